@@ -1,0 +1,104 @@
+# make         build build/bin/iwf and build/bin/iwf-sim
+# make demo    play a narrated incident through the daemon
+# make test    run every test (TESTS=word runs those whose path holds the word)
+# make lint    formatting, static analysis, include rules, shell scripts
+# make deps    install the Debian packages that are missing
+#
+# WERROR=1 makes warnings errors. SANITIZE=1 builds with ASan and UBSan, in build/sanitize.
+
+VERSION := 0.1.0
+BUILD ?= $(if $(SANITIZE),build/sanitize,build)
+JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+SUBMAKE := $(MAKE) --no-print-directory $(JOBS)
+
+LIBRARIES := sofia-sip-ua libxml-2.0 libuv libosmocore talloc vo-amrwbenc opencore-amrwb \
+	speexdsp spandsp sndfile inih jansson uuid
+# Looked up on first use, so that `make deps` can run before the libraries exist.
+LIBRARY_CFLAGS = $(eval LIBRARY_CFLAGS := $(patsubst -I%,-isystem %,$(filter-out -I/usr/include/, \
+	$(shell pkg-config --cflags $(LIBRARIES)))))$(LIBRARY_CFLAGS)
+LIBRARY_LIBS = $(eval LIBRARY_LIBS := $(shell pkg-config --libs $(LIBRARIES)))$(LIBRARY_LIBS)
+
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wundef \
+	-Wvla -Wwrite-strings -Wpointer-arith $(if $(WERROR),-Werror)
+SANITIZERS := $(if $(SANITIZE),-fsanitize=address -fsanitize=undefined \
+	-fno-sanitize-recover=all -fno-omit-frame-pointer)
+SOURCE_FLAGS = -std=gnu11 -D_GNU_SOURCE -DIWF_VERSION='"$(VERSION)"' -I. $(LIBRARY_CFLAGS)
+LINK = $(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -Wl,--as-needed -o $@ $^ $(LIBRARY_LIBS) -lcsv -lm
+
+sources = $(sort $(shell find $(1) -name '*.c'))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+FOLDERS := state media lmr sip iwf sim tests
+ALL_SOURCES := $(call sources,$(FOLDERS))
+ALL_HEADERS := $(shell find $(FOLDERS) -name '*.h')
+CORE_SOURCES := $(filter-out iwf/main.c,$(call sources,state media lmr sip iwf))
+TEST_SOURCES := $(filter %_test.c,$(ALL_SOURCES))
+TEST_SUPPORT := $(filter-out %_test.c,$(call sources,tests))
+TEST_PROGRAMS := $(strip $(foreach t,$(TEST_SOURCES:%.c=$(BUILD)/%), \
+	$(if $(TESTS),$(if $(findstring $(TESTS),$(t)),$(t)),$(t))))
+PROGRAMS := $(BUILD)/bin/iwf $(BUILD)/bin/iwf-sim
+
+.PHONY: all deps demo test test-programs lint tidy format clean
+.SECONDARY:
+
+all: $(PROGRAMS)
+
+deps:
+	@scripts/deps.sh build demo test lint
+
+demo:
+	@scripts/deps.sh build demo
+	@$(SUBMAKE) -s all
+	@scripts/demo.sh $(BUILD)/bin $(BUILD)/demo
+
+test:
+	@scripts/deps.sh build demo test
+	@$(SUBMAKE) all test-programs
+	@scripts/run-tests.sh $(BUILD) $(TEST_PROGRAMS)
+
+test-programs: $(TEST_PROGRAMS)
+
+lint:
+	@scripts/deps.sh build test lint
+	clang-format --dry-run --Werror $(ALL_SOURCES) $(ALL_HEADERS)
+	scripts/check-includes.sh
+	shellcheck .ci/run scripts/*.sh
+	@$(SUBMAKE) -k tidy
+
+tidy: $(ALL_SOURCES:%.c=$(BUILD)/tidy/%.ok)
+
+format:
+	clang-format -i $(ALL_SOURCES) $(ALL_HEADERS)
+
+clean:
+	rm -rf build
+
+$(BUILD)/obj/%.o: %.c Makefile
+	@mkdir -p $(@D)
+	@echo "  CC    $<"
+	@$(CC) $(SOURCE_FLAGS) $(CPPFLAGS) $(WARNINGS) $(CFLAGS) $(SANITIZERS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/libiwf.a: $(call objects,$(CORE_SOURCES))
+	@rm -f $@ && $(AR) qcs $@ $^
+
+$(BUILD)/libtests.a: $(call objects,$(TEST_SUPPORT))
+	@rm -f $@ && $(AR) qcs $@ $^
+
+$(BUILD)/bin/iwf: $(call objects,iwf/main.c) $(BUILD)/libiwf.a
+$(BUILD)/bin/iwf-sim: $(call objects,$(call sources,sim)) $(BUILD)/libiwf.a
+$(PROGRAMS):
+	@mkdir -p $(@D)
+	@echo "  LINK  $@"
+	@$(LINK)
+
+$(BUILD)/tests/%_test: $(BUILD)/obj/tests/%_test.o $(BUILD)/libtests.a $(BUILD)/libiwf.a
+	@mkdir -p $(@D)
+	@$(LINK) -lcmocka
+
+$(BUILD)/tidy/%.ok: %.c $(ALL_HEADERS) .clang-tidy
+	@mkdir -p $(@D)
+	@echo "  TIDY  $<"
+	@clang-tidy --quiet $< -- $(SOURCE_FLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@touch $@
+
+-include $(ALL_SOURCES:%.c=$(BUILD)/obj/%.d)

@@ -1,0 +1,27 @@
+/* Turns frames of speech into an AMR-WB RTP stream. Free it with talloc. */
+#pragma once
+
+#include "media/amrwb_payload.h"
+#include "media/audio.h"
+
+typedef void amrwb_packet_fn(void *user, const uint8_t *packet, size_t length);
+
+struct amrwb_sender;
+
+struct amrwb_sender *amrwb_sender_new(void *ctx, unsigned int preferred_mode, amrwb_packet_fn *send,
+				      void *user);
+
+/* Call it before the first frame, and again whenever SDP changes. */
+void amrwb_sender_configure(struct amrwb_sender *sender, const struct amrwb_format *format,
+			    unsigned int frames_per_packet);
+
+/* Follows the far end's codec mode request (RFC 4867 4.3.1). */
+void amrwb_sender_follow(struct amrwb_sender *sender, unsigned int mode_request);
+
+uint32_t amrwb_sender_ssrc(const struct amrwb_sender *sender);
+void amrwb_sender_set_ssrc(struct amrwb_sender *sender, uint32_t ssrc);
+
+void amrwb_sender_put(struct amrwb_sender *sender, const struct audio_frame *frame);
+
+/* Ends the talkspurt. A part-filled packet is sent, or dropped if the floor is no longer ours. */
+void amrwb_sender_finish(struct amrwb_sender *sender, bool send_rest);

@@ -1,0 +1,227 @@
+#include "media/floor_msg.h"
+
+#include <errno.h>
+#include <osmocom/core/bits.h>
+#include <osmocom/core/utils.h>
+#include <string.h>
+
+#define HEADER_SIZE 12
+#define RTCP_APP 204
+#define ACK_BIT 0x10
+#define FIRST_LONG_FIELD 192
+#define MAX_VALUE 255
+
+static const uint8_t app_name[4] = { 'M', 'C', 'P', 'T' };
+
+static const struct value_string names[] = {
+	{ FLOOR_REQUEST, "Floor Request" },
+	{ FLOOR_GRANTED, "Floor Granted" },
+	{ FLOOR_TAKEN, "Floor Taken" },
+	{ FLOOR_DENY, "Floor Deny" },
+	{ FLOOR_RELEASE, "Floor Release" },
+	{ FLOOR_IDLE, "Floor Idle" },
+	{ FLOOR_REVOKE, "Floor Revoke" },
+	{ FLOOR_QUEUE_POSITION_REQUEST, "Floor Queue Position Request" },
+	{ FLOOR_QUEUE_POSITION_INFO, "Floor Queue Position Info" },
+	{ FLOOR_ACK, "Floor Ack" },
+	{ 0, NULL },
+};
+
+/* The fields in the order in which they are sent, and the ids that early releases gave them. */
+static const struct {
+	enum floor_field id;
+	uint8_t old_id;
+} fields[] = {
+	{ FLOOR_FIELD_DURATION, 103 },	    { FLOOR_FIELD_REJECT_CAUSE, 104 },
+	{ FLOOR_FIELD_GRANTED_PARTY, 106 }, { FLOOR_FIELD_PERMISSION, 108 },
+	{ FLOOR_FIELD_SEQUENCE, 111 },	    { FLOOR_FIELD_AUDIO_SSRC, 0 },
+	{ FLOOR_FIELD_PRIORITY, 102 },	    { FLOOR_FIELD_USER_ID, 109 },
+	{ FLOOR_FIELD_QUEUE_INFO, 105 },    { FLOOR_FIELD_SOURCE, 113 },
+	{ FLOOR_FIELD_MESSAGE_TYPE, 115 },  { FLOOR_FIELD_INDICATOR, 116 },
+	{ FLOOR_FIELD_LOCATION, 0 },
+};
+
+const char *floor_msg_name(enum floor_msg_type type)
+{
+	return get_value_string(names, type);
+}
+
+static size_t put_number(uint8_t *value, uint16_t number)
+{
+	osmo_store16be(number, value);
+	return 2;
+}
+
+static size_t put_text(uint8_t *value, const char *text, size_t room)
+{
+	size_t length = strnlen(text, room);
+
+	memcpy(value, text, length);
+	return length;
+}
+
+/* 8.2.3. Writes into zeroed memory and returns the length of the value. */
+static size_t encode_value(uint8_t *value, enum floor_field id, const struct floor_msg *msg)
+{
+	switch (id) {
+	case FLOOR_FIELD_PRIORITY:
+		return put_number(value, msg->priority << 8);
+	case FLOOR_FIELD_DURATION:
+		return put_number(value, msg->duration_s);
+	case FLOOR_FIELD_REJECT_CAUSE:
+		return put_number(value, msg->cause) +
+		       put_text(value + 2, msg->phrase, MAX_VALUE - 2);
+	case FLOOR_FIELD_QUEUE_INFO:
+		return put_number(value, msg->queue_position << 8 | msg->queue_priority);
+	case FLOOR_FIELD_GRANTED_PARTY:
+		return put_text(value, msg->granted_party, MAX_VALUE);
+	case FLOOR_FIELD_PERMISSION:
+		return put_number(value, msg->permission);
+	case FLOOR_FIELD_USER_ID:
+		return put_text(value, msg->user_id, MAX_VALUE);
+	case FLOOR_FIELD_SEQUENCE:
+		return put_number(value, msg->sequence);
+	case FLOOR_FIELD_SOURCE:
+		return put_number(value, msg->source);
+	case FLOOR_FIELD_MESSAGE_TYPE:
+		return put_number(value, msg->acked_type << 8);
+	case FLOOR_FIELD_INDICATOR:
+		return put_number(value, msg->indicator);
+	case FLOOR_FIELD_AUDIO_SSRC:
+		osmo_store32be(msg->audio_ssrc, value);
+		return 6;
+	case FLOOR_FIELD_LOCATION:
+		return 1;
+	}
+	return 0;
+}
+
+static size_t padded(size_t length)
+{
+	return (length + 3) & ~(size_t)3;
+}
+
+size_t floor_msg_encode(uint8_t out[FLOOR_MSG_MAX_SIZE], const struct floor_msg *msg)
+{
+	size_t at = HEADER_SIZE;
+
+	memset(out, 0, FLOOR_MSG_MAX_SIZE);
+	for (size_t i = 0; i < ARRAY_SIZE(fields); i++) {
+		if (!(msg->fields >> fields[i].id & 1))
+			continue;
+		out[at] = fields[i].id;
+		out[at + 1] = encode_value(out + at + 2, fields[i].id, msg);
+		at += padded(2 + out[at + 1]);
+	}
+	out[0] = 0x80 | (msg->ack_wanted ? ACK_BIT : 0) | msg->type;
+	out[1] = RTCP_APP;
+	osmo_store16be(at / 4 - 1, out + 2);
+	osmo_store32be(msg->ssrc, out + 4);
+	memcpy(out + 8, app_name, sizeof(app_name));
+	return at;
+}
+
+/* The message is zeroed and a value is at most 255 octets, so the text stays terminated. */
+static bool decode_text(char *text, const uint8_t *value, size_t length)
+{
+	memcpy(text, value, length);
+	return length > 0;
+}
+
+/* Returns false for a malformed value, which is then ignored (8.1.4). */
+static bool decode_value(struct floor_msg *msg, enum floor_field id, const uint8_t *value,
+			 size_t length)
+{
+	if (id == FLOOR_FIELD_GRANTED_PARTY)
+		return decode_text(msg->granted_party, value, length);
+	if (id == FLOOR_FIELD_USER_ID)
+		return decode_text(msg->user_id, value, length);
+	if (id == FLOOR_FIELD_LOCATION)
+		return length > 0;
+	if (length < (id == FLOOR_FIELD_AUDIO_SSRC ? 4 : 2))
+		return false;
+
+	switch (id) {
+	case FLOOR_FIELD_PRIORITY:
+		msg->priority = value[0];
+		break;
+	case FLOOR_FIELD_DURATION:
+		msg->duration_s = osmo_load16be(value);
+		break;
+	case FLOOR_FIELD_REJECT_CAUSE:
+		msg->cause = osmo_load16be(value);
+		decode_text(msg->phrase, value + 2, length - 2);
+		break;
+	case FLOOR_FIELD_QUEUE_INFO:
+		msg->queue_position = value[0];
+		msg->queue_priority = value[1];
+		break;
+	case FLOOR_FIELD_PERMISSION:
+		msg->permission = osmo_load16be(value);
+		break;
+	case FLOOR_FIELD_SEQUENCE:
+		msg->sequence = osmo_load16be(value);
+		break;
+	case FLOOR_FIELD_SOURCE:
+		msg->source = osmo_load16be(value);
+		break;
+	case FLOOR_FIELD_MESSAGE_TYPE:
+		msg->acked_type = value[0] & ~ACK_BIT;
+		break;
+	case FLOOR_FIELD_INDICATOR:
+		msg->indicator = osmo_load16be(value);
+		break;
+	default:
+		msg->audio_ssrc = osmo_load32be(value);
+		break;
+	}
+	return true;
+}
+
+static void decode_field(struct floor_msg *msg, uint8_t id, const uint8_t *value, size_t length)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(fields); i++) {
+		uint32_t bit = 1U << fields[i].id;
+
+		if (id != fields[i].id && (!id || id != fields[i].old_id))
+			continue;
+		/* Of a field that repeats, the first counts. */
+		if (!(msg->fields & bit) && decode_value(msg, fields[i].id, value, length))
+			msg->fields |= bit;
+		return;
+	}
+}
+
+int floor_msg_decode(struct floor_msg *msg, const uint8_t **data, size_t *length)
+{
+	const uint8_t *packet = *data;
+	size_t size;
+
+	if (*length < 4 || packet[0] >> 6 != 2)
+		return -EBADMSG;
+	size = 4 * (osmo_load16be(packet + 2) + (size_t)1);
+	if (size > *length)
+		return -EBADMSG;
+	*data += size;
+	*length -= size;
+	if (size < HEADER_SIZE || packet[1] != RTCP_APP ||
+	    memcmp(packet + 8, app_name, sizeof(app_name)) != 0 ||
+	    !get_value_string_or_null(names, packet[0] & 0x0f))
+		return -ENOMSG;
+
+	*msg = (struct floor_msg){ .type = packet[0] & 0x0f,
+				   .ack_wanted = packet[0] & ACK_BIT,
+				   .ssrc = osmo_load32be(packet + 4) };
+	/* Fields start on multiples of 4, so the id and the length of each are inside the packet.
+	 */
+	for (size_t at = HEADER_SIZE; at < size;) {
+		size_t head = packet[at] < FIRST_LONG_FIELD ? 2 : 3;
+		size_t value_length = head == 2 ? packet[at + 1] : osmo_load16be(packet + at + 1);
+
+		if (at + head + value_length > size)
+			return -EBADMSG;
+		decode_field(msg, packet[at], packet + at + head, value_length);
+		at += padded(head + value_length);
+	}
+	return 0;
+}

@@ -1,0 +1,56 @@
+#!/bin/sh
+# Installs the Debian packages that the named jobs need and that are missing.
+# Usage: deps.sh [build] [demo] [test] [lint]
+set -eu
+
+packages_for() {
+	case $1 in
+	build)
+		echo gcc libc6-dev make pkg-config libsofia-sip-ua-dev libxml2-dev libuv1-dev \
+			libosmocore-dev libtalloc-dev libvo-amrwbenc-dev libopencore-amrwb-dev \
+			libspeexdsp-dev libspandsp-dev libsndfile1-dev libinih-dev libcsv-dev \
+			libjansson-dev uuid-dev
+		;;
+	demo) echo pocketsphinx-testdata ;;
+	test) echo libcmocka-dev sip-tester tshark iproute2 ;;
+	lint) echo clang-format clang-tidy shellcheck ;;
+	*)
+		echo "deps.sh: unknown job '$1'" >&2
+		exit 2
+		;;
+	esac
+}
+
+wanted=
+for job; do
+	wanted="$wanted $(packages_for "$job")"
+done
+
+if ! command -v dpkg-query >/dev/null; then
+	echo "This is not a Debian system. Install the equivalents of:$wanted" >&2
+	exit 0
+fi
+
+set --
+for package in $wanted; do
+	if ! dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed'; then
+		set -- "$@" "$package"
+	fi
+done
+[ $# -gt 0 ] || exit 0
+
+as_root() {
+	if [ "$(id -u)" = 0 ]; then
+		env DEBIAN_FRONTEND=noninteractive "$@"
+	else
+		sudo env DEBIAN_FRONTEND=noninteractive "$@"
+	fi
+}
+
+if [ "$(id -u)" != 0 ] && ! command -v sudo >/dev/null; then
+	echo "Packages are missing. As root, run: apt-get install $*" >&2
+	exit 1
+fi
+echo "Installing: $*"
+as_root apt-get update -qq
+as_root apt-get install -y -qq --no-install-recommends "$@" >/dev/null

@@ -1,0 +1,24 @@
+/* The priority indicators of an mcptt-info body (TS 24.379 annex F.1). */
+#pragma once
+
+/* An absent element is never the same as false. */
+enum indicator {
+	INDICATOR_ABSENT,
+	INDICATOR_FALSE,
+	INDICATOR_TRUE,
+};
+
+struct indicators {
+	enum indicator emergency;
+	enum indicator alert;
+	enum indicator imminent_peril;
+	enum indicator emergency_received; /* emergency-ind-rcvd: the body is a receipt */
+};
+
+/* What brought the indicators. The standard gives each its own rules. */
+enum indicator_carrier {
+	CARRIER_INVITE,
+	CARRIER_REINVITE,
+	CARRIER_MESSAGE,
+	CARRIER_INFO,
+};

@@ -1,0 +1,351 @@
+#include "state/priority_group.h"
+
+#include <osmocom/core/utils.h>
+#include <talloc.h>
+
+#include "state/clock.h"
+#include "state/resource_priority.h"
+#include "state/rights.h"
+
+/* What each kind of request carries, and the events that it and its answers bring. */
+static const struct procedure {
+	struct indicators indicators;
+	enum priority_event requested;
+	enum priority_event granted;
+	enum priority_event granted_for_others;
+	enum priority_event refused;
+} procedures[] = {
+	[ASK_CALL] = { { 0 },
+		       PRIORITY_NO_EVENT,
+		       PRIORITY_NO_EVENT,
+		       PRIORITY_NO_EVENT,
+		       PRIORITY_NO_EVENT },
+	/* 6.3.3.1.17 refuses emergency-ind true without alert-ind. False means "no new alert". */
+	[ASK_EMERGENCY] = { { .emergency = INDICATOR_TRUE, .alert = INDICATOR_FALSE },
+			    PRIORITY_EMERGENCY_REQUESTED,
+			    PRIORITY_EMERGENCY_GRANTED,
+			    PRIORITY_EMERGENCY_ANNOUNCED,
+			    PRIORITY_EMERGENCY_REFUSED },
+	[ASK_PERIL] = { { .imminent_peril = INDICATOR_TRUE },
+			PRIORITY_PERIL_REQUESTED,
+			PRIORITY_PERIL_GRANTED,
+			PRIORITY_PERIL_ANNOUNCED,
+			PRIORITY_PERIL_REFUSED },
+	[ASK_CANCEL_EMERGENCY] = { { .emergency = INDICATOR_FALSE },
+				   PRIORITY_EMERGENCY_CANCEL_REQUESTED,
+				   PRIORITY_EMERGENCY_CANCEL_GRANTED,
+				   PRIORITY_EMERGENCY_END_ANNOUNCED,
+				   PRIORITY_EMERGENCY_CANCEL_REFUSED },
+	[ASK_CANCEL_PERIL] = { { .imminent_peril = INDICATOR_FALSE },
+			       PRIORITY_PERIL_CANCEL_REQUESTED,
+			       PRIORITY_PERIL_CANCEL_GRANTED,
+			       PRIORITY_PERIL_END_ANNOUNCED,
+			       PRIORITY_PERIL_CANCEL_REFUSED },
+};
+
+enum phase {
+	PHASE_CLOSED,
+	PHASE_AWAITING_ANSWER,
+	PHASE_AWAITING_FOLLOW_UP,
+};
+
+struct priority_group {
+	struct priority_roster roster;
+	const struct priority_timers *timers;
+	const struct priority_group_events *events;
+	void *user;
+
+	/* The open request. */
+	enum phase phase;
+	char radio[RADIO_ID_SIZE];
+	enum priority_ask ask;
+	enum indicator_carrier carrier;
+	enum urgency level;
+	struct osmo_timer_list timer;
+};
+
+static void settle(struct priority_group *group, enum priority_outcome outcome)
+{
+	group->phase = PHASE_CLOSED;
+	osmo_timer_del(&group->timer);
+	group->events->settled(group->user, outcome);
+}
+
+static void grant(struct priority_group *group, const char *cause)
+{
+	const struct procedure *procedure = &procedures[group->ask];
+	bool outranked = group->ask == ASK_PERIL && group->roster.view.meg == MEG_IN_PROGRESS;
+
+	priority_roster_apply(&group->roster, group->radio, procedure->granted,
+			      procedure->granted_for_others, cause);
+	settle(group, outranked ? OUTCOME_GRANTED_AS_EMERGENCY : OUTCOME_GRANTED);
+}
+
+static void refuse(struct priority_group *group, enum priority_outcome outcome, const char *cause)
+{
+	priority_roster_apply(&group->roster, group->radio, procedures[group->ask].refused,
+			      PRIORITY_NO_EVENT, cause);
+	settle(group, outcome);
+}
+
+static void tell_all(struct priority_group *group, enum priority_event event, const char *cause)
+{
+	priority_roster_apply(&group->roster, NULL, PRIORITY_NO_EVENT, event, cause);
+}
+
+void priority_group_hurry(struct priority_group *group)
+{
+	if (group->phase == PHASE_AWAITING_FOLLOW_UP)
+		grant(group, group->ask == ASK_PERIL ? "accepted, and no INFO said otherwise"
+						     : "accepted, and no receipt said otherwise");
+}
+
+static void on_timer(void *data)
+{
+	struct priority_group *group = data;
+
+	if (group->phase == PHASE_AWAITING_FOLLOW_UP)
+		priority_group_hurry(group);
+	else
+		refuse(group, OUTCOME_TIMED_OUT, "no answer in time");
+}
+
+static int group_destroy(struct priority_group *group)
+{
+	osmo_timer_del(&group->timer);
+	priority_roster_clear(&group->roster);
+	return 0;
+}
+
+struct priority_group *priority_group_new(void *ctx, struct priority_domain *domain,
+					  const struct priority_timers *timers,
+					  const struct priority_group_events *events, void *user)
+{
+	struct priority_group *group = talloc_zero(ctx, struct priority_group);
+
+	OSMO_ASSERT(group);
+	priority_roster_init(&group->roster, group, domain, events->changed, user);
+	group->timers = timers;
+	group->events = events;
+	group->user = user;
+	osmo_timer_setup(&group->timer, on_timer, group);
+	talloc_set_destructor(group, group_destroy);
+	return group;
+}
+
+const struct priority_roster *priority_group_roster(const struct priority_group *group)
+{
+	return &group->roster;
+}
+
+enum urgency priority_group_level(const struct priority_group *group, const char *radio)
+{
+	struct priority_states states = priority_roster_get(&group->roster, radio);
+
+	return resource_priority_level(&states, &procedures[ASK_CALL].indicators);
+}
+
+static bool has_right(const struct priority_roster *roster, const struct priority_request *request)
+{
+	bool may_cancel_own = request->rights & RIGHT_CANCEL_OWN;
+
+	switch (request->ask) {
+	case ASK_EMERGENCY:
+		return request->rights & RIGHT_EMERGENCY;
+	case ASK_PERIL:
+		return request->rights & RIGHT_IMMINENT_PERIL;
+	case ASK_CANCEL_EMERGENCY:
+		return (request->rights & RIGHT_CANCEL_EMERGENCY) ||
+		       (may_cancel_own && priority_roster_raised_emergency(roster, request->radio));
+	case ASK_CANCEL_PERIL:
+		return (request->rights & RIGHT_CANCEL_IMMINENT_PERIL) ||
+		       (may_cancel_own && priority_roster_raised_peril(roster, request->radio));
+	default:
+		return true;
+	}
+}
+
+/* A cancel ends MES whatever becomes of the request: most radios have no way to say so again. */
+static bool clear_mes(struct priority_group *group, const struct priority_request *request)
+{
+	bool for_everyone = !*request->radio && (request->rights & RIGHT_CANCEL_EMERGENCY);
+
+	if (!(request->rights & (RIGHT_CANCEL_OWN | RIGHT_CANCEL_EMERGENCY)))
+		return false;
+	return priority_roster_clear_mes(&group->roster, for_everyone ? NULL : request->radio,
+					 request->cause);
+}
+
+static enum priority_verdict judge(struct priority_group *group,
+				   const struct priority_request *request)
+{
+	struct priority_states states = priority_roster_get(&group->roster, request->radio);
+	bool cleared = request->ask == ASK_CANCEL_EMERGENCY && clear_mes(group, request);
+	bool emergency = states.meg != MEG_NO_EMERGENCY;
+
+	if (request->ask == ASK_CANCEL_EMERGENCY && !emergency)
+		return cleared ? VERDICT_DONE_LOCALLY : VERDICT_NOTHING_TO_CANCEL;
+	if (request->ask == ASK_CANCEL_PERIL && group->roster.view.mig == MIG_NO_PERIL)
+		return VERDICT_NOTHING_TO_CANCEL;
+	if (!has_right(&group->roster, request))
+		return VERDICT_NO_RIGHT;
+	if (request->ask == ASK_PERIL && emergency)
+		return VERDICT_OUTRANKED;
+	if ((request->ask == ASK_EMERGENCY && states.megc == MEGC_GRANTED) ||
+	    (request->ask == ASK_PERIL && states.migc == MIGC_GRANTED))
+		return VERDICT_ALREADY;
+	return VERDICT_SEND;
+}
+
+enum priority_verdict priority_group_request(struct priority_group *group,
+					     const struct priority_request *request,
+					     struct priority_marking *marking)
+{
+	const struct procedure *procedure = &procedures[request->ask];
+	enum priority_verdict verdict;
+	struct priority_states states;
+
+	OSMO_ASSERT(group->phase == PHASE_CLOSED);
+	verdict = judge(group, request);
+	if (verdict != VERDICT_SEND)
+		return verdict;
+
+	/* Past the limit a radio shares the states of those with no ID, and is still served. */
+	OSMO_STRLCPY_ARRAY(group->radio, priority_roster_has_room(&group->roster, request->radio)
+						 ? request->radio
+						 : "");
+	/* A radio whose own request was refused is in MIG 1, though the group is in peril. */
+	if (request->ask == ASK_CANCEL_PERIL)
+		priority_roster_apply(&group->roster, group->radio, PRIORITY_PERIL_ANNOUNCED,
+				      PRIORITY_NO_EVENT, request->cause);
+	priority_roster_apply(&group->roster, group->radio, procedure->requested, PRIORITY_NO_EVENT,
+			      request->cause);
+	states = priority_roster_get(&group->roster, group->radio);
+	marking->indicators = procedure->indicators;
+	marking->level = resource_priority_level(&states, &marking->indicators);
+
+	group->phase = PHASE_AWAITING_ANSWER;
+	group->ask = request->ask;
+	group->carrier = request->carrier;
+	group->level = marking->level;
+	clock_timer_start(&group->timer, group->timers->answer_ms);
+	return VERDICT_SEND;
+}
+
+bool priority_group_request_stands(const struct priority_group *group)
+{
+	struct priority_states states = priority_roster_get(&group->roster, group->radio);
+
+	return group->phase != PHASE_CLOSED &&
+	       (group->ask == ASK_CALL || priority_is_pending(&states));
+}
+
+static bool is_cancel_contradicted(const struct priority_group *group,
+				   const struct indicators *said)
+{
+	return (group->ask == ASK_CANCEL_EMERGENCY && said->emergency == INDICATOR_TRUE) ||
+	       (group->ask == ASK_CANCEL_PERIL && said->imminent_peril == INDICATOR_TRUE);
+}
+
+static bool expects_follow_up(const struct priority_group *group,
+			      const struct priority_answer *answer)
+{
+	if (!priority_group_request_stands(group))
+		return false;
+	/* 6.2.8.1.4; 12.1.1.5 */
+	return (group->ask == ASK_PERIL && answer->info_pending) ||
+	       (group->ask == ASK_CANCEL_EMERGENCY && group->carrier == CARRIER_MESSAGE);
+}
+
+void priority_group_answer(struct priority_group *group, const struct priority_answer *answer)
+{
+	const struct indicators *said = &answer->indicators;
+	bool accepted = answer->status >= 200 && answer->status < 300;
+
+	if (said->emergency == INDICATOR_TRUE)
+		tell_all(group, PRIORITY_EMERGENCY_ANNOUNCED, answer->cause);
+	else if (accepted && said->imminent_peril == INDICATOR_TRUE)
+		tell_all(group, PRIORITY_PERIL_ANNOUNCED, answer->cause);
+	if (group->phase != PHASE_AWAITING_ANSWER)
+		return;
+
+	if (answer->status == 403 && group->ask == ASK_CALL && group->level != URGENCY_NORMAL &&
+	    said->emergency != INDICATOR_TRUE) {
+		tell_all(group, PRIORITY_VIEW_FORGOTTEN, answer->cause);
+		settle(group, OUTCOME_STALE_VIEW);
+	} else if (!accepted || is_cancel_contradicted(group, said)) {
+		refuse(group, OUTCOME_REFUSED, answer->cause);
+	} else if (expects_follow_up(group, answer)) {
+		group->phase = PHASE_AWAITING_FOLLOW_UP;
+		clock_timer_start(&group->timer, group->timers->follow_up_ms);
+	} else if (group->ask == ASK_PERIL && said->emergency == INDICATOR_TRUE) {
+		settle(group, OUTCOME_GRANTED_AS_EMERGENCY);
+	} else {
+		grant(group, answer->cause);
+	}
+}
+
+/* Closes a request that waited for an INFO or a receipt, if the announcement was its answer. */
+static void follow_up(struct priority_group *group, enum indicator_carrier carrier,
+		      const struct indicators *said, const char *cause)
+{
+	bool emergency = group->roster.view.meg == MEG_IN_PROGRESS;
+
+	if (group->ask == ASK_CANCEL_EMERGENCY) {
+		if (said->emergency != INDICATOR_ABSENT)
+			settle(group, emergency ? OUTCOME_REFUSED : OUTCOME_GRANTED);
+	} else if (emergency) {
+		settle(group, OUTCOME_GRANTED_AS_EMERGENCY);
+	} else if (carrier == CARRIER_INFO && said->imminent_peril == INDICATOR_FALSE) {
+		refuse(group, OUTCOME_REFUSED, cause);
+	} else if (carrier == CARRIER_INFO) {
+		grant(group, cause);
+	}
+}
+
+void priority_group_announce(struct priority_group *group, enum indicator_carrier carrier,
+			     const struct indicators *indicators, const char *cause)
+{
+	/* Only a re-INVITE or a MESSAGE ends a state: 10.1.1.2.1.6, 12.1.1.3. */
+	bool may_end = carrier == CARRIER_REINVITE || carrier == CARRIER_MESSAGE;
+	struct indicators said = *indicators;
+
+	if (said.emergency_received == INDICATOR_TRUE && said.emergency != INDICATOR_TRUE) {
+		/* A late receipt speaks of an emergency that is over, not of the present one. */
+		if (group->phase == PHASE_CLOSED || group->ask != ASK_CANCEL_EMERGENCY)
+			return;
+		said.emergency = INDICATOR_FALSE;
+	}
+
+	if (said.emergency == INDICATOR_TRUE)
+		tell_all(group, PRIORITY_EMERGENCY_ANNOUNCED, cause);
+	else if (said.emergency == INDICATOR_FALSE && may_end)
+		tell_all(group, PRIORITY_EMERGENCY_END_ANNOUNCED, cause);
+	if (said.imminent_peril == INDICATOR_TRUE)
+		tell_all(group, PRIORITY_PERIL_ANNOUNCED, cause);
+	else if (said.imminent_peril == INDICATOR_FALSE && may_end)
+		tell_all(group, PRIORITY_PERIL_END_ANNOUNCED, cause);
+
+	if (group->phase == PHASE_AWAITING_FOLLOW_UP)
+		follow_up(group, carrier, &said, cause);
+	/* A receipt can overtake the 2xx. */
+	else if (group->phase == PHASE_AWAITING_ANSWER && group->carrier == CARRIER_MESSAGE &&
+		 group->ask == ASK_CANCEL_EMERGENCY && said.emergency == INDICATOR_TRUE)
+		settle(group, OUTCOME_REFUSED);
+}
+
+void priority_group_call_ended(struct priority_group *group)
+{
+	const char *cause = "the call ended";
+
+	/* A MESSAGE is outside the call, and its radio goes on waiting. */
+	if (group->phase != PHASE_CLOSED && group->carrier == CARRIER_MESSAGE) {
+		priority_roster_apply(&group->roster, group->radio, PRIORITY_NO_EVENT,
+				      PRIORITY_CALL_ENDED, cause);
+		return;
+	}
+	priority_group_hurry(group);
+	tell_all(group, PRIORITY_CALL_ENDED, cause);
+	if (group->phase != PHASE_CLOSED)
+		settle(group, OUTCOME_CALL_ENDED);
+}

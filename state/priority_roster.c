@@ -1,0 +1,260 @@
+#include "state/priority_roster.h"
+
+#include <osmocom/core/utils.h>
+#include <string.h>
+#include <talloc.h>
+
+#include "state/clock.h"
+
+struct entry {
+	struct llist_head in_roster;
+	struct llist_head in_domain; /* while states.mes */
+	struct priority_roster *roster;
+	char radio[RADIO_ID_SIZE];
+	struct priority_states states; /* mes: the radio set it on this talkgroup */
+	bool raised_emergency;
+	bool raised_peril;
+	struct osmo_timer_list mes_timer;
+};
+
+void priority_domain_init(struct priority_domain *domain, uint32_t mes_time_limit_ms)
+{
+	INIT_LLIST_HEAD(&domain->in_emergency);
+	domain->mes_time_limit_ms = mes_time_limit_ms;
+}
+
+void priority_roster_init(struct priority_roster *roster, void *talloc_ctx,
+			  struct priority_domain *domain, priority_changed_fn *changed, void *user)
+{
+	*roster = (struct priority_roster){ .talloc_ctx = talloc_ctx,
+					    .domain = domain,
+					    .view = PRIORITY_INITIAL,
+					    .changed = changed,
+					    .user = user };
+	INIT_LLIST_HEAD(&roster->entries);
+}
+
+static struct entry *find(const struct priority_roster *roster, const char *radio)
+{
+	struct entry *entry;
+
+	llist_for_each_entry(entry, &roster->entries, in_roster) {
+		if (!strcmp(entry->radio, radio))
+			return entry;
+	}
+	return NULL;
+}
+
+/* An entry, on any talkgroup, that holds this radio's MES. */
+static struct entry *find_mes(const struct priority_roster *roster, const char *radio)
+{
+	struct entry *entry;
+
+	llist_for_each_entry(entry, &roster->domain->in_emergency, in_domain) {
+		if (!strcmp(entry->radio, radio) && (*radio || entry->roster == roster))
+			return entry;
+	}
+	return NULL;
+}
+
+struct priority_states priority_roster_get(const struct priority_roster *roster, const char *radio)
+{
+	const struct entry *entry = radio ? find(roster, radio) : NULL;
+	struct priority_states states = entry ? entry->states : roster->view;
+
+	states.mes = radio && find_mes(roster, radio);
+	return states;
+}
+
+void priority_roster_visit(const struct priority_roster *roster, priority_visit_fn *visit,
+			   void *user)
+{
+	const struct entry *entry;
+
+	llist_for_each_entry(entry, &roster->entries, in_roster) {
+		struct priority_states states = priority_roster_get(roster, entry->radio);
+
+		visit(user, entry->radio, &states);
+	}
+}
+
+bool priority_roster_has_room(const struct priority_roster *roster, const char *radio)
+{
+	return roster->count < PRIORITY_MAX_RADIOS || !*radio || find(roster, radio);
+}
+
+bool priority_roster_raised_emergency(const struct priority_roster *roster, const char *radio)
+{
+	const struct entry *entry = find(roster, radio);
+
+	return entry && entry->raised_emergency;
+}
+
+bool priority_roster_raised_peril(const struct priority_roster *roster, const char *radio)
+{
+	const struct entry *entry = find(roster, radio);
+
+	return entry && entry->raised_peril;
+}
+
+static void report(const struct priority_roster *roster, const char *radio,
+		   const struct priority_states *before, const struct priority_states *after,
+		   const char *cause)
+{
+	for (enum priority_machine machine = 0; machine < MACHINE_COUNT; machine++) {
+		struct priority_change change = { .radio = radio,
+						  .machine = priority_machine_name(machine),
+						  .from = priority_state_name(before, machine),
+						  .to = priority_state_name(after, machine),
+						  .cause = cause };
+
+		if (change.from != change.to)
+			roster->changed(roster->user, &change);
+	}
+}
+
+static void unlink_mes(struct entry *entry)
+{
+	entry->states.mes = false;
+	llist_del_init(&entry->in_domain);
+	osmo_timer_del(&entry->mes_timer);
+}
+
+static int entry_destroy(struct entry *entry)
+{
+	unlink_mes(entry);
+	llist_del(&entry->in_roster);
+	entry->roster->count--;
+	return 0;
+}
+
+void priority_roster_clear(struct priority_roster *roster)
+{
+	struct entry *entry, *next;
+
+	llist_for_each_entry_safe(entry, next, &roster->entries, in_roster)
+		talloc_free(entry);
+}
+
+/* Frees the entries that no longer say anything that the view does not. */
+static void sweep(struct priority_roster *roster)
+{
+	struct entry *entry, *next;
+
+	llist_for_each_entry_safe(entry, next, &roster->entries, in_roster) {
+		const struct priority_states *states = &entry->states;
+
+		entry->raised_emergency &= roster->view.meg == MEG_IN_PROGRESS;
+		entry->raised_peril &= roster->view.mig == MIG_IN_PROGRESS;
+		if (!states->mes && !entry->raised_emergency && !entry->raised_peril &&
+		    states->megc == MEGC_CAPABLE && states->meg == roster->view.meg &&
+		    states->migc == MIGC_CAPABLE && states->mig == roster->view.mig)
+			talloc_free(entry);
+	}
+}
+
+/* Leaves this roster's entries for the caller to sweep. */
+static bool clear_mes(struct priority_roster *roster, const char *radio, const char *cause)
+{
+	struct priority_states before = priority_roster_get(roster, radio);
+	struct priority_states after = before;
+	struct entry *holder;
+
+	while ((holder = find_mes(roster, radio))) {
+		unlink_mes(holder);
+		if (holder->roster != roster)
+			sweep(holder->roster);
+	}
+	after.mes = false;
+	report(roster, radio, &before, &after, cause);
+	return before.mes;
+}
+
+bool priority_roster_clear_mes(struct priority_roster *roster, const char *radio, const char *cause)
+{
+	bool was_set = radio && clear_mes(roster, radio, cause);
+	struct entry *entry;
+
+	llist_for_each_entry(entry, &roster->entries, in_roster) {
+		/* A radio whose request is still on its way is in a new emergency. */
+		if (!radio && entry->states.mes && entry->states.megc != MEGC_REQUESTED)
+			was_set |= clear_mes(roster, entry->radio, cause);
+	}
+	sweep(roster);
+	return was_set;
+}
+
+static void on_mes_time_limit(void *data)
+{
+	struct entry *entry = data;
+
+	priority_roster_clear_mes(entry->roster, entry->radio,
+				  "the radio's emergency time limit passed");
+}
+
+static struct entry *find_or_add(struct priority_roster *roster, const char *radio)
+{
+	struct entry *entry = find(roster, radio);
+
+	if (entry)
+		return entry;
+	entry = talloc_zero(roster->talloc_ctx, struct entry);
+	OSMO_ASSERT(entry);
+	entry->roster = roster;
+	entry->states = roster->view;
+	OSMO_STRLCPY_ARRAY(entry->radio, radio);
+	INIT_LLIST_HEAD(&entry->in_domain);
+	osmo_timer_setup(&entry->mes_timer, on_mes_time_limit, entry);
+	llist_add_tail(&entry->in_roster, &roster->entries);
+	roster->count++;
+	talloc_set_destructor(entry, entry_destroy);
+	return entry;
+}
+
+static bool apply_to_entry(struct entry *entry, enum priority_event event, const char *cause)
+{
+	struct priority_roster *roster = entry->roster;
+	struct priority_states before = entry->states;
+	struct priority_states after = before;
+	bool ends_mes;
+
+	if (!priority_apply(&after, event))
+		return false;
+	ends_mes = before.mes && !after.mes;
+	entry->states = after;
+	entry->raised_emergency |= event == PRIORITY_EMERGENCY_GRANTED;
+	entry->raised_peril |= event == PRIORITY_PERIL_GRANTED;
+
+	/* What is reported is the radio's MES, wherever it was set. */
+	before.mes = find_mes(roster, entry->radio);
+	if (after.mes && llist_empty(&entry->in_domain)) {
+		llist_add_tail(&entry->in_domain, &roster->domain->in_emergency);
+		clock_timer_start(&entry->mes_timer, roster->domain->mes_time_limit_ms);
+	}
+	after.mes |= before.mes;
+	report(roster, entry->radio, &before, &after, cause);
+	if (ends_mes)
+		clear_mes(roster, entry->radio, cause);
+	return true;
+}
+
+bool priority_roster_apply(struct priority_roster *roster, const char *radio,
+			   enum priority_event own, enum priority_event others, const char *cause)
+{
+	struct entry *subject = radio ? find_or_add(roster, radio) : NULL;
+	struct priority_states view = roster->view;
+	bool taken = subject && apply_to_entry(subject, own, cause);
+	struct entry *entry;
+
+	llist_for_each_entry(entry, &roster->entries, in_roster) {
+		if (entry != subject)
+			apply_to_entry(entry, others, cause);
+	}
+	priority_apply(&roster->view, others);
+	report(roster, NULL, &view, &roster->view, cause);
+
+	if (view.meg == MEG_IN_PROGRESS && others == PRIORITY_EMERGENCY_END_ANNOUNCED)
+		priority_roster_clear_mes(roster, NULL, "the group's emergency was cancelled");
+	sweep(roster);
+	return taken;
+}

@@ -1,0 +1,73 @@
+/*
+ * The radios on one talkgroup and their priority states. The roster holds the group's state as the
+ * MCPTT side last confirmed it (the view), and an entry only for a radio that differs from it.
+ * MES belongs to the radio, so rosters that share a domain share their radios' MES.
+ *
+ * A radio is named by its ID. "" stands for the talkgroup's radios that have none.
+ */
+#pragma once
+
+#include <osmocom/core/linuxlist.h>
+#include <stdint.h>
+
+#include "state/priority.h"
+
+#define RADIO_ID_SIZE 12
+#define PRIORITY_MAX_RADIOS 1000 /* entries on one talkgroup */
+
+struct priority_domain {
+	struct llist_head in_emergency;
+	uint32_t mes_time_limit_ms;
+};
+
+struct priority_change {
+	const char *radio; /* NULL: the view, and so every radio without an entry */
+	const char *machine;
+	const char *from;
+	const char *to;
+	const char *cause;
+};
+
+typedef void priority_changed_fn(void *user, const struct priority_change *change);
+typedef void priority_visit_fn(void *user, const char *radio, const struct priority_states *states);
+
+/* Embed it in its owner. The members are the module's own. */
+struct priority_roster {
+	void *talloc_ctx;
+	struct priority_domain *domain;
+	struct priority_states view;
+	struct llist_head entries;
+	unsigned int count;
+	priority_changed_fn *changed;
+	void *user;
+};
+
+void priority_domain_init(struct priority_domain *domain, uint32_t mes_time_limit_ms);
+
+/* Entries are allocated under talloc_ctx. The domain must outlive them. */
+void priority_roster_init(struct priority_roster *roster, void *talloc_ctx,
+			  struct priority_domain *domain, priority_changed_fn *changed, void *user);
+void priority_roster_clear(struct priority_roster *roster);
+
+/* The radio's states, or the view for NULL. */
+struct priority_states priority_roster_get(const struct priority_roster *roster, const char *radio);
+void priority_roster_visit(const struct priority_roster *roster, priority_visit_fn *visit,
+			   void *user);
+
+/* False when the radio would need an entry and the roster is full. "" always fits. */
+bool priority_roster_has_room(const struct priority_roster *roster, const char *radio);
+
+/* Whether the radio raised the emergency, or the imminent peril, that the group is in. */
+bool priority_roster_raised_emergency(const struct priority_roster *roster, const char *radio);
+bool priority_roster_raised_peril(const struct priority_roster *roster, const char *radio);
+
+/*
+ * Gives `own` to one radio (NULL for none), and `others` to the view and every other radio.
+ * Either may be PRIORITY_NO_EVENT. Returns whether a rule took `own`.
+ */
+bool priority_roster_apply(struct priority_roster *roster, const char *radio,
+			   enum priority_event own, enum priority_event others, const char *cause);
+
+/* For one radio, or for NULL every radio that set MES here. Returns whether any had it set. */
+bool priority_roster_clear_mes(struct priority_roster *roster, const char *radio,
+			       const char *cause);

@@ -1,0 +1,10 @@
+/* The one rule that picks the level of the Resource-Priority header field. */
+#pragma once
+
+#include "state/indicators.h"
+#include "state/priority.h"
+#include "state/urgency.h"
+
+/* For a request that carries these indicators, given the states after its own transition. */
+enum urgency resource_priority_level(const struct priority_states *states,
+				     const struct indicators *indicators);

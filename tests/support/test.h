@@ -1,0 +1,33 @@
+/* What every test program includes: cmocka, a fake clock, seeded random numbers and hex. */
+#pragma once
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+#include <osmocom/core/utils.h>
+#include <talloc.h>
+
+/* Defines a test that needs no fixture. */
+#define TEST(name) static void name(void **state __attribute__((unused)))
+
+#define assert_contains(text, part) check_contains(text, part, true, __FILE__, __LINE__)
+#define assert_lacks(text, part) check_contains(text, part, false, __FILE__, __LINE__)
+void check_contains(const char *text, const char *part, bool wanted, const char *file, int line);
+
+/* Takes over the clock of state/clock.h. Time then moves only by fake_clock_advance(). */
+void fake_clock_start(void);
+
+/* Moves on a millisecond at a time and fires the timers. With 0, fires those that are due. */
+void fake_clock_advance(unsigned int ms);
+
+/* The same seed gives the same numbers on every machine. */
+void seed_random(uint64_t seed);
+uint32_t random_below(uint32_t limit);
+double random_gaussian(void);
+
+/* Reads hexadecimal, with any spaces, and returns the number of octets. */
+size_t from_hex(uint8_t *out, size_t size, const char *hex);
