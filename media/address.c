@@ -79,3 +79,12 @@ bool address_is_wildcard(const struct osmo_sockaddr *address)
 		return IN6_IS_ADDR_UNSPECIFIED(&address->u.sin6.sin6_addr);
 	return address->u.sin.sin_addr.s_addr == htonl(INADDR_ANY);
 }
+
+bool address_list_has(const struct address_list *list, const struct osmo_sockaddr *host)
+{
+	for (unsigned int i = 0; i < list->count; i++) {
+		if (address_same_host(&list->hosts[i], host))
+			return true;
+	}
+	return false;
+}

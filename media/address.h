@@ -26,3 +26,12 @@ static inline bool address_is_set(const struct osmo_sockaddr *address)
 {
 	return address->u.sa.sa_family != AF_UNSPEC;
 }
+
+#define ADDRESS_LIST_MAX 16
+
+struct address_list {
+	struct osmo_sockaddr hosts[ADDRESS_LIST_MAX];
+	unsigned int count;
+};
+
+bool address_list_has(const struct address_list *list, const struct osmo_sockaddr *host);

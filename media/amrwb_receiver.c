@@ -137,7 +137,8 @@ void amrwb_receiver_configure(struct amrwb_receiver *receiver, bool octet_aligne
 	receiver->octet_aligned = octet_aligned;
 }
 
-int amrwb_receiver_put(struct amrwb_receiver *receiver, const struct rtp_packet *packet)
+int amrwb_receiver_put(struct amrwb_receiver *receiver, const struct rtp_packet *packet,
+		       bool audible)
 {
 	struct amrwb_payload payload;
 	int rc = amrwb_payload_decode(&payload, packet->payload, packet->length,
@@ -145,7 +146,8 @@ int amrwb_receiver_put(struct amrwb_receiver *receiver, const struct rtp_packet 
 
 	if (rc)
 		return rc;
-	rtp_reorder_push(receiver->reorder, packet);
+	if (audible)
+		rtp_reorder_push(receiver->reorder, packet);
 	return payload.mode_request;
 }
 

@@ -23,8 +23,9 @@ struct amrwb_receiver *amrwb_receiver_new(void *ctx, uint32_t wait_ms, amrwb_aud
 					  void *user);
 void amrwb_receiver_configure(struct amrwb_receiver *receiver, bool octet_aligned);
 
-/* Returns the packet's codec mode request, or -EBADMSG. */
-int amrwb_receiver_put(struct amrwb_receiver *receiver, const struct rtp_packet *packet);
+/* Returns the packet's codec mode request, which counts even if it is not played, or -EBADMSG. */
+int amrwb_receiver_put(struct amrwb_receiver *receiver, const struct rtp_packet *packet,
+		       bool audible);
 
 /* The talker is done: passes on what waits, and stops the comfort noise. */
 void amrwb_receiver_finish(struct amrwb_receiver *receiver);

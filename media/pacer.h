@@ -6,7 +6,7 @@
 
 #include "media/audio.h"
 
-/* How early a frame may leave, so that live speech with a little jitter never waits. */
+/* How early a frame may leave where live speech is not to wait for a little jitter. */
 #define PACER_SLACK_MS 15
 
 struct pacer {
@@ -14,12 +14,15 @@ struct pacer {
 };
 
 /* How long until the next frame may leave. Zero or less: now. */
-static inline int64_t pacer_wait_ms(const struct pacer *pacer, int64_t now_ms)
+static inline int64_t pacer_wait_ms(const struct pacer *pacer, int64_t now_ms, int slack_ms)
 {
-	return pacer->due_ms - PACER_SLACK_MS - now_ms;
+	return pacer->due_ms - slack_ms - now_ms;
 }
 
+/* A timer that fires a little late does not slow the pace. A real gap is not made up for. */
 static inline void pacer_sent(struct pacer *pacer, int64_t now_ms)
 {
-	pacer->due_ms = (pacer->due_ms > now_ms ? pacer->due_ms : now_ms) + AUDIO_FRAME_MS;
+	if (now_ms - pacer->due_ms >= 2 * AUDIO_FRAME_MS)
+		pacer->due_ms = now_ms;
+	pacer->due_ms += AUDIO_FRAME_MS;
 }

@@ -1,0 +1,21 @@
+/*
+ * One sender's G.711 in RTP, as 20 ms frames: in order, whatever the packet size, with losses
+ * concealed. Free it with talloc, but not from its callback.
+ */
+#pragma once
+
+#include "lmr/link_config.h"
+#include "media/audio.h"
+#include "media/rtp.h"
+
+typedef void g711_frame_fn(void *user, const struct audio_frame *frame, bool concealed);
+
+struct g711_stream;
+
+struct g711_stream *g711_stream_new(void *ctx, uint32_t wait_ms, g711_frame_fn *emit, void *user);
+
+/* Give it the packets of other payload types too, since they use up sequence numbers. */
+void g711_stream_put(struct g711_stream *stream, const struct rtp_packet *packet);
+
+void g711_pack(uint8_t out[AUDIO_FRAME_SAMPLES], const struct audio_frame *frame,
+	       enum g711_law law);

@@ -1,0 +1,211 @@
+#include "lmr/link.h"
+
+#include <errno.h>
+#include <osmocom/core/utils.h>
+#include <stdio.h>
+#include <string.h>
+#include <talloc.h>
+
+#include "lmr/driver.h"
+#include "lmr/receiver.h"
+#include "state/clock.h"
+
+#define HEALTH_CHECK_MS 1000
+#define USRP_MAX_TALKGROUP 0xffffff
+
+enum health {
+	HEALTH_UNKNOWN,
+	HEALTH_UP,
+	HEALTH_DOWN,
+};
+
+struct link {
+	const struct link_config *config;
+	const struct link_events *events;
+	void *user;
+	const struct link_driver *driver;
+	void *state;
+	struct receiver *receiver;
+	bool keyed;
+
+	enum health health;
+	int route_error;
+	int send_error;
+	bool peer_heard;
+	int64_t peer_heard_ms;
+	struct osmo_timer_list health_timer;
+};
+
+uint32_t link_max_talkgroup(const struct link_config *config)
+{
+	if (config->type == LINK_USRP && config->usrp.talkgroup_from != USRP_TALKGROUP_NONE)
+		return USRP_MAX_TALKGROUP;
+	return 0;
+}
+
+static void judge_health(struct link *link)
+{
+	const struct link_config *config = link->config;
+	bool supervised = config->supervision_ms != CLOCK_NEVER;
+	bool silent = supervised && clock_now_ms() - link->peer_heard_ms >= config->supervision_ms;
+	int error = link->send_error ? link->send_error : link->route_error;
+	enum health health = error || silent ? HEALTH_DOWN : HEALTH_UP;
+	struct address_text peer;
+	char reason[160];
+
+	if (health == link->health || (health == HEALTH_UP && supervised && !link->peer_heard))
+		return;
+	link->health = health;
+	peer = address_format(&config->remote);
+	if (error)
+		snprintf(reason, sizeof(reason), "cannot send to %s: %s", peer.text,
+			 strerror(-error));
+	else if (silent)
+		snprintf(reason, sizeof(reason), "nothing heard from %s for %u ms", peer.text,
+			 config->supervision_ms);
+	else
+		snprintf(reason, sizeof(reason),
+			 supervised ? "heard from %s" : "there is a route to %s", peer.text);
+	link->events->health(link->user, health == HEALTH_UP, reason);
+}
+
+/* Any packet would key some peers, so an idle link tries the route and sends nothing. */
+static void on_health_check(void *data)
+{
+	struct link *link = data;
+	int error = udp_check_route(&link->config->local, &link->config->remote);
+
+	/* Being out of descriptors says nothing about the route. */
+	if (error == -EMFILE || error == -ENFILE)
+		error = link->route_error;
+	if (link->route_error && !error)
+		link->send_error = 0;
+	link->route_error = error;
+	clock_timer_start(&link->health_timer, HEALTH_CHECK_MS);
+	judge_health(link);
+}
+
+void link_output(struct link *link, struct udp_socket *socket, const void *data, size_t length)
+{
+	int rc = udp_send(socket, data, length, &link->config->remote);
+
+	if (rc == -EAGAIN || rc == -ENOBUFS || (rc == link->send_error && !link->route_error))
+		return;
+	link->send_error = rc;
+	link->route_error = rc ? udp_check_route(&link->config->local, &link->config->remote) : 0;
+	judge_health(link);
+}
+
+void link_drop(struct link *link, const struct osmo_sockaddr *from, const char *why)
+{
+	link->events->dropped(link->user, from, why);
+}
+
+bool link_admit(struct link *link, const struct osmo_sockaddr *from)
+{
+	const struct link_config *config = link->config;
+	bool open_group = address_is_multicast(&config->remote) && !config->accept_from.count;
+
+	if (!open_group && !address_same_host(from, &config->remote) &&
+	    !address_list_has(&config->accept_from, from)) {
+		link_drop(link, from, "not from the link's peer");
+		return false;
+	}
+	link->peer_heard = true;
+	link->peer_heard_ms = clock_now_ms();
+	judge_health(link);
+	return true;
+}
+
+void link_heard_audio(struct link *link, unsigned int source, const struct link_talker *talker,
+		      const struct audio_frame *frame)
+{
+	receiver_audio(link->receiver, source, talker, frame);
+}
+
+void link_heard_loss(struct link *link, unsigned int source, unsigned int frames)
+{
+	receiver_loss(link->receiver, source, frames);
+}
+
+void link_heard_unkey(struct link *link, unsigned int source)
+{
+	receiver_unkey(link->receiver, source);
+}
+
+bool link_is_busy(const struct link *link)
+{
+	return receiver_is_busy(link->receiver);
+}
+
+void link_key(struct link *link, const struct link_talker *talker)
+{
+	link_unkey(link);
+	link->keyed = true;
+	receiver_transmitting(link->receiver, true);
+	link->driver->key(link->state, talker);
+}
+
+void link_send(struct link *link, const struct audio_frame *frame)
+{
+	struct audio_frame scaled = *frame;
+
+	if (!link->keyed)
+		return;
+	audio_apply_gain(&scaled, link->config->transmit_gain_db);
+	receiver_transmitted(link->receiver, &scaled);
+	link->driver->send(link->state, &scaled);
+}
+
+void link_unkey(struct link *link)
+{
+	if (!link->keyed)
+		return;
+	link->keyed = false;
+	receiver_transmitting(link->receiver, false);
+	link->driver->unkey(link->state);
+}
+
+static int link_destroy(struct link *link)
+{
+	link_unkey(link);
+	osmo_timer_del(&link->health_timer);
+	return 0;
+}
+
+int link_open_driver(struct link **out, void *ctx, uv_loop_t *loop,
+		     const struct link_driver *driver, const struct link_config *config,
+		     const struct link_events *events, void *user)
+{
+	struct link *link = talloc_zero(ctx, struct link);
+	bool full_duplex = config->duplex ? config->duplex == DUPLEX_FULL : driver->full_duplex;
+	int rc;
+
+	OSMO_ASSERT(link);
+	*link = (struct link){ .config = config,
+			       .events = events,
+			       .user = user,
+			       .driver = driver,
+			       .peer_heard_ms = clock_now_ms() };
+	link->receiver = receiver_new(link, config, full_duplex, events, user);
+	osmo_timer_setup(&link->health_timer, on_health_check, link);
+	clock_timer_start(&link->health_timer, 0);
+	talloc_set_destructor(link, link_destroy);
+
+	rc = driver->open(&link->state, link, loop, config);
+	if (rc)
+		TALLOC_FREE(link);
+	*out = link;
+	return rc;
+}
+
+int link_open(struct link **link, void *ctx, uv_loop_t *loop, const struct link_config *config,
+	      const struct link_events *events, void *user)
+{
+	static const struct link_driver *const drivers[] = {
+		[LINK_USRP] = &usrp_driver,
+		[LINK_RTP] = &rtp_driver,
+	};
+
+	return link_open_driver(link, ctx, loop, drivers[config->type], config, events, user);
+}

@@ -1,0 +1,168 @@
+/* The plain RTP link: G.711 to and from a radio-over-IP box, unicast or multicast. */
+#include <errno.h>
+#include <osmocom/core/utils.h>
+#include <talloc.h>
+
+#include "lmr/driver.h"
+#include "lmr/g711_stream.h"
+#include "lmr/vox.h"
+#include "state/clock.h"
+
+#define MAX_SENDERS 16
+#define SENDER_IDLE_MS 1000
+#define COMFORT_NOISE 13
+#define FIRST_DYNAMIC_TYPE 96
+
+struct rtp_link;
+
+/* Known by its address, so that a change of SSRC in mid-speech is still the same transmission. */
+struct sender {
+	struct rtp_link *rtp;
+	unsigned int index;
+	struct osmo_sockaddr address;
+	int64_t heard_ms;
+	struct g711_stream *stream;
+	struct vox vox;
+};
+
+struct rtp_link {
+	struct link *link;
+	const struct link_config *config;
+	struct udp_socket *socket;
+	struct rtp_source source;
+	struct sender *senders[MAX_SENDERS];
+};
+
+static void on_speech(void *user, const struct audio_frame *frame)
+{
+	static const struct link_talker nobody;
+	struct sender *sender = user;
+
+	if (frame)
+		link_heard_audio(sender->rtp->link, sender->index, &nobody, frame);
+	else
+		link_heard_unkey(sender->rtp->link, sender->index);
+}
+
+static void on_frame(void *user, const struct audio_frame *frame, bool concealed)
+{
+	struct sender *sender = user;
+
+	if (concealed)
+		link_heard_loss(sender->rtp->link, sender->index, 1);
+	if (sender->rtp->config->rtp.keying == KEYING_VOICE)
+		vox_put(&sender->vox, frame, on_speech, sender);
+	else
+		on_speech(sender, frame);
+}
+
+static struct sender *add_sender(struct rtp_link *rtp, unsigned int index,
+				 const struct osmo_sockaddr *from)
+{
+	const struct link_config *config = rtp->config;
+	struct sender *sender = talloc_zero(rtp, struct sender);
+
+	OSMO_ASSERT(sender);
+	sender->rtp = rtp;
+	sender->index = index;
+	sender->address = *from;
+	sender->stream = g711_stream_new(sender, LINK_REORDER_MS, on_frame, sender);
+	vox_init(&sender->vox, config->rtp.voice_threshold_dbfs, config->rtp.pre_roll_ms,
+		 config->hang_time_ms);
+	rtp->senders[index] = sender;
+	return sender;
+}
+
+static struct sender *find_sender(struct rtp_link *rtp, const struct osmo_sockaddr *from)
+{
+	int vacant = -1;
+
+	for (int i = MAX_SENDERS - 1; i >= 0; i--) {
+		if (rtp->senders[i] && clock_now_ms() - rtp->senders[i]->heard_ms > SENDER_IDLE_MS)
+			TALLOC_FREE(rtp->senders[i]);
+		if (!rtp->senders[i])
+			vacant = i;
+		else if (!osmo_sockaddr_cmp(&rtp->senders[i]->address, from))
+			return rtp->senders[i];
+	}
+	return vacant < 0 ? NULL : add_sender(rtp, vacant, from);
+}
+
+static bool is_expected(uint8_t payload_type)
+{
+	/* Dynamic types are telephone events and vendors' data. Neither they nor comfort noise key.
+	 */
+	return payload_type == PAYLOAD_PCMU || payload_type == PAYLOAD_PCMA ||
+	       payload_type == COMFORT_NOISE || payload_type >= FIRST_DYNAMIC_TYPE;
+}
+
+static void on_datagram(void *user, const uint8_t *data, size_t length,
+			const struct osmo_sockaddr *from)
+{
+	struct rtp_link *rtp = user;
+	struct rtp_packet packet;
+	struct sender *sender;
+	int rc = rtp_decode(&packet, data, length);
+
+	if ((!rc && packet.ssrc == rtp->source.ssrc) || !link_admit(rtp->link, from) ||
+	    rc == -ENOMSG)
+		return;
+	if (rc || !is_expected(packet.payload_type)) {
+		link_drop(rtp->link, from, rc ? "not an RTP packet" : "RTP that is not G.711");
+		return;
+	}
+	sender = find_sender(rtp, from);
+	if (!sender) {
+		link_drop(rtp->link, from, "more than " OSMO_STRINGIFY_VAL(MAX_SENDERS) " senders");
+		return;
+	}
+	sender->heard_ms = clock_now_ms();
+	g711_stream_put(sender->stream, &packet);
+}
+
+/* The packets themselves key the far end. */
+static void rtp_key(void *state, const struct link_talker *talker)
+{
+	(void)state;
+	(void)talker;
+}
+
+static void rtp_send(void *state, const struct audio_frame *frame)
+{
+	struct rtp_link *rtp = state;
+	uint8_t packet[RTP_HEADER_SIZE + AUDIO_FRAME_SAMPLES];
+
+	rtp_source_next(&rtp->source, packet, rtp->config->rtp.law, AUDIO_FRAME_SAMPLES);
+	g711_pack(packet + RTP_HEADER_SIZE, frame, rtp->config->rtp.law);
+	link_output(rtp->link, rtp->socket, packet, sizeof(packet));
+}
+
+static void rtp_unkey(void *state)
+{
+	struct rtp_link *rtp = state;
+
+	rtp_source_pause(&rtp->source);
+}
+
+static int rtp_open(void **state, struct link *link, uv_loop_t *loop,
+		    const struct link_config *config)
+{
+	struct rtp_link *rtp = talloc_zero(link, struct rtp_link);
+
+	OSMO_ASSERT(rtp);
+	rtp->link = link;
+	rtp->config = config;
+	rtp_source_init(&rtp->source, AUDIO_RATE_HZ);
+	*state = rtp;
+	if (address_is_multicast(&config->remote))
+		return udp_open_multicast(&rtp->socket, rtp, loop, &config->remote, &config->local,
+					  config->rtp.multicast_ttl, on_datagram, rtp);
+	return udp_open(&rtp->socket, rtp, loop, &config->local, on_datagram, rtp);
+}
+
+const struct link_driver rtp_driver = {
+	.open = rtp_open,
+	.key = rtp_key,
+	.send = rtp_send,
+	.unkey = rtp_unkey,
+};

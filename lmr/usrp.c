@@ -1,0 +1,201 @@
+/* The USRP link: 16-bit audio between two UDP ports, with the talker's ID sent ahead of it. */
+#include <osmocom/core/utils.h>
+#include <stdio.h>
+#include <string.h>
+#include <talloc.h>
+
+#include "lmr/driver.h"
+#include "lmr/usrp_packet.h"
+#include "media/rtp_reorder.h"
+#include "state/clock.h"
+
+#define MAX_ID 0xffffff
+/* Metadata that no voice has followed for this long names nobody. */
+#define INFO_LIFE_MS 3000
+/* A packet that the end overtook would otherwise key again. */
+#define STRAGGLER_MS 60
+
+struct usrp {
+	struct link *link;
+	const struct link_config *config;
+	struct udp_socket *socket;
+
+	struct rtp_reorder *reorder;
+	struct usrp_info info;
+	int64_t heard_ms;
+	bool keyed;
+	uint32_t last_sequence;
+	uint32_t header_talkgroup;
+	bool numbered; /* the peer's sequence numbers have been seen to count */
+
+	uint32_t next_sequence;
+	uint32_t talkgroup;
+};
+
+static void on_frame(void *user, const struct rtp_packet *packet, unsigned int lost, bool fresh)
+{
+	struct usrp *usrp = user;
+	struct link_talker talker = { 0 };
+	struct audio_frame frame;
+
+	(void)fresh;
+	if (packet->length != sizeof(frame) || usrp->info.private_call)
+		return;
+	if (usrp->info.source)
+		snprintf(talker.radio, sizeof(talker.radio), "%u", usrp->info.source);
+	if (usrp->config->usrp.talkgroup_from == USRP_TALKGROUP_METADATA)
+		talker.talkgroup = usrp->info.talkgroup;
+	else if (usrp->config->usrp.talkgroup_from == USRP_TALKGROUP_HEADER)
+		talker.talkgroup = usrp->header_talkgroup;
+
+	memcpy(&frame, packet->payload, sizeof(frame));
+	link_heard_loss(usrp->link, 0, lost);
+	link_heard_audio(usrp->link, 0, &talker, &frame);
+}
+
+/* Packets other than voice use up numbers too, and go through empty so as to leave no gap. */
+static void put_in_order(struct usrp *usrp, const struct usrp_packet *packet, bool is_voice)
+{
+	struct rtp_packet numbered = { .marker = true,
+				       .sequence = (uint16_t)packet->sequence,
+				       .payload = (const uint8_t *)&packet->audio,
+				       .length = is_voice ? sizeof(packet->audio) : 0 };
+	bool follows = packet->sequence == usrp->last_sequence + 1;
+
+	if (!is_voice && !(follows && usrp->keyed))
+		return;
+	usrp->numbered |= follows && usrp->keyed;
+	usrp->last_sequence = packet->sequence;
+	if (!usrp->numbered)
+		rtp_reorder_finish(usrp->reorder);
+	rtp_reorder_push(usrp->reorder, &numbered);
+}
+
+static void take_voice(struct usrp *usrp, const struct usrp_packet *packet)
+{
+	int32_t behind = (int32_t)(usrp->last_sequence - packet->sequence);
+
+	if (!usrp->keyed && usrp->numbered && clock_now_ms() - usrp->heard_ms < STRAGGLER_MS &&
+	    behind >= -1 && behind <= 2 && packet->sequence > 2)
+		return;
+	if (!usrp->keyed)
+		usrp->numbered = false;
+	usrp->header_talkgroup = packet->header_talkgroup;
+	usrp->heard_ms = clock_now_ms();
+	put_in_order(usrp, packet, true);
+	usrp->keyed = true;
+}
+
+static void take_end(struct usrp *usrp)
+{
+	if (!usrp->keyed)
+		return;
+	rtp_reorder_finish(usrp->reorder);
+	usrp->keyed = false;
+	usrp->info = (struct usrp_info){ 0 };
+	link_heard_unkey(usrp->link, 0);
+}
+
+static void take_info(struct usrp *usrp, const struct usrp_packet *packet,
+		      const struct osmo_sockaddr *from)
+{
+	const struct usrp_info *info = &packet->info;
+
+	if (info->source != usrp->info.source || info->talkgroup != usrp->info.talkgroup)
+		rtp_reorder_finish(usrp->reorder);
+	else
+		put_in_order(usrp, packet, false);
+	if (info->private_call)
+		link_drop(usrp->link, from, "a private call between radios, which is not bridged");
+	usrp->info = *info;
+	usrp->numbered &= usrp->keyed;
+	usrp->heard_ms = clock_now_ms();
+}
+
+static void on_datagram(void *user, const uint8_t *data, size_t length,
+			const struct osmo_sockaddr *from)
+{
+	struct usrp *usrp = user;
+	struct usrp_packet packet;
+	uint8_t reply[USRP_VOICE_SIZE];
+	const char *why;
+
+	if (!link_admit(usrp->link, from))
+		return;
+	why = usrp_decode(&packet, data, length);
+	if (why) {
+		link_drop(usrp->link, from, why);
+		return;
+	}
+	if (clock_now_ms() - usrp->heard_ms > INFO_LIFE_MS) {
+		take_end(usrp);
+		usrp->info = (struct usrp_info){ 0 };
+	}
+
+	if (packet.kind == USRP_VOICE || (packet.kind == USRP_LAST_VOICE && usrp->keyed))
+		take_voice(usrp, &packet);
+	if (packet.kind == USRP_END || packet.kind == USRP_LAST_VOICE)
+		take_end(usrp);
+	else if (packet.kind == USRP_SET_INFO)
+		take_info(usrp, &packet, from);
+	else if (packet.kind == USRP_OTHER)
+		put_in_order(usrp, &packet, false);
+	else if (packet.kind == USRP_REGISTER)
+		link_output(usrp->link, usrp->socket, reply,
+			    usrp_encode_text(reply, usrp->next_sequence++, "REG:OK"));
+}
+
+static void usrp_key(void *state, const struct link_talker *talker)
+{
+	struct usrp *usrp = state;
+	const struct link_config *config = usrp->config;
+	struct usrp_info info = { .talkgroup = talker->talkgroup & MAX_ID };
+	uint8_t packet[USRP_VOICE_SIZE];
+	int radio;
+
+	usrp->talkgroup =
+		config->usrp.talkgroup_from == USRP_TALKGROUP_HEADER ? talker->talkgroup : 0;
+	if (config->usrp.metadata == USRP_METADATA_NONE)
+		return;
+	if (osmo_str_to_int(&radio, talker->radio, 10, 1, MAX_ID))
+		radio = config->usrp.gateway_radio;
+	info.source = radio;
+	link_output(usrp->link, usrp->socket, packet,
+		    usrp_encode_info(packet, usrp->next_sequence++, &info, talker->name,
+				     config->usrp.metadata == USRP_METADATA_PADDED));
+}
+
+static void usrp_send(void *state, const struct audio_frame *frame)
+{
+	struct usrp *usrp = state;
+	uint8_t packet[USRP_VOICE_SIZE];
+
+	link_output(usrp->link, usrp->socket, packet,
+		    usrp_encode_voice(packet, usrp->next_sequence++, usrp->talkgroup, frame));
+}
+
+static void usrp_unkey(void *state)
+{
+	usrp_send(state, NULL);
+}
+
+static int usrp_open(void **state, struct link *link, uv_loop_t *loop,
+		     const struct link_config *config)
+{
+	struct usrp *usrp = talloc_zero(link, struct usrp);
+
+	OSMO_ASSERT(usrp);
+	usrp->link = link;
+	usrp->config = config;
+	usrp->reorder = rtp_reorder_new(usrp, LINK_REORDER_MS, on_frame, usrp);
+	*state = usrp;
+	return udp_open(&usrp->socket, usrp, loop, &config->local, on_datagram, usrp);
+}
+
+const struct link_driver usrp_driver = {
+	.open = usrp_open,
+	.key = usrp_key,
+	.send = usrp_send,
+	.unkey = usrp_unkey,
+	.full_duplex = true,
+};
