@@ -1,0 +1,130 @@
+/* The checks that every incoming request passes (RFC 3261 8.2), and our responses. */
+#include <sofia-sip/msg_addr.h>
+
+#include "sip/internal.h"
+
+static const struct value_string warning_texts[] = {
+	{ WARNING_TOO_MANY_CALLS, "maximum simultaneous MCPTT group calls reached" },
+	{ WARNING_NO_ISFOCUS, "isfocus not assigned" },
+	{ WARNING_NO_SUCH_GROUP, "group document does not exist" },
+	{ WARNING_NOT_AFFILIATED, "user is not affiliated to this group" },
+	{ WARNING_CANNOT_DECRYPT, "unable to decrypt XML content" },
+	{ WARNING_INFO_PENDING, "SIP INFO request pending" },
+	{ 0, NULL },
+};
+
+static char *warning_text(void *ctx, const struct sip_reply *reply)
+{
+	if (reply->warning == WARNING_NOT_ALLOWED)
+		return talloc_asprintf(ctx, "100 function not allowed due to %s", reply->why);
+	if (reply->warning)
+		return talloc_asprintf(ctx, "%d %s", reply->warning,
+				       get_value_string(warning_texts, reply->warning));
+	return talloc_strdup(ctx, reply->why);
+}
+
+void sip_respond(struct sip_stack *stack, nta_incoming_t *transaction,
+		 const struct sip_reply *reply, const char *headers, const char *sdp)
+{
+	void *ctx = talloc_new(NULL);
+	struct sip_body body =
+		sip_body_encode(ctx, sdp, &(struct sip_content){ .info = reply->info });
+	char *text = warning_text(ctx, reply);
+	char *all = talloc_strdup(ctx, headers);
+
+	for (char *c = text; c && *c; c++) {
+		if (*c < ' ' || *c > '~' || *c == '"' || *c == '\\')
+			*c = '?';
+	}
+	if (text)
+		all = talloc_asprintf_append(all, "Warning: 399 %s \"%s\"\r\n", stack->host_port,
+					     text);
+	nta_incoming_treply(transaction, reply->status, sip_status_phrase(reply->status),
+			    TAG_IF(all && *all, SIPTAG_HEADER_STR(all)), SIP_BODY_TAGS(body),
+			    TAG_END());
+	talloc_free(ctx);
+}
+
+static struct osmo_sockaddr source_of(nta_incoming_t *transaction)
+{
+	msg_t *request = nta_incoming_getrequest(transaction);
+	const su_addrinfo_t *from = msg_addrinfo(request);
+	struct osmo_sockaddr source = { 0 };
+
+	if (from && from->ai_addr)
+		memcpy(&source, from->ai_addr, OSMO_MIN(from->ai_addrlen, sizeof(source)));
+	msg_destroy(request);
+	return source;
+}
+
+/* 8.2.2.3 */
+static void check_require(struct sip_inbound *inbound)
+{
+	const sip_require_t *require = inbound->sip->sip_require;
+
+	for (const msg_param_t *tag = require ? require->k_items : NULL; tag && *tag; tag++) {
+		if (!strcasecmp(*tag, "timer") || !strcasecmp(*tag, "100rel") ||
+		    !strcasecmp(*tag, "resource-priority"))
+			continue;
+		sip_inbound_refuse(inbound, 420, "a required extension is not supported");
+		inbound->headers = talloc_asprintf(inbound, "Unsupported: %.64s\r\n", *tag);
+		return;
+	}
+}
+
+struct sip_inbound *sip_inbound_open(struct sip_stack *stack, nta_incoming_t *transaction,
+				     const sip_t *sip)
+{
+	struct osmo_sockaddr source = source_of(transaction);
+	struct sip_inbound *inbound;
+
+	if (sip->sip_request->rq_method == sip_method_ack) {
+		nta_incoming_destroy(transaction);
+		return NULL;
+	}
+	inbound = talloc(NULL, struct sip_inbound);
+	OSMO_ASSERT(inbound);
+	*inbound =
+		(struct sip_inbound){ stack, transaction, sip, .reply.status = 200, .headers = "" };
+
+	if (!stack->events->admit(stack->user, &source)) {
+		inbound->message = sip_message_local(inbound, 0, sip->sip_request->rq_method_name);
+		inbound->message->method = inbound->message->summary;
+		inbound->message->source = source;
+		sip_inbound_refuse(inbound, 403, "not from a configured peer");
+		sip_inbound_finish(inbound);
+		return NULL;
+	}
+	inbound->message = sip_message_decode(inbound, sip, &inbound->reply);
+	inbound->message->source = source;
+	check_require(inbound);
+	return inbound;
+}
+
+void sip_inbound_refuse(struct sip_inbound *inbound, int status, const char *why)
+{
+	inbound->reply = (struct sip_reply){ .status = status, .why = why };
+}
+
+void sip_inbound_finish(struct sip_inbound *inbound)
+{
+	struct sip_stack *stack = inbound->stack;
+	const struct sip_reply *reply = &inbound->reply;
+
+	if (inbound->transaction) {
+		if (reply->status == 405 || !strcmp(inbound->message->method, "OPTIONS"))
+			inbound->headers =
+				talloc_asprintf(inbound, "%s" SIP_CAPABILITIES, inbound->headers);
+		if (reply->status == 415 || !strcmp(inbound->message->method, "OPTIONS"))
+			inbound->headers =
+				talloc_asprintf(inbound,
+						"%sAccept: " MCPTT_SDP_TYPE ", " MCPTT_INFO_TYPE
+						", multipart/mixed\r\n",
+						inbound->headers);
+		sip_respond(stack, inbound->transaction, reply, inbound->headers, NULL);
+		nta_incoming_destroy(inbound->transaction);
+		if (!sip_is_success(reply->status))
+			stack->events->refused(stack->user, inbound->message, reply);
+	}
+	talloc_free(inbound);
+}

@@ -1,0 +1,127 @@
+/* What the files of sip/ share, in sofia-sip's types. */
+#pragma once
+
+#include <osmocom/core/utils.h>
+#include <sofia-sip/nta.h>
+#include <sofia-sip/sip_header.h>
+#include <sofia-sip/sip_status.h>
+#include <sofia-sip/sip_util.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+#include <talloc.h>
+
+#include "sip/peer.h"
+#include "state/clock.h"
+
+/* 64 times T1: when RFC 3261 gives up on a transaction. */
+#define SIP_TRANSACTION_MS 32000
+/* TS 24.379 9.2.2.2.6 */
+#define SIP_EXPIRES_FOR_EVER 4294967295UL
+
+#define SIP_CAPABILITIES                                                                     \
+	"Allow: INVITE, ACK, CANCEL, BYE, OPTIONS, UPDATE, INFO, MESSAGE, NOTIFY, PRACK\r\n" \
+	"Supported: timer, 100rel, resource-priority\r\n"
+#define SIP_ICSI "urn:urn-7:3gpp-service.ims.icsi.mcptt"
+#define SIP_ICSI_TAG "+g.3gpp.icsi-ref=\"urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt\""
+
+struct sip_stack {
+	struct sip_loop *loop;
+	nta_agent_t *agent;
+	nta_leg_t *default_leg;
+	const char *identity;
+	const char *host_port;
+	const char *contact_user;
+	bool is_focus;
+	const struct sip_stack_events *events;
+	void *user;
+	usize_t unparsed;
+	struct osmo_timer_list tally;
+	unsigned int unfinished; /* sessions and requests that nobody waits for any more */
+};
+
+struct sip_peer {
+	struct sip_stack *stack;
+	struct sip_peer_config config;
+	bool tcp;
+	sip_health_fn *health;
+	void *user;
+	enum {
+		PEER_UNKNOWN,
+		PEER_UP,
+		PEER_DOWN
+	} state;
+	bool heard_since_probe;
+	struct osmo_timer_list probe_timer;
+};
+
+/* loop.c */
+su_root_t *sip_loop_root(struct sip_loop *loop);
+/* sofia-sip runs its timers before it waits, and what they start must not wait with it. */
+void sip_loop_wake(struct sip_loop *loop);
+
+/* message.c */
+struct sip_body {
+	char *type; /* both NULL without a body */
+	char *text;
+};
+
+#define SIP_BODY_TAGS(body) SIPTAG_CONTENT_TYPE_STR((body).type), SIPTAG_PAYLOAD_STR((body).text)
+
+/* The SDP is passed as text, because its session numbers it. */
+struct sip_body sip_body_encode(void *ctx, const char *sdp, const struct sip_content *content);
+/* Sets *fault, with what could be read still in the message, if a body is malformed. */
+struct sip_message *sip_message_decode(void *ctx, const sip_t *sip, struct sip_reply *fault);
+struct sip_message *sip_message_local(void *ctx, int status, const char *summary);
+/* A header field that sofia-sip does not parse, or NULL. */
+const char *sip_message_header(const sip_t *sip, const char *name);
+
+/* inbound.c */
+struct sip_inbound {
+	struct sip_stack *stack;
+	nta_incoming_t *transaction; /* NULL once adopted or finished */
+	const sip_t *sip;
+	struct sip_message *message;
+	struct sip_reply reply; /* starts as 200, or as what is wrong with the request */
+	const char *headers;	/* more header fields for the reply */
+};
+
+/* Returns NULL for a request that needs no more: an ACK, or one from a stranger. */
+struct sip_inbound *sip_inbound_open(struct sip_stack *stack, nta_incoming_t *transaction,
+				     const sip_t *sip);
+void sip_inbound_refuse(struct sip_inbound *inbound, int status, const char *why);
+/* Sends the reply unless the transaction was adopted, and frees the inbound request. */
+void sip_inbound_finish(struct sip_inbound *inbound);
+void sip_respond(struct sip_stack *stack, nta_incoming_t *transaction,
+		 const struct sip_reply *reply, const char *headers, const char *sdp);
+
+/* dialog.c */
+void sip_random_text(char *out, size_t size);
+uint32_t sip_random_below(uint32_t limit);
+/* The Contact header field, with the MCPTT feature tags. A session name makes it a focus's. */
+char *sip_contact_header(void *ctx, const struct sip_peer *peer, const char *session);
+/* P-Asserted-Identity, P-Asserted-Service and both Accept-Contact header fields. */
+char *sip_service_headers(void *ctx, const struct sip_peer *peer);
+/* With no callback the leg serves one request and is no dialog. */
+nta_leg_t *sip_dialog_open(struct sip_peer *peer, nta_request_f *callback, void *owner);
+nta_leg_t *sip_dialog_accept(struct sip_inbound *inbound, nta_request_f *callback, void *owner);
+
+struct sip_outbound {
+	const char *method;
+	const char *headers;
+	struct sip_body body;
+};
+
+nta_outgoing_t *sip_dialog_send(struct sip_peer *peer, nta_leg_t *leg,
+				const struct sip_outbound *request, nta_response_f *callback,
+				void *owner);
+
+/* query.c: a request other than INVITE. `sip` is NULL when nothing came. */
+typedef void sip_query_fn(void *user, const struct sip_message *response, const sip_t *sip);
+
+/* With no leg it goes outside any dialog. With no callback it looks after itself. */
+struct sip_query *sip_query_send(void *ctx, struct sip_peer *peer, nta_leg_t *leg,
+				 const struct sip_outbound *request, uint32_t timeout_ms,
+				 sip_query_fn *done, void *user);
+/* Decodes a response, or describes the lack of one, and notes that the peer is up. */
+struct sip_message *sip_response_decode(void *ctx, struct sip_peer *peer, const sip_t *sip);

@@ -1,0 +1,32 @@
+/* The application/vnd.3gpp.mcptt-info+xml body (TS 24.379 annex F.1). "" is an absent element. */
+#pragma once
+
+#include <stddef.h>
+
+#include "sip/uri.h"
+#include "state/indicators.h"
+
+#define MCPTT_INFO_TYPE "application/vnd.3gpp.mcptt-info+xml"
+#define MCPTT_PREARRANGED "prearranged"
+#define MCPTT_CHAT "chat"
+
+struct mcptt_info {
+	char session_type[32];
+	char request_uri[SIP_URI_SIZE];
+	char calling_user[SIP_URI_SIZE];
+	char calling_group[SIP_URI_SIZE];
+	struct indicators indicators;
+	enum indicator broadcast;
+	char organisation[SIP_URI_SIZE];
+	char originated_by[SIP_URI_SIZE];
+	char client_id[SIP_URI_SIZE];
+	enum indicator alert_received;
+};
+
+char *mcptt_info_encode(void *ctx, const struct mcptt_info *info);
+
+/*
+ * Takes any order, and values wrapped or bare. Returns -EACCES for encrypted content, and -EBADMSG
+ * with *why for anything else that cannot be read.
+ */
+int mcptt_info_decode(struct mcptt_info *info, const char *data, size_t length, const char **why);

@@ -1,0 +1,68 @@
+/* The SDP of an MCPTT call: AMR-WB speech and floor control (TS 29.379 6.1, TS 24.380 clause 14).
+ */
+#pragma once
+
+#include <osmocom/core/socket.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+#define MCPTT_SDP_TYPE "application/sdp"
+#define MCPTT_SDP_MAX_FORMATS 4
+#define MCPTT_SDP_MAX_SECTIONS 8
+
+struct mcptt_sdp_format {
+	uint8_t payload_type;
+	bool octet_aligned;
+	uint16_t mode_set; /* a bit for each mode listed; 0 without mode-set */
+};
+
+struct mcptt_sdp_floor {
+	bool queueing;
+	uint8_t priority; /* 0: absent */
+	bool implicit_request;
+	bool granted;
+	bool has_ssrc;
+	uint32_t ssrc;
+	bool has_floor_ssrc;
+	uint32_t floor_ssrc;
+};
+
+enum mcptt_sdp_kind {
+	MCPTT_SDP_SPEECH,
+	MCPTT_SDP_FLOOR,
+	MCPTT_SDP_REFUSED,
+};
+
+struct mcptt_sdp {
+	/* An answer, and any later offer, keeps the sections and their order (RFC 3264). */
+	unsigned int section_count;
+	struct {
+		enum mcptt_sdp_kind kind;
+		char refusal[96]; /* the m= line that turns the section down */
+	} sections[MCPTT_SDP_MAX_SECTIONS];
+
+	struct osmo_sockaddr speech;
+	unsigned int format_count; /* of AMR-WB formats that we can use; 0 means no speech */
+	struct mcptt_sdp_format formats[MCPTT_SDP_MAX_FORMATS];
+	unsigned int ptime_ms;
+	unsigned int maxptime_ms;
+	bool sends;
+	bool receives;
+
+	struct osmo_sockaddr floor_address; /* unset without floor control */
+	struct mcptt_sdp_floor floor;
+};
+
+/* A first offer: speech, then floor control. The caller adds the formats and floor parameters. */
+void mcptt_sdp_init_offer(struct mcptt_sdp *offer, const struct osmo_sockaddr *speech,
+			  const struct osmo_sockaddr *floor);
+
+/* An answer that takes the offer's first format. The caller adds the floor parameters. */
+void mcptt_sdp_init_answer(struct mcptt_sdp *answer, const struct mcptt_sdp *offer,
+			   const struct osmo_sockaddr *speech, const struct osmo_sockaddr *floor);
+
+char *mcptt_sdp_encode(void *ctx, const struct mcptt_sdp *sdp, uint32_t session_id,
+		       uint32_t version);
+
+/* Returns NULL, or what is wrong. */
+const char *mcptt_sdp_decode(struct mcptt_sdp *sdp, const char *data, size_t length);

@@ -1,0 +1,58 @@
+/* SIP requests and responses as the rest of the program sees them. */
+#pragma once
+
+#include "sip/mcptt_info.h"
+#include "sip/mcptt_sdp.h"
+#include "sip/presence.h"
+
+/* TS 24.379 4.4 */
+enum mcptt_warning {
+	WARNING_NONE,
+	WARNING_NOT_ALLOWED = 100,
+	WARNING_TOO_MANY_CALLS = 103,
+	WARNING_NO_ISFOCUS = 104,
+	WARNING_NO_SUCH_GROUP = 113,
+	WARNING_NOT_AFFILIATED = 120,
+	WARNING_CANNOT_DECRYPT = 140,
+	WARNING_INFO_PENDING = 149,
+};
+
+/* The bodies of a message. NULL: there is none of that kind. */
+struct sip_content {
+	const struct mcptt_sdp *sdp;
+	const struct mcptt_info *info;
+	const struct presence *presence;
+	const char *filter_user; /* in a SUBSCRIBE that we send: whose tuple to select */
+};
+
+/* One that has arrived. It is valid during the callback that brings it. */
+struct sip_message {
+	const char *method; /* of a request */
+	int status;	    /* of a response */
+	bool local; /* nothing came: the response stands for a timeout or a transport error */
+	/* "403 Forbidden (120 user is not affiliated to this group)", or the method */
+	const char *summary;
+	struct osmo_sockaddr source;
+	const char *call_id;
+	struct sip_content content;
+	const char *resource_priority; /* "" without one */
+	const char *contact;	       /* "" without one */
+	const char *warnings;	       /* the Warning texts, each after "\n" */
+	bool from_focus;
+	bool for_mcptt; /* Accept-Contact or a service header field names MCPTT */
+};
+
+bool sip_message_has_warning(const struct sip_message *message, enum mcptt_warning warning);
+
+static inline bool sip_is_success(int status)
+{
+	return status >= 200 && status < 300;
+}
+
+/* Our answer to a request. */
+struct sip_reply {
+	int status;
+	enum mcptt_warning warning;
+	const char *why; /* for a failure: goes in the Warning header field and to the log */
+	const struct mcptt_info *info;
+};

@@ -1,0 +1,171 @@
+#include "sip/multipart.h"
+
+#include <osmocom/core/utils.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+#include <talloc.h>
+
+#define MAX_BOUNDARY 70
+#define MAX_CONTENT_TYPE 320
+
+struct span {
+	const char *at;
+	const char *end;
+};
+
+/* Takes a line off the span and returns it without its end, which may be CRLF or a bare LF. */
+static struct span take_line(struct span *rest)
+{
+	const char *newline = memchr(rest->at, '\n', rest->end - rest->at);
+	struct span line = { rest->at, newline ? newline : rest->end };
+
+	rest->at = newline ? newline + 1 : rest->end;
+	if (line.end > line.at && line.end[-1] == '\r')
+		line.end--;
+	return line;
+}
+
+static bool read_boundary(char boundary[MAX_BOUNDARY + 1], const char *content_type)
+{
+	const char *at = strcasestr(content_type, "boundary");
+	size_t length;
+
+	if (!at || !(at = strchr(at, '=')))
+		return false;
+	at += 1 + strspn(at + 1, " \t");
+	length = *at == '"' ? strcspn(++at, "\"") : strcspn(at, "; \t");
+	if (!length || length > MAX_BOUNDARY)
+		return false;
+	osmo_strlcpy(boundary, at, length + 1);
+	return true;
+}
+
+enum delimiter {
+	NO_DELIMITER,
+	DELIMITER,
+	CLOSE_DELIMITER,
+};
+
+/* The whole line must match: a nested boundary may start with the outer one. */
+static enum delimiter classify(struct span line, const char *boundary)
+{
+	size_t length = strlen(boundary);
+	size_t left;
+
+	while (line.end > line.at && (line.end[-1] == ' ' || line.end[-1] == '\t'))
+		line.end--;
+	left = line.end - line.at;
+	if (left < length + 2 || memcmp(line.at, "--", 2) != 0 ||
+	    memcmp(line.at + 2, boundary, length) != 0)
+		return NO_DELIMITER;
+	if (left == length + 2)
+		return DELIMITER;
+	return left == length + 4 && !memcmp(line.end - 2, "--", 2) ? CLOSE_DELIMITER
+								    : NO_DELIMITER;
+}
+
+/* Takes the header lines off a part, and keeps its Content-Type. */
+static const char *take_headers(struct span *part, char type[MAX_CONTENT_TYPE])
+{
+	static const char name[] = "content-type";
+	bool in_type = false;
+
+	osmo_strlcpy(type, "text/plain", MAX_CONTENT_TYPE);
+	for (struct span line = take_line(part); line.end > line.at; line = take_line(part)) {
+		size_t length = line.end - line.at, used;
+		const char *colon = memchr(line.at, ':', length);
+
+		if (memchr(line.at, '\0', length))
+			return "a body part has a NUL in its headers";
+		if (*line.at != ' ' && *line.at != '\t') {
+			if (!colon)
+				return "a body part has a malformed header";
+			in_type =
+				length > strlen(name) && !strncasecmp(line.at, name, strlen(name));
+			line.at = colon + 1;
+			if (in_type)
+				*type = '\0';
+		}
+		used = strlen(type);
+		if (in_type)
+			snprintf(type + used, MAX_CONTENT_TYPE - used, "%.*s",
+				 (int)(line.end - line.at), line.at);
+	}
+	return NULL;
+}
+
+static const char *add_leaf(struct body_parts *parts, const char *type, struct span body)
+{
+	struct body_part *part = &parts->part[parts->count];
+
+	if (parts->count == MULTIPART_MAX_PARTS)
+		return "the body has more than " OSMO_STRINGIFY_VAL(MULTIPART_MAX_PARTS) " parts";
+	osmo_str_tolower_buf(part->type, OSMO_MIN(strcspn(type, "; \t") + 1, sizeof(part->type)),
+			     type);
+	part->data = body.at;
+	part->length = body.end - body.at;
+	parts->count++;
+	return NULL;
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): bounded by MULTIPART_MAX_DEPTH */
+static const char *split(struct body_parts *parts, const char *type, struct span rest, int depth)
+{
+	char boundary[MAX_BOUNDARY + 1], part_type[MAX_CONTENT_TYPE];
+	struct span part = { NULL, NULL };
+
+	type += strspn(type, " \t");
+	if (strncasecmp(type, "multipart/", strlen("multipart/")) != 0)
+		return add_leaf(parts, type, rest);
+	if (depth == MULTIPART_MAX_DEPTH)
+		return "the multipart body is nested too deeply";
+	if (!read_boundary(boundary, type))
+		return "the multipart body has no usable boundary";
+
+	while (rest.at < rest.end) {
+		struct span line = take_line(&rest);
+		enum delimiter delimiter = classify(line, boundary);
+		const char *why = NULL;
+
+		if (delimiter == NO_DELIMITER) {
+			part.end = line.end;
+			continue;
+		}
+		if (part.at && !(why = take_headers(&part, part_type)))
+			why = split(parts, part_type, part, depth + 1);
+		if (why)
+			return why;
+		if (delimiter == CLOSE_DELIMITER)
+			return part.at ? NULL : "the multipart body has no parts";
+		part = (struct span){ rest.at, rest.at };
+	}
+	return "the multipart body has no closing boundary";
+}
+
+const char *multipart_split(struct body_parts *parts, const char *content_type, const char *data,
+			    size_t length)
+{
+	parts->count = 0;
+	return split(parts, content_type, (struct span){ data, data + length }, 0);
+}
+
+char *multipart_join(void *ctx, const struct body_parts *parts, char **content_type)
+{
+	/* No line of our SDP or XML can start with two dashes, so a fixed boundary is safe. */
+	static const char boundary[] = "iwf-part";
+	const struct body_part *part = parts->part;
+	char *body;
+
+	if (parts->count == 1) {
+		*content_type = talloc_strdup(ctx, part->type);
+		return talloc_strndup(ctx, part->data, part->length);
+	}
+	*content_type = talloc_asprintf(ctx, "multipart/mixed;boundary=%s", boundary);
+	body = talloc_strdup(ctx, "");
+	for (; part < parts->part + parts->count; part++)
+		body = talloc_asprintf_append(body, "--%s\r\nContent-Type: %s\r\n\r\n%.*s\r\n",
+					      boundary, part->type, (int)part->length, part->data);
+	return talloc_asprintf_append(body, "--%s--\r\n", boundary);
+}

@@ -1,0 +1,28 @@
+/*
+ * multipart/mixed bodies (RFC 2046 5.1). sofia-sip's parser aborts the process on some input, so
+ * this one is used in its place. Parts point into the caller's buffer.
+ */
+#pragma once
+
+#include <stddef.h>
+
+#define MULTIPART_MAX_PARTS 16
+#define MULTIPART_MAX_DEPTH 3
+
+struct body_part {
+	char type[96]; /* lower case, without parameters */
+	const char *data;
+	size_t length;
+};
+
+struct body_parts {
+	unsigned int count;
+	struct body_part part[MULTIPART_MAX_PARTS];
+};
+
+/* A body that is not multipart gives one part. Returns NULL, or what is wrong. */
+const char *multipart_split(struct body_parts *parts, const char *content_type, const char *data,
+			    size_t length);
+
+/* One part goes as it is. The body and *content_type are allocated under ctx. */
+char *multipart_join(void *ctx, const struct body_parts *parts, char **content_type);

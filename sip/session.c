@@ -1,0 +1,207 @@
+/* A session's life: its SDP, the requests that are not offers, and its end. */
+#include "sip/session_internal.h"
+
+#define INFO_PACKAGE "g.3gpp.mcptt-info"
+#define PROBE_TIMEOUT_MS 4000
+
+bool session_describe(struct sip_session *session, const struct mcptt_sdp *offer)
+{
+	struct mcptt_sdp ours;
+	char *text;
+
+	if (!session->events || (offer && !offer->format_count) ||
+	    !session->events->describe(session->user, offer, &ours))
+		return false;
+	/* RFC 3264 8: the version goes up when, and only when, something else changes. */
+	text = mcptt_sdp_encode(session, &ours, session->sdp_id, session->sdp_version);
+	if (session->sdp && strcmp(text, session->sdp) != 0) {
+		talloc_free(text);
+		text = mcptt_sdp_encode(session, &ours, session->sdp_id, ++session->sdp_version);
+	}
+	talloc_free(session->sdp);
+	session->sdp = text;
+	return true;
+}
+
+static void stop_timers(struct sip_session *session)
+{
+	osmo_timer_del(&session->back_off);
+	osmo_timer_del(&session->session_timer);
+	TALLOC_FREE(session->probe);
+}
+
+static void send_bye(struct sip_session *session)
+{
+	struct sip_outbound bye = { .method = "BYE" };
+
+	session->state = SESSION_OVER;
+	sip_query_send(session->peer, session->peer, session->leg, &bye, SIP_TRANSACTION_MS, NULL,
+		       NULL);
+}
+
+void session_end(struct sip_session *session, const char *reason)
+{
+	session->state = SESSION_OVER;
+	stop_timers(session);
+	if (session->events)
+		session->events->ended(session->user, reason);
+	else
+		session_wind_up(session);
+}
+
+void session_fail(struct sip_session *session, const char *reason)
+{
+	if (session->state == SESSION_CONFIRMED)
+		send_bye(session);
+	session_end(session, reason);
+}
+
+void session_wind_up(struct sip_session *session)
+{
+	/* RFC 3261 15: no BYE before the ACK. */
+	if (session->state == SESSION_CONFIRMED && !session->incoming)
+		send_bye(session);
+	/* An INVITE of ours may still draw a 2xx, which needs its ACK. */
+	if (session->state != SESSION_CONFIRMED && !session->outgoing)
+		clock_timer_start(&session->linger, 0);
+}
+
+void sip_session_release(struct sip_session *session)
+{
+	if (session->state == SESSION_CALLED)
+		sip_session_answer(session, &(struct sip_reply){ .status = 480 });
+	else if (session->state == SESSION_CALLING && session->outgoing)
+		nta_outgoing_cancel(session->outgoing);
+	session->events = NULL;
+	session->peer->stack->unfinished++;
+	stop_timers(session);
+	clock_timer_start(&session->linger, SIP_TRANSACTION_MS);
+	session_wind_up(session);
+}
+
+/* RFC 6086 4.2.2. An INFO that names no package is taken for ours. */
+static void take_info(struct sip_session *session, struct sip_inbound *inbound)
+{
+	const char *package = sip_message_header(inbound->sip, "Info-Package");
+
+	if (package && strncasecmp(package, INFO_PACKAGE, strlen(INFO_PACKAGE)) != 0) {
+		sip_inbound_refuse(inbound, 469, "unknown Info-Package");
+		inbound->headers = "Recv-Info: " INFO_PACKAGE "\r\n";
+		return;
+	}
+	session->events->request(session->user, inbound->message, &inbound->reply);
+}
+
+static void take_bye(struct sip_session *session, struct sip_inbound *inbound)
+{
+	inbound->reply = (struct sip_reply){ .status = 200 };
+	if (session->state == SESSION_CALLED)
+		sip_session_answer(session, &(struct sip_reply){ .status = 487 });
+	session_end(session, "the peer sent BYE");
+}
+
+int session_on_request(nta_leg_magic_t *magic, nta_leg_t *leg, nta_incoming_t *transaction,
+		       const sip_t *sip)
+{
+	struct sip_session *session = (struct sip_session *)magic;
+	struct sip_inbound *inbound = sip_inbound_open(session->peer->stack, transaction, sip);
+	sip_method_t method = sip->sip_request->rq_method;
+
+	(void)leg;
+	if (!inbound)
+		return 0;
+	sip_peer_heard(session->peer);
+	if (method == sip_method_bye && session->state != SESSION_OVER)
+		take_bye(session, inbound);
+	else if (session->state == SESSION_OVER || !session->events || method == sip_method_cancel)
+		sip_inbound_refuse(inbound, 481, "the call or the transaction has ended");
+	else if (method == sip_method_invite)
+		session_take_invite(session, inbound);
+	else if (method == sip_method_update)
+		session_take_update(session, inbound);
+	else if (method == sip_method_info)
+		take_info(session, inbound);
+	else if (method == sip_method_message)
+		session->events->request(session->user, inbound->message, &inbound->reply);
+	else if (method != sip_method_options)
+		sip_inbound_refuse(inbound, 405, "the method is not served in a call");
+	sip_inbound_finish(inbound);
+	return 0;
+}
+
+void sip_session_send_info(struct sip_session *session, const struct mcptt_info *info)
+{
+	void *scratch = talloc_new(NULL);
+	struct sip_outbound request = {
+		"INFO", "Info-Package: " INFO_PACKAGE "\r\nContent-Disposition: Info-Package\r\n",
+		sip_body_encode(scratch, NULL, &(struct sip_content){ .info = info })
+	};
+
+	sip_query_send(session, session->peer, session->leg, &request, SIP_TRANSACTION_MS, NULL,
+		       NULL);
+	talloc_free(scratch);
+}
+
+static void on_probe_done(void *user, const struct sip_message *response, const sip_t *sip)
+{
+	struct sip_session *session = user;
+
+	(void)sip;
+	session->probe = NULL;
+	if (response->status == 481)
+		session_end(session, "the peer no longer knows the call");
+	else if (response->status == 408 || response->local)
+		session_fail(session, response->summary);
+}
+
+void sip_session_probe(struct sip_session *session)
+{
+	struct sip_outbound request = { .method = "OPTIONS" };
+
+	if (session->state == SESSION_CONFIRMED && !session->probe)
+		session->probe = sip_query_send(session, session->peer, session->leg, &request,
+						PROBE_TIMEOUT_MS, on_probe_done, session);
+}
+
+static void on_lingered(void *data)
+{
+	talloc_free(data);
+}
+
+static void on_back_off_over(void *data)
+{
+	session_send_wanted(data);
+}
+
+static int session_destroy(struct sip_session *session)
+{
+	session->peer->stack->unfinished -= !session->events;
+	stop_timers(session);
+	osmo_timer_del(&session->linger);
+	if (session->outgoing)
+		nta_outgoing_destroy(session->outgoing);
+	nta_incoming_destroy(session->incoming);
+	nta_leg_destroy(session->leg);
+	return 0;
+}
+
+struct sip_session *sip_session_new(struct sip_peer *peer, const struct sip_session_events *events,
+				    void *user)
+{
+	struct sip_session *session = talloc_zero(peer, struct sip_session);
+	char name[17];
+
+	OSMO_ASSERT(session);
+	session->peer = peer;
+	session->events = events;
+	session->user = user;
+	sip_random_text(name, sizeof(name));
+	session->contact = sip_contact_header(session, peer, peer->stack->is_focus ? name : NULL);
+	session->sdp_id = sip_random_below(INT32_MAX);
+	session->sdp_version = 1;
+	osmo_timer_setup(&session->linger, on_lingered, session);
+	osmo_timer_setup(&session->back_off, on_back_off_over, session);
+	session_timer_init(session);
+	talloc_set_destructor(session, session_destroy);
+	return session;
+}

@@ -1,0 +1,52 @@
+/*
+ * One call's INVITE dialog, in either role: offers and answers, reliable provisional responses,
+ * glare and session timers. Its owner must end it with sip_session_release(), which may be called
+ * from any event; no event comes after that, and the session finishes on the wire by itself.
+ */
+#pragma once
+
+#include "sip/peer.h"
+
+struct sip_session_events {
+	/* Fills in our answer to `offer`, or for NULL our offer. False turns the offer down. */
+	bool (*describe)(void *user, const struct mcptt_sdp *offer, struct mcptt_sdp *ours);
+	/* The answer to our offer. False ends the call. */
+	bool (*described)(void *user, const struct mcptt_sdp *answer);
+	/* The final response to sip_session_invite(). If the first fails, the session is over. */
+	void (*answered)(void *user, const struct sip_message *response);
+	/* Whether our re-INVITE, held up by the peer's, is still to be sent. May be NULL. */
+	bool (*still_wanted)(void *user);
+	/* The Resource-Priority of a session refresh, as things stand now. */
+	const char *(*refresh_priority)(void *user);
+	/* A re-INVITE, UPDATE or INFO. `reply` says what we will answer, and may be changed. */
+	void (*request)(void *user, const struct sip_message *request, struct sip_reply *reply);
+	/* The peer has acknowledged our 2xx. May be NULL. */
+	void (*acknowledged)(void *user);
+	void (*ended)(void *user, const char *reason);
+};
+
+struct sip_session;
+
+/* For a call that we start with sip_session_invite(). The events must outlive the session. */
+struct sip_session *sip_session_new(struct sip_peer *peer, const struct sip_session_events *events,
+				    void *user);
+
+/* Adopts an INVITE and takes its offer. Returns NULL, with the refusal set, if it cannot. */
+struct sip_session *sip_session_adopt(struct sip_peer *peer, struct sip_inbound *invite,
+				      const struct sip_session_events *events, void *user);
+void sip_session_answer(struct sip_session *session, const struct sip_reply *reply);
+
+/* The INVITE, or a re-INVITE as soon as the dialog is free for one. One at a time. */
+void sip_session_invite(struct sip_session *session, const char *resource_priority,
+			const struct mcptt_info *info);
+
+/* Takes back a re-INVITE that waits to be sent. False: an INVITE of ours is on the wire. */
+bool sip_session_withdraw(struct sip_session *session);
+
+void sip_session_send_info(struct sip_session *session, const struct mcptt_info *info);
+
+/* Asks whether the peer still knows the call, and ends it if not. */
+void sip_session_probe(struct sip_session *session);
+
+/* With CANCEL, BYE or a refusal, as the state requires. */
+void sip_session_release(struct sip_session *session);

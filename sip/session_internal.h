@@ -1,0 +1,86 @@
+/* What the files of a session share. */
+#pragma once
+
+#include "sip/internal.h"
+#include "sip/session.h"
+
+enum session_state {
+	SESSION_NEW,
+	SESSION_CALLING, /* our first INVITE is out */
+	SESSION_CALLED,	 /* the peer's first INVITE awaits our answer */
+	SESSION_CONFIRMED,
+	SESSION_OVER, /* the dialog has ended, or our BYE is out */
+};
+
+/* Our INVITE or re-INVITE, from being asked for to its final response. */
+struct session_invite {
+	const char *resource_priority;
+	struct mcptt_info info;
+};
+
+struct sip_session {
+	struct sip_peer *peer;
+	const struct sip_session_events *events; /* NULL once released */
+	void *user;
+	enum session_state state;
+	nta_leg_t *leg;
+	bool we_called;
+	char *contact;
+	struct osmo_timer_list linger;
+	struct sip_query *probe;
+
+	uint32_t sdp_id;
+	uint32_t sdp_version;
+	char *sdp;
+
+	/* Our INVITE transactions. */
+	struct session_invite *wanted;
+	bool refresh_wanted;
+	nta_outgoing_t *outgoing;
+	bool outgoing_is_refresh;
+	bool awaiting_sdp;
+	bool bad_sdp;
+	uint32_t rseq;
+	struct osmo_timer_list back_off;
+
+	/* The peer's, until its ACK. */
+	nta_incoming_t *incoming;
+	bool offered_in_response;
+
+	/* RFC 4028 */
+	unsigned long interval_s;
+	unsigned long min_interval_s;
+	bool we_refresh;
+	bool peer_has_timers;
+	struct osmo_timer_list session_timer;
+};
+
+/* session.c */
+int session_on_request(nta_leg_magic_t *magic, nta_leg_t *leg, nta_incoming_t *transaction,
+		       const sip_t *sip);
+/* Asks the owner for SDP and numbers it. False: the offer is turned down. */
+bool session_describe(struct sip_session *session, const struct mcptt_sdp *offer);
+/* Ends the dialog from our side, and tells the owner. */
+void session_fail(struct sip_session *session, const char *reason);
+void session_end(struct sip_session *session, const char *reason);
+/* Takes a released session one step towards being freed. */
+void session_wind_up(struct sip_session *session);
+
+/* session_invite.c */
+void session_send_wanted(struct sip_session *session);
+
+/* session_answer.c */
+void session_take_invite(struct sip_session *session, struct sip_inbound *inbound);
+void session_take_update(struct sip_session *session, struct sip_inbound *inbound);
+
+/* session_timer.c */
+void session_timer_init(struct sip_session *session);
+char *session_timer_request_headers(void *ctx, const struct sip_session *session);
+char *session_timer_response_headers(void *ctx, const struct sip_session *session);
+/* Refuses a request whose interval is too short. */
+void session_timer_check(struct sip_inbound *inbound);
+void session_timer_take_request(struct sip_session *session, const sip_t *request);
+void session_timer_take_response(struct sip_session *session, const sip_t *response);
+/* After a 422. Returns whether to try again. */
+bool session_timer_raise(struct sip_session *session, const sip_t *response);
+void session_timer_retry(struct sip_session *session);

@@ -1,0 +1,247 @@
+/* Our INVITEs and re-INVITEs, and the responses to them. */
+#include "sip/session_internal.h"
+
+static void report(struct sip_session *session, const struct sip_message *response)
+{
+	TALLOC_FREE(session->wanted);
+	if (session->events)
+		session->events->answered(session->user, response);
+}
+
+static void report_local(struct sip_session *session, int status, const char *summary)
+{
+	struct sip_message *response = sip_message_local(NULL, status, summary);
+
+	report(session, response);
+	talloc_free(response);
+}
+
+/* Ties the dialog to the response's To tag. Behind a forking proxy that can change. */
+static void join_dialog(struct sip_session *session, const sip_t *sip)
+{
+	const char *known = nta_leg_get_rtag(session->leg), *tag = sip->sip_to->a_tag;
+
+	if (known && tag && strcasecmp(known, tag) != 0) {
+		nta_leg_t *leg = nta_leg_tcreate(
+			session->peer->stack->agent, session_on_request, (nta_leg_magic_t *)session,
+			SIPTAG_CALL_ID(sip->sip_call_id), SIPTAG_FROM(sip->sip_from),
+			SIPTAG_TO(sip->sip_to), SIPTAG_CSEQ(sip->sip_cseq), TAG_END());
+
+		if (!leg)
+			return;
+		nta_leg_destroy(session->leg);
+		session->leg = leg;
+		session->rseq = 0;
+		session->awaiting_sdp = true;
+	} else if (tag) {
+		nta_leg_rtag(session->leg, tag);
+	}
+	nta_leg_client_reroute(session->leg, sip->sip_record_route, sip->sip_contact, 1);
+}
+
+static void take_sdp(struct sip_session *session, const struct mcptt_sdp *answer)
+{
+	if (!answer || !session->awaiting_sdp || !session->events)
+		return;
+	session->awaiting_sdp = false;
+	session->bad_sdp =
+		!answer->format_count || !session->events->described(session->user, answer);
+}
+
+/* RFC 3262 4 */
+static void take_provisional(struct sip_session *session, const struct sip_message *response,
+			     const sip_t *sip)
+{
+	struct sip_outbound prack = { .method = "PRACK" };
+	uint32_t rseq;
+
+	if (session->state == SESSION_CALLING && sip->sip_to->a_tag)
+		join_dialog(session, sip);
+	if (!sip->sip_rseq || !sip->sip_to->a_tag)
+		return;
+	rseq = sip->sip_rseq->rs_response;
+	if (session->rseq && rseq != session->rseq + 1)
+		return;
+	session->rseq = rseq;
+	take_sdp(session, response->content.sdp);
+	prack.headers =
+		talloc_asprintf(response, "RAck: %u %u INVITE\r\n", rseq, sip->sip_cseq->cs_seq);
+	sip_query_send(session, session->peer, session->leg, &prack, SIP_TRANSACTION_MS, NULL,
+		       NULL);
+}
+
+static void take_success(struct sip_session *session, const struct sip_message *response,
+			 const sip_t *sip)
+{
+	bool first = session->state == SESSION_CALLING;
+	struct sip_outbound ack = { .method = "ACK" };
+	nta_outgoing_t *transaction;
+
+	if (first) {
+		join_dialog(session, sip);
+		session->state = SESSION_CONFIRMED;
+	} else {
+		nta_leg_client_reroute(session->leg, NULL, sip->sip_contact, 0);
+	}
+	/* sofia-sip keeps the ACK, and sends it again whenever the 2xx comes again. */
+	ack.headers = talloc_asprintf(response, "CSeq: %u ACK\r\n", sip->sip_cseq->cs_seq);
+	transaction = sip_dialog_send(session->peer, session->leg, &ack, NULL, NULL);
+	if (transaction)
+		nta_outgoing_destroy(transaction);
+	if (!session->events || session->state == SESSION_OVER)
+		return;
+
+	take_sdp(session, response->content.sdp);
+	session_timer_take_response(session, sip);
+	/* What the response says of priority counts even if the call cannot go on. */
+	session->bad_sdp |= first && session->awaiting_sdp;
+	if (session->bad_sdp && first) {
+		struct sip_message unusable = *response;
+
+		unusable.status = 488;
+		unusable.summary = "accepted, but with no AMR-WB speech that we can use";
+		report(session, &unusable);
+	} else if (!session->outgoing_is_refresh) {
+		report(session, response);
+	}
+	if (session->bad_sdp && session->events)
+		session_fail(session, "the peer's SDP has no AMR-WB speech that we can use");
+}
+
+/* RFC 3261 14.1 and 14.2. Returns the wait before another try, or -1. */
+static int back_off_ms(const struct sip_session *session, int status, const sip_t *sip)
+{
+	if (status == 491)
+		return session->we_called ? 2100 + 10 * (int)sip_random_below(191)
+					  : 10 * (int)sip_random_below(201);
+	if (status == 500 && sip && sip->sip_retry_after && sip->sip_retry_after->af_delta <= 10)
+		return OSMO_MAX((int)sip->sip_retry_after->af_delta * 1000, 100);
+	return -1;
+}
+
+static void take_failure(struct sip_session *session, const struct sip_message *response,
+			 const sip_t *sip)
+{
+	int wait_ms = back_off_ms(session, response->status, sip);
+
+	if (!session->events || session->state == SESSION_OVER)
+		return;
+	if (response->status == 422 && session_timer_raise(session, sip)) {
+		session->refresh_wanted |= session->outgoing_is_refresh;
+	} else if (session->state == SESSION_CALLING) {
+		session->state = SESSION_OVER;
+		report(session, response);
+	} else if (response->status == 481) {
+		session_end(session, "the peer no longer knows the call");
+	} else if (response->status == 408 || response->local) {
+		session_fail(session, response->summary); /* RFC 3261 12.2.1.2 */
+	} else if (wait_ms >= 0) {
+		session->refresh_wanted |= session->outgoing_is_refresh;
+		clock_timer_start(&session->back_off, wait_ms);
+	} else if (session->outgoing_is_refresh) {
+		session_timer_retry(session);
+	} else {
+		report(session, response);
+	}
+}
+
+static int on_response(nta_outgoing_magic_t *magic, nta_outgoing_t *transaction, const sip_t *sip)
+{
+	struct sip_session *session = (struct sip_session *)magic;
+	struct sip_message *response = sip_response_decode(NULL, session->peer, sip);
+
+	if (response->status < 200) {
+		take_provisional(session, response, sip);
+	} else {
+		session->outgoing = NULL;
+		if (sip_is_success(response->status))
+			take_success(session, response, sip);
+		else
+			take_failure(session, response, sip);
+		session->awaiting_sdp = false;
+		nta_outgoing_destroy(transaction);
+		if (session->events)
+			session_send_wanted(session);
+		else
+			session_wind_up(session);
+	}
+	talloc_free(response);
+	return 0;
+}
+
+/* A refresh is built anew and has no mcptt-info body, so it cannot replay an old indicator. */
+static void send_invite(struct sip_session *session)
+{
+	void *scratch = talloc_new(NULL);
+	const struct session_invite *wanted = session->wanted;
+	const char *priority = wanted ? wanted->resource_priority
+				      : session->events->refresh_priority(session->user);
+	struct sip_outbound invite = { .method = "INVITE" };
+
+	session_describe(session, NULL);
+	invite.headers =
+		talloc_asprintf(scratch,
+				"%s%s%s" SIP_CAPABILITIES
+				"Recv-Info: g.3gpp.mcptt-info\r\nResource-Priority: %s\r\n",
+				session->contact, sip_service_headers(scratch, session->peer),
+				session_timer_request_headers(scratch, session), priority);
+	invite.body =
+		sip_body_encode(scratch, session->sdp,
+				&(struct sip_content){ .info = wanted ? &wanted->info : NULL });
+
+	session->outgoing_is_refresh = !wanted;
+	session->refresh_wanted &= !session->outgoing_is_refresh;
+	session->awaiting_sdp = true;
+	session->bad_sdp = false;
+	session->rseq = 0;
+	session->outgoing =
+		sip_dialog_send(session->peer, session->leg, &invite, on_response, session);
+	/* Only a lack of memory or descriptors gets here. The owner's own timer bounds the tries.
+	 */
+	if (!session->outgoing)
+		clock_timer_start(&session->back_off, 1000);
+	talloc_free(scratch);
+}
+
+static bool is_free_to_invite(const struct sip_session *session)
+{
+	return session->events && !session->outgoing && !session->incoming &&
+	       !osmo_timer_pending(&session->back_off) &&
+	       (session->state == SESSION_CALLING || session->state == SESSION_CONFIRMED);
+}
+
+void session_send_wanted(struct sip_session *session)
+{
+	if (!is_free_to_invite(session))
+		return;
+	if (session->wanted && session->state == SESSION_CONFIRMED &&
+	    session->events->still_wanted && !session->events->still_wanted(session->user))
+		report_local(session, 491, "overtaken by the MCPTT system's own change");
+	if (is_free_to_invite(session) && (session->wanted || session->refresh_wanted))
+		send_invite(session);
+}
+
+void sip_session_invite(struct sip_session *session, const char *resource_priority,
+			const struct mcptt_info *info)
+{
+	OSMO_ASSERT(!session->wanted);
+	session->wanted = talloc(session, struct session_invite);
+	OSMO_ASSERT(session->wanted);
+	*session->wanted =
+		(struct session_invite){ talloc_strdup(session->wanted, resource_priority), *info };
+	if (session->state == SESSION_NEW) {
+		session->state = SESSION_CALLING;
+		session->we_called = true;
+		session->leg = sip_dialog_open(session->peer, session_on_request, session);
+	}
+	if (is_free_to_invite(session))
+		send_invite(session);
+}
+
+bool sip_session_withdraw(struct sip_session *session)
+{
+	if (session->outgoing)
+		return false;
+	TALLOC_FREE(session->wanted);
+	return true;
+}

@@ -1,0 +1,111 @@
+#include <errno.h>
+
+#include "sip/internal.h"
+
+#define TALLY_MS 1000
+
+static bool needs_a_dialog(const sip_t *sip)
+{
+	switch (sip->sip_request->rq_method) {
+	case sip_method_bye:
+	case sip_method_cancel:
+	case sip_method_info:
+	case sip_method_notify:
+	case sip_method_prack:
+	case sip_method_update:
+		return true;
+	default:
+		return sip->sip_to->a_tag;
+	}
+}
+
+static int on_request(nta_leg_magic_t *magic, nta_leg_t *leg, nta_incoming_t *transaction,
+		      const sip_t *sip)
+{
+	struct sip_stack *stack = (struct sip_stack *)magic;
+	struct sip_inbound *inbound = sip_inbound_open(stack, transaction, sip);
+
+	(void)leg;
+	if (!inbound)
+		return 0;
+	if (needs_a_dialog(sip)) {
+		sip_inbound_refuse(inbound, 481, "no such call or subscription");
+	} else if (sip->sip_request->rq_method != sip_method_options) {
+		if (inbound->reply.status == 200)
+			sip_inbound_refuse(inbound, 405, "the method is not served here");
+		stack->events->request(stack->user, inbound, inbound->message, &inbound->reply);
+	}
+	sip_inbound_finish(inbound);
+	return 0;
+}
+
+/* sofia-sip only counts them. */
+static void tally_unparsed(void *data)
+{
+	struct sip_stack *stack = data;
+	usize_t count = 0;
+
+	nta_agent_get_stats(stack->agent, NTATAG_S_BAD_MESSAGE_REF(count), TAG_END());
+	if (count != stack->unparsed && stack->events->unparsed)
+		stack->events->unparsed(stack->user, count - stack->unparsed);
+	stack->unparsed = count;
+	clock_timer_start(&stack->tally, TALLY_MS);
+}
+
+static int stack_destroy(struct sip_stack *stack)
+{
+	osmo_timer_del(&stack->tally);
+	talloc_free_children(stack);
+	nta_leg_destroy(stack->default_leg);
+	nta_agent_destroy(stack->agent);
+	return 0;
+}
+
+int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
+		   const struct sip_stack_config *config, const struct sip_stack_events *events,
+		   void *user)
+{
+	struct sip_stack *stack = talloc(ctx, struct sip_stack);
+	const char *url;
+	struct sip_uri identity;
+	int rc;
+
+	OSMO_ASSERT(stack);
+	sip_uri_parse(&identity, config->identity);
+	*stack = (struct sip_stack){
+		.loop = loop,
+		.identity = talloc_strdup(stack, config->identity),
+		.host_port = osmo_sockaddr_to_str_c(stack, &config->listen),
+		.contact_user = talloc_strdup(stack, *identity.user ? identity.user : "iwf"),
+		.is_focus = config->is_focus,
+		.events = events,
+		.user = user,
+	};
+	url = talloc_asprintf(stack, "sip:%s;transport=udp,tcp", stack->host_port);
+
+	/* The transport is the configured one at any size: trying TCP first can cost seconds. */
+	errno = 0;
+	stack->agent = nta_agent_create(sip_loop_root(loop), URL_STRING_MAKE(url), NULL, NULL,
+					NTATAG_UA(1), NTATAG_MAXSIZE(SIP_MAX_MESSAGE),
+					NTATAG_UDP_MTU(SIP_MAX_MESSAGE), NTATAG_CLIENT_RPORT(1),
+					NTATAG_USE_NAPTR(0), NTATAG_USE_SRV(0), NTATAG_MERGE_482(1),
+					TAG_END());
+	if (!stack->agent) {
+		rc = errno ? -errno : -EADDRNOTAVAIL;
+		talloc_free(stack);
+		return rc;
+	}
+	stack->default_leg = nta_leg_tcreate(stack->agent, on_request, (nta_leg_magic_t *)stack,
+					     NTATAG_NO_DIALOG(1), TAG_END());
+	OSMO_ASSERT(stack->default_leg);
+	osmo_timer_setup(&stack->tally, tally_unparsed, stack);
+	clock_timer_start(&stack->tally, TALLY_MS);
+	talloc_set_destructor(stack, stack_destroy);
+	*out = stack;
+	return 0;
+}
+
+bool sip_stack_is_quiet(const struct sip_stack *stack)
+{
+	return !stack->unfinished;
+}

@@ -1,0 +1,45 @@
+/*
+ * The SIP transport and transaction layer, on UDP and TCP, and the requests that arrive outside a
+ * dialog. Free it with talloc, which frees its peers and their sessions.
+ */
+#pragma once
+
+#include "sip/loop.h"
+#include "sip/message.h"
+
+#define SIP_MAX_MESSAGE 65535
+
+struct sip_stack_config {
+	struct osmo_sockaddr listen;
+	const char *identity; /* our public service identity */
+	bool is_focus;	      /* we play the controlling role */
+};
+
+/* A request that waits for our answer. */
+struct sip_inbound;
+
+struct sip_stack_events {
+	/* Whether this address is a configured peer's. Requests from others are refused unread. */
+	bool (*admit)(void *user, const struct osmo_sockaddr *source);
+	/*
+	 * A request outside a dialog. `reply` starts as 405, or as another failure if the request
+	 * is malformed. It is sent on return, unless a session or a notifier has adopted `inbound`.
+	 */
+	void (*request)(void *user, struct sip_inbound *inbound, const struct sip_message *request,
+			struct sip_reply *reply);
+	/* We refused a request, in a dialog or outside one. */
+	void (*refused)(void *user, const struct sip_message *request,
+			const struct sip_reply *reply);
+	/* sofia-sip could not parse this many more, and answered or dropped them. May be NULL. */
+	void (*unparsed)(void *user, unsigned long count);
+};
+
+struct sip_stack;
+
+/* The events must outlive the stack. */
+int sip_stack_open(struct sip_stack **stack, void *ctx, struct sip_loop *loop,
+		   const struct sip_stack_config *config, const struct sip_stack_events *events,
+		   void *user);
+
+/* Whether every call and request that was let go has finished on the wire. */
+bool sip_stack_is_quiet(const struct sip_stack *stack);

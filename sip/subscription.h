@@ -1,0 +1,28 @@
+/*
+ * A subscription of ours (RFC 6665), refreshed for as long as it exists. Free it with talloc,
+ * before its peer; that may be done from its events.
+ */
+#pragma once
+
+#include "sip/peer.h"
+
+struct sip_subscription_events {
+	void (*notified)(void *user, const struct sip_content *content);
+	/* `refused`: it never began, since the peer turned it down. */
+	void (*ended)(void *user, bool refused, const char *reason);
+};
+
+struct sip_subscription_request {
+	const char *event;
+	const char *accept;
+	struct sip_content content;
+};
+
+struct sip_subscription;
+
+struct sip_subscription *sip_subscribe(void *ctx, struct sip_peer *peer,
+				       const struct sip_subscription_request *request,
+				       const struct sip_subscription_events *events, void *user);
+
+/* Tells the peer, and frees the subscription. */
+void sip_unsubscribe(struct sip_subscription *subscription);

@@ -1,0 +1,24 @@
+/* SIP URIs as identities and as next hops. */
+#pragma once
+
+#include <osmocom/core/socket.h>
+#include <stdbool.h>
+
+/* A floor control message holds an identity of at most 255 octets. */
+#define SIP_URI_SIZE 256
+
+struct sip_uri {
+	char user[SIP_URI_SIZE];
+	char host[SIP_URI_SIZE];  /* in lower case */
+	char key[SIP_URI_SIZE];	  /* equal for URIs that name the same user or group */
+	struct osmo_sockaddr hop; /* unset unless the host is a numeric address */
+	bool tcp;
+};
+
+/* Returns NULL, or what is wrong. A URI that passes is safe to put in a header field. */
+const char *sip_uri_parse(struct sip_uri *uri, const char *text);
+
+/* The same, for a URI that requests are to be sent to. */
+const char *sip_uri_parse_hop(struct sip_uri *uri, const char *text);
+
+bool sip_uri_equal(const char *a, const char *b);
