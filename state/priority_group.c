@@ -151,7 +151,9 @@ static bool has_right(const struct priority_roster *roster, const struct priorit
 
 	switch (request->ask) {
 	case ASK_EMERGENCY:
-		return request->rights & RIGHT_EMERGENCY;
+		/* An operator may have put a radio in emergency that could not do so itself. */
+		return (request->rights & RIGHT_EMERGENCY) ||
+		       priority_roster_get(roster, request->radio).mes;
 	case ASK_PERIL:
 		return request->rights & RIGHT_IMMINENT_PERIL;
 	case ASK_CANCEL_EMERGENCY:
@@ -176,8 +178,8 @@ static bool clear_mes(struct priority_group *group, const struct priority_reques
 					 request->cause);
 }
 
-static enum priority_verdict judge(struct priority_group *group,
-				   const struct priority_request *request)
+enum priority_verdict priority_group_judge(struct priority_group *group,
+					   const struct priority_request *request)
 {
 	struct priority_states states = priority_roster_get(&group->roster, request->radio);
 	bool cleared = request->ask == ASK_CANCEL_EMERGENCY && clear_mes(group, request);
@@ -197,19 +199,13 @@ static enum priority_verdict judge(struct priority_group *group,
 	return VERDICT_SEND;
 }
 
-enum priority_verdict priority_group_request(struct priority_group *group,
-					     const struct priority_request *request,
-					     struct priority_marking *marking)
+void priority_group_open(struct priority_group *group, const struct priority_request *request,
+			 struct priority_marking *marking)
 {
 	const struct procedure *procedure = &procedures[request->ask];
-	enum priority_verdict verdict;
 	struct priority_states states;
 
 	OSMO_ASSERT(group->phase == PHASE_CLOSED);
-	verdict = judge(group, request);
-	if (verdict != VERDICT_SEND)
-		return verdict;
-
 	/* Past the limit a radio shares the states of those with no ID, and is still served. */
 	OSMO_STRLCPY_ARRAY(group->radio, priority_roster_has_room(&group->roster, request->radio)
 						 ? request->radio
@@ -229,7 +225,6 @@ enum priority_verdict priority_group_request(struct priority_group *group,
 	group->carrier = request->carrier;
 	group->level = marking->level;
 	clock_timer_start(&group->timer, group->timers->answer_ms);
-	return VERDICT_SEND;
 }
 
 bool priority_group_request_stands(const struct priority_group *group)

@@ -62,7 +62,7 @@ struct priority_timers {
 
 struct priority_group_events {
 	priority_changed_fn *changed;
-	/* The open request is closed. Comes exactly once for each VERDICT_SEND. */
+	/* The open request is closed. Comes exactly once for each. */
 	void (*settled)(void *user, enum priority_outcome outcome);
 };
 
@@ -78,10 +78,13 @@ const struct priority_roster *priority_group_roster(const struct priority_group 
 /* The level of a request with no indicator from this radio, or for NULL from one not yet heard. */
 enum urgency priority_group_level(const struct priority_group *group, const char *radio);
 
-/* With VERDICT_SEND, opens the request and fills in its marking. No other may be open. */
-enum priority_verdict priority_group_request(struct priority_group *group,
-					     const struct priority_request *request,
-					     struct priority_marking *marking);
+/* Whether the request is to be sent. A cancel of emergency clears MES here, sent or not. */
+enum priority_verdict priority_group_judge(struct priority_group *group,
+					   const struct priority_request *request);
+
+/* Opens a request that was judged VERDICT_SEND, and fills in its marking. No other may be open. */
+void priority_group_open(struct priority_group *group, const struct priority_request *request,
+			 struct priority_marking *marking);
 
 /* Whether the open request is still worth sending again, after what was announced meanwhile. */
 bool priority_group_request_stands(const struct priority_group *group);

@@ -1,0 +1,60 @@
+#include <time.h>
+
+#include "iwf/bridge/internal.h"
+#include "iwf/config/talkgroups.h"
+
+static int bridge_destroy(struct bridge *bridge)
+{
+	const struct config *config = bridge->config;
+
+	bridge->closing = true;
+	for (unsigned int i = 0; i < config->link_count && bridge->channels[i]; i++)
+		transmitter_unkey(bridge->channels[i]);
+	for (unsigned int i = 0; i < config->talkgroup_count; i++)
+		talloc_free(bridge->talkgroups[i]);
+	for (unsigned int i = 0; i < config->link_count && bridge->channels[i]; i++)
+		osmo_timer_del(&bridge->channels[i]->timer);
+	return 0;
+}
+
+struct bridge *bridge_open(void *ctx, const struct config *config, const struct bridge_sides *sides,
+			   const char **why)
+{
+	struct bridge *bridge = talloc_zero(ctx, struct bridge);
+
+	OSMO_ASSERT(bridge);
+	bridge->config = config;
+	/* It keeps the call IDs of one run apart from another's in the same log. */
+	bridge->run_id = (uint32_t)time(NULL) & 0xffffff;
+	bridge->channels = talloc_zero_array(bridge, struct channel *, config->link_count);
+	bridge->talkgroups = talloc_zero_array(bridge, struct talkgroup *, config->talkgroup_count);
+	OSMO_ASSERT(bridge->channels && bridge->talkgroups);
+	priority_domain_init(&bridge->domain, config->mes_time_limit_ms);
+	INIT_LLIST_HEAD(&bridge->calls);
+	talloc_set_destructor(bridge, bridge_destroy);
+
+	for (unsigned int i = 0; i < config->link_count; i++) {
+		const struct link_section *section = config->links[i];
+		int rc = channel_open(&bridge->channels[i], bridge, section, sides);
+
+		if (rc) {
+			*why = talloc_asprintf(
+				ctx, "[link %s] local = %s: %s", section->section.name,
+				address_format(&section->link.local).text, strerror(-rc));
+			talloc_free(bridge);
+			return NULL;
+		}
+	}
+	for (unsigned int i = 0; i < config->talkgroup_count; i++)
+		bridge->talkgroups[i] =
+			talkgroup_new(bridge, &config->talkgroups[i],
+				      sides->leg(sides->user, &config->talkgroups[i]));
+	return bridge;
+}
+
+void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgroup,
+		    const char *radio, enum priority_ask ask, bridge_done_fn *done, void *user)
+{
+	requests_for_operator(bridge->talkgroups[talkgroup_index(bridge->config, talkgroup)], radio,
+			      ask, done, user);
+}

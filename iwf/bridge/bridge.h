@@ -1,0 +1,36 @@
+/* Joins each bridged talkgroup's radio channel to its leg. Freeing it with talloc ends every call.
+ */
+#pragma once
+
+#include <jansson.h>
+
+#include "iwf/config/config.h"
+#include "iwf/leg/leg.h"
+#include "lmr/link.h"
+
+/* Where the two sides come from. The legs must outlive the bridge. */
+struct bridge_sides {
+	struct leg *(*leg)(void *user, const struct talkgroup_config *talkgroup);
+	int (*open_link)(void *user, struct link **link, void *ctx,
+			 const struct link_config *config, const struct link_events *events,
+			 void *link_user);
+	void *user;
+};
+
+typedef void bridge_done_fn(void *user, bool done, const char *message);
+
+struct bridge;
+
+/* Returns NULL, with why allocated under ctx, if a link cannot be opened. */
+struct bridge *bridge_open(void *ctx, const struct config *config, const struct bridge_sides *sides,
+			   const char **why);
+
+/* An operator's request on a radio's behalf. `done` comes once, perhaps before this returns. */
+void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgroup,
+		    const char *radio, enum priority_ask ask, bridge_done_fn *done, void *user);
+
+/* The mapping as configured: one talkgroup's entry in `iwf check` and `iwf status`. */
+json_t *bridge_describe_talkgroup(const struct talkgroup_config *talkgroup);
+
+/* `talkgroups`, `radios` and `links`. */
+json_t *bridge_status(const struct bridge *bridge);

@@ -1,0 +1,222 @@
+/* A talkgroup's call: its state, its slot, and when the gateway joins and leaves by itself. */
+#include <stdio.h>
+
+#include "iwf/bridge/internal.h"
+#include "iwf/config/talkgroups.h"
+
+#define FIRST_REJOIN_MS 1000
+#define LAST_REJOIN_MS 60000
+/* Chat groups are joined one after another at start-up, and not all in one instant. */
+#define JOIN_SPACING_MS 10
+#define JOIN_SPREAD 500
+
+const char *call_id(const struct talkgroup *talkgroup)
+{
+	return talkgroup->call.state == CALL_IDLE ? NULL : talkgroup->call.id;
+}
+
+/* Nobody invites a member to a chat group, so its radios hear nothing unless we stay joined. */
+static bool stays_joined(const struct talkgroup *talkgroup)
+{
+	return talkgroup->config->chat && talkgroup->config->system->chat_join == CHAT_JOIN_ALWAYS;
+}
+
+static void on_rejoin_due(void *data)
+{
+	struct talkgroup *talkgroup = data;
+
+	if (talkgroup->call.state == CALL_IDLE)
+		requests_for_joining(talkgroup);
+}
+
+void call_rejoin_now(struct talkgroup *talkgroup)
+{
+	unsigned int index = talkgroup_index(talkgroup->bridge->config, talkgroup->config);
+
+	talkgroup->call.rejoin_ms = FIRST_REJOIN_MS;
+	if (stays_joined(talkgroup))
+		clock_timer_start(&talkgroup->call.rejoin_timer,
+				  (index % JOIN_SPREAD + 1) * JOIN_SPACING_MS);
+}
+
+static bool is_silent(const struct talkgroup *talkgroup)
+{
+	return llist_empty(&talkgroup->uplink.queue.overs) && !talkgroup->downlink.hearing;
+}
+
+static void on_leave_due(void *data)
+{
+	struct talkgroup *talkgroup = data;
+
+	if (talkgroup->call.leave_reason)
+		call_leave(talkgroup, talkgroup->call.leave_reason);
+	else if (is_silent(talkgroup) && !talkgroup->requests.open)
+		call_leave(talkgroup, "nobody spoke for idle-time");
+	else
+		call_used(talkgroup);
+}
+
+void call_used(struct talkgroup *talkgroup)
+{
+	struct call *call = &talkgroup->call;
+
+	if (call->state == CALL_UP && !call->leave_reason && !stays_joined(talkgroup))
+		clock_timer_start(&call->leave_timer, talkgroup->config->system->idle_time_ms);
+}
+
+void call_init(struct talkgroup *talkgroup)
+{
+	struct call *call = &talkgroup->call;
+
+	INIT_LLIST_HEAD(&call->in_bridge);
+	osmo_timer_setup(&call->leave_timer, on_leave_due, talkgroup);
+	osmo_timer_setup(&call->rejoin_timer, on_rejoin_due, talkgroup);
+	call_rejoin_now(talkgroup);
+}
+
+/* The most urgent of the group's state, the request under way and the speech that waits. */
+static enum urgency urgency_of(const struct talkgroup *talkgroup)
+{
+	const struct over *over = over_queue_next(&talkgroup->uplink.queue);
+	enum urgency urgency = priority_group_level(talkgroup->priority, NULL);
+
+	if (talkgroup->call.state == CALL_SETTING_UP)
+		urgency = urgency_max(urgency, talkgroup->call.level);
+	return over ? urgency_max(urgency, over->urgency) : urgency;
+}
+
+bool call_admit(struct talkgroup *talkgroup, enum urgency urgency)
+{
+	struct bridge *bridge = talkgroup->bridge;
+	struct talkgroup *other, *victim = NULL;
+	int least = 2 * (int)urgency;
+
+	if (bridge->call_count < (unsigned int)bridge->config->max_calls)
+		return true;
+	/* Of equally urgent calls, a silent one goes first, and then the oldest. */
+	llist_for_each_entry(other, &bridge->calls, call.in_bridge) {
+		int rank = 2 * (int)urgency_of(other) + !is_silent(other);
+
+		if (rank < least) {
+			least = rank;
+			victim = other;
+		}
+	}
+	if (victim)
+		call_leave(victim, "pre-empted by a more urgent call, since max-calls is reached");
+	return victim;
+}
+
+void call_begin(struct talkgroup *talkgroup, const char *radio, bool broadcast)
+{
+	struct call *call = &talkgroup->call;
+
+	call->state = CALL_SETTING_UP;
+	call->incoming = !radio;
+	call->broadcast = broadcast;
+	call->began_ms = clock_now_ms();
+	OSMO_STRLCPY_ARRAY(call->radio, radio);
+	snprintf(call->id, sizeof(call->id), "%06x-%u", talkgroup->bridge->run_id,
+		 ++talkgroup->bridge->calls_made);
+}
+
+void call_take_slot(struct talkgroup *talkgroup, enum urgency level)
+{
+	talkgroup->call.level = level;
+	llist_add_tail(&talkgroup->call.in_bridge, &talkgroup->bridge->calls);
+	talkgroup->bridge->call_count++;
+}
+
+void call_forget(struct talkgroup *talkgroup)
+{
+	struct call *call = &talkgroup->call;
+
+	talkgroup->bridge->call_count -= !llist_empty(&call->in_bridge);
+	llist_del_init(&call->in_bridge);
+	osmo_timer_del(&call->leave_timer);
+	call->leave_reason = NULL;
+	if (call->state == CALL_UP && clock_now_ms() - call->began_ms > LAST_REJOIN_MS)
+		call->rejoin_ms = FIRST_REJOIN_MS;
+	call->state = CALL_IDLE;
+	if (stays_joined(talkgroup)) {
+		clock_timer_start(&call->rejoin_timer, call->rejoin_ms);
+		call->rejoin_ms = OSMO_MIN(2 * call->rejoin_ms, LAST_REJOIN_MS);
+	}
+}
+
+static void log_outgoing(struct talkgroup *talkgroup, bool started, int status, const char *reason,
+			 const char *reference)
+{
+	const struct call *call = &talkgroup->call;
+
+	talkgroup_log(talkgroup, started ? LEVEL_INFO : LEVEL_ERROR,
+		      started ? "call.started" : "call.failed", LOG_TEXT("direction", "outgoing"),
+		      LOG_TEXT("radio", radio_label(call->radio)),
+		      LOG_TEXT("system", talkgroup->config->system->section.name),
+		      LOG_TEXT("resource_priority",
+			       talkgroup->bridge->config->resource_priority[call->level]),
+		      LOG_TEXT("type", call->broadcast ? "broadcast" : NULL),
+		      LOG_NUMBER("setup_ms", clock_now_ms() - call->began_ms),
+		      LOG_NUMBER_IF(status, "status", status), LOG_TEXT("reason", reason),
+		      LOG_TEXT("sip_call_id", reference));
+}
+
+void call_answered(struct talkgroup *talkgroup, const struct leg_answer *answer)
+{
+	bool started = sip_is_success(answer->priority.status);
+
+	log_outgoing(talkgroup, started, answer->priority.status,
+		     started ? NULL : answer->priority.cause, answer->reference);
+	if (!started)
+		return;
+	talkgroup->call.state = CALL_UP;
+	call_used(talkgroup);
+}
+
+void call_invited(struct talkgroup *talkgroup, const struct leg_invitation *invitation)
+{
+	const char *priority = invitation->resource_priority;
+
+	call_begin(talkgroup, NULL, invitation->broadcast);
+	call_take_slot(talkgroup, invitation->urgency);
+	talkgroup->call.state = CALL_UP;
+	talkgroup_log(talkgroup, LEVEL_INFO, "call.started", LOG_TEXT("direction", "incoming"),
+		      LOG_TEXT("user", *invitation->caller ? invitation->caller : NULL),
+		      LOG_TEXT("system", talkgroup->config->system->section.name),
+		      LOG_TEXT("resource_priority", *priority ? priority : NULL),
+		      LOG_TEXT("type", invitation->broadcast ? "broadcast" : NULL),
+		      LOG_TEXT("sip_call_id", invitation->reference));
+	call_used(talkgroup);
+	/* The caller is the likeliest first talker, should speech overtake its Floor Taken. */
+	downlink_talker(talkgroup, invitation->caller, invitation->urgency);
+}
+
+void call_ended(struct talkgroup *talkgroup, const char *reason)
+{
+	struct call *call = &talkgroup->call;
+
+	talkgroup_log(talkgroup, LEVEL_INFO, "call.ended",
+		      LOG_TEXT("direction", call->incoming ? "incoming" : "outgoing"),
+		      LOG_NUMBER("duration_ms", clock_now_ms() - call->began_ms),
+		      LOG_TEXT("reason", reason));
+	/* The leg's call is gone, so nothing below may ask it for the floor. */
+	call->state = CALL_SETTING_UP;
+	requests_call_ended(talkgroup, reason);
+	call_forget(talkgroup);
+	downlink_talk_ended(talkgroup, "the call ended");
+	uplink_call_ended(talkgroup);
+}
+
+void call_leave(struct talkgroup *talkgroup, const char *reason)
+{
+	if (talkgroup->call.state == CALL_IDLE)
+		return;
+	talkgroup->leg->ops->end(talkgroup->leg);
+	call_ended(talkgroup, reason);
+}
+
+void call_leave_soon(struct talkgroup *talkgroup, const char *reason)
+{
+	talkgroup->call.leave_reason = reason;
+	clock_timer_start(&talkgroup->call.leave_timer, 0);
+}

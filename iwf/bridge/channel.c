@@ -1,0 +1,114 @@
+/* One link as the bridge sees it: what it hears goes to the talkgroup that it names. */
+#include "iwf/bridge/internal.h"
+#include "iwf/config/talkgroups.h"
+
+static bool on_key_up(void *user, const struct link_talker *talker, unsigned int held_ms)
+{
+	struct channel *channel = user;
+	const struct config *config = channel->bridge->config;
+	const struct talkgroup_config *mapped =
+		talkgroups_find(config, channel->section, talker->talkgroup);
+	struct talkgroup *interrupted = channel->transmitting;
+
+	/* Rule 6: while a radio is keyed, nothing is sent to its channel. */
+	transmitter_unkey(channel);
+	if (interrupted)
+		downlink_sweep(interrupted);
+	channel->radio_keyed = true;
+	channel->heard = *talker;
+	channel->receiving =
+		mapped ? channel->bridge->talkgroups[talkgroup_index(config, mapped)] : NULL;
+	if (mapped)
+		uplink_key_up(channel->receiving, talker, held_ms);
+	else if (log_limit_pass(&channel->unbridged))
+		log_event(
+			LEVEL_INFO, "talk.unbridged",
+			LOG_TEXT("link", channel->section->section.name),
+			LOG_NUMBER_IF(talker->talkgroup, "talkgroup", talker->talkgroup),
+			LOG_TEXT("radio", radio_label(talker->radio)),
+			LOG_TEXT(
+				"reason",
+				talker->talkgroup
+					? "the talkgroups file maps it to no group on this link"
+					: "no talkgroup was named, and the link does not have just one"),
+			log_limit_field(&channel->unbridged));
+	return mapped;
+}
+
+static void on_audio(void *user, const struct audio_frame *frame)
+{
+	struct channel *channel = user;
+
+	if (channel->receiving)
+		uplink_audio(channel->receiving, frame);
+}
+
+static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frames)
+{
+	static const char *const reasons[] = { [LINK_UNKEY_HANG_TIME] =
+						       "no speech came for hang-time",
+					       [LINK_UNKEY_NEW_TALKER] = "another radio took over",
+					       [LINK_UNKEY_TALK_LIMIT] = "talk-limit" };
+	struct channel *channel = user;
+	struct talkgroup *talkgroup = channel->receiving;
+
+	channel->radio_keyed = false;
+	channel->receiving = NULL;
+	if (reason == LINK_UNKEY_TALK_LIMIT)
+		log_event(
+			LEVEL_WARNING, "link.stuck",
+			LOG_TEXT("call", talkgroup ? call_id(talkgroup) : NULL),
+			LOG_NUMBER_IF(talkgroup, "talkgroup",
+				      talkgroup ? talkgroup->config->number : 0),
+			LOG_TEXT("link", channel->section->section.name),
+			LOG_TEXT("radio", radio_label(channel->heard.radio)),
+			LOG_TEXT("reason", "keyed past talk-limit; it is ignored until it unkeys"));
+	if (talkgroup)
+		uplink_unkey(talkgroup, reasons[reason], lost_frames);
+}
+
+static void on_clear(void *user)
+{
+	transmitter_run(user);
+}
+
+static void on_health(void *user, bool up, const char *reason)
+{
+	struct channel *channel = user;
+
+	channel->state = up ? "up" : "down";
+	log_event(up ? LEVEL_INFO : LEVEL_ERROR, up ? "link.up" : "link.down",
+		  LOG_TEXT("link", channel->section->section.name), LOG_TEXT("reason", reason));
+}
+
+static void on_dropped(void *user, const struct osmo_sockaddr *from, const char *why)
+{
+	struct channel *channel = user;
+
+	if (log_limit_pass(&channel->dropped))
+		log_event(LEVEL_WARNING, "packet.dropped",
+			  LOG_TEXT("link", channel->section->section.name),
+			  LOG_TEXT("from", address_format(from).text), LOG_TEXT("reason", why),
+			  log_limit_field(&channel->dropped));
+}
+
+int channel_open(struct channel **out, struct bridge *bridge, const struct link_section *section,
+		 const struct bridge_sides *sides)
+{
+	static const struct link_events events = { .key_up = on_key_up,
+						   .audio = on_audio,
+						   .unkey = on_unkey,
+						   .clear = on_clear,
+						   .health = on_health,
+						   .dropped = on_dropped };
+	struct channel *channel = talloc_zero(bridge, struct channel);
+
+	OSMO_ASSERT(channel);
+	channel->bridge = bridge;
+	channel->section = section;
+	channel->state = "unknown";
+	transmitter_init(channel);
+	*out = channel;
+	return sides->open_link(sides->user, &channel->link, channel, &section->link, &events,
+				channel);
+}

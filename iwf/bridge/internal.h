@@ -1,0 +1,202 @@
+/*
+ * The parts of the bridge. A talkgroup has a call, a queue of requests, an uplink (radios to MCPTT)
+ * and a downlink; a channel is a link, which its talkgroups share.
+ */
+#pragma once
+
+#include <osmocom/core/utils.h>
+#include <string.h>
+#include <talloc.h>
+
+#include "iwf/bridge/bridge.h"
+#include "iwf/bridge/over.h"
+#include "media/pacer.h"
+#include "state/clock.h"
+
+struct bridge {
+	const struct config *config;
+	struct priority_domain domain;
+	struct channel **channels;
+	struct talkgroup **talkgroups;
+	struct llist_head calls; /* talkgroups that hold a call slot, the oldest first */
+	unsigned int call_count;
+	uint32_t run_id;
+	unsigned int calls_made;
+	bool closing;
+};
+
+enum call_state {
+	CALL_IDLE,
+	CALL_SETTING_UP,
+	CALL_UP,
+};
+
+struct call {
+	enum call_state state;
+	char id[CALL_ID_SIZE]; /* of the last call, once that has ended */
+	struct llist_head in_bridge;
+	bool incoming;
+	bool broadcast;
+	enum urgency level; /* of our INVITE */
+	char radio[RADIO_ID_SIZE];
+	int64_t began_ms;
+	const char *leave_reason;
+	struct osmo_timer_list leave_timer;
+	uint32_t rejoin_ms;
+	struct osmo_timer_list rejoin_timer;
+};
+
+struct requests {
+	struct llist_head waiting;
+	struct request *open;
+	struct osmo_timer_list timer;
+};
+
+enum uplink_state {
+	UPLINK_IDLE,
+	UPLINK_ASKING,
+	UPLINK_SENDING,
+	UPLINK_WAITING_TO_ASK,
+};
+
+struct uplink {
+	struct over_queue queue;
+	enum uplink_state state;
+	struct over *current; /* whom the floor is asked for */
+	struct over *keyed;   /* who is talking now */
+	struct pacer pacer;
+	struct osmo_timer_list timer;
+	struct osmo_timer_list redial_timer;
+};
+
+struct downlink {
+	struct over_queue queue;
+	struct llist_head in_channel; /* while the queue holds anything */
+	struct over *hearing;
+	char talker[SIP_URI_SIZE];
+	enum urgency talker_urgency;
+};
+
+struct talkgroup {
+	struct bridge *bridge;
+	const struct talkgroup_config *config;
+	struct channel *channel;
+	struct leg *leg;
+	struct priority_group *priority;
+	struct call call;
+	struct requests requests;
+	struct uplink uplink;
+	struct downlink downlink;
+};
+
+struct channel {
+	struct bridge *bridge;
+	const struct link_section *section;
+	struct link *link;
+	const char *state; /* "unknown", "up" or "down" */
+	struct log_limit dropped;
+	struct log_limit unbridged;
+
+	bool radio_keyed;
+	struct link_talker heard;
+	struct talkgroup *receiving;
+
+	struct llist_head waiting; /* downlinks */
+	struct talkgroup *transmitting;
+	struct over *over;
+	struct pacer pacer;
+	unsigned int lead_in_frames;
+	bool filling;
+	int64_t keyed_ms;
+	int64_t speech_sent_ms;
+	struct osmo_timer_list timer;
+};
+
+/* talkgroup.c */
+struct talkgroup *talkgroup_new(struct bridge *bridge, const struct talkgroup_config *config,
+				struct leg *leg);
+/* `call` may be NULL. */
+void talkgroup_write_log(const struct talkgroup *talkgroup, const char *call, enum log_level level,
+			 const char *event, const struct log_field *fields, size_t count);
+#define talkgroup_log(talkgroup, level, event, ...) \
+	talkgroup_write_log(talkgroup, call_id(talkgroup), level, event, LOG_FIELDS(__VA_ARGS__))
+const char *radio_label(const char *radio);
+
+/* talk_log.c: an over's lines, in either direction. */
+void talk_log_started(struct talkgroup *talkgroup, struct over *over);
+void talk_log_waiting(struct talkgroup *talkgroup, struct over *over, const char *reason);
+void talk_log_denied(struct talkgroup *talkgroup, struct over *over, const char *reason, bool kept);
+void talk_log_finished(struct talkgroup *talkgroup, struct over *over);
+
+/* call.c */
+void call_init(struct talkgroup *talkgroup);
+/* NULL while there is no call. */
+const char *call_id(const struct talkgroup *talkgroup);
+/* Finds a call slot, if need be by ending a less urgent call. */
+bool call_admit(struct talkgroup *talkgroup, enum urgency urgency);
+void call_begin(struct talkgroup *talkgroup, const char *radio, bool broadcast);
+void call_take_slot(struct talkgroup *talkgroup, enum urgency level);
+void call_forget(struct talkgroup *talkgroup);
+void call_answered(struct talkgroup *talkgroup, const struct leg_answer *answer);
+void call_invited(struct talkgroup *talkgroup, const struct leg_invitation *invitation);
+void call_ended(struct talkgroup *talkgroup, const char *reason);
+void call_leave(struct talkgroup *talkgroup, const char *reason);
+/* Safe inside a leg's event. */
+void call_leave_soon(struct talkgroup *talkgroup, const char *reason);
+/* An over has finished, so the call's idle time starts again. */
+void call_used(struct talkgroup *talkgroup);
+void call_rejoin_now(struct talkgroup *talkgroup);
+
+/* requests.c */
+void requests_init(struct talkgroup *talkgroup);
+void requests_for_speech(struct talkgroup *talkgroup, const char *radio, enum urgency urgency);
+void requests_for_joining(struct talkgroup *talkgroup);
+void requests_for_operator(struct talkgroup *talkgroup, const char *radio, enum priority_ask ask,
+			   bridge_done_fn *done, void *user);
+void requests_answered(struct talkgroup *talkgroup, const struct leg_answer *answer);
+void requests_settled(struct talkgroup *talkgroup, enum priority_outcome outcome);
+void requests_call_ended(struct talkgroup *talkgroup, const char *reason);
+void requests_close(struct talkgroup *talkgroup);
+
+/* uplink.c */
+void uplink_init(struct talkgroup *talkgroup);
+void uplink_key_up(struct talkgroup *talkgroup, const struct link_talker *talker,
+		   unsigned int held_ms);
+void uplink_audio(struct talkgroup *talkgroup, const struct audio_frame *frame);
+void uplink_unkey(struct talkgroup *talkgroup, const char *reason, unsigned int lost);
+/* The wish for the floor of this radio's waiting speech. False if it has none. */
+bool uplink_talker(const struct talkgroup *talkgroup, const char *radio, struct leg_talker *talker);
+/* The call has come up, or its priority has changed. */
+void uplink_reconsider(struct talkgroup *talkgroup);
+void uplink_call_ended(struct talkgroup *talkgroup);
+/* No call could be made for this radio. If nothing answered, urgent speech is tried again. */
+void uplink_call_failed(struct talkgroup *talkgroup, const char *radio, const char *reason,
+			bool unanswered);
+void uplink_granted(struct talkgroup *talkgroup);
+void uplink_lost(struct talkgroup *talkgroup, enum floor_loss loss, const char *reason);
+void uplink_queued(struct talkgroup *talkgroup, unsigned int position);
+void uplink_floor_idle(struct talkgroup *talkgroup);
+void uplink_close(struct talkgroup *talkgroup);
+
+/* downlink.c */
+void downlink_init(struct talkgroup *talkgroup);
+void downlink_talker(struct talkgroup *talkgroup, const char *talker, enum urgency urgency);
+void downlink_audio(struct talkgroup *talkgroup, const struct audio_frame *frame,
+		    enum amrwb_content content);
+void downlink_talk_ended(struct talkgroup *talkgroup, const char *reason);
+/* Ends the over that is coming in. The same talker may start another. */
+void downlink_close_over(struct talkgroup *talkgroup, const char *reason);
+void downlink_tone(struct talkgroup *talkgroup, enum tone tone);
+/* Logs and frees the overs that are done and not on the air. */
+void downlink_sweep(struct talkgroup *talkgroup);
+void downlink_close(struct talkgroup *talkgroup);
+
+/* channel.c */
+int channel_open(struct channel **channel, struct bridge *bridge,
+		 const struct link_section *section, const struct bridge_sides *sides);
+
+/* transmitter.c */
+void transmitter_init(struct channel *channel);
+/* Looks at what waits, and sends what is due. */
+void transmitter_run(struct channel *channel);
+void transmitter_unkey(struct channel *channel);

@@ -1,0 +1,381 @@
+/*
+ * A talkgroup's requests for a call or a change of priority. They go one at a time, the most urgent
+ * first, and this file decides what follows each answer.
+ */
+#include <stdio.h>
+
+#include "iwf/bridge/internal.h"
+#include "iwf/config/radios.h"
+#include "state/rights.h"
+
+#define MAX_WAITING 64
+#define MAX_TRIES 3
+
+enum purpose {
+	FOR_SPEECH,
+	FOR_JOINING,
+	FOR_OPERATOR,
+};
+
+struct request {
+	struct llist_head in_queue;
+	enum purpose purpose;
+	char radio[RADIO_ID_SIZE];
+	enum priority_ask ask;
+	bridge_done_fn *done;
+	void *user;
+
+	unsigned int tries;
+	enum indicator_carrier carrier;
+	enum urgency level;
+	bool leg_owes_answer;
+	int status;
+	bool unanswered;
+	char answer[SIP_URI_SIZE];
+};
+
+static const struct {
+	const char *name;
+	enum urgency rank;
+	bool cancels;
+} asks[] = {
+	[ASK_CALL] = { "call", URGENCY_NORMAL, false },
+	[ASK_PERIL] = { "imminent peril", URGENCY_IMMINENT_PERIL, false },
+	[ASK_EMERGENCY] = { "emergency", URGENCY_EMERGENCY, false },
+	[ASK_CANCEL_PERIL] = { "cancel of imminent peril", URGENCY_IMMINENT_PERIL, true },
+	[ASK_CANCEL_EMERGENCY] = { "cancel of emergency", URGENCY_EMERGENCY, true },
+};
+
+static void finish(struct request *request, bool done, const char *message)
+{
+	if (request->done)
+		request->done(request->user, done, message);
+	talloc_free(request);
+}
+
+/* First among its equals if it has had a try already, and else last. */
+static void enqueue(struct talkgroup *talkgroup, struct request *request)
+{
+	struct llist_head *waiting = &talkgroup->requests.waiting, *before = waiting->prev;
+
+	for (; before != waiting; before = before->prev) {
+		enum urgency other = asks[llist_entry(before, struct request, in_queue)->ask].rank;
+
+		if (other + !request->tries > asks[request->ask].rank)
+			break;
+	}
+	llist_add(&request->in_queue, before);
+	clock_timer_start(&talkgroup->requests.timer, 0);
+}
+
+static void finish_unsent(struct request *request, enum priority_verdict verdict)
+{
+	static const char *const messages[] = {
+		[VERDICT_ALREADY] = "it is already in progress",
+		[VERDICT_DONE_LOCALLY] =
+			"the radio's emergency state is cleared; the group was in none",
+		[VERDICT_NO_RIGHT] = "the radio has no right to ask for this",
+		[VERDICT_OUTRANKED] = "the group is in emergency, which outranks imminent peril",
+		[VERDICT_NOTHING_TO_CANCEL] =
+			"there is nothing to cancel: the group is not in that state",
+	};
+
+	finish(request, verdict == VERDICT_ALREADY || verdict == VERDICT_DONE_LOCALLY,
+	       messages[verdict]);
+}
+
+static void answer_locally(struct talkgroup *talkgroup, int status, const char *cause)
+{
+	requests_answered(talkgroup,
+			  &(struct leg_answer){ .priority = { .status = status, .cause = cause },
+						.unanswered = true });
+}
+
+static void hand_to_leg(struct talkgroup *talkgroup, struct request *request,
+			const struct priority_marking *marking)
+{
+	bool starts = request->carrier == CARRIER_INVITE;
+	struct leg_talker talker;
+	bool talks = starts && uplink_talker(talkgroup, request->radio, &talker);
+	struct leg_request out = { request->carrier, request->radio, *marking,
+				   starts && talkgroup->call.broadcast, talks ? &talker : NULL };
+	char why[128];
+	int rc;
+
+	talkgroup->requests.open = request;
+	request->level = marking->level;
+	request->leg_owes_answer = true;
+	request->tries++;
+	if (starts) {
+		talkgroup->call.level = marking->level;
+		if (!call_admit(talkgroup, talks ? talker.urgency : marking->level)) {
+			answer_locally(talkgroup, 503, "max-calls is reached");
+			return;
+		}
+		call_take_slot(talkgroup, marking->level);
+	}
+	if (request->ask != ASK_CALL)
+		talkgroup_log(talkgroup, LEVEL_INFO, "priority.requested",
+			      LOG_TEXT("radio", radio_label(request->radio)),
+			      LOG_TEXT("request", asks[request->ask].name),
+			      LOG_TEXT("method", starts ? "INVITE"
+						 : request->carrier == CARRIER_MESSAGE
+							 ? "MESSAGE"
+							 : "re-INVITE"),
+			      LOG_TEXT("resource_priority",
+				       request->carrier == CARRIER_MESSAGE
+					       ? NULL
+					       : talkgroup->bridge->config
+							 ->resource_priority[marking->level]));
+	rc = talkgroup->leg->ops->request(talkgroup->leg, &out);
+	if (rc) {
+		snprintf(why, sizeof(why), "no media port can be opened: %s", strerror(-rc));
+		answer_locally(talkgroup, 500, why);
+	}
+}
+
+static bool is_moot(const struct talkgroup *talkgroup, const struct request *request)
+{
+	struct leg_talker talker;
+
+	return request->ask == ASK_CALL && (talkgroup->call.state == CALL_UP ||
+					    (request->purpose == FOR_SPEECH &&
+					     !uplink_talker(talkgroup, request->radio, &talker)));
+}
+
+static void send_request(struct talkgroup *talkgroup, struct request *request)
+{
+	bool by_operator = request->purpose == FOR_OPERATOR;
+	struct priority_request asked = {
+		.radio = request->radio,
+		.ask = request->ask,
+		.rights = by_operator ? RIGHTS_ALL
+				      : radio_rights(talkgroup->bridge->config, request->radio),
+		.carrier = talkgroup->call.state == CALL_UP ? CARRIER_REINVITE
+			   : asks[request->ask].cancels	    ? CARRIER_MESSAGE
+							    : CARRIER_INVITE,
+		.cause = by_operator ? "an operator's command" : "the radio keyed",
+	};
+	enum priority_verdict verdict = priority_group_judge(talkgroup->priority, &asked);
+	struct priority_marking marking;
+
+	/* Whatever becomes of its urgency, the speech needs a call. */
+	if (verdict != VERDICT_SEND && request->purpose == FOR_SPEECH) {
+		request->ask = asked.ask = ASK_CALL;
+		verdict = VERDICT_SEND;
+	}
+	if (verdict != VERDICT_SEND) {
+		finish_unsent(request, verdict);
+		return;
+	}
+	if (is_moot(talkgroup, request)) {
+		finish(request, true, NULL);
+		return;
+	}
+	request->carrier = asked.carrier;
+	if (asked.carrier == CARRIER_INVITE)
+		call_begin(talkgroup, request->radio,
+			   request->purpose == FOR_SPEECH && (asked.rights & RIGHT_BROADCAST) &&
+				   talkgroup->config->call_type == CALL_TYPE_BROADCAST);
+	priority_group_open(talkgroup->priority, &asked, &marking);
+	hand_to_leg(talkgroup, request, &marking);
+}
+
+static void advance(void *data)
+{
+	struct talkgroup *talkgroup = data;
+	struct requests *requests = &talkgroup->requests;
+
+	/* Nothing is kept waiting for the sake of a receipt. */
+	if (!llist_empty(&requests->waiting))
+		priority_group_hurry(talkgroup->priority);
+	while (!requests->open && !llist_empty(&requests->waiting)) {
+		struct request *request =
+			llist_first_entry(&requests->waiting, struct request, in_queue);
+
+		llist_del(&request->in_queue);
+		send_request(talkgroup, request);
+	}
+	uplink_reconsider(talkgroup);
+}
+
+void requests_answered(struct talkgroup *talkgroup, const struct leg_answer *answer)
+{
+	struct request *request = talkgroup->requests.open;
+	bool starts = request->carrier == CARRIER_INVITE;
+
+	request->leg_owes_answer = false;
+	request->status = answer->priority.status;
+	request->unanswered = answer->unanswered;
+	OSMO_STRLCPY_ARRAY(request->answer, answer->priority.cause);
+	if (starts)
+		call_answered(talkgroup, answer);
+	priority_group_answer(talkgroup->priority, &answer->priority);
+	if (starts && !sip_is_success(answer->priority.status))
+		call_forget(talkgroup);
+	uplink_reconsider(talkgroup);
+}
+
+void requests_call_ended(struct talkgroup *talkgroup, const char *reason)
+{
+	struct request *request = talkgroup->requests.open;
+
+	if (request && request->leg_owes_answer && request->carrier != CARRIER_MESSAGE) {
+		request->leg_owes_answer = false;
+		request->status = 0;
+		OSMO_STRLCPY_ARRAY(request->answer, reason);
+	}
+	priority_group_call_ended(talkgroup->priority);
+}
+
+/* The machines have stopped waiting, though the leg has not. */
+static void give_up(struct talkgroup *talkgroup, struct request *request, bool timed_out)
+{
+	struct leg *leg = talkgroup->leg;
+	bool call_survives = leg->ops->abandon(leg);
+
+	request->leg_owes_answer = false;
+	request->unanswered = timed_out;
+	request->status = timed_out ? 408 : 0;
+	snprintf(request->answer, sizeof(request->answer),
+		 timed_out ? "no answer from system '%s' within answer-timeout"
+			   : "system '%s' says that the emergency goes on",
+		 talkgroup->config->system->section.name);
+	if (request->carrier == CARRIER_INVITE) {
+		leg->ops->end(leg);
+		call_answered(talkgroup,
+			      &(struct leg_answer){
+				      .priority = { .status = 408, .cause = request->answer } });
+		call_forget(talkgroup);
+	} else if (!call_survives) {
+		call_leave(talkgroup, "a re-INVITE was not answered within answer-timeout");
+	}
+}
+
+static void finish_granted(struct talkgroup *talkgroup, struct request *request, bool as_emergency)
+{
+	char message[2 * SIP_URI_SIZE];
+
+	if (request->carrier == CARRIER_MESSAGE)
+		snprintf(message, sizeof(message), "%s accepted: %s", asks[request->ask].name,
+			 request->answer);
+	else
+		snprintf(message, sizeof(message), "%s accepted%s: %s, Resource-Priority %s",
+			 asks[request->ask].name,
+			 as_emergency ? " as an emergency, which the group is in" : "",
+			 request->answer,
+			 talkgroup->bridge->config->resource_priority[request->level]);
+	finish(request, true, message);
+}
+
+static void finish_refused(struct talkgroup *talkgroup, struct request *request)
+{
+	bool has_call = talkgroup->call.state == CALL_UP;
+	bool contradicted = sip_is_success(request->status);
+	char message[2 * SIP_URI_SIZE];
+
+	snprintf(message, sizeof(message), "%s %s: %s%s", asks[request->ask].name,
+		 request->unanswered ? "failed" : "refused", request->answer,
+		 contradicted ? ", and then the MCPTT system said otherwise" : "");
+	if (request->ask != ASK_CALL)
+		talkgroup_log(talkgroup, LEVEL_ERROR, "priority.refused",
+			      LOG_TEXT("radio", radio_label(request->radio)),
+			      LOG_NUMBER_IF(request->status, "status", request->status),
+			      LOG_TEXT("reason", message));
+
+	if (request->purpose == FOR_SPEECH && request->ask != ASK_CALL && !request->unanswered) {
+		request->ask = ASK_CALL;
+		enqueue(talkgroup, request);
+		return;
+	}
+	if (request->purpose == FOR_SPEECH && !has_call)
+		uplink_call_failed(talkgroup, request->radio, message, request->unanswered);
+	finish(request, false, message);
+}
+
+void requests_settled(struct talkgroup *talkgroup, enum priority_outcome outcome)
+{
+	struct request *request = talkgroup->requests.open;
+
+	talkgroup->requests.open = NULL;
+	clock_timer_start(&talkgroup->requests.timer, 0);
+	if (request->leg_owes_answer)
+		give_up(talkgroup, request, outcome == OUTCOME_TIMED_OUT);
+
+	if (outcome == OUTCOME_GRANTED || outcome == OUTCOME_GRANTED_AS_EMERGENCY)
+		finish_granted(talkgroup, request, outcome == OUTCOME_GRANTED_AS_EMERGENCY);
+	else if ((outcome == OUTCOME_STALE_VIEW || outcome == OUTCOME_CALL_ENDED) &&
+		 request->tries < MAX_TRIES)
+		enqueue(talkgroup, request);
+	else
+		finish_refused(talkgroup, request);
+}
+
+static bool is_twin(const struct request *a, const struct request *b)
+{
+	return a && a->purpose == b->purpose && a->ask == b->ask && !strcmp(a->radio, b->radio);
+}
+
+static void submit(struct talkgroup *talkgroup, const struct request *wanted, const char *radio)
+{
+	struct requests *requests = &talkgroup->requests;
+	struct request *request = talloc_memdup(talkgroup, wanted, sizeof(*wanted)), *other;
+	bool twin;
+
+	OSMO_ASSERT(request);
+	OSMO_STRLCPY_ARRAY(request->radio, radio);
+	twin = is_twin(requests->open, request);
+	llist_for_each_entry(other, &requests->waiting, in_queue)
+		twin |= is_twin(other, request);
+	if ((twin && request->purpose != FOR_OPERATOR) || is_moot(talkgroup, request)) {
+		finish(request, true, NULL);
+		return;
+	}
+	enqueue(talkgroup, request);
+	if (llist_count(&requests->waiting) <= MAX_WAITING)
+		return;
+	other = llist_last_entry(&requests->waiting, struct request, in_queue);
+	llist_del(&other->in_queue);
+	finish(other, false, "too many requests are waiting on this talkgroup");
+}
+
+void requests_for_speech(struct talkgroup *talkgroup, const char *radio, enum urgency urgency)
+{
+	static const enum priority_ask ask_for[] = { ASK_CALL, ASK_PERIL, ASK_EMERGENCY };
+
+	submit(talkgroup, &(struct request){ .purpose = FOR_SPEECH, .ask = ask_for[urgency] },
+	       radio);
+}
+
+void requests_for_joining(struct talkgroup *talkgroup)
+{
+	submit(talkgroup, &(struct request){ .purpose = FOR_JOINING, .ask = ASK_CALL }, "");
+}
+
+void requests_for_operator(struct talkgroup *talkgroup, const char *radio, enum priority_ask ask,
+			   bridge_done_fn *done, void *user)
+{
+	submit(talkgroup,
+	       &(struct request){ .purpose = FOR_OPERATOR, .ask = ask, .done = done, .user = user },
+	       radio);
+}
+
+void requests_init(struct talkgroup *talkgroup)
+{
+	INIT_LLIST_HEAD(&talkgroup->requests.waiting);
+	osmo_timer_setup(&talkgroup->requests.timer, advance, talkgroup);
+}
+
+void requests_close(struct talkgroup *talkgroup)
+{
+	struct requests *requests = &talkgroup->requests;
+	struct request *request, *next;
+
+	if (requests->open) {
+		talkgroup->leg->ops->abandon(talkgroup->leg);
+		llist_add(&requests->open->in_queue, &requests->waiting);
+	}
+	llist_for_each_entry_safe(request, next, &requests->waiting, in_queue)
+		finish(request, false, "the gateway is stopping");
+	osmo_timer_del(&requests->timer);
+}

@@ -1,0 +1,178 @@
+/* One talkgroup: what its leg and its priority machines report, and where each report goes. */
+#include "iwf/bridge/internal.h"
+
+#define MAX_LOG_FIELDS 16
+
+const char *radio_label(const char *radio)
+{
+	return *radio ? radio : "unidentified";
+}
+
+void talkgroup_write_log(const struct talkgroup *talkgroup, const char *call, enum log_level level,
+			 const char *event, const struct log_field *fields, size_t count)
+{
+	const struct talkgroup_config *config = talkgroup->config;
+	struct log_field all[MAX_LOG_FIELDS] = {
+		LOG_TEXT("call", call),
+		LOG_NUMBER("talkgroup", config->number),
+		LOG_TEXT("name", *config->name ? config->name : NULL),
+		LOG_TEXT("link", config->link->section.name),
+	};
+	size_t own = 4;
+
+	OSMO_ASSERT(own + count <= MAX_LOG_FIELDS);
+	memcpy(all + own, fields, count * sizeof(*fields));
+	log_write(level, event, all, own + count);
+}
+
+static void on_priority_changed(void *user, const struct priority_change *change)
+{
+	talkgroup_log(user, LEVEL_INFO, "priority.changed",
+		      LOG_TEXT("radio", change->radio ? radio_label(change->radio) : "all"),
+		      LOG_TEXT("machine", change->machine), LOG_TEXT("from", change->from),
+		      LOG_TEXT("to", change->to), LOG_TEXT("cause", change->cause));
+}
+
+static void on_priority_settled(void *user, enum priority_outcome outcome)
+{
+	requests_settled(user, outcome);
+}
+
+static void on_answered(void *user, const struct leg_answer *answer)
+{
+	requests_answered(user, answer);
+}
+
+static bool on_still_wanted(void *user)
+{
+	return priority_group_request_stands(((struct talkgroup *)user)->priority);
+}
+
+static enum urgency on_level(void *user, const char *radio)
+{
+	return priority_group_level(((struct talkgroup *)user)->priority, radio);
+}
+
+static bool on_admit(void *user, enum urgency urgency)
+{
+	return call_admit(user, urgency);
+}
+
+static void on_invited(void *user, const struct leg_invitation *invitation)
+{
+	call_invited(user, invitation);
+}
+
+static void on_announced(void *user, enum indicator_carrier carrier,
+			 const struct indicators *indicators, const char *cause)
+{
+	struct talkgroup *talkgroup = user;
+
+	priority_group_announce(talkgroup->priority, carrier, indicators, cause);
+	uplink_reconsider(talkgroup);
+}
+
+static void on_ended(void *user, const char *reason)
+{
+	call_ended(user, reason);
+}
+
+static void on_recovered(void *user)
+{
+	call_rejoin_now(user);
+}
+
+static void on_floor_granted(void *user)
+{
+	uplink_granted(user);
+}
+
+static void on_floor_lost(void *user, enum floor_loss loss, const char *reason)
+{
+	uplink_lost(user, loss, reason);
+}
+
+static void on_floor_queued(void *user, unsigned int position)
+{
+	uplink_queued(user, position);
+}
+
+static void on_floor_idle(void *user)
+{
+	uplink_floor_idle(user);
+}
+
+static void on_talker(void *user, const char *talker, enum urgency urgency)
+{
+	downlink_talker(user, talker, urgency);
+}
+
+static void on_audio(void *user, const struct audio_frame *frame, enum amrwb_content content)
+{
+	downlink_audio(user, frame, content);
+}
+
+static void on_talk_ended(void *user)
+{
+	downlink_talk_ended(user, NULL);
+}
+
+static void on_log(void *user, enum log_level level, const char *event,
+		   const struct log_field *fields, size_t count)
+{
+	talkgroup_write_log(user, call_id(user), level, event, fields, count);
+}
+
+static const struct leg_events leg_events = {
+	.answered = on_answered,
+	.still_wanted = on_still_wanted,
+	.level = on_level,
+	.admit = on_admit,
+	.invited = on_invited,
+	.announced = on_announced,
+	.ended = on_ended,
+	.recovered = on_recovered,
+	.floor_granted = on_floor_granted,
+	.floor_lost = on_floor_lost,
+	.floor_queued = on_floor_queued,
+	.floor_idle = on_floor_idle,
+	.talker = on_talker,
+	.audio = on_audio,
+	.talk_ended = on_talk_ended,
+	.log = on_log,
+};
+
+static int talkgroup_destroy(struct talkgroup *talkgroup)
+{
+	uplink_close(talkgroup);
+	call_leave(talkgroup, "the gateway is stopping");
+	requests_close(talkgroup);
+	downlink_close(talkgroup);
+	osmo_timer_del(&talkgroup->call.rejoin_timer);
+	return 0;
+}
+
+struct talkgroup *talkgroup_new(struct bridge *bridge, const struct talkgroup_config *config,
+				struct leg *leg)
+{
+	static const struct priority_group_events priority_events = { on_priority_changed,
+								      on_priority_settled };
+	struct talkgroup *talkgroup = talloc_zero(bridge, struct talkgroup);
+
+	OSMO_ASSERT(talkgroup);
+	talkgroup->bridge = bridge;
+	talkgroup->config = config;
+	talkgroup->channel = bridge->channels[config->link->section.index];
+	talkgroup->leg = leg;
+	leg->events = &leg_events;
+	leg->user = talkgroup;
+	talkgroup->priority =
+		priority_group_new(talkgroup, &bridge->domain, &bridge->config->priority_timers,
+				   &priority_events, talkgroup);
+	call_init(talkgroup);
+	requests_init(talkgroup);
+	uplink_init(talkgroup);
+	downlink_init(talkgroup);
+	talloc_set_destructor(talkgroup, talkgroup_destroy);
+	return talkgroup;
+}

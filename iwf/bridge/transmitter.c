@@ -1,0 +1,200 @@
+/* A channel's one transmitter: who gets it, the pace, and that it is never left keyed (rule 8). */
+#include <stdio.h>
+
+#include "iwf/bridge/internal.h"
+#include "iwf/config/radios.h"
+
+/* Some peers unkey after four frame times without audio, so a longer gap is filled with silence. */
+#define FILL_AFTER_MS 35
+
+static const struct audio_frame silence;
+
+void transmitter_unkey(struct channel *channel)
+{
+	osmo_timer_del(&channel->timer);
+	if (!channel->transmitting)
+		return;
+	link_unkey(channel->link);
+	over_stop_sending(channel->over);
+	channel->transmitting = NULL;
+	channel->over = NULL;
+}
+
+static enum urgency claim_of(const struct talkgroup *talkgroup)
+{
+	enum urgency urgency = priority_group_level(talkgroup->priority, NULL);
+	const struct over *over;
+
+	llist_for_each_entry(over, &talkgroup->downlink.queue.overs, in_queue) {
+		if (!over->discarding)
+			urgency = urgency_max(urgency, over->urgency);
+	}
+	return urgency;
+}
+
+/* The talkgroup that has the transmitter keeps it against all but a more urgent one. */
+static struct talkgroup *choose(const struct channel *channel)
+{
+	struct talkgroup *talkgroup, *best = channel->transmitting;
+
+	llist_for_each_entry(talkgroup, &channel->waiting, downlink.in_channel) {
+		const struct over *over = over_queue_next(&talkgroup->downlink.queue);
+
+		if (over && !over_is_empty(over) && talkgroup != best &&
+		    (!best || claim_of(talkgroup) > claim_of(best)))
+			best = talkgroup;
+	}
+	return best;
+}
+
+static void log_those_waiting(const struct channel *channel)
+{
+	struct talkgroup *talkgroup;
+	char reason[64] = "a radio is keyed on the link";
+
+	llist_for_each_entry(talkgroup, &channel->waiting, downlink.in_channel) {
+		struct over *over = talkgroup->downlink.hearing;
+
+		if (!over || over->wait_logged || talkgroup == channel->transmitting)
+			continue;
+		if (channel->transmitting)
+			snprintf(reason, sizeof(reason), "the transmitter is carrying talkgroup %u",
+				 channel->transmitting->config->number);
+		talk_log_waiting(talkgroup, over, reason);
+	}
+}
+
+static void describe_talker(struct link_talker *talker, const struct talkgroup *talkgroup,
+			    const struct over *over)
+{
+	const struct radio_config *listed = radios_find(talkgroup->bridge->config, over->radio);
+	struct sip_uri user;
+
+	*talker = (struct link_talker){ .talkgroup = talkgroup->config->number,
+					.urgency = over->urgency };
+	OSMO_STRLCPY_ARRAY(talker->radio, over->radio);
+	if (listed && *listed->name)
+		log_clean_text(talker->name, sizeof(talker->name), listed->name);
+	else
+		log_clean_text(talker->name, sizeof(talker->name),
+			       sip_uri_parse(&user, over->user) ? over->user : user.user);
+}
+
+/* Returns false if the over must first fill the jitter buffer. */
+static bool key(struct channel *channel, struct talkgroup *talkgroup)
+{
+	const struct link_config *config = &channel->section->link;
+	struct over *over = over_queue_next(&talkgroup->downlink.queue);
+	bool is_speech = over->open || over->first;
+	int64_t wait_ms =
+		over->began_ms + config->jitter_buffer_ms - config->lead_in_ms - clock_now_ms();
+	struct link_talker talker;
+
+	if (over->open && wait_ms > 0) {
+		clock_timer_start(&channel->timer, wait_ms);
+		return false;
+	}
+	channel->transmitting = talkgroup;
+	channel->over = over;
+	channel->lead_in_frames = (config->lead_in_ms + AUDIO_FRAME_MS - 1) / AUDIO_FRAME_MS;
+	channel->keyed_ms = channel->speech_sent_ms = channel->pacer.due_ms = clock_now_ms();
+	channel->filling = false;
+	/* Talkgroups that are as urgent as one another take turns. */
+	llist_move_tail(&talkgroup->downlink.in_channel, &channel->waiting);
+	over_start_sending(over, config->jitter_buffer_ms);
+	describe_talker(&talker, talkgroup, over);
+	link_key(channel->link, &talker);
+	if (is_speech)
+		talk_log_started(talkgroup, over);
+	return true;
+}
+
+static void send_frame(struct channel *channel, const struct audio_frame *frame, bool filling)
+{
+	if (filling && !channel->filling)
+		channel->pacer.due_ms = clock_now_ms();
+	channel->filling = filling;
+	if (!filling)
+		channel->speech_sent_ms = clock_now_ms();
+	pacer_sent(&channel->pacer, clock_now_ms());
+	link_send(channel->link, frame);
+}
+
+/* The over is open but has nothing. Returns how long to wait, or 0 after acting. */
+static int64_t bridge_gap(struct channel *channel)
+{
+	const struct link_config *config = &channel->section->link;
+	int64_t now_ms = clock_now_ms();
+	/* The hang time runs from when the last frame arrived, which was before it left. */
+	int64_t give_up_ms = channel->speech_sent_ms +
+			     OSMO_MAX((int64_t)config->hang_time_ms - config->jitter_buffer_ms, 60);
+	int64_t fill_ms = channel->pacer.due_ms + (channel->filling ? 0 : FILL_AFTER_MS);
+
+	if (now_ms >= give_up_ms)
+		downlink_close_over(channel->transmitting, "no speech came for hang-time");
+	else if (now_ms >= fill_ms)
+		send_frame(channel, &silence, true);
+	else
+		return OSMO_MIN(give_up_ms, fill_ms) - now_ms;
+	return 0;
+}
+
+/* Sends what is due. Returns false when the over is finished. */
+static bool send_due(struct channel *channel)
+{
+	const struct link_config *config = &channel->section->link;
+	int slack_ms = config->jitter_buffer_ms ? 0 : PACER_SLACK_MS;
+	struct over *over = channel->over;
+	struct audio_frame frame;
+	int64_t wait_ms;
+
+	if (clock_now_ms() - channel->keyed_ms >= config->talk_limit_ms) {
+		over->end_reason = "talk-limit";
+		talk_log_denied(channel->transmitting, over, "cut at the link's talk-limit", false);
+		over_discard(over);
+		return false;
+	}
+	while ((wait_ms = pacer_wait_ms(&channel->pacer, clock_now_ms(), slack_ms)) <= 0) {
+		if (channel->lead_in_frames) {
+			channel->lead_in_frames--;
+			send_frame(channel, &silence, false);
+		} else if (over_take(over, &frame)) {
+			send_frame(channel, &frame, false);
+		} else if (!over->open) {
+			return false;
+		} else if ((wait_ms = bridge_gap(channel)) > 0) {
+			break;
+		}
+	}
+	clock_timer_start(&channel->timer, wait_ms);
+	return true;
+}
+
+void transmitter_run(struct channel *channel)
+{
+	while (!channel->bridge->closing) {
+		struct talkgroup *talkgroup = choose(channel);
+
+		if (talkgroup != channel->transmitting)
+			transmitter_unkey(channel);
+		/* Rule 6: never while a radio is, or may be, keyed. */
+		if (!talkgroup || (!channel->transmitting && link_is_busy(channel->link)) ||
+		    (!channel->transmitting && !key(channel, talkgroup)) || send_due(channel))
+			break;
+		transmitter_unkey(channel);
+		downlink_sweep(talkgroup);
+	}
+	if (channel->transmitting || channel->radio_keyed)
+		log_those_waiting(channel);
+}
+
+static void on_timer(void *data)
+{
+	transmitter_run(data);
+}
+
+void transmitter_init(struct channel *channel)
+{
+	INIT_LLIST_HEAD(&channel->waiting);
+	osmo_timer_setup(&channel->timer, on_timer, channel);
+}

@@ -1,0 +1,32 @@
+#include "iwf/config/config.h"
+
+#include <osmocom/core/utils.h>
+#include <talloc.h>
+
+#include "iwf/config/radios.h"
+#include "iwf/config/settings_file.h"
+#include "iwf/config/talkgroups.h"
+
+struct config *config_load(void *ctx, const char *path, struct problems *problems)
+{
+	struct config *config = talloc_zero(ctx, struct config);
+
+	OSMO_ASSERT(config);
+	settings_file_read(config, path, problems);
+	if (config->talkgroups_path)
+		talkgroups_read(config, problems);
+	if (config->radios_path)
+		radios_read(config, problems);
+	if (problems->count)
+		TALLOC_FREE(config);
+	return config;
+}
+
+const char *config_load_state_dir(void *ctx, const char *path, struct problems *problems)
+{
+	struct config *config = talloc_zero(ctx, struct config);
+
+	OSMO_ASSERT(config);
+	settings_file_read(config, path, problems);
+	return config->state_dir;
+}

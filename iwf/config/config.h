@@ -1,0 +1,136 @@
+/* The whole configuration, checked: iwf.conf and its mapping files. Free it with talloc. */
+#pragma once
+
+#include "iwf/config/problems.h"
+#include "iwf/log/log.h"
+#include "lmr/link_config.h"
+#include "media/ports.h"
+#include "sip/peer.h"
+#include "state/floor_participant.h"
+#include "state/priority_group.h"
+
+#define CONFIG_DEFAULT_PATH "/etc/iwf/iwf.conf"
+#define CONFIG_MAX_SECTIONS 4096
+#define CONFIG_MAX_TALKGROUPS 200000
+#define CONFIG_MAX_RADIOS 4000000
+
+enum affiliation_mode {
+	AFFILIATE_GATEWAY,
+	AFFILIATE_PER_RADIO,
+	AFFILIATE_NONE,
+};
+
+enum chat_join {
+	CHAT_JOIN_ALWAYS,
+	CHAT_JOIN_ON_DEMAND,
+};
+
+enum amrwb_packing {
+	PACKING_BOTH,
+	PACKING_BANDWIDTH_EFFICIENT,
+	PACKING_OCTET_ALIGNED,
+};
+
+/* What every named section starts with. */
+struct named_section {
+	const char *name;
+	unsigned int line;
+	unsigned int index; /* among the sections of its kind */
+};
+
+struct system_config {
+	struct named_section section;
+	int attach;
+	int body_format;
+	struct sip_peer_config peer;
+	struct address_list accept_from; /* holds the next hop too */
+	enum affiliation_mode affiliation;
+	uint32_t affiliation_idle_ms;
+	enum chat_join chat_join;
+	uint32_t idle_time_ms;
+	int amrwb_mode;
+	enum amrwb_packing packing;
+	uint32_t packet_time_ms;
+};
+
+struct link_section {
+	struct named_section section;
+	struct link_config link;
+	const struct talkgroup_config *only; /* its bridged talkgroup, if it has just one */
+	unsigned int talkgroup_count;
+};
+
+enum call_type {
+	CALL_TYPE_NORMAL,
+	CALL_TYPE_IMMINENT_PERIL,
+	CALL_TYPE_EMERGENCY,
+	CALL_TYPE_BROADCAST,
+};
+
+/* A bridged row of the talkgroups file. */
+struct talkgroup_config {
+	uint32_t number;
+	unsigned int line;
+	const char *name;
+	const char *group;
+	const char *group_key;
+	const struct link_section *link;
+	const struct system_config *system;
+	enum call_type call_type;
+	bool chat;
+};
+
+/* A row of the radios file. */
+struct radio_config {
+	char id[RADIO_ID_SIZE];
+	unsigned int line;
+	unsigned int rights;
+	const char *name;
+	const char *user; /* "" for the default */
+	const char *user_key;
+	const char *talkgroups;
+};
+
+struct config {
+	const char *identity;
+	const char *domain;
+	const char *talkgroups_path;
+	const char *radios_path;
+	const char *state_dir;
+	int max_calls;
+	uint32_t speech_buffer_ms;
+	uint32_t speech_max_age_ms;
+
+	struct log_config log;
+	struct osmo_sockaddr sip_listen;
+	struct osmo_sockaddr media_address;
+	struct port_range media_ports;
+
+	const char *resource_priority[URGENCY_COUNT];
+	struct priority_timers priority_timers;
+	uint32_t mes_time_limit_ms;
+	int floor_priority[URGENCY_COUNT];
+	struct floor_timers floor_timers;
+
+	struct system_config **systems;
+	unsigned int system_count;
+	struct link_section **links;
+	unsigned int link_count;
+
+	struct talkgroup_config *talkgroups; /* in the file's order */
+	unsigned int talkgroup_count;
+	unsigned int unbridged_count;
+	const struct talkgroup_config **by_number;
+	const struct talkgroup_config **by_group;
+
+	struct radio_config *radios; /* by ID */
+	unsigned int radio_count;
+	const struct radio_config **by_user;
+	unsigned int user_count;
+};
+
+/* Returns NULL if anything is wrong, with every fault that was found in `problems`. */
+struct config *config_load(void *ctx, const char *path, struct problems *problems);
+
+/* Only where the running gateway's socket is, so that a fault elsewhere stops no command. */
+const char *config_load_state_dir(void *ctx, const char *path, struct problems *problems);

@@ -1,0 +1,245 @@
+#include "iwf/config/radios.h"
+
+#include <osmocom/core/utils.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <talloc.h>
+
+#include "iwf/config/table.h"
+#include "iwf/config/talkgroups.h"
+#include "iwf/config/values.h"
+#include "state/rights.h"
+
+#define MAX_DECIMAL_ID 0xffffff
+#define LIST_SEPARATORS " ,;+|\t\n"
+
+enum {
+	ID,
+	NAME,
+	USER,
+	RIGHTS,
+	TALKGROUPS
+};
+
+static const struct table_column columns[] = {
+	[ID] = { { "Radio", "RADIO_ID", "Unit" }, .required = true },
+	[NAME] = { .names = { "Name" } },
+	[USER] = { .names = { "MCPTT ID" } },
+	[RIGHTS] = { .names = { "Rights" } },
+	[TALKGROUPS] = { .names = { "Talkgroups" } },
+};
+
+static const char *const right_names[] = {
+	"none",	      "emergency",	  "imminent-peril",	   "broadcast",
+	"cancel-own", "cancel-emergency", "cancel-imminent-peril", "all",
+	NULL,
+};
+
+static const unsigned int right_values[] = {
+	0,
+	RIGHT_EMERGENCY,
+	RIGHT_IMMINENT_PERIL,
+	RIGHT_BROADCAST,
+	RIGHT_CANCEL_OWN,
+	RIGHT_CANCEL_EMERGENCY,
+	RIGHT_CANCEL_IMMINENT_PERIL,
+	RIGHTS_ALL,
+};
+
+const char *radio_id_parse(char id[RADIO_ID_SIZE], const char *text)
+{
+	uint64_t number;
+
+	if (table_number(&number, text)) {
+		if (!number || number > MAX_DECIMAL_ID)
+			return "it does not fit the 24 bits of a radio ID (1 to 16777215)";
+		snprintf(id, RADIO_ID_SIZE, "%u", (unsigned int)number);
+		return NULL;
+	}
+	if (strcasestr(text, "E+"))
+		return "a spreadsheet has rounded it; format the column as text and enter the ID again";
+	if (!*text || text[strspn(text, "0123456789abcdefABCDEF")])
+		return "it must be plain decimal digits, or up to four hexadecimal ones";
+	if (strlen(text + strspn(text, "0")) > 4)
+		return "it does not fit the 16 bits of a hexadecimal radio ID";
+	snprintf(id, RADIO_ID_SIZE, "%04X", (unsigned int)strtoul(text, NULL, 16));
+	return NULL;
+}
+
+static unsigned int read_rights(const struct table_row *row)
+{
+	char list[TABLE_MAX_CELL + 1], *rest = list, *word;
+	unsigned int rights = 0;
+
+	if (!*row->cells[RIGHTS])
+		return RIGHTS_DEFAULT;
+	OSMO_STRLCPY_ARRAY(list, row->cells[RIGHTS]);
+	while ((word = strsep(&rest, LIST_SEPARATORS))) {
+		int index = *word ? choice_index(right_names, word) : 0;
+
+		if (index < 0)
+			ROW_FAULT(row, "Rights '%s': each word must be %s", word,
+				  choices_text(row->problems->ctx, right_names));
+		else
+			rights |= right_values[index];
+	}
+	return rights;
+}
+
+const char *radio_visit_talkgroups(const struct config *config, const struct radio_config *radio,
+				   radio_talkgroup_fn *visit, void *user)
+{
+	char list[TABLE_MAX_CELL + 1], *rest = list, *word;
+
+	OSMO_STRLCPY_ARRAY(list, radio->talkgroups);
+	while ((word = strsep(&rest, LIST_SEPARATORS))) {
+		const struct talkgroup_config *talkgroup;
+		const char *why;
+
+		if (!*word)
+			continue;
+		talkgroup = talkgroups_find_named(config, word, &why);
+		if (!talkgroup)
+			return why;
+		if (visit)
+			visit(user, radio, talkgroup);
+	}
+	return NULL;
+}
+
+static bool take_row(void *user, const struct table_row *row)
+{
+	struct config *config = user;
+	struct radio_config radio = { .line = row->line,
+				      .rights = read_rights(row),
+				      .name = row->cells[NAME],
+				      .user = row->cells[USER],
+				      .talkgroups = row->cells[TALKGROUPS] };
+	const char *why = radio_visit_talkgroups(config, &radio, NULL, NULL);
+	struct sip_uri uri;
+
+	if (why)
+		ROW_FAULT(row, "Talkgroups '%.100s': %s", radio.talkgroups, why);
+	if (config->radio_count == CONFIG_MAX_RADIOS) {
+		ROW_FAULT(row, "there are more than %d radios", CONFIG_MAX_RADIOS);
+		return false;
+	}
+	if (*radio.user && (why = sip_uri_parse(&uri, radio.user)))
+		ROW_FAULT(row, "MCPTT ID '%.100s' is not a SIP URI: %s", radio.user, why);
+	else if (*radio.user)
+		radio.user_key = talloc_strdup(config, uri.key);
+	why = radio_id_parse(radio.id, row->cells[ID]);
+	if (why) {
+		ROW_FAULT(row, "Radio '%.40s': %s", row->cells[ID], why);
+		return true;
+	}
+	if (config->radio_count == talloc_array_length(config->radios))
+		config->radios =
+			talloc_realloc(config, config->radios, struct radio_config,
+				       OSMO_MIN(2 * config->radio_count + 16, CONFIG_MAX_RADIOS));
+	OSMO_ASSERT(config->radios);
+	config->radios[config->radio_count++] = radio;
+	config->user_count += radio.user_key != NULL;
+	return true;
+}
+
+/* A spreadsheet drops leading zeros, so they never tell two radios apart. */
+static int compare_ids(const void *a, const void *b)
+{
+	const char *x = ((const struct radio_config *)a)->id,
+		   *y = ((const struct radio_config *)b)->id;
+
+	while (*x == '0')
+		x++;
+	while (*y == '0')
+		y++;
+	return strcmp(x, y);
+}
+
+static int compare_users(const void *a, const void *b)
+{
+	return strcmp((*(const struct radio_config *const *)a)->user_key,
+		      (*(const struct radio_config *const *)b)->user_key);
+}
+
+static void report_twice(const struct config *config, struct problems *problems, const char *what,
+			 const struct radio_config *a, const struct radio_config *b)
+{
+	problem(problems, config->radios_path, OSMO_MAX(a->line, b->line),
+		"%s is already on line %u", what, OSMO_MIN(a->line, b->line));
+}
+
+void radios_read(struct config *config, struct problems *problems)
+{
+	const struct radio_config **users;
+	unsigned int count = 0;
+
+	table_read(config, config->radios_path, columns, ARRAY_SIZE(columns), take_row, config,
+		   problems);
+	if (!config->radio_count)
+		return;
+	qsort(config->radios, config->radio_count, sizeof(*config->radios), compare_ids);
+	config->by_user = users =
+		talloc_array(config, const struct radio_config *, config->user_count);
+	OSMO_ASSERT(users);
+	for (const struct radio_config *radio = config->radios;
+	     radio < config->radios + config->radio_count; radio++) {
+		if (radio > config->radios && !compare_ids(radio - 1, radio))
+			report_twice(config, problems, radio->id, radio - 1, radio);
+		if (radio->user_key)
+			users[count++] = radio;
+	}
+	qsort(users, count, sizeof(*users), compare_users);
+	for (unsigned int i = 1; i < count; i++) {
+		if (!compare_users(&users[i - 1], &users[i]))
+			report_twice(config, problems, users[i]->user, users[i - 1], users[i]);
+	}
+}
+
+const struct radio_config *radios_find(const struct config *config, const char *id)
+{
+	struct radio_config key;
+
+	if (!*id || !config->radio_count)
+		return NULL;
+	OSMO_STRLCPY_ARRAY(key.id, id);
+	return bsearch(&key, config->radios, config->radio_count, sizeof(key), compare_ids);
+}
+
+unsigned int radio_rights(const struct config *config, const char *id)
+{
+	const struct radio_config *radio = radios_find(config, id);
+
+	return radio ? radio->rights : RIGHTS_DEFAULT;
+}
+
+void radio_to_user(const struct config *config, const char *id, char user[SIP_URI_SIZE])
+{
+	const struct radio_config *radio = radios_find(config, id);
+
+	if (radio && *radio->user)
+		osmo_strlcpy(user, radio->user, SIP_URI_SIZE);
+	else if (*id)
+		snprintf(user, SIP_URI_SIZE, "sip:%s@%s", id, config->domain);
+	else
+		osmo_strlcpy(user, config->identity, SIP_URI_SIZE);
+}
+
+void radio_from_user(const struct config *config, const char *user, char id[RADIO_ID_SIZE])
+{
+	struct sip_uri uri;
+	const struct radio_config *key = &(struct radio_config){ .user_key = uri.key };
+	const struct radio_config **found = NULL;
+
+	*id = '\0';
+	if (sip_uri_parse(&uri, user))
+		return;
+	if (config->user_count)
+		found = bsearch(&key, config->by_user, config->user_count, sizeof(key),
+				compare_users);
+	if (found)
+		osmo_strlcpy(id, (*found)->id, RADIO_ID_SIZE);
+	else if (!strcmp(uri.host, config->domain))
+		radio_id_parse(id, uri.user);
+}

@@ -1,0 +1,25 @@
+/* The radios file, and who a radio is on the MCPTT side. "" is a radio with no ID. */
+#pragma once
+
+#include "iwf/config/config.h"
+
+void radios_read(struct config *config, struct problems *problems);
+
+/* Reads an ID as a person or a spreadsheet writes it. Returns NULL, or what is wrong. */
+const char *radio_id_parse(char id[RADIO_ID_SIZE], const char *text);
+
+/* NULL if the file has no row for it. */
+const struct radio_config *radios_find(const struct config *config, const char *id);
+
+unsigned int radio_rights(const struct config *config, const char *id);
+void radio_to_user(const struct config *config, const char *id, char user[SIP_URI_SIZE]);
+
+/* The radio ID that stands for an MCPTT user, or "". */
+void radio_from_user(const struct config *config, const char *user, char id[RADIO_ID_SIZE]);
+
+typedef void radio_talkgroup_fn(void *user, const struct radio_config *radio,
+				const struct talkgroup_config *talkgroup);
+
+/* Visits what the row's Talkgroups cell lists. Returns NULL, or what is wrong with it. */
+const char *radio_visit_talkgroups(const struct config *config, const struct radio_config *radio,
+				   radio_talkgroup_fn *visit, void *user);

@@ -1,0 +1,197 @@
+#include "iwf/config/settings.h"
+
+#include <osmocom/core/utils.h>
+
+#include "iwf/config/config.h"
+#include "lmr/vox.h"
+
+#define SECONDS 1000LL
+#define MINUTES (60 * SECONDS)
+#define HOURS (60 * MINUTES)
+
+#define CHOICES(...)                     \
+	.choices = (const char *const[]) \
+	{                                \
+		__VA_ARGS__, NULL        \
+	}
+#define OR_NEVER .may_be_never = true
+#define REQUIRED NULL
+
+const char *const link_type_names[] = { [LINK_USRP] = "usrp", [LINK_RTP] = "rtp", NULL };
+
+#define AT(member) offsetof(struct config, member)
+
+static const struct setting gateway_settings[] = {
+	{ "identity", value_uri, AT(identity), REQUIRED,
+	  .help = "the gateway's SIP identity, whose domain the radios share" },
+	{ "talkgroups", value_path, AT(talkgroups_path), REQUIRED,
+	  .help = "the CSV file that maps talkgroups to MCPTT groups" },
+	{ "radios", value_path, AT(radios_path), "", .help = "a CSV file of single radios" },
+	{ "state-dir", value_path, AT(state_dir), "/var/lib/iwf",
+	  .help = "the folder for the control socket and what the gateway keeps" },
+	{ "max-calls", value_integer, AT(max_calls), "", .min = 1, .max = 16000,
+	  .help = "calls at once; by default as many as the media ports allow" },
+	{ "speech-buffer", value_duration, AT(speech_buffer_ms), "5s", .min = 1 * SECONDS,
+	  .max = 2 * MINUTES,
+	  .help = "how much speech may wait, for each talkgroup and direction" },
+	{ "speech-max-age", value_duration, AT(speech_max_age_ms), "15s", .min = 1 * SECONDS,
+	  .max = 5 * MINUTES, .help = "how long speech may wait before it is dropped" },
+};
+
+static const struct setting log_settings[] = {
+	{ "to", value_log_destination, AT(log.to), "stderr", .help = "stderr, syslog or a file" },
+	{ "format", value_choice, AT(log.format), "text", CHOICES("text", "json"),
+	  .help = "the form of each line" },
+	{ "level", value_choice, AT(log.level), "info",
+	  CHOICES("debug", "info", "warning", "error"), .help = "the least level that is logged" },
+};
+
+static const struct setting sip_settings[] = {
+	{ "listen", value_address, AT(sip_listen), "0.0.0.0:5060",
+	  .help = "our address and port, for UDP and TCP" },
+};
+
+static const struct setting media_settings[] = {
+	{ "address", value_host, AT(media_address), "",
+	  .help = "our address for speech and floor control; by default the SIP address" },
+	{ "ports", value_port_range, AT(media_ports), "40000-40999",
+	  .help = "the UDP ports that calls use, four each" },
+};
+
+static const struct setting priority_settings[] = {
+	{ "normal", value_resource_priority, AT(resource_priority[URGENCY_NORMAL]), "mcpttp.0",
+	  .help = "the Resource-Priority of a normal call" },
+	{ "imminent-peril", value_resource_priority, AT(resource_priority[URGENCY_IMMINENT_PERIL]),
+	  "mcpttp.8", .help = "the Resource-Priority of an imminent peril call" },
+	{ "emergency", value_resource_priority, AT(resource_priority[URGENCY_EMERGENCY]),
+	  "mcpttp.15", .help = "the Resource-Priority of an emergency call" },
+	{ "answer-timeout", value_duration, AT(priority_timers.answer_ms), "10s", .min = 500,
+	  .max = 3 * MINUTES, .help = "how long a call or a change of priority may go unanswered" },
+	{ "follow-up-timeout", value_duration, AT(priority_timers.follow_up_ms), "2s", .min = 100,
+	  .max = 30 * SECONDS,
+	  .help = "the wait for the INFO after Warning 149, or for a receipt" },
+	{ "radio-emergency-limit", value_duration, AT(mes_time_limit_ms), "never",
+	  .min = 1 * SECONDS, .max = 168 * HOURS, OR_NEVER,
+	  .help = "when a radio's emergency state (MES) ends by itself" },
+};
+
+static const struct setting floor_settings[] = {
+	{ "normal", value_integer, AT(floor_priority[URGENCY_NORMAL]), "5", .min = 1, .max = 99,
+	  .help = "the floor priority of normal speech" },
+	{ "imminent-peril", value_integer, AT(floor_priority[URGENCY_IMMINENT_PERIL]), "10",
+	  .min = 1, .max = 99, .help = "the floor priority in imminent peril" },
+	{ "emergency", value_integer, AT(floor_priority[URGENCY_EMERGENCY]), "15", .min = 1,
+	  .max = 99, .help = "the floor priority in an emergency" },
+	{ "t100", value_duration, AT(floor_timers.t100_ms), "500ms", .min = 50, .max = 5 * SECONDS,
+	  .help = "the wait before a Floor Release is sent again" },
+	{ "t101", value_duration, AT(floor_timers.t101_ms), "500ms", .min = 50, .max = 5 * SECONDS,
+	  .help = "the wait before a Floor Request is sent again" },
+	{ "t103", value_duration, AT(floor_timers.t103_ms), "4s", .min = 500, .max = 6 * SECONDS,
+	  .help = "the silence after which another user is taken to have stopped" },
+	{ "t104", value_duration, AT(floor_timers.t104_ms), "500ms", .min = 50, .max = 5 * SECONDS,
+	  .help = "the wait before a Floor Queue Position Request is sent again" },
+	{ "attempts", value_integer, AT(floor_timers.attempts), "3", .min = 1, .max = 10,
+	  .help = "how often each of those is sent (C100, C101 and C104)" },
+};
+
+#undef AT
+#define AT(member) offsetof(struct system_config, member)
+
+static const struct setting mcptt_settings[] = {
+	{ "attach", value_choice, AT(attach), "server", CHOICES("server"),
+	  .help = "the gateway's role towards the system" },
+	{ "uri", value_uri, AT(peer.uri), REQUIRED,
+	  .help = "the controlling function's public service identity" },
+	{ "next-hop", value_next_hop, AT(peer.next_hop), "",
+	  .help = "where requests are sent; by default the address in uri" },
+	{ "accept-from", value_host_list, AT(accept_from), "",
+	  .help = "addresses besides the next hop that the system sends SIP from" },
+	{ "affiliation", value_choice, AT(affiliation), "gateway",
+	  CHOICES("gateway", "per-radio", "none"), .help = "who is affiliated to the groups" },
+	{ "affiliation-idle", value_duration, AT(affiliation_idle_ms), "12h", .min = 1 * SECONDS,
+	  .max = 168 * HOURS, OR_NEVER, .help = "when a radio that is not heard is de-affiliated" },
+	{ "body-format", value_choice, AT(body_format), "published", CHOICES("published"),
+	  .help = "the form of the XML bodies" },
+	{ "chat-join", value_choice, AT(chat_join), "always", CHOICES("always", "on-demand"),
+	  .help = "whether chat groups are joined before any radio talks" },
+	{ "idle-time", value_duration, AT(idle_time_ms), "never", .min = 500, .max = 24 * HOURS,
+	  OR_NEVER, .help = "when the gateway leaves a silent call" },
+	{ "options-interval", value_duration, AT(peer.options_interval_ms), "5s", .min = 200,
+	  .max = 1 * HOURS, OR_NEVER, .help = "how often the system is probed with OPTIONS" },
+	{ "session-expires", value_duration, AT(peer.session_expires_ms), "30min",
+	  .min = 90 * SECONDS, .max = 24 * HOURS, .help = "the session interval that we ask for" },
+	{ "amr-wb-rate", value_choice, AT(amrwb_mode), "12.65",
+	  CHOICES("6.6", "8.85", "12.65", "14.25", "15.85", "18.25", "19.85", "23.05", "23.85"),
+	  .help = "the bit rate that we send, in kbit/s, unless the peer wants another" },
+	{ "amr-wb-packing", value_choice, AT(packing), "both",
+	  CHOICES("both", "bandwidth-efficient", "octet-aligned"),
+	  .help = "the packings that we offer" },
+	{ "packet-time", value_duration, AT(packet_time_ms), "20ms", .min = 20, .max = 240,
+	  .help = "the speech in each packet that we send, unless the peer wants more" },
+};
+
+#undef AT
+#define AT(member) offsetof(struct link_section, link.member)
+
+static const struct setting link_settings[] = {
+	{ "type", value_choice, AT(type), REQUIRED, .choices = link_type_names,
+	  .help = "the link's protocol" },
+	{ "local", value_address, AT(local), REQUIRED, .help = "our address and UDP port" },
+	{ "remote", value_address, AT(remote), REQUIRED,
+	  .help = "the peer's address and UDP port, or a multicast group" },
+	{ "accept-from", value_host_list, AT(accept_from), "",
+	  .help = "other addresses that may send; on multicast, the only ones" },
+	{ "duplex", value_choice, AT(duplex), "", CHOICES("", "half", "full"),
+	  .help = "whether a radio can be heard while the link transmits" },
+	{ "receive-gain", value_integer, AT(receive_gain_db), "0", .min = -40, .max = 40,
+	  .help = "gain in dB for speech from the radios" },
+	{ "transmit-gain", value_integer, AT(transmit_gain_db), "0", .min = -40, .max = 40,
+	  .help = "gain in dB for speech to the radios" },
+	{ "jitter-buffer", value_duration, AT(jitter_buffer_ms), "40ms", .max = 500,
+	  .help = "how long speech towards the radios is held against jitter" },
+	{ "hang-time", value_duration, AT(hang_time_ms), "400ms", .min = 60, .max = 10 * SECONDS,
+	  .help = "the lack of speech that ends a transmission, in either direction" },
+	{ "lead-in", value_duration, AT(lead_in_ms), "0ms", .max = 3 * SECONDS,
+	  .help = "the silence sent first, while a donor radio gets its channel" },
+	{ "deaf-time", value_duration, AT(deaf_time_ms), "200ms", .max = 5 * SECONDS,
+	  .help = "how long after we unkey a key-up is distrusted" },
+	{ "talk-limit", value_duration, AT(talk_limit_ms), "2min", .min = 500, .max = 1 * HOURS,
+	  OR_NEVER, .help = "the longest transmission, in either direction" },
+	{ "supervision", value_duration, AT(supervision_ms), "never", .min = 200, .max = 24 * HOURS,
+	  OR_NEVER, .help = "the silence after which a peer that always sends is down" },
+
+	{ "metadata", value_choice, AT(usrp.metadata), "plain", CHOICES("none", "plain", "padded"),
+	  .only_for = "usrp", .help = "how the talker is announced to the peer" },
+	{ "talkgroup-from", value_choice, AT(usrp.talkgroup_from), "metadata",
+	  CHOICES("metadata", "header", "none"), .only_for = "usrp",
+	  .help = "where the peer puts the talkgroup" },
+	{ "gateway-radio", value_integer, AT(usrp.gateway_radio), "0", .max = 16777215,
+	  .only_for = "usrp", .help = "the radio ID announced for a talker who has none" },
+
+	{ "codec", value_choice, AT(rtp.law), "pcmu",
+	  CHOICES([PAYLOAD_PCMU] = "pcmu", "", "", "", "", "", "", "", [PAYLOAD_PCMA] = "pcma"),
+	  .only_for = "rtp", .help = "the G.711 law that we send; both are received" },
+	{ "keying", value_choice, AT(rtp.keying), "packets", CHOICES("packets", "voice"),
+	  .only_for = "rtp", .help = "what shows that a radio is talking" },
+	{ "voice-threshold", value_integer, AT(rtp.voice_threshold_dbfs), "-40", .min = -70,
+	  .max = -10, .only_for = "rtp", .help = "the level in dBFS that counts as voice" },
+	{ "pre-roll", value_duration, AT(rtp.pre_roll_ms), "200ms", .max = VOX_MAX_PRE_ROLL_MS,
+	  .only_for = "rtp", .help = "the sound kept from before voice was detected" },
+	{ "multicast-ttl", value_integer, AT(rtp.multicast_ttl), "8", .min = 1, .max = 255,
+	  .only_for = "rtp", .help = "how many routers our multicast may cross" },
+};
+
+_Static_assert(ARRAY_SIZE(link_settings) <= SECTION_MAX_SETTINGS, "the longest table fits");
+
+#define TABLE(settings) settings, ARRAY_SIZE(settings)
+
+const struct section_type section_types[SECTION_KINDS] = {
+	[SECTION_GATEWAY] = { "gateway", TABLE(gateway_settings) },
+	[SECTION_LOG] = { "log", TABLE(log_settings) },
+	[SECTION_SIP] = { "sip", TABLE(sip_settings) },
+	[SECTION_MEDIA] = { "media", TABLE(media_settings) },
+	[SECTION_PRIORITY] = { "priority", TABLE(priority_settings) },
+	[SECTION_FLOOR] = { "floor", TABLE(floor_settings) },
+	[SECTION_MCPTT] = { "mcptt", TABLE(mcptt_settings) },
+	[SECTION_LINK] = { "link", TABLE(link_settings) },
+};

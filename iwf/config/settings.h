@@ -1,0 +1,28 @@
+/* Every section and setting of iwf.conf, each declared once. */
+#pragma once
+
+#include "iwf/config/values.h"
+
+#define SECTION_MAX_SETTINGS 32
+
+enum section_kind {
+	SECTION_GATEWAY,
+	SECTION_LOG,
+	SECTION_SIP,
+	SECTION_MEDIA,
+	SECTION_PRIORITY,
+	SECTION_FLOOR,
+	/* These have names, and settings in a struct of their own. */
+	SECTION_MCPTT,
+	SECTION_LINK,
+	SECTION_KINDS,
+};
+
+struct section_type {
+	const char *name;
+	const struct setting *settings;
+	unsigned int count;
+};
+
+extern const struct section_type section_types[SECTION_KINDS];
+extern const char *const link_type_names[];

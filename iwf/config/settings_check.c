@@ -1,0 +1,138 @@
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <talloc.h>
+
+#include "iwf/config/settings_file.h"
+#include "media/audio.h"
+
+#define SIP_PORT 5060
+
+/* Where the setting was given, or else where its section starts. */
+static unsigned int line_of(const struct section *section, const char *key)
+{
+	const struct section_type *type = &section_types[section->kind];
+
+	for (unsigned int i = 0; i < type->count; i++) {
+		if (section->lines[i] && !strcmp(type->settings[i].key, key))
+			return section->lines[i];
+	}
+	return section->line;
+}
+
+#define FAULT(section, key, ...) \
+	problem((section)->problems, (section)->path, line_of(section, key), __VA_ARGS__)
+
+static void check_gateway(struct config *config, const struct section *section)
+{
+	int room = (int)port_range_calls(&config->media_ports);
+	struct sip_uri identity;
+
+	sip_uri_parse(&identity, config->identity);
+	config->domain = talloc_strdup(config, identity.host);
+	if (strlen(identity.host) > SIP_URI_SIZE - RADIO_ID_SIZE - strlen("sip:@"))
+		FAULT(section, "identity", "the identity's domain leaves no room for a radio's ID");
+	if (config->media_ports.first && config->max_calls > room)
+		FAULT(section, "max-calls",
+		      "max-calls = %d, but [media] ports has room for %d calls", config->max_calls,
+		      room);
+	if (!config->max_calls)
+		config->max_calls = room;
+}
+
+/* TS 24.484 8.4.2.7. Levels in different namespaces cannot be compared. */
+static bool ranks_below(const char *a, const char *b)
+{
+	size_t name = strcspn(a, ".") + 1;
+
+	return !strncasecmp(a, "mcptt", 5) && !strncasecmp(a, b, name) &&
+	       strtol(a + name, NULL, 10) < strtol(b + name, NULL, 10);
+}
+
+static void check_ranks(const struct config *config, const struct section *section)
+{
+	for (enum urgency level = URGENCY_IMMINENT_PERIL; level < URGENCY_COUNT; level++) {
+		if (section->kind == SECTION_PRIORITY
+			    ? ranks_below(config->resource_priority[level],
+					  config->resource_priority[level - 1])
+			    : config->floor_priority[level] < config->floor_priority[level - 1])
+			FAULT(section, urgency_name(level), "'%s' must not be lower than '%s'",
+			      urgency_name(level), urgency_name(level - 1));
+	}
+}
+
+static void check_system(const struct config *config, const struct section *section)
+{
+	struct system_config *system = section->target;
+	struct sip_uri hop;
+
+	if (!system->peer.next_hop)
+		system->peer.next_hop = system->peer.uri;
+	if (sip_uri_parse_hop(&hop, system->peer.next_hop)) {
+		FAULT(section, "uri",
+		      "[mcptt] needs 'next-hop', since 'uri' holds no numeric address");
+		return;
+	}
+	if (address_is_set(&config->sip_listen) && !address_is_wildcard(&config->sip_listen) &&
+	    hop.hop.u.sa.sa_family != config->sip_listen.u.sa.sa_family)
+		FAULT(section, "next-hop",
+		      "the next hop and [sip] listen must both be IPv4 or both IPv6");
+	system->accept_from.hosts[system->accept_from.count++] = hop.hop;
+	if (system->packet_time_ms % AUDIO_FRAME_MS)
+		FAULT(section, "packet-time", "packet-time must be a multiple of 20ms");
+}
+
+static void check_link(const struct section *section)
+{
+	const struct section_type *type = &section_types[SECTION_LINK];
+	struct link_config *link = &((struct link_section *)section->target)->link;
+	bool multicast = address_is_multicast(&link->remote);
+
+	for (unsigned int i = 0; i < type->count; i++) {
+		const struct setting *setting = &type->settings[i];
+
+		if (section->lines[i] && setting->only_for &&
+		    strcmp(setting->only_for, link_type_names[link->type]) != 0)
+			FAULT(section, setting->key, "'%s' is only for links of type %s",
+			      setting->key, setting->only_for);
+	}
+	if (link->local.u.sa.sa_family != link->remote.u.sa.sa_family)
+		FAULT(section, "remote", "'local' and 'remote' must both be IPv4 or both IPv6");
+	else if (!address_port(&link->remote) || address_is_wildcard(&link->remote))
+		FAULT(section, "remote",
+		      "'remote' needs the peer's address and port, as in 192.0.2.20:32001");
+	else if (multicast && link->type != LINK_RTP)
+		FAULT(section, "remote", "only a link of type rtp can use multicast");
+	else if (address_is_multicast(&link->local))
+		FAULT(section, "local",
+		      "the group goes in 'remote'; 'local' is the address of our interface");
+	else if (!multicast && !address_port(&link->local))
+		FAULT(section, "local", "'local' needs a port, as in 192.0.2.10:34001");
+	else if (!osmo_sockaddr_cmp(&link->local, &link->remote))
+		FAULT(section, "remote", "'remote' is the link's own address and port");
+}
+
+void settings_check_section(struct config *config, const struct section *section)
+{
+	switch (section->kind) {
+	case SECTION_GATEWAY:
+		check_gateway(config, section);
+		break;
+	case SECTION_SIP:
+		if (!address_port(&config->sip_listen))
+			osmo_sockaddr_set_port(&config->sip_listen.u.sa, SIP_PORT);
+		break;
+	case SECTION_PRIORITY:
+	case SECTION_FLOOR:
+		check_ranks(config, section);
+		break;
+	case SECTION_MCPTT:
+		check_system(config, section);
+		break;
+	case SECTION_LINK:
+		check_link(section);
+		break;
+	default:
+		break;
+	}
+}

@@ -1,0 +1,238 @@
+#include "iwf/config/settings_file.h"
+
+#include <ini.h>
+#include <libgen.h>
+#include <osmocom/core/utils.h>
+#include <string.h>
+#include <strings.h>
+#include <talloc.h>
+
+#include "iwf/config/text_file.h"
+
+#define MAX_LINE 4096
+#define MAX_NAME 48
+#define BLANK " \t"
+
+struct reader {
+	struct config *config;
+	const char *path;
+	struct problems *problems;
+	struct value_context values;
+	unsigned int line;
+	struct section *sections; /* the unnamed ones by kind, then the named ones */
+	unsigned int count;
+	struct section *current;
+	bool in_bad_section;
+};
+
+#define FAULT(reader, ...) problem((reader)->problems, (reader)->path, (reader)->line, __VA_ARGS__)
+
+static const char *suggestion(void *ctx, const char *word, const char *const *words,
+			      unsigned int count)
+{
+	const char *nearest = nearest_word(word, words, count);
+
+	return nearest ? talloc_asprintf(ctx, "; did you mean '%s'?", nearest) : "";
+}
+
+static void *add_named(struct config *config, enum section_kind kind, struct named_section *named)
+{
+	if (kind == SECTION_MCPTT) {
+		named->index = config->system_count++;
+		config->systems = talloc_realloc(config, config->systems, struct system_config *,
+						 config->system_count);
+		return config->systems[named->index] = talloc_zero(config, struct system_config);
+	}
+	named->index = config->link_count++;
+	config->links =
+		talloc_realloc(config, config->links, struct link_section *, config->link_count);
+	return config->links[named->index] = talloc_zero(config, struct link_section);
+}
+
+static struct section *open_named(struct reader *reader, enum section_kind kind, const char *name)
+{
+	struct named_section named = { talloc_strdup(reader->config, name), reader->line, 0 };
+	const char *type = section_types[kind].name;
+	struct section *section;
+
+	if (!*name || strlen(name) > MAX_NAME || strpbrk(name, "/\"")) {
+		FAULT(reader,
+		      "[%s] needs a name of up to %d characters with no / or \", as in [%s north]",
+		      type, MAX_NAME, type);
+		return NULL;
+	}
+	for (section = reader->sections + SECTION_MCPTT; section < reader->sections + reader->count;
+	     section++) {
+		if (section->kind == kind &&
+		    !strcasecmp(((struct named_section *)section->target)->name, name)) {
+			FAULT(reader, "[%s %s] is already on line %u", type, name, section->line);
+			return NULL;
+		}
+	}
+	if (reader->count == CONFIG_MAX_SECTIONS) {
+		FAULT(reader, "there are more than %d sections", CONFIG_MAX_SECTIONS);
+		return NULL;
+	}
+	reader->count++;
+	*section = (struct section){ reader->path, reader->problems, kind,
+				     .target = add_named(reader->config, kind, &named) };
+	*(struct named_section *)section->target = named;
+	return section;
+}
+
+static char *trim(char *text)
+{
+	size_t length;
+
+	text += strspn(text, BLANK);
+	for (length = strlen(text); length && strchr(BLANK, text[length - 1]);)
+		text[--length] = '\0';
+	return text;
+}
+
+static struct section *open_section(struct reader *reader, char *heading)
+{
+	const char *names[SECTION_KINDS];
+	char *name = trim(strsep(&heading, "]")), *type = strsep(&name, BLANK);
+
+	if (!heading || (*(heading = trim(heading)) && !strchr(";#", *heading))) {
+		FAULT(reader, "a section's heading must end with ]");
+		return NULL;
+	}
+	for (enum section_kind kind = 0; kind < SECTION_KINDS; kind++) {
+		names[kind] = section_types[kind].name;
+		if (strcasecmp(type, names[kind]) != 0)
+			continue;
+		if (kind >= SECTION_MCPTT)
+			return open_named(reader, kind, name ? trim(name) : "");
+		if (name)
+			FAULT(reader, "[%s] takes no name", type);
+		return &reader->sections[kind];
+	}
+	FAULT(reader, "unknown section [%s]%s", type,
+	      suggestion(reader->sections, type, names, SECTION_KINDS));
+	return NULL;
+}
+
+static void set(struct reader *reader, unsigned int index, const char *text)
+{
+	struct section *section = reader->current;
+	const struct setting *setting = &section_types[section->kind].settings[index];
+	size_t length = strlen(text);
+	const char *wanted;
+
+	if (section->lines[index]) {
+		FAULT(reader, "'%s' is already set on line %u", setting->key,
+		      section->lines[index]);
+		return;
+	}
+	if (length >= 2 && strchr("\"'", *text) && text[length - 1] == *text)
+		text = talloc_strndup(reader->sections, text + 1, length - 2);
+	/* An empty value leaves the default. */
+	if (!*text)
+		return;
+	section->lines[index] = reader->line;
+	wanted = setting->parse((char *)section->target + setting->offset, text, setting,
+				&reader->values);
+	if (wanted) {
+		section->faulty = true;
+		FAULT(reader, "%s = %.100s: it must be %s", setting->key, text, wanted);
+	}
+}
+
+static int on_setting(void *user, const char *unused, const char *key, const char *text)
+{
+	struct reader *reader = user;
+	const char *keys[SECTION_MAX_SETTINGS];
+	const struct section_type *type;
+
+	(void)unused;
+	if (!reader->current) {
+		if (!reader->in_bad_section)
+			FAULT(reader, "'%s' comes before any [section]", key);
+		return 1;
+	}
+	type = &section_types[reader->current->kind];
+	for (unsigned int i = 0; i < type->count; i++) {
+		keys[i] = type->settings[i].key;
+		if (!strcasecmp(key, keys[i])) {
+			set(reader, i, text);
+			return 1;
+		}
+	}
+	FAULT(reader, "unknown setting '%s' in [%s]%s", key, type->name,
+	      suggestion(reader->sections, key, keys, type->count));
+	return 1;
+}
+
+/* inih gets a line at a time, since it reports only the first fault and hides empty sections. */
+static void read_line(struct reader *reader, char *line)
+{
+	static char inline_comments[] = ";#";
+
+	ini_max_line = MAX_LINE + 4;
+	ini_inline_comment_prefixes = inline_comments;
+	line = trim(line);
+	if (strlen(line) > MAX_LINE) {
+		FAULT(reader, "the line is longer than %d characters", MAX_LINE);
+	} else if (*line == '[') {
+		reader->current = open_section(reader, line + 1);
+		reader->in_bad_section = !reader->current;
+		if (reader->current && !reader->current->line)
+			reader->current->line = reader->line;
+	} else if (ini_parse_string(line, on_setting, reader)) {
+		FAULT(reader, "'%.60s' is not a [section], a key = value or a ; comment", line);
+	}
+}
+
+static void complete(struct reader *reader, struct section *section)
+{
+	const struct section_type *type = &section_types[section->kind];
+
+	for (unsigned int i = 0; i < type->count; i++) {
+		const struct setting *setting = &type->settings[i];
+
+		if (section->lines[i])
+			continue;
+		if (!setting->fallback) {
+			section->faulty = true;
+			problem(reader->problems, reader->path, section->line,
+				"[%s] needs '%s': %s", type->name, setting->key, setting->help);
+		} else if (*setting->fallback) {
+			OSMO_ASSERT(!setting->parse((char *)section->target + setting->offset,
+						    setting->fallback, setting, &reader->values));
+		}
+	}
+}
+
+void settings_file_read(struct config *config, const char *path, struct problems *problems)
+{
+	struct section *sections = talloc_array(NULL, struct section, CONFIG_MAX_SECTIONS);
+	struct reader reader = { config, path, problems, .sections = sections,
+				 .count = SECTION_MCPTT };
+	char *rest = text_file_read(sections, path, problems), *line;
+
+	if (!rest) {
+		talloc_free(sections);
+		return;
+	}
+	reader.values = (struct value_context){ config, dirname(talloc_strdup(sections, path)) };
+	for (enum section_kind kind = 0; kind < SECTION_MCPTT; kind++)
+		sections[kind] = (struct section){ path, problems, kind, .target = config };
+	while ((line = strsep(&rest, "\n"))) {
+		reader.line++;
+		read_line(&reader, line);
+	}
+
+	for (unsigned int i = 0; i < reader.count; i++)
+		complete(&reader, &sections[i]);
+	for (unsigned int i = 0; i < reader.count; i++) {
+		if (!sections[i].faulty)
+			settings_check_section(config, &sections[i]);
+	}
+	if (!config->system_count)
+		problem(problems, path, 0, "there is no [mcptt NAME] section");
+	if (!config->link_count)
+		problem(problems, path, 0, "there is no [link NAME] section");
+	talloc_free(sections);
+}

@@ -1,0 +1,225 @@
+#include "iwf/config/values.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <osmocom/core/utils.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <talloc.h>
+
+#include "media/ports.h"
+#include "sip/uri.h"
+#include "state/clock.h"
+
+#define PARSER(name)                                                            \
+	const char *name(void *value, const char *text,                         \
+			 const struct setting *setting __attribute__((unused)), \
+			 const struct value_context *context __attribute__((unused)))
+
+bool same_word(const char *a, const char *b)
+{
+	for (;; a++, b++) {
+		a += strspn(a, "-_ ");
+		b += strspn(b, "-_ ");
+		if (!*a || tolower((unsigned char)*a) != tolower((unsigned char)*b))
+			return !*a && !*b;
+	}
+}
+
+int choice_index(const char *const *choices, const char *text)
+{
+	for (int i = 0; choices[i]; i++) {
+		if (*choices[i] && same_word(choices[i], text))
+			return i;
+	}
+	return -1;
+}
+
+const char *choices_text(void *ctx, const char *const *choices)
+{
+	char *text = talloc_strdup(ctx, "");
+
+	for (; *choices; choices++) {
+		if (**choices)
+			text = talloc_asprintf_append(text, "%s%s",
+						      !*text	   ? ""
+						      : choices[1] ? ", "
+								   : " or ",
+						      *choices);
+	}
+	return text;
+}
+
+PARSER(value_choice)
+{
+	int index = choice_index(setting->choices, text);
+
+	if (index < 0)
+		return choices_text(context->ctx, setting->choices);
+	*(int *)value = index;
+	return NULL;
+}
+
+PARSER(value_integer)
+{
+	char *end;
+	long number = strtol(text, &end, 10);
+	const char *unit = end + strspn(end, " ");
+	bool is_level = setting->min < 0 && (!strcasecmp(unit, "dB") || !strcasecmp(unit, "dBFS"));
+
+	if (end == text || (*unit && !is_level) || number < setting->min || number > setting->max)
+		return talloc_asprintf(context->ctx, "a whole number from %d to %d",
+				       (int)setting->min, (int)setting->max);
+	*(int *)value = (int)number;
+	return NULL;
+}
+
+static const struct {
+	const char *name;
+	int64_t ms;
+} units[] = { { "h", 3600000 }, { "min", 60000 }, { "s", 1000 }, { "ms", 1 } };
+
+static const char *duration_text(void *ctx, int64_t ms)
+{
+	size_t i = 0;
+
+	while (i < ARRAY_SIZE(units) - 1 && (!ms || ms % units[i].ms))
+		i++;
+	return talloc_asprintf(ctx, "%d%s", (int)(ms / units[i].ms), units[i].name);
+}
+
+PARSER(value_duration)
+{
+	size_t digits = strspn(text, "0123456789.");
+	const char *unit = text + digits + strspn(text + digits, " ");
+	char *end;
+	double number = strtod(text, &end);
+
+	if (setting->may_be_never && !strcasecmp(text, "never")) {
+		*(uint32_t *)value = CLOCK_NEVER;
+		return NULL;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(units) && digits && end == text + digits; i++) {
+		double ms = round(number * (double)units[i].ms);
+
+		if ((!strcasecmp(unit, units[i].name) || (!*unit && ms == 0)) &&
+		    ms >= (double)setting->min && ms <= (double)setting->max) {
+			*(uint32_t *)value = (uint32_t)ms;
+			return NULL;
+		}
+	}
+	return talloc_asprintf(context->ctx,
+			       "a time from %s to %s, with its unit (ms, s, min or h)%s",
+			       duration_text(context->ctx, setting->min),
+			       duration_text(context->ctx, setting->max),
+			       setting->may_be_never ? ", or never" : "");
+}
+
+PARSER(value_path)
+{
+	bool as_it_is = *text == '/' || !strcmp(context->folder, ".");
+
+	*(const char **)value =
+		as_it_is ? talloc_strdup(context->ctx, text)
+			 : talloc_asprintf(context->ctx, "%s/%s", context->folder, text);
+	return NULL;
+}
+
+PARSER(value_log_destination)
+{
+	if (strcasecmp(text, "stderr") != 0 && strcasecmp(text, "syslog") != 0)
+		return value_path(value, text, setting, context);
+	*(const char **)value = strcasecmp(text, "stderr") ? "syslog" : "stderr";
+	return NULL;
+}
+
+static const char *take_uri(void *value, const char *text, const char *why, const char *example,
+			    void *ctx)
+{
+	if (why)
+		return talloc_asprintf(ctx, "a SIP URI such as %s, but %s", example, why);
+	*(const char **)value = talloc_strdup(ctx, text);
+	return NULL;
+}
+
+PARSER(value_uri)
+{
+	struct sip_uri uri;
+
+	return take_uri(value, text, sip_uri_parse(&uri, text), "sip:name@example.org",
+			context->ctx);
+}
+
+PARSER(value_next_hop)
+{
+	struct sip_uri uri;
+
+	return take_uri(value, text, sip_uri_parse_hop(&uri, text),
+			"sip:192.0.2.1:5060;transport=tcp", context->ctx);
+}
+
+/* RFC 4412 3.1; RFC 8101 gives its two namespaces the levels 0 to 15. */
+PARSER(value_resource_priority)
+{
+	static const char token[] =
+		"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_";
+	size_t name = strspn(text, token);
+	const char *level = text + name + (text[name] == '.');
+	int number;
+
+	if (!name || text[name] != '.' || !*level || level[strspn(level, token)] ||
+	    strlen(text) > 64)
+		return "a namespace and a level, such as mcpttp.8";
+	if ((!strncasecmp(text, "mcpttp.", 7) || !strncasecmp(text, "mcpttq.", 7)) &&
+	    osmo_str_to_int(&number, level, 10, 0, 15))
+		return "a level from 0 to 15 in this namespace";
+	*(const char **)value = talloc_strdup(context->ctx, text);
+	return NULL;
+}
+
+PARSER(value_host)
+{
+	if (address_parse(value, text) || address_port(value))
+		return "a numeric IP address with no port, such as 192.0.2.10";
+	return NULL;
+}
+
+PARSER(value_address)
+{
+	if (address_parse(value, text))
+		return "a numeric IP address and a port, such as 192.0.2.10:5060 or [2001:db8::1]:5060";
+	return NULL;
+}
+
+PARSER(value_host_list)
+{
+	struct address_list *list = value;
+	char *rest = talloc_strdup(context->ctx, text), *word;
+
+	while ((word = strsep(&rest, ", \t"))) {
+		/* The last place is kept for the peer that the section itself names. */
+		if (*word && (list->count == ADDRESS_LIST_MAX - 1 ||
+			      value_host(&list->hosts[list->count++], word, setting, context)))
+			return "up to 15 numeric IP addresses, with commas between them";
+	}
+	return NULL;
+}
+
+PARSER(value_port_range)
+{
+	char *last = talloc_strdup(context->ctx, text), *first = strsep(&last, "-");
+	struct port_range range;
+	int from, to;
+
+	first[strcspn(first, " ")] = '\0';
+	if (!last || osmo_str_to_int(&from, first, 10, 1024, UINT16_MAX - 1) ||
+	    osmo_str_to_int(&to, last, 10, from, UINT16_MAX))
+		return "a range of ports from 1024 to 65535, such as 40000-40999";
+	range = (struct port_range){ from, to };
+	if (!port_range_calls(&range))
+		return "at least 4 ports, counted from an even one";
+	*(struct port_range *)value = range;
+	return NULL;
+}

@@ -1,0 +1,50 @@
+/* The kinds of value that a setting can have, and how each is read. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+struct setting;
+
+struct value_context {
+	void *ctx;	    /* owns the strings */
+	const char *folder; /* where relative paths start */
+};
+
+/* Stores the value. Returns NULL, or what the text should have been. */
+typedef const char *value_parser(void *value, const char *text, const struct setting *setting,
+				 const struct value_context *context);
+
+struct setting {
+	const char *key;
+	value_parser *parse;
+	size_t offset;
+	const char *fallback; /* the default, as it would be written. NULL: required. "": none */
+	const char *help;
+	int64_t min;
+	int64_t max;
+	bool may_be_never;
+	const char *const *choices; /* NULL-terminated; "" holds a place. The index is stored */
+	const char *only_for;	    /* the one link type that has the setting */
+};
+
+value_parser value_choice;	      /* int */
+value_parser value_integer;	      /* int; a trailing "dB" is allowed */
+value_parser value_duration;	      /* uint32_t, in ms */
+value_parser value_path;	      /* const char * */
+value_parser value_log_destination;   /* const char * */
+value_parser value_uri;		      /* const char * */
+value_parser value_next_hop;	      /* const char * */
+value_parser value_resource_priority; /* const char * */
+value_parser value_host;	      /* struct osmo_sockaddr, with no port */
+value_parser value_address;	      /* struct osmo_sockaddr; the port may be left out */
+value_parser value_host_list;	      /* struct address_list */
+value_parser value_port_range;	      /* struct port_range */
+
+/* Finds a word whatever its case, and whether its parts are joined by "-", "_", " " or nothing. */
+int choice_index(const char *const *choices, const char *text);
+bool same_word(const char *a, const char *b);
+
+/* "a, b or c" */
+const char *choices_text(void *ctx, const char *const *choices);

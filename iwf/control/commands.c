@@ -1,0 +1,96 @@
+#include "iwf/control/commands.h"
+
+#include <osmocom/core/utils.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "iwf/config/radios.h"
+#include "iwf/config/talkgroups.h"
+
+static const struct {
+	const char *command;
+	const char *action;
+	enum priority_ask ask;
+} priority_commands[] = {
+	{ "peril", "start", ASK_PERIL },
+	{ "peril", "cancel", ASK_CANCEL_PERIL },
+	{ "emergency", "start", ASK_EMERGENCY },
+	{ "emergency", "cancel", ASK_CANCEL_EMERGENCY },
+};
+
+static const char *text_of(const json_t *request, const char *key)
+{
+	const char *text = json_string_value(json_object_get(request, key));
+
+	return text ? text : "";
+}
+
+static void reply(struct control_client *client, enum exit_status status, const char *message)
+{
+	char clean[1024];
+
+	log_clean_text(clean, sizeof(clean), message);
+	control_reply(client, json_pack("{si ss}", "exit", status, "message", clean));
+}
+
+static void on_done(void *user, bool done, const char *message)
+{
+	reply(user, done ? EXIT_DONE : EXIT_FAILED, message);
+}
+
+static void reply_status(const struct command_target *target, struct control_client *client)
+{
+	json_t *status = bridge_status(target->bridge), *entry;
+	size_t i;
+
+	mcptt_side_status(target->mcptt, status);
+	json_array_foreach(json_object_get(status, "talkgroups"), i, entry)
+		json_object_set_new(entry, "affiliation",
+				    json_string(mcptt_side_affiliation(
+					    target->mcptt, &target->config->talkgroups[i])));
+	control_reply(client, json_pack("{si so}", "exit", EXIT_DONE, "status", status));
+}
+
+static void ask_priority(const struct command_target *target, struct control_client *client,
+			 const json_t *request, enum priority_ask ask)
+{
+	const char *name = text_of(request, "talkgroup"), *given = text_of(request, "radio"), *why;
+	const struct talkgroup_config *talkgroup =
+		talkgroups_find_named(target->config, name, &why);
+	char radio[RADIO_ID_SIZE] = "", text[256];
+
+	if (!talkgroup) {
+		snprintf(text, sizeof(text), "talkgroup '%.60s': %s", name, why);
+		reply(client, EXIT_USAGE, text);
+		return;
+	}
+	if (*given && (why = radio_id_parse(radio, given))) {
+		snprintf(text, sizeof(text), "radio '%.60s': %s", given, why);
+		reply(client, EXIT_USAGE, text);
+		return;
+	}
+	snprintf(text, sizeof(text), "%s %s", text_of(request, "command"),
+		 text_of(request, "action"));
+	log_event(LEVEL_INFO, "operator.command", LOG_NUMBER("talkgroup", talkgroup->number),
+		  LOG_TEXT("link", talkgroup->link->section.name), LOG_TEXT("command", text),
+		  LOG_TEXT("radio", *radio ? radio : NULL));
+	bridge_command(target->bridge, talkgroup, radio, ask, on_done, client);
+}
+
+void commands_handle(void *user, struct control_client *client, const json_t *request)
+{
+	const char *command = text_of(request, "command");
+
+	if (!strcmp(command, "status")) {
+		reply_status(user, client);
+		return;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(priority_commands); i++) {
+		if (!strcmp(command, priority_commands[i].command) &&
+		    !strcmp(text_of(request, "action"), priority_commands[i].action)) {
+			ask_priority(user, client, request, priority_commands[i].ask);
+			return;
+		}
+	}
+	reply(client, EXIT_USAGE, "the running gateway does not know this command");
+}

@@ -1,0 +1,24 @@
+/*
+ * What the control socket can ask of a running gateway. A request is {"command": ...}; the reply
+ * has `exit`, the command's exit status, and `message` or `status`.
+ */
+#pragma once
+
+#include "iwf/bridge/bridge.h"
+#include "iwf/control/server.h"
+#include "iwf/leg/mcptt_side.h"
+
+enum exit_status {
+	EXIT_DONE,
+	EXIT_FAILED,
+	EXIT_USAGE, /* or a bad configuration */
+};
+
+struct command_target {
+	const struct config *config;
+	struct bridge *bridge;
+	struct mcptt_side *mcptt;
+};
+
+/* A control_request_fn whose `user` is a command_target. */
+void commands_handle(void *user, struct control_client *client, const json_t *request);

@@ -1,0 +1,166 @@
+#include "iwf/gateway.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <osmocom/core/utils.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <talloc.h>
+#include <unistd.h>
+
+#include "iwf/control/commands.h"
+#include "iwf/log/writer.h"
+#include "state/clock.h"
+
+/* How long BYEs and de-affiliations may take when the gateway stops. */
+#define STOP_GRACE_MS 1500
+#define STOP_POLL_MS 5
+
+static const int handled_signals[] = { SIGTERM, SIGINT, SIGHUP };
+
+struct gateway {
+	const struct config *config;
+	int state_dir_fd;
+	struct log_writer *log;
+	struct sip_loop *loop;
+	struct command_target parts;
+	struct control_server *control;
+	uv_signal_t signals[ARRAY_SIZE(handled_signals)];
+	int64_t stop_by_ms;
+	struct osmo_timer_list stop_timer;
+};
+
+static void on_stop_timer(void *data)
+{
+	struct gateway *gateway = data;
+
+	if (mcptt_side_is_quiet(gateway->parts.mcptt) || clock_now_ms() >= gateway->stop_by_ms)
+		sip_loop_stop(gateway->loop);
+	else
+		clock_timer_start(&gateway->stop_timer, STOP_POLL_MS);
+}
+
+static void on_signal(uv_signal_t *handle, int number)
+{
+	struct gateway *gateway = handle->data;
+
+	if (number == SIGHUP) {
+		log_event(LEVEL_WARNING, "config.rejected",
+			  LOG_TEXT("reason",
+				   "this version cannot reload: restart it to apply changes"));
+		return;
+	}
+	if (gateway->stop_by_ms)
+		return;
+	log_event(LEVEL_INFO, "gateway.stopping", LOG_TEXT("reason", strsignal(number)));
+	TALLOC_FREE(gateway->parts.bridge);
+	TALLOC_FREE(gateway->control);
+	mcptt_side_stop(gateway->parts.mcptt);
+	gateway->stop_by_ms = clock_now_ms() + STOP_GRACE_MS;
+	clock_timer_start(&gateway->stop_timer, 0);
+}
+
+static struct leg *leg_for(void *user, const struct talkgroup_config *talkgroup)
+{
+	return mcptt_side_leg(((struct gateway *)user)->parts.mcptt, talkgroup);
+}
+
+static int open_link(void *user, struct link **link, void *ctx, const struct link_config *config,
+		     const struct link_events *events, void *link_user)
+{
+	return link_open(link, ctx, sip_loop_uv(((struct gateway *)user)->loop), config, events,
+			 link_user);
+}
+
+static const char *lock_state_dir(struct gateway *gateway, void *ctx)
+{
+	const char *path = gateway->config->state_dir;
+
+	if ((mkdir(path, 0750) && errno != EEXIST) ||
+	    (gateway->state_dir_fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC)) < 0)
+		return talloc_asprintf(ctx, "state-dir %s: %s", path, strerror(errno));
+	if (flock(gateway->state_dir_fd, LOCK_EX | LOCK_NB))
+		return talloc_asprintf(ctx, "state-dir %s: %s", path,
+				       errno == EWOULDBLOCK ? "another gateway is using it"
+							    : strerror(errno));
+	return NULL;
+}
+
+/* Each call takes two descriptors, and the usual soft limit of 1024 is meant for select(). */
+static void raise_descriptor_limit(void)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_NOFILE, &limit))
+		return;
+	limit.rlim_cur = OSMO_MAX(limit.rlim_cur, OSMO_MIN(limit.rlim_max, 65536));
+	setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+static const char *start(struct gateway *gateway, void *ctx)
+{
+	const struct config *config = gateway->config;
+	struct bridge_sides sides = { leg_for, open_link, gateway };
+	const char *why = lock_state_dir(gateway, ctx);
+	int rc;
+
+	if (why)
+		return why;
+	rc = log_writer_start(&gateway->log, NULL, &config->log);
+	if (rc)
+		return talloc_asprintf(ctx, "[log] to = %s: %s", config->log.to, strerror(-rc));
+	gateway->loop = sip_loop_new(NULL);
+	if (!gateway->loop)
+		return "the event loop cannot be made: there are no descriptors left";
+	for (size_t i = 0; i < ARRAY_SIZE(handled_signals); i++) {
+		uv_signal_init(sip_loop_uv(gateway->loop), &gateway->signals[i]);
+		gateway->signals[i].data = gateway;
+		uv_signal_start(&gateway->signals[i], on_signal, handled_signals[i]);
+	}
+
+	gateway->parts.mcptt = mcptt_side_open(ctx, gateway->loop, config, &why);
+	if (!gateway->parts.mcptt)
+		return why;
+	gateway->parts.bridge = bridge_open(ctx, config, &sides, &why);
+	if (!gateway->parts.bridge)
+		return why;
+	rc = control_server_open(&gateway->control, ctx, sip_loop_uv(gateway->loop),
+				 gateway->state_dir_fd, commands_handle, &gateway->parts);
+	if (rc)
+		return talloc_asprintf(ctx, "the control socket in %s: %s", config->state_dir,
+				       strerror(-rc));
+	return NULL;
+}
+
+const char *gateway_run(void *ctx, const struct config *config)
+{
+	struct gateway gateway = { .config = config, .state_dir_fd = -1, .parts.config = config };
+	const char *why;
+
+	raise_descriptor_limit();
+	osmo_timer_setup(&gateway.stop_timer, on_stop_timer, &gateway);
+	why = start(&gateway, ctx);
+	if (!why) {
+		log_event(LEVEL_INFO, "gateway.ready", LOG_TEXT("version", IWF_VERSION),
+			  LOG_TEXT("sip",
+				   address_format(mcptt_side_address(gateway.parts.mcptt)).text),
+			  LOG_NUMBER("talkgroups", config->talkgroup_count),
+			  LOG_NUMBER("links", config->link_count),
+			  LOG_NUMBER("systems", config->system_count));
+		sip_loop_run(gateway.loop);
+	} else if (strcmp(config->log.to, "stderr") != 0) {
+		log_event(LEVEL_ERROR, "gateway.failed", LOG_TEXT("reason", why));
+	}
+
+	talloc_free(gateway.parts.bridge);
+	talloc_free(gateway.control);
+	talloc_free(gateway.parts.mcptt);
+	talloc_free(gateway.loop);
+	talloc_free(gateway.log);
+	if (gateway.state_dir_fd >= 0)
+		close(gateway.state_dir_fd);
+	return why;
+}

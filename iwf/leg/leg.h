@@ -1,0 +1,103 @@
+/*
+ * A leg is a talkgroup's side in MCPTT calls, whatever way the gateway is attached. It lasts as
+ * long as the talkgroup, and holds at most one call. Users are named by their radio's ID.
+ */
+#pragma once
+
+#include "iwf/log/log.h"
+#include "media/amrwb_receiver.h"
+#include "state/floor_participant.h"
+#include "state/priority_group.h"
+
+/* A radio's wish for the floor. */
+struct leg_talker {
+	const char *radio;
+	enum urgency urgency; /* of the speech: it gives the floor priority */
+	enum urgency level;   /* of the call: it gives the Floor Indicator */
+};
+
+struct leg_request {
+	/* INVITE starts a call, re-INVITE changes it, and MESSAGE cancels a state with no call up.
+	 */
+	enum indicator_carrier carrier;
+	const char *radio;
+	struct priority_marking marking;
+	bool broadcast;
+	const struct leg_talker *talker; /* asks for the floor with the INVITE, or NULL */
+};
+
+struct leg_answer {
+	struct priority_answer priority;
+	bool unanswered;       /* nothing came from the peer */
+	const char *reference; /* the peer's name for the call, or NULL */
+};
+
+/* A call that the MCPTT side has started. */
+struct leg_invitation {
+	const char *caller;
+	const char *resource_priority;
+	const char *reference;
+	enum urgency urgency;
+	bool broadcast;
+};
+
+/* The call may not be ended from inside an event. */
+struct leg_events {
+	/* To request(). A failed INVITE leaves no call, and no `ended` follows. */
+	void (*answered)(void *user, const struct leg_answer *answer);
+	bool (*still_wanted)(void *user);
+	/* The level of a request that the leg makes by itself. */
+	enum urgency (*level)(void *user, const char *radio);
+
+	/* Whether there is room for a call of this urgency. */
+	bool (*admit)(void *user, enum urgency urgency);
+	void (*invited)(void *user, const struct leg_invitation *invitation);
+	void (*announced)(void *user, enum indicator_carrier carrier,
+			  const struct indicators *indicators, const char *cause);
+	void (*ended)(void *user, const char *reason);
+	/* The MCPTT side is back after an outage. */
+	void (*recovered)(void *user);
+
+	void (*floor_granted)(void *user);
+	void (*floor_lost)(void *user, enum floor_loss loss, const char *reason);
+	void (*floor_queued)(void *user, unsigned int position);
+	void (*floor_idle)(void *user);
+
+	/* Whose speech comes next, or is coming: an MCPTT ID, or "" if that is not told. */
+	void (*talker)(void *user, const char *talker, enum urgency urgency);
+	amrwb_audio_fn *audio;
+	void (*talk_ended)(void *user);
+
+	/* Logs an event with the talkgroup's and the call's own fields. */
+	void (*log)(void *user, enum log_level level, const char *event,
+		    const struct log_field *fields, size_t count);
+};
+
+struct leg;
+
+struct leg_ops {
+	/* One at a time. On an error nothing was sent, and no answer comes. */
+	int (*request)(struct leg *leg, const struct leg_request *request);
+	/* Gives up on the request. Returns false if the call, if there is one, must be ended for
+	 * it. */
+	bool (*abandon)(struct leg *leg);
+	/* Leaves the call. No `ended` follows. */
+	void (*end)(struct leg *leg);
+
+	/* A radio has keyed on the talkgroup. */
+	void (*heard)(struct leg *leg, const char *radio);
+	/* These three need a call that is up. A request replaces the one before it. */
+	void (*floor_request)(struct leg *leg, const struct leg_talker *talker);
+	void (*floor_release)(struct leg *leg);
+	void (*audio)(struct leg *leg, const struct audio_frame *frame);
+};
+
+/* Each kind of leg starts with this. The bridge sets the events. */
+struct leg {
+	const struct leg_ops *ops;
+	const struct leg_events *events;
+	void *user;
+};
+
+#define leg_log(leg, level, event, ...) \
+	(leg)->events->log((leg)->user, level, event, LOG_FIELDS(__VA_ARGS__))

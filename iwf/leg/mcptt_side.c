@@ -1,0 +1,321 @@
+#include "iwf/leg/mcptt_side.h"
+
+#include <osmocom/core/utils.h>
+#include <string.h>
+#include <talloc.h>
+
+#include "iwf/config/radios.h"
+#include "iwf/config/talkgroups.h"
+#include "iwf/leg/server_leg.h"
+#include "state/clock.h"
+
+struct mcptt_side {
+	const struct config *config;
+	struct osmo_sockaddr address;
+	struct sip_stack *stack;
+	struct port_pool ports;
+	struct server_system **systems;
+	struct server_leg **legs; /* as the configuration's talkgroups */
+	bool stopping;
+	struct log_limit refused;
+	struct log_limit dropped;
+	struct log_limit library;
+};
+
+static struct server_leg *leg_of(const struct mcptt_side *side,
+				 const struct talkgroup_config *talkgroup)
+{
+	return side->legs[talkgroup_index(side->config, talkgroup)];
+}
+
+struct leg *mcptt_side_leg(struct mcptt_side *side, const struct talkgroup_config *talkgroup)
+{
+	return &leg_of(side, talkgroup)->leg;
+}
+
+const struct osmo_sockaddr *mcptt_side_address(const struct mcptt_side *side)
+{
+	return &side->address;
+}
+
+static bool on_admit(void *user, const struct osmo_sockaddr *source)
+{
+	const struct config *config = ((struct mcptt_side *)user)->config;
+
+	for (unsigned int i = 0; i < config->system_count; i++) {
+		if (address_list_has(&config->systems[i]->accept_from, source))
+			return true;
+	}
+	return false;
+}
+
+/* Of the MESSAGEs sent for the user that still expect a receipt, the latest. */
+static struct server_leg *find_by_receipt(struct mcptt_side *side,
+					  const struct sip_message *request)
+{
+	struct server_leg *latest = NULL;
+
+	for (unsigned int i = 0; i < side->config->talkgroup_count; i++) {
+		struct server_leg *leg = side->legs[i];
+		char user[SIP_URI_SIZE];
+
+		if (leg->receipt_due_ms <= clock_now_ms() ||
+		    !address_list_has(&leg->system->settings->accept_from, &request->source))
+			continue;
+		radio_to_user(side->config, leg->receipt_radio, user);
+		if (sip_uri_equal(user, request->content.info->request_uri) &&
+		    (!latest || leg->receipt_due_ms > latest->receipt_due_ms))
+			latest = leg;
+	}
+	if (latest)
+		latest->receipt_due_ms = 0;
+	return latest;
+}
+
+/* The group is in the body, never in From or To. One system cannot speak for another's groups. */
+static struct server_leg *find_leg(struct mcptt_side *side, const struct sip_message *request)
+{
+	const struct mcptt_info *info = request->content.info;
+	const struct talkgroup_config *talkgroup = talkgroups_find_group(
+		side->config, *info->calling_group ? info->calling_group : info->request_uri);
+
+	if (talkgroup && address_list_has(&talkgroup->system->accept_from, &request->source))
+		return leg_of(side, talkgroup);
+	if (!*info->calling_group && info->indicators.emergency_received)
+		return find_by_receipt(side, request);
+	return NULL;
+}
+
+static bool is_group_call(const struct mcptt_info *info)
+{
+	return !*info->session_type || !strcmp(info->session_type, MCPTT_PREARRANGED) ||
+	       !strcmp(info->session_type, MCPTT_CHAT);
+}
+
+static void on_request(void *user, struct sip_inbound *inbound, const struct sip_message *request,
+		       struct sip_reply *reply)
+{
+	struct mcptt_side *side = user;
+	const struct mcptt_info *info = request->content.info;
+	bool invite = !strcmp(request->method, "INVITE");
+	struct server_leg *leg = info ? find_leg(side, request) : NULL;
+
+	if (!invite && strcmp(request->method, "MESSAGE") != 0)
+		return;
+	if (reply->status != 405) {
+		/* It is malformed, and the reply says how. */
+	} else if (side->stopping) {
+		*reply = (struct sip_reply){ .status = 503, .why = "the gateway is stopping" };
+	} else if (!info) {
+		*reply = (struct sip_reply){ .status = invite ? 400 : 415,
+					     .why = "there is no mcptt-info body" };
+	} else if (invite && !is_group_call(info)) {
+		*reply = (struct sip_reply){ .status = 403,
+					     .warning = WARNING_NOT_ALLOWED,
+					     .why = "the gateway bridging only group calls" };
+	} else if (!invite &&
+		   (leg || info->indicators.emergency_received || info->alert_received)) {
+		*reply = (struct sip_reply){ .status = 200 };
+	} else if (!leg) {
+		*reply = (struct sip_reply){
+			.status = 404,
+			.warning = WARNING_NO_SUCH_GROUP,
+			.why = talloc_asprintf(request,
+					       "no talkgroup of this system is mapped to '%s'",
+					       info->calling_group),
+		};
+	} else {
+		server_leg_take_invite(leg, inbound, request, reply);
+	}
+
+	/* What it says of the group is so, whatever became of the request. */
+	if (leg && !side->stopping) {
+		sip_peer_heard(leg->system->peer);
+		server_leg_announce(leg, invite ? CARRIER_INVITE : CARRIER_MESSAGE, request);
+	}
+}
+
+static void on_refused(void *user, const struct sip_message *request, const struct sip_reply *reply)
+{
+	struct mcptt_side *side = user;
+	bool routine = reply->status == 491 || reply->status == 481 || reply->status == 422 ||
+		       (reply->status == 486 && !reply->warning);
+
+	if (log_limit_pass(&side->refused))
+		log_event(routine ? LEVEL_INFO : LEVEL_WARNING, "sip.refused",
+			  LOG_TEXT("method", request->method),
+			  LOG_TEXT("from", address_format(&request->source).text),
+			  LOG_NUMBER("status", reply->status), LOG_TEXT("reason", reply->why),
+			  log_limit_field(&side->refused));
+}
+
+static void on_unparsed(void *user, unsigned long count)
+{
+	struct mcptt_side *side = user;
+	bool logged = log_limit_pass(&side->dropped);
+
+	side->dropped.total += count - 1;
+	if (logged)
+		log_event(LEVEL_WARNING, "packet.dropped",
+			  LOG_TEXT("reason", "malformed messages came to the SIP port"),
+			  LOG_NUMBER("count", (int64_t)count), log_limit_field(&side->dropped));
+}
+
+static void on_library_message(void *user, const char *line)
+{
+	struct mcptt_side *side = user;
+
+	if (log_limit_pass(&side->library))
+		log_event(LEVEL_DEBUG, "sip.library", LOG_TEXT("message", line),
+			  log_limit_field(&side->library));
+}
+
+static void on_health(void *user, bool up, const char *reason)
+{
+	struct server_system *system = user;
+	const struct mcptt_side *side = talloc_find_parent_bytype(system, struct mcptt_side);
+	bool recovered = up && !strcmp(system->state, "down");
+
+	system->state = up ? "up" : "down";
+	log_event(up ? LEVEL_INFO : LEVEL_ERROR, up ? "system.up" : "system.down",
+		  LOG_TEXT("system", system->settings->section.name), LOG_TEXT("reason", reason));
+	if (!recovered || side->stopping)
+		return;
+	affiliation_set_renew(system->members.affiliations);
+	for (unsigned int i = 0; i < side->config->talkgroup_count; i++) {
+		struct server_leg *leg = side->legs[i];
+
+		if (leg->system != system)
+			continue;
+		if (leg->call && leg->call->up)
+			sip_session_probe(leg->call->session);
+		leg->leg.events->recovered(leg->leg.user);
+	}
+}
+
+static struct server_system *add_system(struct mcptt_side *side,
+					const struct system_config *settings)
+{
+	struct server_system *system = talloc(side, struct server_system);
+
+	OSMO_ASSERT(system);
+	*system = (struct server_system){ .config = side->config,
+					  .settings = settings,
+					  .ports = &side->ports,
+					  .dropped = &side->dropped,
+					  .state = "unknown" };
+	system->peer = sip_peer_new(side->stack, &settings->peer, on_health, system);
+	system->members = (struct member_pool){ .ctx = system,
+						.config = side->config,
+						.affiliations = affiliation_set_new(system->peer) };
+	return system;
+}
+
+static void pin_radio(void *user, const struct radio_config *radio,
+		      const struct talkgroup_config *talkgroup)
+{
+	members_pin(&leg_of(user, talkgroup)->members, radio->id);
+}
+
+static const char *open_sockets(struct mcptt_side *side, struct sip_loop *loop, void *ctx)
+{
+	static const struct sip_stack_events events = { on_admit, on_request, on_refused,
+							on_unparsed };
+	const struct config *config = side->config;
+	const struct address_list *first = &config->systems[0]->accept_from;
+	struct sip_stack_config stack = { .listen = config->sip_listen,
+					  .identity = config->identity };
+	int rc;
+
+	/* Peers need an address that they can reach us at. */
+	if (address_is_wildcard(&stack.listen)) {
+		if (osmo_sockaddr_local_ip(&stack.listen, &first->hosts[first->count - 1]))
+			return "there is no route to the first MCPTT system: give [sip] listen an address";
+		osmo_sockaddr_set_port(&stack.listen.u.sa, address_port(&config->sip_listen));
+	}
+	side->address = stack.listen;
+	rc = sip_stack_open(&side->stack, side, loop, &stack, &events, side);
+	if (rc)
+		return talloc_asprintf(ctx, "[sip] listen = %s: %s",
+				       address_format(&stack.listen).text, strerror(-rc));
+
+	side->ports = (struct port_pool){ sip_loop_uv(loop), config->media_address,
+					  config->media_ports, 0 };
+	if (!address_is_set(&side->ports.address) || address_is_wildcard(&side->ports.address))
+		side->ports.address = stack.listen;
+	rc = udp_check_route(&side->ports.address, &side->ports.address);
+	if (rc)
+		return talloc_asprintf(ctx, "[media] address = %s: %s",
+				       address_format(&side->ports.address).text, strerror(-rc));
+	return NULL;
+}
+
+static int side_destroy(struct mcptt_side *side)
+{
+	(void)side;
+	sip_loop_redirect_log(NULL, NULL);
+	return 0;
+}
+
+struct mcptt_side *mcptt_side_open(void *ctx, struct sip_loop *loop, const struct config *config,
+				   const char **why)
+{
+	struct mcptt_side *side = talloc_zero(ctx, struct mcptt_side);
+
+	OSMO_ASSERT(side);
+	side->config = config;
+	sip_loop_redirect_log(on_library_message, side);
+	talloc_set_destructor(side, side_destroy);
+	*why = open_sockets(side, loop, ctx);
+	if (*why) {
+		talloc_free(side);
+		return NULL;
+	}
+	side->systems = talloc_array(side, struct server_system *, config->system_count);
+	side->legs = talloc_array(side, struct server_leg *, config->talkgroup_count);
+	OSMO_ASSERT(side->systems && side->legs);
+	for (unsigned int i = 0; i < config->system_count; i++)
+		side->systems[i] = add_system(side, config->systems[i]);
+	for (unsigned int i = 0; i < config->talkgroup_count; i++)
+		side->legs[i] =
+			server_leg_new(side->systems[config->talkgroups[i].system->section.index],
+				       &config->talkgroups[i]);
+	for (unsigned int i = 0; i < config->radio_count; i++)
+		radio_visit_talkgroups(config, &config->radios[i], pin_radio, side);
+	return side;
+}
+
+void mcptt_side_stop(struct mcptt_side *side)
+{
+	side->stopping = true;
+	for (unsigned int i = 0; i < side->config->talkgroup_count; i++)
+		members_withdraw(&side->legs[i]->members);
+}
+
+bool mcptt_side_is_quiet(const struct mcptt_side *side)
+{
+	return sip_stack_is_quiet(side->stack);
+}
+
+void mcptt_side_status(const struct mcptt_side *side, json_t *status)
+{
+	json_t *systems = json_array();
+
+	for (unsigned int i = 0; i < side->config->system_count; i++) {
+		const struct server_system *system = side->systems[i];
+
+		json_array_append_new(systems, json_pack("{ssssss}", "system",
+							 system->settings->section.name, "state",
+							 system->state, "next_hop",
+							 system->settings->peer.next_hop));
+	}
+	json_object_set_new(status, "systems", systems);
+	json_object_set_new(status, "sip_refused", json_integer((json_int_t)side->refused.total));
+	json_object_set_new(status, "mcptt_dropped", json_integer((json_int_t)side->dropped.total));
+}
+
+const char *mcptt_side_affiliation(const struct mcptt_side *side,
+				   const struct talkgroup_config *talkgroup)
+{
+	return members_state(&leg_of(side, talkgroup)->members);
+}

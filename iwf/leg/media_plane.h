@@ -1,0 +1,36 @@
+/*
+ * One call's speech and floor control, with the gateway as a floor participant. It reports through
+ * its leg's events. Freeing it with talloc passes on the speech that still waits.
+ */
+#pragma once
+
+#include "iwf/config/config.h"
+#include "iwf/leg/leg.h"
+
+struct media_plane_setup {
+	const struct config *config;
+	const struct talkgroup_config *talkgroup;
+	struct port_pool *ports;
+	struct log_limit *dropped;
+	struct leg *leg;
+	/* The floor control server does not answer: the call may be gone. */
+	void (*doubt)(struct leg *leg);
+	bool broadcast;
+	const struct leg_talker *implicit; /* whom the first offer asks the floor for, or NULL */
+};
+
+struct media_plane;
+
+int media_plane_open(struct media_plane **plane, void *ctx, const struct media_plane_setup *setup);
+
+/* As the events of the same names in sip/session.h. */
+bool media_plane_describe(struct media_plane *plane, const struct mcptt_sdp *offer,
+			  struct mcptt_sdp *ours);
+bool media_plane_described(struct media_plane *plane, const struct mcptt_sdp *answer);
+
+/* The call is up. What arrived before it was is taken now. */
+void media_plane_start(struct media_plane *plane);
+
+void media_plane_floor_request(struct media_plane *plane, const struct leg_talker *talker);
+void media_plane_floor_release(struct media_plane *plane);
+void media_plane_audio(struct media_plane *plane, const struct audio_frame *frame);

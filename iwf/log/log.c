@@ -1,0 +1,168 @@
+#include "iwf/log/log.h"
+
+#include <jansson.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "state/clock.h"
+
+#define MAX_VALUE 512
+#define LIMIT_WINDOW_MS 10000
+#define LIMIT_LINES 5
+
+static struct {
+	struct log_config config;
+	log_output_fn *output;
+	void *user;
+} log_state;
+
+static const char *const level_names[] = { "debug", "info", "warning", "error" };
+
+void log_configure(const struct log_config *config, log_output_fn *output, void *user)
+{
+	log_state.config = *config;
+	log_state.output = output;
+	log_state.user = user;
+}
+
+/* The length of the well-formed UTF-8 sequence at `at`, or 0. C1 controls do not count as such. */
+static size_t sequence_length(const unsigned char *at)
+{
+	static const uint32_t least[] = { 0, 0, 0xa0, 0x800, 0x10000 };
+	size_t length = *at >= 0xf0 ? 4 : *at >= 0xe0 ? 3 : 2;
+	uint32_t code = *at & (0xff >> (length + 1));
+
+	if (*at < 0x80)
+		return 1;
+	if (*at < 0xc0 || *at > 0xf4)
+		return 0;
+	for (size_t i = 1; i < length; i++) {
+		if ((at[i] & 0xc0) != 0x80)
+			return 0;
+		code = code << 6 | (at[i] & 0x3f);
+	}
+	return code < least[length] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000)
+		       ? 0
+		       : length;
+}
+
+void log_clean_text(char *out, size_t size, const char *text)
+{
+	size_t used = 0;
+
+	while (*text) {
+		size_t length = sequence_length((const unsigned char *)text);
+		size_t step = length ? length : 1;
+
+		if (used + step >= size)
+			break;
+		memcpy(out + used, length ? text : "?", step);
+		used += step;
+		text += step;
+	}
+	out[used] = '\0';
+}
+
+static json_t *value_of(const struct log_field *field)
+{
+	char clean[MAX_VALUE];
+
+	if (field->is_number)
+		return json_integer(field->number);
+	log_clean_text(clean, sizeof(clean), field->text);
+	return json_string(clean);
+}
+
+static bool is_one_word(const char *text)
+{
+	for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+		if (*c <= ' ' || *c == '"' || *c == '\\' || *c == 0x7f)
+			return false;
+	}
+	return *text;
+}
+
+/* A value that is not one plain word is quoted and escaped as in JSON. */
+static char *as_text(json_t *record, const char *prefix)
+{
+	char *line = NULL;
+	size_t size;
+	FILE *out = open_memstream(&line, &size);
+	const char *key;
+	json_t *value;
+
+	if (!out)
+		return NULL;
+	fputs(prefix, out);
+	json_object_foreach(record, key, value) {
+		fprintf(out, " %s=", key);
+		if (json_is_string(value) && is_one_word(json_string_value(value)))
+			fputs(json_string_value(value), out);
+		else
+			json_dumpf(value, out, JSON_ENCODE_ANY);
+	}
+	fclose(out);
+	return line;
+}
+
+static void format_time(char *out, size_t size)
+{
+	struct timespec now;
+	struct tm utc;
+	size_t used;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	used = strftime(out, size, "%Y-%m-%dT%H:%M:%S", gmtime_r(&now.tv_sec, &utc));
+	snprintf(out + used, size - used, ".%03ldZ", now.tv_nsec / 1000000);
+}
+
+void log_write(enum log_level level, const char *event, const struct log_field *fields,
+	       size_t count)
+{
+	bool json = log_state.config.format == LOG_FORMAT_JSON;
+	char time[40], prefix[128];
+	json_t *record;
+	char *line;
+
+	if (!log_state.output || level < log_state.config.level)
+		return;
+	format_time(time, sizeof(time));
+	record = json ? json_pack("{ssssss}", "time", time, "level", level_names[level], "event",
+				  event)
+		      : json_object();
+	for (size_t i = 0; i < count; i++) {
+		if (fields[i].key && (fields[i].is_number || fields[i].text))
+			json_object_set_new(record, fields[i].key, value_of(&fields[i]));
+	}
+	snprintf(prefix, sizeof(prefix), "%s %-7s %s", time, level_names[level], event);
+	line = json ? json_dumps(record, JSON_COMPACT) : as_text(record, prefix);
+	if (line)
+		log_state.output(log_state.user, level, line);
+	free(line);
+	json_decref(record);
+}
+
+bool log_limit_pass(struct log_limit *limit)
+{
+	limit->total++;
+	/* The count has been reported with the line that opened this window. */
+	if (limit->in_window == 1)
+		limit->unlogged = 0;
+	if (!limit->in_window || clock_now_ms() - limit->window_ms >= LIMIT_WINDOW_MS) {
+		limit->window_ms = clock_now_ms();
+		limit->in_window = 0;
+	}
+	if (limit->in_window < LIMIT_LINES) {
+		limit->in_window++;
+		return true;
+	}
+	limit->unlogged++;
+	return false;
+}
+
+struct log_field log_limit_field(const struct log_limit *limit)
+{
+	return LOG_NUMBER_IF(limit->unlogged, "suppressed", (int64_t)limit->unlogged);
+}

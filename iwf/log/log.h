@@ -1,0 +1,68 @@
+/* The event log. There is one for the process, used from the event loop's thread only. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum log_level {
+	LEVEL_DEBUG,
+	LEVEL_INFO,
+	LEVEL_WARNING,
+	LEVEL_ERROR,
+};
+
+enum log_format {
+	LOG_FORMAT_TEXT,
+	LOG_FORMAT_JSON,
+};
+
+struct log_config {
+	const char *to; /* "stderr", "syslog" or a path */
+	enum log_format format;
+	enum log_level level;
+};
+
+/* A field with no key, or a text field with no text, is left out. */
+struct log_field {
+	const char *key;
+	const char *text;
+	int64_t number;
+	bool is_number;
+};
+
+#define LOG_TEXT(name, value) ((struct log_field){ .key = (name), .text = (value) })
+#define LOG_NUMBER(name, value) \
+	((struct log_field){ .key = (name), .number = (value), .is_number = true })
+#define LOG_NUMBER_IF(condition, name, value) LOG_NUMBER((condition) ? (name) : NULL, value)
+
+/* Turns a list of fields into an array and its length. */
+#define LOG_FIELDS(...)                            \
+	(const struct log_field[]){ __VA_ARGS__ }, \
+		sizeof((const struct log_field[]){ __VA_ARGS__ }) / sizeof(struct log_field)
+
+#define log_event(level, event, ...) log_write(level, event, LOG_FIELDS(__VA_ARGS__))
+void log_write(enum log_level level, const char *event, const struct log_field *fields,
+	       size_t count);
+
+typedef void log_output_fn(void *user, enum log_level level, const char *line);
+
+/* Until this is called, events are discarded. */
+void log_configure(const struct log_config *config, log_output_fn *output, void *user);
+
+/* Text from a peer or a file as valid UTF-8, cut to fit. */
+void log_clean_text(char *out, size_t size, const char *text);
+
+/* Counts something that a peer can repeat at will, and lets only a few of them into the log. */
+struct log_limit {
+	uint64_t total;
+	uint64_t unlogged;
+	int64_t window_ms;
+	unsigned int in_window;
+};
+
+/* Counts one more. Returns whether to log it. */
+bool log_limit_pass(struct log_limit *limit);
+
+/* The `suppressed` field, for the line that passed: how many were not logged since the last. */
+struct log_field log_limit_field(const struct log_limit *limit);

@@ -1,0 +1,12 @@
+/*
+ * Writes the log on a thread of its own, so that a slow disk or reader never stalls speech. Freeing
+ * it with talloc writes out what is left.
+ */
+#pragma once
+
+#include "iwf/log/log.h"
+
+struct log_writer;
+
+/* Opens the destination and directs the log to it. */
+int log_writer_start(struct log_writer **writer, void *ctx, const struct log_config *config);

@@ -1,0 +1,129 @@
+/* The command line of `iwf`. */
+#include <getopt.h>
+#include <osmocom/core/utils.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <talloc.h>
+
+#include "iwf/cli/commands.h"
+#include "iwf/control/commands.h"
+
+static const char *const start_or_cancel[] = { "start", "cancel", NULL };
+
+static const struct command {
+	const char *name;
+	int (*run)(const struct invocation *invocation);
+	const char *const *actions; /* with these, it takes an action, a talkgroup and --radio */
+	bool takes_json;
+	const char *arguments;
+	const char *help;
+} commands[] = {
+	{ "run", command_run, NULL, false, "", "Run the gateway in the foreground" },
+	{ "check", command_check, NULL, true, " [--json]",
+	  "Read the configuration and print the mapping as understood" },
+	{ "status", command_status, NULL, true, " [--json]",
+	  "Show the running gateway's talkgroups, radios, links and systems" },
+	{ "peril", command_priority, start_or_cancel, false, " start|cancel TALKGROUP [--radio ID]",
+	  "Start or cancel imminent peril, and wait for the answer" },
+	{ "emergency", command_priority, start_or_cancel, false,
+	  " start|cancel TALKGROUP [--radio ID]",
+	  "Start or cancel an emergency call, and wait for the answer" },
+};
+
+/* Of one command, or for NULL of all. */
+static void print_usage(FILE *out, const struct command *only)
+{
+	fputs("Usage:\n", out);
+	for (const struct command *command = commands; command < commands + ARRAY_SIZE(commands);
+	     command++) {
+		if (!only || only == command)
+			fprintf(out, "  iwf %s%s [-c FILE]\n      %s\n", command->name,
+				command->arguments, command->help);
+	}
+	fputs("\nFILE is " CONFIG_DEFAULT_PATH " by default.\n", out);
+	if (!only || only->actions)
+		fputs("TALKGROUP is a number, a name, or link/number.\n", out);
+	fputs("Exit status: 0 done, 1 failed or refused, 2 wrong usage or bad configuration.\n",
+	      out);
+}
+
+static int misuse(const struct command *command, const char *what, const char *word)
+{
+	fprintf(stderr, "iwf: %s%s%s%s\n", what, word ? " '" : "", word ? word : "",
+		word ? "'" : "");
+	print_usage(stderr, command);
+	return EXIT_USAGE;
+}
+
+static const struct command *find_command(const char *name)
+{
+	for (size_t i = 0; name && i < ARRAY_SIZE(commands); i++) {
+		if (!strcmp(name, commands[i].name))
+			return &commands[i];
+	}
+	return NULL;
+}
+
+static int dispatch(struct invocation *invocation, char *const *words, int count)
+{
+	const struct command *command = find_command(words[0]);
+
+	if (!command)
+		return misuse(NULL, count ? "unknown command" : "a command is needed", words[0]);
+	if (invocation->json && !command->takes_json)
+		return misuse(command, "this command does not take", "--json");
+	if (invocation->radio && (!command->actions || !*invocation->radio))
+		return misuse(command,
+			      command->actions ? "an ID must follow" : "this command does not take",
+			      "--radio");
+	if (count > (command->actions ? 3 : 1))
+		return misuse(command, "unexpected argument", words[command->actions ? 3 : 1]);
+	if (command->actions && count < 3)
+		return misuse(command, "an action and a talkgroup are needed", NULL);
+	if (command->actions && strcmp(words[1], command->actions[0]) != 0 &&
+	    strcmp(words[1], command->actions[1]) != 0)
+		return misuse(command, "unknown action", words[1]);
+	invocation->command = command->name;
+	invocation->operands = words + 1;
+	return command->run(invocation);
+}
+
+int main(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "config", required_argument, NULL, 'c' }, { "json", no_argument, NULL, 'j' },
+		{ "radio", required_argument, NULL, 'r' },  { "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'V' },	    { NULL, 0, NULL, 0 },
+	};
+	struct invocation invocation = { .config_path = CONFIG_DEFAULT_PATH };
+	bool help = false;
+	int option, status;
+
+	while ((option = getopt_long(argc, argv, ":c:h", options, NULL)) != -1) {
+		if (option == 'c')
+			invocation.config_path = optarg;
+		else if (option == 'j')
+			invocation.json = true;
+		else if (option == 'r')
+			invocation.radio = optarg;
+		else if (option == 'h')
+			help = true;
+		else if (option == 'V')
+			return puts("iwf " IWF_VERSION) < 0;
+		else
+			return misuse(NULL,
+				      option == ':' ? "a value must follow" : "unknown option",
+				      argv[optind - 1]);
+	}
+	if (help) {
+		print_usage(stdout, find_command(argv[optind]));
+		return EXIT_DONE;
+	}
+
+	signal(SIGPIPE, SIG_IGN);
+	invocation.ctx = talloc_new(NULL);
+	status = dispatch(&invocation, argv + optind, argc - optind);
+	talloc_free(invocation.ctx);
+	return status;
+}
