@@ -60,7 +60,7 @@ test-programs: $(TEST_PROGRAMS)
 
 lint:
 	@scripts/deps.sh build test lint
-	clang-format --dry-run --Werror $(ALL_SOURCES) $(ALL_HEADERS)
+	@clang-format --dry-run --Werror $(ALL_SOURCES) $(ALL_HEADERS)
 	scripts/check-includes.sh
 	shellcheck .ci/run scripts/*.sh
 	@$(SUBMAKE) -k tidy
@@ -68,7 +68,7 @@ lint:
 tidy: $(ALL_SOURCES:%.c=$(BUILD)/tidy/%.ok)
 
 format:
-	clang-format -i $(ALL_SOURCES) $(ALL_HEADERS)
+	@clang-format -i $(ALL_SOURCES) $(ALL_HEADERS)
 
 clean:
 	rm -rf build
