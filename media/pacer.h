@@ -6,8 +6,8 @@
 
 #include "media/audio.h"
 
-/* How early a frame may leave where live speech is not to wait for a little jitter. */
-#define PACER_SLACK_MS 15
+/* How early live speech may leave, so that neither jitter nor an old backlog makes it wait. */
+#define PACER_SLACK_MS AUDIO_FRAME_MS
 
 struct pacer {
 	int64_t due_ms;

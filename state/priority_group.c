@@ -287,7 +287,7 @@ static void follow_up(struct priority_group *group, enum indicator_carrier carri
 	bool emergency = group->roster.view.meg == MEG_IN_PROGRESS;
 
 	if (group->ask == ASK_CANCEL_EMERGENCY) {
-		if (said->emergency != INDICATOR_ABSENT)
+		if (!priority_group_request_stands(group))
 			settle(group, emergency ? OUTCOME_REFUSED : OUTCOME_GRANTED);
 	} else if (emergency) {
 		settle(group, OUTCOME_GRANTED_AS_EMERGENCY);

@@ -144,6 +144,11 @@ bool over_is_empty(const struct over *over)
 	return !over->first && over->tone == TONE_NONE;
 }
 
+bool over_is_live(const struct over *over)
+{
+	return over->tone == TONE_NONE && over->first && !over->first->next;
+}
+
 struct over *over_queue_next(const struct over_queue *queue)
 {
 	struct over *over;
@@ -223,11 +228,11 @@ static bool can_skip(const struct over *over)
 {
 	const struct buffered_frame *frame = over->first;
 
-	for (int i = 0; i <= KEEP_BEFORE_FRAMES; i++, frame = frame->next) {
-		if (!frame || !is_quiet(over, frame))
+	for (int i = 0; frame && i <= KEEP_BEFORE_FRAMES; i++, frame = frame->next) {
+		if (!is_quiet(over, frame))
 			return false;
 	}
-	return over->quiet_run >= KEEP_AFTER_FRAMES;
+	return over->first->next && over->quiet_run >= KEEP_AFTER_FRAMES;
 }
 
 bool over_take(struct over *over, struct audio_frame *frame)

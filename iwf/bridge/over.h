@@ -93,6 +93,9 @@ bool over_take(struct over *over, struct audio_frame *frame);
 
 bool over_is_empty(const struct over *over);
 
+/* Whether it holds just the frame that came last, and so has caught up with its talker. */
+bool over_is_live(const struct over *over);
+
 static inline bool over_is_done(const struct over *over)
 {
 	return !over->open && over_is_empty(over);

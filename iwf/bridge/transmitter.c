@@ -139,11 +139,18 @@ static int64_t bridge_gap(struct channel *channel)
 	return 0;
 }
 
+static int64_t pace_wait_ms(const struct channel *channel)
+{
+	bool straight_on = !channel->section->link.jitter_buffer_ms && !channel->lead_in_frames &&
+			   over_is_live(channel->over);
+
+	return pacer_wait_ms(&channel->pacer, clock_now_ms(), straight_on ? PACER_SLACK_MS : 0);
+}
+
 /* Sends what is due. Returns false when the over is finished. */
 static bool send_due(struct channel *channel)
 {
 	const struct link_config *config = &channel->section->link;
-	int slack_ms = config->jitter_buffer_ms ? 0 : PACER_SLACK_MS;
 	struct over *over = channel->over;
 	struct audio_frame frame;
 	int64_t wait_ms;
@@ -154,7 +161,7 @@ static bool send_due(struct channel *channel)
 		over_discard(over);
 		return false;
 	}
-	while ((wait_ms = pacer_wait_ms(&channel->pacer, clock_now_ms(), slack_ms)) <= 0) {
+	while ((wait_ms = pace_wait_ms(channel)) <= 0) {
 		if (channel->lead_in_frames) {
 			channel->lead_in_frames--;
 			send_frame(channel, &silence, false);

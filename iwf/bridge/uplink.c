@@ -115,7 +115,8 @@ static bool send_due(struct talkgroup *talkgroup)
 	struct audio_frame frame;
 
 	for (;;) {
-		int64_t wait_ms = pacer_wait_ms(&uplink->pacer, clock_now_ms(), PACER_SLACK_MS);
+		int64_t wait_ms = pacer_wait_ms(&uplink->pacer, clock_now_ms(),
+						over_is_live(uplink->current) ? PACER_SLACK_MS : 0);
 
 		/* The end waits too, so that the Floor Release does not overtake the last packet.
 		 */
