@@ -120,6 +120,19 @@ static void take_row(struct table *table)
 		table->stopped = !table->take(table->user, &table->row);
 }
 
+/* What a spreadsheet puts in a broken cell also starts with "#", and must not hide the row. */
+static bool is_comment(const char *text)
+{
+	static const char *const errors[] = { "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!" };
+
+	text += strspn(text, " \t");
+	for (size_t i = 0; *text == '#' && i < ARRAY_SIZE(errors); i++) {
+		if (!strncmp(text, errors[i], strlen(errors[i])))
+			return false;
+	}
+	return *text == '#';
+}
+
 static void on_row_end(int terminator, void *user)
 {
 	struct table *table = user;
@@ -127,7 +140,7 @@ static void on_row_end(int terminator, void *user)
 	(void)terminator;
 	if (!table->has_header)
 		take_header(table);
-	else if (table->cell_count && *table->cells[0] != '#')
+	else if (table->cell_count && !is_comment(table->cells[0]))
 		take_row(table);
 	table->cell_count = 0;
 	table->in_row = false;
@@ -143,7 +156,7 @@ static bool parse(struct table *table, const char *text, char delimiter)
 	csv_set_delim(&parser, delimiter);
 	while (*text && !table->stopped && (table->has_header || line < MAX_TITLE_LINES)) {
 		size_t length = strcspn(text, "\n");
-		bool comment = text[strspn(text, " \t")] == '#' && !table->in_row;
+		bool comment = is_comment(text) && !table->in_row;
 
 		line++;
 		if (!table->in_row)
@@ -187,6 +200,22 @@ void table_read(void *ctx, const char *path, const struct table_column *columns,
 	talloc_free(text);
 }
 
+/* "2.01E+02" still shows every digit. "1.23E+06" does not. */
+static bool exact_exponent(uint64_t *number, const char *cell)
+{
+	size_t decimals = strspn(cell + 2, "0123456789");
+	int exponent;
+
+	if (strncasecmp(cell + 2 + decimals, "E+", 2) != 0 ||
+	    osmo_str_to_int(&exponent, cell + 4 + decimals, 10, 0, (int)decimals) ||
+	    strspn(cell + 2 + exponent, "0") < decimals - exponent)
+		return false;
+	*number = *cell - '0';
+	for (int i = 0; i < exponent; i++)
+		*number = *number * 10 + (cell[2 + i] - '0');
+	return true;
+}
+
 bool table_number(uint64_t *number, const char *cell)
 {
 	size_t digits = strspn(cell, "0123456789");
@@ -195,6 +224,8 @@ bool table_number(uint64_t *number, const char *cell)
 
 	if (!digits || strlen(cell) > 18)
 		return false;
+	if (digits == 1 && (grouping == '.' || grouping == ',') && exact_exponent(number, cell))
+		return true;
 	*number = 0;
 	for (; isdigit((unsigned char)*cell); cell++)
 		*number = *number * 10 + (*cell - '0');

@@ -9,7 +9,7 @@
 #include <talloc.h>
 #include <unistd.h>
 
-/* talloc refuses 256 MB or more in one piece. */
+/* Its text may be three times as long, and talloc refuses 256 MB in one piece. */
 #define MAX_BYTES ((size_t)TEXT_FILE_MAX_MB << 20)
 
 static char *read_all(void *ctx, const char *path, size_t *length, struct problems *problems)
@@ -38,21 +38,32 @@ static char *read_all(void *ctx, const char *path, size_t *length, struct proble
 	return bytes;
 }
 
-/* NULL if the bytes are not in that encoding. */
-static char *to_utf8(void *ctx, const char *encoding, char *bytes, size_t *length)
+/* Converts as much as is in that encoding, at most *left bytes. Returns whether that was all. */
+static bool convert(const char *encoding, char **in, size_t *left, char **out, size_t *room)
 {
-	size_t left = *length, size = left * (strcmp(encoding, "UTF-8") ? 3 : 1), room = size;
 	iconv_t converter = iconv_open("UTF-8", encoding);
-	char *text, *end;
 
 	if (converter == (iconv_t)-1)
-		return NULL;
-	end = text = talloc_size(ctx, size + 1);
-	if (text && iconv(converter, &bytes, &left, &end, &room) == (size_t)-1)
-		TALLOC_FREE(text);
+		return false;
+	iconv(converter, in, left, out, room);
 	iconv_close(converter);
-	if (text)
-		*length = size - room;
+	return !*left;
+}
+
+/* Without `utf16`, a byte that is not UTF-8 is read as Windows-1252. NULL if it is neither. */
+static char *to_utf8(void *ctx, const char *utf16, char *bytes, size_t *length)
+{
+	size_t left = *length, size = 3 * left, room = size;
+	char *text = talloc_size(ctx, size + 1), *end = text;
+
+	while (text && !convert(utf16 ? utf16 : "UTF-8", &bytes, &left, &end, &room)) {
+		size_t one = 1;
+
+		if (utf16 || !convert("WINDOWS-1252", &bytes, &one, &end, &room))
+			TALLOC_FREE(text);
+		left--;
+	}
+	*length = size - room;
 	return text;
 }
 
@@ -90,14 +101,10 @@ char *text_file_read(void *ctx, const char *path, struct problems *problems)
 {
 	size_t length;
 	char *bytes = read_all(ctx, path, &length, problems), *text;
-	const char *utf16;
 
 	if (!bytes)
 		return NULL;
-	utf16 = utf16_kind(bytes, length);
-	text = to_utf8(ctx, utf16 ? utf16 : "UTF-8", bytes, &length);
-	if (!text && !utf16)
-		text = to_utf8(ctx, "WINDOWS-1252", bytes, &length);
+	text = to_utf8(ctx, utf16_kind(bytes, length), bytes, &length);
 	talloc_free(bytes);
 	if (!text || memchr(text, '\0', length)) {
 		problem(problems, path, 0,
