@@ -1,0 +1,17 @@
+/*
+ * MDC-1200's error-correcting code: systematic, rate 1/2, constraint length 7, with no tail.
+ * Bit n of a word is the nth through the coder. Nothing here keeps state.
+ */
+#pragma once
+
+#include <stdint.h>
+
+#define MDC_INFO_BITS 56
+
+uint64_t mdc_convolution_parity(uint64_t info);
+
+/*
+ * The information word that best fits what was received. A soft bit is positive for 1, negative
+ * for 0, and as large as it is certain.
+ */
+uint64_t mdc_convolution_decode(const float info[MDC_INFO_BITS], const float parity[MDC_INFO_BITS]);
