@@ -1,0 +1,46 @@
+/*
+ * The demodulator's memory of recent audio, and the matched filter that reads bits from it. The
+ * demodulator embeds it.
+ *
+ * A burst is a sum of one pulse per bit, centred on the end of the bit, positive for 1 and negative
+ * for 0. Reading pulses, not tones, keeps one error from inverting every later bit.
+ */
+#pragma once
+
+#include <complex.h>
+
+#include "media/audio.h"
+
+/* Time is counted in ticks from the first sample, so that samples and bits are both whole. */
+#define MDC_SAMPLE_TICKS 3
+#define MDC_BIT_TICKS 20
+#define MDC_CARRIER_TICKS 16 /* a cycle of 1500 Hz, midway between the tones */
+
+#define MDC_HISTORY_SAMPLES 16384
+#define MDC_FILTER_TAPS 16
+
+struct mdc_filter {
+	int64_t samples; /* fed so far */
+	/* For each place of a tick within a sample. Integers, whose sums compilers vectorise. */
+	int16_t taps_re[MDC_SAMPLE_TICKS][MDC_FILTER_TAPS];
+	int16_t taps_im[MDC_SAMPLE_TICKS][MDC_FILTER_TAPS];
+	/* A ring, with its start repeated after its end so that the taps never wrap. */
+	int16_t history[MDC_HISTORY_SAMPLES + MDC_FILTER_TAPS];
+};
+
+void mdc_filter_init(struct mdc_filter *filter);
+void mdc_filter_push(struct mdc_filter *filter, const struct audio_frame *frame);
+
+/*
+ * The pulse centred on that tick, times the complex gain of the path. It draws on one bit of audio
+ * to either side, which must be in the history. Before the first sample there was silence.
+ */
+float complex mdc_filter_at(const struct mdc_filter *filter, int64_t tick);
+
+/* The power of the unfiltered audio from that tick on, less any constant offset. */
+float mdc_filter_input_power(const struct mdc_filter *filter, int64_t tick, int samples);
+
+static inline float mdc_power(float complex z)
+{
+	return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);
+}
