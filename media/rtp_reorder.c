@@ -18,6 +18,7 @@
 
 struct slot {
 	bool used;
+	int64_t came_ms;
 	struct rtp_packet packet;
 	uint8_t payload[RTP_MAX_PAYLOAD];
 };
@@ -51,6 +52,18 @@ static void deliver(struct rtp_reorder *reorder, const struct rtp_packet *packet
 	reorder->deliver(reorder->user, packet, lost, fresh);
 }
 
+/* The packet that has waited longest shows how long the first gap has been open. */
+static void set_timer(struct rtp_reorder *reorder)
+{
+	int64_t now_ms = clock_now_ms(), since_ms = now_ms;
+
+	for (const struct slot *slot = reorder->slots; slot < reorder->slots + WINDOW; slot++) {
+		if (slot->used)
+			since_ms = OSMO_MIN(since_ms, slot->came_ms);
+	}
+	clock_timer_start(&reorder->timer, since_ms + reorder->wait_ms - now_ms);
+}
+
 /* Passes on the waiting packets: up to the next gap, or all of them. */
 static void drain(struct rtp_reorder *reorder, bool skip_gaps)
 {
@@ -65,6 +78,7 @@ static void drain(struct rtp_reorder *reorder, bool skip_gaps)
 			reorder->expected++;
 			reorder->lost++;
 		} else {
+			set_timer(reorder);
 			return;
 		}
 	}
@@ -80,9 +94,6 @@ static void on_wait_over(void *data)
 		reorder->lost++;
 	}
 	drain(reorder, false);
-	/* The next gap has been open for part of the wait already. */
-	if (reorder->waiting)
-		clock_timer_start(&reorder->timer, reorder->wait_ms / 2);
 }
 
 static void hold(struct rtp_reorder *reorder, const struct rtp_packet *packet)
@@ -92,6 +103,7 @@ static void hold(struct rtp_reorder *reorder, const struct rtp_packet *packet)
 	if (slot->used)
 		return;
 	slot->used = true;
+	slot->came_ms = clock_now_ms();
 	slot->packet = *packet;
 	slot->packet.payload = slot->payload;
 	memcpy(slot->payload, packet->payload, packet->length);
