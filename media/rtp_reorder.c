@@ -11,7 +11,7 @@
 #define MAX_DROPOUT 500
 #define MAX_MISORDER 100
 /* So has one whose "old" packets keep coming, or that was silent for this long. */
-#define MAX_OLD_IN_A_ROW 8
+#define MAX_OLD_MS 140
 #define IDLE_MS 400
 /* An unmarked first packet may have overtaken this many. */
 #define FIRST_MISORDER 3
@@ -33,7 +33,8 @@ struct rtp_reorder {
 	uint32_t ssrc;
 	uint16_t expected;
 	unsigned int lost;
-	unsigned int old_in_a_row;
+	bool last_was_old;
+	int64_t old_since_ms;
 	int64_t last_ms;
 
 	unsigned int waiting;
@@ -123,8 +124,10 @@ static bool starts_again(const struct rtp_reorder *reorder, const struct rtp_pac
 
 	if (!reorder->running || packet->ssrc != reorder->ssrc || ahead > MAX_DROPOUT)
 		return true;
-	return ahead < 0 && (ahead < -MAX_MISORDER || reorder->old_in_a_row >= MAX_OLD_IN_A_ROW ||
-			     clock_now_ms() - reorder->last_ms > IDLE_MS);
+	if (ahead >= 0)
+		return false;
+	return ahead < -MAX_MISORDER || clock_now_ms() - reorder->last_ms > IDLE_MS ||
+	       (reorder->last_was_old && clock_now_ms() - reorder->old_since_ms >= MAX_OLD_MS);
 }
 
 void rtp_reorder_push(struct rtp_reorder *reorder, const struct rtp_packet *packet)
@@ -139,7 +142,9 @@ void rtp_reorder_push(struct rtp_reorder *reorder, const struct rtp_packet *pack
 	}
 	reorder->last_ms = clock_now_ms();
 	ahead = (int16_t)(packet->sequence - reorder->expected);
-	reorder->old_in_a_row = ahead < 0 ? reorder->old_in_a_row + 1 : 0;
+	if (!reorder->last_was_old)
+		reorder->old_since_ms = reorder->last_ms;
+	reorder->last_was_old = ahead < 0;
 	if (ahead < 0)
 		return;
 	if (ahead && ahead < WINDOW && reorder->wait_ms) {
