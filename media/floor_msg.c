@@ -210,7 +210,8 @@ int floor_msg_decode(struct floor_msg *msg, const uint8_t **data, size_t *length
 		return -ENOMSG;
 
 	*msg = (struct floor_msg){ .type = packet[0] & 0x0f,
-				   .ack_wanted = packet[0] & ACK_BIT,
+				   .ack_wanted =
+					   (packet[0] & ACK_BIT) && (packet[0] & 0x0f) != FLOOR_ACK,
 				   .ssrc = osmo_load32be(packet + 4) };
 	/* Fields start on multiples of 4, so the id and the length of each are inside the packet.
 	 */
