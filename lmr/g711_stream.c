@@ -16,6 +16,7 @@ struct g711_stream {
 	struct rtp_reorder *reorder;
 	plc_state_t plc;
 	uint32_t next_timestamp;
+	bool after_loss; /* kept over packets of other payload types */
 	struct audio_frame frame;
 	unsigned int filled;
 	bool concealed;
@@ -40,9 +41,15 @@ static void on_packet(void *user, const struct rtp_packet *packet, unsigned int 
 	int32_t gap = (int32_t)(packet->timestamp - stream->next_timestamp);
 	int16_t samples[RTP_MAX_PAYLOAD + MAX_CONCEALED_SAMPLES];
 
+	stream->after_loss = !fresh && (stream->after_loss || lost);
 	if (packet->payload_type != PAYLOAD_PCMU && packet->payload_type != PAYLOAD_PCMA)
 		return;
-	if (lost && !fresh && !packet->marker && gap > 0 && gap <= MAX_CONCEALED_SAMPLES) {
+	/* What a pause left of a frame belongs to the speech before it. */
+	if (fresh || gap > MAX_CONCEALED_SAMPLES) {
+		stream->filled = 0;
+		stream->concealed = false;
+	}
+	if (stream->after_loss && !packet->marker && gap > 0 && gap <= MAX_CONCEALED_SAMPLES) {
 		plc_fillin(&stream->plc, samples, gap);
 		append(stream, samples, gap, true);
 	}
@@ -51,6 +58,7 @@ static void on_packet(void *user, const struct rtp_packet *packet, unsigned int 
 					       ? ulaw_to_linear(packet->payload[i])
 					       : alaw_to_linear(packet->payload[i]));
 	plc_rx(&stream->plc, samples, (int)packet->length);
+	stream->after_loss = false;
 	stream->next_timestamp = packet->timestamp + packet->length;
 	append(stream, samples, packet->length, false);
 }
