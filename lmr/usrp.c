@@ -14,6 +14,8 @@
 #define INFO_LIFE_MS 3000
 /* A packet that the end overtook would otherwise key again. */
 #define STRAGGLER_MS 60
+/* No packet is overtaken by more than this many. */
+#define MAX_MISORDER 8
 
 struct usrp {
 	struct link *link;
@@ -25,6 +27,7 @@ struct usrp {
 	int64_t heard_ms;
 	bool keyed;
 	uint32_t last_sequence;
+	uint32_t end_sequence;
 	uint32_t header_talkgroup;
 	bool numbered; /* the peer's sequence numbers have been seen to count */
 
@@ -76,9 +79,11 @@ static void take_voice(struct usrp *usrp, const struct usrp_packet *packet)
 	int32_t behind = (int32_t)(usrp->last_sequence - packet->sequence);
 
 	if (!usrp->keyed && usrp->numbered && clock_now_ms() - usrp->heard_ms < STRAGGLER_MS &&
-	    behind >= -1 && behind <= 2 && packet->sequence > 2)
+	    behind >= -1 && behind <= 2 && packet->sequence > 2 &&
+	    packet->sequence != usrp->end_sequence + 1)
 		return;
-	if (!usrp->keyed)
+	/* Some peers count each call from the start, and the end of the last may be lost. */
+	if (!usrp->keyed || (packet->sequence <= 1 && behind > MAX_MISORDER))
 		usrp->numbered = false;
 	usrp->header_talkgroup = packet->header_talkgroup;
 	usrp->heard_ms = clock_now_ms();
@@ -86,12 +91,13 @@ static void take_voice(struct usrp *usrp, const struct usrp_packet *packet)
 	usrp->keyed = true;
 }
 
-static void take_end(struct usrp *usrp)
+static void take_end(struct usrp *usrp, uint32_t sequence)
 {
 	if (!usrp->keyed)
 		return;
 	rtp_reorder_finish(usrp->reorder);
 	usrp->keyed = false;
+	usrp->end_sequence = sequence;
 	usrp->info = (struct usrp_info){ 0 };
 	link_heard_unkey(usrp->link, 0);
 }
@@ -128,14 +134,14 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 		return;
 	}
 	if (clock_now_ms() - usrp->heard_ms > INFO_LIFE_MS) {
-		take_end(usrp);
+		take_end(usrp, usrp->last_sequence);
 		usrp->info = (struct usrp_info){ 0 };
 	}
 
 	if (packet.kind == USRP_VOICE || (packet.kind == USRP_LAST_VOICE && usrp->keyed))
 		take_voice(usrp, &packet);
 	if (packet.kind == USRP_END || packet.kind == USRP_LAST_VOICE)
-		take_end(usrp);
+		take_end(usrp, packet.sequence);
 	else if (packet.kind == USRP_SET_INFO)
 		take_info(usrp, &packet, from);
 	else if (packet.kind == USRP_OTHER)
