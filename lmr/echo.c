@@ -32,7 +32,7 @@ struct feature {
 };
 
 struct analyser {
-	float in[2];
+	int16_t in[2];
 	float out[BANDS][2];
 	float energy[BANDS][HOPS];
 };
@@ -64,7 +64,7 @@ static struct feature analyse(struct analyser *analyser, const int16_t *samples,
 		float *out = analyser->out[band], energy = 0;
 
 		for (int i = 0; i < HOP_SAMPLES; i++) {
-			float older = i < 2 ? analyser->in[i] : (float)samples[i - 2];
+			float older = (float)(i < 2 ? analyser->in[i] : samples[i - 2]);
 			/* The offset keeps silence from decaying into slow, denormal numbers. */
 			float y = (float)samples[i] - older + pole * out[0] -
 				  radius * radius * out[1] + 1e-3F;
@@ -79,8 +79,7 @@ static struct feature analyse(struct analyser *analyser, const int16_t *samples,
 			energy += analyser->energy[band][i];
 		feature.db[band] = 10 * log10f(energy);
 	}
-	analyser->in[0] = samples[HOP_SAMPLES - 2];
-	analyser->in[1] = samples[HOP_SAMPLES - 1];
+	memcpy(analyser->in, samples + HOP_SAMPLES - 2, sizeof(analyser->in));
 	return feature;
 }
 

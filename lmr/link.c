@@ -173,29 +173,29 @@ static int link_destroy(struct link *link)
 	return 0;
 }
 
-int link_open_driver(struct link **out, void *ctx, uv_loop_t *loop,
+int link_open_driver(struct link **link, void *ctx, uv_loop_t *loop,
 		     const struct link_driver *driver, const struct link_config *config,
 		     const struct link_events *events, void *user)
 {
-	struct link *link = talloc_zero(ctx, struct link);
+	struct link *opened = talloc_zero(ctx, struct link);
 	bool full_duplex = config->duplex ? config->duplex == DUPLEX_FULL : driver->full_duplex;
 	int rc;
 
-	OSMO_ASSERT(link);
-	*link = (struct link){ .config = config,
-			       .events = events,
-			       .user = user,
-			       .driver = driver,
-			       .peer_heard_ms = clock_now_ms() };
-	link->receiver = receiver_new(link, config, full_duplex, events, user);
-	osmo_timer_setup(&link->health_timer, on_health_check, link);
-	clock_timer_start(&link->health_timer, 0);
-	talloc_set_destructor(link, link_destroy);
+	OSMO_ASSERT(opened);
+	*opened = (struct link){ .config = config,
+				 .events = events,
+				 .user = user,
+				 .driver = driver,
+				 .peer_heard_ms = clock_now_ms() };
+	opened->receiver = receiver_new(opened, config, full_duplex, events, user);
+	osmo_timer_setup(&opened->health_timer, on_health_check, opened);
+	clock_timer_start(&opened->health_timer, 0);
+	talloc_set_destructor(opened, link_destroy);
 
-	rc = driver->open(&link->state, link, loop, config);
+	rc = driver->open(&opened->state, opened, loop, config);
 	if (rc)
-		TALLOC_FREE(link);
-	*out = link;
+		TALLOC_FREE(opened);
+	*link = opened;
 	return rc;
 }
 

@@ -47,7 +47,8 @@ static float *whiten(const struct audio_frame *frames, size_t count)
 	float before = 0;
 
 	for (size_t i = 0; i < count * AUDIO_FRAME_SAMPLES; i++) {
-		float sample = frames[i / AUDIO_FRAME_SAMPLES].samples[i % AUDIO_FRAME_SAMPLES];
+		const struct audio_frame *frame = &frames[i / AUDIO_FRAME_SAMPLES];
+		float sample = frame->samples[i % AUDIO_FRAME_SAMPLES];
 
 		out[i] = sample - 0.5F * before;
 		before = sample;
