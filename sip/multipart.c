@@ -82,8 +82,9 @@ static const char *take_headers(struct span *part, char type[MAX_CONTENT_TYPE])
 		if (*line.at != ' ' && *line.at != '\t') {
 			if (!colon)
 				return "a body part has a malformed header";
-			in_type =
-				length > strlen(name) && !strncasecmp(line.at, name, strlen(name));
+			in_type = length > strlen(name) &&
+				  !strncasecmp(line.at, name, strlen(name)) &&
+				  strchr(": \t", line.at[strlen(name)]);
 			line.at = colon + 1;
 			if (in_type)
 				*type = '\0';
