@@ -9,6 +9,7 @@
 #include "sip/xml.h"
 
 #define NS "urn:3gpp:ns:mcpttInfo:1.0"
+#define XMLENC_NS "http://www.w3.org/2001/04/xmlenc#"
 
 #define MEMBER(name) \
 	.offset = offsetof(struct mcptt_info, name), .size = sizeof(((struct mcptt_info *)0)->name)
@@ -83,7 +84,7 @@ static int decode_element(struct mcptt_info *info, const struct element *element
 	char word[16];
 
 	xml_attribute(word, sizeof(word), node, "type");
-	if (!strcasecmp(word, "Encrypted")) {
+	if (!strcasecmp(word, "Encrypted") || xml_child(node, XMLENC_NS, "EncryptedData")) {
 		*why = "the mcptt-info body is encrypted";
 		return -EACCES;
 	}
