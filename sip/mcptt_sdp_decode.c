@@ -66,7 +66,10 @@ static const char *parameter(const char *list, const char *name)
 
 static uint32_t number(const char *text)
 {
-	return text && isdigit((unsigned char)*text) ? (uint32_t)strtoul(text, NULL, 10) : 0;
+	unsigned long long value =
+		text && isdigit((unsigned char)*text) ? strtoull(text, NULL, 10) : 0;
+
+	return OSMO_MIN(value, UINT32_MAX);
 }
 
 static bool decode_format(struct mcptt_sdp_format *format, const sdp_rtpmap_t *map)
