@@ -25,7 +25,7 @@ static void read_hop(struct sip_uri *uri, int port)
 
 static const char *parse(struct sip_uri *uri, const char *text, bool as_hop)
 {
-	char copy[SIP_URI_SIZE], transport[8] = "udp";
+	char copy[SIP_URI_SIZE], transport[SIP_URI_SIZE] = "udp";
 	int port = SIP_PORT;
 	url_t url;
 
