@@ -3,6 +3,7 @@
 #include <osmocom/core/utils.h>
 #define SPANDSP_EXPOSE_INTERNAL_STRUCTURES
 #include <spandsp.h>
+#include <string.h>
 #include <talloc.h>
 
 #include "media/rtp_reorder.h"
@@ -35,6 +36,17 @@ static void append(struct g711_stream *stream, const int16_t *samples, size_t co
 	}
 }
 
+/* spandsp would do this itself before it conceals, but with a memcpy() that overlaps. */
+static void unwind_history(plc_state_t *plc)
+{
+	int16_t history[PLC_HISTORY_LEN];
+
+	for (int i = 0; i < PLC_HISTORY_LEN; i++)
+		history[i] = plc->history[(plc->buf_ptr + i) % PLC_HISTORY_LEN];
+	memcpy(plc->history, history, sizeof(history));
+	plc->buf_ptr = 0;
+}
+
 static void on_packet(void *user, const struct rtp_packet *packet, unsigned int lost, bool fresh)
 {
 	struct g711_stream *stream = user;
@@ -50,6 +62,7 @@ static void on_packet(void *user, const struct rtp_packet *packet, unsigned int 
 		stream->concealed = false;
 	}
 	if (stream->after_loss && !packet->marker && gap > 0 && gap <= MAX_CONCEALED_SAMPLES) {
+		unwind_history(&stream->plc);
 		plc_fillin(&stream->plc, samples, gap);
 		append(stream, samples, gap, true);
 	}
