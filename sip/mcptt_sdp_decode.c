@@ -87,10 +87,13 @@ static bool decode_format(struct mcptt_sdp_format *format, const sdp_rtpmap_t *m
 		(struct mcptt_sdp_format){ map->rm_pt,
 					   number(parameter(map->rm_fmtp, "octet-align")) == 1, 0 };
 	while (modes) {
+		uint32_t mode;
+
 		modes += strspn(modes, " ");
-		if (!isdigit((unsigned char)*modes) || number(modes) > AMRWB_HIGHEST_MODE)
+		mode = number(modes);
+		if (!isdigit((unsigned char)*modes) || mode > AMRWB_HIGHEST_MODE)
 			return false;
-		format->mode_set |= 1 << number(modes);
+		format->mode_set |= 1 << mode;
 		modes += strspn(modes, "0123456789");
 		modes = *modes == ',' ? modes + 1 : NULL;
 	}
