@@ -40,17 +40,21 @@ struct wav_clip *speech_from_first_syllable(void *ctx, unsigned int which, size_
 	return clip;
 }
 
-/* First differences: they weigh the formants over the low hum that all voiced speech shares. */
-static float *whiten(const struct audio_frame *frames, size_t count)
+/* A band-pass round the first formant. The codec shifts the phase below it and adds noise above. */
+static float *band_pass(const struct audio_frame *frames, size_t count)
 {
 	float *out = talloc_zero_array(NULL, float, count *AUDIO_FRAME_SAMPLES + 1);
-	float before = 0;
+	float before = 0, once = 0, twice = 0, smooth = 0;
 
 	for (size_t i = 0; i < count * AUDIO_FRAME_SAMPLES; i++) {
 		const struct audio_frame *frame = &frames[i / AUDIO_FRAME_SAMPLES];
 		float sample = frame->samples[i % AUDIO_FRAME_SAMPLES];
+		float high = sample - before + 0.7F * once;
 
-		out[i] = sample - 0.5F * before;
+		twice = high - once + 0.7F * twice;
+		smooth = twice + 0.8F * smooth;
+		out[i] = smooth;
+		once = high;
 		before = sample;
 	}
 	return out;
@@ -76,7 +80,7 @@ struct speech_match speech_find(const struct audio_frame *piece, size_t piece_fr
 				const struct audio_frame *heard, size_t heard_frames)
 {
 	size_t length = piece_frames * AUDIO_FRAME_SAMPLES;
-	float *a = whiten(piece, piece_frames), *b = whiten(heard, heard_frames);
+	float *a = band_pass(piece, piece_frames), *b = band_pass(heard, heard_frames);
 	double energy = dot(a, a, length);
 	struct speech_match best = { 0 };
 
