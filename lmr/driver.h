@@ -14,6 +14,8 @@ struct link_driver {
 	void (*key)(void *state, const struct link_talker *talker);
 	void (*send)(void *state, const struct audio_frame *frame);
 	void (*unkey)(void *state);
+	/* As link_acknowledge(). May be NULL. */
+	bool (*acknowledge)(void *state, const struct link_signal *signal);
 	bool full_duplex; /* whether such links usually hear a radio while they transmit */
 };
 
@@ -37,3 +39,4 @@ void link_heard_audio(struct link *link, unsigned int source, const struct link_
 		      const struct audio_frame *frame);
 void link_heard_loss(struct link *link, unsigned int source, unsigned int frames);
 void link_heard_unkey(struct link *link, unsigned int source);
+void link_heard_digits(struct link *link, const char *digits, size_t count);

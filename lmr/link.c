@@ -7,6 +7,7 @@
 #include <talloc.h>
 
 #include "lmr/driver.h"
+#include "lmr/inband.h"
 #include "lmr/receiver.h"
 #include "state/clock.h"
 
@@ -25,6 +26,7 @@ struct link {
 	void *user;
 	const struct link_driver *driver;
 	void *state;
+	struct inband *inband;
 	struct receiver *receiver;
 	bool keyed;
 
@@ -41,6 +43,13 @@ uint32_t link_max_talkgroup(const struct link_config *config)
 	if (config->type == LINK_USRP && config->usrp.talkgroup_from != USRP_TALKGROUP_NONE)
 		return USRP_MAX_TALKGROUP;
 	return 0;
+}
+
+unsigned int link_id_bits(const struct link_config *config)
+{
+	if (config->type == LINK_USRP)
+		return 24;
+	return config->signalling & SIGNALLING_MDC1200 ? 16 : 0;
 }
 
 static void judge_health(struct link *link)
@@ -120,6 +129,7 @@ bool link_admit(struct link *link, const struct osmo_sockaddr *from)
 void link_heard_audio(struct link *link, unsigned int source, const struct link_talker *talker,
 		      const struct audio_frame *frame)
 {
+	inband_listen(link->inband, source, talker, frame);
 	receiver_audio(link->receiver, source, talker, frame);
 }
 
@@ -131,6 +141,23 @@ void link_heard_loss(struct link *link, unsigned int source, unsigned int frames
 void link_heard_unkey(struct link *link, unsigned int source)
 {
 	receiver_unkey(link->receiver, source);
+}
+
+void link_heard_digits(struct link *link, const char *digits, size_t count)
+{
+	inband_digits(link->inband, digits, count);
+}
+
+unsigned int link_preamble(const struct link *link, const struct link_talker *talker,
+			   const struct link_signal *to_acknowledge,
+			   struct audio_frame frames[LINK_MAX_PREAMBLE])
+{
+	return inband_preamble(link->config, talker, to_acknowledge, frames);
+}
+
+bool link_acknowledge(struct link *link, const struct link_signal *signal)
+{
+	return link->driver->acknowledge && link->driver->acknowledge(link->state, signal);
 }
 
 bool link_is_busy(const struct link *link)
@@ -187,7 +214,9 @@ int link_open_driver(struct link **link, void *ctx, uv_loop_t *loop,
 				 .user = user,
 				 .driver = driver,
 				 .peer_heard_ms = clock_now_ms() };
-	opened->receiver = receiver_new(opened, config, full_duplex, events, user);
+	opened->inband = inband_new(opened, config, events, user);
+	opened->receiver =
+		receiver_new(opened, config, full_duplex, &inband_events, opened->inband);
 	osmo_timer_setup(&opened->health_timer, on_health_check, opened);
 	clock_timer_start(&opened->health_timer, 0);
 	talloc_set_destructor(opened, link_destroy);

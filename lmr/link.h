@@ -13,12 +13,28 @@
 #define LINK_NO_TALKGROUP 0
 #define LINK_ID_SIZE 12
 #define LINK_NAME_SIZE 64
+#define LINK_MAX_PREAMBLE 128 /* frames */
 
 struct link_talker {
 	uint32_t talkgroup;
 	char radio[LINK_ID_SIZE];  /* as on the radio's label; "" if unknown */
 	char name[LINK_NAME_SIZE]; /* towards the radios, for links that can show it */
 	enum urgency urgency;
+};
+
+enum link_signal_kind {
+	SIGNAL_ALARM,	/* the emergency button */
+	SIGNAL_COMMAND, /* one of the link's codes */
+	SIGNAL_STATUS,	/* a status that is no code */
+};
+
+/* Something that a radio says outside its speech. */
+struct link_signal {
+	enum link_signal_kind kind;
+	struct link_talker talker;
+	enum link_command command;
+	unsigned int status;
+	bool wants_ack;
 };
 
 enum link_unkey {
@@ -31,8 +47,12 @@ enum link_unkey {
 struct link_events {
 	/* The first frame is held_ms old. Returns whether the transmission is bridged. */
 	bool (*key_up)(void *user, const struct link_talker *talker, unsigned int held_ms);
+	/* In mid-transmission: its radio has become known, or its urgency has risen. */
+	void (*talker)(void *user, const struct link_talker *talker);
 	void (*audio)(void *user, const struct audio_frame *frame);
 	void (*unkey)(void *user, enum link_unkey reason, unsigned int lost_frames);
+	/* At any time, even while the link transmits or is deaf. */
+	void (*signal)(void *user, const struct link_signal *signal);
 	/* link_is_busy() has turned false. */
 	void (*clear)(void *user);
 	void (*health)(void *user, bool up, const char *reason);
@@ -53,3 +73,14 @@ bool link_is_busy(const struct link *link);
 void link_key(struct link *link, const struct link_talker *talker);
 void link_send(struct link *link, const struct audio_frame *frame);
 void link_unkey(struct link *link);
+
+/*
+ * Sound that the caller is to send ahead of speech: what announces the talker, or else what
+ * acknowledges the signal. Returns the number of frames, which is 0 if the link needs none.
+ */
+unsigned int link_preamble(const struct link *link, const struct link_talker *talker,
+			   const struct link_signal *to_acknowledge,
+			   struct audio_frame frames[LINK_MAX_PREAMBLE]);
+
+/* Acknowledges a signal if that takes no transmission. False: it takes link_preamble(). */
+bool link_acknowledge(struct link *link, const struct link_signal *signal);

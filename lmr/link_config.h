@@ -37,6 +37,29 @@ enum g711_law {
 	PAYLOAD_PCMA = 8,
 };
 
+enum link_signalling {
+	SIGNALLING_MDC1200 = 1 << 0,
+	SIGNALLING_DTMF = 1 << 1,
+};
+
+/* What a radio can ask for with a code. */
+enum link_command {
+	COMMAND_START_EMERGENCY,
+	COMMAND_CANCEL_EMERGENCY,
+	COMMAND_START_PERIL,
+	COMMAND_CANCEL_PERIL,
+	LINK_COMMANDS,
+};
+
+#define LINK_CODE_SIZE 17
+#define LINK_MAX_ID_WAIT_MS 3000
+#define LINK_MAX_PRETIME_MS 2000
+
+struct link_code {
+	char dtmf[LINK_CODE_SIZE];
+	uint16_t statuses; /* a bit for each MDC-1200 status */
+};
+
 struct link_config {
 	enum link_type type;
 	struct osmo_sockaddr local;
@@ -51,6 +74,13 @@ struct link_config {
 	uint32_t deaf_time_ms;
 	uint32_t talk_limit_ms;
 	uint32_t supervision_ms;
+
+	unsigned int signalling; /* enum link_signalling */
+	struct link_code codes[LINK_COMMANDS];
+	uint32_t id_wait_ms;
+	int hide_bursts;
+	uint32_t mdc_pretime_ms;
+	int mdc_level_dbfs;
 
 	struct {
 		enum usrp_metadata metadata;
@@ -69,3 +99,6 @@ struct link_config {
 
 /* The greatest talkgroup number that the link can carry; 0 if it carries none. */
 uint32_t link_max_talkgroup(const struct link_config *config);
+
+/* How wide the radio IDs are that the link can carry; 0 if it carries none. */
+unsigned int link_id_bits(const struct link_config *config);

@@ -137,6 +137,11 @@ static bool is_new_talker(const struct receiver *receiver, const struct link_tal
 	return !receiver->bridged || *current->radio || current->talkgroup != LINK_NO_TALKGROUP;
 }
 
+static bool says_more(const struct link_talker *now, const struct link_talker *before)
+{
+	return (*now->radio && !*before->radio) || now->urgency > before->urgency;
+}
+
 void receiver_audio(struct receiver *receiver, unsigned int source,
 		    const struct link_talker *talker, const struct audio_frame *frame)
 {
@@ -152,6 +157,8 @@ void receiver_audio(struct receiver *receiver, unsigned int source,
 	} else if (is_new_talker(receiver, talker)) {
 		end(receiver, LINK_UNKEY_NEW_TALKER);
 	}
+	if (receiver->state == KEYED && says_more(talker, &receiver->current.talker))
+		receiver->events->talker(receiver->user, talker);
 	receiver->current = heard;
 
 	if (receiver->state == IDLE) {

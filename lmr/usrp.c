@@ -138,13 +138,16 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 		usrp->info = (struct usrp_info){ 0 };
 	}
 
+	if (packet.kind == USRP_DIGITS)
+		link_heard_digits(usrp->link, (const char *)data + USRP_HEADER_SIZE,
+				  length - USRP_HEADER_SIZE);
 	if (packet.kind == USRP_VOICE || (packet.kind == USRP_LAST_VOICE && usrp->keyed))
 		take_voice(usrp, &packet);
 	if (packet.kind == USRP_END || packet.kind == USRP_LAST_VOICE)
 		take_end(usrp, packet.sequence);
 	else if (packet.kind == USRP_SET_INFO)
 		take_info(usrp, &packet, from);
-	else if (packet.kind == USRP_OTHER)
+	else if (packet.kind == USRP_OTHER || packet.kind == USRP_DIGITS)
 		put_in_order(usrp, &packet, false);
 	else if (packet.kind == USRP_REGISTER)
 		link_output(usrp->link, usrp->socket, reply,

@@ -85,6 +85,8 @@ const char *usrp_decode(struct usrp_packet *packet, const uint8_t *data, size_t 
 	type = osmo_load32le(data + AT_TYPE);
 	switch (type) {
 	case TYPE_DTMF:
+		packet->kind = USRP_DIGITS;
+		return NULL;
 	case TYPE_PING:
 		return NULL;
 	case TYPE_TEXT:

@@ -14,6 +14,7 @@ enum usrp_kind {
 	USRP_LAST_VOICE, /* unkeyed, but with audio */
 	USRP_END,
 	USRP_SET_INFO,
+	USRP_DIGITS,   /* DTMF as text, after the header */
 	USRP_REGISTER, /* a client that waits for "REG:OK" before it talks */
 	USRP_OTHER,    /* pings, text and commands that mean nothing here */
 };

@@ -16,6 +16,11 @@ float audio_level_dbfs(const struct audio_frame *frame)
 	return power < 1.1 ? AUDIO_FLOOR_DBFS : (float)(10 * log10(power / (32768.0 * 32768.0)));
 }
 
+int audio_sine_amplitude(int level_dbfs)
+{
+	return (int)fmin(32768 * M_SQRT2 * pow(10, level_dbfs / 20.0), INT16_MAX);
+}
+
 void audio_apply_gain(struct audio_frame *frame, int gain_db)
 {
 	float factor;

@@ -17,5 +17,8 @@ struct audio_frame {
 /* RMS level, in dB below a full-scale square wave. A constant offset does not count. */
 float audio_level_dbfs(const struct audio_frame *frame);
 
+/* The peak of a sine wave at that level, which must be -3 dBFS or lower. */
+int audio_sine_amplitude(int level_dbfs);
+
 /* Saturates, never wraps. */
 void audio_apply_gain(struct audio_frame *frame, int gain_db);

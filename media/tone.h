@@ -9,6 +9,9 @@ enum tone {
 	TONE_NONE,
 	TONE_BUSY,    /* the floor was denied or taken away */
 	TONE_FAILURE, /* the call failed, or speech was lost */
+	TONE_CALL,    /* a normal call has been set up */
+	TONE_IMMINENT_PERIL,
+	TONE_EMERGENCY,
 };
 
 /* Writes the tone's frame of that number. Returns false once the tone is over. */

@@ -8,17 +8,11 @@ struct pair {
 	int group;
 };
 
-enum mes_effect {
-	MES_KEEP,
-	MES_SET,
-	MES_CLEAR,
-};
-
 struct rule {
 	enum priority_event event;
 	struct pair from;
 	struct pair to;
-	enum mes_effect mes;
+	bool sets_mes;
 };
 
 #define EVENT(name) .event = PRIORITY_##name
@@ -30,9 +24,9 @@ struct rule {
 static const struct rule emergency_rules[] = {
 	/* 6.2.8.1.1 */
 	{ EVENT(EMERGENCY_REQUESTED), .from = { MEGC_CAPABLE, MEG_IN_PROGRESS },
-	  .to.call = MEGC_REQUESTED, .mes = MES_SET },
+	  .to.call = MEGC_REQUESTED, .sets_mes = true },
 	{ EVENT(EMERGENCY_REQUESTED), .from.call = MEGC_CAPABLE,
-	  .to = { MEGC_REQUESTED, MEG_CONFIRM_PENDING }, .mes = MES_SET },
+	  .to = { MEGC_REQUESTED, MEG_CONFIRM_PENDING }, .sets_mes = true },
 	/* 6.2.8.1.4 */
 	{ EVENT(EMERGENCY_GRANTED), .from.call = MEGC_REQUESTED,
 	  .to = { MEGC_GRANTED, MEG_IN_PROGRESS } },
@@ -41,9 +35,9 @@ static const struct rule emergency_rules[] = {
 	{ EVENT(EMERGENCY_REFUSED), .from.group = MEG_CONFIRM_PENDING,
 	  .to = { MEGC_CAPABLE, MEG_NO_EMERGENCY } },
 	{ EVENT(EMERGENCY_REFUSED), .to.call = MEGC_CAPABLE },
-	/* 6.2.8.1.3: one's own call */
+	/* 6.2.8.1.3: one's own call. Whether MES ends depends on who cancels, and on any alert. */
 	{ EVENT(EMERGENCY_CANCEL_REQUESTED), .from.call = MEGC_GRANTED,
-	  .to.group = MEG_CANCEL_PENDING, .mes = MES_CLEAR },
+	  .to.group = MEG_CANCEL_PENDING },
 	/* 6.2.8.1.14: another user's; 12.1.1.5: no call is up */
 	{ EVENT(EMERGENCY_CANCEL_REQUESTED), .from.group = MEG_IN_PROGRESS,
 	  .to.group = MEG_CANCEL_PENDING },
@@ -110,6 +104,19 @@ static const struct rule peril_rules[] = {
 	{ EVENT(VIEW_FORGOTTEN), .to = { MIGC_CAPABLE, MIG_NO_PERIL } },
 };
 
+/* MEA, in the place of the call machine. */
+static const struct rule alert_rules[] = {
+	/* 12.1.1.1: MES stays set if the alert is refused */
+	{ EVENT(ALERT_SENT), .to.call = MEA_CONFIRM_PENDING, .sets_mes = true },
+	{ EVENT(ALERT_ACCEPTED), .to.call = MEA_INITIATED },
+	{ EVENT(ALERT_REFUSED), .to.call = MEA_NO_ALERT },
+	/* 12.1.1.2, 12.1.1.3 */
+	{ EVENT(ALERT_CANCEL_SENT), .to.call = MEA_CANCEL_PENDING },
+	{ EVENT(ALERT_CANCELLED), .to.call = MEA_NO_ALERT },
+	{ EVENT(ALERT_CANCEL_REFUSED), .to.call = MEA_INITIATED },
+	{ EVENT(MES_SET), .sets_mes = true },
+};
+
 static const struct rule *find_rule(const struct rule *rules, size_t count,
 				    enum priority_event event, int call, int group)
 {
@@ -142,6 +149,8 @@ bool priority_apply(struct priority_states *states, enum priority_event event)
 						 event, states->megc, states->meg);
 	const struct rule *peril =
 		find_rule(peril_rules, ARRAY_SIZE(peril_rules), event, states->migc, states->mig);
+	const struct rule *alert =
+		find_rule(alert_rules, ARRAY_SIZE(alert_rules), event, states->mea, 0);
 
 	if (is_barred(states, event))
 		return false;
@@ -149,13 +158,15 @@ bool priority_apply(struct priority_states *states, enum priority_event event)
 		states->megc = emergency->to.call;
 	if (emergency && emergency->to.group)
 		states->meg = emergency->to.group;
-	if (emergency && emergency->mes != MES_KEEP)
-		states->mes = emergency->mes == MES_SET;
 	if (peril && peril->to.call)
 		states->migc = peril->to.call;
 	if (peril && peril->to.group)
 		states->mig = peril->to.group;
-	return emergency || peril;
+	if (alert && alert->to.call)
+		states->mea = alert->to.call;
+	if ((emergency && emergency->sets_mes) || (alert && alert->sets_mes))
+		states->mes = true;
+	return emergency || peril || alert;
 }
 
 bool priority_is_pending(const struct priority_states *states)
@@ -169,6 +180,10 @@ static const struct {
 	const char *states[4];
 } names[MACHINE_COUNT] = {
 	[MACHINE_MES] = { "MES", { "MES clear", "MES set" } },
+	[MACHINE_MEA] = { "MEA",
+			  { "MEA 1: no-alert", "MEA 2: emergency-alert-confirm-pending",
+			    "MEA 3: emergency-alert-initiated",
+			    "MEA 4: emergency-alert-cancel-pending" } },
 	[MACHINE_MEG] = { "MEG",
 			  { "MEG 1: no-emergency", "MEG 2: in-progress", "MEG 3: cancel-pending",
 			    "MEG 4: confirm-pending" } },
@@ -194,7 +209,7 @@ const char *priority_state_name(const struct priority_states *states, enum prior
 	const unsigned int numbers[MACHINE_COUNT] = {
 		[MACHINE_MES] = states->mes + 1, [MACHINE_MEG] = states->meg,
 		[MACHINE_MEGC] = states->megc,	 [MACHINE_MIG] = states->mig,
-		[MACHINE_MIGC] = states->migc,
+		[MACHINE_MIGC] = states->migc,	 [MACHINE_MEA] = states->mea,
 	};
 
 	return names[machine].states[numbers[machine] - 1];

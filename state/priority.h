@@ -32,17 +32,25 @@ enum migc {
 	MIGC_GRANTED,
 };
 
+enum mea {
+	MEA_NO_ALERT = 1,
+	MEA_CONFIRM_PENDING,
+	MEA_INITIATED,
+	MEA_CANCEL_PENDING,
+};
+
 struct priority_states {
 	bool mes;
 	enum meg meg;
 	enum megc megc;
 	enum mig mig;
 	enum migc migc;
+	enum mea mea;
 };
 
 #define PRIORITY_INITIAL                                                                \
 	((struct priority_states){ false, MEG_NO_EMERGENCY, MEGC_CAPABLE, MIG_NO_PERIL, \
-				   MIGC_CAPABLE })
+				   MIGC_CAPABLE, MEA_NO_ALERT })
 
 enum priority_event {
 	/* This user's own requests, and the answers to them. */
@@ -58,12 +66,19 @@ enum priority_event {
 	PRIORITY_PERIL_CANCEL_REQUESTED,
 	PRIORITY_PERIL_CANCEL_GRANTED,
 	PRIORITY_PERIL_CANCEL_REFUSED,
+	PRIORITY_ALERT_SENT,
+	PRIORITY_ALERT_ACCEPTED,
+	PRIORITY_ALERT_REFUSED,
+	PRIORITY_ALERT_CANCEL_SENT,
+	PRIORITY_ALERT_CANCELLED,
+	PRIORITY_ALERT_CANCEL_REFUSED,
 	/* What the controlling function says of the group. */
 	PRIORITY_EMERGENCY_ANNOUNCED,
 	PRIORITY_EMERGENCY_END_ANNOUNCED,
 	PRIORITY_PERIL_ANNOUNCED,
 	PRIORITY_PERIL_END_ANNOUNCED,
 	/* Local events. */
+	PRIORITY_MES_SET, /* as stored, or by an alert that was raised elsewhere */
 	PRIORITY_CALL_ENDED,
 	PRIORITY_VIEW_FORGOTTEN,
 	PRIORITY_NO_EVENT,
@@ -72,11 +87,12 @@ enum priority_event {
 /* Returns false, and changes nothing, when no rule takes the event in these states. */
 bool priority_apply(struct priority_states *states, enum priority_event event);
 
-/* Whether any machine waits for the controlling function. */
+/* Whether a machine of the call or the group waits for the controlling function. */
 bool priority_is_pending(const struct priority_states *states);
 
 enum priority_machine {
 	MACHINE_MES,
+	MACHINE_MEA,
 	MACHINE_MEGC,
 	MACHINE_MEG,
 	MACHINE_MIGC,

@@ -133,7 +133,7 @@ struct priority_group *priority_group_new(void *ctx, struct priority_domain *dom
 	return group;
 }
 
-const struct priority_roster *priority_group_roster(const struct priority_group *group)
+struct priority_roster *priority_group_roster(struct priority_group *group)
 {
 	return &group->roster;
 }

@@ -73,7 +73,8 @@ struct priority_group *priority_group_new(void *ctx, struct priority_domain *dom
 					  const struct priority_timers *timers,
 					  const struct priority_group_events *events, void *user);
 
-const struct priority_roster *priority_group_roster(const struct priority_group *group);
+/* For reading, and for the events of alerts, which need no open request. */
+struct priority_roster *priority_group_roster(struct priority_group *group);
 
 /* The level of a request with no indicator from this radio, or for NULL from one not yet heard. */
 enum urgency priority_group_level(const struct priority_group *group, const char *radio);

@@ -45,16 +45,35 @@ static struct entry *find(const struct priority_roster *roster, const char *radi
 	return NULL;
 }
 
+static bool is_radio(const struct entry *entry, const struct priority_roster *roster,
+		     const char *radio)
+{
+	return !strcmp(entry->radio, radio) && (*radio || entry->roster == roster);
+}
+
 /* An entry, on any talkgroup, that holds this radio's MES. */
 static struct entry *find_mes(const struct priority_roster *roster, const char *radio)
 {
 	struct entry *entry;
 
 	llist_for_each_entry(entry, &roster->domain->in_emergency, in_domain) {
-		if (!strcmp(entry->radio, radio) && (*radio || entry->roster == roster))
+		if (is_radio(entry, roster, radio))
 			return entry;
 	}
 	return NULL;
+}
+
+/* An alert sets MES, so its entry is in the domain for as long as that matters. */
+static bool has_alert(const struct priority_roster *roster, const char *radio)
+{
+	const struct entry *entry;
+
+	llist_for_each_entry(entry, &roster->domain->in_emergency, in_domain) {
+		if (is_radio(entry, roster, radio) && (entry->states.mea == MEA_CONFIRM_PENDING ||
+						       entry->states.mea == MEA_INITIATED))
+			return true;
+	}
+	return false;
 }
 
 struct priority_states priority_roster_get(const struct priority_roster *roster, const char *radio)
@@ -95,6 +114,19 @@ bool priority_roster_raised_peril(const struct priority_roster *roster, const ch
 	const struct entry *entry = find(roster, radio);
 
 	return entry && entry->raised_peril;
+}
+
+void priority_roster_save(const struct priority_roster *roster, priority_save_fn *save, void *user)
+{
+	const struct entry *entry;
+
+	llist_for_each_entry(entry, &roster->entries, in_roster) {
+		struct priority_saved saved = { entry->radio, entry->states.mes,
+						entry->raised_emergency, entry->raised_peril };
+
+		if (saved.mes || saved.raised_emergency || saved.raised_peril)
+			save(user, &saved);
+	}
 }
 
 static void report(const struct priority_roster *roster, const char *radio,
@@ -146,9 +178,10 @@ static void sweep(struct priority_roster *roster)
 
 		entry->raised_emergency &= roster->view.meg == MEG_IN_PROGRESS;
 		entry->raised_peril &= roster->view.mig == MIG_IN_PROGRESS;
-		if (!states->mes && !entry->raised_emergency && !entry->raised_peril &&
-		    states->megc == MEGC_CAPABLE && states->meg == roster->view.meg &&
-		    states->migc == MIGC_CAPABLE && states->mig == roster->view.mig)
+		if (!states->mes && states->mea == MEA_NO_ALERT && !entry->raised_emergency &&
+		    !entry->raised_peril && states->megc == MEGC_CAPABLE &&
+		    states->meg == roster->view.meg && states->migc == MIGC_CAPABLE &&
+		    states->mig == roster->view.mig)
 			talloc_free(entry);
 	}
 }
@@ -177,7 +210,8 @@ bool priority_roster_clear_mes(struct priority_roster *roster, const char *radio
 
 	llist_for_each_entry(entry, &roster->entries, in_roster) {
 		/* A radio whose request is still on its way is in a new emergency. */
-		if (!radio && entry->states.mes && entry->states.megc != MEGC_REQUESTED)
+		if (!radio && entry->states.mes && entry->states.megc != MEGC_REQUESTED &&
+		    !has_alert(roster, entry->radio))
 			was_set |= clear_mes(roster, entry->radio, cause);
 	}
 	sweep(roster);
@@ -216,11 +250,9 @@ static bool apply_to_entry(struct entry *entry, enum priority_event event, const
 	struct priority_roster *roster = entry->roster;
 	struct priority_states before = entry->states;
 	struct priority_states after = before;
-	bool ends_mes;
 
 	if (!priority_apply(&after, event))
 		return false;
-	ends_mes = before.mes && !after.mes;
 	entry->states = after;
 	entry->raised_emergency |= event == PRIORITY_EMERGENCY_GRANTED;
 	entry->raised_peril |= event == PRIORITY_PERIL_GRANTED;
@@ -233,9 +265,19 @@ static bool apply_to_entry(struct entry *entry, enum priority_event event, const
 	}
 	after.mes |= before.mes;
 	report(roster, entry->radio, &before, &after, cause);
-	if (ends_mes)
-		clear_mes(roster, entry->radio, cause);
 	return true;
+}
+
+void priority_roster_restore(struct priority_roster *roster, const struct priority_saved *saved,
+			     const char *cause)
+{
+	struct entry *entry = find_or_add(roster, saved->radio);
+
+	entry->raised_emergency = saved->raised_emergency;
+	entry->raised_peril = saved->raised_peril;
+	if (saved->mes)
+		apply_to_entry(entry, PRIORITY_MES_SET, cause);
+	sweep(roster);
 }
 
 bool priority_roster_apply(struct priority_roster *roster, const char *radio,

@@ -68,6 +68,23 @@ bool priority_roster_raised_peril(const struct priority_roster *roster, const ch
 bool priority_roster_apply(struct priority_roster *roster, const char *radio,
 			   enum priority_event own, enum priority_event others, const char *cause);
 
-/* For one radio, or for NULL every radio that set MES here. Returns whether any had it set. */
+/* What of a radio's states outlives its calls, and so a restart. */
+struct priority_saved {
+	const char *radio;
+	bool mes;
+	bool raised_emergency;
+	bool raised_peril;
+};
+
+typedef void priority_save_fn(void *user, const struct priority_saved *saved);
+
+void priority_roster_save(const struct priority_roster *roster, priority_save_fn *save, void *user);
+void priority_roster_restore(struct priority_roster *roster, const struct priority_saved *saved,
+			     const char *cause);
+
+/*
+ * For one radio, or for NULL every radio that set MES here and has no alert standing. Returns
+ * whether any had it set.
+ */
 bool priority_roster_clear_mes(struct priority_roster *roster, const char *radio,
 			       const char *cause);

@@ -5,6 +5,7 @@
 #include "iwf/log/log.h"
 #include "lmr/link_config.h"
 #include "media/ports.h"
+#include "sip/location.h"
 #include "sip/peer.h"
 #include "state/floor_participant.h"
 #include "state/priority_group.h"
@@ -12,7 +13,7 @@
 #define CONFIG_DEFAULT_PATH "/etc/iwf/iwf.conf"
 #define CONFIG_MAX_SECTIONS 4096
 #define CONFIG_MAX_TALKGROUPS 200000
-#define CONFIG_MAX_RADIOS 4000000
+#define CONFIG_MAX_RADIOS 3000000
 
 enum affiliation_mode {
 	AFFILIATE_GATEWAY,
@@ -53,9 +54,32 @@ struct system_config {
 	uint32_t packet_time_ms;
 };
 
+enum alarm_ack {
+	ACK_WHEN_ACCEPTED,
+	ACK_WHEN_STORED,
+	ACK_NEVER,
+};
+
+enum state_right {
+	STATE_MAY_READ = 1 << 0,
+	STATE_MAY_SET = 1 << 1,
+	STATE_MAY_CANCEL = 1 << 2,
+};
+
+/* Another service or gateway that may use our priority state server. */
+struct state_peer_config {
+	struct named_section section;
+	const char *next_hop;
+	struct osmo_sockaddr address;
+	const char *identity; /* or NULL */
+	unsigned int rights;
+};
+
 struct link_section {
 	struct named_section section;
 	struct link_config link;
+	enum alarm_ack alarm_ack;
+	struct location location;
 	const struct talkgroup_config *only; /* its bridged talkgroup, if it has just one */
 	unsigned int talkgroup_count;
 };
@@ -78,6 +102,7 @@ struct talkgroup_config {
 	const struct system_config *system;
 	enum call_type call_type;
 	bool chat;
+	bool announces_all; /* normal calls have a tone too */
 };
 
 /* A row of the radios file. */
@@ -89,6 +114,10 @@ struct radio_config {
 	const char *user; /* "" for the default */
 	const char *user_key;
 	const char *talkgroups;
+	const char *notify;
+	const char *emergency_groups;
+	float latitude; /* NaN if it has no fixed position */
+	float longitude;
 };
 
 struct config {
@@ -97,6 +126,9 @@ struct config {
 	const char *talkgroups_path;
 	const char *radios_path;
 	const char *state_dir;
+	const char *organisation;
+	const char *state_server; /* NULL: the embedded one */
+	uint32_t alarm_repeat_ms;
 	int max_calls;
 	uint32_t speech_buffer_ms;
 	uint32_t speech_max_age_ms;
@@ -116,6 +148,8 @@ struct config {
 	unsigned int system_count;
 	struct link_section **links;
 	unsigned int link_count;
+	struct state_peer_config **state_peers;
+	unsigned int state_peer_count;
 
 	struct talkgroup_config *talkgroups; /* in the file's order */
 	unsigned int talkgroup_count;

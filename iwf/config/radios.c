@@ -1,5 +1,6 @@
 #include "iwf/config/radios.h"
 
+#include <math.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,7 +20,11 @@ enum {
 	NAME,
 	USER,
 	RIGHTS,
-	TALKGROUPS
+	TALKGROUPS,
+	NOTIFY,
+	EMERGENCY_GROUPS,
+	LATITUDE,
+	LONGITUDE
 };
 
 static const struct table_column columns[] = {
@@ -28,16 +33,21 @@ static const struct table_column columns[] = {
 	[USER] = { .names = { "MCPTT ID" } },
 	[RIGHTS] = { .names = { "Rights" } },
 	[TALKGROUPS] = { .names = { "Talkgroups" } },
+	[NOTIFY] = { .names = { "Notify" } },
+	[EMERGENCY_GROUPS] = { .names = { "Emergency Groups" } },
+	[LATITUDE] = { .names = { "Latitude" } },
+	[LONGITUDE] = { .names = { "Longitude" } },
 };
 
 static const char *const right_names[] = {
-	"none",	      "emergency",	  "imminent-peril",	   "broadcast",
-	"cancel-own", "cancel-emergency", "cancel-imminent-peril", "all",
-	NULL,
+	"none",	     "alert",	   "emergency",	       "imminent-peril",
+	"broadcast", "cancel-own", "cancel-emergency", "cancel-imminent-peril",
+	"all",	     NULL,
 };
 
 static const unsigned int right_values[] = {
 	0,
+	RIGHT_ALERT,
 	RIGHT_EMERGENCY,
 	RIGHT_IMMINENT_PERIL,
 	RIGHT_BROADCAST,
@@ -54,7 +64,9 @@ const char *radio_id_parse(char id[RADIO_ID_SIZE], const char *text)
 	if (table_number(&number, text)) {
 		if (!number || number > MAX_DECIMAL_ID)
 			return "it does not fit the 24 bits of a radio ID (1 to 16777215)";
-		snprintf(id, RADIO_ID_SIZE, "%u", (unsigned int)number);
+		/* Four digits with a leading zero are the label of an MDC-1200 radio. */
+		snprintf(id, RADIO_ID_SIZE, "%0*u", strspn(text, "0123456789") == 4 ? 4 : 0,
+			 (unsigned int)number);
 		return NULL;
 	}
 	if (strcasestr(text, "E+"))
@@ -65,6 +77,63 @@ const char *radio_id_parse(char id[RADIO_ID_SIZE], const char *text)
 		return "it does not fit the 16 bits of a hexadecimal radio ID";
 	snprintf(id, RADIO_ID_SIZE, "%04X", (unsigned int)strtoul(text, NULL, 16));
 	return NULL;
+}
+
+void radio_id_for_link(char id[RADIO_ID_SIZE], const struct link_section *link)
+{
+	if ((link->link.signalling & SIGNALLING_MDC1200) && *id && strlen(id) < 4)
+		snprintf(id, RADIO_ID_SIZE, "%04X", (unsigned int)strtoul(id, NULL, 16));
+}
+
+bool radio_list_next(const char **list, char uri[SIP_URI_SIZE])
+{
+	const char *at = *list + strspn(*list, " ,;|\t\n"), *end = at + strcspn(at, " ,|\t\n");
+	/* A semicolon may also start one of the URI's own parameters. */
+	const char *next = memmem(at, end - at, ";sip", 4);
+
+	*list = next ? next : end;
+	osmo_strlcpy(uri, at,
+		     OSMO_MIN(*list - at + (*list == at || (*list)[-1] != ';'), SIP_URI_SIZE));
+	return *list != at;
+}
+
+static void check_uris(const struct table_row *row, int column)
+{
+	const char *list = row->cells[column], *why;
+	char text[SIP_URI_SIZE];
+	struct sip_uri uri;
+
+	for (int count = 1; radio_list_next(&list, text); count++) {
+		if ((why = sip_uri_parse(&uri, text)))
+			ROW_FAULT(row, "%s '%.100s' is not a SIP URI: %s", columns[column].names[0],
+				  text, why);
+		if (count == RADIO_MAX_LISTED + 1)
+			ROW_FAULT(row, "%s lists more than %d", columns[column].names[0],
+				  RADIO_MAX_LISTED);
+	}
+}
+
+static void read_position(const struct table_row *row, struct radio_config *radio)
+{
+	double latitude = NAN, longitude = NAN;
+
+	if ((*row->cells[LATITUDE] || *row->cells[LONGITUDE]) &&
+	    (!parse_degrees(&latitude, row->cells[LATITUDE], 90) ||
+	     !parse_degrees(&longitude, row->cells[LONGITUDE], 180)))
+		ROW_FAULT(
+			row,
+			"Latitude and Longitude must both be decimal degrees, such as 39.5 and -105.0");
+	radio->latitude = (float)latitude;
+	radio->longitude = (float)longitude;
+}
+
+static unsigned int widest_id_bits(const struct config *config)
+{
+	unsigned int bits = 0;
+
+	for (unsigned int i = 0; i < config->link_count && bits < 24; i++)
+		bits = OSMO_MAX(bits, link_id_bits(&config->links[i]->link));
+	return bits;
 }
 
 static unsigned int read_rights(const struct table_row *row)
@@ -115,12 +184,17 @@ static bool take_row(void *user, const struct table_row *row)
 				      .rights = read_rights(row),
 				      .name = row->cells[NAME],
 				      .user = row->cells[USER],
-				      .talkgroups = row->cells[TALKGROUPS] };
+				      .talkgroups = row->cells[TALKGROUPS],
+				      .notify = row->cells[NOTIFY],
+				      .emergency_groups = row->cells[EMERGENCY_GROUPS] };
 	const char *why = radio_visit_talkgroups(config, &radio, NULL, NULL);
 	struct sip_uri uri;
 
 	if (why)
 		ROW_FAULT(row, "Talkgroups '%.100s': %s", radio.talkgroups, why);
+	check_uris(row, NOTIFY);
+	check_uris(row, EMERGENCY_GROUPS);
+	read_position(row, &radio);
 	if (config->radio_count == CONFIG_MAX_RADIOS) {
 		ROW_FAULT(row, "there are more than %d radios", CONFIG_MAX_RADIOS);
 		return false;
@@ -130,6 +204,8 @@ static bool take_row(void *user, const struct table_row *row)
 	else if (*radio.user)
 		radio.user_key = talloc_strdup(config, uri.key);
 	why = radio_id_parse(radio.id, row->cells[ID]);
+	if (!why && strlen(radio.id) > 4 && widest_id_bits(config) == 16)
+		why = "it does not fit the 16 bits of MDC-1200, and no link carries a longer ID";
 	if (why) {
 		ROW_FAULT(row, "Radio '%.40s': %s", row->cells[ID], why);
 		return true;

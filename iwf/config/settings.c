@@ -24,11 +24,15 @@ const char *const link_type_names[] = { [LINK_USRP] = "usrp", [LINK_RTP] = "rtp"
 static const struct setting gateway_settings[] = {
 	{ "identity", value_uri, AT(identity), REQUIRED,
 	  .help = "the gateway's SIP identity, whose domain the radios share" },
-	{ "talkgroups", value_path, AT(talkgroups_path), REQUIRED,
+	{ "talkgroups", value_path, AT(talkgroups_path), "",
 	  .help = "the CSV file that maps talkgroups to MCPTT groups" },
 	{ "radios", value_path, AT(radios_path), "", .help = "a CSV file of single radios" },
 	{ "state-dir", value_path, AT(state_dir), "/var/lib/iwf",
 	  .help = "the folder for the control socket and what the gateway keeps" },
+	{ "organisation", value_text, AT(organisation), "",
+	  .help = "the organisation that alerts name" },
+	{ "priority-state-server", value_next_hop, AT(state_server), "",
+	  .help = "the address of another gateway's priority state server, in place of our own" },
 	{ "max-calls", value_integer, AT(max_calls), "", .min = 1, .max = 16000,
 	  .help = "calls at once; by default as many as the media ports allow" },
 	{ "speech-buffer", value_duration, AT(speech_buffer_ms), "5s", .min = 1 * SECONDS,
@@ -70,6 +74,9 @@ static const struct setting priority_settings[] = {
 	{ "follow-up-timeout", value_duration, AT(priority_timers.follow_up_ms), "2s", .min = 100,
 	  .max = 30 * SECONDS,
 	  .help = "the wait for the INFO after Warning 149, or for a receipt" },
+	{ "alarm-repeat-time", value_duration, AT(alarm_repeat_ms), "30s", .min = 100,
+	  .max = 1 * HOURS,
+	  .help = "an alarm this soon after the radio's last one is a repeat, not a new alert" },
 	{ "radio-emergency-limit", value_duration, AT(mes_time_limit_ms), "never",
 	  .min = 1 * SECONDS, .max = 168 * HOURS, OR_NEVER,
 	  .help = "when a radio's emergency state (MES) ends by itself" },
@@ -160,6 +167,29 @@ static const struct setting link_settings[] = {
 	{ "supervision", value_duration, AT(supervision_ms), "never", .min = 200, .max = 24 * HOURS,
 	  OR_NEVER, .help = "the silence after which a peer that always sends is down" },
 
+	{ "signalling", value_flags, AT(signalling), "none", CHOICES("mdc1200", "dtmf"),
+	  .help = "what the radios signal with, in their audio" },
+	{ "id-wait", value_duration, AT(id_wait_ms), "800ms", .max = LINK_MAX_ID_WAIT_MS,
+	  .help = "how long a call waits for its talker's ID" },
+	{ "hide-bursts", value_choice, AT(hide_bursts), "yes", CHOICES("no", "yes"),
+	  .help = "whether MDC-1200 bursts are cut out of speech, for 140 ms of delay" },
+	{ "mdc-pretime", value_duration, AT(mdc_pretime_ms), "200ms", .max = LINK_MAX_PRETIME_MS,
+	  .help = "the wait between keying and a burst that we send; lead-in counts towards it" },
+	{ "mdc-level", value_integer, AT(mdc_level_dbfs), "-12", .min = -40, .max = -3,
+	  .help = "the level in dBFS of a burst that we send" },
+	{ "emergency-start", value_code, AT(codes[COMMAND_START_EMERGENCY]), "",
+	  .help = "the statuses and DTMF code that start an emergency call" },
+	{ "emergency-cancel", value_code, AT(codes[COMMAND_CANCEL_EMERGENCY]), "",
+	  .help = "those that cancel it, and the radio's alert" },
+	{ "peril-start", value_code, AT(codes[COMMAND_START_PERIL]), "",
+	  .help = "those that start imminent peril" },
+	{ "peril-cancel", value_code, AT(codes[COMMAND_CANCEL_PERIL]), "",
+	  .help = "those that cancel it" },
+	{ "alarm-ack", value_choice, offsetof(struct link_section, alarm_ack), "accepted",
+	  CHOICES("accepted", "stored", "never"), .help = "when a radio's alarm is acknowledged" },
+	{ "location", value_location, offsetof(struct link_section, location), "",
+	  .help = "the position in alerts from radios that have none of their own" },
+
 	{ "metadata", value_choice, AT(usrp.metadata), "plain", CHOICES("none", "plain", "padded"),
 	  .only_for = "usrp", .help = "how the talker is announced to the peer" },
 	{ "talkgroup-from", value_choice, AT(usrp.talkgroup_from), "metadata",
@@ -181,6 +211,18 @@ static const struct setting link_settings[] = {
 	  .only_for = "rtp", .help = "how many routers our multicast may cross" },
 };
 
+#undef AT
+#define AT(member) offsetof(struct state_peer_config, member)
+
+static const struct setting state_peer_settings[] = {
+	{ "address", value_next_hop, AT(next_hop), REQUIRED,
+	  .help = "where the peer sends from, and is sent its NOTIFYs" },
+	{ "identity", value_uri, AT(identity), "",
+	  .help = "its SIP identity, which tells apart peers that share an IP address" },
+	{ "rights", value_flags, AT(rights), "read", CHOICES("read", "set", "cancel"),
+	  .help = "what it may do with the record of alerts" },
+};
+
 _Static_assert(ARRAY_SIZE(link_settings) <= SECTION_MAX_SETTINGS, "the longest table fits");
 
 #define TABLE(settings) settings, ARRAY_SIZE(settings)
@@ -194,4 +236,5 @@ const struct section_type section_types[SECTION_KINDS] = {
 	[SECTION_FLOOR] = { "floor", TABLE(floor_settings) },
 	[SECTION_MCPTT] = { "mcptt", TABLE(mcptt_settings) },
 	[SECTION_LINK] = { "link", TABLE(link_settings) },
+	[SECTION_STATE_PEER] = { "state-peer", TABLE(state_peer_settings) },
 };

@@ -3,7 +3,7 @@
 
 #include "iwf/config/values.h"
 
-#define SECTION_MAX_SETTINGS 32
+#define SECTION_MAX_SETTINGS 48
 
 enum section_kind {
 	SECTION_GATEWAY,
@@ -15,6 +15,7 @@ enum section_kind {
 	/* These have names, and settings in a struct of their own. */
 	SECTION_MCPTT,
 	SECTION_LINK,
+	SECTION_STATE_PEER,
 	SECTION_KINDS,
 };
 

@@ -82,6 +82,42 @@ static void check_system(const struct config *config, const struct section *sect
 		FAULT(section, "packet-time", "packet-time must be a multiple of 20ms");
 }
 
+static void check_codes(const struct section *section, const struct link_config *link)
+{
+	static const char *const keys[] = { "emergency-start", "emergency-cancel", "peril-start",
+					    "peril-cancel" };
+
+	for (int i = 0; i < LINK_COMMANDS; i++) {
+		const struct link_code *code = &link->codes[i];
+
+		if (code->statuses && !(link->signalling & SIGNALLING_MDC1200))
+			FAULT(section, keys[i], "a status needs 'signalling = mdc1200'");
+		if (*code->dtmf && !(link->signalling & SIGNALLING_DTMF))
+			FAULT(section, keys[i], "a DTMF code needs 'signalling = dtmf'");
+		for (int j = 0; j < LINK_COMMANDS; j++) {
+			const struct link_code *other = &link->codes[j];
+
+			if (j < i && (code->statuses & other->statuses))
+				FAULT(section, keys[i], "'%s' has the same status", keys[j]);
+			if (j != i && *other->dtmf && strstr(code->dtmf, other->dtmf))
+				FAULT(section, keys[i], "dialling this code would also dial '%s'",
+				      keys[j]);
+		}
+	}
+}
+
+static void check_state_peer(const struct config *config, const struct section *section)
+{
+	struct state_peer_config *peer = section->target;
+	struct sip_uri hop;
+
+	sip_uri_parse_hop(&hop, peer->next_hop);
+	peer->address = hop.hop;
+	if (config->state_server)
+		FAULT(section, "",
+		      "[state-peer] is for the gateway that is the server, and this one has 'priority-state-server' set");
+}
+
 static void check_link(const struct section *section)
 {
 	const struct section_type *type = &section_types[SECTION_LINK];
@@ -96,6 +132,7 @@ static void check_link(const struct section *section)
 			FAULT(section, setting->key, "'%s' is only for links of type %s",
 			      setting->key, setting->only_for);
 	}
+	check_codes(section, link);
 	if (link->local.u.sa.sa_family != link->remote.u.sa.sa_family)
 		FAULT(section, "remote", "'local' and 'remote' must both be IPv4 or both IPv6");
 	else if (!address_port(&link->remote) || address_is_wildcard(&link->remote))
@@ -132,7 +169,25 @@ void settings_check_section(struct config *config, const struct section *section
 	case SECTION_LINK:
 		check_link(section);
 		break;
+	case SECTION_STATE_PEER:
+		check_state_peer(config, section);
+		break;
 	default:
 		break;
 	}
+}
+
+void settings_check_whole(const struct config *config, const struct section *gateway)
+{
+	/* A priority state server alone bridges nothing. */
+	if (config->state_peer_count && !config->system_count && !config->link_count &&
+	    !config->talkgroups_path)
+		return;
+	if (!config->talkgroups_path)
+		FAULT(gateway, "",
+		      "[gateway] needs 'talkgroups': the CSV file that maps talkgroups to MCPTT groups");
+	if (!config->system_count)
+		problem(gateway->problems, gateway->path, 0, "there is no [mcptt NAME] section");
+	if (!config->link_count)
+		problem(gateway->problems, gateway->path, 0, "there is no [link NAME] section");
 }

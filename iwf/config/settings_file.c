@@ -35,18 +35,19 @@ static const char *suggestion(void *ctx, const char *word, const char *const *wo
 	return nearest ? talloc_asprintf(ctx, "; did you mean '%s'?", nearest) : "";
 }
 
+/* Appends a zeroed section to one of the configuration's lists. */
+#define APPEND(config, list, count, type, named)                                           \
+	((named)->index = (config)->count++,                                               \
+	 (config)->list = talloc_realloc(config, (config)->list, type *, (config)->count), \
+	 (config)->list[(named)->index] = talloc_zero(config, type))
+
 static void *add_named(struct config *config, enum section_kind kind, struct named_section *named)
 {
-	if (kind == SECTION_MCPTT) {
-		named->index = config->system_count++;
-		config->systems = talloc_realloc(config, config->systems, struct system_config *,
-						 config->system_count);
-		return config->systems[named->index] = talloc_zero(config, struct system_config);
-	}
-	named->index = config->link_count++;
-	config->links =
-		talloc_realloc(config, config->links, struct link_section *, config->link_count);
-	return config->links[named->index] = talloc_zero(config, struct link_section);
+	if (kind == SECTION_MCPTT)
+		return APPEND(config, systems, system_count, struct system_config, named);
+	if (kind == SECTION_LINK)
+		return APPEND(config, links, link_count, struct link_section, named);
+	return APPEND(config, state_peers, state_peer_count, struct state_peer_config, named);
 }
 
 static struct section *open_named(struct reader *reader, enum section_kind kind, const char *name)
@@ -170,6 +171,7 @@ static void read_line(struct reader *reader, char *line)
 {
 	static char inline_comments[] = ";#";
 
+	/* Only after a space, so that a URI's parameters and a DTMF code stay whole. */
 	ini_max_line = MAX_LINE + 4;
 	ini_inline_comment_prefixes = inline_comments;
 	line = trim(line);
@@ -230,9 +232,6 @@ void settings_file_read(struct config *config, const char *path, struct problems
 		if (!sections[i].faulty)
 			settings_check_section(config, &sections[i]);
 	}
-	if (!config->system_count)
-		problem(problems, path, 0, "there is no [mcptt NAME] section");
-	if (!config->link_count)
-		problem(problems, path, 0, "there is no [link NAME] section");
+	settings_check_whole(config, &sections[SECTION_GATEWAY]);
 	talloc_free(sections);
 }

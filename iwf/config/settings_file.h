@@ -19,3 +19,4 @@ void settings_file_read(struct config *config, const char *path, struct problems
 
 /* settings_check.c: what no single setting can show, and the defaults that follow from others. */
 void settings_check_section(struct config *config, const struct section *section);
+void settings_check_whole(const struct config *config, const struct section *gateway);

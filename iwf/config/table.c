@@ -123,7 +123,8 @@ static void take_row(struct table *table)
 /* What a spreadsheet puts in a broken cell also starts with "#", and must not hide the row. */
 static bool is_comment(const char *text)
 {
-	static const char *const errors[] = { "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!" };
+	static const char *const errors[] = { "#N/A",	 "#REF!", "#VALUE!", "#NAME?",
+					      "#DIV/0!", "#NUM!", "#NULL!" };
 
 	text += strspn(text, " \t");
 	for (size_t i = 0; *text == '#' && i < ARRAY_SIZE(errors); i++) {

@@ -17,7 +17,8 @@ enum {
 	LINK,
 	SYSTEM,
 	CALL_TYPE,
-	SESSION
+	SESSION,
+	TONES
 };
 
 static const struct table_column columns[] = {
@@ -28,11 +29,14 @@ static const struct table_column columns[] = {
 	[SYSTEM] = { .names = { "System" } },
 	[CALL_TYPE] = { .names = { "Call Type" } },
 	[SESSION] = { .names = { "Session" } },
+	[TONES] = { .names = { "Tones" } },
 };
 
 const char *const call_type_names[] = { "normal", "imminent-peril", "emergency", "broadcast",
 					NULL };
 static const char *const session_names[] = { MCPTT_PREARRANGED, MCPTT_CHAT, NULL };
+
+static const char *const tone_names[] = { "urgent", "all", NULL };
 
 static bool parse_number(uint32_t *number, const char *text)
 {
@@ -131,6 +135,7 @@ static bool take_row(void *user, const struct table_row *row)
 					config->system_count);
 	talkgroup.call_type = read_choice(config, row, CALL_TYPE, call_type_names);
 	talkgroup.chat = read_choice(config, row, SESSION, session_names);
+	talkgroup.announces_all = read_choice(config, row, TONES, tone_names);
 	if (talkgroup.chat && talkgroup.call_type == CALL_TYPE_BROADCAST)
 		ROW_FAULT(row, "a broadcast call needs a prearranged session, not a chat");
 	if (!numbered || why || !link)
@@ -214,7 +219,8 @@ static const struct talkgroup_config *search(const struct config *config,
 					     const struct talkgroup_config *key)
 {
 	const struct talkgroup_config **found =
-		bsearch(&key, index, config->talkgroup_count, sizeof(*index), compare);
+		index ? bsearch(&key, index, config->talkgroup_count, sizeof(*index), compare)
+		      : NULL;
 
 	return found ? *found : NULL;
 }
@@ -236,6 +242,29 @@ const struct talkgroup_config *talkgroups_find_group(const struct config *config
 		return NULL;
 	return search(config, config->by_group, compare_groups,
 		      &(struct talkgroup_config){ .group_key = group.key });
+}
+
+static bool is_in_domain(const char *text, const char *host)
+{
+	struct sip_uri uri;
+
+	return !sip_uri_parse(&uri, text) && !strcmp(uri.host, host);
+}
+
+const struct talkgroup_config *talkgroups_find_route(const struct config *config, const char *user)
+{
+	struct sip_uri uri;
+
+	if (sip_uri_parse(&uri, user))
+		return NULL;
+	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
+		const struct talkgroup_config *talkgroup = &config->talkgroups[i];
+
+		if (is_in_domain(talkgroup->group, uri.host) ||
+		    is_in_domain(talkgroup->system->peer.uri, uri.host))
+			return talkgroup;
+	}
+	return NULL;
 }
 
 const struct talkgroup_config *talkgroups_find_named(const struct config *config, const char *text,

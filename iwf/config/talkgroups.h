@@ -12,6 +12,9 @@ const struct talkgroup_config *talkgroups_find(const struct config *config,
 					       const struct link_section *link, uint32_t number);
 const struct talkgroup_config *talkgroups_find_group(const struct config *config, const char *uri);
 
+/* A talkgroup whose system serves an MCPTT user: its `uri` or its group is in the user's domain. */
+const struct talkgroup_config *talkgroups_find_route(const struct config *config, const char *user);
+
 /* By a number, a name or link/number, as a person writes it. NULL comes with why. */
 const struct talkgroup_config *talkgroups_find_named(const struct config *config, const char *text,
 						     const char **why);

@@ -9,7 +9,10 @@
 #include <strings.h>
 #include <talloc.h>
 
+#include "lmr/link_config.h"
+#include "lmr/mdc/packet.h"
 #include "media/ports.h"
+#include "sip/location.h"
 #include "sip/uri.h"
 #include "state/clock.h"
 
@@ -60,6 +63,78 @@ PARSER(value_choice)
 		return choices_text(context->ctx, setting->choices);
 	*(int *)value = index;
 	return NULL;
+}
+
+PARSER(value_flags)
+{
+	char *rest = talloc_strdup(context->ctx, text), *word;
+
+	*(unsigned int *)value = 0;
+	while ((word = strsep(&rest, ", \t"))) {
+		int index = choice_index(setting->choices, word);
+
+		if (index >= 0)
+			*(unsigned int *)value |= 1U << index;
+		else if (*word && strcasecmp(word, "none") != 0)
+			return talloc_asprintf(context->ctx, "none, or any of %s",
+					       choices_text(context->ctx, setting->choices));
+	}
+	return NULL;
+}
+
+PARSER(value_text)
+{
+	if (strlen(text) >= SIP_URI_SIZE)
+		return "at most 255 bytes long";
+	*(const char **)value = talloc_strdup(context->ctx, text);
+	return NULL;
+}
+
+PARSER(value_code)
+{
+	char *rest = talloc_strdup(context->ctx, text), *item;
+	struct link_code *code = value;
+
+	while ((item = strsep(&rest, ","))) {
+		char *kind = item + strspn(item, " \t"), *word = strchr(kind, ':');
+		int status;
+
+		if (word)
+			*word++ = '\0';
+		if (word && !strcasecmp(kind, "status") &&
+		    !osmo_str_to_int(&status, word, 10, 0, MDC_MAX_STATUS))
+			code->statuses |= 1U << status;
+		else if (word && !strcasecmp(kind, "dtmf") && !*code->dtmf && strlen(word) >= 2 &&
+			 strlen(word) < sizeof(code->dtmf) &&
+			 !word[strspn(word, "0123456789ABCD*#")])
+			OSMO_STRLCPY_ARRAY(code->dtmf, word);
+		else
+			return "status:N (0 to 15), dtmf:DIGITS (2 to 16 of them), or several with commas, as in status:3, dtmf:*911";
+	}
+	return NULL;
+}
+
+bool parse_degrees(double *degrees, const char *text, double limit)
+{
+	char copy[32], *comma, *end;
+
+	if (OSMO_STRLCPY_ARRAY(copy, text) >= sizeof(copy) || text[strspn(text, " +-.,0123456789")])
+		return false;
+	if ((comma = strchr(copy, ',')))
+		*comma = '.';
+	*degrees = strtod(copy, &end);
+	return end != copy && !end[strspn(end, " ")] && fabs(*degrees) <= limit;
+}
+
+PARSER(value_location)
+{
+	char *longitude = talloc_strdup(context->ctx, text), *latitude = strsep(&longitude, ",");
+	struct location *location = value;
+
+	location->known = longitude && !strchr(longitude, ',') &&
+			  parse_degrees(&location->latitude, latitude, 90) &&
+			  parse_degrees(&location->longitude, longitude, 180);
+	return location->known ? NULL : "latitude and longitude in degrees, as in 39.5, -105.0";
 }
 
 PARSER(value_integer)

@@ -40,11 +40,18 @@ value_parser value_resource_priority; /* const char * */
 value_parser value_host;	      /* struct osmo_sockaddr, with no port */
 value_parser value_address;	      /* struct osmo_sockaddr; the port may be left out */
 value_parser value_host_list;	      /* struct address_list */
+value_parser value_flags;	      /* unsigned int: a bit for each choice listed */
+value_parser value_text;	      /* const char * */
+value_parser value_code;	      /* struct link_code */
+value_parser value_location;	      /* struct location */
 value_parser value_port_range;	      /* struct port_range */
 
 /* Finds a word whatever its case, and whether its parts are joined by "-", "_", " " or nothing. */
 int choice_index(const char *const *choices, const char *text);
 bool same_word(const char *a, const char *b);
+
+/* Degrees, with a point or a comma. Returns false outside -limit to limit. */
+bool parse_degrees(double *degrees, const char *text, double limit);
 
 /* "a, b or c" */
 const char *choices_text(void *ctx, const char *const *choices);

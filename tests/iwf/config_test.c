@@ -105,7 +105,7 @@ TEST(a_list_reads_the_same_however_it_was_saved)
 		"\xef\xbb\xbf"
 		"County list\r\nMCPTT Group;Hex;Alpha Tag;Decimal\r\nsip:a@mc;3e9;Caf\xc3\xa9 1;1.001\r\n",
 		"TGID,Note,Name,MCPTT Group\n1.001E+03,stray \xe9,Caf\xc3\xa9 1,sip:a@mc\n",
-"TGID\tName\tMCPTT Group\r0x3E9\tCaf\xe9 1\tsip:a@mc\r",
+		"TGID\tName\tMCPTT Group\r0x3E9\tCaf\xe9 1\tsip:a@mc\r",
 		"DEC,Note,Name,MCPTT Group\n\"1,001\",\"two\nlines\",\"Caf\xc3\xa9 1\",sip:a@mc\n7,,Listed only,\n",
 	};
 	static const char narrow[] = "Talkgroup,Name,MCPTT Group\r\n1001.0,Caf\xe9 1,sip:a@mc\r\n";
@@ -134,7 +134,7 @@ TEST(bad_talkgroup_rows_name_their_line_and_cause)
 		  ":3: link 'ems' carries no talkgroup numbers" },
 		{ "16777216,sip:a@mc,fire\n", ":2: talkgroup 16777216 does not fit link 'fire'" },
 		{ "#REF!,sip:a@mc,fire\n", ":2: Talkgroup '#REF!'" },
-{ "1.000,sip:a@mc,fire\n", ":2: Talkgroup '1.000'" },
+		{ "1.000,sip:a@mc,fire\n", ":2: Talkgroup '1.000'" },
 		{ "1,fire-1,fire\n", ":2: MCPTT Group 'fire-1' is not a SIP URI" },
 		{ "1,sip:a@mc,\n", ":2: 'Link' is needed" },
 		{ "1,sip:a@mc,police\n", ":2: Link 'police': there is no [link police] section" },

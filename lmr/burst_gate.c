@@ -1,0 +1,253 @@
+#include "lmr/burst_gate.h"
+
+#include <osmocom/core/utils.h>
+#include <string.h>
+#include <talloc.h>
+
+#include "state/clock.h"
+
+/* Enough for the longest id-wait, or for sound that takes LOUD_FRAMES to count as speech. */
+#define RING 200
+/* The leader and the sync word pass before a burst shows itself. */
+#define DELAY_FRAMES 7
+/* Filters smear a burst's ends. */
+#define MARGIN_SAMPLES 40
+#define CUTS 4
+#define STALL_MS 100
+
+#define SOUND_DBFS (-48.0F)
+#define VOICED_FRAMES 3
+/* Hiss and a squelch tail are not voiced. If it goes on this long, it is an open microphone. */
+#define LOUD_FRAMES 75
+#define SHORTEST_PITCH 20
+#define LONGEST_PITCH 120
+/* A modem's tones, at 1200 Hz and up, cross zero more often than any vowel. */
+#define MODEM_CROSSINGS 44
+
+struct cut {
+	int64_t first;
+	int64_t last;
+};
+
+struct burst_gate {
+	const struct link_config *config;
+	const struct link_events *events;
+	void *user;
+
+	struct link_talker talker;
+	int64_t began_ms;
+	bool open;
+	bool will_talk;
+	bool in_burst;
+	unsigned int voiced;
+	unsigned int loud;
+	unsigned int cut_count;
+	struct cut cuts[CUTS];
+	struct osmo_timer_list stall;
+
+	/* Frames count from the transmission's first. */
+	int64_t passed;
+	int64_t judged;
+	int64_t received;
+	struct audio_frame ring[RING];
+};
+
+static void mute_bursts(const struct burst_gate *gate, int64_t index, struct audio_frame *frame)
+{
+	int64_t start = index * AUDIO_FRAME_SAMPLES;
+
+	for (unsigned int i = 0; i < OSMO_MIN(gate->cut_count, CUTS); i++) {
+		int64_t first = OSMO_MAX(gate->cuts[i].first - start, 0);
+		int64_t last = OSMO_MIN(gate->cuts[i].last - start, AUDIO_FRAME_SAMPLES - 1);
+
+		if (first <= last)
+			memset(frame->samples + first, 0,
+			       (last - first + 1) * sizeof(*frame->samples));
+	}
+}
+
+static bool is_voiced(const struct audio_frame *before, const struct audio_frame *frame)
+{
+	float x[2 * AUDIO_FRAME_SAMPLES], *now = x + AUDIO_FRAME_SAMPLES, mean = 0, energy = 0;
+	unsigned int crossings = 0;
+
+	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++)
+		mean += (float)frame->samples[i] / AUDIO_FRAME_SAMPLES;
+	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++) {
+		x[i] = (float)before->samples[i] - mean;
+		now[i] = (float)frame->samples[i] - mean;
+		energy += now[i] * now[i];
+		crossings += i && (now[i] < 0) != (now[i - 1] < 0);
+	}
+	for (int lag = SHORTEST_PITCH; lag <= LONGEST_PITCH && crossings < MODEM_CROSSINGS; lag++) {
+		float product = 0, earlier = 0;
+
+		for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++) {
+			product += now[i] * now[i - lag];
+			earlier += now[i - lag] * now[i - lag];
+		}
+		if (product > 0 && product * product > 0.45F * energy * earlier)
+			return true;
+	}
+	return false;
+}
+
+static void judge(struct burst_gate *gate, int64_t up_to)
+{
+	for (gate->judged = OSMO_MAX(gate->judged, gate->passed); gate->judged < up_to;
+	     gate->judged++) {
+		struct audio_frame frame = gate->ring[gate->judged % RING];
+
+		mute_bursts(gate, gate->judged, &frame);
+		if (audio_level_dbfs(&frame) < SOUND_DBFS)
+			continue;
+		gate->loud++;
+		gate->voiced +=
+			gate->judged && is_voiced(&gate->ring[(gate->judged - 1) % RING], &frame);
+	}
+}
+
+static bool has_speech(const struct burst_gate *gate)
+{
+	return gate->voiced >= VOICED_FRAMES || gate->loud >= LOUD_FRAMES;
+}
+
+/* What comes before the first sound is the radio's wait for its repeater. */
+static void skip_silence(struct burst_gate *gate, int64_t up_to)
+{
+	const int64_t kept = 3;
+	int64_t first = gate->passed;
+
+	for (; first < up_to; first++) {
+		struct audio_frame frame = gate->ring[first % RING];
+
+		mute_bursts(gate, first, &frame);
+		if (audio_level_dbfs(&frame) >= SOUND_DBFS - 12)
+			break;
+	}
+	gate->passed = OSMO_MAX(gate->passed, first - kept);
+}
+
+static void pass_on(struct burst_gate *gate, int64_t up_to)
+{
+	while (gate->passed < up_to) {
+		struct audio_frame frame = gate->ring[gate->passed % RING];
+
+		if (gate->config->hide_bursts)
+			mute_bursts(gate, gate->passed, &frame);
+		gate->passed++;
+		gate->events->audio(gate->user, &frame);
+	}
+}
+
+static void open_up(struct burst_gate *gate, int64_t settled)
+{
+	int64_t delay = gate->config->hide_bursts ? DELAY_FRAMES : 1;
+
+	if (gate->config->hide_bursts)
+		skip_silence(gate, settled);
+	gate->open = true;
+	gate->events->key_up(gate->user, &gate->talker,
+			     OSMO_MAX(gate->received - gate->passed - delay, 0) * AUDIO_FRAME_MS);
+}
+
+void burst_gate_put(struct burst_gate *gate, const struct audio_frame *frame, bool in_burst)
+{
+	/* Frames before this one can no longer turn out to be part of a burst. */
+	int64_t settled = in_burst ? 0 : gate->received + 1 - DELAY_FRAMES;
+	bool waited =
+		*gate->talker.radio || clock_now_ms() - gate->began_ms >= gate->config->id_wait_ms;
+
+	if (gate->open)
+		pass_on(gate, gate->received + 1 - RING);
+	gate->ring[gate->received++ % RING] = *frame;
+	gate->passed = OSMO_MAX(gate->passed, gate->received - RING);
+	gate->in_burst = in_burst;
+	if (!gate->open) {
+		judge(gate, settled);
+		/* Speech that comes in a clump must not outrun the ring while we wait. */
+		if (gate->will_talk ||
+		    (has_speech(gate) && (waited || gate->received - gate->passed == RING)))
+			open_up(gate, settled);
+	}
+	if (gate->open)
+		pass_on(gate, gate->config->hide_bursts ? settled : gate->received);
+	clock_timer_start(&gate->stall, STALL_MS);
+}
+
+/* The sender has paused, and the last of its speech must not wait for more. */
+static void on_stall(void *data)
+{
+	struct burst_gate *gate = data;
+
+	if (gate->open && !gate->in_burst)
+		pass_on(gate, gate->received);
+}
+
+void burst_gate_cut(struct burst_gate *gate, int64_t first_sample, int64_t last_sample)
+{
+	/* The oldest cut is about to be forgotten, so it is made in the frames that are still held.
+	 */
+	for (int64_t i = gate->passed; gate->config->hide_bursts && i < gate->received; i++)
+		mute_bursts(gate, i, &gate->ring[i % RING]);
+	gate->cuts[gate->cut_count++ % CUTS] =
+		(struct cut){ first_sample - MARGIN_SAMPLES, last_sample + MARGIN_SAMPLES };
+	/* A long leader may have passed for sound. */
+	if (!gate->open)
+		gate->judged = gate->voiced = gate->loud = 0;
+}
+
+void burst_gate_name(struct burst_gate *gate, const struct link_talker *talker, bool will_talk)
+{
+	bool changed = strcmp(gate->talker.radio, talker->radio) != 0 ||
+		       gate->talker.urgency != talker->urgency;
+
+	gate->talker = *talker;
+	gate->will_talk |= will_talk;
+	if (gate->open && changed)
+		gate->events->talker(gate->user, talker);
+}
+
+void burst_gate_begin(struct burst_gate *gate, const struct link_talker *talker,
+		      unsigned int held_ms)
+{
+	gate->talker = *talker;
+	gate->began_ms = clock_now_ms() - held_ms;
+	gate->open = gate->will_talk = gate->in_burst = false;
+	gate->voiced = gate->loud = gate->cut_count = 0;
+	gate->passed = gate->judged = gate->received = 0;
+}
+
+void burst_gate_end(struct burst_gate *gate, enum link_unkey reason, unsigned int lost_frames)
+{
+	osmo_timer_del(&gate->stall);
+	if (!gate->open) {
+		judge(gate, gate->received);
+		if (!has_speech(gate))
+			return;
+		open_up(gate, gate->received);
+	}
+	pass_on(gate, gate->received);
+	gate->open = false;
+	gate->events->unkey(gate->user, reason, lost_frames);
+}
+
+static int gate_destroy(struct burst_gate *gate)
+{
+	osmo_timer_del(&gate->stall);
+	return 0;
+}
+
+struct burst_gate *burst_gate_new(void *ctx, const struct link_config *config,
+				  const struct link_events *events, void *user)
+{
+	struct burst_gate *gate = talloc_zero(ctx, struct burst_gate);
+
+	OSMO_ASSERT(gate);
+	gate->config = config;
+	gate->events = events;
+	gate->user = user;
+	osmo_timer_setup(&gate->stall, on_stall, gate);
+	talloc_set_destructor(gate, gate_destroy);
+	return gate;
+}

@@ -1,0 +1,20 @@
+/* The location body of an emergency alert (TS 24.379 annex F.3). */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#define LOCATION_TYPE "application/vnd.3gpp.mcptt-location-info+xml"
+
+/* In degrees, north and east being positive. */
+struct location {
+	bool known;
+	double latitude;
+	double longitude;
+};
+
+/* An unknown location gives a report with no coordinate, which is valid. */
+char *location_encode(void *ctx, const struct location *location);
+
+/* What cannot be read is unknown: no alert is refused for its location. */
+struct location location_decode(const char *data, size_t length);
