@@ -12,7 +12,7 @@ packages_for() {
 			libjansson-dev uuid-dev
 		;;
 	demo) echo pocketsphinx-testdata ;;
-	test) echo libcmocka-dev sip-tester tshark iproute2 ;;
+	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 ;;
 	lint) echo clang-format clang-tidy shellcheck ;;
 	*)
 		echo "deps.sh: unknown job '$1'" >&2

@@ -1,0 +1,44 @@
+#include "tests/e2e/harness/voice.h"
+
+#include "media/amrwb_codec.h"
+
+#define MODE_12_65 2
+
+struct wav_clip *voice_clip(unsigned int which, unsigned int ms)
+{
+	return speech_from_first_syllable(world, which, ms / AUDIO_FRAME_MS);
+}
+
+struct audio_frame *heard_next(struct heard *heard)
+{
+	assert_true(heard->count < HEARD_MAX_FRAMES);
+	return &heard->frames[heard->count++];
+}
+
+/* The codec bends the waveform, so what was heard is compared with speech that has been through it.
+ */
+static struct audio_frame *as_coded(const struct wav_clip *said)
+{
+	struct audio_frame *frames = talloc_array(world, struct audio_frame, said->count);
+	struct amrwb_encoder *encoder = amrwb_encoder_new(frames);
+	struct amrwb_decoder *decoder = amrwb_decoder_new(frames);
+
+	for (size_t i = 0; i < said->count; i++) {
+		struct amrwb_frame coded;
+
+		amrwb_encode(encoder, &said->frames[i], MODE_12_65, &coded);
+		amrwb_decode(decoder, &coded, &frames[i]);
+	}
+	return frames;
+}
+
+void assert_heard(struct heard *heard, const struct wav_clip *said)
+{
+	assert_speech_arrived(as_coded(said), said->count, heard->frames, heard->count);
+	heard->count = 0;
+}
+
+bool heard_start_of(const struct heard *heard, const struct wav_clip *said)
+{
+	return speech_find(as_coded(said), 10, heard->frames, heard->count).likeness > 0.7;
+}
