@@ -1,4 +1,5 @@
 #include <errno.h>
+#include <unistd.h>
 
 #include "sip/internal.h"
 
@@ -61,6 +62,24 @@ static int stack_destroy(struct sip_stack *stack)
 	return 0;
 }
 
+/* sofia-sip overwrites errno before it returns, so the cause is found by trying again. */
+static int why_not_bound(const struct osmo_sockaddr *address)
+{
+	static const int types[] = { SOCK_DGRAM, SOCK_STREAM };
+	int rc = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(types) && !rc; i++) {
+		int fd = socket(address->u.sa.sa_family, types[i] | SOCK_CLOEXEC, 0);
+
+		if (fd < 0)
+			return -errno;
+		if (bind(fd, &address->u.sa, sizeof(*address)))
+			rc = -errno;
+		close(fd);
+	}
+	return rc ? rc : -EIO;
+}
+
 int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 		   const struct sip_stack_config *config, const struct sip_stack_events *events,
 		   void *user)
@@ -68,7 +87,6 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 	struct sip_stack *stack = talloc(ctx, struct sip_stack);
 	const char *url;
 	struct sip_uri identity;
-	int rc;
 
 	OSMO_ASSERT(stack);
 	sip_uri_parse(&identity, config->identity);
@@ -84,16 +102,14 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 	url = talloc_asprintf(stack, "sip:%s;transport=udp,tcp", stack->host_port);
 
 	/* The transport is the configured one at any size: trying TCP first can cost seconds. */
-	errno = 0;
 	stack->agent = nta_agent_create(sip_loop_root(loop), URL_STRING_MAKE(url), NULL, NULL,
 					NTATAG_UA(1), NTATAG_MAXSIZE(SIP_MAX_MESSAGE),
 					NTATAG_UDP_MTU(SIP_MAX_MESSAGE), NTATAG_CLIENT_RPORT(1),
 					NTATAG_USE_NAPTR(0), NTATAG_USE_SRV(0), NTATAG_MERGE_482(1),
 					TAG_END());
 	if (!stack->agent) {
-		rc = errno ? -errno : -EADDRNOTAVAIL;
 		talloc_free(stack);
-		return rc;
+		return why_not_bound(&config->listen);
 	}
 	stack->default_leg = nta_leg_tcreate(stack->agent, on_request, (nta_leg_magic_t *)stack,
 					     NTATAG_NO_DIALOG(1), TAG_END());
