@@ -31,6 +31,9 @@ struct sip_session;
 struct sip_session *sip_session_new(struct sip_peer *peer, const struct sip_session_events *events,
 				    void *user);
 
+/* Whether an INVITE's session interval can be accepted. If not, the refusal is set. */
+bool sip_session_check(struct sip_inbound *invite);
+
 /* Adopts an INVITE and takes its offer. Returns NULL, with the refusal set, if it cannot. */
 struct sip_session *sip_session_adopt(struct sip_peer *peer, struct sip_inbound *invite,
 				      const struct sip_session_events *events, void *user);

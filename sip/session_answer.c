@@ -67,14 +67,19 @@ static void adopt(struct sip_session *session, struct sip_inbound *inbound)
 	session_timer_take_request(session, inbound->sip);
 }
 
+bool sip_session_check(struct sip_inbound *invite)
+{
+	invite->reply = (struct sip_reply){ .status = 200 };
+	session_timer_check(invite);
+	return invite->reply.status == 200;
+}
+
 struct sip_session *sip_session_adopt(struct sip_peer *peer, struct sip_inbound *invite,
 				      const struct sip_session_events *events, void *user)
 {
 	struct sip_session *session = sip_session_new(peer, events, user);
 
-	invite->reply = (struct sip_reply){ .status = 200 };
-	session_timer_check(invite);
-	if (invite->reply.status == 200)
+	if (sip_session_check(invite))
 		session->leg = sip_dialog_accept(invite, session_on_request, session);
 	if (session->leg && !session_describe(session, invite->message->content.sdp))
 		sip_inbound_refuse(invite, 488, NO_SPEECH);

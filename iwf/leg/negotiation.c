@@ -49,9 +49,9 @@ void negotiation_offer(struct negotiation *negotiation, struct mcptt_sdp *offer)
 	negotiation->ours = *offer;
 }
 
-static bool is_reachable(const struct negotiation *negotiation, const struct mcptt_sdp *sdp)
+bool negotiation_can_reach(const struct osmo_sockaddr *ours, const struct mcptt_sdp *sdp)
 {
-	sa_family_t family = negotiation->speech_address.u.sa.sa_family;
+	sa_family_t family = ours->u.sa.sa_family;
 
 	return sdp->speech.u.sa.sa_family == family && !address_is_multicast(&sdp->speech) &&
 	       (!address_is_set(&sdp->floor_address) ||
@@ -100,7 +100,7 @@ bool negotiation_answer(struct negotiation *negotiation, const struct mcptt_sdp 
 	const struct mcptt_sdp_format *format = choose(negotiation, offer);
 	struct mcptt_sdp *ours = &negotiation->ours;
 
-	if (!is_reachable(negotiation, offer))
+	if (!negotiation_can_reach(&negotiation->speech_address, offer))
 		return false;
 	mcptt_sdp_init_answer(ours, offer, &negotiation->speech_address,
 			      &negotiation->floor_address);
@@ -119,7 +119,7 @@ bool negotiation_take_answer(struct negotiation *negotiation, const struct mcptt
 	uint8_t our_payload_type = format->payload_type;
 	bool asked = negotiation->ours.floor.implicit_request;
 
-	if (!is_reachable(negotiation, answer))
+	if (!negotiation_can_reach(&negotiation->speech_address, answer))
 		return false;
 	for (unsigned int i = 0; i < negotiation->ours.format_count; i++) {
 		if (negotiation->ours.formats[i].octet_aligned == format->octet_aligned)

@@ -26,3 +26,6 @@ void negotiation_offer(struct negotiation *negotiation, struct mcptt_sdp *offer)
 bool negotiation_answer(struct negotiation *negotiation, const struct mcptt_sdp *offer,
 			struct mcptt_sdp *answer);
 bool negotiation_take_answer(struct negotiation *negotiation, const struct mcptt_sdp *answer);
+
+/* Whether media can flow between our address and those in the peer's SDP. */
+bool negotiation_can_reach(const struct osmo_sockaddr *ours, const struct mcptt_sdp *sdp);

@@ -5,6 +5,7 @@
 
 #include "iwf/config/radios.h"
 #include "iwf/leg/media_plane.h"
+#include "iwf/leg/negotiation.h"
 #include "iwf/leg/server_leg.h"
 
 /* TS 24.379 12.1.1.3. Beside emergency-ind true, alert-ind false only means "no new alert". */
@@ -78,6 +79,8 @@ static bool is_acceptable(const struct server_leg *leg, const struct sip_message
 		refuse(reply, 403, WARNING_NO_ISFOCUS, "the Contact lacks isfocus");
 	else if (offer && !offer->format_count)
 		refuse(reply, 488, WARNING_NONE, "the offer has no AMR-WB speech that we can use");
+	else if (offer && !negotiation_can_reach(&leg->system->ports->address, offer))
+		refuse(reply, 488, WARNING_NONE, "the offer's media address cannot be reached");
 	else if (is_same_call(leg, request))
 		refuse(reply, 486, WARNING_NONE, "the gateway is already in this group's call");
 	else
@@ -130,6 +133,7 @@ static void accept_call(struct server_leg *leg, struct sip_inbound *inbound,
 void server_leg_take_invite(struct server_leg *leg, struct sip_inbound *inbound,
 			    const struct sip_message *request, struct sip_reply *reply)
 {
-	if (is_acceptable(leg, request, reply))
+	/* Every check comes first, since accepting ends the call that we hold. */
+	if (is_acceptable(leg, request, reply) && sip_session_check(inbound))
 		accept_call(leg, inbound, request, reply);
 }
