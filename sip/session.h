@@ -18,6 +18,8 @@ struct sip_session_events {
 	bool (*still_wanted)(void *user);
 	/* The Resource-Priority of a session refresh, as things stand now. */
 	const char *(*refresh_priority)(void *user);
+	/* The 2xx to a session refresh. May be NULL. */
+	void (*refreshed)(void *user, const struct sip_message *response);
 	/* A re-INVITE, UPDATE or INFO. `reply` says what we will answer, and may be changed. */
 	void (*request)(void *user, const struct sip_message *request, struct sip_reply *reply);
 	/* The peer has acknowledged our 2xx. May be NULL. */

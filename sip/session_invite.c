@@ -103,6 +103,8 @@ static void take_success(struct sip_session *session, const struct sip_message *
 		report(session, &unusable);
 	} else if (!session->outgoing_is_refresh) {
 		report(session, response);
+	} else if (session->events->refreshed) {
+		session->events->refreshed(session->user, response);
 	}
 	if (session->bad_sdp && session->events)
 		session_fail(session, "the peer's SDP has no AMR-WB speech that we can use");

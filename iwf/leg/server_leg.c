@@ -125,6 +125,17 @@ static const char *on_refresh_priority(void *user)
 	return priority_text(leg, leg->leg.events->level(leg->leg.user, leg->call->radio));
 }
 
+/* Like a first INVITE, it can tell of a state but cannot end one. */
+static void on_refreshed(void *user, const struct sip_message *response)
+{
+	struct leg *leg = user;
+
+	if (response->content.info)
+		leg->events->announced(leg->user, CARRIER_INVITE,
+				       &response->content.info->indicators,
+				       "the answer to a session refresh");
+}
+
 static void on_request(void *user, const struct sip_message *request, struct sip_reply *reply)
 {
 	struct server_leg *leg = user;
@@ -157,6 +168,7 @@ const struct sip_session_events server_session_events = {
 	.answered = on_answered,
 	.still_wanted = on_still_wanted,
 	.refresh_priority = on_refresh_priority,
+	.refreshed = on_refreshed,
 	.request = on_request,
 	.acknowledged = on_acknowledged,
 	.ended = on_ended,
