@@ -18,6 +18,8 @@ struct sip_session_events {
 	bool (*still_wanted)(void *user);
 	/* The Resource-Priority of a session refresh, as things stand now. */
 	const char *(*refresh_priority)(void *user);
+	/* The 2xx to a session refresh. May be NULL. */
+	void (*refreshed)(void *user, const struct sip_message *response);
 	/* A re-INVITE, UPDATE or INFO. `reply` says what we will answer, and may be changed. */
 	void (*request)(void *user, const struct sip_message *request, struct sip_reply *reply);
 	/* The peer has acknowledged our 2xx. May be NULL. */
@@ -30,6 +32,9 @@ struct sip_session;
 /* For a call that we start with sip_session_invite(). The events must outlive the session. */
 struct sip_session *sip_session_new(struct sip_peer *peer, const struct sip_session_events *events,
 				    void *user);
+
+/* Whether an INVITE's session interval can be accepted. If not, the refusal is set. */
+bool sip_session_check(struct sip_inbound *invite);
 
 /* Adopts an INVITE and takes its offer. Returns NULL, with the refusal set, if it cannot. */
 struct sip_session *sip_session_adopt(struct sip_peer *peer, struct sip_inbound *invite,
