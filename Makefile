@@ -1,6 +1,7 @@
 # make         build build/bin/iwf and build/bin/iwf-sim
 # make demo    play a narrated incident through the daemon
 # make test    run every test (TESTS=word runs those whose path holds the word)
+# make bench   measure the modem and the codecs
 # make lint    formatting, static analysis, include rules, shell scripts
 # make deps    install the Debian packages that are missing
 #
@@ -12,7 +13,7 @@ JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 SUBMAKE := $(MAKE) --no-print-directory $(JOBS)
 
 LIBRARIES := sofia-sip-ua libxml-2.0 libuv libosmocore talloc vo-amrwbenc opencore-amrwb \
-	speexdsp spandsp sndfile inih jansson uuid
+	speexdsp spandsp sndfile inih jansson uuid sqlite3
 # Looked up on first use, so that `make deps` can run before the libraries exist.
 LIBRARY_CFLAGS = $(eval LIBRARY_CFLAGS := $(patsubst -I%,-isystem %,$(filter-out -I/usr/include/, \
 	$(shell pkg-config --cflags $(LIBRARIES)))))$(LIBRARY_CFLAGS)
@@ -33,12 +34,13 @@ ALL_SOURCES := $(call sources,$(FOLDERS))
 ALL_HEADERS := $(shell find $(FOLDERS) -name '*.h')
 CORE_SOURCES := $(filter-out iwf/main.c,$(call sources,state media lmr sip iwf))
 TEST_SOURCES := $(filter %_test.c,$(ALL_SOURCES))
-TEST_SUPPORT := $(filter-out %_test.c,$(call sources,tests))
+BENCH_SOURCES := $(filter %_bench.c,$(ALL_SOURCES))
+TEST_SUPPORT := $(filter-out %_test.c %_bench.c,$(call sources,tests))
 TEST_PROGRAMS := $(strip $(foreach t,$(TEST_SOURCES:%.c=$(BUILD)/%), \
 	$(if $(TESTS),$(if $(findstring $(TESTS),$(t)),$(t)),$(t))))
 PROGRAMS := $(BUILD)/bin/iwf $(BUILD)/bin/iwf-sim
 
-.PHONY: all deps demo test test-programs lint tidy format clean
+.PHONY: all deps demo test bench test-programs lint tidy format clean
 .SECONDARY:
 
 all: $(PROGRAMS)
@@ -57,6 +59,11 @@ test:
 	@scripts/run-tests.sh $(BUILD) $(TEST_PROGRAMS)
 
 test-programs: $(TEST_PROGRAMS)
+
+bench:
+	@scripts/deps.sh build demo test
+	@$(SUBMAKE) -s $(BENCH_SOURCES:%.c=$(BUILD)/%)
+	@set -e; for bench in $(BENCH_SOURCES:%.c=$(BUILD)/%); do echo "$$bench"; $$bench; done
 
 lint:
 	@scripts/deps.sh build test lint
@@ -91,7 +98,7 @@ $(PROGRAMS):
 	@echo "  LINK  $@"
 	@$(LINK)
 
-$(BUILD)/tests/%_test: $(BUILD)/obj/tests/%_test.o $(BUILD)/libtests.a $(BUILD)/libiwf.a
+$(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(BUILD)/libtests.a $(BUILD)/libiwf.a
 	@mkdir -p $(@D)
 	@$(LINK) -lcmocka
 

@@ -37,10 +37,20 @@ static void on_stop_timer(void *data)
 {
 	struct gateway *gateway = data;
 
-	if (mcptt_side_is_quiet(gateway->parts.mcptt) || clock_now_ms() >= gateway->stop_by_ms)
+	if (sip_stack_is_quiet(sip_port_stack(gateway->parts.port)) ||
+	    clock_now_ms() >= gateway->stop_by_ms)
 		sip_loop_stop(gateway->loop);
 	else
 		clock_timer_start(&gateway->stop_timer, STOP_POLL_MS);
+}
+
+/* Everything that could start something new. */
+static void close_front(struct gateway *gateway)
+{
+	TALLOC_FREE(gateway->parts.state_client);
+	TALLOC_FREE(gateway->parts.state_server);
+	TALLOC_FREE(gateway->parts.bridge);
+	TALLOC_FREE(gateway->control);
 }
 
 static void on_signal(uv_signal_t *handle, int number)
@@ -56,8 +66,7 @@ static void on_signal(uv_signal_t *handle, int number)
 	if (gateway->stop_by_ms)
 		return;
 	log_event(LEVEL_INFO, "gateway.stopping", LOG_TEXT("reason", strsignal(number)));
-	TALLOC_FREE(gateway->parts.bridge);
-	TALLOC_FREE(gateway->control);
+	close_front(gateway);
 	mcptt_side_stop(gateway->parts.mcptt);
 	gateway->stop_by_ms = clock_now_ms() + STOP_GRACE_MS;
 	clock_timer_start(&gateway->stop_timer, 0);
@@ -121,15 +130,31 @@ static const char *start(struct gateway *gateway, void *ctx)
 		uv_signal_start(&gateway->signals[i], on_signal, handled_signals[i]);
 	}
 
-	gateway->parts.mcptt = mcptt_side_open(ctx, gateway->loop, config, &why);
+	gateway->parts.store = store_open(ctx, sip_loop_uv(gateway->loop), config->state_dir);
+	gateway->parts.port = sip_port_open(ctx, gateway->loop, config, &why);
+	if (!gateway->parts.port)
+		return why;
+	gateway->parts.mcptt =
+		mcptt_side_open(ctx, sip_loop_uv(gateway->loop), gateway->parts.port, config, &why);
 	if (!gateway->parts.mcptt)
 		return why;
-	gateway->parts.bridge = bridge_open(ctx, config, &sides, &why);
+	gateway->parts.bridge = bridge_open(ctx, config, &sides, gateway->parts.store, &why);
 	if (!gateway->parts.bridge)
 		return why;
+	if (config->state_server)
+		gateway->parts.state_client = state_client_open(
+			ctx, config, gateway->parts.port, bridge_alerts(gateway->parts.bridge));
+	else
+		gateway->parts.state_server = state_server_open(
+			ctx, config, gateway->parts.port, bridge_alerts(gateway->parts.bridge),
+			gateway->parts.store);
+
 	rc = control_server_open(&gateway->control, ctx, sip_loop_uv(gateway->loop),
 				 gateway->state_dir_fd, commands_handle, &gateway->parts);
-	if (rc)
+	/* A full disk costs the commands, and must not cost the bridge. */
+	if (rc == -ENOSPC || rc == -EDQUOT || rc == -EROFS)
+		log_event(LEVEL_ERROR, "control.failed", LOG_TEXT("reason", strerror(-rc)));
+	else if (rc)
 		return talloc_asprintf(ctx, "the control socket in %s: %s", config->state_dir,
 				       strerror(-rc));
 	return NULL;
@@ -144,20 +169,21 @@ const char *gateway_run(void *ctx, const struct config *config)
 	osmo_timer_setup(&gateway.stop_timer, on_stop_timer, &gateway);
 	why = start(&gateway, ctx);
 	if (!why) {
-		log_event(LEVEL_INFO, "gateway.ready", LOG_TEXT("version", IWF_VERSION),
-			  LOG_TEXT("sip",
-				   address_format(mcptt_side_address(gateway.parts.mcptt)).text),
-			  LOG_NUMBER("talkgroups", config->talkgroup_count),
-			  LOG_NUMBER("links", config->link_count),
-			  LOG_NUMBER("systems", config->system_count));
+		log_event(
+			LEVEL_INFO, "gateway.ready", LOG_TEXT("version", IWF_VERSION),
+			LOG_TEXT("sip", address_format(sip_port_address(gateway.parts.port)).text),
+			LOG_NUMBER("talkgroups", config->talkgroup_count),
+			LOG_NUMBER("links", config->link_count),
+			LOG_NUMBER("systems", config->system_count));
 		sip_loop_run(gateway.loop);
 	} else if (strcmp(config->log.to, "stderr") != 0) {
 		log_event(LEVEL_ERROR, "gateway.failed", LOG_TEXT("reason", why));
 	}
 
-	talloc_free(gateway.parts.bridge);
-	talloc_free(gateway.control);
+	close_front(&gateway);
 	talloc_free(gateway.parts.mcptt);
+	talloc_free(gateway.parts.port);
+	talloc_free(gateway.parts.store);
 	talloc_free(gateway.loop);
 	talloc_free(gateway.log);
 	if (gateway.state_dir_fd >= 0)

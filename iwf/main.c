@@ -11,6 +11,8 @@
 
 static const char *const start_or_cancel[] = { "start", "cancel", NULL };
 
+static const char *const raise_or_cancel[] = { "raise", "cancel", NULL };
+
 static const struct command {
 	const char *name;
 	int (*run)(const struct invocation *invocation);
@@ -29,6 +31,8 @@ static const struct command {
 	{ "emergency", command_priority, start_or_cancel, false,
 	  " start|cancel TALKGROUP [--radio ID]",
 	  "Start or cancel an emergency call, and wait for the answer" },
+	{ "alert", command_priority, raise_or_cancel, false, " raise|cancel TALKGROUP [--radio ID]",
+	  "Raise an emergency alert, or cancel one; --user URI cancels an MCPTT user's" },
 };
 
 /* Of one command, or for NULL of all. */
@@ -84,6 +88,9 @@ static int dispatch(struct invocation *invocation, char *const *words, int count
 	if (command->actions && strcmp(words[1], command->actions[0]) != 0 &&
 	    strcmp(words[1], command->actions[1]) != 0)
 		return misuse(command, "unknown action", words[1]);
+	if (invocation->user && (command->actions != raise_or_cancel ||
+				 strcmp(words[1], "cancel") != 0 || invocation->radio))
+		return misuse(command, "only `alert cancel`, without --radio, takes", "--user");
 	invocation->command = command->name;
 	invocation->operands = words + 1;
 	return command->run(invocation);
@@ -92,9 +99,13 @@ static int dispatch(struct invocation *invocation, char *const *words, int count
 int main(int argc, char **argv)
 {
 	static const struct option options[] = {
-		{ "config", required_argument, NULL, 'c' }, { "json", no_argument, NULL, 'j' },
-		{ "radio", required_argument, NULL, 'r' },  { "help", no_argument, NULL, 'h' },
-		{ "version", no_argument, NULL, 'V' },	    { NULL, 0, NULL, 0 },
+		{ "config", required_argument, NULL, 'c' },
+		{ "json", no_argument, NULL, 'j' },
+		{ "radio", required_argument, NULL, 'r' },
+		{ "user", required_argument, NULL, 'u' },
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'V' },
+		{ NULL, 0, NULL, 0 },
 	};
 	struct invocation invocation = { .config_path = CONFIG_DEFAULT_PATH };
 	bool help = false;
@@ -107,6 +118,8 @@ int main(int argc, char **argv)
 			invocation.json = true;
 		else if (option == 'r')
 			invocation.radio = optarg;
+		else if (option == 'u')
+			invocation.user = optarg;
 		else if (option == 'h')
 			help = true;
 		else if (option == 'V')

@@ -12,6 +12,7 @@ enum tone {
 	TONE_CALL,    /* a normal call has been set up */
 	TONE_IMMINENT_PERIL,
 	TONE_EMERGENCY,
+	TONE_CARRIER, /* silence, to key the transmitter for a burst */
 };
 
 /* Writes the tone's frame of that number. Returns false once the tone is over. */

@@ -26,7 +26,9 @@ uri = sip:ctrl@mc.example.com
 next-hop = sip:$ip:25070;transport=tcp
 
 [link fire]
-type = usrp
+type = rtp
+signalling = mdc1200
+location = 39.5, -105.0
 local = $ip:24001
 remote = $ip:22001
 EOF
@@ -56,8 +58,8 @@ abridge() {
 	tee gateway.log | sed -u -n -E \
 		-e 's/.* priority\.changed .* radio=([0-9A-F]+) .* from="([^"]*)" to="([^"]*)".*/radio \1: \2 -> \3/p' \
 		-e 's/.* talk\.started .* (radio|user)=([^ ]*) .*access_ms=([0-9]*).*/\1 \2 is talking, after \3 ms/p' \
-		-e 's/.* (call\.started|call\.ended|gateway\.ready|system\.up) .*/\1/p' \
-		-e 's/^[^ ]* (warning|error) +/\1: /p' -e '/^iwf: /p'
+		-e 's/.* (call\.started|call\.ended|alert\.[a-z]*|gateway\.ready|system\.up) .*/\1/p' \
+		-e 's/^[^ ]* error +/error: /p' -e '/^iwf: /p'
 }
 
 shown=0 mark=0
@@ -109,7 +111,7 @@ exec 3>server.steps
 expect 'server +listening'
 "$bin/iwf" run -c iwf.conf 3>&- 2> >(exec 3>&- && abridge | tell gateway) &
 pids=($! "${pids[@]}")
-"$bin/iwf-sim" radio --local "$ip:22001" --remote "$ip:24001" --id 1234 --talkgroup 101 \
+"$bin/iwf-sim" radio --local "$ip:22001" --remote "$ip:24001" --type rtp --mdc 1234 \
 	--record radio-heard.wav - <radio.steps > >(exec 3>&- && tell radio) 2>&1 3>&- &
 pids+=($!)
 exec 4>radio.steps
@@ -122,12 +124,12 @@ expect 'server +INVITE from sip:1234@.*no indicator, Resource-Priority mcpttp.0$
 
 scene "2. The dispatcher answers."
 echo "talk $speech-0930.wav" >&3
-expect "radio +heard the gateway on talkgroup 101 $speech_heard"
+expect "radio +heard the gateway $speech_heard"
 
 scene "3. Imminent peril is declared for the radio."
 operator peril start 101 --radio 1234
 expect 're-INVITE .*imminentperil-ind true, Resource-Priority mcpttp.8$' \
-	'> MIGC 3: imminent-peril-call-granted' '> MIG 2: in-progress'
+	'> MIGC 3: imminent-peril-call-granted' '> MIG 2: in-progress' 'radio +heard a tone'
 
 scene "4. The call ends. The group stays in imminent peril."
 echo hangup >&3
@@ -137,19 +139,24 @@ scene "5. The next call still carries that priority, with no indicator in its bo
 echo "talk $speech-0930.wav" >&4
 expect 'server +INVITE .*no indicator, Resource-Priority mcpttp.8$' "server +heard .* $speech_heard"
 
-scene "6. An emergency overrides imminent peril."
-operator emergency start 101 --radio 1234
-expect 're-INVITE .*emergency-ind true, Resource-Priority mcpttp.15$' '> MES set' \
-	'> MEGC 3: emergency-call-granted' '> MIG 1: no-imminent-peril'
-echo "talk $speech-0880.wav" >&4
-expect "server +heard .* $speech_heard"
-echo "   \$ iwf status"
-"$bin/iwf" status -c iwf.conf | sed -n '1,5s/^/   /p'
+scene "6. The firefighter presses the emergency button. The radio is answered once dispatch has it."
+echo alarm >&4
+expect '> MES set' 'MESSAGE from sip:1234@.*alert-ind true at 39.5000, -105.0000' \
+	'> MEA 3: emergency-alert-initiated' 'alarm is acknowledged' 'heard a tone or a burst'
 
-scene "7. The emergency is cancelled. A cancel goes at normal priority."
+scene "7. The radio's next key-up is an emergency call, which overrides imminent peril."
+echo "talk $speech-0880.wav" >&4
+expect 're-INVITE .*emergency-ind true, Resource-Priority mcpttp.15$' \
+	'> MEGC 3: emergency-call-granted' '> MIG 1: no-imminent-peril' "server +heard .* $speech_heard" \
+	'radio +heard a tone'
+echo "   \$ iwf status"
+"$bin/iwf" status -c iwf.conf | sed -n '1,8s/^/   /p'
+
+scene "8. The alert and the emergency are cancelled. A cancel goes at normal priority."
+operator alert cancel 101 --radio 1234
 operator emergency cancel 101 --radio 1234
 expect 're-INVITE .*emergency-ind false, Resource-Priority mcpttp.0$' '> MES clear' \
-	'> MEG 1: no-emergency'
+	'> MEA 1: no-alert' '> MEG 1: no-emergency'
 
 scene "Every step happened. What each side heard, and the gateway's whole log:"
 printf '   %s\n' "$out/dispatcher-heard.wav" "$out/radio-heard.wav" "$out/gateway.log"

@@ -109,6 +109,18 @@ static void step_priority(void *user, const char *name)
 		group_set_state(server->current, state);
 }
 
+static void step_alert(void *user, const char *action)
+{
+	struct server *server = user;
+
+	if (strcmp(action, "raise") != 0 && strcmp(action, "cancel") != 0)
+		script_fail(server->script, "alert: it must be raise or cancel");
+	else if (!server->current)
+		script_fail(server->script, "alert: put `group GROUP` or `call GROUP` first");
+	else
+		group_alert(server->current, !strcmp(action, "raise"));
+}
+
 static void step_hang_up(void *user, const char *unused)
 {
 	struct server *server = user;
@@ -124,6 +136,7 @@ static const struct step steps[] = {
 	{ "talk", "FILE", "Take the floor and play a WAV file", step_talk },
 	{ "listen", NULL, "Wait up to 30 s for a transmission to end", step_listen },
 	{ "priority", "STATE", "Announce normal, imminent-peril or emergency", step_priority },
+	{ "alert", "ACTION", "Raise or cancel the dispatcher's emergency alert", step_alert },
 	{ "hangup", NULL, "End the call", step_hang_up },
 	{ "group", "GROUP", "Choose the group for the steps that follow", step_group },
 	{ NULL, NULL, NULL, NULL },

@@ -46,9 +46,10 @@ void group_take_invite(struct group *group, struct sip_inbound *inbound,
 		       const struct sip_message *request, struct sip_reply *reply);
 void group_take_message(struct group *group, const struct sip_message *request,
 			struct sip_reply *reply);
-/* Each of these two ends the script's step when the gateway has answered. */
+/* Each of these three ends the script's step when the gateway has answered. */
 void group_call(struct group *group);
 void group_set_state(struct group *group, enum urgency state);
+void group_alert(struct group *group, bool stands);
 void group_hang_up(struct group *group);
 
 /* server_affiliation.c */

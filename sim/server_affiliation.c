@@ -52,7 +52,7 @@ void group_take_publish(struct group *group, const struct sip_message *request,
 		sip_notifier_changed(member->notifier);
 }
 
-static void on_describe(void *user, void *ctx, struct sip_content *content)
+static bool on_describe(void *user, void *ctx, struct sip_content *content)
 {
 	struct member *member = user;
 	struct presence_client *client = talloc(ctx, struct presence_client);
@@ -63,6 +63,7 @@ static void on_describe(void *user, void *ctx, struct sip_content *content)
 					    *member->client_id ? member->client_id : NULL };
 	*presence = (struct presence){ member->group->uri, member->publication_id, client, 1 };
 	content->presence = presence;
+	return false;
 }
 
 static void on_ended(void *user)

@@ -100,7 +100,7 @@ void server_floor_talk(struct server_floor *floor, const char *path)
 static void stop_hearing(struct server_floor *floor)
 {
 	amrwb_receiver_finish(floor->receiver);
-	ears_finish(&floor->group->server->ears, floor->talker);
+	ears_finish(&floor->group->server->ears, floor->talker, true);
 }
 
 static void grant(struct server_floor *floor)

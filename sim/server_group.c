@@ -13,7 +13,7 @@ struct group *group_find(struct server *server, const char *uri)
 {
 	struct group *group;
 
-	if (!sip_uri_equal(uri, uri))
+	if (!sip_uri_is_valid(uri))
 		return NULL;
 	llist_for_each_entry(group, &server->groups, in_server) {
 		if (sip_uri_equal(group->uri, uri))
@@ -211,6 +211,40 @@ static void address_to_gateway(struct mcptt_info *info, const struct group *grou
 	OSMO_STRLCPY_ARRAY(info->calling_group, group->uri);
 }
 
+/* 12.1.3.1, 6.3.3.1.20 */
+static void take_alert(struct group *group, const struct sip_message *request,
+		       struct sip_reply *reply)
+{
+	const struct mcptt_info *info = request->content.info;
+	const struct location *location = request->content.location;
+	struct mcptt_info receipt = { .indicators.alert = info->indicators.alert,
+				      .alert_received = INDICATOR_TRUE };
+	char place[64] = "";
+
+	if (location && location->known)
+		snprintf(place, sizeof(place), " at %.4f, %.4f", location->latitude,
+			 location->longitude);
+	say("MESSAGE from %s: alert-ind %s%s", info->calling_user,
+	    info->indicators.alert == INDICATOR_TRUE ? "true" : "false", place);
+	*reply = (struct sip_reply){ .status = 200 };
+	group->server->current = group;
+	OSMO_STRLCPY_ARRAY(receipt.request_uri, info->calling_user);
+	OSMO_STRLCPY_ARRAY(receipt.client_id, info->client_id);
+	sip_peer_message(group->server->peer, &(struct sip_content){ .info = &receipt }, NULL,
+			 NULL);
+}
+
+void group_alert(struct group *group, bool stands)
+{
+	struct mcptt_info info = { .indicators.alert = stands ? INDICATOR_TRUE : INDICATOR_FALSE };
+
+	address_to_gateway(&info, group);
+	group->server->waiting = group;
+	say("sent MESSAGE: alert-ind %s", stands ? "true" : "false");
+	sip_peer_message(group->server->peer, &(struct sip_content){ .info = &info }, on_response,
+			 group);
+}
+
 void group_take_message(struct group *group, const struct sip_message *request,
 			struct sip_reply *reply)
 {
@@ -218,6 +252,10 @@ void group_take_message(struct group *group, const struct sip_message *request,
 	struct mcptt_info receipt = { .indicators = { .emergency = INDICATOR_FALSE,
 						      .emergency_received = INDICATOR_TRUE } };
 
+	if (info->indicators.alert && !info->indicators.emergency) {
+		take_alert(group, request, reply);
+		return;
+	}
 	if (!take_request(group, "MESSAGE", request, reply) ||
 	    info->indicators.emergency != INDICATOR_FALSE)
 		return;

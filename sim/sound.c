@@ -1,6 +1,7 @@
 #include "sim/sound.h"
 
 #include <osmocom/core/utils.h>
+#include <string.h>
 #include <talloc.h>
 
 /* Keeps the transmissions in a recording apart. */
@@ -38,10 +39,10 @@ struct player *player_start(void *ctx, struct script *script, const char *path, 
 			    void *user)
 {
 	struct player *player = talloc_zero(ctx, struct player);
-	const char *why;
+	const char *why = "";
 
 	OSMO_ASSERT(player);
-	player->clip = wav_read(player, path, &why);
+	player->clip = path ? wav_read(player, path, &why) : talloc_zero(player, struct wav_clip);
 	if (!player->clip) {
 		script_fail(script, "cannot play %s: %s", path, why);
 		talloc_free(player);
@@ -53,6 +54,17 @@ struct player *player_start(void *ctx, struct script *script, const char *path, 
 	clock_timer_start(&player->timer, 0);
 	talloc_set_destructor(player, player_destroy);
 	return player;
+}
+
+void player_prepend(struct player *player, const struct audio_frame *frames, size_t count)
+{
+	struct wav_clip *clip = player->clip;
+
+	clip->frames = talloc_realloc(clip, clip->frames, struct audio_frame, clip->count + count);
+	OSMO_ASSERT(clip->frames);
+	memmove(clip->frames + count, clip->frames, clip->count * sizeof(*frames));
+	memcpy(clip->frames, frames, count * sizeof(*frames));
+	clip->count += count;
 }
 
 bool ears_record(struct ears *ears, void *ctx, const char *path)
@@ -82,7 +94,7 @@ void ears_frame(struct ears *ears, const struct audio_frame *frame)
 	record(ears, frame);
 }
 
-void ears_finish(struct ears *ears, const char *talker)
+void ears_finish(struct ears *ears, const char *talker, bool counts)
 {
 	if (!ears->frames)
 		return;
@@ -91,8 +103,8 @@ void ears_finish(struct ears *ears, const char *talker)
 	for (int i = 0; i < GAP_FRAMES; i++)
 		record(ears, &(struct audio_frame){ 0 });
 	ears->frames = 0;
-	ears->unclaimed++;
-	if (ears->listening)
+	ears->unclaimed += counts;
+	if (ears->listening && counts)
 		ears_listen(ears);
 }
 

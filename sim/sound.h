@@ -14,9 +14,12 @@ typedef void player_fn(void *user, const struct audio_frame *frame);
 /* Freeing it with talloc stops it. It may be freed from the callback that brings NULL. */
 struct player;
 
-/* Returns NULL after failing the script's step. */
+/* With no path it plays only what is added. Returns NULL after failing the script's step. */
 struct player *player_start(void *ctx, struct script *script, const char *path, player_fn *output,
 			    void *user);
+
+/* Puts frames ahead of the file. Call it before the loop runs again. */
+void player_prepend(struct player *player, const struct audio_frame *frames, size_t count);
 
 /* Zero it and set the script. */
 struct ears {
@@ -31,7 +34,8 @@ struct ears {
 /* Returns false after saying why the file cannot be made. A NULL path records nothing. */
 bool ears_record(struct ears *ears, void *ctx, const char *path);
 void ears_frame(struct ears *ears, const struct audio_frame *frame);
-void ears_finish(struct ears *ears, const char *talker);
+/* `counts`: whether it is what a `listen` step waits for. */
+void ears_finish(struct ears *ears, const char *talker, bool counts);
 
 /* The `listen` step: it is done when one more transmission has been heard to its end. */
 void ears_listen(struct ears *ears);

@@ -10,6 +10,7 @@
 #define MAX_OPEN_PUBLISHES 16
 #define PUBLISH_TIMEOUT_MS 8000
 #define NOTIFY_TIMEOUT_MS 5000
+#define SUBSCRIPTION_REFRESH_MS 600000
 #define FIRST_RETRY_MS 2000
 #define LAST_RETRY_MS 300000
 #define LONGEST_REFRESH_S 86400
@@ -173,9 +174,12 @@ static void on_published(void *user, const struct sip_message *response, const s
 static void subscribe(struct affiliation *affiliation, const struct mcptt_info *info)
 {
 	static const struct sip_subscription_events events = { on_notified, on_subscription_ended };
-	struct sip_subscription_request request = {
-		"presence", PRESENCE_TYPE, { .info = info, .filter_user = affiliation->member }
-	};
+	struct sip_subscription_request request = { "presence",
+						    PRESENCE_TYPE,
+						    { .info = info,
+						      .filter_user = affiliation->member },
+						    SUBSCRIPTION_REFRESH_MS,
+						    SIP_TRANSACTION_MS };
 
 	affiliation->subscription =
 		sip_subscribe(affiliation, affiliation->set->peer, &request, &events, affiliation);

@@ -128,3 +128,40 @@ void sip_inbound_finish(struct sip_inbound *inbound)
 	}
 	talloc_free(inbound);
 }
+
+struct sip_deferred {
+	struct sip_stack *stack;
+	nta_incoming_t *transaction;
+};
+
+static int deferred_destroy(struct sip_deferred *deferred)
+{
+	nta_incoming_destroy(deferred->transaction);
+	return 0;
+}
+
+struct sip_deferred *sip_inbound_defer(void *ctx, struct sip_inbound *inbound)
+{
+	struct sip_deferred *deferred = talloc(ctx, struct sip_deferred);
+
+	OSMO_ASSERT(deferred);
+	*deferred = (struct sip_deferred){ inbound->stack, inbound->transaction };
+	inbound->transaction = NULL;
+	talloc_set_destructor(deferred, deferred_destroy);
+	return deferred;
+}
+
+/* RFC 3903 6 requires both header fields, though what is published here never expires. */
+void sip_deferred_reply(struct sip_deferred *deferred, const struct sip_reply *reply)
+{
+	char tag[17];
+
+	sip_random_text(tag, sizeof(tag));
+	sip_respond(deferred->stack, deferred->transaction, reply,
+		    sip_is_success(reply->status)
+			    ? talloc_asprintf(deferred, "SIP-ETag: %s\r\nExpires: %lu\r\n", tag,
+					      SIP_EXPIRES_FOR_EVER)
+			    : "",
+		    NULL);
+	talloc_free(deferred);
+}

@@ -24,6 +24,10 @@ struct sip_body sip_body_encode(void *ctx, const char *sdp, const struct sip_con
 		add_part(&parts, MCPTT_SDP_TYPE, sdp);
 	if (content->info)
 		add_part(&parts, MCPTT_INFO_TYPE, mcptt_info_encode(ctx, content->info));
+	if (content->location)
+		add_part(&parts, LOCATION_TYPE, location_encode(ctx, content->location));
+	if (content->state)
+		add_part(&parts, PRIORITY_STATE_TYPE, priority_state_encode(ctx, content->state));
 	if (content->presence)
 		add_part(&parts, PRESENCE_TYPE, presence_encode(ctx, content->presence));
 	if (content->filter_user)
@@ -65,6 +69,12 @@ static void decode_part(struct sip_message *message, const struct body_part *par
 
 		why = mcptt_sdp_decode(sdp, part->data, part->length);
 		content->sdp = why ? NULL : sdp;
+	} else if (!content->location && !strcmp(part->type, LOCATION_TYPE)) {
+		struct location location = location_decode(part->data, part->length);
+
+		content->location = talloc_memdup(message, &location, sizeof(location));
+	} else if (!content->state && !strcmp(part->type, PRIORITY_STATE_TYPE)) {
+		content->state = priority_state_decode(message, part->data, part->length, &why);
 	} else if (!content->presence && !strcmp(part->type, PRESENCE_TYPE)) {
 		content->presence = presence_decode(message, part->data, part->length);
 		why = content->presence ? NULL : "the presence body is not well-formed";
@@ -119,6 +129,17 @@ static bool names_mcptt(const sip_t *sip)
 	return service && strcasestr(service, SIP_ICSI);
 }
 
+static const char *identity_of(void *ctx, const sip_t *sip)
+{
+	const char *asserted = sip_message_header(sip, "P-Asserted-Identity");
+	char text[SIP_URI_SIZE] = "";
+
+	if (asserted && (asserted = strcasestr(asserted, "sip:")))
+		return talloc_strndup(ctx, asserted, strcspn(asserted, ">, "));
+	url_e(text, sizeof(text), sip->sip_from->a_url);
+	return talloc_strndup(ctx, text, sizeof(text) - 1);
+}
+
 struct sip_message *sip_message_local(void *ctx, int status, const char *summary)
 {
 	struct sip_message *message = talloc(ctx, struct sip_message);
@@ -128,6 +149,8 @@ struct sip_message *sip_message_local(void *ctx, int status, const char *summary
 					 .local = true,
 					 .summary = talloc_strdup(message, summary),
 					 .resource_priority = "",
+					 .identity = "",
+					 .event = "",
 					 .contact = "",
 					 .warnings = "" };
 	return message;
@@ -167,6 +190,9 @@ struct sip_message *sip_message_decode(void *ctx, const sip_t *sip, struct sip_r
 		message->contact = talloc_strndup(message, contact, sizeof(contact) - 1);
 		message->from_focus = msg_params_find(sip->sip_contact->m_params, "isfocus");
 	}
+	message->identity = identity_of(message, sip);
+	if (sip->sip_event)
+		message->event = talloc_strndup(message, sip->sip_event->o_type, 80);
 	message->for_mcptt = names_mcptt(sip);
 	decode_bodies(message, sip, fault);
 	return message;

@@ -1,9 +1,11 @@
 /* SIP requests and responses as the rest of the program sees them. */
 #pragma once
 
+#include "sip/location.h"
 #include "sip/mcptt_info.h"
 #include "sip/mcptt_sdp.h"
 #include "sip/presence.h"
+#include "sip/priority_state.h"
 
 /* TS 24.379 4.4 */
 enum mcptt_warning {
@@ -21,7 +23,9 @@ enum mcptt_warning {
 struct sip_content {
 	const struct mcptt_sdp *sdp;
 	const struct mcptt_info *info;
+	const struct location *location;
 	const struct presence *presence;
+	const struct priority_state *state;
 	const char *filter_user; /* in a SUBSCRIBE that we send: whose tuple to select */
 };
 
@@ -34,6 +38,8 @@ struct sip_message {
 	const char *summary;
 	struct osmo_sockaddr source;
 	const char *call_id;
+	const char *identity; /* P-Asserted-Identity, or else From */
+	const char *event;    /* "" without one */
 	struct sip_content content;
 	const char *resource_priority; /* "" without one */
 	const char *contact;	       /* "" without one */

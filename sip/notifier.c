@@ -47,8 +47,10 @@ static void on_timer(void *data)
 	if (notifier->query)
 		return;
 	scratch = talloc_new(NULL);
-	notifier->changed = false;
-	notifier->events->describe(notifier->user, scratch, &content);
+	notifier->changed = notifier->events->describe(notifier->user, scratch, &content);
+	/* A fetch stays open until it has had everything. */
+	if (notifier->changed)
+		left_s = OSMO_MAX(left_s, 1);
 	if (left_s > 0)
 		state = talloc_asprintf(scratch, "active;expires=%d", (int)left_s);
 	request.headers = talloc_asprintf(scratch, "%sEvent: %s\r\nSubscription-State: %s\r\n",

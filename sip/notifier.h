@@ -7,8 +7,8 @@
 #include "sip/peer.h"
 
 struct sip_notifier_events {
-	/* Fills in the state as it stands, allocating under ctx. Called for every NOTIFY. */
-	void (*describe)(void *user, void *ctx, struct sip_content *content);
+	/* Fills in a NOTIFY, allocating under ctx. Returns whether another must follow it. */
+	bool (*describe)(void *user, void *ctx, struct sip_content *content);
 	void (*ended)(void *user);
 };
 

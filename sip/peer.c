@@ -10,7 +10,7 @@ void sip_peer_heard(struct sip_peer *peer)
 	char reason[SIP_URI_SIZE + 16];
 
 	peer->heard_since_probe = true;
-	if (peer->state == PEER_UP)
+	if (peer->state == PEER_UP || !peer->health)
 		return;
 	peer->state = PEER_UP;
 	snprintf(reason, sizeof(reason), "heard from %s", peer->config.next_hop);

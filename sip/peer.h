@@ -23,7 +23,8 @@ struct sip_peer;
 /* A request that awaits its response. Freeing it with talloc gives up on it. */
 struct sip_query;
 
-/* Belongs to the stack, and copies the configuration. Starts to probe with OPTIONS. */
+/* Belongs to the stack, and copies the configuration. Starts to probe with OPTIONS. `health` may be
+ * NULL if it never does. */
 struct sip_peer *sip_peer_new(struct sip_stack *stack, const struct sip_peer_config *config,
 			      sip_health_fn *health, void *user);
 
@@ -32,4 +33,8 @@ void sip_peer_heard(struct sip_peer *peer);
 
 /* Sends a MESSAGE. With no callback the request looks after itself. */
 struct sip_query *sip_peer_message(struct sip_peer *peer, const struct sip_content *content,
+				   sip_response_fn *done, void *user);
+
+struct sip_query *sip_peer_publish(struct sip_peer *peer, const char *event,
+				   const struct sip_content *content, uint32_t timeout_ms,
 				   sip_response_fn *done, void *user);

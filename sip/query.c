@@ -87,16 +87,33 @@ struct sip_query *sip_query_send(void *ctx, struct sip_peer *peer, nta_leg_t *le
 	return query;
 }
 
+static struct sip_query *send_alone(struct sip_peer *peer, const char *method, const char *headers,
+				    const struct sip_content *content, uint32_t timeout_ms,
+				    sip_response_fn *done, void *user)
+{
+	char *all = talloc_strdup_append(sip_service_headers(NULL, peer), headers);
+	struct sip_outbound request = { method, all, sip_body_encode(all, NULL, content) };
+	struct sip_query *query =
+		sip_query_send(peer, peer, NULL, &request, timeout_ms, NULL, user);
+
+	query->done_outside = done;
+	talloc_free(all);
+	return query;
+}
+
 struct sip_query *sip_peer_message(struct sip_peer *peer, const struct sip_content *content,
 				   sip_response_fn *done, void *user)
 {
-	void *scratch = talloc_new(NULL);
-	struct sip_outbound request = { "MESSAGE", sip_service_headers(scratch, peer),
-					sip_body_encode(scratch, NULL, content) };
-	struct sip_query *query =
-		sip_query_send(peer, peer, NULL, &request, SIP_TRANSACTION_MS, NULL, user);
+	return send_alone(peer, "MESSAGE", "", content, SIP_TRANSACTION_MS, done, user);
+}
 
-	query->done_outside = done;
-	talloc_free(scratch);
-	return query;
+struct sip_query *sip_peer_publish(struct sip_peer *peer, const char *event,
+				   const struct sip_content *content, uint32_t timeout_ms,
+				   sip_response_fn *done, void *user)
+{
+	char headers[128];
+
+	snprintf(headers, sizeof(headers), "Event: %s\r\nExpires: %lu\r\n", event,
+		 SIP_EXPIRES_FOR_EVER);
+	return send_alone(peer, "PUBLISH", headers, content, timeout_ms, done, user);
 }

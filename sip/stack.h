@@ -18,12 +18,17 @@ struct sip_stack_config {
 /* A request that waits for our answer. */
 struct sip_inbound;
 
+/* Adopts a PUBLISH whose answer must wait. Freeing it with talloc answers 500. */
+struct sip_deferred *sip_inbound_defer(void *ctx, struct sip_inbound *inbound);
+/* Frees it. */
+void sip_deferred_reply(struct sip_deferred *deferred, const struct sip_reply *reply);
+
 struct sip_stack_events {
 	/* Whether this address is a configured peer's. Requests from others are refused unread. */
 	bool (*admit)(void *user, const struct osmo_sockaddr *source);
 	/*
 	 * A request outside a dialog. `reply` starts as 405, or as another failure if the request
-	 * is malformed. It is sent on return, unless a session or a notifier has adopted `inbound`.
+	 * is malformed. It is sent on return, unless `inbound` has been adopted.
 	 */
 	void (*request)(void *user, struct sip_inbound *inbound, const struct sip_message *request,
 			struct sip_reply *reply);

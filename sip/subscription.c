@@ -4,9 +4,6 @@
 
 #include "sip/internal.h"
 
-/* However long the peer grants, a refresh this often finds out that it has restarted. */
-#define LONGEST_REFRESH_S 600
-
 struct sip_subscription {
 	struct sip_peer *peer;
 	const struct sip_subscription_events *events;
@@ -17,14 +14,17 @@ struct sip_subscription {
 	struct sip_body body;
 	struct sip_query *query;
 	struct osmo_timer_list refresh;
+	uint32_t refresh_ms;
+	uint32_t answer_ms;
 	bool established;
 };
 
 static void schedule_refresh(struct sip_subscription *subscription, unsigned long granted_s)
 {
-	unsigned long wait_s = OSMO_MIN(granted_s / 2, LONGEST_REFRESH_S);
+	int64_t half_ms = (int64_t)OSMO_MIN(granted_s, SIP_EXPIRES_FOR_EVER) * 500;
 
-	clock_timer_start(&subscription->refresh, (int64_t)OSMO_MAX(wait_s, 1) * 1000);
+	clock_timer_start(&subscription->refresh,
+			  OSMO_MIN(OSMO_MAX(half_ms, 1000), subscription->refresh_ms));
 }
 
 static void on_response(void *user, const struct sip_message *response, const sip_t *sip)
@@ -53,8 +53,9 @@ static struct sip_query *send_subscribe(struct sip_subscription *subscription, v
 	char *headers =
 		talloc_asprintf(NULL, "%sExpires: %lu\r\n", subscription->headers, expires_s);
 	struct sip_outbound request = { "SUBSCRIBE", headers, subscription->body };
-	struct sip_query *query = sip_query_send(ctx, subscription->peer, subscription->leg,
-						 &request, SIP_TRANSACTION_MS, done, subscription);
+	struct sip_query *query =
+		sip_query_send(ctx, subscription->peer, subscription->leg, &request,
+			       subscription->answer_ms, done, subscription);
 
 	talloc_free(headers);
 	return query;
@@ -128,6 +129,8 @@ struct sip_subscription *sip_subscribe(void *ctx, struct sip_peer *peer,
 	subscription->peer = peer;
 	subscription->events = events;
 	subscription->user = user;
+	subscription->refresh_ms = request->refresh_ms;
+	subscription->answer_ms = request->answer_ms;
 	subscription->event = talloc_strdup(subscription, request->event);
 	subscription->headers = talloc_asprintf(subscription, "%s%sEvent: %s\r\nAccept: %s\r\n",
 						sip_contact_header(scratch, peer, NULL),

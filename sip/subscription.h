@@ -16,6 +16,9 @@ struct sip_subscription_request {
 	const char *event;
 	const char *accept;
 	struct sip_content content;
+	uint32_t refresh_ms; /* however long the peer grants: a refresh finds out that it has
+				restarted */
+	uint32_t answer_ms;
 };
 
 struct sip_subscription;

@@ -70,6 +70,13 @@ const char *sip_uri_parse_hop(struct sip_uri *uri, const char *text)
 	return parse(uri, text, true);
 }
 
+bool sip_uri_is_valid(const char *text)
+{
+	struct sip_uri uri;
+
+	return !sip_uri_parse(&uri, text);
+}
+
 bool sip_uri_equal(const char *a, const char *b)
 {
 	struct sip_uri first, second;

@@ -21,4 +21,5 @@ const char *sip_uri_parse(struct sip_uri *uri, const char *text);
 /* The same, for a URI that requests are to be sent to. */
 const char *sip_uri_parse_hop(struct sip_uri *uri, const char *text);
 
+bool sip_uri_is_valid(const char *text);
 bool sip_uri_equal(const char *a, const char *b);

@@ -140,6 +140,10 @@ static void report(const struct priority_roster *roster, const char *radio,
 						  .to = priority_state_name(after, machine),
 						  .cause = cause };
 
+		if (machine == MACHINE_MEG && after->meg == MEG_IN_PROGRESS)
+			change.raised_to = URGENCY_EMERGENCY;
+		else if (machine == MACHINE_MIG && after->mig == MIG_IN_PROGRESS)
+			change.raised_to = URGENCY_IMMINENT_PERIL;
 		if (change.from != change.to)
 			roster->changed(roster->user, &change);
 	}

@@ -11,6 +11,7 @@
 #include <stdint.h>
 
 #include "state/priority.h"
+#include "state/urgency.h"
 
 #define RADIO_ID_SIZE 12
 #define PRIORITY_MAX_RADIOS 1000 /* entries on one talkgroup */
@@ -26,6 +27,8 @@ struct priority_change {
 	const char *from;
 	const char *to;
 	const char *cause;
+	enum urgency
+		raised_to; /* the state that a group machine has just reached, or else normal */
 };
 
 typedef void priority_changed_fn(void *user, const struct priority_change *change);

@@ -7,7 +7,8 @@ static int bridge_destroy(struct bridge *bridge)
 {
 	const struct config *config = bridge->config;
 
-	bridge->closing = true;
+	bridge->running = false;
+	talloc_free(bridge->alerts);
 	for (unsigned int i = 0; i < config->link_count && bridge->channels[i]; i++)
 		transmitter_unkey(bridge->channels[i]);
 	for (unsigned int i = 0; i < config->talkgroup_count; i++)
@@ -18,12 +19,14 @@ static int bridge_destroy(struct bridge *bridge)
 }
 
 struct bridge *bridge_open(void *ctx, const struct config *config, const struct bridge_sides *sides,
-			   const char **why)
+			   struct store *store, const char **why)
 {
 	struct bridge *bridge = talloc_zero(ctx, struct bridge);
+	struct alerts_host host;
 
 	OSMO_ASSERT(bridge);
 	bridge->config = config;
+	bridge->store = store;
 	/* It keeps the call IDs of one run apart from another's in the same log. */
 	bridge->run_id = (uint32_t)time(NULL) & 0xffffff;
 	bridge->channels = talloc_zero_array(bridge, struct channel *, config->link_count);
@@ -49,7 +52,15 @@ struct bridge *bridge_open(void *ctx, const struct config *config, const struct 
 		bridge->talkgroups[i] =
 			talkgroup_new(bridge, &config->talkgroups[i],
 				      sides->leg(sides->user, &config->talkgroups[i]));
+	host = signals_alerts_host(bridge);
+	bridge->alerts = alerts_open(bridge, config, store, &host);
+	bridge->running = true;
 	return bridge;
+}
+
+struct alerts *bridge_alerts(const struct bridge *bridge)
+{
+	return bridge->alerts;
 }
 
 void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgroup,

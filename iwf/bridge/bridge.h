@@ -4,6 +4,7 @@
 
 #include <jansson.h>
 
+#include "iwf/alerts/alerts.h"
 #include "iwf/config/config.h"
 #include "iwf/leg/leg.h"
 #include "lmr/link.h"
@@ -21,9 +22,13 @@ typedef void bridge_done_fn(void *user, bool done, const char *message);
 
 struct bridge;
 
-/* Returns NULL, with why allocated under ctx, if a link cannot be opened. */
+/* Returns NULL, with why allocated under ctx, if a link cannot be opened. The store must outlive
+ * it. */
 struct bridge *bridge_open(void *ctx, const struct config *config, const struct bridge_sides *sides,
-			   const char **why);
+			   struct store *store, const char **why);
+
+/* They belong to the bridge. */
+struct alerts *bridge_alerts(const struct bridge *bridge);
 
 /* An operator's request on a radio's behalf. `done` comes once, perhaps before this returns. */
 void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgroup,
@@ -32,5 +37,5 @@ void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgr
 /* The mapping as configured: one talkgroup's entry in `iwf check` and `iwf status`. */
 json_t *bridge_describe_talkgroup(const struct talkgroup_config *talkgroup);
 
-/* `talkgroups`, `radios` and `links`. */
+/* `talkgroups`, `radios`, `alerts` and `links`. */
 json_t *bridge_status(const struct bridge *bridge);

@@ -187,6 +187,8 @@ void call_invited(struct talkgroup *talkgroup, const struct leg_invitation *invi
 		      LOG_TEXT("type", invitation->broadcast ? "broadcast" : NULL),
 		      LOG_TEXT("sip_call_id", invitation->reference));
 	call_used(talkgroup);
+	downlink_announce(talkgroup, urgency_max(invitation->urgency,
+						 priority_group_level(talkgroup->priority, NULL)));
 	/* The caller is the likeliest first talker, should speech overtake its Floor Taken. */
 	downlink_talker(talkgroup, invitation->caller, invitation->urgency);
 }

@@ -35,6 +35,20 @@ static bool on_key_up(void *user, const struct link_talker *talker, unsigned int
 	return mapped;
 }
 
+static void on_talker(void *user, const struct link_talker *talker)
+{
+	struct channel *channel = user;
+
+	channel->heard = *talker;
+	if (channel->receiving)
+		uplink_talker_changed(channel->receiving, talker);
+}
+
+static void on_signal(void *user, const struct link_signal *signal)
+{
+	signals_take(user, signal);
+}
+
 static void on_audio(void *user, const struct audio_frame *frame)
 {
 	struct channel *channel = user;
@@ -96,8 +110,10 @@ int channel_open(struct channel **out, struct bridge *bridge, const struct link_
 		 const struct bridge_sides *sides)
 {
 	static const struct link_events events = { .key_up = on_key_up,
+						   .talker = on_talker,
 						   .audio = on_audio,
 						   .unkey = on_unkey,
+						   .signal = on_signal,
 						   .clear = on_clear,
 						   .health = on_health,
 						   .dropped = on_dropped };

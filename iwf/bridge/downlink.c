@@ -2,6 +2,9 @@
 #include "iwf/bridge/internal.h"
 #include "iwf/config/radios.h"
 
+/* One event can reach us as a call, a change of state and an alert. */
+#define SAME_EVENT_MS 1000
+
 static void name_talker(struct talkgroup *talkgroup, struct over *over)
 {
 	OSMO_STRLCPY_ARRAY(over->user, talkgroup->downlink.talker);
@@ -83,6 +86,28 @@ void downlink_tone(struct talkgroup *talkgroup, enum tone tone)
 	join_channel(talkgroup);
 	/* By the timer, since the link may be in the middle of reporting the unkey. */
 	clock_timer_start(&talkgroup->channel->timer, 0);
+}
+
+void downlink_announce(struct talkgroup *talkgroup, enum urgency urgency)
+{
+	static const enum tone tones[URGENCY_COUNT] = { TONE_CALL, TONE_IMMINENT_PERIL,
+							TONE_EMERGENCY };
+	struct downlink *downlink = &talkgroup->downlink;
+	struct channel *channel = talkgroup->channel;
+	enum tone tone = tones[urgency];
+
+	if ((urgency == URGENCY_NORMAL && !talkgroup->config->announces_all) ||
+	    (tone == downlink->announced &&
+	     clock_now_ms() - downlink->announced_ms < SAME_EVENT_MS))
+		return;
+	downlink->announced = tone;
+	downlink->announced_ms = clock_now_ms();
+	/* An urgent tone does not wait for the end of a long over. */
+	if (urgency != URGENCY_NORMAL && channel->transmitting == talkgroup &&
+	    channel->over->tone == TONE_NONE)
+		over_interject(channel->over, tone);
+	else
+		downlink_tone(talkgroup, tone);
 }
 
 void downlink_sweep(struct talkgroup *talkgroup)

@@ -22,7 +22,9 @@ struct bridge {
 	unsigned int call_count;
 	uint32_t run_id;
 	unsigned int calls_made;
-	bool closing;
+	struct store *store;
+	struct alerts *alerts;
+	bool running; /* not while stored states are taken up, nor while it stops */
 };
 
 enum call_state {
@@ -75,6 +77,8 @@ struct downlink {
 	struct over *hearing;
 	char talker[SIP_URI_SIZE];
 	enum urgency talker_urgency;
+	enum tone announced;
+	int64_t announced_ms;
 };
 
 struct talkgroup {
@@ -87,7 +91,10 @@ struct talkgroup {
 	struct requests requests;
 	struct uplink uplink;
 	struct downlink downlink;
+	struct osmo_timer_list save_timer;
 };
+
+#define MAX_WAITING_ACKS 16
 
 struct channel {
 	struct bridge *bridge;
@@ -106,6 +113,11 @@ struct channel {
 	struct over *over;
 	struct pacer pacer;
 	unsigned int lead_in_frames;
+	struct audio_frame *preamble; /* LINK_MAX_PREAMBLE frames, once the link has needed any */
+	unsigned int preamble_sent;
+	unsigned int preamble_count;
+	struct link_signal acks[MAX_WAITING_ACKS];
+	unsigned int ack_count;
 	bool filling;
 	int64_t keyed_ms;
 	int64_t speech_sent_ms;
@@ -150,6 +162,7 @@ void call_rejoin_now(struct talkgroup *talkgroup);
 /* requests.c */
 void requests_init(struct talkgroup *talkgroup);
 void requests_for_speech(struct talkgroup *talkgroup, const char *radio, enum urgency urgency);
+void requests_for_code(struct talkgroup *talkgroup, const char *radio, enum priority_ask ask);
 void requests_for_joining(struct talkgroup *talkgroup);
 void requests_for_operator(struct talkgroup *talkgroup, const char *radio, enum priority_ask ask,
 			   bridge_done_fn *done, void *user);
@@ -162,6 +175,7 @@ void requests_close(struct talkgroup *talkgroup);
 void uplink_init(struct talkgroup *talkgroup);
 void uplink_key_up(struct talkgroup *talkgroup, const struct link_talker *talker,
 		   unsigned int held_ms);
+void uplink_talker_changed(struct talkgroup *talkgroup, const struct link_talker *talker);
 void uplink_audio(struct talkgroup *talkgroup, const struct audio_frame *frame);
 void uplink_unkey(struct talkgroup *talkgroup, const char *reason, unsigned int lost);
 /* The wish for the floor of this radio's waiting speech. False if it has none. */
@@ -187,6 +201,8 @@ void downlink_talk_ended(struct talkgroup *talkgroup, const char *reason);
 /* Ends the over that is coming in. The same talker may start another. */
 void downlink_close_over(struct talkgroup *talkgroup, const char *reason);
 void downlink_tone(struct talkgroup *talkgroup, enum tone tone);
+/* The tone for a call, or for a group's state, of this urgency. */
+void downlink_announce(struct talkgroup *talkgroup, enum urgency urgency);
 /* Logs and frees the overs that are done and not on the air. */
 void downlink_sweep(struct talkgroup *talkgroup);
 void downlink_close(struct talkgroup *talkgroup);
@@ -200,3 +216,13 @@ void transmitter_init(struct channel *channel);
 /* Looks at what waits, and sends what is due. */
 void transmitter_run(struct channel *channel);
 void transmitter_unkey(struct channel *channel);
+void transmitter_acknowledge(struct talkgroup *talkgroup, const struct link_signal *signal);
+
+/* signals.c */
+void signals_take(struct channel *channel, const struct link_signal *signal);
+struct alerts_host signals_alerts_host(struct bridge *bridge);
+
+/* saved_priority.c */
+void saved_priority_restore(struct talkgroup *talkgroup);
+void saved_priority_changed(struct talkgroup *talkgroup);
+void saved_priority_close(struct talkgroup *talkgroup);

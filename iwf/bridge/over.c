@@ -81,7 +81,8 @@ static struct over *insert(struct over_queue *queue, enum urgency urgency, bool 
 	for (; before != &queue->overs; before = before->prev) {
 		const struct over *other = llist_entry(before, struct over, in_queue);
 
-		if (other->sending || (!ahead && other->urgency >= urgency))
+		if (other->sending || other->tone != TONE_NONE ||
+		    (!ahead && other->urgency >= urgency))
 			break;
 	}
 	llist_add(&over->in_queue, before);
@@ -100,19 +101,26 @@ struct over *over_add(struct over_queue *queue, enum urgency urgency, int64_t be
 	return over;
 }
 
-struct over *over_add_tone(struct over_queue *queue, enum tone tone)
+void over_add_tone(struct over_queue *queue, enum tone tone)
 {
 	struct over *over;
 
 	/* However much went wrong, the radios need to hear it only once. */
 	llist_for_each_entry(over, &queue->overs, in_queue) {
 		if (over->tone == tone && !over->tone_frames)
-			return over;
+			return;
 	}
 	over = insert(queue, URGENCY_NORMAL, true);
 	over->tone = tone;
 	over->began_ms = over->waiting_since_ms = clock_now_ms();
-	return over;
+}
+
+void over_interject(struct over *over, enum tone tone)
+{
+	over->tone = tone;
+	over->tone_frames = 0;
+	if (!over->waiting_since_ms)
+		over->waiting_since_ms = clock_now_ms();
 }
 
 void over_discard(struct over *over)

@@ -73,8 +73,11 @@ void over_queue_init(struct over_queue *queue, void *talloc_ctx, uint32_t buffer
 /* Behind the overs that are as urgent, and never ahead of one that is being sent. */
 struct over *over_add(struct over_queue *queue, enum urgency urgency, int64_t began_ms);
 
-/* Puts a tone with no speech ahead of everything that waits. */
-struct over *over_add_tone(struct over_queue *queue, enum tone tone);
+/* Puts a tone with no speech ahead of everything that waits, but behind other tones. */
+void over_add_tone(struct over_queue *queue, enum tone tone);
+
+/* Plays a tone next, and the rest of the over's speech after it. */
+void over_interject(struct over *over, enum tone tone);
 void over_free(struct over *over);
 
 /* The first over that has, or may yet have, something to send. */

@@ -13,6 +13,7 @@
 
 enum purpose {
 	FOR_SPEECH,
+	FOR_CODE, /* a radio's status or DTMF code */
 	FOR_JOINING,
 	FOR_OPERATOR,
 };
@@ -68,18 +69,25 @@ static void enqueue(struct talkgroup *talkgroup, struct request *request)
 	clock_timer_start(&talkgroup->requests.timer, 0);
 }
 
-static void finish_unsent(struct request *request, enum priority_verdict verdict)
+static void finish_unsent(struct talkgroup *talkgroup, struct request *request,
+			  enum priority_verdict verdict)
 {
 	static const char *const messages[] = {
 		[VERDICT_ALREADY] = "it is already in progress",
 		[VERDICT_DONE_LOCALLY] =
 			"the radio's emergency state is cleared; the group was in none",
-		[VERDICT_NO_RIGHT] = "the radio has no right to ask for this",
+		[VERDICT_NO_RIGHT] = "the radio's Rights do not allow this",
 		[VERDICT_OUTRANKED] = "the group is in emergency, which outranks imminent peril",
 		[VERDICT_NOTHING_TO_CANCEL] =
 			"there is nothing to cancel: the group is not in that state",
 	};
 
+	if (verdict == VERDICT_NO_RIGHT) {
+		talkgroup_log(talkgroup, LEVEL_ERROR, "priority.refused",
+			      LOG_TEXT("radio", radio_label(request->radio)),
+			      LOG_TEXT("reason", messages[verdict]));
+		downlink_tone(talkgroup, TONE_FAILURE);
+	}
 	finish(request, verdict == VERDICT_ALREADY || verdict == VERDICT_DONE_LOCALLY,
 	       messages[verdict]);
 }
@@ -154,7 +162,9 @@ static void send_request(struct talkgroup *talkgroup, struct request *request)
 		.carrier = talkgroup->call.state == CALL_UP ? CARRIER_REINVITE
 			   : asks[request->ask].cancels	    ? CARRIER_MESSAGE
 							    : CARRIER_INVITE,
-		.cause = by_operator ? "an operator's command" : "the radio keyed",
+		.cause = by_operator			? "an operator's command"
+			 : request->purpose == FOR_CODE ? "the radio's code"
+							: "the radio keyed",
 	};
 	enum priority_verdict verdict = priority_group_judge(talkgroup->priority, &asked);
 	struct priority_marking marking;
@@ -165,7 +175,7 @@ static void send_request(struct talkgroup *talkgroup, struct request *request)
 		verdict = VERDICT_SEND;
 	}
 	if (verdict != VERDICT_SEND) {
-		finish_unsent(request, verdict);
+		finish_unsent(talkgroup, request, verdict);
 		return;
 	}
 	if (is_moot(talkgroup, request)) {
@@ -288,6 +298,8 @@ static void finish_refused(struct talkgroup *talkgroup, struct request *request)
 		enqueue(talkgroup, request);
 		return;
 	}
+	if (request->purpose == FOR_CODE && talkgroup->bridge->running)
+		downlink_tone(talkgroup, TONE_FAILURE);
 	if (request->purpose == FOR_SPEECH && !has_call)
 		uplink_call_failed(talkgroup, request->radio, message, request->unanswered);
 	finish(request, false, message);
@@ -345,6 +357,11 @@ void requests_for_speech(struct talkgroup *talkgroup, const char *radio, enum ur
 
 	submit(talkgroup, &(struct request){ .purpose = FOR_SPEECH, .ask = ask_for[urgency] },
 	       radio);
+}
+
+void requests_for_code(struct talkgroup *talkgroup, const char *radio, enum priority_ask ask)
+{
+	submit(talkgroup, &(struct request){ .purpose = FOR_CODE, .ask = ask }, radio);
 }
 
 void requests_for_joining(struct talkgroup *talkgroup)

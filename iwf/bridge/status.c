@@ -55,8 +55,8 @@ static void add_radio(void *user, const char *radio, const struct priority_state
 			      json_pack("{ss sI ss sb si si si si si}", "radio", radio_label(radio),
 					"talkgroup", (json_int_t)list->talkgroup->number, "link",
 					list->talkgroup->link->section.name, "mes", states->mes,
-					"mea", 1, "meg", states->meg, "megc", states->megc, "mig",
-					states->mig, "migc", states->migc));
+					"mea", states->mea, "meg", states->meg, "megc",
+					states->megc, "mig", states->mig, "migc", states->migc));
 }
 
 static json_t *link_status(const struct channel *channel)
@@ -84,6 +84,6 @@ json_t *bridge_status(const struct bridge *bridge)
 	}
 	for (unsigned int i = 0; i < bridge->config->link_count; i++)
 		json_array_append_new(links, link_status(bridge->channels[i]));
-	return json_pack("{so so s[] so}", "talkgroups", talkgroups, "radios", radios, "alerts",
-			 "links", links);
+	return json_pack("{so so so so}", "talkgroups", talkgroups, "radios", radios, "alerts",
+			 alerts_status(bridge->alerts), "links", links);
 }

@@ -27,6 +27,11 @@ void talkgroup_write_log(const struct talkgroup *talkgroup, const char *call, en
 
 static void on_priority_changed(void *user, const struct priority_change *change)
 {
+	struct talkgroup *talkgroup = user;
+
+	saved_priority_changed(talkgroup);
+	if (!change->radio && change->raised_to != URGENCY_NORMAL && talkgroup->bridge->running)
+		downlink_announce(talkgroup, change->raised_to);
 	talkgroup_log(user, LEVEL_INFO, "priority.changed",
 		      LOG_TEXT("radio", change->radio ? radio_label(change->radio) : "all"),
 		      LOG_TEXT("machine", change->machine), LOG_TEXT("from", change->from),
@@ -72,6 +77,13 @@ static void on_announced(void *user, enum indicator_carrier carrier,
 	uplink_reconsider(talkgroup);
 }
 
+static void on_alert(void *user, const struct leg_alert *alert)
+{
+	struct talkgroup *talkgroup = user;
+
+	alerts_hear(talkgroup->bridge->alerts, talkgroup->config, alert);
+}
+
 static void on_ended(void *user, const char *reason)
 {
 	call_ended(user, reason);
@@ -80,6 +92,7 @@ static void on_ended(void *user, const char *reason)
 static void on_recovered(void *user)
 {
 	call_rejoin_now(user);
+	alerts_retry(((struct talkgroup *)user)->bridge->alerts);
 }
 
 static void on_floor_granted(void *user)
@@ -130,6 +143,7 @@ static const struct leg_events leg_events = {
 	.admit = on_admit,
 	.invited = on_invited,
 	.announced = on_announced,
+	.alert = on_alert,
 	.ended = on_ended,
 	.recovered = on_recovered,
 	.floor_granted = on_floor_granted,
@@ -148,6 +162,7 @@ static int talkgroup_destroy(struct talkgroup *talkgroup)
 	call_leave(talkgroup, "the gateway is stopping");
 	requests_close(talkgroup);
 	downlink_close(talkgroup);
+	saved_priority_close(talkgroup);
 	osmo_timer_del(&talkgroup->call.rejoin_timer);
 	return 0;
 }
@@ -173,6 +188,7 @@ struct talkgroup *talkgroup_new(struct bridge *bridge, const struct talkgroup_co
 	requests_init(talkgroup);
 	uplink_init(talkgroup);
 	downlink_init(talkgroup);
+	saved_priority_restore(talkgroup);
 	talloc_set_destructor(talkgroup, talkgroup_destroy);
 	return talkgroup;
 }

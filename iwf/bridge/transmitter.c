@@ -26,7 +26,9 @@ static enum urgency claim_of(const struct talkgroup *talkgroup)
 	const struct over *over;
 
 	llist_for_each_entry(over, &talkgroup->downlink.queue.overs, in_queue) {
-		if (!over->discarding)
+		if (over->tone == TONE_EMERGENCY)
+			urgency = URGENCY_EMERGENCY;
+		else if (!over->discarding)
 			urgency = urgency_max(urgency, over->urgency);
 	}
 	return urgency;
@@ -80,6 +82,51 @@ static void describe_talker(struct link_talker *talker, const struct talkgroup *
 			       sip_uri_parse(&user, over->user) ? over->user : user.user);
 }
 
+static void load_preamble(struct channel *channel, const struct link_talker *talker,
+			  const struct link_signal *to_acknowledge)
+{
+	if (!channel->preamble)
+		channel->preamble = talloc_array(channel, struct audio_frame, LINK_MAX_PREAMBLE);
+	OSMO_ASSERT(channel->preamble);
+	channel->preamble_sent = 0;
+	channel->preamble_count =
+		link_preamble(channel->link, talker, to_acknowledge, channel->preamble);
+}
+
+void transmitter_acknowledge(struct talkgroup *talkgroup, const struct link_signal *signal)
+{
+	struct channel *channel = talkgroup->channel;
+
+	for (unsigned int i = 0; i < channel->ack_count; i++) {
+		if (channel->acks[i].kind == signal->kind &&
+		    !strcmp(channel->acks[i].talker.radio, signal->talker.radio))
+			return;
+	}
+	/* A radio that gets no acknowledgement asks again. */
+	if (link_acknowledge(channel->link, signal) || channel->ack_count == MAX_WAITING_ACKS)
+		return;
+	channel->acks[channel->ack_count++] = *signal;
+	if (!channel->transmitting)
+		downlink_tone(talkgroup, TONE_CARRIER);
+}
+
+/* The next frame of the lead-in or of a burst, which go ahead of any speech. */
+static const struct audio_frame *take_signalling(struct channel *channel)
+{
+	if (channel->lead_in_frames) {
+		channel->lead_in_frames--;
+		return &silence;
+	}
+	while (channel->preamble_sent == channel->preamble_count && channel->ack_count) {
+		load_preamble(channel, NULL, channel->acks);
+		memmove(channel->acks, channel->acks + 1,
+			--channel->ack_count * sizeof(*channel->acks));
+	}
+	return channel->preamble_sent < channel->preamble_count
+		       ? &channel->preamble[channel->preamble_sent++]
+		       : NULL;
+}
+
 /* Returns false if the over must first fill the jitter buffer. */
 static bool key(struct channel *channel, struct talkgroup *talkgroup)
 {
@@ -104,6 +151,7 @@ static bool key(struct channel *channel, struct talkgroup *talkgroup)
 	over_start_sending(over, config->jitter_buffer_ms);
 	describe_talker(&talker, talkgroup, over);
 	link_key(channel->link, &talker);
+	load_preamble(channel, &talker, NULL);
 	if (is_speech)
 		talk_log_started(talkgroup, over);
 	return true;
@@ -142,6 +190,7 @@ static int64_t bridge_gap(struct channel *channel)
 static int64_t pace_wait_ms(const struct channel *channel)
 {
 	bool straight_on = !channel->section->link.jitter_buffer_ms && !channel->lead_in_frames &&
+			   channel->preamble_sent == channel->preamble_count &&
 			   over_is_live(channel->over);
 
 	return pacer_wait_ms(&channel->pacer, clock_now_ms(), straight_on ? PACER_SLACK_MS : 0);
@@ -162,9 +211,10 @@ static bool send_due(struct channel *channel)
 		return false;
 	}
 	while ((wait_ms = pace_wait_ms(channel)) <= 0) {
-		if (channel->lead_in_frames) {
-			channel->lead_in_frames--;
-			send_frame(channel, &silence, false);
+		const struct audio_frame *signalling = take_signalling(channel);
+
+		if (signalling) {
+			send_frame(channel, signalling, false);
 		} else if (over_take(over, &frame)) {
 			send_frame(channel, &frame, false);
 		} else if (!over->open) {
@@ -179,7 +229,7 @@ static bool send_due(struct channel *channel)
 
 void transmitter_run(struct channel *channel)
 {
-	while (!channel->bridge->closing) {
+	while (channel->bridge->running) {
 		struct talkgroup *talkgroup = choose(channel);
 
 		if (talkgroup != channel->transmitting)

@@ -195,6 +195,20 @@ void uplink_key_up(struct talkgroup *talkgroup, const struct link_talker *talker
 	clock_timer_start(&talkgroup->requests.timer, 0);
 }
 
+void uplink_talker_changed(struct talkgroup *talkgroup, const struct link_talker *talker)
+{
+	struct over *over = talkgroup->uplink.keyed;
+
+	if (*talker->radio)
+		OSMO_STRLCPY_ARRAY(over->radio, talker->radio);
+	over->signalled = talker->urgency;
+	over->urgency =
+		urgency_max(over->urgency, urgency_for(talkgroup, over->radio, talker->urgency));
+	talkgroup->leg->ops->heard(talkgroup->leg, over->radio);
+	requests_for_speech(talkgroup, over->radio, over->urgency);
+	clock_timer_start(&talkgroup->requests.timer, 0);
+}
+
 void uplink_audio(struct talkgroup *talkgroup, const struct audio_frame *frame)
 {
 	over_put(talkgroup->uplink.keyed, frame);

@@ -101,7 +101,7 @@ int command_status(const struct invocation *invocation)
 int command_priority(const struct invocation *invocation)
 {
 	return ask_gateway(invocation,
-			   json_pack("{ss ss ss ss*}", "command", invocation->command, "action",
+			   json_pack("{ss ss ss ss* ss*}", "command", invocation->command, "action",
 				     invocation->operands[0], "talkgroup", invocation->operands[1],
-				     "radio", invocation->radio));
+				     "radio", invocation->radio, "user", invocation->user));
 }

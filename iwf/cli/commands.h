@@ -9,6 +9,7 @@ struct invocation {
 	const char *config_path;
 	bool json;
 	const char *radio;
+	const char *user;
 	char *const *operands;
 };
 

@@ -104,6 +104,19 @@ static void print_table(const json_t *rows, const struct column *columns)
 	print_table(json_object_get(object, key), \
 		    (const struct column[]){ __VA_ARGS__, { NULL, NULL } })
 
+/* One line, with a remark if the object has one. */
+static void print_fact(const char *label, const json_t *object, const char *key, const char *remark)
+{
+	char cell[CELL_SIZE];
+
+	format_cell(cell, object, &(struct column){ label, key });
+	printf("%s: %s", label, cell);
+	format_cell(cell, object, &(struct column){ label, remark });
+	if (json_object_get(object, remark))
+		printf(" (%s)", cell);
+	puts(".");
+}
+
 void report_mapping(const json_t *mapping)
 {
 	TABLE(mapping, "talkgroups", { "TALKGROUP", "talkgroup" }, { "NAME", "name" },
@@ -116,6 +129,12 @@ void report_mapping(const json_t *mapping)
 
 void report_status(const json_t *status)
 {
+	const json_t *store = json_object_get(status, "store"),
+		     *shared = json_object_get(status, "priority_state");
+
+	TABLE(status, "alerts", { "ALERT", "state" }, { "RADIO", "radio" }, { "USER", "user" },
+	      { "TALKGROUP", "talkgroup" }, { "RAISED", "raised" }, { "LOCATION", "location" },
+	      { "REASON", "reason" });
 	TABLE(status, "talkgroups", { "TALKGROUP", "talkgroup" }, { "NAME", "name" },
 	      { "LINK", "link" }, { "PRIORITY", NULL }, { "CALL", "call_state" },
 	      { "TALKER", "talker" }, { "AFFILIATION", "affiliation" });
@@ -127,6 +146,8 @@ void report_status(const json_t *status)
 	      { "TRANSMITTING", "transmitting" }, { "DROPPED", "dropped" });
 	TABLE(status, "systems", { "SYSTEM", "system" }, { "NEXT HOP", "next_hop" },
 	      { "STATE", "state" });
+	print_fact("Store", store, "state", "reason");
+	print_fact("Priority state server", shared, "server", "state");
 	printf("From the MCPTT side: %lld requests refused, %lld packets dropped.\n",
 	       number_of(status, "sip_refused"), number_of(status, "mcptt_dropped"));
 }

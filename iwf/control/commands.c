@@ -10,12 +10,11 @@
 static const struct {
 	const char *command;
 	const char *action;
-	enum priority_ask ask;
+	enum priority_ask ask; /* ASK_CALL: it is about an alert */
 } priority_commands[] = {
-	{ "peril", "start", ASK_PERIL },
-	{ "peril", "cancel", ASK_CANCEL_PERIL },
-	{ "emergency", "start", ASK_EMERGENCY },
-	{ "emergency", "cancel", ASK_CANCEL_EMERGENCY },
+	{ "peril", "start", ASK_PERIL },	 { "peril", "cancel", ASK_CANCEL_PERIL },
+	{ "emergency", "start", ASK_EMERGENCY }, { "emergency", "cancel", ASK_CANCEL_EMERGENCY },
+	{ "alert", "raise", ASK_CALL },		 { "alert", "cancel", ASK_CALL },
 };
 
 static const char *text_of(const json_t *request, const char *key)
@@ -44,6 +43,11 @@ static void reply_status(const struct command_target *target, struct control_cli
 	size_t i;
 
 	mcptt_side_status(target->mcptt, status);
+	sip_port_status(target->port, status);
+	json_object_set_new(status, "store", store_status(target->store));
+	json_object_set_new(status, "priority_state",
+			    target->state_client ? state_client_status(target->state_client)
+						 : state_server_status(target->state_server));
 	json_array_foreach(json_object_get(status, "talkgroups"), i, entry)
 		json_object_set_new(entry, "affiliation",
 				    json_string(mcptt_side_affiliation(
@@ -57,6 +61,7 @@ static void ask_priority(const struct command_target *target, struct control_cli
 	const char *name = text_of(request, "talkgroup"), *given = text_of(request, "radio"), *why;
 	const struct talkgroup_config *talkgroup =
 		talkgroups_find_named(target->config, name, &why);
+	const char *user = text_of(request, "user");
 	char radio[RADIO_ID_SIZE] = "", text[256];
 
 	if (!talkgroup) {
@@ -69,12 +74,23 @@ static void ask_priority(const struct command_target *target, struct control_cli
 		reply(client, EXIT_USAGE, text);
 		return;
 	}
+	if (*user && !sip_uri_is_valid(user)) {
+		reply(client, EXIT_USAGE, "--user needs an MCPTT ID, such as sip:name@example.org");
+		return;
+	}
+	radio_id_for_link(radio, talkgroup->link);
 	snprintf(text, sizeof(text), "%s %s", text_of(request, "command"),
 		 text_of(request, "action"));
 	log_event(LEVEL_INFO, "operator.command", LOG_NUMBER("talkgroup", talkgroup->number),
 		  LOG_TEXT("link", talkgroup->link->section.name), LOG_TEXT("command", text),
-		  LOG_TEXT("radio", *radio ? radio : NULL));
-	bridge_command(target->bridge, talkgroup, radio, ask, on_done, client);
+		  LOG_TEXT("radio", *radio ? radio : NULL), LOG_TEXT("user", *user ? user : NULL));
+	if (ask != ASK_CALL)
+		bridge_command(target->bridge, talkgroup, radio, ask, on_done, client);
+	else if (!strcmp(text_of(request, "action"), "raise"))
+		alerts_raise(bridge_alerts(target->bridge), talkgroup, radio, on_done, client);
+	else
+		alerts_cancel(bridge_alerts(target->bridge), talkgroup, *user ? user : radio,
+			      on_done, client);
 }
 
 void commands_handle(void *user, struct control_client *client, const json_t *request)

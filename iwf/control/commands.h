@@ -4,6 +4,8 @@
  */
 #pragma once
 
+#include "iwf/alerts/state_client.h"
+#include "iwf/alerts/state_server.h"
 #include "iwf/bridge/bridge.h"
 #include "iwf/control/server.h"
 #include "iwf/leg/mcptt_side.h"
@@ -18,6 +20,10 @@ struct command_target {
 	const struct config *config;
 	struct bridge *bridge;
 	struct mcptt_side *mcptt;
+	struct sip_port *port;
+	struct store *store;
+	struct state_server *state_server; /* one of these two */
+	struct state_client *state_client;
 };
 
 /* A control_request_fn whose `user` is a command_target. */

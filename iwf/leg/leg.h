@@ -6,6 +6,7 @@
 
 #include "iwf/log/log.h"
 #include "media/amrwb_receiver.h"
+#include "sip/location.h"
 #include "state/floor_participant.h"
 #include "state/priority_group.h"
 
@@ -41,10 +42,30 @@ struct leg_invitation {
 	bool broadcast;
 };
 
+/* An emergency alert, or its cancel, in either direction. */
+struct leg_alert {
+	bool stands; /* false: it is cancelled */
+	const char *user;
+	const char *organisation;
+	struct location location;
+
+	/* Towards the MCPTT side. */
+	const char *radio;   /* ours that raised it, or NULL if we only forward it */
+	const char *to_user; /* NULL: to the leg's group */
+	const char *group;   /* that it was raised on, for to_user */
+
+	/* From it. */
+	bool is_receipt; /* for one of ours; it may come on any leg of the system */
+	const char *by;
+	const char *cause;
+};
+
+typedef void leg_answer_fn(void *user, const struct leg_answer *answer);
+
 /* The call may not be ended from inside an event. */
 struct leg_events {
 	/* To request(). A failed INVITE leaves no call, and no `ended` follows. */
-	void (*answered)(void *user, const struct leg_answer *answer);
+	leg_answer_fn *answered;
 	bool (*still_wanted)(void *user);
 	/* The level of a request that the leg makes by itself. */
 	enum urgency (*level)(void *user, const char *radio);
@@ -54,6 +75,7 @@ struct leg_events {
 	void (*invited)(void *user, const struct leg_invitation *invitation);
 	void (*announced)(void *user, enum indicator_carrier carrier,
 			  const struct indicators *indicators, const char *cause);
+	void (*alert)(void *user, const struct leg_alert *alert);
 	void (*ended)(void *user, const char *reason);
 	/* The MCPTT side is back after an outage. */
 	void (*recovered)(void *user);
@@ -83,6 +105,10 @@ struct leg_ops {
 	bool (*abandon)(struct leg *leg);
 	/* Leaves the call. No `ended` follows. */
 	void (*end)(struct leg *leg);
+
+	/* Any number at a time. Freeing what it returns, before the answer, gives up on it. */
+	void *(*alert)(struct leg *leg, const struct leg_alert *alert, leg_answer_fn *answered,
+		       void *user);
 
 	/* A radio has keyed on the talkgroup. */
 	void (*heard)(struct leg *leg, const char *radio);

@@ -11,15 +11,11 @@
 
 struct mcptt_side {
 	const struct config *config;
-	struct osmo_sockaddr address;
-	struct sip_stack *stack;
+	struct sip_port *port;
 	struct port_pool ports;
 	struct server_system **systems;
 	struct server_leg **legs; /* as the configuration's talkgroups */
 	bool stopping;
-	struct log_limit refused;
-	struct log_limit dropped;
-	struct log_limit library;
 };
 
 static struct server_leg *leg_of(const struct mcptt_side *side,
@@ -31,11 +27,6 @@ static struct server_leg *leg_of(const struct mcptt_side *side,
 struct leg *mcptt_side_leg(struct mcptt_side *side, const struct talkgroup_config *talkgroup)
 {
 	return &leg_of(side, talkgroup)->leg;
-}
-
-const struct osmo_sockaddr *mcptt_side_address(const struct mcptt_side *side)
-{
-	return &side->address;
 }
 
 static bool on_admit(void *user, const struct osmo_sockaddr *source)
@@ -81,8 +72,16 @@ static struct server_leg *find_leg(struct mcptt_side *side, const struct sip_mes
 
 	if (talkgroup && address_list_has(&talkgroup->system->accept_from, &request->source))
 		return leg_of(side, talkgroup);
-	if (!*info->calling_group && info->indicators.emergency_received)
+	if (*info->calling_group)
+		return NULL;
+	if (info->indicators.emergency_received)
 		return find_by_receipt(side, request);
+	/* An alert's receipt names only its user, so any leg of the system can take it. */
+	for (unsigned int i = 0; info->alert_received && i < side->config->talkgroup_count; i++) {
+		if (address_list_has(&side->legs[i]->system->settings->accept_from,
+				     &request->source))
+			return side->legs[i];
+	}
 	return NULL;
 }
 
@@ -100,8 +99,6 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 	bool invite = !strcmp(request->method, "INVITE");
 	struct server_leg *leg = info ? find_leg(side, request) : NULL;
 
-	if (!invite && strcmp(request->method, "MESSAGE") != 0)
-		return;
 	if (reply->status != 405) {
 		/* It is malformed, and the reply says how. */
 	} else if (side->stopping) {
@@ -133,41 +130,6 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 		sip_peer_heard(leg->system->peer);
 		server_leg_announce(leg, invite ? CARRIER_INVITE : CARRIER_MESSAGE, request);
 	}
-}
-
-static void on_refused(void *user, const struct sip_message *request, const struct sip_reply *reply)
-{
-	struct mcptt_side *side = user;
-	bool routine = reply->status == 491 || reply->status == 481 || reply->status == 422 ||
-		       (reply->status == 486 && !reply->warning);
-
-	if (log_limit_pass(&side->refused))
-		log_event(routine ? LEVEL_INFO : LEVEL_WARNING, "sip.refused",
-			  LOG_TEXT("method", request->method),
-			  LOG_TEXT("from", address_format(&request->source).text),
-			  LOG_NUMBER("status", reply->status), LOG_TEXT("reason", reply->why),
-			  log_limit_field(&side->refused));
-}
-
-static void on_unparsed(void *user, unsigned long count)
-{
-	struct mcptt_side *side = user;
-	bool logged = log_limit_pass(&side->dropped);
-
-	side->dropped.total += count - 1;
-	if (logged)
-		log_event(LEVEL_WARNING, "packet.dropped",
-			  LOG_TEXT("reason", "malformed messages came to the SIP port"),
-			  LOG_NUMBER("count", (int64_t)count), log_limit_field(&side->dropped));
-}
-
-static void on_library_message(void *user, const char *line)
-{
-	struct mcptt_side *side = user;
-
-	if (log_limit_pass(&side->library))
-		log_event(LEVEL_DEBUG, "sip.library", LOG_TEXT("message", line),
-			  log_limit_field(&side->library));
 }
 
 static void on_health(void *user, bool up, const char *reason)
@@ -202,9 +164,9 @@ static struct server_system *add_system(struct mcptt_side *side,
 	*system = (struct server_system){ .config = side->config,
 					  .settings = settings,
 					  .ports = &side->ports,
-					  .dropped = &side->dropped,
+					  .dropped = sip_port_dropped(side->port),
 					  .state = "unknown" };
-	system->peer = sip_peer_new(side->stack, &settings->peer, on_health, system);
+	system->peer = sip_peer_new(sip_port_stack(side->port), &settings->peer, on_health, system);
 	system->members = (struct member_pool){ .ctx = system,
 						.config = side->config,
 						.affiliations = affiliation_set_new(system->peer) };
@@ -214,63 +176,33 @@ static struct server_system *add_system(struct mcptt_side *side,
 static void pin_radio(void *user, const struct radio_config *radio,
 		      const struct talkgroup_config *talkgroup)
 {
-	members_pin(&leg_of(user, talkgroup)->members, radio->id);
+	char id[RADIO_ID_SIZE];
+
+	OSMO_STRLCPY_ARRAY(id, radio->id);
+	radio_id_for_link(id, talkgroup->link);
+	members_pin(&leg_of(user, talkgroup)->members, id);
 }
 
-static const char *open_sockets(struct mcptt_side *side, struct sip_loop *loop, void *ctx)
+struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct sip_port *port,
+				   const struct config *config, const char **why)
 {
-	static const struct sip_stack_events events = { on_admit, on_request, on_refused,
-							on_unparsed };
-	const struct config *config = side->config;
-	const struct address_list *first = &config->systems[0]->accept_from;
-	struct sip_stack_config stack = { .listen = config->sip_listen,
-					  .identity = config->identity };
+	static const char *const methods[] = { "INVITE", "MESSAGE", NULL };
+	struct port_pool ports = { loop, config->media_address, config->media_ports, 0 };
+	struct mcptt_side *side;
 	int rc;
 
-	/* Peers need an address that they can reach us at. */
-	if (address_is_wildcard(&stack.listen)) {
-		if (osmo_sockaddr_local_ip(&stack.listen, &first->hosts[first->count - 1]))
-			return "there is no route to the first MCPTT system: give [sip] listen an address";
-		osmo_sockaddr_set_port(&stack.listen.u.sa, address_port(&config->sip_listen));
-	}
-	side->address = stack.listen;
-	rc = sip_stack_open(&side->stack, side, loop, &stack, &events, side);
-	if (rc)
-		return talloc_asprintf(ctx, "[sip] listen = %s: %s",
-				       address_format(&stack.listen).text, strerror(-rc));
-
-	side->ports = (struct port_pool){ sip_loop_uv(loop), config->media_address,
-					  config->media_ports, 0 };
-	if (!address_is_set(&side->ports.address) || address_is_wildcard(&side->ports.address))
-		side->ports.address = stack.listen;
-	rc = udp_check_route(&side->ports.address, &side->ports.address);
-	if (rc)
-		return talloc_asprintf(ctx, "[media] address = %s: %s",
-				       address_format(&side->ports.address).text, strerror(-rc));
-	return NULL;
-}
-
-static int side_destroy(struct mcptt_side *side)
-{
-	(void)side;
-	sip_loop_redirect_log(NULL, NULL);
-	return 0;
-}
-
-struct mcptt_side *mcptt_side_open(void *ctx, struct sip_loop *loop, const struct config *config,
-				   const char **why)
-{
-	struct mcptt_side *side = talloc_zero(ctx, struct mcptt_side);
-
-	OSMO_ASSERT(side);
-	side->config = config;
-	sip_loop_redirect_log(on_library_message, side);
-	talloc_set_destructor(side, side_destroy);
-	*why = open_sockets(side, loop, ctx);
-	if (*why) {
-		talloc_free(side);
+	if (!address_is_set(&ports.address) || address_is_wildcard(&ports.address))
+		ports.address = *sip_port_address(port);
+	rc = udp_check_route(&ports.address, &ports.address);
+	if (rc) {
+		*why = talloc_asprintf(ctx, "[media] address = %s: %s",
+				       address_format(&ports.address).text, strerror(-rc));
 		return NULL;
 	}
+	side = talloc(ctx, struct mcptt_side);
+	OSMO_ASSERT(side);
+	*side = (struct mcptt_side){ .config = config, .port = port, .ports = ports };
+	sip_port_serve(port, side, &(struct sip_service){ methods, on_admit, on_request, side });
 	side->systems = talloc_array(side, struct server_system *, config->system_count);
 	side->legs = talloc_array(side, struct server_leg *, config->talkgroup_count);
 	OSMO_ASSERT(side->systems && side->legs);
@@ -292,11 +224,6 @@ void mcptt_side_stop(struct mcptt_side *side)
 		members_withdraw(&side->legs[i]->members);
 }
 
-bool mcptt_side_is_quiet(const struct mcptt_side *side)
-{
-	return sip_stack_is_quiet(side->stack);
-}
-
 void mcptt_side_status(const struct mcptt_side *side, json_t *status)
 {
 	json_t *systems = json_array();
@@ -310,8 +237,6 @@ void mcptt_side_status(const struct mcptt_side *side, json_t *status)
 							 system->settings->peer.next_hop));
 	}
 	json_object_set_new(status, "systems", systems);
-	json_object_set_new(status, "sip_refused", json_integer((json_int_t)side->refused.total));
-	json_object_set_new(status, "mcptt_dropped", json_integer((json_int_t)side->dropped.total));
 }
 
 const char *mcptt_side_affiliation(const struct mcptt_side *side,

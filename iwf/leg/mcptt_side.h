@@ -1,6 +1,6 @@
 /*
- * Everything that faces the MCPTT systems: the SIP stack, the systems, and a leg for each bridged
- * talkgroup. Free it with talloc, after the bridge has ended its calls.
+ * The MCPTT systems, and a leg for each bridged talkgroup. Free it with talloc after the bridge has
+ * ended its calls, and just before the SIP port.
  */
 #pragma once
 
@@ -8,21 +8,20 @@
 
 #include "iwf/config/config.h"
 #include "iwf/leg/leg.h"
+#include "iwf/sip_port.h"
 
 struct mcptt_side;
 
-/* Returns NULL, with why allocated under ctx, if a socket cannot be opened. */
-struct mcptt_side *mcptt_side_open(void *ctx, struct sip_loop *loop, const struct config *config,
-				   const char **why);
+/* Returns NULL, with why allocated under ctx, if the media address is not ours. */
+struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct sip_port *port,
+				   const struct config *config, const char **why);
 
 struct leg *mcptt_side_leg(struct mcptt_side *side, const struct talkgroup_config *talkgroup);
-const struct osmo_sockaddr *mcptt_side_address(const struct mcptt_side *side);
 
 /* De-affiliates, and refuses new calls. */
 void mcptt_side_stop(struct mcptt_side *side);
-bool mcptt_side_is_quiet(const struct mcptt_side *side);
 
-/* Adds `systems` and the counts of bad input, and a talkgroup's `affiliation`. */
+/* Adds `systems`, and gives a talkgroup's `affiliation`. */
 void mcptt_side_status(const struct mcptt_side *side, json_t *status);
 const char *mcptt_side_affiliation(const struct mcptt_side *side,
 				   const struct talkgroup_config *talkgroup);

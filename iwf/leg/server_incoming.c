@@ -8,20 +8,6 @@
 #include "iwf/leg/negotiation.h"
 #include "iwf/leg/server_leg.h"
 
-/* TS 24.379 12.1.1.3. Beside emergency-ind true, alert-ind false only means "no new alert". */
-static void log_alert(struct server_leg *leg, const struct mcptt_info *info)
-{
-	const char *user = *info->originated_by ? info->originated_by : info->calling_user;
-
-	if (info->alert_received || info->indicators.emergency_received)
-		return;
-	if (info->indicators.alert == INDICATOR_TRUE)
-		leg_log(&leg->leg, LEVEL_WARNING, "alert.raised", LOG_TEXT("user", user));
-	else if (info->indicators.alert == INDICATOR_FALSE &&
-		 info->indicators.emergency != INDICATOR_TRUE)
-		leg_log(&leg->leg, LEVEL_INFO, "alert.cancelled", LOG_TEXT("user", user));
-}
-
 void server_leg_announce(struct server_leg *leg, enum indicator_carrier carrier,
 			 const struct sip_message *request)
 {
@@ -35,8 +21,10 @@ void server_leg_announce(struct server_leg *leg, enum indicator_carrier carrier,
 		 request->method,
 		 *info->calling_user ? info->calling_user : leg->system->settings->section.name);
 	if (carrier != CARRIER_INFO)
-		log_alert(leg, info);
-	leg->leg.events->announced(leg->leg.user, carrier, &info->indicators, cause);
+		server_alert_take(leg, request, cause);
+	/* An alert's receipt need not be about this leg's group at all. */
+	if (!info->alert_received || info->indicators.emergency_received || *info->calling_group)
+		leg->leg.events->announced(leg->leg.user, carrier, &info->indicators, cause);
 }
 
 /*

@@ -24,10 +24,10 @@ static const char *priority_text(const struct server_leg *leg, enum urgency leve
 	return leg->system->config->resource_priority[level];
 }
 
-static void report_answer(struct server_leg *leg, const struct sip_message *response)
+struct leg_answer server_answer(const struct sip_message *response)
 {
 	const struct mcptt_info *info = response->content.info;
-	struct leg_answer answer = {
+	return (struct leg_answer){
 		.priority = { .status = response->status,
 			      .info_pending =
 				      sip_message_has_warning(response, WARNING_INFO_PENDING),
@@ -36,6 +36,11 @@ static void report_answer(struct server_leg *leg, const struct sip_message *resp
 		.unanswered = response->local,
 		.reference = response->call_id,
 	};
+}
+
+static void report_answer(struct server_leg *leg, const struct sip_message *response)
+{
+	struct leg_answer answer = server_answer(response);
 
 	leg->leg.events->answered(leg->leg.user, &answer);
 }
@@ -322,6 +327,7 @@ struct server_leg *server_leg_new(struct server_system *system,
 		.request = leg_request,
 		.abandon = leg_abandon,
 		.end = leg_end,
+		.alert = server_alert_send,
 		.heard = leg_heard,
 		.floor_request = leg_floor_request,
 		.floor_release = leg_floor_release,

@@ -58,7 +58,14 @@ void server_leg_take_invite(struct server_leg *leg, struct sip_inbound *inbound,
 void server_leg_announce(struct server_leg *leg, enum indicator_carrier carrier,
 			 const struct sip_message *request);
 
-/* Between server_leg.c and server_incoming.c. */
+/* server_alert.c */
+void *server_alert_send(struct leg *leg, const struct leg_alert *alert, leg_answer_fn *answered,
+			void *user);
+void server_alert_take(struct server_leg *leg, const struct sip_message *request,
+		       const char *cause);
+
+/* Between the files of the leg. */
+struct leg_answer server_answer(const struct sip_message *response);
 extern const struct sip_session_events server_session_events;
 int server_call_open(struct server_leg *leg, bool broadcast, const struct leg_talker *implicit);
 void server_call_close(struct server_leg *leg);

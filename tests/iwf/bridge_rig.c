@@ -149,7 +149,9 @@ void rig_start(const char *settings, const char *talkgroups, const char *radios)
 	rig->site = site_new(rig);
 	if (!site_load(rig->site, settings, talkgroups, radios))
 		fail_msg("%s", rig->site->problems);
-	rig->bridge = bridge_open(rig, rig->site->config, &sides, &why);
+	uv_loop_init(&rig->loop);
+	rig->store = store_open(rig, &rig->loop, rig->site->folder);
+	rig->bridge = bridge_open(rig, rig->site->config, &sides, rig->store, &why);
 	assert_non_null(rig->bridge);
 	fake_clock_advance(0);
 }
@@ -158,6 +160,9 @@ int rig_stop(void **state)
 {
 	(void)state;
 	talloc_free(rig->bridge);
+	talloc_free(rig->store);
+	uv_run(&rig->loop, UV_RUN_DEFAULT);
+	assert_int_equal(uv_loop_close(&rig->loop), 0);
 	assert_false(rig->keyed);
 	for (int i = 0; i < RIG_TALKGROUPS; i++)
 		assert_false(rig->legs[i].in_call);

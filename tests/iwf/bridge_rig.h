@@ -35,6 +35,8 @@ struct fake_leg {
 
 struct bridge_rig {
 	struct site *site;
+	uv_loop_t loop;
+	struct store *store;
 	struct bridge *bridge;
 	struct fake_leg legs[RIG_TALKGROUPS];
 

@@ -1,0 +1,245 @@
+#include "iwf/alerts/state_server.h"
+
+#include <osmocom/core/utils.h>
+#include <string.h>
+#include <strings.h>
+#include <talloc.h>
+
+#include "sip/notifier.h"
+#include "state/clock.h"
+
+/* A message holds alerts until it passes this size, which keeps UDP to a few fragments. */
+#define PAGE_BYTES 4000
+#define PAGE_ALERTS 32
+
+struct peer {
+	struct state_server *server;
+	const struct state_peer_config *config;
+	struct sip_peer *sip;
+	struct llist_head subscribers; /* the oldest first */
+};
+
+struct subscriber {
+	struct llist_head in_peer;
+	struct peer *peer;
+	struct sip_notifier *notifier;
+	uint64_t revision;
+};
+
+struct state_server {
+	const struct config *config;
+	struct alerts *alerts;
+	struct store *store;
+	struct peer *peers;
+};
+
+struct priority_state *state_collect(void *ctx, const struct alerts *alerts, uint64_t *revision,
+				     bool own_only)
+{
+	struct priority_state *state = talloc_zero(ctx, struct priority_state);
+	const struct state_alert *alert;
+	size_t bytes = 0;
+	uint64_t next;
+
+	OSMO_ASSERT(state);
+	state->alerts = talloc_array(state, const struct state_alert *, PAGE_ALERTS);
+	OSMO_ASSERT(state->alerts);
+	while (bytes < PAGE_BYTES && state->count < PAGE_ALERTS &&
+	       (alert = alerts_next_change(alerts, revision))) {
+		if (own_only && alerts_is_foreign(alert))
+			continue;
+		state->alerts[state->count++] = alert;
+		bytes += strlen(
+			priority_state_encode(state, &(struct priority_state){ &alert, 1, false }));
+	}
+	next = *revision;
+	state->more = alerts_next_change(alerts, &next);
+	return state;
+}
+
+static bool on_describe(void *user, void *ctx, struct sip_content *content)
+{
+	struct subscriber *subscriber = user;
+
+	content->state =
+		state_collect(ctx, subscriber->peer->server->alerts, &subscriber->revision, false);
+	return content->state->more;
+}
+
+static void on_subscription_ended(void *user)
+{
+	struct subscriber *subscriber = user;
+
+	llist_del(&subscriber->in_peer);
+	talloc_free(subscriber);
+}
+
+static void on_record_changed(void *user)
+{
+	struct state_server *server = user;
+	struct subscriber *subscriber;
+
+	for (unsigned int i = 0; i < server->config->state_peer_count; i++) {
+		llist_for_each_entry(subscriber, &server->peers[i].subscribers, in_peer)
+			sip_notifier_changed(subscriber->notifier);
+	}
+}
+
+static void refuse_right(struct sip_reply *reply, const char *why)
+{
+	*reply = (struct sip_reply){ .status = 403, .why = why };
+}
+
+static void take_subscribe(struct peer *peer, struct sip_inbound *inbound, struct sip_reply *reply)
+{
+	static const struct sip_notifier_events events = { on_describe, on_subscription_ended };
+	struct subscriber *subscriber;
+
+	if (!(peer->config->rights & STATE_MAY_READ)) {
+		refuse_right(reply, "the peer has no right to read the priority state");
+		return;
+	}
+	subscriber = talloc_zero(peer->server, struct subscriber);
+	OSMO_ASSERT(subscriber);
+	subscriber->peer = peer;
+	llist_add_tail(&subscriber->in_peer, &peer->subscribers);
+	subscriber->notifier = sip_notifier_adopt(subscriber, peer->sip, inbound,
+						  PRIORITY_STATE_EVENT, &events, subscriber);
+	if (!subscriber->notifier)
+		on_subscription_ended(subscriber);
+	/* A peer that restarts leaves its old subscriptions behind. */
+	else if (llist_count(&peer->subscribers) > STATE_MAX_SUBSCRIPTIONS)
+		on_subscription_ended(
+			llist_first_entry(&peer->subscribers, struct subscriber, in_peer));
+}
+
+static void on_publication_stored(void *user, const char *trouble)
+{
+	/* The peer tries again, and so holds the alert for us until the disk does. */
+	sip_deferred_reply(
+		user,
+		trouble ? &(struct sip_reply){ .status = 500, .why = "the record cannot be stored" }
+			: &(struct sip_reply){ .status = 200 });
+}
+
+static void take_publish(struct peer *peer, struct sip_inbound *inbound,
+			 const struct priority_state *state, struct sip_reply *reply)
+{
+	struct state_server *server = peer->server;
+	struct sip_deferred *deferred;
+	const char *cause;
+
+	if (!state) {
+		*reply = (struct sip_reply){ .status = 400,
+					     .why = "there is no " PRIORITY_STATE_TYPE " body" };
+		return;
+	}
+	for (unsigned int i = 0; i < state->count; i++) {
+		if (!(peer->config->rights &
+		      (state->alerts[i]->cancelled ? STATE_MAY_CANCEL : STATE_MAY_SET))) {
+			refuse_right(reply, state->alerts[i]->cancelled
+						    ? "the peer has no right to cancel an alert"
+						    : "the peer has no right to set an alert");
+			return;
+		}
+	}
+	cause = talloc_asprintf(state, "PUBLISH from state peer '%s'", peer->config->section.name);
+	for (unsigned int i = 0; i < state->count; i++) {
+		if (!alerts_merge(server->alerts, state->alerts[i], cause)) {
+			*reply = (struct sip_reply){ .status = 500, .why = "the record is full" };
+			return;
+		}
+	}
+	deferred = sip_inbound_defer(server, inbound);
+	store_sync(server->store, deferred, on_publication_stored, deferred);
+}
+
+/* By its address; among those that share one, by its identity and then by its port. */
+static struct peer *find_peer(struct state_server *server, const struct osmo_sockaddr *source,
+			      const char *identity)
+{
+	struct peer *best = NULL;
+	int best_rank = 0;
+
+	for (struct peer *peer = server->peers;
+	     peer < server->peers + server->config->state_peer_count; peer++) {
+		const struct state_peer_config *config = peer->config;
+		int rank = 1 + 2 * (config->identity != NULL) +
+			   (address_port(source) == address_port(&config->address));
+
+		if (address_same_host(source, &config->address) && rank > best_rank &&
+		    (!identity || !config->identity || sip_uri_equal(identity, config->identity))) {
+			best = peer;
+			best_rank = rank;
+		}
+	}
+	return best;
+}
+
+static bool on_admit(void *user, const struct osmo_sockaddr *source)
+{
+	return find_peer(user, source, NULL);
+}
+
+static void on_request(void *user, struct sip_inbound *inbound, const struct sip_message *request,
+		       struct sip_reply *reply)
+{
+	struct peer *peer = find_peer(user, &request->source, request->identity);
+
+	if (!peer)
+		refuse_right(reply, "no [state-peer] has this address and identity");
+	else if (strcasecmp(request->event, PRIORITY_STATE_EVENT) != 0)
+		*reply = (struct sip_reply){ .status = 489,
+					     .why = "the event is not " PRIORITY_STATE_EVENT };
+	else if (reply->status != 405)
+		return;
+	else if (!strcmp(request->method, "SUBSCRIBE"))
+		take_subscribe(peer, inbound, reply);
+	else
+		take_publish(peer, inbound, request->content.state, reply);
+}
+
+static int server_destroy(struct state_server *server)
+{
+	alerts_watch(server->alerts, NULL, NULL);
+	return 0;
+}
+
+struct state_server *state_server_open(void *ctx, const struct config *config,
+				       struct sip_port *port, struct alerts *alerts,
+				       struct store *store)
+{
+	static const char *const methods[] = { "PUBLISH", "SUBSCRIBE", NULL };
+	struct state_server *server = talloc(ctx, struct state_server);
+
+	OSMO_ASSERT(server);
+	*server = (struct state_server){
+		config, alerts, store, talloc_array(server, struct peer, config->state_peer_count)
+	};
+	OSMO_ASSERT(server->peers);
+	for (unsigned int i = 0; i < config->state_peer_count; i++) {
+		const struct state_peer_config *settings = config->state_peers[i];
+		struct sip_peer_config sip = { .uri = settings->next_hop,
+					       .next_hop = settings->next_hop,
+					       .options_interval_ms = CLOCK_NEVER };
+
+		server->peers[i] =
+			(struct peer){ server, settings,
+				       sip_peer_new(sip_port_stack(port), &sip, NULL, NULL),
+				       LLIST_HEAD_INIT(server->peers[i].subscribers) };
+	}
+	sip_port_serve(port, server,
+		       &(struct sip_service){ methods, on_admit, on_request, server });
+	alerts_watch(alerts, on_record_changed, server);
+	talloc_set_destructor(server, server_destroy);
+	return server;
+}
+
+json_t *state_server_status(const struct state_server *server)
+{
+	unsigned int count = 0;
+
+	for (unsigned int i = 0; i < server->config->state_peer_count; i++)
+		count += llist_count(&server->peers[i].subscribers);
+	return json_pack("{ss si}", "server", "embedded", "subscriptions", count);
+}

@@ -1,0 +1,21 @@
+/*
+ * The priority state server (CSC-14): configured peers set the record of alerts with PUBLISH, and
+ * read and follow it with SUBSCRIBE. Free it with talloc, before the alerts and the port.
+ */
+#pragma once
+
+#include "iwf/alerts/alerts.h"
+#include "iwf/sip_port.h"
+
+#define STATE_MAX_SUBSCRIPTIONS 16 /* for one peer */
+
+struct state_server;
+
+struct state_server *state_server_open(void *ctx, const struct config *config,
+				       struct sip_port *port, struct alerts *alerts,
+				       struct store *store);
+json_t *state_server_status(const struct state_server *server);
+
+/* As many of the changes after *revision as fit in one message. Advances the revision. */
+struct priority_state *state_collect(void *ctx, const struct alerts *alerts, uint64_t *revision,
+				     bool own_only);

@@ -1,0 +1,38 @@
+/*
+ * What the gateway keeps across restarts. A thread of its own does the writing, so the event loop
+ * never waits for the disk, and the gateway runs on whatever becomes of the file. Freeing it with
+ * talloc writes what is left.
+ */
+#pragma once
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <uv.h>
+
+#define STORE_FILE_NAME "iwf.db"
+
+enum store_table {
+	STORE_ALERTS,	/* by the alert's ID, with its deliveries */
+	STORE_PRIORITY, /* by the group */
+	STORE_TABLES,
+};
+
+struct store;
+
+/* Reads the file, which may take a moment. It never fails: trouble is logged. */
+struct store *store_open(void *ctx, uv_loop_t *loop, const char *folder);
+
+/* The rows that were there at the start, as an object by key. */
+json_t *store_rows(const struct store *store, enum store_table table);
+
+/* Takes the reference; NULL deletes. What is put in one round of the loop is written together. */
+void store_put(struct store *store, enum store_table table, const char *key, json_t *value);
+
+/* `trouble` is NULL when all that was put before is on disk. */
+typedef void store_synced_fn(void *user, const char *trouble);
+
+/* The callback comes once, unless ctx is freed first. */
+void store_sync(struct store *store, void *ctx, store_synced_fn *synced, void *user);
+
+/* `state`, and `reason` when that is not "ok". */
+json_t *store_status(const struct store *store);
