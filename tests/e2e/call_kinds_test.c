@@ -112,6 +112,55 @@ E2E_TEST(a_silent_call_is_left_after_idle_time)
 	daemon_wait(site->daemon, "call.ended", "reason~idle-time");
 }
 
+E2E_TEST(a_second_invite_to_the_same_session_is_busy_and_a_new_session_replaces_it)
+{
+	struct site *site = site_start();
+	const char *sdp = media_peer_sdp(site->media, FLOOR_PLAIN);
+	struct scripted_dialog *old;
+
+	site_invite(site, PREARRANGED(GROUP));
+	old = site->call;
+	dialog_ask(scripted_dialog(site->server), "INVITE", 486, .sdp = sdp,
+		   .info = INFO_URI("mcptt-request-uri", RADIO_USER)
+			   INFO_URI("mcptt-calling-group-id", GROUP));
+	site->call = scripted_dialog(site->server);
+	media_peer_connect(site->media,
+			   dialog_ask(site->call, "INVITE", 200, .sdp = sdp,
+				      .info = PREARRANGED(GROUP),
+				      .contact = textf("<sip:session-2@%s:%u>;isfocus",
+						       site->server->host, SERVER_SIP_PORT)));
+	assert_header(scripted_expect(site->server, "BYE"), "Call-ID", old->call_id);
+	site_user_talks(site, DISPATCHER);
+}
+
+E2E_TEST(a_reinvite_can_move_the_media)
+{
+	struct site *site = site_start();
+
+	site_radio_calls(site);
+	site->media = media_peer_new();
+	site->media->payload_type = 110;
+	site->media->octet_aligned = true;
+	media_peer_connect(site->media, site_reinvite(site, NULL, 200));
+	site_user_talks(site, DISPATCHER);
+	site_radio_talks(site);
+}
+
+E2E_TEST(an_answer_without_amr_wb_draws_bye)
+{
+	struct site *site = site_start();
+	const char *invite;
+
+	site_key(site);
+	invite = scripted_expect(site->server, "INVITE");
+	scripted_reply(site->server, invite, 200,
+		       .sdp = textf("v=0\r\nc=IN IP4 %s\r\nm=audio %u RTP/AVP 0\r\n",
+				    site->media->host, MEDIA_PEER_PORT));
+	scripted_expect_ack(site->server, invite);
+	scripted_expect(site->server, "BYE");
+	daemon_wait(site->daemon, "call.failed", "reason~AMR-WB");
+}
+
 E2E_TEST(what_was_sent_decodes)
 {
 	assert_capture_decodes("sip.Method=INVITE", "sip.Status-Code=200", "rtcp.app.name=MCPT",
@@ -128,6 +177,9 @@ int main(void)
 		E2E(a_radios_broadcast_lasts_one_over),
 		E2E(a_broadcast_is_heard_and_cannot_be_answered),
 		E2E(a_silent_call_is_left_after_idle_time),
+		E2E(a_second_invite_to_the_same_session_is_busy_and_a_new_session_replaces_it),
+		E2E(a_reinvite_can_move_the_media),
+		E2E(an_answer_without_amr_wb_draws_bye),
 		E2E(what_was_sent_decodes),
 	};
 

@@ -123,6 +123,11 @@ void daemon_start(struct daemon *daemon)
 void daemon_stop(struct daemon *daemon)
 {
 	child_signal(daemon->child, SIGTERM);
+	daemon_wait_exit(daemon);
+}
+
+void daemon_wait_exit(struct daemon *daemon)
+{
 	assert_int_equal(child_wait(daemon->child), 0);
 	daemon_wait(daemon, "gateway.stopping");
 	assert_string_equal(child_err(daemon->child), "");

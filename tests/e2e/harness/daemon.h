@@ -28,6 +28,8 @@ void daemon_write(struct daemon *daemon, const char *name, const char *text);
 void daemon_start(struct daemon *daemon);
 /* SIGTERM, and the exit status must be 0. Done for every daemon at the end of a test. */
 void daemon_stop(struct daemon *daemon);
+/* The second half of that, for a test that has sent the signal itself. */
+void daemon_wait_exit(struct daemon *daemon);
 void daemon_kill(struct daemon *daemon);
 
 /*

@@ -6,7 +6,15 @@
 
 struct wav_clip *voice_clip(unsigned int which, unsigned int ms)
 {
-	return speech_from_first_syllable(world, which, ms / AUDIO_FRAME_MS);
+	/* Resampling a recording takes long enough to hold up the peers, so it is done once. */
+	static struct wav_clip *whole[SPEECH_CLIPS];
+	struct wav_clip *clip = talloc(world, struct wav_clip);
+
+	if (!whole[which])
+		whole[which] = speech_from_first_syllable(NULL, which, SIZE_MAX);
+	*clip = (struct wav_clip){ whole[which]->frames,
+				   OSMO_MIN(whole[which]->count, ms / AUDIO_FRAME_MS) };
+	return clip;
 }
 
 struct audio_frame *heard_next(struct heard *heard)

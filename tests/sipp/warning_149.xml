@@ -1,0 +1,68 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- TS 24.379 6.3.3.1.18: imminent peril is asked of a group that is in emergency. -->
+<scenario name="warning_149">
+  <recv request="INVITE" rrs="true">
+    <action>
+      <ereg regexp=".*" search_in="hdr" header="From:" check_it="true" assign_to="gateway"/>
+    </action>
+  </recv>
+  <send><![CDATA[
+    SIP/2.0 200 OK
+    [last_Via:]
+    [last_From:]
+    [last_To:];tag=server
+    [last_Call-ID:]
+    [last_CSeq:]
+    Contact: <sip:session-1@[local_ip]:[local_port];transport=[transport]>;+g.3gpp.mcptt;isfocus
+    Require: timer
+    Session-Expires: 1800;refresher=uac
+    Warning: 399 mc.example.com "149 SIP INFO request pending"
+    Content-Type: application/sdp
+    Content-Length: [len]
+
+    v=0
+    o=- 1 1 IN IP4 [media_host]
+    s=-
+    c=IN IP4 [media_host]
+    t=0 0
+    m=audio [speech_port] RTP/AVP 96
+    i=speech
+    a=rtpmap:96 AMR-WB/16000
+    m=application [floor_port] udp MCPTT
+    a=fmtp:MCPTT mc_queueing
+  ]]></send>
+  <recv request="ACK"/>
+
+  <send><![CDATA[
+    INFO [next_url] SIP/2.0
+    Via: SIP/2.0/[transport] [local_ip]:[local_port];branch=[branch]
+    Max-Forwards: 70
+    From: <sip:ctrl@mc.example.com>;tag=server
+    To:[$gateway]
+    Call-ID: [call_id]
+    CSeq: 1 INFO
+    Info-Package: g.3gpp.mcptt-info
+    Content-Disposition: Info-Package
+    Content-Type: application/vnd.3gpp.mcptt-info+xml
+    Content-Length: [len]
+
+    <?xml version="1.0" encoding="UTF-8"?>
+    <mcpttinfo xmlns="urn:3gpp:ns:mcpttInfo:1.0"><mcptt-Params>
+    <emergency-ind type="Normal"><mcpttBoolean>true</mcpttBoolean></emergency-ind>
+    <imminentperil-ind type="Normal"><mcpttBoolean>false</mcpttBoolean></imminentperil-ind>
+    </mcptt-Params></mcpttinfo>
+  ]]></send>
+  <recv response="200"/>
+
+  <recv request="BYE"/>
+  <send><![CDATA[
+    SIP/2.0 200 OK
+    [last_Via:]
+    [last_From:]
+    [last_To:]
+    [last_Call-ID:]
+    [last_CSeq:]
+    Content-Length: 0
+
+  ]]></send>
+</scenario>
