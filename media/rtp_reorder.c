@@ -11,13 +11,14 @@
 #define MAX_DROPOUT 500
 #define MAX_MISORDER 100
 /* So has one whose "old" packets keep coming, or that was silent for this long. */
-#define MAX_OLD_IN_A_ROW 8
+#define MAX_OLD_MS 140
 #define IDLE_MS 400
 /* An unmarked first packet may have overtaken this many. */
 #define FIRST_MISORDER 3
 
 struct slot {
 	bool used;
+	int64_t came_ms;
 	struct rtp_packet packet;
 	uint8_t payload[RTP_MAX_PAYLOAD];
 };
@@ -32,7 +33,8 @@ struct rtp_reorder {
 	uint32_t ssrc;
 	uint16_t expected;
 	unsigned int lost;
-	unsigned int old_in_a_row;
+	bool last_was_old;
+	int64_t old_since_ms;
 	int64_t last_ms;
 
 	unsigned int waiting;
@@ -51,6 +53,18 @@ static void deliver(struct rtp_reorder *reorder, const struct rtp_packet *packet
 	reorder->deliver(reorder->user, packet, lost, fresh);
 }
 
+/* The packet that has waited longest shows how long the first gap has been open. */
+static void set_timer(struct rtp_reorder *reorder)
+{
+	int64_t now_ms = clock_now_ms(), since_ms = now_ms;
+
+	for (const struct slot *slot = reorder->slots; slot < reorder->slots + WINDOW; slot++) {
+		if (slot->used)
+			since_ms = OSMO_MIN(since_ms, slot->came_ms);
+	}
+	clock_timer_start(&reorder->timer, since_ms + reorder->wait_ms - now_ms);
+}
+
 /* Passes on the waiting packets: up to the next gap, or all of them. */
 static void drain(struct rtp_reorder *reorder, bool skip_gaps)
 {
@@ -65,6 +79,7 @@ static void drain(struct rtp_reorder *reorder, bool skip_gaps)
 			reorder->expected++;
 			reorder->lost++;
 		} else {
+			set_timer(reorder);
 			return;
 		}
 	}
@@ -80,9 +95,6 @@ static void on_wait_over(void *data)
 		reorder->lost++;
 	}
 	drain(reorder, false);
-	/* The next gap has been open for part of the wait already. */
-	if (reorder->waiting)
-		clock_timer_start(&reorder->timer, reorder->wait_ms / 2);
 }
 
 static void hold(struct rtp_reorder *reorder, const struct rtp_packet *packet)
@@ -92,6 +104,7 @@ static void hold(struct rtp_reorder *reorder, const struct rtp_packet *packet)
 	if (slot->used)
 		return;
 	slot->used = true;
+	slot->came_ms = clock_now_ms();
 	slot->packet = *packet;
 	slot->packet.payload = slot->payload;
 	memcpy(slot->payload, packet->payload, packet->length);
@@ -111,8 +124,10 @@ static bool starts_again(const struct rtp_reorder *reorder, const struct rtp_pac
 
 	if (!reorder->running || packet->ssrc != reorder->ssrc || ahead > MAX_DROPOUT)
 		return true;
-	return ahead < 0 && (ahead < -MAX_MISORDER || reorder->old_in_a_row >= MAX_OLD_IN_A_ROW ||
-			     clock_now_ms() - reorder->last_ms > IDLE_MS);
+	if (ahead >= 0)
+		return false;
+	return ahead < -MAX_MISORDER || clock_now_ms() - reorder->last_ms > IDLE_MS ||
+	       (reorder->last_was_old && clock_now_ms() - reorder->old_since_ms >= MAX_OLD_MS);
 }
 
 void rtp_reorder_push(struct rtp_reorder *reorder, const struct rtp_packet *packet)
@@ -127,7 +142,9 @@ void rtp_reorder_push(struct rtp_reorder *reorder, const struct rtp_packet *pack
 	}
 	reorder->last_ms = clock_now_ms();
 	ahead = (int16_t)(packet->sequence - reorder->expected);
-	reorder->old_in_a_row = ahead < 0 ? reorder->old_in_a_row + 1 : 0;
+	if (!reorder->last_was_old)
+		reorder->old_since_ms = reorder->last_ms;
+	reorder->last_was_old = ahead < 0;
 	if (ahead < 0)
 		return;
 	if (ahead && ahead < WINDOW && reorder->wait_ms) {
