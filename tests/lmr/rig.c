@@ -99,8 +99,12 @@ int rig_teardown(void **state)
 
 void rig_open(enum link_type type)
 {
-	static const struct link_events events = { on_key_up, on_audio,	 on_unkey,
-						   on_clear,  on_health, on_dropped };
+	static const struct link_events events = { .key_up = on_key_up,
+						   .audio = on_audio,
+						   .unkey = on_unkey,
+						   .clear = on_clear,
+						   .health = on_health,
+						   .dropped = on_dropped };
 
 	rig.config.type = type;
 	assert_int_equal(link_open(&rig.link, rig.ctx, &rig.loop, &rig.config, &events, &rig), 0);
