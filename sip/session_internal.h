@@ -23,8 +23,8 @@ struct sip_session {
 	const struct sip_session_events *events; /* NULL once released */
 	void *user;
 	enum session_state state;
-	nta_leg_t *leg;
 	bool we_called;
+	nta_leg_t *leg;
 	char *contact;
 	struct osmo_timer_list linger;
 	struct sip_query *probe;
@@ -35,8 +35,8 @@ struct sip_session {
 
 	/* Our INVITE transactions. */
 	struct session_invite *wanted;
-	bool refresh_wanted;
 	nta_outgoing_t *outgoing;
+	bool refresh_wanted;
 	bool outgoing_is_refresh;
 	bool awaiting_sdp;
 	bool bad_sdp;

@@ -37,7 +37,7 @@ struct sip_stack_events {
 struct sip_stack;
 
 /* The events must outlive the stack. */
-int sip_stack_open(struct sip_stack **stack, void *ctx, struct sip_loop *loop,
+int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 		   const struct sip_stack_config *config, const struct sip_stack_events *events,
 		   void *user);
 

@@ -21,7 +21,7 @@ struct media_plane_setup {
 
 struct media_plane;
 
-int media_plane_open(struct media_plane **plane, void *ctx, const struct media_plane_setup *setup);
+int media_plane_open(struct media_plane **out, void *ctx, const struct media_plane_setup *setup);
 
 /* As the events of the same names in sip/session.h. */
 bool media_plane_describe(struct media_plane *plane, const struct mcptt_sdp *offer,
