@@ -9,7 +9,7 @@ E2E_TEST(a_call_carries_speech_both_ways_until_bye)
 
 	assert_marked(site_radio_calls(site), RP_NORMAL, "", "");
 	daemon_wait(site->daemon, "call.started", "direction=outgoing", "talkgroup=101",
-		    "resource_priority=" RP_NORMAL);
+		    textf("resource_priority=%s", RP_NORMAL));
 	daemon_wait(site->daemon, "talk.ended", "radio=1234", "lost=0");
 	site_user_talks(site, DISPATCHER);
 	site_hang_up(site);
@@ -164,7 +164,8 @@ E2E_TEST(an_answer_without_amr_wb_draws_bye)
 E2E_TEST(what_was_sent_decodes)
 {
 	assert_capture_decodes("sip.Method=INVITE", "sip.Status-Code=200", "rtcp.app.name=MCPT",
-			       "rtcp.app_data.mcptt.user_id=" RADIO_USER, "amr.wb.toc.ft=2");
+			       textf("rtcp.app_data.mcptt.user_id=%s", RADIO_USER),
+			       "amr.wb.toc.ft=2");
 }
 
 int main(void)

@@ -209,7 +209,7 @@ E2E_TEST(what_was_sent_decodes)
 {
 	assert_capture_decodes("rtcp.app.subtype=0", "rtcp.app.subtype=4", "rtcp.app.subtype=10",
 			       "rtcp.app_data.mcptt.priority=12", "rtcp.app_data.mcptt.msg_type=1",
-			       "rtcp.app_data.mcptt.user_id=" RADIO_USER);
+			       textf("rtcp.app_data.mcptt.user_id=%s", RADIO_USER));
 }
 
 int main(void)

@@ -153,7 +153,7 @@ static void update_correction(bool tcp)
 	radio_calls(voice_clip(3, 440), 0);
 	assert_contains(text_header(sipp_expect(sipp, "PRACK"), "RAck"), "7 ");
 	assert_contains(text_sdp(sipp_expect(sipp, "SIP/2.0 200")), "AMR-WB/16000");
-	daemon_wait(site->daemon, "call.corrected", "resource_priority=" RP_EMERGENCY);
+	daemon_wait(site->daemon, "call.corrected", textf("resource_priority=%s", RP_EMERGENCY));
 	stop();
 }
 
@@ -192,7 +192,7 @@ OVER_UDP_AND_TCP(affiliation)
 E2E_TEST(what_was_sent_decodes)
 {
 	assert_capture_decodes("sip.Method=PRACK", "sip.Via.transport=TCP", "sip.Via.transport=UDP",
-			       "sip.Resource-Priority=" RP_PERIL, "sdp.media.proto=udp",
+			       textf("sip.Resource-Priority=%s", RP_PERIL), "sdp.media.proto=udp",
 			       "rtcp.app.name=MCPT", "amr.wb.toc.ft=2");
 }
 
