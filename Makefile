@@ -35,7 +35,6 @@ ALL_HEADERS := $(shell find $(FOLDERS) -name '*.h')
 CORE_SOURCES := $(filter-out iwf/main.c,$(call sources,state media lmr sip iwf))
 TEST_SOURCES := $(filter %_test.c,$(ALL_SOURCES))
 BENCH_SOURCES := $(filter %_bench.c,$(ALL_SOURCES))
-TEST_SUPPORT := $(filter-out %_test.c %_bench.c,$(call sources,tests))
 TEST_PROGRAMS := $(strip $(foreach t,$(TEST_SOURCES:%.c=$(BUILD)/%), \
 	$(if $(TESTS),$(if $(findstring $(TESTS),$(t)),$(t)),$(t))))
 PROGRAMS := $(BUILD)/bin/iwf $(BUILD)/bin/iwf-sim
@@ -88,9 +87,6 @@ $(BUILD)/obj/%.o: %.c Makefile
 $(BUILD)/libiwf.a: $(call objects,$(CORE_SOURCES))
 	@rm -f $@ && $(AR) qcs $@ $^
 
-$(BUILD)/libtests.a: $(call objects,$(TEST_SUPPORT))
-	@rm -f $@ && $(AR) qcs $@ $^
-
 $(BUILD)/bin/iwf: $(call objects,iwf/main.c) $(BUILD)/libiwf.a
 $(BUILD)/bin/iwf-sim: $(call objects,$(call sources,sim)) $(BUILD)/libiwf.a
 $(PROGRAMS):
@@ -98,7 +94,10 @@ $(PROGRAMS):
 	@echo "  LINK  $@"
 	@$(LINK)
 
-$(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(BUILD)/libtests.a $(BUILD)/libiwf.a
+# A test program is linked with tests/support and with the helpers in its own folder.
+helpers = $(call objects,$(filter-out %_test.c %_bench.c,$(call sources,tests/support tests/$(1))))
+.SECONDEXPANSION:
+$(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $$(call helpers,$$(*D)) $(BUILD)/libiwf.a
 	@mkdir -p $(@D)
 	@$(LINK) -lcmocka
 

@@ -99,7 +99,7 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 		.events = events,
 		.user = user,
 	};
-	url = talloc_asprintf(stack, "sip:%s;transport=udp,tcp", stack->host_port);
+	url = talloc_asprintf(stack, "sip:%s;transport=udp", stack->host_port);
 
 	/* The transport is the configured one at any size: trying TCP first can cost seconds. */
 	stack->agent = nta_agent_create(sip_loop_root(loop), URL_STRING_MAKE(url), NULL, NULL,
@@ -107,7 +107,11 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 					NTATAG_UDP_MTU(SIP_MAX_MESSAGE), NTATAG_CLIENT_RPORT(1),
 					NTATAG_USE_NAPTR(0), NTATAG_USE_SRV(0), NTATAG_MERGE_482(1),
 					TAG_END());
-	if (!stack->agent) {
+	/* One at a time: given a list of transports, sofia-sip reads a variable that is out of
+	 * scope. */
+	url = talloc_asprintf(stack, "sip:%s;transport=tcp", stack->host_port);
+	if (!stack->agent || nta_agent_add_tport(stack->agent, URL_STRING_MAKE(url), TAG_END())) {
+		nta_agent_destroy(stack->agent);
 		talloc_free(stack);
 		return why_not_bound(&config->listen);
 	}

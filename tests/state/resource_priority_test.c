@@ -34,8 +34,8 @@ static const enum urgency by_peril[3][4] = {
 
 static struct priority_states combination(unsigned int n)
 {
-	return (struct priority_states){ n % 2, 1 + n / 2 % 4, 1 + n / 8 % 3, 1 + n / 24 % 4,
-					 1 + n / 96 };
+	return (struct priority_states){ n % 2,		 1 + n / 2 % 4, 1 + n / 8 % 3,
+					 1 + n / 24 % 4, 1 + n / 96,	MEA_NO_ALERT };
 }
 
 static void check_all(struct indicators indicators, int expected)
