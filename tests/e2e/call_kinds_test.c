@@ -65,6 +65,7 @@ E2E_TEST(an_emergency_invites_us_into_a_chat_group)
 
 	site_invite(site, "<session-type>chat</session-type>" ABOUT(GROUP) EMERGENCY(true));
 	daemon_wait_status(site->daemon, "talkgroups/0/meg=2");
+	radio_peer_wait_unkey(site->radio); /* the emergency tone */
 	site_user_talks(site, DISPATCHER);
 }
 

@@ -70,6 +70,7 @@ E2E_TEST(talkgroups_links_and_systems_are_kept_apart)
 		     "\n102,fire,county," GROUP_2 "\n101,police,state," POLICE_GROUP "\n");
 	daemon_start(daemon);
 	site_invite(&fire_2, PREARRANGED(GROUP_2) PERIL(true));
+	radio_peer_wait_unkey(fire->radio); /* the imminent peril tone */
 
 	radio_peer_talk(fire->radio, 1234, 101, fire_said);
 	radio_peer_talk(police.radio, 5678, 101, police_said);

@@ -210,6 +210,14 @@ bool tape_has_tone(const struct tape *tape, size_t at, enum tone tone)
 	return true;
 }
 
+void radios_hear(enum tone tone)
+{
+	fake_clock_advance(1500);
+	assert_true(tape_has_tone(&rig->air, 0, tone));
+	assert_false(rig->keyed);
+	rig->air.count = 0;
+}
+
 void radio_frame(const char *radio, uint32_t talkgroup, const struct audio_frame *frame)
 {
 	struct link_talker talker = { .talkgroup = talkgroup };

@@ -66,6 +66,9 @@ int frame_number(const struct audio_frame *frame);
 void assert_numbers(const struct tape *tape, size_t at, unsigned int first, unsigned int count);
 bool tape_has_tone(const struct tape *tape, size_t at, enum tone tone);
 
+/* Lets the tone play, which must be all that is on the air, and clears the tape. */
+void radios_hear(enum tone tone);
+
 void radio_frame(const char *radio, uint32_t talkgroup, const struct audio_frame *frame);
 /* Numbered frames, one every 20 ms. */
 void radio_talks(const char *radio, uint32_t talkgroup, unsigned int first, unsigned int count);

@@ -48,7 +48,7 @@ TEST(an_emergency_that_reaches_nobody_is_tried_again_and_a_normal_call_is_not)
 	assert_request(&rig->legs[2], CARRIER_INVITE, URGENCY_EMERGENCY, INDICATOR_TRUE);
 	leg_answers(&rig->legs[2], 200);
 	leg_grants(&rig->legs[2]);
-	fake_clock_advance(300);
+	radios_hear(TONE_EMERGENCY);
 	assert_numbers(&rig->legs[2].tape, 0, 0, 10);
 
 	radio_talks("2", 101, 0, 10);
@@ -70,6 +70,7 @@ TEST(the_groups_state_outlives_the_call_until_a_403_shows_it_stale)
 	leg_answers(leg, 200);
 	assert_int_equal(rig->command_result, true);
 	assert_contains(rig->message, "mcpttp.8");
+	radios_hear(TONE_IMMINENT_PERIL);
 	leg_hangs_up(leg);
 
 	radio_talks("5", 101, 0, 5);
@@ -100,7 +101,7 @@ TEST(requests_wait_their_turn_with_the_most_urgent_first)
 	/* The call ends under the cancel, which then goes by MESSAGE. */
 	radio_unkeys();
 	leg_grants(leg);
-	fake_clock_advance(200);
+	radios_hear(TONE_EMERGENCY);
 	operator_asks(0, "", ASK_CANCEL_EMERGENCY);
 	assert_request(leg, CARRIER_REINVITE, URGENCY_NORMAL, INDICATOR_FALSE);
 	leg_hangs_up(leg);
@@ -136,7 +137,7 @@ TEST(urgency_wins_the_call_slots)
 		assert_false(rig->legs[i - 1].in_call);
 		leg_answers(&rig->legs[i], 200);
 		leg_grants(&rig->legs[i]);
-		fake_clock_advance(300);
+		radios_hear(i == 1 ? TONE_IMMINENT_PERIL : TONE_EMERGENCY);
 	}
 	radio_talks("3", 101, 0, 5);
 	radio_unkeys();

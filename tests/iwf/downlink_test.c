@@ -195,6 +195,7 @@ TEST(the_more_urgent_talkgroup_gets_the_transmitter_and_the_other_follows)
 
 	leg_is_invited(urgent, "sip:bo@mc.example.com");
 	leg_announces(urgent, (struct indicators){ .emergency = INDICATOR_TRUE });
+	radios_hear(TONE_EMERGENCY);
 	leg_talks(routine, 0, 12);
 	for (unsigned int i = 0; i < 20; i++) {
 		struct audio_frame frame = numbered_frame(1000 + i);
@@ -211,6 +212,27 @@ TEST(the_more_urgent_talkgroup_gets_the_transmitter_and_the_other_follows)
 	assert_numbers(&rig->air, rig->air.count - 21 - 20, 1000, 20);
 	assert_numbers(&rig->air, rig->air.count - 21, 11, 21);
 	assert_logged("the transmitter is carrying talkgroup 102");
+}
+
+TEST(a_tone_announces_a_call_and_delays_speech_without_covering_it)
+{
+	struct fake_leg *leg;
+	size_t at;
+
+	rig_start(SITE_MINIMAL, "Talkgroup,MCPTT Group,Tones\n101,sip:a@mc,all\n", NULL);
+	leg = &rig->legs[0];
+
+	leg_is_invited(leg, "sip:al@mc");
+	leg_talks(leg, 0, 30);
+	assert_true(tape_has_tone(&rig->air, 0, TONE_CALL));
+	at = rig->air.count;
+	leg_announces(leg, (struct indicators){ .imminent_peril = INDICATOR_TRUE });
+	leg_talks(leg, 30, 30);
+	leg_stops_talking(leg);
+	fake_clock_advance(2000);
+	assert_numbers(&rig->air, 10, 0, at - 10);
+	assert_true(tape_has_tone(&rig->air, at, TONE_IMMINENT_PERIL));
+	assert_numbers(&rig->air, at + 29, at - 10, 60 - (at - 10));
 }
 
 TEST(stopping_in_mid_speech_unkeys)
@@ -234,6 +256,7 @@ int main(void)
 		RIG_TEST(a_radio_that_talks_over_us_stops_the_transmitter_and_loses_nothing),
 		RIG_TEST(our_own_echo_and_a_short_key_after_it_start_nothing),
 		RIG_TEST(the_more_urgent_talkgroup_gets_the_transmitter_and_the_other_follows),
+		RIG_TEST(a_tone_announces_a_call_and_delays_speech_without_covering_it),
 		RIG_TEST(stopping_in_mid_speech_unkeys),
 	};
 

@@ -173,7 +173,7 @@ TEST(urgent_speech_is_kept_and_asked_for_again)
 	leg_grants(leg);
 	fake_clock_advance(1500);
 	assert_numbers(&leg->tape, 0, 0, 45);
-	assert_int_equal(rig->air.count, 0);
+	radios_hear(TONE_EMERGENCY);
 	assert_logged("speech=kept");
 }
 

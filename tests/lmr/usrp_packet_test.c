@@ -76,7 +76,9 @@ TEST(the_key_and_the_type_tell_the_rest_apart)
 {
 	load(END);
 	assert_int_equal(kind(352), USRP_LAST_VOICE);
-	for (data[20] = 1; data[20] <= 4; data[20]++)
+	data[20] = 1;
+	assert_int_equal(kind(33), USRP_DIGITS);
+	for (data[20] = 2; data[20] <= 4; data[20]++)
 		assert_true(kind(32) == USRP_OTHER && kind(352) == USRP_OTHER);
 	assert_non_null(usrp_decode(&packet, data, 112));
 	data[20] = 6;
