@@ -1,0 +1,128 @@
+/* The manual names every setting and every log event, and no file or event that does not exist. */
+#include <ftw.h>
+#include <regex.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "iwf/config/settings.h"
+#include "iwf/config/text_file.h"
+#include "tests/support/test.h"
+
+static char *read_text(void *ctx, const char *path)
+{
+	struct problems problems = { .ctx = ctx };
+	char *text = text_file_read(ctx, path, &problems);
+
+	if (!text)
+		fail_msg("%s", problems.text);
+	return text;
+}
+
+static char *sources;
+
+static int add_source(const char *path, const struct stat *status, int kind, struct FTW *place)
+{
+	(void)status;
+	(void)place;
+	if (kind == FTW_F)
+		sources = talloc_strdup_append_buffer(sources,
+						      read_text(talloc_parent(sources), path));
+	return 0;
+}
+
+/* Calls `check` with the first group of each match, and returns how many there were. */
+static unsigned int for_each_match(const char *text, const char *pattern,
+				   void (*check)(const char *found, const char *other),
+				   const char *other)
+{
+	unsigned int count = 0;
+	regmatch_t match[2];
+	regex_t regex;
+
+	assert_int_equal(regcomp(&regex, pattern, REG_EXTENDED), 0);
+	for (; !regexec(&regex, text, 2, match, 0); text += match[0].rm_eo, count++) {
+		char *found = talloc_strndup(NULL, text + match[1].rm_so,
+					     match[1].rm_eo - match[1].rm_so);
+
+		check(found, other);
+		talloc_free(found);
+	}
+	regfree(&regex);
+	return count;
+}
+
+static void check_named(const char *found, const char *other)
+{
+	if (!strstr(other, found))
+		fail_msg("%s is in the code or the manual, but not in both", found);
+}
+
+static void check_exists(const char *found, const char *prefix)
+{
+	char path[256];
+
+	snprintf(path, sizeof(path), *prefix ? "tests/%s_test.c" : "%s", found);
+	if (access(path, F_OK))
+		fail_msg("the manual names %s, which does not exist", path);
+}
+
+TEST(every_setting_has_its_row_and_its_default)
+{
+	void *ctx = talloc_new(NULL);
+	const char *manual = read_text(ctx, "docs/configuration.md");
+
+	for (const struct section_type *type = section_types; type < section_types + SECTION_KINDS;
+	     type++) {
+		const char *table = strstr(manual, talloc_asprintf(ctx, "### `[%s", type->name));
+
+		assert_non_null(table);
+		for (const struct setting *setting = type->settings;
+		     setting < type->settings + type->count; setting++) {
+			const char *fallback = setting->fallback ? setting->fallback : "";
+
+			assert_contains(
+				table,
+				talloc_asprintf(ctx, *fallback ? "| `%s` | `%s` |" : "| `%s` |%s",
+						setting->key, fallback));
+		}
+	}
+	talloc_free(ctx);
+}
+
+TEST(the_list_of_log_events_is_true)
+{
+	void *ctx = talloc_new(NULL);
+	char *list = strstr(read_text(ctx, "docs/operations.md"), "| Event |");
+
+	sources = talloc_strdup(ctx, "");
+	assert_int_equal(nftw("iwf", add_source, 8, FTW_PHYS), 0);
+	OSMO_ASSERT(list);
+	*strchrnul(strstr(list, "\n\n") + 1, '\n') = '\0';
+	assert_true(for_each_match(sources, "[ \t]\"([a-z-]+\\.[a-z]{2,})\"[,: ]", check_named,
+				   list) > 40);
+	assert_true(for_each_match(list, "`([a-z-]+\\.[a-z]+)`", check_named, sources) > 40);
+	talloc_free(ctx);
+}
+
+TEST(the_table_of_clauses_names_real_files)
+{
+	char *manual = read_text(NULL, "docs/conformance.md");
+
+	assert_true(for_each_match(manual, "`([a-z_/0-9]+/[a-z_0-9]+\\.c)`", check_exists, "") >
+		    20);
+	assert_true(for_each_match(manual, "`([a-z0-9]+/[a-z_0-9]+)`", check_exists, "tests/") >
+		    20);
+	talloc_free(manual);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(every_setting_has_its_row_and_its_default),
+		cmocka_unit_test(the_list_of_log_events_is_true),
+		cmocka_unit_test(the_table_of_clauses_names_real_files),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
