@@ -208,8 +208,8 @@ void downlink_sweep(struct talkgroup *talkgroup);
 void downlink_close(struct talkgroup *talkgroup);
 
 /* channel.c */
-int channel_open(struct channel **channel, struct bridge *bridge,
-		 const struct link_section *section, const struct bridge_sides *sides);
+int channel_open(struct channel **out, struct bridge *bridge, const struct link_section *section,
+		 const struct bridge_sides *sides);
 
 /* transmitter.c */
 void transmitter_init(struct channel *channel);

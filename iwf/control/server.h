@@ -14,8 +14,8 @@ struct control_client;
 typedef void control_request_fn(void *user, struct control_client *client, const json_t *request);
 
 /* The caller holds the folder's lock, so a socket found there is a dead daemon's. */
-int control_server_open(struct control_server **server, void *ctx, uv_loop_t *loop,
-			int state_dir_fd, control_request_fn *handle, void *user);
+int control_server_open(struct control_server **out, void *ctx, uv_loop_t *loop, int state_dir_fd,
+			control_request_fn *handle, void *user);
 
 /* Takes the reference to the reply. */
 void control_reply(struct control_client *client, json_t *reply);

@@ -9,4 +9,4 @@
 struct log_writer;
 
 /* Opens the destination and directs the log to it. */
-int log_writer_start(struct log_writer **writer, void *ctx, const struct log_config *config);
+int log_writer_start(struct log_writer **out, void *ctx, const struct log_config *config);

@@ -102,8 +102,7 @@ TEST(a_list_reads_the_same_however_it_was_saved)
 	static const char *const forms[] = {
 		"Talkgroup,Name,MCPTT Group\n1001,Caf\xc3\xa9 1,sip:a@mc\n",
 		"\n# the fire list\n talkgroup , NAME , mcptt group \n\n,,\n 1001 , Caf\xc3\xa9 1 , sip:a@mc  \n#2,x,sip:b@mc",
-		"\xef\xbb\xbf"
-		"County list\r\nMCPTT Group;Hex;Alpha Tag;Decimal\r\nsip:a@mc;3e9;Caf\xc3\xa9 1;1.001\r\n",
+		"\xef\xbb\xbfState list\r\nMCPTT Group;Hex;Alpha Tag;Decimal\r\nsip:a@mc;3e9;Caf\xc3\xa9 1;1.001\r\n",
 		"TGID,Note,Name,MCPTT Group\n1.001E+03,stray \xe9,Caf\xc3\xa9 1,sip:a@mc\n",
 		"TGID\tName\tMCPTT Group\r0x3E9\tCaf\xe9 1\tsip:a@mc\r",
 		"DEC,Note,Name,MCPTT Group\n\"1,001\",\"two\nlines\",\"Caf\xc3\xa9 1\",sip:a@mc\n7,,Listed only,\n",
