@@ -5,8 +5,8 @@
 #include "iwf/alerts/internal.h"
 #include "iwf/config/radios.h"
 
-/* An MCPTT system may tell us of our own alert, and do so after we have cancelled it. */
-#define ECHO_MS 5000
+/* One alert can reach us twice: in a call and in a MESSAGE, or through the state server too. */
+#define SAME_ALERT_MS 5000
 
 static struct priority_roster *roster_of(const struct alert *alert)
 {
@@ -312,17 +312,28 @@ static void hear_alert(struct alerts *alerts, const struct talkgroup_config *tal
 
 	for_each_alert(alert, alerts)
 	{
-		bool recent = clock_now_ms() - alert->alarm_ms < ECHO_MS;
+		const struct delivery *delivery = delivery_to(alert, talkgroup);
 
-		if (!delivery_to(alert, talkgroup) ||
-		    !sip_uri_equal(alert->shared.user, news->user))
+		if (!delivery || !sip_uri_equal(alert->shared.user, news->user))
 			continue;
-		/* What we forwarded ourselves comes back, and must not go round again. */
-		if (alert->source != SOURCE_SYSTEM ? !alert->shared.cancelled || recent
-						   : !alert->shared.cancelled && recent)
+		/* What we sent ourselves comes back, even after its cancel, and must not go round.
+		 */
+		if (clock_now_ms() < delivery->echo_until_ms)
 			return;
-		if (!alert->shared.cancelled)
-			earlier = alert;
+		if (alert->shared.cancelled)
+			continue;
+		if (alert->source == SOURCE_RADIO ||
+		    clock_now_ms() - alert->alarm_ms < SAME_ALERT_MS)
+			return;
+		earlier = alert;
+	}
+	/* Its record is another service's to replace, but the radios must hear that it came again.
+	 */
+	if (earlier && earlier->source == SOURCE_FOREIGN) {
+		earlier->alarm_ms = clock_now_ms();
+		alert_log(earlier, LEVEL_WARNING, "alert.repeated", LOG_TEXT("cause", news->cause));
+		alerts->host.sound(alerts->host.user, talkgroup);
+		return;
 	}
 	alert = create(alerts, shared, SOURCE_SYSTEM, talkgroup, NULL);
 	if (!alert)
@@ -332,18 +343,40 @@ static void hear_alert(struct alerts *alerts, const struct talkgroup_config *tal
 		alert_cancel(earlier, shared.origin, news->cause, talkgroup);
 }
 
+/* Our own cancel, passed back late, when the user may have a newer alert. */
+static bool is_cancel_echo(const struct alerts *alerts, const struct talkgroup_config *talkgroup,
+			   const struct leg_alert *news)
+{
+	const struct alert *alert;
+
+	for_each_alert(alert, alerts)
+	{
+		const struct delivery *delivery = delivery_to(alert, talkgroup);
+
+		if (delivery && clock_now_ms() < delivery->cancel_echo_until_ms &&
+		    sip_uri_equal(alert->shared.user, news->user) &&
+		    sip_uri_equal(news->by, alert->source == SOURCE_RADIO
+						    ? alert->shared.user
+						    : alerts->config->identity))
+			return true;
+	}
+	return false;
+}
+
 static void hear_cancel(struct alerts *alerts, const struct talkgroup_config *talkgroup,
 			const struct leg_alert *news)
 {
 	struct alert *alert, *next;
 	uint64_t last = alerts->revision;
+	bool is_echo = is_cancel_echo(alerts, talkgroup, news);
 
 	llist_for_each_entry_safe(alert, next, &alerts->list, in_list) {
 		const struct delivery *delivery = delivery_to(alert, talkgroup);
 
 		/* A system that has not had the alert yet can only be speaking of an older one. */
 		if (alert->revision > last || !delivery || delivery->state == DELIVERY_PENDING ||
-		    delivery->state == DELIVERY_CANCELLED ||
+		    delivery->state == DELIVERY_REFUSED || delivery->state == DELIVERY_CANCELLED ||
+		    (is_echo && !alert->shared.cancelled) ||
 		    !sip_uri_equal(alert->shared.user, news->user))
 			continue;
 		alert->changed_here = true;

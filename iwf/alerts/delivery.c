@@ -7,6 +7,8 @@
 /* An answer that takes longer than this is a fault to report, though it may still come. */
 #define OVERDUE_MS 2000
 #define REMINDER_MS 30000
+#define ECHO_MS 5000
+#define CANCEL_ECHO_MS 32000 /* for as long as a MESSAGE is retransmitted */
 
 const char *const delivery_state_names[DELIVERY_STATES + 1] = {
 	"pending", "delivered", "refused", "cancelling", "cancel-refused", "cancelled",
@@ -86,6 +88,14 @@ static bool is_passing(const struct leg_answer *answer)
 	       (status / 100 == 5 && status != 501 && status != 505 && status != 513);
 }
 
+static void expect_echo(struct delivery *delivery)
+{
+	if (delivery->message_cancels)
+		delivery->cancel_echo_until_ms = clock_now_ms() + CANCEL_ECHO_MS;
+	else
+		delivery->echo_until_ms = clock_now_ms() + ECHO_MS;
+}
+
 static void on_answered(void *user, const struct leg_answer *answer)
 {
 	struct delivery *delivery = user;
@@ -93,6 +103,7 @@ static void on_answered(void *user, const struct leg_answer *answer)
 	const char *cause = answer->priority.cause;
 
 	delivery->message = NULL;
+	expect_echo(delivery);
 	make_due(delivery);
 	if (delivery->state != (cancel ? DELIVERY_CANCELLING : DELIVERY_PENDING))
 		return;
@@ -157,6 +168,7 @@ static void send_message(struct delivery *delivery)
 
 	llist_move_tail(&delivery->in_queue, &alerts->on_the_wire);
 	delivery->message_cancels = !message.stands;
+	expect_echo(delivery);
 	delivery->message = leg->ops->alert(leg, &message, on_answered, delivery);
 	clock_timer_start(&delivery->timer, OVERDUE_MS);
 }

@@ -74,6 +74,9 @@ struct delivery {
 	bool awaiting_receipt;
 	uint32_t retry_ms;
 	int64_t failure_logged_ms;
+	/* Until when the system may still be passing our own alert, or our cancel, back to us. */
+	int64_t echo_until_ms;
+	int64_t cancel_echo_until_ms;
 	struct osmo_timer_list timer;
 };
 
