@@ -208,6 +208,25 @@ static struct alert *create(struct alerts *alerts, struct state_alert shared,
 	return alert;
 }
 
+/* Someone is still calling for help, so what failed the first time is tried again. */
+static void repeat(struct alert *alert, const char *cause)
+{
+	struct delivery *delivery;
+
+	alert->alarm_ms = clock_now_ms();
+	if (!alert->stored)
+		store_sync(alert->alerts->store, alert, on_stored, alert);
+	if (!alert_has_delivery_in(alert, DELIVERY_REFUSED))
+		return;
+	for_each_delivery(delivery, alert)
+	{
+		if (delivery->state == DELIVERY_REFUSED)
+			delivery_enter(delivery, DELIVERY_PENDING);
+	}
+	alert_save(alert);
+	alert_progress(alert, cause);
+}
+
 struct alert *alert_for_radio(struct alerts *alerts, const struct talkgroup_config *talkgroup,
 			      const char *radio, const char *cause)
 {
@@ -228,7 +247,7 @@ struct alert *alert_for_radio(struct alerts *alerts, const struct talkgroup_conf
 			earlier = alert;
 	}
 	if (earlier && clock_now_ms() - earlier->alarm_ms < config->alarm_repeat_ms) {
-		earlier->alarm_ms = clock_now_ms();
+		repeat(earlier, cause);
 		return earlier;
 	}
 	radio_to_user(config, radio, user);

@@ -1,4 +1,5 @@
 /* An alert's row in the store: its CSC-14 document, and how far each delivery has come. */
+#include <stdlib.h>
 
 #include "iwf/alerts/internal.h"
 #include "iwf/config/values.h"
@@ -64,6 +65,8 @@ static const char *restore(struct alerts *alerts, json_t *row)
 	if (!alert)
 		return why ? why : "there is no room for it";
 	alert->stored = true;
+	/* A restart must not make the next alarm pass for a repeat, even if the clock went back. */
+	alert->alarm_ms -= llabs(wall_clock_ms() - alert->shared.raised_ms);
 	alert->changed_here = changed_here;
 	for_each_delivery(delivery, alert)
 		restore_delivery(delivery, json_object_get(deliveries, delivery->target->uri));
