@@ -41,6 +41,20 @@ static bool is_replaced(const struct alert *alert)
 	       standing_twin(alert, alert->shared.targets[0].uri);
 }
 
+/* Then a system that refused this alert may still hold the one before it. */
+static bool took_over(const struct alert *alert)
+{
+	const struct alert *other;
+
+	for_each_alert(other, alert->alerts)
+	{
+		if (other != alert && other->shared.cancelled && alert_same_user(alert, other) &&
+		    other->shared.cancelled_ms >= alert->shared.raised_ms)
+			return true;
+	}
+	return false;
+}
+
 static void acknowledge_if_due(struct alert *alert)
 {
 	const struct alerts_host *host = &alert->alerts->host;
@@ -94,7 +108,7 @@ void alert_cancel(struct alert *alert, const char *by, const char *cause,
 	{
 		/* A system knows an alert only by its user, so an old cancel would end a newer one.
 		 */
-		bool needless = delivery->state == DELIVERY_REFUSED ||
+		bool needless = (delivery->state == DELIVERY_REFUSED && !took_over(alert)) ||
 				delivery->state == DELIVERY_CANCELLED ||
 				(delivery->target->service && delivery->route == told) ||
 				standing_twin(alert, delivery->target->uri);
@@ -278,11 +292,16 @@ void alerts_cancel_own(struct alerts *alerts, const struct talkgroup_config *tal
 		       const char *radio)
 {
 	struct alert *alert, *next;
+	char user[SIP_URI_SIZE];
 
+	radio_to_user(alerts->config, radio, user);
+	/* A copy that came round through another gateway would otherwise hold the cancel back. */
 	llist_for_each_entry_safe(alert, next, &alerts->list, in_list) {
-		if (alert->source == SOURCE_RADIO && !alert->shared.cancelled &&
-		    !strcmp(alert->radio, radio) && (*radio || alert->talkgroup == talkgroup))
-			alert_cancel(alert, alert->shared.user, "the radio's code", NULL);
+		if (alert->shared.cancelled || !sip_uri_equal(alert->shared.user, user) ||
+		    (!*radio && alert->talkgroup != talkgroup))
+			continue;
+		alert->changed_here = true;
+		alert_cancel(alert, user, "the radio's code", NULL);
 	}
 }
 
