@@ -28,6 +28,7 @@ struct state_client {
 	uint64_t published;
 	uint64_t publishing;
 	uint64_t one_at_a_time_until;
+	uint64_t resend_after; /* UINT64_MAX unless the server has failed to store something */
 	struct sip_query *publish;
 	unsigned int publish_count;
 	struct osmo_timer_list publish_timer;
@@ -50,6 +51,8 @@ static void on_published(void *user, const struct sip_message *response)
 {
 	struct state_client *client = user;
 	bool refused = !response->local && response->status / 100 == 4 && response->status != 408;
+	bool unstored = !response->local && response->status == 500;
+	bool answered = refused || unstored || sip_is_success(response->status);
 
 	client->publish = NULL;
 	if (!sip_is_success(response->status) && (client->subscribed || refused) &&
@@ -58,13 +61,15 @@ static void on_published(void *user, const struct sip_message *response)
 			  LOG_TEXT("server", client->config->state_server),
 			  LOG_TEXT("reason", response->summary),
 			  log_limit_field(&client->refusals));
+	/* A server with a full disk still passes alerts on, so the later ones go to it first. */
+	if (unstored)
+		client->resend_after = OSMO_MIN(client->resend_after, client->published);
 	/* One change that we have no right to make must not hold up the others. */
 	if (refused && client->publish_count > 1)
 		client->one_at_a_time_until = client->publishing;
-	else if (refused || sip_is_success(response->status))
+	else if (answered)
 		client->published = client->publishing;
-	clock_timer_start(&client->publish_timer,
-			  refused || sip_is_success(response->status) ? 0 : RETRY_MS);
+	clock_timer_start(&client->publish_timer, answered ? 0 : RETRY_MS);
 }
 
 static void publish_next(void *data)
@@ -90,6 +95,11 @@ static void publish_next(void *data)
 						   ANSWER_MS, on_published, client);
 	else
 		client->published = client->publishing;
+	if (!state->count && client->resend_after != UINT64_MAX) {
+		client->published = client->resend_after;
+		client->resend_after = UINT64_MAX;
+		clock_timer_start(&client->publish_timer, RETRY_MS);
+	}
 	talloc_free(state);
 }
 
@@ -167,9 +177,12 @@ struct state_client *state_client_open(void *ctx, const struct config *config,
 
 	OSMO_ASSERT(client);
 	sip_uri_parse_hop(&hop, config->state_server);
-	*client = (struct state_client){ config, alerts, hop.hop,
+	*client = (struct state_client){ config,
+					 alerts,
+					 hop.hop,
 					 sip_peer_new(sip_port_stack(port), &peer, NULL, NULL),
-					 .state = "unknown" };
+					 .state = "unknown",
+					 .resend_after = UINT64_MAX };
 	osmo_timer_setup(&client->subscribe_timer, subscribe, client);
 	osmo_timer_setup(&client->publish_timer, publish_next, client);
 	sip_port_serve(port, client, &(struct sip_service){ no_methods, on_admit, NULL, client });
