@@ -311,6 +311,7 @@ bool alerts_merge(struct alerts *alerts, const struct state_alert *theirs, const
 	struct delivery *delivery;
 
 	if (alert) {
+		alert->unconfirmed = false;
 		if (theirs->cancelled && !alert->shared.cancelled)
 			alert_cancel(alert, theirs->cancelled_by, cause, NULL);
 		return true;

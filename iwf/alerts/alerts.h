@@ -70,5 +70,9 @@ const struct state_alert *alerts_next_change(const struct alerts *alerts, uint64
 /* Whether the alert came here from elsewhere, and has not been changed here since. */
 bool alerts_is_foreign(const struct state_alert *alert);
 
+/* Standing alerts that are not merged between these two calls become ours to publish. */
+void alerts_begin_comparison(struct alerts *alerts);
+void alerts_end_comparison(struct alerts *alerts);
+
 /* One watcher, told of every change. */
 void alerts_watch(struct alerts *alerts, void (*changed)(void *user), void *user);

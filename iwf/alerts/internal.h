@@ -38,8 +38,9 @@ struct alert {
 	uint64_t revision;
 	enum alert_source source;
 	bool changed_here;
-	const struct talkgroup_config
-		*talkgroup;	   /* the first of its groups that we serve, or NULL */
+	bool unconfirmed; /* by the state server, since we subscribed again */
+	/* The first of its groups that we serve, or NULL. */
+	const struct talkgroup_config *talkgroup;
 	char radio[RADIO_ID_SIZE]; /* of ours, whose MES it sets */
 	struct llist_head deliveries;
 	int64_t alarm_ms;

@@ -178,6 +178,25 @@ bool alerts_is_foreign(const struct state_alert *alert)
 	return !container_of(alert, const struct alert, shared)->changed_here;
 }
 
+void alerts_begin_comparison(struct alerts *alerts)
+{
+	struct alert *alert;
+
+	for_each_alert(alert, alerts) alert->unconfirmed = true;
+}
+
+void alerts_end_comparison(struct alerts *alerts)
+{
+	struct alert *alert, *next;
+
+	llist_for_each_entry_safe(alert, next, &alerts->list, in_list) {
+		if (!alert->unconfirmed || alert->changed_here || alert->shared.cancelled)
+			continue;
+		alert->changed_here = true;
+		alert_changed(alert);
+	}
+}
+
 void alerts_watch(struct alerts *alerts, void (*changed)(void *user), void *user)
 {
 	alerts->changed = changed;

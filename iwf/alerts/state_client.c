@@ -22,6 +22,7 @@ struct state_client {
 	const char *state; /* "unknown", "up" or "down" */
 	struct sip_subscription *subscription;
 	bool subscribed;
+	bool comparing; /* the NOTIFYs that hold the whole record are still coming */
 	struct osmo_timer_list subscribe_timer;
 
 	/* Revisions of the record: the server has ours up to `published`. */
@@ -114,7 +115,8 @@ static void on_notified(void *user, const struct sip_content *content)
 
 	/* The server may have lost its record, so it is told everything that happened here. */
 	if (!client->subscribed) {
-		client->subscribed = true;
+		client->subscribed = client->comparing = true;
+		alerts_begin_comparison(client->alerts);
 		TALLOC_FREE(client->publish);
 		client->published = 0;
 		on_record_changed(client);
@@ -123,6 +125,10 @@ static void on_notified(void *user, const struct sip_content *content)
 	for (unsigned int i = 0; content->state && i < content->state->count; i++)
 		alerts_merge(client->alerts, content->state->alerts[i],
 			     "NOTIFY from the priority state server");
+	if (client->comparing && content->state && !content->state->more) {
+		client->comparing = false;
+		alerts_end_comparison(client->alerts);
+	}
 }
 
 static void on_subscription_ended(void *user, bool refused, const char *reason)
