@@ -12,7 +12,7 @@
 #include "sip/xml.h"
 
 #define NS "urn:x-iwf:priority-state:1"
-#define LAST_YEAR 9999
+#define YEAR_10000_MS 253402300800000LL
 
 const char *state_time_text(char out[STATE_TIME_SIZE], int64_t ms)
 {
@@ -35,11 +35,11 @@ static bool parse_time(int64_t *ms, const char *text)
 		fraction = strtod(rest, &end);
 		rest = end;
 	}
-	if (!rest || !(rest = strptime(rest, "%z", &zone)) || *rest || when.tm_year < 71 ||
-	    fraction >= 1 || when.tm_year + 1900 >= LAST_YEAR)
+	if (!rest || !(rest = strptime(rest, "%z", &zone)) || *rest || fraction >= 1)
 		return false;
 	*ms = (timegm(&when) - zone.tm_gmtoff) * 1000 + llround(fraction * 1000);
-	return true;
+	/* 1970 is allowed: it is the date on a gateway that has booted with no clock. */
+	return *ms >= 0 && *ms < YEAR_10000_MS;
 }
 
 static void write_optional(struct xml_writer *xml, const char *name, const char *text)
