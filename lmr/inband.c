@@ -215,14 +215,17 @@ static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frame
 {
 	struct inband *inband = user;
 
-	if (!inband->keyed) {
+	if (inband->keyed) {
+		if (reason == LINK_UNKEY_SIGNALLED || reason == LINK_UNKEY_HANG_TIME)
+			push(inband->ear, &(struct audio_frame){ 0 });
+		inband->keyed = false;
+		burst_gate_end(inband->gate, reason, lost_frames);
+	} else {
 		inband->events->unkey(inband->user, reason, lost_frames);
-		return;
 	}
-	if (reason == LINK_UNKEY_SIGNALLED || reason == LINK_UNKEY_HANG_TIME)
-		push(inband->ear, &(struct audio_frame){ 0 });
-	inband->keyed = false;
-	burst_gate_end(inband->gate, reason, lost_frames);
+	/* Digits that come later as data may be anyone's, and must not cancel this radio's alert.
+	 */
+	inband->talker = (struct link_talker){ .talkgroup = inband->talker.talkgroup };
 }
 
 static void on_clear(void *user)
