@@ -135,6 +135,7 @@ int main(int argc, char **argv)
 	}
 
 	signal(SIGPIPE, SIG_IGN);
+	signal(SIGXFSZ, SIG_IGN);
 	invocation.ctx = talloc_new(NULL);
 	status = dispatch(&invocation, argv + optind, argc - optind);
 	talloc_free(invocation.ctx);
