@@ -86,6 +86,11 @@ PARSER(value_text)
 {
 	if (strlen(text) >= SIP_URI_SIZE)
 		return "at most 255 bytes long";
+	/* It goes into XML, which cannot carry them. */
+	for (const char *c = text; *c; c++) {
+		if ((unsigned char)*c < ' ' && *c != '\t')
+			return "text without control characters";
+	}
 	*(const char **)value = talloc_strdup(context->ctx, text);
 	return NULL;
 }
