@@ -266,6 +266,8 @@ static bool apply_to_entry(struct entry *entry, enum priority_event event, const
 	if (after.mes && llist_empty(&entry->in_domain)) {
 		llist_add_tail(&entry->in_domain, &roster->domain->in_emergency);
 		clock_timer_start(&entry->mes_timer, roster->domain->mes_time_limit_ms);
+	} else if (event == PRIORITY_ALERT_SENT) {
+		clock_timer_start(&entry->mes_timer, roster->domain->mes_time_limit_ms);
 	}
 	after.mes |= before.mes;
 	report(roster, entry->radio, &before, &after, cause);
