@@ -37,8 +37,28 @@ static struct alert *standing_twin(const struct alert *alert, const char *uri)
 
 static bool is_replaced(const struct alert *alert)
 {
-	return alert->shared.cancelled && alert->shared.target_count &&
-	       standing_twin(alert, alert->shared.targets[0].uri);
+	const struct alert *other;
+
+	for_each_alert(other, alert->alerts)
+	{
+		if (alert->shared.cancelled && !other->shared.cancelled &&
+		    other->source == alert->source && other->talkgroup == alert->talkgroup &&
+		    alert_same_user(alert, other))
+			return true;
+	}
+	return false;
+}
+
+/* The user's last alert may be a copy from elsewhere, which names no radio or group of ours. */
+static void end_mes(const struct alert *last, const char *cause)
+{
+	const struct alert *alert;
+
+	for_each_alert(alert, last->alerts)
+	{
+		if (alert_same_user(alert, last) && roster_of(alert))
+			priority_roster_clear_mes(roster_of(alert), alert->radio, cause);
+	}
 }
 
 /* Then a system that refused this alert may still hold the one before it. */
@@ -120,8 +140,8 @@ void alert_cancel(struct alert *alert, const char *by, const char *cause,
 			  is_replaced(alert) ? "alert.replaced" : "alert.cancelled",
 			  LOG_TEXT("by", by), LOG_TEXT("cause", cause));
 	alert_progress(alert, cause);
-	if (was_standing && is_last && roster_of(alert))
-		priority_roster_clear_mes(roster_of(alert), alert->radio, cause);
+	if (was_standing && is_last)
+		end_mes(alert, cause);
 	alert_changed(alert);
 }
 
