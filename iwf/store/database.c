@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #define BUSY_TIMEOUT_MS 1000
+#define MAX_ROW (1LL << 40) /* each write takes the next number */
 
 /* Entry n takes a file from format version n to n + 1. Add to the end, and never change one. */
 static const char *const migrations[] = {
@@ -15,10 +16,12 @@ static const char *const migrations[] = {
 	"CREATE TABLE priority (key TEXT PRIMARY KEY, value TEXT NOT NULL);",
 };
 
-#define TABLE(name)                                                                                \
-	{                                                                                          \
-		"SELECT key, value FROM " name, "INSERT OR REPLACE INTO " name " VALUES (?1, ?2)", \
-			"DELETE FROM " name " WHERE key = ?1"                                      \
+#define SELECT(name) "SELECT key, value, rowid FROM " name " WHERE rowid >= ?1"
+#define PUT(name) "INSERT OR REPLACE INTO " name " VALUES (?1, ?2)"
+#define DELETE(name) "DELETE FROM " name " WHERE key = ?1"
+#define TABLE(name)                                   \
+	{                                             \
+		SELECT(name), PUT(name), DELETE(name) \
 	}
 
 static const struct {
@@ -64,27 +67,48 @@ static int query(struct database *database, const char *sql, char *out, size_t s
 	return rc ? rc : sqlite3_finalize(statement);
 }
 
-/* Keeps each row that can be read, and does not override what has changed since the start. */
+/* Does not override what has changed since the start. False if the row is garbled. */
+static bool take_row(struct database *database, enum store_table table, sqlite3_stmt *statement)
+{
+	const char *key = (const char *)sqlite3_column_text(statement, 0);
+	const char *text = (const char *)sqlite3_column_text(statement, 1);
+	json_t *value = key && text ? json_loads(text, 0, NULL) : NULL;
+
+	if (!value)
+		return false;
+	if (!json_object_get(database->unwritten[table], key))
+		json_object_set_new(database->rows[table], key, json_string(text));
+	json_decref(value);
+	return true;
+}
+
+/* Keeps each row that can be read. A damaged page ends a scan, so the next starts further on. */
 static int read_table(struct database *database, enum store_table table)
 {
 	sqlite3_stmt *statement;
 	int rc = sqlite3_prepare_v2(database->sqlite, tables[table].select, -1, &statement, NULL);
-	bool garbled = false;
+	int64_t last = 0, stride = 0;
+	bool damaged = false;
 
 	if (rc)
 		return rc == SQLITE_ERROR ? SQLITE_CORRUPT : rc;
-	while (sqlite3_step(statement) == SQLITE_ROW) {
-		const char *key = (const char *)sqlite3_column_text(statement, 0);
-		const char *text = (const char *)sqlite3_column_text(statement, 1);
-		json_t *value = key && text ? json_loads(text, 0, NULL) : NULL;
+	do {
+		stride += 1 + stride / 64;
+		sqlite3_bind_int64(statement, 1, last + stride);
+		while (sqlite3_step(statement) == SQLITE_ROW) {
+			int64_t row = sqlite3_column_int64(statement, 2);
 
-		garbled |= !value;
-		if (value && !json_object_get(database->unwritten[table], key))
-			json_object_set_new(database->rows[table], key, json_string(text));
-		json_decref(value);
-	}
-	rc = sqlite3_finalize(statement);
-	return !rc && garbled ? SQLITE_CORRUPT : rc;
+			damaged |= !take_row(database, table, statement);
+			if (row > last && row < MAX_ROW) {
+				last = row;
+				stride = 0;
+			}
+		}
+		rc = sqlite3_reset(statement);
+		damaged |= rc == SQLITE_CORRUPT;
+	} while (rc == SQLITE_CORRUPT && stride < MAX_ROW);
+	sqlite3_finalize(statement);
+	return !rc && damaged ? SQLITE_CORRUPT : rc;
 }
 
 static int migrate(struct database *database, int version)
@@ -120,7 +144,11 @@ static int open_file(struct database *database)
 		rc = execute(database, "PRAGMA synchronous = EXTRA");
 	if (!rc)
 		rc = migrate(database, version);
-	for (int table = 0; !rc && !database->loaded && table < STORE_TABLES; table++) {
+	/* Our own statements do not fit the file, so its header or its schema is damaged. */
+	if (rc == SQLITE_ERROR)
+		rc = SQLITE_CORRUPT;
+	for (int table = 0;
+	     (!rc || rc == SQLITE_CORRUPT) && !database->loaded && table < STORE_TABLES; table++) {
 		int table_rc = read_table(database, table);
 
 		read_rc = read_rc ? read_rc : table_rc;
