@@ -1,5 +1,6 @@
 #include "lmr/burst_gate.h"
 
+#include <math.h>
 #include <osmocom/core/utils.h>
 #include <string.h>
 #include <talloc.h>
@@ -19,6 +20,8 @@
 #define VOICED_FRAMES 3
 /* Hiss and a squelch tail are not voiced. If it goes on this long, it is an open microphone. */
 #define LOUD_FRAMES 75
+/* While the radio is keyed, hiss may yet prove to be the wait before a burst. */
+#define LOUD_FRAMES_KEYED (LINK_MAX_PRETIME_MS / AUDIO_FRAME_MS + DELAY_FRAMES)
 #define SHORTEST_PITCH 20
 #define LONGEST_PITCH 120
 /* A modem's tones, at 1200 Hz and up, cross zero more often than any vowel. */
@@ -46,6 +49,7 @@ struct burst_gate {
 	struct osmo_timer_list stall;
 
 	/* Frames count from the transmission's first. */
+	int64_t pretime_frames;
 	int64_t passed;
 	int64_t judged;
 	int64_t received;
@@ -66,19 +70,29 @@ static void mute_bursts(const struct burst_gate *gate, int64_t index, struct aud
 	}
 }
 
-static bool is_voiced(const struct audio_frame *before, const struct audio_frame *frame)
+/* A second-order Butterworth at 300 Hz. Hum and a squelch tone are as periodic as any vowel. */
+static void high_pass(float x[2 * AUDIO_FRAME_SAMPLES])
 {
-	float x[2 * AUDIO_FRAME_SAMPLES], *now = x + AUDIO_FRAME_SAMPLES, mean = 0, energy = 0;
+	float in[2] = { x[0], x[0] }, out[2] = { 0 };
+
+	for (int i = 0; i < 2 * AUDIO_FRAME_SAMPLES; i++) {
+		float y = 0.84646F * (x[i] - 2 * in[0] + in[1]) + 1.66920F * out[0] -
+			  0.71663F * out[1];
+
+		in[1] = in[0];
+		in[0] = x[i];
+		out[1] = out[0];
+		out[0] = x[i] = y;
+	}
+}
+
+/* `now` has the frame before it in front. */
+static bool is_voiced(const float *now, float energy)
+{
 	unsigned int crossings = 0;
 
-	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++)
-		mean += (float)frame->samples[i] / AUDIO_FRAME_SAMPLES;
-	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++) {
-		x[i] = (float)before->samples[i] - mean;
-		now[i] = (float)frame->samples[i] - mean;
-		energy += now[i] * now[i];
-		crossings += i && (now[i] < 0) != (now[i - 1] < 0);
-	}
+	for (int i = 1; i < AUDIO_FRAME_SAMPLES; i++)
+		crossings += (now[i] < 0) != (now[i - 1] < 0);
 	for (int lag = SHORTEST_PITCH; lag <= LONGEST_PITCH && crossings < MODEM_CROSSINGS; lag++) {
 		float product = 0, earlier = 0;
 
@@ -92,24 +106,39 @@ static bool is_voiced(const struct audio_frame *before, const struct audio_frame
 	return false;
 }
 
+static void judge_frame(struct burst_gate *gate, int64_t index)
+{
+	struct audio_frame frame = gate->ring[index % RING], before = { 0 };
+	float x[2 * AUDIO_FRAME_SAMPLES], *now = x + AUDIO_FRAME_SAMPLES, energy = 0;
+
+	if (index > gate->passed)
+		before = gate->ring[(index - 1) % RING];
+	mute_bursts(gate, index - 1, &before);
+	mute_bursts(gate, index, &frame);
+	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++) {
+		x[i] = before.samples[i];
+		now[i] = frame.samples[i];
+	}
+	high_pass(x);
+	high_pass(x);
+	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++)
+		energy += now[i] * now[i];
+	if (sqrtf(energy / AUDIO_FRAME_SAMPLES) < (float)INT16_MAX * powf(10, SOUND_DBFS / 20))
+		return;
+	gate->loud += index >= gate->pretime_frames;
+	gate->voiced += is_voiced(now, energy);
+}
+
 static void judge(struct burst_gate *gate, int64_t up_to)
 {
 	for (gate->judged = OSMO_MAX(gate->judged, gate->passed); gate->judged < up_to;
-	     gate->judged++) {
-		struct audio_frame frame = gate->ring[gate->judged % RING];
-
-		mute_bursts(gate, gate->judged, &frame);
-		if (audio_level_dbfs(&frame) < SOUND_DBFS)
-			continue;
-		gate->loud++;
-		gate->voiced +=
-			gate->judged && is_voiced(&gate->ring[(gate->judged - 1) % RING], &frame);
-	}
+	     gate->judged++)
+		judge_frame(gate, gate->judged);
 }
 
-static bool has_speech(const struct burst_gate *gate)
+static bool has_speech(const struct burst_gate *gate, unsigned int loud_frames)
 {
-	return gate->voiced >= VOICED_FRAMES || gate->loud >= LOUD_FRAMES;
+	return gate->voiced >= VOICED_FRAMES || gate->loud >= loud_frames;
 }
 
 /* What comes before the first sound is the radio's wait for its repeater. */
@@ -166,8 +195,8 @@ void burst_gate_put(struct burst_gate *gate, const struct audio_frame *frame, bo
 	if (!gate->open) {
 		judge(gate, settled);
 		/* Speech that comes in a clump must not outrun the ring while we wait. */
-		if (gate->will_talk ||
-		    (has_speech(gate) && (waited || gate->received - gate->passed == RING)))
+		if (gate->will_talk || (has_speech(gate, LOUD_FRAMES_KEYED) &&
+					(waited || gate->received - gate->passed == RING)))
 			open_up(gate, settled);
 	}
 	if (gate->open)
@@ -184,8 +213,11 @@ static void on_stall(void *data)
 		pass_on(gate, gate->received);
 }
 
-void burst_gate_cut(struct burst_gate *gate, int64_t first_sample, int64_t last_sample)
+void burst_gate_cut(struct burst_gate *gate, int64_t first_sample, int64_t last_sample,
+		    bool trailing)
 {
+	if (!trailing)
+		gate->pretime_frames = first_sample / AUDIO_FRAME_SAMPLES;
 	/* The oldest cut is about to be forgotten, so it is made in the frames that are still held.
 	 */
 	for (int64_t i = gate->passed; gate->config->hide_bursts && i < gate->received; i++)
@@ -215,7 +247,7 @@ void burst_gate_begin(struct burst_gate *gate, const struct link_talker *talker,
 	gate->began_ms = clock_now_ms() - held_ms;
 	gate->open = gate->will_talk = gate->in_burst = false;
 	gate->voiced = gate->loud = gate->cut_count = 0;
-	gate->passed = gate->judged = gate->received = 0;
+	gate->passed = gate->judged = gate->received = gate->pretime_frames = 0;
 }
 
 void burst_gate_end(struct burst_gate *gate, enum link_unkey reason, unsigned int lost_frames)
@@ -223,7 +255,7 @@ void burst_gate_end(struct burst_gate *gate, enum link_unkey reason, unsigned in
 	osmo_timer_del(&gate->stall);
 	if (!gate->open) {
 		judge(gate, gate->received);
-		if (!has_speech(gate))
+		if (!has_speech(gate, LOUD_FRAMES))
 			return;
 		open_up(gate, gate->received);
 	}

@@ -80,7 +80,8 @@ static void apply_burst(struct inband *inband, const struct mdc_burst *burst)
 
 	if (burst->last_sample < start)
 		return;
-	burst_gate_cut(inband->gate, burst->first_sample - start, burst->last_sample - start);
+	burst_gate_cut(inband->gate, burst->first_sample - start, burst->last_sample - start,
+		       meaning == MDC_TRAILING_ID);
 	if (meaning != MDC_LEADING_ID && meaning != MDC_TRAILING_ID && meaning != MDC_ALARM)
 		return;
 	if (!*inband->talker.radio)
