@@ -16,10 +16,16 @@
 #define CUTS 4
 #define STALL_MS 100
 
-#define SOUND_DBFS (-48.0F)
+#define SOUND_DBFS (-54.0F)
 #define VOICED_FRAMES 3
+/* Syllables swing the level, even in a whisper. A squelch that opens and shuts does so only twice.
+ */
+#define SWING_DB 5
+#define SWINGS_AND_VOICED_FRAMES 6
 /* Hiss and a squelch tail are not voiced. If it goes on this long, it is an open microphone. */
 #define LOUD_FRAMES 75
+/* Where no burst explains why a radio keyed, any sound may be a word. */
+#define LOUD_FRAMES_UNEXPLAINED 5
 /* While the radio is keyed, hiss may yet prove to be the wait before a burst. */
 #define LOUD_FRAMES_KEYED (LINK_MAX_PRETIME_MS / AUDIO_FRAME_MS + DELAY_FRAMES)
 #define SHORTEST_PITCH 20
@@ -42,8 +48,11 @@ struct burst_gate {
 	bool open;
 	bool will_talk;
 	bool in_burst;
+	bool explained;
 	unsigned int voiced;
 	unsigned int loud;
+	unsigned int swings;
+	float swung_to_dbfs;
 	unsigned int cut_count;
 	struct cut cuts[CUTS];
 	struct osmo_timer_list stall;
@@ -106,10 +115,34 @@ static bool is_voiced(const float *now, float energy)
 	return false;
 }
 
+static bool touches_burst(const struct burst_gate *gate, int64_t index)
+{
+	for (unsigned int i = 0; i < OSMO_MIN(gate->cut_count, CUTS); i++) {
+		if (gate->cuts[i].first < (index + 1) * AUDIO_FRAME_SAMPLES &&
+		    gate->cuts[i].last >= index * AUDIO_FRAME_SAMPLES)
+			return true;
+	}
+	return false;
+}
+
+static void follow_level(struct burst_gate *gate, float level_dbfs)
+{
+	if (fabsf(level_dbfs - gate->swung_to_dbfs) < SWING_DB)
+		return;
+	gate->swings += gate->swung_to_dbfs != 0;
+	gate->swung_to_dbfs = level_dbfs;
+}
+
+static void start_judging(struct burst_gate *gate)
+{
+	gate->judged = gate->voiced = gate->loud = gate->swings = 0;
+	gate->swung_to_dbfs = 0;
+}
+
 static void judge_frame(struct burst_gate *gate, int64_t index)
 {
 	struct audio_frame frame = gate->ring[index % RING], before = { 0 };
-	float x[2 * AUDIO_FRAME_SAMPLES], *now = x + AUDIO_FRAME_SAMPLES, energy = 0;
+	float x[2 * AUDIO_FRAME_SAMPLES], *now = x + AUDIO_FRAME_SAMPLES, energy = 0, level_dbfs;
 
 	if (index > gate->passed)
 		before = gate->ring[(index - 1) % RING];
@@ -123,7 +156,10 @@ static void judge_frame(struct burst_gate *gate, int64_t index)
 	high_pass(x);
 	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++)
 		energy += now[i] * now[i];
-	if (sqrtf(energy / AUDIO_FRAME_SAMPLES) < (float)INT16_MAX * powf(10, SOUND_DBFS / 20))
+	level_dbfs = 10 * log10f(fmaxf(energy / AUDIO_FRAME_SAMPLES, 1) / INT16_MAX / INT16_MAX);
+	if (!touches_burst(gate, index))
+		follow_level(gate, fmaxf(level_dbfs, SOUND_DBFS - SWING_DB));
+	if (level_dbfs < SOUND_DBFS)
 		return;
 	gate->loud += index >= gate->pretime_frames;
 	gate->voiced += is_voiced(now, energy);
@@ -138,7 +174,8 @@ static void judge(struct burst_gate *gate, int64_t up_to)
 
 static bool has_speech(const struct burst_gate *gate, unsigned int loud_frames)
 {
-	return gate->voiced >= VOICED_FRAMES || gate->loud >= loud_frames;
+	return gate->voiced >= VOICED_FRAMES ||
+	       gate->voiced + gate->swings >= SWINGS_AND_VOICED_FRAMES || gate->loud >= loud_frames;
 }
 
 /* What comes before the first sound is the radio's wait for its repeater. */
@@ -151,7 +188,7 @@ static void skip_silence(struct burst_gate *gate, int64_t up_to)
 		struct audio_frame frame = gate->ring[first % RING];
 
 		mute_bursts(gate, first, &frame);
-		if (audio_level_dbfs(&frame) >= SOUND_DBFS - 12)
+		if (audio_level_dbfs(&frame) >= SOUND_DBFS - 6)
 			break;
 	}
 	gate->passed = OSMO_MAX(gate->passed, first - kept);
@@ -216,6 +253,7 @@ static void on_stall(void *data)
 void burst_gate_cut(struct burst_gate *gate, int64_t first_sample, int64_t last_sample,
 		    bool trailing)
 {
+	gate->explained |= !trailing;
 	if (!trailing)
 		gate->pretime_frames = first_sample / AUDIO_FRAME_SAMPLES;
 	/* The oldest cut is about to be forgotten, so it is made in the frames that are still held.
@@ -226,7 +264,7 @@ void burst_gate_cut(struct burst_gate *gate, int64_t first_sample, int64_t last_
 		(struct cut){ first_sample - MARGIN_SAMPLES, last_sample + MARGIN_SAMPLES };
 	/* A long leader may have passed for sound. */
 	if (!gate->open)
-		gate->judged = gate->voiced = gate->loud = 0;
+		start_judging(gate);
 }
 
 void burst_gate_name(struct burst_gate *gate, const struct link_talker *talker, bool will_talk)
@@ -245,9 +283,9 @@ void burst_gate_begin(struct burst_gate *gate, const struct link_talker *talker,
 {
 	gate->talker = *talker;
 	gate->began_ms = clock_now_ms() - held_ms;
-	gate->open = gate->will_talk = gate->in_burst = false;
-	gate->voiced = gate->loud = gate->cut_count = 0;
-	gate->passed = gate->judged = gate->received = gate->pretime_frames = 0;
+	gate->open = gate->will_talk = gate->in_burst = gate->explained = false;
+	gate->passed = gate->received = gate->pretime_frames = gate->cut_count = 0;
+	start_judging(gate);
 }
 
 void burst_gate_end(struct burst_gate *gate, enum link_unkey reason, unsigned int lost_frames)
@@ -255,7 +293,7 @@ void burst_gate_end(struct burst_gate *gate, enum link_unkey reason, unsigned in
 	osmo_timer_del(&gate->stall);
 	if (!gate->open) {
 		judge(gate, gate->received);
-		if (!has_speech(gate, LOUD_FRAMES))
+		if (!has_speech(gate, gate->explained ? LOUD_FRAMES : LOUD_FRAMES_UNEXPLAINED))
 			return;
 		open_up(gate, gate->received);
 	}
