@@ -96,16 +96,17 @@ static void load_preamble(struct channel *channel, const struct link_talker *tal
 void transmitter_acknowledge(struct talkgroup *talkgroup, const struct link_signal *signal)
 {
 	struct channel *channel = talkgroup->channel;
+	bool waiting = false;
 
-	for (unsigned int i = 0; i < channel->ack_count; i++) {
-		if (channel->acks[i].kind == signal->kind &&
-		    !strcmp(channel->acks[i].talker.radio, signal->talker.radio))
-			return;
-	}
-	/* A radio that gets no acknowledgement asks again. */
-	if (link_acknowledge(channel->link, signal) || channel->ack_count == MAX_WAITING_ACKS)
+	for (unsigned int i = 0; i < channel->ack_count; i++)
+		waiting |= channel->acks[i].kind == signal->kind &&
+			   !strcmp(channel->acks[i].talker.radio, signal->talker.radio);
+	if (!waiting && link_acknowledge(channel->link, signal))
 		return;
-	channel->acks[channel->ack_count++] = *signal;
+	/* A radio that gets no acknowledgement asks again. */
+	if (!waiting && channel->ack_count < MAX_WAITING_ACKS)
+		channel->acks[channel->ack_count++] = *signal;
+	/* One that waits may have lost the transmission that was to carry it. */
 	if (!channel->transmitting)
 		downlink_tone(talkgroup, TONE_CARRIER);
 }
