@@ -21,8 +21,7 @@ static struct alert *standing_twin(const struct alert *alert, const char *uri)
 {
 	struct alert *other;
 
-	for_each_alert(other, alert->alerts)
-	{
+	for_each_alert(other, alert->alerts) {
 		if (other == alert || other->shared.cancelled || !alert_same_user(alert, other))
 			continue;
 		if (!uri)
@@ -39,8 +38,7 @@ static bool is_replaced(const struct alert *alert)
 {
 	const struct alert *other;
 
-	for_each_alert(other, alert->alerts)
-	{
+	for_each_alert(other, alert->alerts) {
 		if (alert->shared.cancelled && !other->shared.cancelled &&
 		    other->source == alert->source && other->talkgroup == alert->talkgroup &&
 		    alert_same_user(alert, other))
@@ -54,8 +52,7 @@ static void end_mes(const struct alert *last, const char *cause)
 {
 	const struct alert *alert;
 
-	for_each_alert(alert, last->alerts)
-	{
+	for_each_alert(alert, last->alerts) {
 		if (alert_same_user(alert, last) && roster_of(alert))
 			priority_roster_clear_mes(roster_of(alert), alert->radio, cause);
 	}
@@ -66,8 +63,7 @@ static bool took_over(const struct alert *alert)
 {
 	const struct alert *other;
 
-	for_each_alert(other, alert->alerts)
-	{
+	for_each_alert(other, alert->alerts) {
 		if (other != alert && other->shared.cancelled && alert_same_user(alert, other) &&
 		    other->shared.cancelled_ms >= alert->shared.raised_ms)
 			return true;
@@ -124,8 +120,7 @@ void alert_cancel(struct alert *alert, const char *by, const char *cause,
 		alert->shared.cancelled_ms = wall_clock_ms();
 		alert->ack_owed = false;
 	}
-	for_each_delivery(delivery, alert)
-	{
+	for_each_delivery(delivery, alert) {
 		/* A system knows an alert only by its user, so an old cancel would end a newer one.
 		 */
 		bool needless = (delivery->state == DELIVERY_REFUSED && !took_over(alert)) ||
@@ -161,12 +156,10 @@ static void call_off_old_cancels(const struct alert *alert)
 	struct delivery *delivery;
 	struct alert *old;
 
-	for_each_alert(old, alert->alerts)
-	{
+	for_each_alert(old, alert->alerts) {
 		if (!old->shared.cancelled || !alert_same_user(alert, old))
 			continue;
-		for_each_delivery(delivery, old)
-		{
+		for_each_delivery(delivery, old) {
 			if (delivery->state != DELIVERY_CANCELLED &&
 			    standing_twin(old, delivery->target->uri)) {
 				delivery_enter(delivery, DELIVERY_CANCELLED);
@@ -186,8 +179,7 @@ static void begin(struct alert *alert, const char *cause)
 			   *alert->shared.organisation ? alert->shared.organisation : NULL),
 		  LOG_TEXT("cause", cause));
 	call_off_old_cancels(alert);
-	for_each_delivery(delivery, alert)
-	{
+	for_each_delivery(delivery, alert) {
 		bool own = alert->source == SOURCE_RADIO && delivery == alert_home(alert);
 
 		delivery_enter(delivery,
@@ -252,8 +244,7 @@ static void repeat(struct alert *alert, const char *cause)
 		store_sync(alert->alerts->store, alert, on_stored, alert);
 	if (!alert_has_delivery_in(alert, DELIVERY_REFUSED))
 		return;
-	for_each_delivery(delivery, alert)
-	{
+	for_each_delivery(delivery, alert) {
 		if (delivery->state == DELIVERY_REFUSED)
 			delivery_enter(delivery, DELIVERY_PENDING);
 	}
@@ -274,8 +265,7 @@ struct alert *alert_for_radio(struct alerts *alerts, const struct talkgroup_conf
 				      .location = talkgroup->link->location };
 	struct alert *alert, *earlier = NULL;
 
-	for_each_alert(alert, alerts)
-	{
+	for_each_alert(alert, alerts) {
 		if (alert->source == SOURCE_RADIO && !alert->shared.cancelled &&
 		    alert->talkgroup == talkgroup && !strcmp(alert->radio, radio))
 			earlier = alert;
@@ -342,7 +332,8 @@ bool alerts_merge(struct alerts *alerts, const struct state_alert *theirs, const
 	if (!alert || !theirs->cancelled)
 		return alert;
 	/* It came and went while we were cut off. */
-	for_each_delivery(delivery, alert) delivery_enter(delivery, DELIVERY_CANCELLED);
+	for_each_delivery(delivery, alert)
+		delivery_enter(delivery, DELIVERY_CANCELLED);
 	alert_changed(alert);
 	return true;
 }
@@ -352,8 +343,7 @@ static struct delivery *delivery_to(const struct alert *alert,
 {
 	struct delivery *delivery;
 
-	for_each_delivery(delivery, alert)
-	{
+	for_each_delivery(delivery, alert) {
 		if (delivery->target->service && delivery->route == talkgroup)
 			return delivery;
 	}
@@ -369,8 +359,7 @@ static void hear_alert(struct alerts *alerts, const struct talkgroup_config *tal
 				      .location = news->location };
 	struct alert *alert, *earlier = NULL;
 
-	for_each_alert(alert, alerts)
-	{
+	for_each_alert(alert, alerts) {
 		const struct delivery *delivery = delivery_to(alert, talkgroup);
 
 		if (!delivery || !sip_uri_equal(alert->shared.user, news->user))
@@ -408,8 +397,7 @@ static bool is_cancel_echo(const struct alerts *alerts, const struct talkgroup_c
 {
 	const struct alert *alert;
 
-	for_each_alert(alert, alerts)
-	{
+	for_each_alert(alert, alerts) {
 		const struct delivery *delivery = delivery_to(alert, talkgroup);
 
 		if (delivery && clock_now_ms() < delivery->cancel_echo_until_ms &&
@@ -454,8 +442,7 @@ void alerts_hear(struct alerts *alerts, const struct talkgroup_config *talkgroup
 		return;
 	}
 	/* TS 24.379 12.1.1.2. The receipt of an alert tells nothing that its 200 did not. */
-	for_each_alert(alert, alerts)
-	{
+	for_each_alert(alert, alerts) {
 		delivery = alert->source == SOURCE_RADIO ? alert_home(alert) : NULL;
 		if (delivery && delivery->route->system == talkgroup->system &&
 		    sip_uri_equal(alert->shared.user, news->user))

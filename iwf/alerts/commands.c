@@ -76,8 +76,7 @@ static void check(struct command *command)
 
 		if (!alert)
 			continue;
-		for_each_delivery(delivery, alert)
-		{
+		for_each_delivery(delivery, alert) {
 			if (delivery->state == DELIVERY_CANCELLING)
 				return;
 			if (delivery->state == DELIVERY_CANCEL_REFUSED)
@@ -132,8 +131,7 @@ static const struct alert *pick(const struct alerts *alerts,
 	const struct alert *alert, *best = NULL;
 	int best_rank = 0;
 
-	for_each_alert(alert, alerts)
-	{
+	for_each_alert(alert, alerts) {
 		bool ours = alert->source == SOURCE_RADIO;
 		int rank;
 

@@ -212,10 +212,8 @@ static void retry_all(void *data)
 	struct delivery *delivery;
 	struct alert *alert;
 
-	for_each_alert(alert, alerts)
-	{
-		for_each_delivery(delivery, alert)
-		{
+	for_each_alert(alert, alerts) {
+		for_each_delivery(delivery, alert) {
 			/* It may be stuck in a connection that died with the outage. */
 			if (delivery->message && !osmo_timer_pending(&delivery->timer) &&
 			    !delivery->message_cancels && delivery->state == DELIVERY_PENDING)

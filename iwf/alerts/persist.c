@@ -14,8 +14,7 @@ void alert_save(const struct alert *alert)
 	const struct delivery *delivery;
 	char reason[SIP_URI_SIZE];
 
-	for_each_delivery(delivery, alert)
-	{
+	for_each_delivery(delivery, alert) {
 		log_clean_text(reason, sizeof(reason), delivery->reason);
 		json_object_set_new(deliveries, delivery->target->uri,
 				    json_pack("{ss ss}", "state",
@@ -84,8 +83,7 @@ void alerts_restore(struct alerts *alerts)
 			log_event(LEVEL_ERROR, "store.damaged", LOG_TEXT("alert", id),
 				  LOG_TEXT("reason", why));
 	}
-	for_each_alert(alert, alerts)
-	{
+	for_each_alert(alert, alerts) {
 		if (!alert_state_name(alert))
 			continue;
 		alert_log(alert, LEVEL_WARNING, "alert.restored",

@@ -38,8 +38,7 @@ struct delivery *alert_home(const struct alert *alert)
 {
 	struct delivery *delivery;
 
-	for_each_delivery(delivery, alert)
-	{
+	for_each_delivery(delivery, alert) {
 		if (delivery->target->service && delivery->route == alert->talkgroup)
 			return delivery;
 	}
@@ -50,8 +49,7 @@ bool alert_has_delivery_in(const struct alert *alert, enum delivery_state state)
 {
 	const struct delivery *delivery;
 
-	for_each_delivery(delivery, alert)
-	{
+	for_each_delivery(delivery, alert) {
 		if (delivery->state == state)
 			return true;
 	}
@@ -83,8 +81,7 @@ static bool make_room(struct alerts *alerts, enum alert_source source)
 
 	if (alerts->count < (source == SOURCE_RADIO ? ALERTS_MAX : ALERTS_MAX / 10 * 9))
 		return true;
-	for_each_alert(alert, alerts)
-	{
+	for_each_alert(alert, alerts) {
 		if (is_done_with(alert)) {
 			forget(alert);
 			return true;
@@ -182,7 +179,8 @@ void alerts_begin_comparison(struct alerts *alerts)
 {
 	struct alert *alert;
 
-	for_each_alert(alert, alerts) alert->unconfirmed = true;
+	for_each_alert(alert, alerts)
+		alert->unconfirmed = true;
 }
 
 void alerts_end_comparison(struct alerts *alerts)

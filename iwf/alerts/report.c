@@ -59,8 +59,7 @@ static json_t *describe(const struct alert *alert)
 	json_t *deliveries = json_array();
 	const struct delivery *delivery;
 
-	for_each_delivery(delivery, alert)
-	{
+	for_each_delivery(delivery, alert) {
 		json_array_append_new(deliveries,
 				      json_pack("{ss ss}", "to", delivery->target->uri, "state",
 						delivery_state_names[delivery->state]));
@@ -82,8 +81,7 @@ json_t *alerts_status(const struct alerts *alerts)
 	json_t *list = json_array();
 	const struct alert *alert;
 
-	for_each_alert(alert, alerts)
-	{
+	for_each_alert(alert, alerts) {
 		if (alert_state_name(alert))
 			json_array_append_new(list, describe(alert));
 	}
