@@ -59,7 +59,7 @@ void server_leg_announce(struct server_leg *leg, enum indicator_carrier carrier,
 			 const struct sip_message *request);
 
 /* server_alert.c */
-void *server_alert_send(struct leg *leg, const struct leg_alert *alert, leg_answer_fn *answered,
+void *server_alert_send(struct leg *base, const struct leg_alert *alert, leg_answer_fn *answered,
 			void *user);
 void server_alert_take(struct server_leg *leg, const struct sip_message *request,
 		       const char *cause);
