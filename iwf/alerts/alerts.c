@@ -38,10 +38,11 @@ static bool is_replaced(const struct alert *alert)
 {
 	const struct alert *other;
 
+	if (!alert->shared.cancelled)
+		return false;
 	for_each_alert(other, alert->alerts) {
-		if (alert->shared.cancelled && !other->shared.cancelled &&
-		    other->source == alert->source && other->talkgroup == alert->talkgroup &&
-		    alert_same_user(alert, other))
+		if (!other->shared.cancelled && other->source == alert->source &&
+		    other->talkgroup == alert->talkgroup && alert_same_user(alert, other))
 			return true;
 	}
 	return false;
