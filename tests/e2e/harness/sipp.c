@@ -52,18 +52,25 @@ static void explain(void *self)
 		       world_read(world, sipp->trace_path));
 }
 
-struct sipp *sipp_new(struct site *site, bool tcp)
+struct sipp *sipp_new_at(struct site *site, const char *host)
 {
 	static const struct actor actor = { .run = run, .explain = explain };
 	struct sipp *sipp = talloc_zero(world, struct sipp);
 
 	sipp->site = site;
-	sipp->host = world_new_host();
+	sipp->host = host;
+	world_add(&actor, sipp);
+	return sipp;
+}
+
+struct sipp *sipp_new(struct site *site, bool tcp)
+{
+	struct sipp *sipp = sipp_new_at(site, world_new_host());
+
 	sipp->tcp = tcp;
 	daemon_set(site->daemon, "mcptt county",
 		   textf("next-hop = sip:%s:%u;transport=%s", sipp->host, SERVER_SIP_PORT,
 			 tcp ? "tcp" : "udp"));
-	world_add(&actor, sipp);
 	return sipp;
 }
 

@@ -7,6 +7,8 @@ struct sipp;
 
 /* Moves the site's next hop to an address that is free for SIPp. The world owns the result. */
 struct sipp *sipp_new(struct site *site, bool tcp);
+/* Leaves the next hop alone, for a SIPp that plays something other than the MCPTT server. */
+struct sipp *sipp_new_at(struct site *site, const char *host);
 
 /*
  * Returns once SIPp listens. A scenario may use [media_host], [speech_port] and [floor_port], which
