@@ -451,8 +451,23 @@ void alerts_hear(struct alerts *alerts, const struct talkgroup_config *talkgroup
 	}
 }
 
+static void on_store_loaded(void *user)
+{
+	struct alerts *alerts = user;
+	struct alert *alert;
+
+	alerts_restore(alerts);
+	for_each_alert(alert, alerts) {
+		if (!alert->shared.cancelled)
+			call_off_old_cancels(alert);
+	}
+	if (alerts->changed)
+		alerts->changed(alerts->watcher);
+}
+
 static int alerts_destroy(struct alerts *alerts)
 {
+	store_watch(alerts->store, NULL, NULL);
 	commands_close(alerts);
 	talloc_free_children(alerts);
 	osmo_timer_del(&alerts->expiry);
@@ -475,6 +490,7 @@ struct alerts *alerts_open(void *ctx, const struct config *config, struct store 
 	deliveries_init(alerts);
 	talloc_set_destructor(alerts, alerts_destroy);
 	alerts_restore(alerts);
+	store_watch(store, on_store_loaded, alerts);
 	record_start_expiry(alerts);
 	return alerts;
 }

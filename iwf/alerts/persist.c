@@ -74,17 +74,20 @@ static const char *restore(struct alerts *alerts, json_t *row)
 
 void alerts_restore(struct alerts *alerts)
 {
+	uint64_t known = alerts->revision;
 	const char *id, *why;
 	struct alert *alert;
 	json_t *row;
 
 	json_object_foreach(store_rows(alerts->store, STORE_ALERTS), id, row) {
+		if (known && alert_find(alerts, id))
+			continue;
 		if ((why = restore(alerts, row)))
 			log_event(LEVEL_ERROR, "store.damaged", LOG_TEXT("alert", id),
 				  LOG_TEXT("reason", why));
 	}
 	for_each_alert(alert, alerts) {
-		if (!alert_state_name(alert))
+		if (alert->revision <= known || !alert_state_name(alert))
 			continue;
 		alert_log(alert, LEVEL_WARNING, "alert.restored",
 			  LOG_TEXT("state", alert_state_name(alert)));

@@ -32,6 +32,8 @@ struct waiter {
 
 struct store {
 	json_t *initial[STORE_TABLES];
+	void (*loaded)(void *user);
+	void *watcher;
 	struct llist_head changes;
 	struct llist_head waiters;
 	struct osmo_timer_list hand_over;
@@ -47,6 +49,7 @@ struct store {
 	uint64_t batches_handed;
 	uint64_t batches_tried;
 	bool closing;
+	json_t *read_late[STORE_TABLES];
 	char last_trouble[DATABASE_TEXT_SIZE];
 	char last_damage[DATABASE_TEXT_SIZE];
 
@@ -54,10 +57,21 @@ struct store {
 	struct database database; /* the writer's own */
 };
 
+static json_t *parse_rows(const struct database *database, enum store_table table)
+{
+	json_t *rows = json_object(), *text;
+	const char *key;
+
+	json_object_foreach(database->rows[table], key, text)
+		json_object_set_new(rows, key, json_loads(json_string_value(text), 0, NULL));
+	return rows;
+}
+
 static void write_batch(struct store *store)
 {
 	struct database *database = &store->database;
 	uint64_t batch = store->batches_handed;
+	bool was_loaded = database->loaded;
 	struct change *change, *next;
 	LLIST_HEAD(changes);
 
@@ -71,6 +85,8 @@ static void write_batch(struct store *store)
 	}
 	database_commit(database);
 	uv_mutex_lock(&store->lock);
+	for (int table = 0; database->loaded && !was_loaded && table < STORE_TABLES; table++)
+		store->read_late[table] = parse_rows(database, table);
 	store->batches_tried = batch;
 	OSMO_STRLCPY_ARRAY(store->last_trouble, database->trouble);
 	OSMO_STRLCPY_ARRAY(store->last_damage, database->damage);
@@ -128,11 +144,20 @@ static void on_reported(uv_async_t *handle)
 {
 	struct store *store = handle->data;
 	uint64_t tried;
+	bool loaded;
 
 	uv_mutex_lock(&store->lock);
+	loaded = store->read_late[0];
+	for (int table = 0; loaded && table < STORE_TABLES; table++) {
+		json_decref(store->initial[table]);
+		store->initial[table] = store->read_late[table];
+		store->read_late[table] = NULL;
+	}
 	tried = store->batches_tried;
 	take_report(store, store->last_trouble, store->last_damage);
 	uv_mutex_unlock(&store->lock);
+	if (loaded && store->loaded)
+		store->loaded(store->watcher);
 	answer_waiters(store, tried);
 }
 
@@ -192,6 +217,12 @@ json_t *store_rows(const struct store *store, enum store_table table)
 	return store->initial[table];
 }
 
+void store_watch(struct store *store, void (*loaded)(void *user), void *user)
+{
+	store->loaded = loaded;
+	store->watcher = user;
+}
+
 json_t *store_status(const struct store *store)
 {
 	char reason[512];
@@ -221,8 +252,10 @@ static int store_destroy(struct store *store)
 	take_report(store, store->last_trouble, store->last_damage);
 
 	database_close(&store->database);
-	for (int table = 0; table < STORE_TABLES; table++)
+	for (int table = 0; table < STORE_TABLES; table++) {
 		json_decref(store->initial[table]);
+		json_decref(store->read_late[table]);
+	}
 	uv_close((uv_handle_t *)store->reported, free_handle);
 	uv_cond_destroy(&store->wake);
 	uv_mutex_destroy(&store->lock);
@@ -232,19 +265,13 @@ static int store_destroy(struct store *store)
 struct store *store_open(void *ctx, uv_loop_t *loop, const char *folder)
 {
 	struct store *store = talloc_zero(ctx, struct store);
-	const char *key;
-	json_t *text;
 
 	OSMO_ASSERT(store);
 	database_init(&store->database, folder);
 	database_commit(&store->database);
 	take_report(store, store->database.trouble, store->database.damage);
-	for (int table = 0; table < STORE_TABLES; table++) {
-		store->initial[table] = json_object();
-		json_object_foreach(store->database.rows[table], key, text)
-			json_object_set_new(store->initial[table], key,
-					    json_loads(json_string_value(text), 0, NULL));
-	}
+	for (int table = 0; table < STORE_TABLES; table++)
+		store->initial[table] = parse_rows(&store->database, table);
 
 	INIT_LLIST_HEAD(&store->changes);
 	INIT_LLIST_HEAD(&store->waiters);

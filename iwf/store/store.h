@@ -25,6 +25,10 @@ struct store *store_open(void *ctx, uv_loop_t *loop, const char *folder);
 /* The rows that were there at the start, as an object by key. */
 json_t *store_rows(const struct store *store, enum store_table table);
 
+/* One watcher, told if the file could not be read at the start and store_rows() now has its rows.
+ */
+void store_watch(struct store *store, void (*loaded)(void *user), void *user);
+
 /* Takes the reference; NULL deletes. What is put in one round of the loop is written together. */
 void store_put(struct store *store, enum store_table table, const char *key, json_t *value);
 

@@ -1,5 +1,6 @@
 /* What the real daemon keeps through kills, a full disk and a damaged file. */
 #include <signal.h>
+#include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -190,6 +191,26 @@ E2E_TEST(a_damaged_file_is_kept_and_a_second_daemon_is_refused)
 	assert_marked(site_radio_calls(site), RP_EMERGENCY, "true", "");
 }
 
+E2E_TEST(alerts_resume_when_a_file_that_was_held_at_the_start_comes_free)
+{
+	struct site *site = site_start();
+	sqlite3 *holder;
+
+	alerting_raise(site->daemon, "1234");
+	scripted_expect(site->server, "MESSAGE");
+	daemon_stop(site->daemon);
+	assert_int_equal(sqlite3_open(textf("%s/state/iwf.db", site->daemon->folder), &holder), 0);
+	assert_int_equal(sqlite3_exec(holder, "BEGIN EXCLUSIVE", NULL, NULL, NULL), 0);
+	daemon_start(site->daemon);
+	daemon_wait(site->daemon, "store.failed", "reason~locked");
+	sqlite3_close(holder);
+	alerting_raise(site->daemon, "77");
+	alerting_answer(site->server, "true", 200);
+	alerting_answer(site->server, "true", 200);
+	daemon_wait(site->daemon, "alert.delivered", "radio=1234");
+	daemon_wait_status(site->daemon, "alerts/1/state=delivered", "alerts/2=(absent)");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -198,6 +219,7 @@ int main(void)
 		E2E(a_disk_that_is_full_at_the_start_stops_neither_speech_nor_alerts),
 		E2E(a_disk_that_fills_still_sends_alerts_and_claims_nothing),
 		E2E(a_damaged_file_is_kept_and_a_second_daemon_is_refused),
+		E2E(alerts_resume_when_a_file_that_was_held_at_the_start_comes_free),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
