@@ -5,9 +5,6 @@
 #include "iwf/alerts/internal.h"
 #include "iwf/config/radios.h"
 
-/* One alert can reach us twice: in a call and in a MESSAGE, or through the state server too. */
-#define SAME_ALERT_MS 5000
-
 static struct priority_roster *roster_of(const struct alert *alert)
 {
 	const struct alerts_host *host = &alert->alerts->host;
@@ -170,7 +167,7 @@ static void call_off_old_cancels(const struct alert *alert)
 	}
 }
 
-static void begin(struct alert *alert, const char *cause)
+void alert_begin(struct alert *alert, const char *cause)
 {
 	const struct alerts_host *host = &alert->alerts->host;
 	struct delivery *delivery;
@@ -209,9 +206,9 @@ static void add_target(struct state_alert *alert, void *ctx, const char *text, b
 }
 
 /* A new alert, as of now, to the talkgroup's group and to whomever the radio's row lists. */
-static struct alert *create(struct alerts *alerts, struct state_alert shared,
-			    enum alert_source source, const struct talkgroup_config *talkgroup,
-			    const struct radio_config *row)
+struct alert *alert_create(struct alerts *alerts, struct state_alert shared,
+			   enum alert_source source, const struct talkgroup_config *talkgroup,
+			   const struct radio_config *row)
 {
 	struct state_target targets[PRIORITY_STATE_MAX_TARGETS];
 	char id[UUID_STR_LEN], uri[SIP_URI_SIZE];
@@ -278,10 +275,10 @@ struct alert *alert_for_radio(struct alerts *alerts, const struct talkgroup_conf
 	radio_to_user(config, radio, user);
 	if (row && !isnan(row->latitude))
 		shared.location = (struct location){ true, row->latitude, row->longitude };
-	alert = create(alerts, shared, SOURCE_RADIO, talkgroup, row);
+	alert = alert_create(alerts, shared, SOURCE_RADIO, talkgroup, row);
 	if (!alert)
 		return earlier;
-	begin(alert, cause);
+	alert_begin(alert, cause);
 	/* The button was pressed anew, and an alert that nobody cancelled must not swallow that. */
 	if (earlier)
 		alert_cancel(earlier, config->identity, cause, NULL);
@@ -329,7 +326,7 @@ bool alerts_merge(struct alerts *alerts, const struct state_alert *theirs, const
 	}
 	alert = alert_add(alerts, theirs, SOURCE_FOREIGN);
 	if (alert && !theirs->cancelled)
-		begin(alert, cause);
+		alert_begin(alert, cause);
 	if (!alert || !theirs->cancelled)
 		return alert;
 	/* It came and went while we were cut off. */
@@ -337,118 +334,6 @@ bool alerts_merge(struct alerts *alerts, const struct state_alert *theirs, const
 		delivery_enter(delivery, DELIVERY_CANCELLED);
 	alert_changed(alert);
 	return true;
-}
-
-static struct delivery *delivery_to(const struct alert *alert,
-				    const struct talkgroup_config *talkgroup)
-{
-	struct delivery *delivery;
-
-	for_each_delivery(delivery, alert) {
-		if (delivery->target->service && delivery->route == talkgroup)
-			return delivery;
-	}
-	return NULL;
-}
-
-static void hear_alert(struct alerts *alerts, const struct talkgroup_config *talkgroup,
-		       const struct leg_alert *news)
-{
-	struct state_alert shared = { .user = news->user,
-				      .organisation = news->organisation,
-				      .origin = talkgroup->system->peer.uri,
-				      .location = news->location };
-	struct alert *alert, *earlier = NULL;
-
-	for_each_alert(alert, alerts) {
-		const struct delivery *delivery = delivery_to(alert, talkgroup);
-
-		if (!delivery || !sip_uri_equal(alert->shared.user, news->user))
-			continue;
-		/* What we sent ourselves comes back, even after its cancel, and must not go round.
-		 */
-		if (clock_now_ms() < delivery->echo_until_ms)
-			return;
-		if (alert->shared.cancelled)
-			continue;
-		if (alert->source == SOURCE_RADIO ||
-		    clock_now_ms() - alert->alarm_ms < SAME_ALERT_MS)
-			return;
-		earlier = alert;
-	}
-	/* Its record is another service's to replace, but the radios must hear that it came again.
-	 */
-	if (earlier && earlier->source == SOURCE_FOREIGN) {
-		earlier->alarm_ms = clock_now_ms();
-		alert_log(earlier, LEVEL_WARNING, "alert.repeated", LOG_TEXT("cause", news->cause));
-		alerts->host.sound(alerts->host.user, talkgroup);
-		return;
-	}
-	alert = create(alerts, shared, SOURCE_SYSTEM, talkgroup, NULL);
-	if (!alert)
-		return;
-	begin(alert, news->cause);
-	if (earlier)
-		alert_cancel(earlier, shared.origin, news->cause, talkgroup);
-}
-
-/* Our own cancel, passed back late, when the user may have a newer alert. */
-static bool is_cancel_echo(const struct alerts *alerts, const struct talkgroup_config *talkgroup,
-			   const struct leg_alert *news)
-{
-	const struct alert *alert;
-
-	for_each_alert(alert, alerts) {
-		const struct delivery *delivery = delivery_to(alert, talkgroup);
-
-		if (delivery && clock_now_ms() < delivery->cancel_echo_until_ms &&
-		    sip_uri_equal(alert->shared.user, news->user) &&
-		    sip_uri_equal(news->by, alert->source == SOURCE_RADIO
-						    ? alert->shared.user
-						    : alerts->config->identity))
-			return true;
-	}
-	return false;
-}
-
-static void hear_cancel(struct alerts *alerts, const struct talkgroup_config *talkgroup,
-			const struct leg_alert *news)
-{
-	struct alert *alert, *next;
-	uint64_t last = alerts->revision;
-	bool is_echo = is_cancel_echo(alerts, talkgroup, news);
-
-	llist_for_each_entry_safe(alert, next, &alerts->list, in_list) {
-		const struct delivery *delivery = delivery_to(alert, talkgroup);
-
-		/* A system that has not had the alert yet can only be speaking of an older one. */
-		if (alert->revision > last || !delivery || delivery->state == DELIVERY_PENDING ||
-		    delivery->state == DELIVERY_REFUSED || delivery->state == DELIVERY_CANCELLED ||
-		    (is_echo && !alert->shared.cancelled) ||
-		    !sip_uri_equal(alert->shared.user, news->user))
-			continue;
-		alert->changed_here = true;
-		alert_cancel(alert, news->by, news->cause, talkgroup);
-	}
-}
-
-void alerts_hear(struct alerts *alerts, const struct talkgroup_config *talkgroup,
-		 const struct leg_alert *news)
-{
-	struct delivery *delivery;
-	struct alert *alert;
-
-	if (!news->is_receipt) {
-		(news->stands ? hear_alert : hear_cancel)(alerts, talkgroup, news);
-		return;
-	}
-	/* TS 24.379 12.1.1.2. The receipt of an alert tells nothing that its 200 did not. */
-	for_each_alert(alert, alerts) {
-		delivery = alert->source == SOURCE_RADIO ? alert_home(alert) : NULL;
-		if (delivery && delivery->route->system == talkgroup->system &&
-		    sip_uri_equal(alert->shared.user, news->user))
-			delivery_take_receipt(delivery, news->stands);
-	}
 }
 
 static void on_store_loaded(void *user)

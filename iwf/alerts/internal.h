@@ -101,6 +101,11 @@ bool alert_has_delivery_in(const struct alert *alert, enum delivery_state state)
 void record_start_expiry(struct alerts *alerts);
 
 /* alerts.c */
+/* NULL if the record is full. Nothing is sent or stored before alert_begin(). */
+struct alert *alert_create(struct alerts *alerts, struct state_alert shared,
+			   enum alert_source source, const struct talkgroup_config *talkgroup,
+			   const struct radio_config *row);
+void alert_begin(struct alert *alert, const char *cause);
 /* Ends the alert. `told` is a talkgroup whose system knows already, or NULL. */
 void alert_cancel(struct alert *alert, const char *by, const char *cause,
 		  const struct talkgroup_config *told);
