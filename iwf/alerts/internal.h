@@ -38,8 +38,9 @@ struct alert {
 	uint64_t revision;
 	enum alert_source source;
 	bool changed_here;
-	const struct talkgroup_config
-		*talkgroup;	   /* the first of its groups that we serve, or NULL */
+	bool unconfirmed; /* by the state server, since we subscribed again */
+	/* The first of its groups that we serve, or NULL. */
+	const struct talkgroup_config *talkgroup;
 	char radio[RADIO_ID_SIZE]; /* of ours, whose MES it sets */
 	struct llist_head deliveries;
 	int64_t alarm_ms;
@@ -74,6 +75,9 @@ struct delivery {
 	bool awaiting_receipt;
 	uint32_t retry_ms;
 	int64_t failure_logged_ms;
+	/* Until when the system may still be passing our own alert, or our cancel, back to us. */
+	int64_t echo_until_ms;
+	int64_t cancel_echo_until_ms;
 	struct osmo_timer_list timer;
 };
 
@@ -97,6 +101,11 @@ bool alert_has_delivery_in(const struct alert *alert, enum delivery_state state)
 void record_start_expiry(struct alerts *alerts);
 
 /* alerts.c */
+/* NULL if the record is full. Nothing is sent or stored before alert_begin(). */
+struct alert *alert_create(struct alerts *alerts, struct state_alert shared,
+			   enum alert_source source, const struct talkgroup_config *talkgroup,
+			   const struct radio_config *row);
+void alert_begin(struct alert *alert, const char *cause);
 /* Ends the alert. `told` is a talkgroup whose system knows already, or NULL. */
 void alert_cancel(struct alert *alert, const char *by, const char *cause,
 		  const struct talkgroup_config *told);

@@ -1,4 +1,5 @@
 /* An alert's row in the store: its CSC-14 document, and how far each delivery has come. */
+#include <stdlib.h>
 
 #include "iwf/alerts/internal.h"
 #include "iwf/config/values.h"
@@ -13,8 +14,7 @@ void alert_save(const struct alert *alert)
 	const struct delivery *delivery;
 	char reason[SIP_URI_SIZE];
 
-	for_each_delivery(delivery, alert)
-	{
+	for_each_delivery(delivery, alert) {
 		log_clean_text(reason, sizeof(reason), delivery->reason);
 		json_object_set_new(deliveries, delivery->target->uri,
 				    json_pack("{ss ss}", "state",
@@ -64,6 +64,8 @@ static const char *restore(struct alerts *alerts, json_t *row)
 	if (!alert)
 		return why ? why : "there is no room for it";
 	alert->stored = true;
+	/* A restart must not make the next alarm pass for a repeat, even if the clock went back. */
+	alert->alarm_ms -= llabs(wall_clock_ms() - alert->shared.raised_ms);
 	alert->changed_here = changed_here;
 	for_each_delivery(delivery, alert)
 		restore_delivery(delivery, json_object_get(deliveries, delivery->target->uri));
@@ -72,18 +74,20 @@ static const char *restore(struct alerts *alerts, json_t *row)
 
 void alerts_restore(struct alerts *alerts)
 {
+	uint64_t known = alerts->revision;
 	const char *id, *why;
 	struct alert *alert;
 	json_t *row;
 
 	json_object_foreach(store_rows(alerts->store, STORE_ALERTS), id, row) {
+		if (known && alert_find(alerts, id))
+			continue;
 		if ((why = restore(alerts, row)))
 			log_event(LEVEL_ERROR, "store.damaged", LOG_TEXT("alert", id),
 				  LOG_TEXT("reason", why));
 	}
-	for_each_alert(alert, alerts)
-	{
-		if (!alert_state_name(alert))
+	for_each_alert(alert, alerts) {
+		if (alert->revision <= known || !alert_state_name(alert))
 			continue;
 		alert_log(alert, LEVEL_WARNING, "alert.restored",
 			  LOG_TEXT("state", alert_state_name(alert)));

@@ -38,8 +38,7 @@ struct delivery *alert_home(const struct alert *alert)
 {
 	struct delivery *delivery;
 
-	for_each_delivery(delivery, alert)
-	{
+	for_each_delivery(delivery, alert) {
 		if (delivery->target->service && delivery->route == alert->talkgroup)
 			return delivery;
 	}
@@ -50,8 +49,7 @@ bool alert_has_delivery_in(const struct alert *alert, enum delivery_state state)
 {
 	const struct delivery *delivery;
 
-	for_each_delivery(delivery, alert)
-	{
+	for_each_delivery(delivery, alert) {
 		if (delivery->state == state)
 			return true;
 	}
@@ -83,8 +81,7 @@ static bool make_room(struct alerts *alerts, enum alert_source source)
 
 	if (alerts->count < (source == SOURCE_RADIO ? ALERTS_MAX : ALERTS_MAX / 10 * 9))
 		return true;
-	for_each_alert(alert, alerts)
-	{
+	for_each_alert(alert, alerts) {
 		if (is_done_with(alert)) {
 			forget(alert);
 			return true;
@@ -176,6 +173,26 @@ const struct state_alert *alerts_next_change(const struct alerts *alerts, uint64
 bool alerts_is_foreign(const struct state_alert *alert)
 {
 	return !container_of(alert, const struct alert, shared)->changed_here;
+}
+
+void alerts_begin_comparison(struct alerts *alerts)
+{
+	struct alert *alert;
+
+	for_each_alert(alert, alerts)
+		alert->unconfirmed = true;
+}
+
+void alerts_end_comparison(struct alerts *alerts)
+{
+	struct alert *alert, *next;
+
+	llist_for_each_entry_safe(alert, next, &alerts->list, in_list) {
+		if (!alert->unconfirmed || alert->changed_here || alert->shared.cancelled)
+			continue;
+		alert->changed_here = true;
+		alert_changed(alert);
+	}
 }
 
 void alerts_watch(struct alerts *alerts, void (*changed)(void *user), void *user)
