@@ -13,7 +13,7 @@ JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 SUBMAKE := $(MAKE) --no-print-directory $(JOBS)
 
 LIBRARIES := sofia-sip-ua libxml-2.0 libuv libosmocore talloc vo-amrwbenc opencore-amrwb \
-	speexdsp spandsp kissfft-float sndfile inih jansson uuid sqlite3
+	speexdsp spandsp kissfft-float sndfile inih jansson uuid sqlite3 openssl
 # Looked up on first use, so that `make deps` can run before the libraries exist.
 LIBRARY_CFLAGS = $(eval LIBRARY_CFLAGS := $(patsubst -I%,-isystem %,$(filter-out -I/usr/include/, \
 	$(shell pkg-config --cflags $(LIBRARIES)))))$(LIBRARY_CFLAGS)

@@ -15,8 +15,10 @@
 #include "iwf/log/writer.h"
 #include "state/clock.h"
 
-/* How long BYEs and de-affiliations may take when the gateway stops. */
+/* When the gateway stops, BYEs and de-affiliations may take this long, or longer while answers
+ * come. */
 #define STOP_GRACE_MS 1500
+#define LONGEST_STOP_MS 30000
 #define STOP_POLL_MS 5
 
 static const int handled_signals[] = { SIGTERM, SIGINT, SIGHUP };
@@ -30,15 +32,21 @@ struct gateway {
 	struct control_server *control;
 	uv_signal_t signals[ARRAY_SIZE(handled_signals)];
 	int64_t stop_by_ms;
+	int64_t progress_ms;
+	unsigned int unfinished;
 	struct osmo_timer_list stop_timer;
 };
 
 static void on_stop_timer(void *data)
 {
 	struct gateway *gateway = data;
+	unsigned int unfinished = sip_stack_unfinished(sip_port_stack(gateway->parts.port));
 
-	if (sip_stack_is_quiet(sip_port_stack(gateway->parts.port)) ||
-	    clock_now_ms() >= gateway->stop_by_ms)
+	if (!gateway->progress_ms || unfinished < gateway->unfinished)
+		gateway->progress_ms = clock_now_ms();
+	gateway->unfinished = unfinished;
+	if (!unfinished ||
+	    clock_now_ms() >= OSMO_MIN(gateway->stop_by_ms, gateway->progress_ms + STOP_GRACE_MS))
 		sip_loop_stop(gateway->loop);
 	else
 		clock_timer_start(&gateway->stop_timer, STOP_POLL_MS);
@@ -68,7 +76,7 @@ static void on_signal(uv_signal_t *handle, int number)
 	log_event(LEVEL_INFO, "gateway.stopping", LOG_TEXT("reason", strsignal(number)));
 	close_front(gateway);
 	mcptt_side_stop(gateway->parts.mcptt);
-	gateway->stop_by_ms = clock_now_ms() + STOP_GRACE_MS;
+	gateway->stop_by_ms = clock_now_ms() + LONGEST_STOP_MS;
 	clock_timer_start(&gateway->stop_timer, 0);
 }
 

@@ -17,22 +17,27 @@ static const struct command {
 	const char *name;
 	int (*run)(const struct invocation *invocation);
 	const char *const *actions; /* with these, it takes an action, a talkgroup and --radio */
+	int operands;
 	bool takes_json;
 	const char *arguments;
 	const char *help;
 } commands[] = {
-	{ "run", command_run, NULL, false, "", "Run the gateway in the foreground" },
-	{ "check", command_check, NULL, true, " [--json]",
+	{ "run", command_run, NULL, 0, false, "", "Run the gateway in the foreground" },
+	{ "check", command_check, NULL, 0, true, " [--json]",
 	  "Read the configuration and print the mapping as understood" },
-	{ "status", command_status, NULL, true, " [--json]",
+	{ "status", command_status, NULL, 0, true, " [--json]",
 	  "Show the running gateway's talkgroups, radios, links and systems" },
-	{ "peril", command_priority, start_or_cancel, false, " start|cancel TALKGROUP [--radio ID]",
+	{ "peril", command_priority, start_or_cancel, 2, false,
+	  " start|cancel TALKGROUP [--radio ID]",
 	  "Start or cancel imminent peril, and wait for the answer" },
-	{ "emergency", command_priority, start_or_cancel, false,
+	{ "emergency", command_priority, start_or_cancel, 2, false,
 	  " start|cancel TALKGROUP [--radio ID]",
 	  "Start or cancel an emergency call, and wait for the answer" },
-	{ "alert", command_priority, raise_or_cancel, false, " raise|cancel TALKGROUP [--radio ID]",
+	{ "alert", command_priority, raise_or_cancel, 2, false,
+	  " raise|cancel TALKGROUP [--radio ID]",
 	  "Raise an emergency alert, or cancel one; --user URI cancels an MCPTT user's" },
+	{ "answer", command_answer, NULL, 1, false, " TALKGROUP",
+	  "Answer the call that rings on a talkgroup" },
 };
 
 /* Of one command, or for NULL of all. */
@@ -46,7 +51,7 @@ static void print_usage(FILE *out, const struct command *only)
 				command->arguments, command->help);
 	}
 	fputs("\nFILE is " CONFIG_DEFAULT_PATH " by default.\n", out);
-	if (!only || only->actions)
+	if (!only || only->operands)
 		fputs("TALKGROUP is a number, a name, or link/number.\n", out);
 	fputs("Exit status: 0 done, 1 failed or refused, 2 wrong usage or bad configuration.\n",
 	      out);
@@ -81,10 +86,13 @@ static int dispatch(struct invocation *invocation, char *const *words, int count
 		return misuse(command,
 			      command->actions ? "an ID must follow" : "this command does not take",
 			      "--radio");
-	if (count > (command->actions ? 3 : 1))
-		return misuse(command, "unexpected argument", words[command->actions ? 3 : 1]);
-	if (command->actions && count < 3)
-		return misuse(command, "an action and a talkgroup are needed", NULL);
+	if (count > 1 + command->operands)
+		return misuse(command, "unexpected argument", words[1 + command->operands]);
+	if (count <= command->operands)
+		return misuse(command,
+			      command->actions ? "an action and a talkgroup are needed"
+					       : "a talkgroup is needed",
+			      NULL);
 	if (command->actions && strcmp(words[1], command->actions[0]) != 0 &&
 	    strcmp(words[1], command->actions[1]) != 0)
 		return misuse(command, "unknown action", words[1]);

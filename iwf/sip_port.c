@@ -5,6 +5,8 @@
 #include <string.h>
 #include <talloc.h>
 
+#include "sip/route.h"
+
 struct entry {
 	struct llist_head in_port;
 	struct sip_service service;
@@ -90,12 +92,32 @@ static int port_destroy(struct sip_port *port)
 	return 0;
 }
 
-static const struct osmo_sockaddr *first_peer(const struct config *config)
+static struct osmo_sockaddr first_peer(const struct config *config)
 {
-	const struct address_list *list =
-		config->system_count ? &config->systems[0]->accept_from : NULL;
+	const char *list = config->system_count ? config->systems[0]->peer.next_hop
+						: config->state_peers[0]->next_hop;
+	char text[SIP_URI_SIZE];
+	struct sip_uri hop;
 
-	return list ? &list->hosts[list->count - 1] : &config->state_peers[0]->address;
+	sip_route_next_listed(&list, text);
+	sip_uri_parse(&hop, text);
+	return hop.hop;
+}
+
+static const char *listen_tls(struct sip_port *port, void *ctx, const struct config *config)
+{
+	struct sip_tls_config tls = config->tls;
+	uint16_t number = address_port(&tls.listen);
+	int rc;
+
+	if (!address_is_set(&tls.listen) || address_is_wildcard(&tls.listen))
+		tls.listen = port->address;
+	osmo_sockaddr_set_port(&tls.listen.u.sa,
+			       number ? number : address_port(&port->address) + 1);
+	rc = sip_stack_listen_tls(port->stack, &tls);
+	return rc ? talloc_asprintf(ctx, "[tls] listen = %s: %s", address_format(&tls.listen).text,
+				    strerror(-rc))
+		  : NULL;
 }
 
 struct sip_port *sip_port_open(void *ctx, struct sip_loop *loop, const struct config *config,
@@ -110,8 +132,10 @@ struct sip_port *sip_port_open(void *ctx, struct sip_loop *loop, const struct co
 
 	/* Peers need an address that they can reach us at. */
 	if (address_is_wildcard(&stack.listen)) {
+		struct osmo_sockaddr peer = first_peer(config);
+
 		*why = "there is no route to the first peer: give [sip] listen an address";
-		if (osmo_sockaddr_local_ip(&stack.listen, first_peer(config)))
+		if (osmo_sockaddr_local_ip(&stack.listen, &peer))
 			return NULL;
 		osmo_sockaddr_set_port(&stack.listen.u.sa, address_port(&config->sip_listen));
 	}
@@ -125,7 +149,9 @@ struct sip_port *sip_port_open(void *ctx, struct sip_loop *loop, const struct co
 	*why = rc ? talloc_asprintf(ctx, "[sip] listen = %s: %s",
 				    address_format(&stack.listen).text, strerror(-rc))
 		  : NULL;
-	if (rc)
+	if (!rc && config->uses_tls)
+		*why = listen_tls(port, ctx, config);
+	if (*why)
 		TALLOC_FREE(port);
 	return port;
 }

@@ -236,11 +236,20 @@ static void on_clear(void *user)
 	inband->events->clear(inband->user);
 }
 
+static void on_missed(void *user, const struct link_talker *talker)
+{
+	struct inband *inband = user;
+
+	if (inband->events->missed)
+		inband->events->missed(inband->user, talker);
+}
+
 const struct link_events inband_events = {
 	.key_up = on_key_up,
 	.talker = on_talker,
 	.audio = on_audio,
 	.unkey = on_unkey,
+	.missed = on_missed,
 	.clear = on_clear,
 };
 

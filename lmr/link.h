@@ -51,6 +51,8 @@ struct link_events {
 	void (*talker)(void *user, const struct link_talker *talker);
 	void (*audio)(void *user, const struct audio_frame *frame);
 	void (*unkey)(void *user, enum link_unkey reason, unsigned int lost_frames);
+	/* A transmission that was no echo has ended before we could listen to it. May be NULL. */
+	void (*missed)(void *user, const struct link_talker *talker);
 	/* At any time, even while the link transmits or is deaf. */
 	void (*signal)(void *user, const struct link_signal *signal);
 	/* link_is_busy() has turned false. */

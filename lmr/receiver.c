@@ -46,6 +46,7 @@ struct receiver {
 	bool transmitting;
 	int64_t deaf_until_ms;
 	struct echo *echo;
+	bool is_no_echo;
 	unsigned int held_count;
 	struct audio_frame held[HELD_FRAMES];
 };
@@ -59,6 +60,8 @@ static void end(struct receiver *receiver, enum link_unkey reason)
 	osmo_timer_del(&receiver->talk_timer);
 	if (was == KEYED)
 		receiver->events->unkey(receiver->user, reason, receiver->lost);
+	else if (was == SCREENING && receiver->is_no_echo)
+		receiver->events->missed(receiver->user, &receiver->current.talker);
 	if (was != IDLE && reason != LINK_UNKEY_NEW_TALKER)
 		receiver->events->clear(receiver->user);
 }
@@ -101,7 +104,8 @@ static void screen(struct receiver *receiver, const struct audio_frame *frame)
 	unsigned int count;
 
 	receiver->held[receiver->held_count++ % HELD_FRAMES] = *frame;
-	if (!echo_rules_out(receiver->echo, frame) || !may_listen)
+	receiver->is_no_echo = echo_rules_out(receiver->echo, frame);
+	if (!receiver->is_no_echo || !may_listen)
 		return;
 	count = OSMO_MIN(receiver->held_count, HELD_FRAMES);
 	key_up(receiver, count - 1);

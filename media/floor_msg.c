@@ -5,13 +5,12 @@
 #include <osmocom/core/utils.h>
 #include <string.h>
 
-#define HEADER_SIZE 12
-#define RTCP_APP 204
+#include "media/rtcp_app.h"
+
 #define ACK_BIT 0x10
-#define FIRST_LONG_FIELD 192
 #define MAX_VALUE 255
 
-static const uint8_t app_name[4] = { 'M', 'C', 'P', 'T' };
+static const char app_name[4] = { 'M', 'C', 'P', 'T' };
 
 static const struct value_string names[] = {
 	{ FLOOR_REQUEST, "Floor Request" },
@@ -96,14 +95,9 @@ static size_t encode_value(uint8_t *value, enum floor_field id, const struct flo
 	return 0;
 }
 
-static size_t padded(size_t length)
-{
-	return (length + 3) & ~(size_t)3;
-}
-
 size_t floor_msg_encode(uint8_t out[FLOOR_MSG_MAX_SIZE], const struct floor_msg *msg)
 {
-	size_t at = HEADER_SIZE;
+	size_t at = RTCP_APP_HEADER_SIZE;
 
 	memset(out, 0, FLOOR_MSG_MAX_SIZE);
 	for (size_t i = 0; i < ARRAY_SIZE(fields); i++) {
@@ -111,14 +105,13 @@ size_t floor_msg_encode(uint8_t out[FLOOR_MSG_MAX_SIZE], const struct floor_msg 
 			continue;
 		out[at] = fields[i].id;
 		out[at + 1] = encode_value(out + at + 2, fields[i].id, msg);
-		at += padded(2 + out[at + 1]);
+		at += rtcp_app_padded(2 + out[at + 1]);
 	}
-	out[0] = 0x80 | (msg->ack_wanted ? ACK_BIT : 0) | msg->type;
-	out[1] = RTCP_APP;
-	osmo_store16be(at / 4 - 1, out + 2);
-	osmo_store32be(msg->ssrc, out + 4);
-	memcpy(out + 8, app_name, sizeof(app_name));
-	return at;
+	return rtcp_app_encode(out, app_name,
+			       &(struct rtcp_app){ .type = msg->type,
+						   .ack_wanted = msg->ack_wanted,
+						   .ssrc = msg->ssrc,
+						   .length = at - RTCP_APP_HEADER_SIZE });
 }
 
 /* The message is zeroed and a value is at most 255 octets, so the text stays terminated. */
@@ -178,8 +171,9 @@ static bool decode_value(struct floor_msg *msg, enum floor_field id, const uint8
 	return true;
 }
 
-static void decode_field(struct floor_msg *msg, uint8_t id, const uint8_t *value, size_t length)
+static void decode_field(void *user, uint8_t id, const uint8_t *value, size_t length)
 {
+	struct floor_msg *msg = user;
 	for (size_t i = 0; i < ARRAY_SIZE(fields); i++) {
 		uint32_t bit = 1U << fields[i].id;
 
@@ -194,35 +188,15 @@ static void decode_field(struct floor_msg *msg, uint8_t id, const uint8_t *value
 
 int floor_msg_decode(struct floor_msg *msg, const uint8_t **data, size_t *length)
 {
-	const uint8_t *packet = *data;
-	size_t size;
+	struct rtcp_app app;
+	int rc = rtcp_app_decode(&app, app_name, data, length);
 
-	if (*length < 4 || packet[0] >> 6 != 2)
-		return -EBADMSG;
-	size = 4 * (osmo_load16be(packet + 2) + (size_t)1);
-	if (size > *length)
-		return -EBADMSG;
-	*data += size;
-	*length -= size;
-	if (size < HEADER_SIZE || packet[1] != RTCP_APP ||
-	    memcmp(packet + 8, app_name, sizeof(app_name)) != 0 ||
-	    !get_value_string_or_null(names, packet[0] & 0x0f))
+	if (rc)
+		return rc;
+	if (!get_value_string_or_null(names, app.type))
 		return -ENOMSG;
-
-	*msg = (struct floor_msg){ .type = packet[0] & 0x0f,
-				   .ack_wanted =
-					   (packet[0] & ACK_BIT) && (packet[0] & 0x0f) != FLOOR_ACK,
-				   .ssrc = osmo_load32be(packet + 4) };
-	/* Fields start on multiples of 4, so the id and the length of each are inside the packet.
-	 */
-	for (size_t at = HEADER_SIZE; at < size;) {
-		size_t head = packet[at] < FIRST_LONG_FIELD ? 2 : 3;
-		size_t value_length = head == 2 ? packet[at + 1] : osmo_load16be(packet + at + 1);
-
-		if (at + head + value_length > size)
-			return -EBADMSG;
-		decode_field(msg, packet[at], packet + at + head, value_length);
-		at += padded(head + value_length);
-	}
-	return 0;
+	*msg = (struct floor_msg){ .type = app.type,
+				   .ack_wanted = app.ack_wanted && app.type != FLOOR_ACK,
+				   .ssrc = app.ssrc };
+	return rtcp_app_visit(&app, decode_field, msg);
 }

@@ -15,6 +15,7 @@ static const struct note {
 	[TONE_FAILURE] = { { 800, 200 }, { 600, 200 }, { 400, 400 } },
 	[TONE_CARRIER] = { { 0, 40 } },
 	[TONE_CALL] = { { 900, 100 }, { 1200, 100 } },
+	[TONE_RING] = { { 700, 400 }, { 0, 200 }, { 700, 400 } },
 	[TONE_IMMINENT_PERIL] = { { 1000, 100 },
 				  { 0, 60 },
 				  { 1000, 100 },

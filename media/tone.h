@@ -10,6 +10,7 @@ enum tone {
 	TONE_BUSY,    /* the floor was denied or taken away */
 	TONE_FAILURE, /* the call failed, or speech was lost */
 	TONE_CALL,    /* a normal call has been set up */
+	TONE_RING,    /* a call waits to be answered */
 	TONE_IMMINENT_PERIL,
 	TONE_EMERGENCY,
 	TONE_CARRIER, /* silence, to key the transmitter for a burst */

@@ -9,10 +9,10 @@ packages_for() {
 		echo gcc libc6-dev make pkg-config libsofia-sip-ua-dev libxml2-dev libuv1-dev \
 			libosmocore-dev libtalloc-dev libvo-amrwbenc-dev libopencore-amrwb-dev \
 			libspeexdsp-dev libspandsp-dev libsndfile1-dev libinih-dev libcsv-dev \
-			libjansson-dev libkissfft-dev uuid-dev libsqlite3-dev
+			libjansson-dev libkissfft-dev uuid-dev libsqlite3-dev libssl-dev ca-certificates
 		;;
 	demo) echo pocketsphinx-testdata ;;
-	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 ;;
+	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 kamailio kamailio-tls-modules openssl ;;
 	lint) echo clang-format clang-tidy shellcheck ;;
 	*)
 		echo "deps.sh: unknown job '$1'" >&2

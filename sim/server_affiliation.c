@@ -43,7 +43,7 @@ void group_take_publish(struct group *group, const struct sip_message *request,
 		return;
 	}
 	OSMO_STRLCPY_ARRAY(member->client_id,
-			   presence->count ? presence->clients[0].client_id : "");
+			   presence->count ? presence->entries[0].affiliate : "");
 	OSMO_STRLCPY_ARRAY(member->publication_id, presence->publication_id);
 	say("%s %s %s", member->user, presence->count ? "affiliated to" : "de-affiliated from",
 	    group->uri);
@@ -55,13 +55,17 @@ void group_take_publish(struct group *group, const struct sip_message *request,
 static bool on_describe(void *user, void *ctx, struct sip_content *content)
 {
 	struct member *member = user;
-	struct presence_client *client = talloc(ctx, struct presence_client);
+	struct presence_entry *client = talloc(ctx, struct presence_entry);
 	struct presence *presence = talloc(ctx, struct presence);
 
 	OSMO_ASSERT(client && presence);
-	*client = (struct presence_client){ member->user,
-					    *member->client_id ? member->client_id : NULL };
-	*presence = (struct presence){ member->group->uri, member->publication_id, client, 1 };
+	*client = (struct presence_entry){ .tuple = member->user,
+					   .affiliate =
+						   *member->client_id ? member->client_id : NULL };
+	*presence = (struct presence){ .entity = member->group->uri,
+				       .publication_id = member->publication_id,
+				       .entries = client,
+				       .count = 1 };
 	content->presence = presence;
 	return false;
 }

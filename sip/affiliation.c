@@ -11,6 +11,8 @@
 #define PUBLISH_TIMEOUT_MS 8000
 #define NOTIFY_TIMEOUT_MS 5000
 #define SUBSCRIPTION_REFRESH_MS 600000
+/* A restart that fits between two OPTIONS shows only in what the peer has forgotten. */
+#define SENTINEL_MS 8000
 #define FIRST_RETRY_MS 2000
 #define LAST_RETRY_MS 300000
 #define LONGEST_REFRESH_S 86400
@@ -21,6 +23,8 @@ struct affiliation_set {
 	struct llist_head waiting;
 	unsigned int open_publishes;
 	struct osmo_timer_list next;
+	struct osmo_timer_list sentinel;
+	bool forgotten;
 };
 
 struct affiliation {
@@ -93,10 +97,10 @@ static bool is_listed(const struct affiliation *affiliation, const struct presen
 
 	affiliation_client_id(client_id, affiliation->member);
 	for (size_t i = 0; i < presence->count; i++) {
-		const struct presence_client *client = &presence->clients[i];
+		const struct presence_entry *client = &presence->entries[i];
 
-		if (sip_uri_equal(client->user, affiliation->member) &&
-		    (!*client->client_id || !strcasecmp(client->client_id, client_id)))
+		if (!client->under_way && sip_uri_equal(client->tuple, affiliation->member) &&
+		    (!*client->affiliate || !strcasecmp(client->affiliate, client_id)))
 			return true;
 	}
 	return false;
@@ -126,6 +130,30 @@ static void on_subscription_ended(void *user, bool refused, const char *reason)
 	if (affiliation->changed && !refused && !affiliation->publish &&
 	    affiliation->state != AFFILIATION_FAILED)
 		conclude(affiliation, AFFILIATION_FAILED, reason);
+}
+
+static void on_forgotten(void *user)
+{
+	struct affiliation_set *set = ((struct affiliation *)user)->set;
+
+	set->forgotten = true;
+	clock_timer_start(&set->sentinel, 0);
+}
+
+static void on_sentinel_due(void *data)
+{
+	struct affiliation_set *set = data;
+	struct affiliation *affiliation;
+
+	clock_timer_start(&set->sentinel, SENTINEL_MS);
+	if (set->forgotten)
+		affiliation_set_renew(set);
+	llist_for_each_entry(affiliation, &set->all, in_all) {
+		if (affiliation->subscription && affiliation->state == AFFILIATION_CONFIRMED) {
+			sip_subscription_refresh(affiliation->subscription);
+			return;
+		}
+	}
 }
 
 static void on_no_confirmation(void *data)
@@ -173,7 +201,8 @@ static void on_published(void *user, const struct sip_message *response, const s
 
 static void subscribe(struct affiliation *affiliation, const struct mcptt_info *info)
 {
-	static const struct sip_subscription_events events = { on_notified, on_subscription_ended };
+	static const struct sip_subscription_events events = { on_notified, on_subscription_ended,
+							       on_forgotten };
 	struct sip_subscription_request request = { "presence",
 						    PRESENCE_TYPE,
 						    { .info = info,
@@ -190,8 +219,12 @@ static void publish(struct affiliation *affiliation)
 	struct sip_peer *peer = affiliation->set->peer;
 	bool leaving = !affiliation->changed;
 	char client_id[SIP_URI_SIZE];
-	struct presence_client client = { affiliation->member, leaving ? NULL : client_id };
-	struct presence presence = { affiliation->group, affiliation->publication_id, &client, 1 };
+	struct presence_entry client = { .tuple = affiliation->member,
+					 .affiliate = leaving ? NULL : client_id };
+	struct presence presence = { .entity = affiliation->group,
+				     .publication_id = affiliation->publication_id,
+				     .entries = &client,
+				     .count = 1 };
 	struct sip_outbound request = { .method = "PUBLISH" };
 	struct mcptt_info info = { 0 };
 	char *headers = sip_service_headers(NULL, peer);
@@ -267,6 +300,7 @@ void affiliation_set_renew(struct affiliation_set *set)
 {
 	struct affiliation *affiliation;
 
+	set->forgotten = false;
 	llist_for_each_entry(affiliation, &set->all, in_all) {
 		if (affiliation->changed)
 			start_afresh(affiliation);
@@ -320,6 +354,7 @@ void affiliation_withdraw(struct affiliation *affiliation)
 static int set_destroy(struct affiliation_set *set)
 {
 	osmo_timer_del(&set->next);
+	osmo_timer_del(&set->sentinel);
 	return 0;
 }
 
@@ -332,6 +367,9 @@ struct affiliation_set *affiliation_set_new(struct sip_peer *peer)
 	INIT_LLIST_HEAD(&set->all);
 	INIT_LLIST_HEAD(&set->waiting);
 	osmo_timer_setup(&set->next, on_next, set);
+	osmo_timer_setup(&set->sentinel, on_sentinel_due, set);
+	if (peer->config.options_interval_ms != CLOCK_NEVER)
+		clock_timer_start(&set->sentinel, SENTINEL_MS);
 	talloc_set_destructor(set, set_destroy);
 	return set;
 }

@@ -19,36 +19,70 @@ void sip_random_text(char *out, size_t size)
 
 char *sip_contact_header(void *ctx, const struct sip_peer *peer, const char *session)
 {
-	const struct sip_stack *stack = peer->stack;
+	enum sip_transport transport = sip_route_transport(peer->route);
 
-	return talloc_asprintf(ctx, "Contact: <sip:%s@%s%s%s%s>;+g.3gpp.mcptt;%s%s\r\n",
-			       stack->contact_user, stack->host_port,
-			       peer->tcp ? ";transport=tcp" : "", session ? ";gr=" : "",
-			       session ? session : "", SIP_ICSI_TAG, session ? ";isfocus" : "");
+	return talloc_asprintf(
+		ctx, "Contact: <sip:%s@%s%s%s%s%s>;+g.3gpp.mcptt;%s%s\r\n", peer->contact_user,
+		sip_peer_our_host_port(peer), transport == SIP_UDP ? "" : ";transport=",
+		transport == SIP_UDP ? "" : sip_transport_name(transport), session ? ";gr=" : "",
+		session ? session : "", SIP_ICSI_TAG, session ? ";isfocus" : "");
+}
+
+static const char *identity_of(const struct sip_peer *peer)
+{
+	return peer->config.identity ? peer->config.identity : peer->stack->identity;
+}
+
+static const char *claim_of(const struct sip_peer *peer)
+{
+	return peer->config.identity ? "Preferred" : "Asserted";
+}
+
+char *sip_identity_header(void *ctx, const struct sip_peer *peer)
+{
+	return talloc_asprintf(ctx, "P-%s-Identity: <%s>\r\n", claim_of(peer), identity_of(peer));
 }
 
 char *sip_service_headers(void *ctx, const struct sip_peer *peer)
 {
-	return talloc_asprintf(ctx,
-			       "P-Asserted-Identity: <%s>\r\n"
-			       "P-Asserted-Service: %s\r\n"
-			       "Accept-Contact: *;+g.3gpp.mcptt;require;explicit\r\n"
-			       "Accept-Contact: *;%s;require;explicit\r\n",
-			       peer->stack->identity, SIP_ICSI, SIP_ICSI_TAG);
+	return talloc_asprintf_append(sip_identity_header(ctx, peer),
+				      "P-%s-Service: %s\r\n"
+				      "Accept-Contact: *;+g.3gpp.mcptt;require;explicit\r\n"
+				      "Accept-Contact: *;%s;require;explicit\r\n",
+				      claim_of(peer), SIP_ICSI, SIP_ICSI_TAG);
 }
 
-nta_leg_t *sip_dialog_open(struct sip_peer *peer, nta_request_f *callback, void *owner)
+nta_leg_t *sip_dialog_open(struct sip_peer *peer, const char *to, nta_request_f *callback,
+			   void *owner)
 {
-	char call_id[33], tag[17], from[SIP_URI_SIZE + 32], to[SIP_URI_SIZE + 2];
+	char call_id[33], tag[17], from[SIP_URI_SIZE + 32], to_field[SIP_URI_SIZE + 2];
 	nta_leg_t *leg;
 
 	sip_random_text(call_id, sizeof(call_id));
 	sip_random_text(tag, sizeof(tag));
-	snprintf(from, sizeof(from), "<%s>;tag=%s", peer->stack->identity, tag);
-	snprintf(to, sizeof(to), "<%s>", peer->config.uri);
+	snprintf(from, sizeof(from), "<%s>;tag=%s", identity_of(peer), tag);
+	snprintf(to_field, sizeof(to_field), "<%s>", to ? to : peer->config.uri);
 	leg = nta_leg_tcreate(peer->stack->agent, callback, owner, SIPTAG_CALL_ID_STR(call_id),
-			      SIPTAG_FROM_STR(from), SIPTAG_TO_STR(to), TAG_END());
+			      SIPTAG_FROM_STR(from), SIPTAG_TO_STR(to_field), TAG_END());
 	OSMO_ASSERT(leg);
+	return leg;
+}
+
+nta_leg_t *sip_dialog_revive(struct sip_peer *peer, nta_outgoing_t *transaction)
+{
+	msg_t *message = nta_outgoing_getrequest(transaction);
+	const sip_t *sip = sip_object(message);
+	nta_leg_t *leg =
+		nta_leg_tcreate(peer->stack->agent, NULL, NULL, SIPTAG_CALL_ID(sip->sip_call_id),
+				SIPTAG_FROM(sip->sip_from), SIPTAG_TO(sip->sip_to),
+				SIPTAG_CSEQ(sip->sip_cseq), TAG_END());
+	sip_contact_t target;
+
+	OSMO_ASSERT(leg);
+	sip_contact_init(&target);
+	*target.m_url = *sip->sip_request->rq_url;
+	nta_leg_server_route(leg, sip->sip_route, &target);
+	msg_destroy(message);
 	return leg;
 }
 
@@ -80,14 +114,29 @@ nta_outgoing_t *sip_dialog_send(struct sip_peer *peer, nta_leg_t *leg,
 				const struct sip_outbound *request, nta_response_f *callback,
 				void *owner)
 {
+	const char *hop = sip_route_url(peer->route),
+		   *uri = request->uri ? request->uri : peer->config.uri;
+	const struct sip_digest *digest = request->attempts ? &request->attempts->digest : NULL;
+	char *headers = talloc_strdup(NULL, request->headers ? request->headers : "");
 	const sip_contact_t *target = NULL;
-	bool has_headers = request->headers && *request->headers;
+	nta_outgoing_t *transaction = NULL;
 
 	nta_leg_get_route(leg, NULL, &target);
-	return nta_outgoing_tcreate(leg, callback, owner, URL_STRING_MAKE(peer->config.next_hop),
-				    sip_method_code(request->method), request->method,
-				    target ? NULL : URL_STRING_MAKE(peer->config.uri),
-				    SIPTAG_USER_AGENT_STR("iwf/" IWF_VERSION),
-				    TAG_IF(has_headers, SIPTAG_HEADER_STR(request->headers)),
-				    SIP_BODY_TAGS(request->body), TAG_END());
+	if (!target && strcmp(request->method, "REGISTER") != 0)
+		headers = talloc_strdup_append(headers, peer->service_route);
+	if (digest) {
+		request->attempts->turn = sip_route_turn(peer->route);
+		headers = talloc_strdup_append(headers, digest->for_proxy);
+		headers = talloc_strdup_append(headers, digest->for_server);
+	}
+	if (hop)
+		transaction =
+			nta_outgoing_tcreate(leg, callback, owner, URL_STRING_MAKE(hop),
+					     sip_method_code(request->method), request->method,
+					     target ? NULL : URL_STRING_MAKE(uri),
+					     SIPTAG_USER_AGENT_STR("iwf/" IWF_VERSION),
+					     TAG_IF(*headers, SIPTAG_HEADER_STR(headers)),
+					     SIP_BODY_TAGS(request->body), TAG_END());
+	talloc_free(headers);
+	return transaction;
 }

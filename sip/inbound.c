@@ -1,14 +1,18 @@
 /* The checks that every incoming request passes (RFC 3261 8.2), and our responses. */
 #include <sofia-sip/msg_addr.h>
+#include <sofia-sip/nta_tport.h>
+#include <sofia-sip/tport.h>
 
 #include "sip/internal.h"
 
 static const struct value_string warning_texts[] = {
 	{ WARNING_TOO_MANY_CALLS, "maximum simultaneous MCPTT group calls reached" },
 	{ WARNING_NO_ISFOCUS, "isfocus not assigned" },
+	{ WARNING_DECLINED, "user declined the call invitation" },
 	{ WARNING_NO_SUCH_GROUP, "group document does not exist" },
 	{ WARNING_NOT_AFFILIATED, "user is not affiliated to this group" },
 	{ WARNING_CANNOT_DECRYPT, "unable to decrypt XML content" },
+	{ WARNING_USER_UNKNOWN, "user unknown to the participating function" },
 	{ WARNING_INFO_PENDING, "SIP INFO request pending" },
 	{ 0, NULL },
 };
@@ -57,6 +61,15 @@ static struct osmo_sockaddr source_of(nta_incoming_t *transaction)
 	return source;
 }
 
+static bool came_over_tls(struct sip_stack *stack, nta_incoming_t *transaction)
+{
+	tport_t *transport = nta_incoming_transport(stack->agent, transaction, NULL);
+	bool secure = transport && tport_has_tls(transport);
+
+	tport_unref(transport);
+	return secure;
+}
+
 /* 8.2.2.3 */
 static void check_require(struct sip_inbound *inbound)
 {
@@ -64,7 +77,8 @@ static void check_require(struct sip_inbound *inbound)
 
 	for (const msg_param_t *tag = require ? require->k_items : NULL; tag && *tag; tag++) {
 		if (!strcasecmp(*tag, "timer") || !strcasecmp(*tag, "100rel") ||
-		    !strcasecmp(*tag, "resource-priority"))
+		    !strcasecmp(*tag, "resource-priority") ||
+		    !strcasecmp(*tag, "recipient-list-invite") || !strcasecmp(*tag, "answermode"))
 			continue;
 		sip_inbound_refuse(inbound, 420, "a required extension is not supported");
 		inbound->headers = talloc_asprintf(inbound, "Unsupported: %.64s\r\n", *tag);
@@ -97,6 +111,7 @@ struct sip_inbound *sip_inbound_open(struct sip_stack *stack, nta_incoming_t *tr
 	}
 	inbound->message = sip_message_decode(inbound, sip, &inbound->reply);
 	inbound->message->source = source;
+	inbound->message->secure = came_over_tls(stack, transaction);
 	check_require(inbound);
 	return inbound;
 }

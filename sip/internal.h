@@ -12,10 +12,13 @@
 #include <talloc.h>
 
 #include "sip/peer.h"
+#include "sip/route.h"
 #include "state/clock.h"
 
 /* 64 times T1: when RFC 3261 gives up on a transaction. */
 #define SIP_TRANSACTION_MS 32000
+/* How often a request looks whether its next hop has an address yet. */
+#define SIP_LOOKUP_POLL_MS 50
 /* TS 24.379 9.2.2.2.6 */
 #define SIP_EXPIRES_FOR_EVER 4294967295UL
 
@@ -30,8 +33,9 @@ struct sip_stack {
 	nta_agent_t *agent;
 	nta_leg_t *default_leg;
 	const char *identity;
+	int family;
 	const char *host_port;
-	const char *contact_user;
+	const char *tls_host_port; /* NULL without TLS */
 	bool is_focus;
 	const struct sip_stack_events *events;
 	void *user;
@@ -43,7 +47,10 @@ struct sip_stack {
 struct sip_peer {
 	struct sip_stack *stack;
 	struct sip_peer_config config;
-	bool tcp;
+	struct sip_route *route;
+	const char *contact_user;
+	char *password;
+	char *service_route; /* Route header fields, for requests outside a dialog */
 	sip_health_fn *health;
 	void *user;
 	enum {
@@ -51,9 +58,45 @@ struct sip_peer {
 		PEER_UP,
 		PEER_DOWN
 	} state;
+	unsigned int heard_turn; /* of the route */
 	bool heard_since_probe;
 	struct osmo_timer_list probe_timer;
+	struct osmo_timer_list news_timer;
 };
+
+/* digest.c */
+struct sip_digest {
+	char *for_server; /* header fields, or NULL */
+	char *for_proxy;
+	unsigned int challenges;
+	int last_status;
+};
+
+/* Returns whether the response is a challenge that is now answered, under ctx, for another try. */
+bool sip_digest_answer(struct sip_digest *digest, void *ctx, const struct sip_peer *peer,
+		       nta_outgoing_t *transaction, const sip_t *response);
+void sip_digest_clear(struct sip_digest *digest);
+
+/* peer.c */
+struct sip_attempts {
+	struct sip_digest digest;
+	unsigned int turn; /* of the route, when the request was last sent */
+	unsigned int failed_hops;
+};
+
+/* Moves on from a next hop that has failed. Returns whether to send the request again. */
+bool sip_peer_fail_over(struct sip_peer *peer, struct sip_attempts *attempts,
+			const struct sip_message *response);
+const char *sip_peer_our_host_port(const struct sip_peer *peer);
+
+/* stack.c */
+int sip_why_not_bound(const struct osmo_sockaddr *address);
+
+/* tls.c */
+
+void sip_tls_overhear(const char *line);
+/* Why a handshake has just failed, or NULL. */
+const char *sip_tls_complaint(void);
 
 /* loop.c */
 su_root_t *sip_loop_root(struct sip_loop *loop);
@@ -100,18 +143,26 @@ void sip_random_text(char *out, size_t size);
 uint32_t sip_random_below(uint32_t limit);
 /* The Contact header field, with the MCPTT feature tags. A session name makes it a focus's. */
 char *sip_contact_header(void *ctx, const struct sip_peer *peer, const char *session);
-/* P-Asserted-Identity, P-Asserted-Service and both Accept-Contact header fields. */
+/* Our identity, which a server asserts and a client prefers. */
+char *sip_identity_header(void *ctx, const struct sip_peer *peer);
+/* That, the service, and both Accept-Contact header fields. */
 char *sip_service_headers(void *ctx, const struct sip_peer *peer);
-/* With no callback the leg serves one request and is no dialog. */
-nta_leg_t *sip_dialog_open(struct sip_peer *peer, nta_request_f *callback, void *owner);
+/* `to` is NULL for the peer itself. With no callback the leg is no dialog. */
+nta_leg_t *sip_dialog_open(struct sip_peer *peer, const char *to, nta_request_f *callback,
+			   void *owner);
+/* A leg on which a request can be sent again after its own has gone. */
+nta_leg_t *sip_dialog_revive(struct sip_peer *peer, nta_outgoing_t *transaction);
 nta_leg_t *sip_dialog_accept(struct sip_inbound *inbound, nta_request_f *callback, void *owner);
 
 struct sip_outbound {
 	const char *method;
 	const char *headers;
 	struct sip_body body;
+	const char *uri;	       /* outside a dialog; NULL for the peer's */
+	struct sip_attempts *attempts; /* or NULL */
 };
 
+/* Returns NULL if the next hop has no address. */
 nta_outgoing_t *sip_dialog_send(struct sip_peer *peer, nta_leg_t *leg,
 				const struct sip_outbound *request, nta_response_f *callback,
 				void *owner);
@@ -119,9 +170,14 @@ nta_outgoing_t *sip_dialog_send(struct sip_peer *peer, nta_leg_t *leg,
 /* query.c: a request other than INVITE. `sip` is NULL when nothing came. */
 typedef void sip_query_fn(void *user, const struct sip_message *response, const sip_t *sip);
 
-/* With no leg it goes outside any dialog. With no callback it looks after itself. */
+/*
+ * With no leg it goes outside any dialog. With no callback it looks after itself. A leg must last
+ * as long as ctx, unless that is the peer.
+ */
 struct sip_query *sip_query_send(void *ctx, struct sip_peer *peer, nta_leg_t *leg,
 				 const struct sip_outbound *request, uint32_t timeout_ms,
 				 sip_query_fn *done, void *user);
+struct sip_query *sip_query_alone(struct sip_peer *peer, const struct sip_outbound *request,
+				  uint32_t timeout_ms, sip_response_fn *done, void *user);
 /* Decodes a response, or describes the lack of one, and notes that the peer is up. */
 struct sip_message *sip_response_decode(void *ctx, struct sip_peer *peer, const sip_t *sip);

@@ -35,6 +35,7 @@ static const struct element {
 	{ "originated-by", "mcpttURI", MEMBER(originated_by) },
 	{ "mcptt-client-id", "mcpttString", MEMBER(client_id) },
 	{ "alert-ind-rcvd", "mcpttBoolean", MEMBER(alert_received), .boolean = true },
+	{ "commencement-mode", NULL, MEMBER(commencement_mode) },
 	{ "emergency-ind-rcvd", "mcpttBoolean", MEMBER(indicators.emergency_received),
 	  .boolean = true, .in_any_ext = true },
 };
@@ -49,30 +50,45 @@ static const char *value_of(const struct mcptt_info *info, const struct element 
 	return element->boolean ? words[*(const enum indicator *)member] : member;
 }
 
+/* "Auto" and "Manual" in RFC 5373, "automatic" and "manual" in the draft. */
+enum commencement commencement_parse(const char *text)
+{
+	if (text && !strncasecmp(text, "auto", 4))
+		return COMMENCEMENT_AUTOMATIC;
+	return text && !strncasecmp(text, "manual", 6) ? COMMENCEMENT_MANUAL : COMMENCEMENT_UNSAID;
+}
+
+static void write_wrapped(struct xml_writer *xml, const char *name, const char *wrapper,
+			  const char *value)
+{
+	xml_open(xml, name);
+	xml_set(xml, "type", "Normal");
+	xml_element(xml, wrapper, value);
+	xml_close(xml);
+}
+
 char *mcptt_info_encode(void *ctx, const struct mcptt_info *info)
 {
 	bool in_any_ext = false;
 	struct xml_writer xml;
 
 	xml_begin(&xml, NS, "mcpttinfo");
-	xml_open(&xml, "mcptt-Params");
+	xml_open(&xml, info->draft ? "mcpttclient-Params" : "mcptt-Params");
+	if (info->access_token)
+		write_wrapped(&xml, "mcptt-access-token", "mcpttString", info->access_token);
 	for (const struct element *element = elements; element < elements + ARRAY_SIZE(elements);
 	     element++) {
 		const char *value = value_of(info, element);
 
-		if (!*value)
+		if (!*value || (info->draft && value == info->request_uri))
 			continue;
 		if (element->in_any_ext && !in_any_ext)
 			xml_open(&xml, "anyExt");
 		in_any_ext = element->in_any_ext;
-		if (!element->wrapper) {
+		if (element->wrapper && !info->draft)
+			write_wrapped(&xml, element->name, element->wrapper, value);
+		else
 			xml_element(&xml, element->name, value);
-			continue;
-		}
-		xml_open(&xml, element->name);
-		xml_set(&xml, "type", "Normal");
-		xml_element(&xml, element->wrapper, value);
-		xml_close(&xml);
 	}
 	return xml_end(&xml, ctx);
 }
@@ -107,7 +123,8 @@ int mcptt_info_decode(struct mcptt_info *info, const char *data, size_t length, 
 {
 	void *ctx = talloc_new(NULL);
 	const xmlNode *root = xml_read(ctx, data, length, NS, "mcpttinfo");
-	const xmlNode *params = xml_child(root, NS, "mcptt-Params");
+	const xmlNode *published = xml_child(root, NS, "mcptt-Params");
+	const xmlNode *params = published ? published : xml_child(root, NS, "mcpttclient-Params");
 	const xmlNode *any_ext = xml_child(params, NS, "anyExt");
 	int rc = root ? 0 : -EBADMSG;
 

@@ -7,8 +7,16 @@
 #include "state/indicators.h"
 
 #define MCPTT_INFO_TYPE "application/vnd.3gpp.mcptt-info+xml"
+/* The form of the early-2016 draft of 10.1.1.2.1. */
+#define MCPTT_INFO_DRAFT_TYPE "application/vnd.3gpp.mcptt-info"
 #define MCPTT_PREARRANGED "prearranged"
 #define MCPTT_CHAT "chat"
+
+enum commencement {
+	COMMENCEMENT_UNSAID,
+	COMMENCEMENT_AUTOMATIC,
+	COMMENCEMENT_MANUAL,
+};
 
 struct mcptt_info {
 	char session_type[32];
@@ -21,7 +29,20 @@ struct mcptt_info {
 	char originated_by[SIP_URI_SIZE];
 	char client_id[SIP_URI_SIZE];
 	enum indicator alert_received;
+	char commencement_mode[32]; /* only in the draft form */
+
+	/* Only in what we send. */
+	bool draft;
+	const char *access_token; /* or NULL */
 };
+
+/* In the draft form the group goes in a resource list beside the body. */
+static inline bool mcptt_info_lists_group(const struct mcptt_info *info)
+{
+	return info->draft && *info->request_uri;
+}
+
+enum commencement commencement_parse(const char *text);
 
 char *mcptt_info_encode(void *ctx, const struct mcptt_info *info);
 

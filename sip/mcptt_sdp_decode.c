@@ -19,7 +19,7 @@ static bool is_safe_media_line(const char *line)
 	for (const char *c = line + 2; *c; c++) {
 		if (*c == ' ' || *c == '\t')
 			field += c[-1] != ' ' && c[-1] != '\t' && c > line + 2;
-		else if (!isalnum((unsigned char)*c) && !strchr("-._*", *c) &&
+		else if (!isalnum((unsigned char)*c) && !strchr("-._*+!%~", *c) &&
 			 !(*c == '/' && (field == 1 || field == 2)))
 			return false;
 	}

@@ -3,6 +3,7 @@
 
 #include "sip/internal.h"
 #include "sip/multipart.h"
+#include "sip/resource_list.h"
 
 static void add_part(struct body_parts *parts, const char *type, const char *text)
 {
@@ -23,7 +24,15 @@ struct sip_body sip_body_encode(void *ctx, const char *sdp, const struct sip_con
 	if (sdp)
 		add_part(&parts, MCPTT_SDP_TYPE, sdp);
 	if (content->info)
-		add_part(&parts, MCPTT_INFO_TYPE, mcptt_info_encode(ctx, content->info));
+		add_part(&parts, content->info->draft ? MCPTT_INFO_DRAFT_TYPE : MCPTT_INFO_TYPE,
+			 mcptt_info_encode(ctx, content->info));
+	if (content->info && mcptt_info_lists_group(content->info)) {
+		add_part(&parts, RESOURCE_LIST_TYPE,
+			 resource_list_encode(ctx, content->info->request_uri));
+		parts.part[parts.count - 1].disposition = "recipient-list";
+	}
+	if (content->settings)
+		add_part(&parts, POC_SETTINGS_TYPE, poc_settings_encode(ctx, content->settings));
 	if (content->location)
 		add_part(&parts, LOCATION_TYPE, location_encode(ctx, content->location));
 	if (content->state)
@@ -62,7 +71,8 @@ static void decode_part(struct sip_message *message, const struct body_part *par
 	struct sip_content *content = &message->content;
 	const char *why = NULL;
 
-	if (!content->info && !strcmp(part->type, MCPTT_INFO_TYPE)) {
+	if (!content->info &&
+	    (!strcmp(part->type, MCPTT_INFO_TYPE) || !strcmp(part->type, MCPTT_INFO_DRAFT_TYPE))) {
 		decode_info(message, part, fault);
 	} else if (!content->sdp && !strcmp(part->type, MCPTT_SDP_TYPE)) {
 		struct mcptt_sdp *sdp = talloc(message, struct mcptt_sdp);
@@ -83,6 +93,18 @@ static void decode_part(struct sip_message *message, const struct body_part *par
 		*fault = (struct sip_reply){ .status = 400, .why = why };
 }
 
+/* In the draft form a resource list names the group. */
+static void take_listed_group(struct sip_message *message, const struct body_parts *parts)
+{
+	struct mcptt_info *info = talloc_get_type(message->content.info, struct mcptt_info);
+
+	for (unsigned int i = 0; info && !*info->calling_group && i < parts->count; i++) {
+		if (!strcmp(parts->part[i].type, RESOURCE_LIST_TYPE))
+			resource_list_decode(info->calling_group, parts->part[i].data,
+					     parts->part[i].length);
+	}
+}
+
 static void decode_bodies(struct sip_message *message, const sip_t *sip, struct sip_reply *fault)
 {
 	const sip_content_type_t *type = sip->sip_content_type;
@@ -101,6 +123,7 @@ static void decode_bodies(struct sip_message *message, const sip_t *sip, struct 
 	}
 	for (unsigned int i = 0; i < parts.count; i++)
 		decode_part(message, &parts.part[i], fault);
+	take_listed_group(message, &parts);
 	if (why)
 		*fault = (struct sip_reply){ .status = 400, .why = why };
 }
@@ -193,6 +216,9 @@ struct sip_message *sip_message_decode(void *ctx, const sip_t *sip, struct sip_r
 	message->identity = identity_of(message, sip);
 	if (sip->sip_event)
 		message->event = talloc_strndup(message, sip->sip_event->o_type, 80);
+	if (sip->sip_retry_after)
+		message->retry_after_ms = OSMO_MIN(sip->sip_retry_after->af_delta, 86400) * 1000;
+	message->answer_mode = commencement_parse(sip_message_header(sip, "Answer-Mode"));
 	message->for_mcptt = names_mcptt(sip);
 	decode_bodies(message, sip, fault);
 	return message;

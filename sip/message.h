@@ -4,6 +4,7 @@
 #include "sip/location.h"
 #include "sip/mcptt_info.h"
 #include "sip/mcptt_sdp.h"
+#include "sip/poc_settings.h"
 #include "sip/presence.h"
 #include "sip/priority_state.h"
 
@@ -13,9 +14,14 @@ enum mcptt_warning {
 	WARNING_NOT_ALLOWED = 100,
 	WARNING_TOO_MANY_CALLS = 103,
 	WARNING_NO_ISFOCUS = 104,
+	WARNING_DECLINED = 110,
 	WARNING_NO_SUCH_GROUP = 113,
+	WARNING_NOT_A_MEMBER = 116,
+	WARNING_MAY_NOT_START = 119,
 	WARNING_NOT_AFFILIATED = 120,
+	WARNING_MAY_NOT_JOIN = 121,
 	WARNING_CANNOT_DECRYPT = 140,
+	WARNING_USER_UNKNOWN = 141,
 	WARNING_INFO_PENDING = 149,
 };
 
@@ -26,7 +32,9 @@ struct sip_content {
 	const struct location *location;
 	const struct presence *presence;
 	const struct priority_state *state;
-	const char *filter_user; /* in a SUBSCRIBE that we send: whose tuple to select */
+	/* Only in what we send. */
+	const char *filter_user; /* whose tuple a SUBSCRIBE selects */
+	const struct poc_settings *settings;
 };
 
 /* One that has arrived. It is valid during the callback that brings it. */
@@ -37,6 +45,10 @@ struct sip_message {
 	/* "403 Forbidden (120 user is not affiliated to this group)", or the method */
 	const char *summary;
 	struct osmo_sockaddr source;
+	bool secure;	      /* the request came over TLS */
+	bool after_challenge; /* the response is to a request that held our password */
+	uint32_t retry_after_ms;
+	enum commencement answer_mode; /* by the Answer-Mode header field */
 	const char *call_id;
 	const char *identity; /* P-Asserted-Identity, or else From */
 	const char *event;    /* "" without one */

@@ -166,7 +166,9 @@ char *multipart_join(void *ctx, const struct body_parts *parts, char **content_t
 	*content_type = talloc_asprintf(ctx, "multipart/mixed;boundary=%s", boundary);
 	body = talloc_strdup(ctx, "");
 	for (; part < parts->part + parts->count; part++)
-		body = talloc_asprintf_append(body, "--%s\r\nContent-Type: %s\r\n\r\n%.*s\r\n",
-					      boundary, part->type, (int)part->length, part->data);
+		body = talloc_asprintf_append(
+			body, "--%s\r\nContent-Type: %s%s%s\r\n\r\n%.*s\r\n", boundary, part->type,
+			part->disposition ? "\r\nContent-Disposition: " : "",
+			part->disposition ? part->disposition : "", (int)part->length, part->data);
 	return talloc_asprintf_append(body, "--%s--\r\n", boundary);
 }

@@ -13,6 +13,7 @@ struct body_part {
 	char type[96]; /* lower case, without parameters */
 	const char *data;
 	size_t length;
+	const char *disposition; /* when joining; or NULL */
 };
 
 struct body_parts {

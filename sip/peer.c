@@ -5,16 +5,38 @@
 #define PROBE_TIMEOUT_MS 3800
 #define PROBE_RETRY_MS 1000
 
+static void tell_up(void *data)
+{
+	struct sip_peer *peer = data;
+	char reason[3 * SIP_URI_SIZE];
+
+	snprintf(reason, sizeof(reason), "heard from %s", sip_peer_next_hop(peer));
+	peer->health(peer->user, true, reason);
+}
+
+/* The owner is told later, since it may give up the very request whose answer is being read. */
 void sip_peer_heard(struct sip_peer *peer)
 {
-	char reason[SIP_URI_SIZE + 16];
+	unsigned int turn = sip_route_turn(peer->route);
 
 	peer->heard_since_probe = true;
-	if (peer->state == PEER_UP || !peer->health)
+	if ((peer->state == PEER_UP && peer->heard_turn == turn) || !peer->health)
 		return;
+	peer->heard_turn = turn;
 	peer->state = PEER_UP;
-	snprintf(reason, sizeof(reason), "heard from %s", peer->config.next_hop);
-	peer->health(peer->user, true, reason);
+	clock_timer_start(&peer->news_timer, 0);
+}
+
+/* RFC 3263 4.3 */
+bool sip_peer_fail_over(struct sip_peer *peer, struct sip_attempts *attempts,
+			const struct sip_message *response)
+{
+	if ((!response->local && response->status != 503) ||
+	    ++attempts->failed_hops >= sip_route_choices(peer->route))
+		return false;
+	sip_route_fail(peer->route, attempts->turn);
+	sip_digest_clear(&attempts->digest);
+	return true;
 }
 
 static void on_probe_done(void *user, const struct sip_message *response, const sip_t *sip)
@@ -32,7 +54,7 @@ static void on_probe_done(void *user, const struct sip_message *response, const 
 	peer->health(peer->user, false,
 		     talloc_asprintf(response, "OPTIONS: %s%s%s", response->summary,
 				     response->local ? "" : " from ",
-				     response->local ? "" : peer->config.next_hop));
+				     response->local ? "" : sip_peer_next_hop(peer)));
 }
 
 static void on_probe_due(void *data)
@@ -50,6 +72,7 @@ static void on_probe_due(void *data)
 static int peer_destroy(struct sip_peer *peer)
 {
 	osmo_timer_del(&peer->probe_timer);
+	osmo_timer_del(&peer->news_timer);
 	return 0;
 }
 
@@ -57,19 +80,50 @@ struct sip_peer *sip_peer_new(struct sip_stack *stack, const struct sip_peer_con
 			      sip_health_fn *health, void *user)
 {
 	struct sip_peer *peer = talloc(stack, struct sip_peer);
-	struct sip_uri hop;
+	struct sip_uri identity;
 
-	OSMO_ASSERT(peer && !sip_uri_parse_hop(&hop, config->next_hop));
+	OSMO_ASSERT(peer);
 	*peer = (struct sip_peer){
-		.stack = stack, .config = *config, .tcp = hop.tcp, .health = health, .user = user
+		.stack = stack, .config = *config, .health = health, .user = user
 	};
 	peer->config.uri = talloc_strdup(peer, config->uri);
-	peer->config.next_hop =
-		talloc_asprintf(peer, "sip:%s;transport=%s", osmo_sockaddr_to_str(&hop.hop),
-				hop.tcp ? "tcp" : "udp");
+	peer->config.identity = talloc_strdup(peer, config->identity);
+	peer->config.auth_user = talloc_strdup(peer, config->auth_user);
+	peer->config.next_hop = NULL;
+	peer->route = sip_route_new(peer, config->next_hop, stack->family);
+	sip_uri_parse(&identity, config->identity ? config->identity : stack->identity);
+	peer->contact_user = talloc_strdup(peer, *identity.user ? identity.user : "iwf");
+	osmo_timer_setup(&peer->news_timer, tell_up, peer);
 	osmo_timer_setup(&peer->probe_timer, on_probe_due, peer);
 	if (config->options_interval_ms != CLOCK_NEVER)
 		clock_timer_start(&peer->probe_timer, 0);
 	talloc_set_destructor(peer, peer_destroy);
 	return peer;
+}
+
+void sip_peer_set_password(struct sip_peer *peer, const char *password)
+{
+	talloc_free(peer->password);
+	peer->password = talloc_strdup(peer, password);
+}
+
+bool sip_peer_is_at(const struct sip_peer *peer, const struct osmo_sockaddr *host)
+{
+	return sip_route_has(peer->route, host);
+}
+
+bool sip_peer_is_secure(const struct sip_peer *peer)
+{
+	return sip_route_is_secure(peer->route);
+}
+
+const char *sip_peer_next_hop(const struct sip_peer *peer)
+{
+	return sip_route_name(peer->route);
+}
+
+const char *sip_peer_our_host_port(const struct sip_peer *peer)
+{
+	return sip_route_transport(peer->route) == SIP_TLS ? peer->stack->tls_host_port
+							   : peer->stack->host_port;
 }

@@ -1,5 +1,5 @@
 /*
- * The MCPTT function at the other end. Every request to it goes to its next hop, whatever a Contact
+ * The MCPTT function at the other end. Every request to it goes to a next hop, whatever a Contact
  * or a route names, so nothing that a peer says can aim our signalling elsewhere.
  */
 #pragma once
@@ -8,11 +8,14 @@
 
 struct sip_peer_config {
 	const char *uri;      /* its public service identity */
-	const char *next_hop; /* passes sip_uri_parse_hop() */
+	const char *next_hop; /* passes sip_route_check() */
+	const char *identity; /* our public user identity, if we are its client; else NULL */
+	const char *auth_user;
 	uint32_t options_interval_ms;
 	uint32_t session_expires_ms;
 };
 
+/* `up` comes again whenever another next hop has taken over. */
 typedef void sip_health_fn(void *user, bool up, const char *reason);
 
 /* Brings the final response. The request is already freed. */
@@ -27,6 +30,16 @@ struct sip_query;
  * NULL if it never does. */
 struct sip_peer *sip_peer_new(struct sip_stack *stack, const struct sip_peer_config *config,
 			      sip_health_fn *health, void *user);
+
+/* For digest challenges. NULL: we have none. */
+void sip_peer_set_password(struct sip_peer *peer, const char *password);
+
+/* Whether this is the address of one of its next hops. */
+bool sip_peer_is_at(const struct sip_peer *peer, const struct osmo_sockaddr *host);
+/* Whether all of them use TLS. */
+bool sip_peer_is_secure(const struct sip_peer *peer);
+/* The one in use. */
+const char *sip_peer_next_hop(const struct sip_peer *peer);
 
 /* A request has come from it, so it is up. */
 void sip_peer_heard(struct sip_peer *peer);

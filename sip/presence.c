@@ -16,18 +16,24 @@ char *presence_encode(void *ctx, const struct presence *presence)
 
 	xml_begin(&xml, PIDF_NS, "presence");
 	xml_set(&xml, "xmlns:mcpttPI10", MCPTT_NS);
-	xml_set(&xml, "entity", presence->group);
+	xml_set(&xml, "entity", presence->entity);
 	for (size_t i = 0; i < presence->count; i++) {
-		xml_open(&xml, "tuple");
-		xml_set(&xml, "id", presence->clients[i].user);
-		xml_open(&xml, "status");
-		if (presence->clients[i].client_id) {
+		const struct presence_entry *entry = &presence->entries[i];
+
+		if (!i || strcmp(entry[-1].tuple, entry->tuple) != 0) {
+			xml_open(&xml, "tuple");
+			xml_set(&xml, "id", entry->tuple);
+			xml_open(&xml, "status");
+		}
+		if (entry->affiliate) {
 			xml_open(&xml, "mcpttPI10:affiliation");
-			xml_set(&xml, "client", presence->clients[i].client_id);
+			xml_set(&xml, presence->of_client ? "group" : "client", entry->affiliate);
 			xml_close(&xml);
 		}
-		xml_close(&xml);
-		xml_close(&xml);
+		if (i + 1 == presence->count || strcmp(entry[1].tuple, entry->tuple) != 0) {
+			xml_close(&xml);
+			xml_close(&xml);
+		}
 	}
 	if (*presence->publication_id)
 		xml_element(&xml, "mcpttPI10:p-id", presence->publication_id);
@@ -49,17 +55,20 @@ static void decode_tuple(struct presence *presence, const xmlNode *tuple)
 	for (const xmlNode *node = xml_child(status, MCPTT_NS, "affiliation"); node;
 	     node = xml_next(node)) {
 		const char *state = attribute(presence, node, "status");
-		struct presence_client *clients;
+		const char *group = attribute(presence, node, "group");
+		bool under_way = !strcmp(state, "affiliating");
+		struct presence_entry *entries;
 
-		if (*state && strcmp(state, "affiliated") != 0)
+		if (*state && !under_way && strcmp(state, "affiliated") != 0)
 			continue;
-		clients = talloc_realloc(presence, (void *)presence->clients,
-					 struct presence_client, presence->count + 1);
-		OSMO_ASSERT(clients);
-		clients[presence->count++] =
-			(struct presence_client){ attribute(presence, tuple, "id"),
-						  attribute(presence, node, "client") };
-		presence->clients = clients;
+		entries = talloc_realloc(presence, (void *)presence->entries, struct presence_entry,
+					 presence->count + 1);
+		OSMO_ASSERT(entries);
+		entries[presence->count++] = (struct presence_entry){
+			attribute(presence, tuple, "id"),
+			*group ? group : attribute(presence, node, "client"), under_way
+		};
+		presence->entries = entries;
 	}
 }
 
@@ -73,7 +82,7 @@ struct presence *presence_decode(void *ctx, const char *data, size_t length)
 		talloc_free(presence);
 		return NULL;
 	}
-	presence->group = attribute(presence, root, "entity");
+	presence->entity = attribute(presence, root, "entity");
 	xml_text(id, sizeof(id), xml_child(root, MCPTT_NS, "p-id"));
 	presence->publication_id = talloc_strdup(presence, id);
 	for (const xmlNode *tuple = xml_child(root, PIDF_NS, "tuple"); tuple;

@@ -1,9 +1,19 @@
-/* A request other than INVITE, from sending to its final response or a timeout. */
+/*
+ * A request other than INVITE, from sending to its final response or a timeout. It is sent again
+ * after a digest challenge, and to the other next hops if one fails.
+ */
 #include "sip/internal.h"
 
 struct sip_query {
 	struct sip_peer *peer;
+	struct sip_outbound request;
+	nta_leg_t *leg; /* NULL if its dialog may be gone */
+	bool owns_leg;
+	bool may_fail_over;
+	struct sip_attempts attempts;
 	nta_outgoing_t *transaction;
+	uint32_t timeout_ms;
+	int64_t due_ms;
 	struct osmo_timer_list timer;
 	sip_query_fn *done;
 	sip_response_fn *done_outside; /* for callers outside sip/ */
@@ -14,8 +24,9 @@ struct sip_query {
 struct sip_message *sip_response_decode(void *ctx, struct sip_peer *peer, const sip_t *sip)
 {
 	struct sip_reply ignored;
-	char text[SIP_URI_SIZE + 32];
+	char text[4 * SIP_URI_SIZE];
 	int status = sip ? sip->sip_status->st_status : 408;
+	const char *hop = sip_route_name(peer->route), *cause = NULL;
 
 	sip_loop_wake(peer->stack->loop);
 	if (sip && !nta_sip_is_internal(sip)) {
@@ -24,20 +35,62 @@ struct sip_message *sip_response_decode(void *ctx, struct sip_peer *peer, const 
 			sip_peer_heard(peer);
 		return sip_message_decode(ctx, sip, &ignored);
 	}
-	snprintf(text, sizeof(text), status == 408 ? "no answer from %s" : "cannot reach %s",
-		 peer->config.next_hop);
+	if (!sip_route_url(peer->route)) {
+		cause = sip_route_fault(peer->route);
+		snprintf(text, sizeof(text), "no address is known for %s: %s", hop,
+			 cause ? cause : "the name server has not answered");
+		return sip_message_local(ctx, 503, text);
+	}
+	if (sip_route_transport(peer->route) == SIP_TLS)
+		cause = sip_tls_complaint();
+	snprintf(text, sizeof(text), "%s %s%s%s", status == 408 ? "no answer from" : "cannot reach",
+		 hop, cause ? ": " : "", cause ? cause : "");
 	return sip_message_local(ctx, status, text);
+}
+
+static nta_response_f on_response;
+
+static void transmit(struct sip_query *query)
+{
+	const struct sip_route *route = query->peer->route;
+	int64_t wait_ms = OSMO_MAX(query->due_ms - clock_now_ms(), 0);
+
+	query->request.attempts = &query->attempts;
+	query->transaction =
+		sip_dialog_send(query->peer, query->leg, &query->request, on_response, query);
+	if (!query->transaction)
+		wait_ms = sip_route_fault(route) ? 0 : OSMO_MIN(wait_ms, SIP_LOOKUP_POLL_MS);
+	clock_timer_start(&query->timer, wait_ms);
+}
+
+static void send_again(struct sip_query *query)
+{
+	if (!query->leg) {
+		query->leg = sip_dialog_revive(query->peer, query->transaction);
+		query->owns_leg = true;
+	}
+	if (query->transaction)
+		nta_outgoing_destroy(query->transaction);
+	query->due_ms = clock_now_ms() + query->timeout_ms;
+	transmit(query);
 }
 
 static void finish(struct sip_query *query, const sip_t *sip)
 {
+	struct sip_message *response = sip_response_decode(NULL, query->peer, sip);
 	struct sip_query finished = *query;
-	struct sip_message *response;
 
+	if (sip_digest_answer(&query->attempts.digest, query, query->peer, query->transaction,
+			      sip) ||
+	    (query->may_fail_over && sip_peer_fail_over(query->peer, &query->attempts, response))) {
+		send_again(query);
+		talloc_free(response);
+		return;
+	}
+	response->after_challenge = query->attempts.digest.challenges > 0;
 	/* The transaction owns `sip`, so it outlives the query until the callback has run. */
 	query->transaction = NULL;
 	talloc_free(query);
-	response = sip_response_decode(NULL, finished.peer, sip);
 	if (finished.done)
 		finished.done(finished.user, response, response->local ? NULL : sip);
 	else if (finished.done_outside)
@@ -54,9 +107,16 @@ static int on_response(nta_outgoing_magic_t *magic, nta_outgoing_t *transaction,
 	return 0;
 }
 
-static void on_timeout(void *data)
+static void on_timer(void *data)
 {
-	finish(data, NULL);
+	struct sip_query *query = data;
+	bool moved_on = query->attempts.turn != sip_route_turn(query->peer->route);
+
+	if (!query->transaction && query->leg && clock_now_ms() < query->due_ms &&
+	    (moved_on || !sip_route_fault(query->peer->route)))
+		transmit(query);
+	else
+		finish(query, NULL);
 }
 
 static int query_destroy(struct sip_query *query)
@@ -65,6 +125,8 @@ static int query_destroy(struct sip_query *query)
 	osmo_timer_del(&query->timer);
 	if (query->transaction)
 		nta_outgoing_destroy(query->transaction);
+	if (query->owns_leg)
+		nta_leg_destroy(query->leg);
 	return 0;
 }
 
@@ -73,17 +135,39 @@ struct sip_query *sip_query_send(void *ctx, struct sip_peer *peer, nta_leg_t *le
 				 sip_query_fn *done, void *user)
 {
 	struct sip_query *query = talloc(ctx, struct sip_query);
-	nta_leg_t *own_leg = leg ? NULL : sip_dialog_open(peer, NULL, NULL);
 
 	OSMO_ASSERT(query);
-	*query = (struct sip_query){ .peer = peer, .done = done, .user = user, .unwatched = !done };
+	*query = (struct sip_query){
+		.peer = peer,
+		.request = { .method = request->method,
+			     .headers = talloc_strdup(query, request->headers),
+			     .body = { talloc_strdup(query, request->body.type),
+				       talloc_strdup(query, request->body.text) },
+			     .uri = talloc_strdup(query, request->uri) },
+		.leg = leg ? leg : sip_dialog_open(peer, request->uri, NULL, NULL),
+		.owns_leg = !leg,
+		.may_fail_over = !leg || (ctx != peer && !nta_leg_get_rtag(leg)),
+		.timeout_ms = timeout_ms,
+		.due_ms = clock_now_ms() + timeout_ms,
+		.done = done,
+		.user = user,
+		.unwatched = !done,
+	};
 	peer->stack->unfinished += query->unwatched;
-	query->transaction =
-		sip_dialog_send(peer, leg ? leg : own_leg, request, on_response, query);
-	nta_leg_destroy(own_leg);
-	osmo_timer_setup(&query->timer, on_timeout, query);
-	clock_timer_start(&query->timer, query->transaction ? timeout_ms : 0);
+	osmo_timer_setup(&query->timer, on_timer, query);
 	talloc_set_destructor(query, query_destroy);
+	transmit(query);
+	if (leg && ctx == peer)
+		query->leg = NULL;
+	return query;
+}
+
+struct sip_query *sip_query_alone(struct sip_peer *peer, const struct sip_outbound *request,
+				  uint32_t timeout_ms, sip_response_fn *done, void *user)
+{
+	struct sip_query *query = sip_query_send(peer, peer, NULL, request, timeout_ms, NULL, user);
+
+	query->done_outside = done;
 	return query;
 }
 
@@ -92,11 +176,11 @@ static struct sip_query *send_alone(struct sip_peer *peer, const char *method, c
 				    sip_response_fn *done, void *user)
 {
 	char *all = talloc_strdup_append(sip_service_headers(NULL, peer), headers);
-	struct sip_outbound request = { method, all, sip_body_encode(all, NULL, content) };
-	struct sip_query *query =
-		sip_query_send(peer, peer, NULL, &request, timeout_ms, NULL, user);
+	struct sip_outbound request = { .method = method,
+					.headers = all,
+					.body = sip_body_encode(all, NULL, content) };
+	struct sip_query *query = sip_query_alone(peer, &request, timeout_ms, done, user);
 
-	query->done_outside = done;
 	talloc_free(all);
 	return query;
 }

@@ -26,6 +26,7 @@ bool session_describe(struct sip_session *session, const struct mcptt_sdp *offer
 static void stop_timers(struct sip_session *session)
 {
 	osmo_timer_del(&session->back_off);
+	osmo_timer_del(&session->silence);
 	osmo_timer_del(&session->session_timer);
 	TALLOC_FREE(session->probe);
 }
@@ -68,8 +69,13 @@ void session_wind_up(struct sip_session *session)
 
 void sip_session_release(struct sip_session *session)
 {
+	sip_session_release_with(session, &(struct sip_reply){ .status = 480 });
+}
+
+void sip_session_release_with(struct sip_session *session, const struct sip_reply *refusal)
+{
 	if (session->state == SESSION_CALLED)
-		sip_session_answer(session, &(struct sip_reply){ .status = 480 });
+		sip_session_answer(session, refusal);
 	else if (session->state == SESSION_CALLING && session->outgoing)
 		nta_outgoing_cancel(session->outgoing);
 	session->events = NULL;
@@ -133,8 +139,10 @@ void sip_session_send_info(struct sip_session *session, const struct mcptt_info 
 {
 	void *scratch = talloc_new(NULL);
 	struct sip_outbound request = {
-		"INFO", "Info-Package: " INFO_PACKAGE "\r\nContent-Disposition: Info-Package\r\n",
-		sip_body_encode(scratch, NULL, &(struct sip_content){ .info = info })
+		.method = "INFO",
+		.headers =
+			"Info-Package: " INFO_PACKAGE "\r\nContent-Disposition: Info-Package\r\n",
+		.body = sip_body_encode(scratch, NULL, &(struct sip_content){ .info = info })
 	};
 
 	sip_query_send(session, session->peer, session->leg, &request, SIP_TRANSACTION_MS, NULL,
@@ -148,10 +156,15 @@ static void on_probe_done(void *user, const struct sip_message *response, const 
 
 	(void)sip;
 	session->probe = NULL;
-	if (response->status == 481)
-		session_end(session, "the peer no longer knows the call");
-	else if (response->status == 408 || response->local)
+	if (response->status == 481 && session->events->forgotten) {
+		session->state = SESSION_OVER;
+		stop_timers(session);
+		session->events->forgotten(session->user, SESSION_FORGOTTEN);
+	} else if (response->status == 481) {
+		session_end(session, SESSION_FORGOTTEN);
+	} else if (response->status == 408 || response->local) {
 		session_fail(session, response->summary);
+	}
 }
 
 void sip_session_probe(struct sip_session *session)
@@ -196,11 +209,13 @@ struct sip_session *sip_session_new(struct sip_peer *peer, const struct sip_sess
 	session->events = events;
 	session->user = user;
 	sip_random_text(name, sizeof(name));
-	session->contact = sip_contact_header(session, peer, peer->stack->is_focus ? name : NULL);
+	session->name = peer->stack->is_focus ? talloc_strdup(session, name) : NULL;
+	session->contact = sip_contact_header(session, peer, session->name);
 	session->sdp_id = sip_random_below(INT32_MAX);
 	session->sdp_version = 1;
 	osmo_timer_setup(&session->linger, on_lingered, session);
 	osmo_timer_setup(&session->back_off, on_back_off_over, session);
+	osmo_timer_setup(&session->silence, session_on_silence, session);
 	session_timer_init(session);
 	talloc_set_destructor(session, session_destroy);
 	return session;

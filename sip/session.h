@@ -25,6 +25,8 @@ struct sip_session_events {
 	/* The peer has acknowledged our 2xx. May be NULL. */
 	void (*acknowledged)(void *user);
 	void (*ended)(void *user, const char *reason);
+	/* In place of `ended`, when a probe finds that the peer has no such call. May be NULL. */
+	void (*forgotten)(void *user, const char *reason);
 };
 
 struct sip_session;
@@ -33,15 +35,21 @@ struct sip_session;
 struct sip_session *sip_session_new(struct sip_peer *peer, const struct sip_session_events *events,
 				    void *user);
 
+/* Before its INVITE: calls this URI in place of the peer's own. It must outlive the session. */
+void sip_session_aim(struct sip_session *session, const char *uri);
+
 /* Whether an INVITE's session interval can be accepted. If not, the refusal is set. */
 bool sip_session_check(struct sip_inbound *invite);
 
 /* Adopts an INVITE and takes its offer. Returns NULL, with the refusal set, if it cannot. */
 struct sip_session *sip_session_adopt(struct sip_peer *peer, struct sip_inbound *invite,
 				      const struct sip_session_events *events, void *user);
+/* Says that the answer waits for a person (TS 24.379 6.2.3.2.2). */
+void sip_session_ring(struct sip_session *session);
 void sip_session_answer(struct sip_session *session, const struct sip_reply *reply);
 
-/* The INVITE, or a re-INVITE as soon as the dialog is free for one. One at a time. */
+/* The INVITE, or a re-INVITE as soon as the dialog is free for one. One at a time. `info` may be
+ * NULL. */
 void sip_session_invite(struct sip_session *session, const char *resource_priority,
 			const struct mcptt_info *info);
 
@@ -50,8 +58,17 @@ bool sip_session_withdraw(struct sip_session *session);
 
 void sip_session_send_info(struct sip_session *session, const struct mcptt_info *info);
 
+/* On a pre-established session that is up: joins the call of the group in `info`, or leaves `call`.
+ */
+struct sip_query *sip_session_refer_in(struct sip_session *session, const char *resource_priority,
+				       const struct mcptt_info *info, sip_response_fn *done,
+				       void *user);
+struct sip_query *sip_session_refer_out(struct sip_session *session, const char *resource_priority,
+					const char *call, sip_response_fn *done, void *user);
+
 /* Asks whether the peer still knows the call, and ends it if not. */
 void sip_session_probe(struct sip_session *session);
 
 /* With CANCEL, BYE or a refusal, as the state requires. */
 void sip_session_release(struct sip_session *session);
+void sip_session_release_with(struct sip_session *session, const struct sip_reply *refusal);

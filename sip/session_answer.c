@@ -10,12 +10,10 @@ static void respond(struct sip_session *session, nta_incoming_t *transaction,
 	void *scratch = talloc_new(NULL);
 
 	sip_respond(stack, transaction, reply,
-		    talloc_asprintf(scratch,
-				    "%s%s" SIP_CAPABILITIES
-				    "P-Asserted-Identity: <%s>\r\nRecv-Info: g.3gpp.mcptt-info\r\n",
-				    session->contact,
-				    session_timer_response_headers(scratch, session),
-				    stack->identity),
+		    talloc_asprintf(
+			    scratch, "%s%s" SIP_CAPABILITIES "%sRecv-Info: g.3gpp.mcptt-info\r\n",
+			    session->contact, session_timer_response_headers(scratch, session),
+			    sip_identity_header(scratch, session->peer)),
 		    with_sdp ? session->sdp : NULL);
 	talloc_free(scratch);
 }
@@ -26,8 +24,8 @@ static void take_ack(struct sip_session *session, const sip_t *ack)
 	struct sip_message *message = sip_message_decode(NULL, ack, &ignored);
 	const struct mcptt_sdp *answer = message->content.sdp;
 
-	if (session->offered_in_response && answer &&
-	    (!answer->format_count || !session->events->described(session->user, answer)))
+	if (session->offered_in_response && (!answer || !answer->format_count ||
+					     !session->events->described(session->user, answer)))
 		session_fail(session, "the peer's SDP has no AMR-WB speech that we can use");
 	else if (session->events->acknowledged)
 		session->events->acknowledged(session->user);
@@ -90,6 +88,13 @@ struct sip_session *sip_session_adopt(struct sip_peer *peer, struct sip_inbound 
 	session->state = SESSION_CALLED;
 	adopt(session, invite);
 	return session;
+}
+
+void sip_session_ring(struct sip_session *session)
+{
+	OSMO_ASSERT(session->state == SESSION_CALLED);
+	sip_respond(session->peer->stack, session->incoming, &(struct sip_reply){ .status = 183 },
+		    session->contact, NULL);
 }
 
 void sip_session_answer(struct sip_session *session, const struct sip_reply *reply)

@@ -4,6 +4,8 @@
 #include "sip/internal.h"
 #include "sip/session.h"
 
+#define SESSION_FORGOTTEN "the peer no longer knows the call"
+
 enum session_state {
 	SESSION_NEW,
 	SESSION_CALLING, /* our first INVITE is out */
@@ -15,7 +17,7 @@ enum session_state {
 /* Our INVITE or re-INVITE, from being asked for to its final response. */
 struct session_invite {
 	const char *resource_priority;
-	struct mcptt_info info;
+	const struct mcptt_info *info; /* or NULL */
 };
 
 struct sip_session {
@@ -25,7 +27,11 @@ struct sip_session {
 	enum session_state state;
 	bool we_called;
 	nta_leg_t *leg;
+	const char *name; /* in a focus's Contact */
 	char *contact;
+	const char *uri;     /* whom we call; NULL for the peer */
+	const char *call_id; /* these two once our call is accepted */
+	const char *remote_uri;
 	struct osmo_timer_list linger;
 	struct sip_query *probe;
 
@@ -35,6 +41,7 @@ struct sip_session {
 
 	/* Our INVITE transactions. */
 	struct session_invite *wanted;
+	struct sip_attempts attempts;
 	nta_outgoing_t *outgoing;
 	bool refresh_wanted;
 	bool outgoing_is_refresh;
@@ -42,6 +49,7 @@ struct sip_session {
 	bool bad_sdp;
 	uint32_t rseq;
 	struct osmo_timer_list back_off;
+	struct osmo_timer_list silence;
 
 	/* The peer's, until its ACK. */
 	nta_incoming_t *incoming;
@@ -68,6 +76,7 @@ void session_wind_up(struct sip_session *session);
 
 /* session_invite.c */
 void session_send_wanted(struct sip_session *session);
+void session_on_silence(void *data);
 
 /* session_answer.c */
 void session_take_invite(struct sip_session *session, struct sip_inbound *inbound);

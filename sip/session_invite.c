@@ -1,6 +1,9 @@
 /* Our INVITEs and re-INVITEs, and the responses to them. */
 #include "sip/session_internal.h"
 
+/* A peer that is there says at least 100 within 200 ms (RFC 3261 17.2.1). */
+#define SILENCE_MS 2000
+
 static void report(struct sip_session *session, const struct sip_message *response)
 {
 	TALLOC_FREE(session->wanted);
@@ -70,16 +73,59 @@ static void take_provisional(struct sip_session *session, const struct sip_messa
 		       NULL);
 }
 
+static void forget_attempts(struct sip_session *session)
+{
+	sip_digest_clear(&session->attempts.digest);
+	session->attempts.failed_hops = 0;
+}
+
+/* The first INVITE is to go again, so whatever early dialog it made is dropped. */
+static void start_over(struct sip_session *session, const sip_t *sip)
+{
+	nta_leg_t *leg;
+
+	talloc_free(session->contact);
+	session->contact = sip_contact_header(session, session->peer, session->name);
+	if (!sip || !nta_leg_get_rtag(session->leg))
+		return;
+	leg = sip_dialog_open(session->peer, session->uri, session_on_request, session);
+	nta_leg_destroy(session->leg);
+	session->leg = leg;
+}
+
+/* After a digest challenge, or to the next hop after one that has failed. */
+static bool is_to_go_again(struct sip_session *session, nta_outgoing_t *transaction,
+			   const struct sip_message *response, const sip_t *sip)
+{
+	bool first = session->state == SESSION_CALLING;
+
+	if (!session->events ||
+	    (!sip_digest_answer(&session->attempts.digest, session, session->peer, transaction,
+				sip) &&
+	     !(first && sip_peer_fail_over(session->peer, &session->attempts, response)))) {
+		forget_attempts(session);
+		return false;
+	}
+	if (first)
+		start_over(session, sip);
+	session->refresh_wanted |= session->outgoing_is_refresh;
+	return true;
+}
+
 static void take_success(struct sip_session *session, const struct sip_message *response,
 			 const sip_t *sip)
 {
 	bool first = session->state == SESSION_CALLING;
-	struct sip_outbound ack = { .method = "ACK" };
+	struct sip_outbound ack = { .method = "ACK", .attempts = &session->attempts };
 	nta_outgoing_t *transaction;
 
 	if (first) {
 		join_dialog(session, sip);
 		session->state = SESSION_CONFIRMED;
+		session->call_id = talloc_strdup(session, sip->sip_call_id->i_id);
+		session->remote_uri = sip_uri_is_valid(response->contact)
+					      ? talloc_strdup(session, response->contact)
+					      : session->uri;
 	} else {
 		nta_leg_client_reroute(session->leg, NULL, sip->sip_contact, 0);
 	}
@@ -88,6 +134,7 @@ static void take_success(struct sip_session *session, const struct sip_message *
 	transaction = sip_dialog_send(session->peer, session->leg, &ack, NULL, NULL);
 	if (transaction)
 		nta_outgoing_destroy(transaction);
+	forget_attempts(session);
 	if (!session->events || session->state == SESSION_OVER)
 		return;
 
@@ -134,7 +181,7 @@ static void take_failure(struct sip_session *session, const struct sip_message *
 		session->state = SESSION_OVER;
 		report(session, response);
 	} else if (response->status == 481) {
-		session_end(session, "the peer no longer knows the call");
+		session_end(session, SESSION_FORGOTTEN);
 	} else if (response->status == 408 || response->local) {
 		session_fail(session, response->summary); /* RFC 3261 12.2.1.2 */
 	} else if (wait_ms >= 0) {
@@ -158,7 +205,7 @@ static int on_response(nta_outgoing_magic_t *magic, nta_outgoing_t *transaction,
 		session->outgoing = NULL;
 		if (sip_is_success(response->status))
 			take_success(session, response, sip);
-		else
+		else if (!is_to_go_again(session, transaction, response, sip))
 			take_failure(session, response, sip);
 		session->awaiting_sdp = false;
 		nta_outgoing_destroy(transaction);
@@ -171,25 +218,37 @@ static int on_response(nta_outgoing_magic_t *magic, nta_outgoing_t *transaction,
 	return 0;
 }
 
+/* sofia-sip does not tell of a connection that is lost under a request. */
+void session_on_silence(void *data)
+{
+	struct sip_session *session = data;
+
+	if (session->outgoing && !nta_outgoing_status(session->outgoing))
+		on_response(data, session->outgoing, NULL);
+}
+
 /* A refresh is built anew and has no mcptt-info body, so it cannot replay an old indicator. */
 static void send_invite(struct sip_session *session)
 {
 	void *scratch = talloc_new(NULL);
+	const struct sip_route *route = session->peer->route;
 	const struct session_invite *wanted = session->wanted;
 	const char *priority = wanted ? wanted->resource_priority
 				      : session->events->refresh_priority(session->user);
-	struct sip_outbound invite = { .method = "INVITE" };
+	const struct mcptt_info *info = wanted ? wanted->info : NULL;
+	struct sip_outbound invite = { .method = "INVITE",
+				       .uri = session->uri,
+				       .attempts = &session->attempts };
 
 	session_describe(session, NULL);
-	invite.headers =
-		talloc_asprintf(scratch,
-				"%s%s%s" SIP_CAPABILITIES
-				"Recv-Info: g.3gpp.mcptt-info\r\nResource-Priority: %s\r\n",
-				session->contact, sip_service_headers(scratch, session->peer),
-				session_timer_request_headers(scratch, session), priority);
-	invite.body =
-		sip_body_encode(scratch, session->sdp,
-				&(struct sip_content){ .info = wanted ? &wanted->info : NULL });
+	invite.headers = talloc_asprintf(
+		scratch,
+		"%s%s%s" SIP_CAPABILITIES
+		"Recv-Info: g.3gpp.mcptt-info\r\nResource-Priority: %s\r\n%s",
+		session->contact, sip_service_headers(scratch, session->peer),
+		session_timer_request_headers(scratch, session), priority,
+		info && mcptt_info_lists_group(info) ? "Require: recipient-list-invite\r\n" : "");
+	invite.body = sip_body_encode(scratch, session->sdp, &(struct sip_content){ .info = info });
 
 	session->outgoing_is_refresh = !wanted;
 	session->refresh_wanted &= !session->outgoing_is_refresh;
@@ -198,10 +257,12 @@ static void send_invite(struct sip_session *session)
 	session->rseq = 0;
 	session->outgoing =
 		sip_dialog_send(session->peer, session->leg, &invite, on_response, session);
-	/* Only a lack of memory or descriptors gets here. The owner's own timer bounds the tries.
-	 */
+	/* The next hop has no address yet. The owner's own timer bounds the tries. */
 	if (!session->outgoing)
-		clock_timer_start(&session->back_off, 1000);
+		clock_timer_start(&session->back_off, SIP_LOOKUP_POLL_MS);
+	else if (sip_route_transport(route) != SIP_UDP ||
+		 (session->state == SESSION_CALLING && sip_route_choices(route) > 1))
+		clock_timer_start(&session->silence, SILENCE_MS);
 	talloc_free(scratch);
 }
 
@@ -223,6 +284,11 @@ void session_send_wanted(struct sip_session *session)
 		send_invite(session);
 }
 
+void sip_session_aim(struct sip_session *session, const char *uri)
+{
+	session->uri = uri;
+}
+
 void sip_session_invite(struct sip_session *session, const char *resource_priority,
 			const struct mcptt_info *info)
 {
@@ -230,11 +296,14 @@ void sip_session_invite(struct sip_session *session, const char *resource_priori
 	session->wanted = talloc(session, struct session_invite);
 	OSMO_ASSERT(session->wanted);
 	*session->wanted =
-		(struct session_invite){ talloc_strdup(session->wanted, resource_priority), *info };
+		(struct session_invite){ talloc_strdup(session->wanted, resource_priority),
+					 info ? talloc_memdup(session->wanted, info, sizeof(*info))
+					      : NULL };
 	if (session->state == SESSION_NEW) {
 		session->state = SESSION_CALLING;
 		session->we_called = true;
-		session->leg = sip_dialog_open(session->peer, session_on_request, session);
+		session->leg =
+			sip_dialog_open(session->peer, session->uri, session_on_request, session);
 	}
 	if (is_free_to_invite(session))
 		send_invite(session);

@@ -63,7 +63,7 @@ static int stack_destroy(struct sip_stack *stack)
 }
 
 /* sofia-sip overwrites errno before it returns, so the cause is found by trying again. */
-static int why_not_bound(const struct osmo_sockaddr *address)
+int sip_why_not_bound(const struct osmo_sockaddr *address)
 {
 	static const int types[] = { SOCK_DGRAM, SOCK_STREAM };
 	int rc = 0;
@@ -86,15 +86,14 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 {
 	struct sip_stack *stack = talloc(ctx, struct sip_stack);
 	const char *url;
-	struct sip_uri identity;
 
 	OSMO_ASSERT(stack);
-	sip_uri_parse(&identity, config->identity);
+
 	*stack = (struct sip_stack){
 		.loop = loop,
 		.identity = talloc_strdup(stack, config->identity),
 		.host_port = osmo_sockaddr_to_str_c(stack, &config->listen),
-		.contact_user = talloc_strdup(stack, *identity.user ? identity.user : "iwf"),
+		.family = config->listen.u.sa.sa_family,
 		.is_focus = config->is_focus,
 		.events = events,
 		.user = user,
@@ -113,7 +112,7 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 	if (!stack->agent || nta_agent_add_tport(stack->agent, URL_STRING_MAKE(url), TAG_END())) {
 		nta_agent_destroy(stack->agent);
 		talloc_free(stack);
-		return why_not_bound(&config->listen);
+		return sip_why_not_bound(&config->listen);
 	}
 	stack->default_leg = nta_leg_tcreate(stack->agent, on_request, (nta_leg_magic_t *)stack,
 					     NTATAG_NO_DIALOG(1), TAG_END());
@@ -125,7 +124,7 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 	return 0;
 }
 
-bool sip_stack_is_quiet(const struct sip_stack *stack)
+unsigned int sip_stack_unfinished(const struct sip_stack *stack)
 {
-	return !stack->unfinished;
+	return stack->unfinished;
 }

@@ -1,11 +1,12 @@
 /*
- * The SIP transport and transaction layer, on UDP and TCP, and the requests that arrive outside a
- * dialog. Free it with talloc, which frees its peers and their sessions.
+ * The SIP transport and transaction layer, on UDP, TCP and TLS, and the requests that arrive
+ * outside a dialog. Free it with talloc, which frees its peers and their sessions.
  */
 #pragma once
 
 #include "sip/loop.h"
 #include "sip/message.h"
+#include "sip/tls.h"
 
 #define SIP_MAX_MESSAGE 65535
 
@@ -46,5 +47,8 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 		   const struct sip_stack_config *config, const struct sip_stack_events *events,
 		   void *user);
 
-/* Whether every call and request that was let go has finished on the wire. */
-bool sip_stack_is_quiet(const struct sip_stack *stack);
+/* Adds TLS, with files that have passed sip_tls_check(). */
+int sip_stack_listen_tls(struct sip_stack *stack, const struct sip_tls_config *config);
+
+/* The calls and requests that were let go, and have not yet finished on the wire. */
+unsigned int sip_stack_unfinished(const struct sip_stack *stack);

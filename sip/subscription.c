@@ -32,6 +32,8 @@ static void on_response(void *user, const struct sip_message *response, const si
 	struct sip_subscription *subscription = user;
 
 	subscription->query = NULL;
+	if (response->status == 481 && subscription->established && subscription->events->forgotten)
+		subscription->events->forgotten(subscription->user);
 	if (!sip_is_success(response->status)) {
 		subscription->events->ended(
 			subscription->user, !subscription->established && !response->local,
@@ -52,7 +54,9 @@ static struct sip_query *send_subscribe(struct sip_subscription *subscription, v
 {
 	char *headers =
 		talloc_asprintf(NULL, "%sExpires: %lu\r\n", subscription->headers, expires_s);
-	struct sip_outbound request = { "SUBSCRIBE", headers, subscription->body };
+	struct sip_outbound request = { .method = "SUBSCRIBE",
+					.headers = headers,
+					.body = subscription->body };
 	struct sip_query *query =
 		sip_query_send(ctx, subscription->peer, subscription->leg, &request,
 			       subscription->answer_ms, done, subscription);
@@ -68,6 +72,11 @@ static void on_refresh_due(void *data)
 	if (!subscription->query)
 		subscription->query = send_subscribe(subscription, subscription,
 						     SIP_EXPIRES_FOR_EVER, on_response);
+}
+
+void sip_subscription_refresh(struct sip_subscription *subscription)
+{
+	on_refresh_due(subscription);
 }
 
 static void take_notify(struct sip_subscription *subscription, struct sip_inbound *inbound)
@@ -138,7 +147,7 @@ struct sip_subscription *sip_subscribe(void *ctx, struct sip_peer *peer,
 						request->accept);
 	subscription->body = (struct sip_body){ talloc_steal(subscription, body.type),
 						talloc_steal(subscription, body.text) };
-	subscription->leg = sip_dialog_open(peer, on_request, subscription);
+	subscription->leg = sip_dialog_open(peer, NULL, on_request, subscription);
 	osmo_timer_setup(&subscription->refresh, on_refresh_due, subscription);
 	talloc_set_destructor(subscription, subscription_destroy);
 	talloc_free(scratch);

@@ -9,24 +9,49 @@
 #include <strings.h>
 
 #define SIP_PORT 5060
+#define SIP_TLS_PORT 5061
 
-static void read_hop(struct sip_uri *uri, int port)
+const char *sip_transport_name(enum sip_transport transport)
+{
+	static const char *const names[] = { "udp", "tcp", "tls", "" };
+
+	return names[transport];
+}
+
+static enum sip_transport transport_of(const url_t *url)
+{
+	enum sip_transport transport = SIP_UDP;
+	char name[SIP_URI_SIZE] = "udp";
+
+	if (url->url_type == url_sips)
+		return SIP_TLS;
+	if (url_has_param(url, "transport"))
+		url_param(url->url_params, "transport", name, sizeof(name));
+	while (transport < SIP_OTHER_TRANSPORT &&
+	       strcasecmp(name, sip_transport_name(transport)) != 0)
+		transport++;
+	return transport;
+}
+
+static void read_hop(struct sip_uri *uri, const url_t *url)
 {
 	struct osmo_sockaddr *hop = &uri->hop;
-	char bare[SIP_URI_SIZE];
+	char host[SIP_URI_SIZE] = "", bare[SIP_URI_SIZE];
 
-	osmo_strlcpy(bare, uri->host + 1, strcspn(uri->host, "]"));
-	if (inet_pton(AF_INET, uri->host, &hop->u.sin.sin_addr) == 1)
+	if (url_param(url->url_params, "maddr", host, sizeof(host)) <= 1)
+		OSMO_STRLCPY_ARRAY(host, uri->host);
+	osmo_strlcpy(bare, host + 1, strcspn(host, "]"));
+	if (inet_pton(AF_INET, host, &hop->u.sin.sin_addr) == 1)
 		hop->u.sa.sa_family = AF_INET;
-	else if (*uri->host == '[' && inet_pton(AF_INET6, bare, &hop->u.sin6.sin6_addr) == 1)
+	else if (*host == '[' && inet_pton(AF_INET6, bare, &hop->u.sin6.sin6_addr) == 1)
 		hop->u.sa.sa_family = AF_INET6;
-	osmo_sockaddr_set_port(&hop->u.sa, port);
+	osmo_sockaddr_set_port(&hop->u.sa, uri->port);
 }
 
 static const char *parse(struct sip_uri *uri, const char *text, bool as_hop)
 {
-	char copy[SIP_URI_SIZE], transport[SIP_URI_SIZE] = "udp";
-	int port = SIP_PORT;
+	char copy[SIP_URI_SIZE];
+	int port = 0;
 	url_t url;
 
 	*uri = (struct sip_uri){ 0 };
@@ -47,13 +72,11 @@ static const char *parse(struct sip_uri *uri, const char *text, bool as_hop)
 	osmo_str_tolower_buf(uri->host, sizeof(uri->host), url.url_host);
 	if (snprintf(uri->key, sizeof(uri->key), "%s@%s", uri->user, uri->host) < 0)
 		return "it cannot be read";
-	read_hop(uri, port);
-	if (url_has_param(&url, "transport"))
-		url_param(url.url_params, "transport", transport, sizeof(transport));
-	uri->tcp = !strcasecmp(transport, "tcp");
+	uri->transport = transport_of(&url);
+	uri->port = port ? port : uri->transport == SIP_TLS ? SIP_TLS_PORT : SIP_PORT;
+	read_hop(uri, &url);
 
-	if (as_hop &&
-	    (url.url_type == url_sips || (!uri->tcp && strcasecmp(transport, "udp") != 0)))
+	if (as_hop && uri->transport > SIP_TCP)
 		return "its transport is not udp or tcp";
 	if (as_hop && uri->hop.u.sa.sa_family == AF_UNSPEC)
 		return "its host is not a numeric address";

@@ -54,6 +54,7 @@ struct priority_group {
 	const struct priority_timers *timers;
 	const struct priority_group_events *events;
 	void *user;
+	bool one_user;
 
 	/* The open request. */
 	enum phase phase;
@@ -100,6 +101,12 @@ void priority_group_hurry(struct priority_group *group)
 						     : "accepted, and no receipt said otherwise");
 }
 
+void priority_group_overtake(struct priority_group *group)
+{
+	if (group->phase == PHASE_AWAITING_ANSWER)
+		refuse(group, OUTCOME_OVERTAKEN, "a more urgent request could not wait");
+}
+
 static void on_timer(void *data)
 {
 	struct priority_group *group = data;
@@ -131,6 +138,11 @@ struct priority_group *priority_group_new(void *ctx, struct priority_domain *dom
 	osmo_timer_setup(&group->timer, on_timer, group);
 	talloc_set_destructor(group, group_destroy);
 	return group;
+}
+
+void priority_group_act_as_one_user(struct priority_group *group)
+{
+	group->one_user = true;
 }
 
 struct priority_roster *priority_group_roster(struct priority_group *group)
@@ -178,6 +190,34 @@ static bool clear_mes(struct priority_group *group, const struct priority_reques
 					 request->cause);
 }
 
+/* A radio joins, or leaves, a state that others have raised, and the server need not know. */
+static enum priority_verdict judge_as_one_user(struct priority_group *group,
+					       const struct priority_request *request)
+{
+	struct priority_roster *roster = &group->roster;
+	const struct procedure *procedure = &procedures[request->ask];
+	bool peril = request->ask == ASK_PERIL || request->ask == ASK_CANCEL_PERIL;
+	bool for_everyone = !*request->radio && request->rights == RIGHTS_ALL;
+
+	if (request->ask == ASK_CALL || !priority_roster_has_room(roster, request->radio) ||
+	    !priority_roster_raised_by_another(roster, request->radio,
+					       peril ? URGENCY_IMMINENT_PERIL : URGENCY_EMERGENCY))
+		return VERDICT_SEND;
+	if (request->ask == ASK_CANCEL_PERIL || request->ask == ASK_CANCEL_EMERGENCY)
+		return !for_everyone && priority_roster_withdraw(roster, request->radio,
+								 request->cause)
+			       ? VERDICT_KEPT_FOR_OTHERS
+			       : VERDICT_SEND;
+	/* With no call up there is an INVITE to send in any case. */
+	if (request->carrier != CARRIER_REINVITE)
+		return VERDICT_SEND;
+	priority_roster_apply(roster, request->radio, procedure->requested, PRIORITY_NO_EVENT,
+			      request->cause);
+	priority_roster_apply(roster, request->radio, procedure->granted, PRIORITY_NO_EVENT,
+			      "another radio has raised it");
+	return VERDICT_ALREADY;
+}
+
 enum priority_verdict priority_group_judge(struct priority_group *group,
 					   const struct priority_request *request)
 {
@@ -196,7 +236,7 @@ enum priority_verdict priority_group_judge(struct priority_group *group,
 	if ((request->ask == ASK_EMERGENCY && states.megc == MEGC_GRANTED) ||
 	    (request->ask == ASK_PERIL && states.migc == MIGC_GRANTED))
 		return VERDICT_ALREADY;
-	return VERDICT_SEND;
+	return group->one_user ? judge_as_one_user(group, request) : VERDICT_SEND;
 }
 
 void priority_group_open(struct priority_group *group, const struct priority_request *request,
@@ -264,8 +304,8 @@ void priority_group_answer(struct priority_group *group, const struct priority_a
 	if (group->phase != PHASE_AWAITING_ANSWER)
 		return;
 
-	if (answer->status == 403 && group->ask == ASK_CALL && group->level != URGENCY_NORMAL &&
-	    said->emergency != INDICATOR_TRUE) {
+	if (answer->status == 403 && !answer->blames_user && group->ask == ASK_CALL &&
+	    group->level != URGENCY_NORMAL && said->emergency != INDICATOR_TRUE) {
 		tell_all(group, PRIORITY_VIEW_FORGOTTEN, answer->cause);
 		settle(group, OUTCOME_STALE_VIEW);
 	} else if (!accepted || is_cancel_contradicted(group, said)) {

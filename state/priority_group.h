@@ -19,8 +19,9 @@ enum priority_ask {
 
 enum priority_verdict {
 	VERDICT_SEND,
-	VERDICT_ALREADY,      /* the radio has been granted this */
-	VERDICT_DONE_LOCALLY, /* only MES was set, and it is now clear */
+	VERDICT_ALREADY,	 /* the radio has been granted this */
+	VERDICT_DONE_LOCALLY,	 /* only MES was set, and it is now clear */
+	VERDICT_KEPT_FOR_OTHERS, /* as one user: the radio is out of it, and others are not */
 	VERDICT_NO_RIGHT,
 	VERDICT_OUTRANKED, /* imminent peril, on a group in emergency */
 	VERDICT_NOTHING_TO_CANCEL,
@@ -33,6 +34,7 @@ enum priority_outcome {
 	OUTCOME_STALE_VIEW, /* refused for its Resource-Priority; the view is now forgotten */
 	OUTCOME_TIMED_OUT,
 	OUTCOME_CALL_ENDED,
+	OUTCOME_OVERTAKEN, /* by priority_group_overtake() */
 };
 
 struct priority_request {
@@ -51,6 +53,7 @@ struct priority_marking {
 struct priority_answer {
 	int status;	   /* SIP's */
 	bool info_pending; /* Warning 149 */
+	bool blames_user;  /* a Warning puts a refusal down to who asked */
 	struct indicators indicators;
 	const char *cause;
 };
@@ -73,6 +76,10 @@ struct priority_group *priority_group_new(void *ctx, struct priority_domain *dom
 					  const struct priority_timers *timers,
 					  const struct priority_group_events *events, void *user);
 
+/* To the server the radios are one user, who raises a state with the first and cancels with the
+ * last. */
+void priority_group_act_as_one_user(struct priority_group *group);
+
 /* For reading, and for the events of alerts, which need no open request. */
 struct priority_roster *priority_group_roster(struct priority_group *group);
 
@@ -91,6 +98,9 @@ void priority_group_open(struct priority_group *group, const struct priority_req
 bool priority_group_request_stands(const struct priority_group *group);
 
 void priority_group_answer(struct priority_group *group, const struct priority_answer *answer);
+
+/* Gives up on the open request, for the sake of a more urgent one. */
+void priority_group_overtake(struct priority_group *group);
 
 /* Stops waiting for an INFO or a receipt, and takes the 2xx at its word. */
 void priority_group_hurry(struct priority_group *group);

@@ -116,6 +116,19 @@ bool priority_roster_raised_peril(const struct priority_roster *roster, const ch
 	return entry && entry->raised_peril;
 }
 
+bool priority_roster_raised_by_another(const struct priority_roster *roster, const char *radio,
+				       enum urgency state)
+{
+	const struct entry *entry;
+
+	llist_for_each_entry(entry, &roster->entries, in_roster) {
+		if ((state == URGENCY_EMERGENCY ? entry->raised_emergency : entry->raised_peril) &&
+		    strcmp(entry->radio, radio) != 0)
+			return true;
+	}
+	return false;
+}
+
 void priority_roster_save(const struct priority_roster *roster, priority_save_fn *save, void *user)
 {
 	const struct entry *entry;
@@ -271,6 +284,19 @@ static bool apply_to_entry(struct entry *entry, enum priority_event event, const
 	}
 	after.mes |= before.mes;
 	report(roster, entry->radio, &before, &after, cause);
+	return true;
+}
+
+bool priority_roster_withdraw(struct priority_roster *roster, const char *radio, const char *cause)
+{
+	struct entry *entry = find(roster, radio);
+
+	if (!entry || (!entry->raised_emergency && !entry->raised_peril))
+		return false;
+	entry->raised_emergency = entry->raised_peril = false;
+	/* For the radio's own machines it is as if its call had ended. */
+	apply_to_entry(entry, PRIORITY_CALL_ENDED, cause);
+	sweep(roster);
 	return true;
 }
 

@@ -64,6 +64,11 @@ bool priority_roster_has_room(const struct priority_roster *roster, const char *
 bool priority_roster_raised_emergency(const struct priority_roster *roster, const char *radio);
 bool priority_roster_raised_peril(const struct priority_roster *roster, const char *radio);
 
+bool priority_roster_raised_by_another(const struct priority_roster *roster, const char *radio,
+				       enum urgency state);
+/* The radio no longer counts among those that raised the group's state. False if it did not. */
+bool priority_roster_withdraw(struct priority_roster *roster, const char *radio, const char *cause);
+
 /*
  * Gives `own` to one radio (NULL for none), and `others` to the view and every other radio.
  * Either may be PRIORITY_NO_EVENT. Returns whether a rule took `own`.

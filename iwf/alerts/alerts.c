@@ -121,7 +121,8 @@ void alert_cancel(struct alert *alert, const char *by, const char *cause,
 	for_each_delivery(delivery, alert) {
 		/* A system knows an alert only by its user, so an old cancel would end a newer one.
 		 */
-		bool needless = (delivery->state == DELIVERY_REFUSED && !took_over(alert)) ||
+		bool needless = (delivery->state == DELIVERY_REFUSED && !took_over(alert) &&
+				 !delivery_is_as_client(delivery)) ||
 				delivery->state == DELIVERY_CANCELLED ||
 				(delivery->target->service && delivery->route == told) ||
 				standing_twin(alert, delivery->target->uri);

@@ -20,6 +20,17 @@ const char *const delivery_state_names[DELIVERY_STATES + 1] = {
 		(delivery)->target->service ? (delivery)->route : (delivery)->alert->talkgroup, \
 		level, event, LOG_FIELDS(LOG_TEXT("to", (delivery)->target->uri), __VA_ARGS__))
 
+bool delivery_is_as_client(const struct delivery *delivery)
+{
+	return delivery->route->system->attach == ATTACH_CLIENT && !delivery->target->told;
+}
+
+const char *delivery_user(const struct delivery *delivery)
+{
+	return delivery_is_as_client(delivery) ? delivery->route->system->user
+					       : delivery->alert->shared.user;
+}
+
 static bool has_news(const struct delivery *delivery)
 {
 	return delivery->state == DELIVERY_PENDING ||
@@ -159,7 +170,9 @@ static void send_message(struct delivery *delivery)
 	struct leg_alert message = {
 		.stands = delivery->state == DELIVERY_PENDING,
 		.user = alert->shared.user,
-		.radio = alert->source == SOURCE_RADIO ? alert->radio : NULL,
+		.radio = alert->source == SOURCE_RADIO || delivery_is_as_client(delivery)
+				 ? alert->radio
+				 : NULL,
 		.organisation = alert->shared.organisation,
 		.location = alert->shared.location,
 		.to_user = delivery->target->service ? NULL : delivery->target->uri,
@@ -185,10 +198,41 @@ static bool may_send(const struct alerts *alerts, const struct delivery *deliver
 			continue;
 		if (++count == MAX_ON_THE_WIRE ||
 		    (!strcmp(other->target->uri, delivery->target->uri) &&
-		     alert_same_user(other->alert, delivery->alert)))
+		     (alert_same_user(other->alert, delivery->alert) ||
+		      delivery_is_as_client(delivery))))
 			return false;
 	}
 	return true;
+}
+
+static bool shares_with_standing_alert(const struct delivery *delivery)
+{
+	const struct delivery *other;
+	const struct alert *alert;
+
+	for_each_alert(alert, delivery->alert->alerts) {
+		for_each_delivery(other, alert) {
+			if (!alert->shared.cancelled && other->route == delivery->route &&
+			    other->target->service && delivery_is_as_client(other))
+				return true;
+		}
+	}
+	return false;
+}
+
+/* A client is one user, with one alert on a group, which it cancels with the last of ours. */
+static void send_as_client(struct delivery *delivery)
+{
+	bool cancels = delivery->state == DELIVERY_CANCELLING;
+
+	if (!delivery->target->service)
+		conclude(delivery, cancels ? DELIVERY_CANCELLED : DELIVERY_REFUSED,
+			 "a gateway that is attached as a client cannot alert single users");
+	else if (cancels && shares_with_standing_alert(delivery))
+		conclude(delivery, DELIVERY_CANCELLED,
+			 "nothing was sent: another alert stands in the gateway's name");
+	else
+		send_message(delivery);
 }
 
 static void send_due(void *data)
@@ -200,8 +244,9 @@ static void send_due(void *data)
 	for (enum delivery_state state = DELIVERY_PENDING; state <= DELIVERY_CANCELLING;
 	     state += DELIVERY_CANCELLING) {
 		llist_for_each_entry_safe(delivery, next, &alerts->due, in_queue) {
-			if (delivery->state == state && may_send(alerts, delivery))
-				send_message(delivery);
+			if (delivery->state != state || !may_send(alerts, delivery))
+				continue;
+			(delivery_is_as_client(delivery) ? send_as_client : send_message)(delivery);
 		}
 	}
 }

@@ -123,6 +123,10 @@ void commands_close(struct alerts *alerts);
 void deliveries_init(struct alerts *alerts);
 void delivery_add(struct alert *alert, const struct state_target *target,
 		  const struct talkgroup_config *route);
+/* Whether it goes to a system that has us as its client, and so in our own user's name. */
+bool delivery_is_as_client(const struct delivery *delivery);
+/* Whose alert it is, to the system that it goes to. */
+const char *delivery_user(const struct delivery *delivery);
 /* Sends what the new state calls for. */
 void delivery_enter(struct delivery *delivery, enum delivery_state state);
 void delivery_take_receipt(struct delivery *delivery, bool still_stands);

@@ -145,7 +145,8 @@ static void on_subscription_ended(void *user, bool refused, const char *reason)
 
 static void subscribe(void *data)
 {
-	static const struct sip_subscription_events events = { on_notified, on_subscription_ended };
+	static const struct sip_subscription_events events = { .notified = on_notified,
+							       .ended = on_subscription_ended };
 	static const struct sip_subscription_request request = { .event = PRIORITY_STATE_EVENT,
 								 .accept = PRIORITY_STATE_TYPE,
 								 .refresh_ms = REFRESH_MS,

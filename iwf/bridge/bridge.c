@@ -69,3 +69,8 @@ void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgr
 	requests_for_operator(bridge->talkgroups[talkgroup_index(bridge->config, talkgroup)], radio,
 			      ask, done, user);
 }
+
+bool bridge_answer(struct bridge *bridge, const struct talkgroup_config *talkgroup)
+{
+	return ringing_answer(bridge->talkgroups[talkgroup_index(bridge->config, talkgroup)], NULL);
+}

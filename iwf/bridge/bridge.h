@@ -34,6 +34,9 @@ struct alerts *bridge_alerts(const struct bridge *bridge);
 void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgroup,
 		    const char *radio, enum priority_ask ask, bridge_done_fn *done, void *user);
 
+/* Answers the call that rings on the talkgroup. False if none does. */
+bool bridge_answer(struct bridge *bridge, const struct talkgroup_config *talkgroup);
+
 /* The mapping as configured: one talkgroup's entry in `iwf check` and `iwf status`. */
 json_t *bridge_describe_talkgroup(const struct talkgroup_config *talkgroup);
 

@@ -71,14 +71,17 @@ void call_init(struct talkgroup *talkgroup)
 	INIT_LLIST_HEAD(&call->in_bridge);
 	osmo_timer_setup(&call->leave_timer, on_leave_due, talkgroup);
 	osmo_timer_setup(&call->rejoin_timer, on_rejoin_due, talkgroup);
+	ringing_init(talkgroup);
 	call_rejoin_now(talkgroup);
 }
 
-/* The most urgent of the group's state, the request under way and the speech that waits. */
+/* The most urgent of the group's state, the call's precedence, the request under way and the speech
+ * that waits. */
 static enum urgency urgency_of(const struct talkgroup *talkgroup)
 {
 	const struct over *over = over_queue_next(&talkgroup->uplink.queue);
-	enum urgency urgency = priority_group_level(talkgroup->priority, NULL);
+	enum urgency urgency = urgency_max(priority_group_level(talkgroup->priority, NULL),
+					   talkgroup->call.precedence);
 
 	if (talkgroup->call.state == CALL_SETTING_UP)
 		urgency = urgency_max(urgency, talkgroup->call.level);
@@ -134,7 +137,9 @@ void call_forget(struct talkgroup *talkgroup)
 	talkgroup->bridge->call_count -= !llist_empty(&call->in_bridge);
 	llist_del_init(&call->in_bridge);
 	osmo_timer_del(&call->leave_timer);
+	ringing_stop(talkgroup);
 	call->leave_reason = NULL;
+	call->precedence = URGENCY_NORMAL;
 	if (call->state == CALL_UP && clock_now_ms() - call->began_ms > LAST_REJOIN_MS)
 		call->rejoin_ms = FIRST_REJOIN_MS;
 	call->state = CALL_IDLE;
@@ -173,22 +178,34 @@ void call_answered(struct talkgroup *talkgroup, const struct leg_answer *answer)
 	call_used(talkgroup);
 }
 
+void call_picked_up(struct talkgroup *talkgroup)
+{
+	talkgroup->call.state = CALL_UP;
+	call_used(talkgroup);
+}
+
 void call_invited(struct talkgroup *talkgroup, const struct leg_invitation *invitation)
 {
 	const char *priority = invitation->resource_priority;
+	enum urgency urgency =
+		urgency_max(invitation->urgency, priority_group_level(talkgroup->priority, NULL));
 
 	call_begin(talkgroup, NULL, invitation->broadcast);
 	call_take_slot(talkgroup, invitation->urgency);
-	talkgroup->call.state = CALL_UP;
-	talkgroup_log(talkgroup, LEVEL_INFO, "call.started", LOG_TEXT("direction", "incoming"),
+	talkgroup->call.precedence = invitation->precedence;
+	talkgroup_log(talkgroup, LEVEL_INFO, invitation->rings ? "call.ringing" : "call.started",
+		      LOG_TEXT("direction", "incoming"),
 		      LOG_TEXT("user", *invitation->caller ? invitation->caller : NULL),
 		      LOG_TEXT("system", talkgroup->config->system->section.name),
 		      LOG_TEXT("resource_priority", *priority ? priority : NULL),
 		      LOG_TEXT("type", invitation->broadcast ? "broadcast" : NULL),
 		      LOG_TEXT("sip_call_id", invitation->reference));
-	call_used(talkgroup);
-	downlink_announce(talkgroup, urgency_max(invitation->urgency,
-						 priority_group_level(talkgroup->priority, NULL)));
+	if (!invitation->rings)
+		call_picked_up(talkgroup);
+	if (!invitation->rings || urgency != URGENCY_NORMAL)
+		downlink_announce(talkgroup, urgency);
+	if (invitation->rings)
+		ringing_start(talkgroup);
 	/* The caller is the likeliest first talker, should speech overtake its Floor Taken. */
 	downlink_talker(talkgroup, invitation->caller, invitation->urgency);
 }

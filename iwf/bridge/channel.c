@@ -95,6 +95,24 @@ static void on_health(void *user, bool up, const char *reason)
 		  LOG_TEXT("link", channel->section->section.name), LOG_TEXT("reason", reason));
 }
 
+static void on_missed(void *user, const struct link_talker *talker)
+{
+	struct channel *channel = user;
+	const struct config *config = channel->bridge->config;
+	const struct talkgroup_config *mapped =
+		talkgroups_find(config, channel->section, talker->talkgroup);
+	struct talkgroup *talkgroup;
+
+	if (!mapped)
+		return;
+	talkgroup = channel->bridge->talkgroups[talkgroup_index(config, mapped)];
+	talkgroup_log(
+		talkgroup, LEVEL_WARNING, "talk.denied",
+		LOG_TEXT("radio", radio_label(talker->radio)),
+		LOG_TEXT("reason", "the radio talked only while the link transmitted or was deaf"));
+	downlink_tone(talkgroup, TONE_BUSY);
+}
+
 static void on_dropped(void *user, const struct osmo_sockaddr *from, const char *why)
 {
 	struct channel *channel = user;
@@ -113,6 +131,7 @@ int channel_open(struct channel **out, struct bridge *bridge, const struct link_
 						   .talker = on_talker,
 						   .audio = on_audio,
 						   .unkey = on_unkey,
+						   .missed = on_missed,
 						   .signal = on_signal,
 						   .clear = on_clear,
 						   .health = on_health,

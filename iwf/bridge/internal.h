@@ -30,6 +30,7 @@ struct bridge {
 enum call_state {
 	CALL_IDLE,
 	CALL_SETTING_UP,
+	CALL_RINGING,
 	CALL_UP,
 };
 
@@ -39,13 +40,16 @@ struct call {
 	struct llist_head in_bridge;
 	bool incoming;
 	bool broadcast;
-	enum urgency level; /* of our INVITE */
+	enum urgency level;	 /* of our INVITE */
+	enum urgency precedence; /* that the MCPTT side gives it by Resource-Priority */
 	char radio[RADIO_ID_SIZE];
 	int64_t began_ms;
 	const char *leave_reason;
 	struct osmo_timer_list leave_timer;
 	uint32_t rejoin_ms;
 	struct osmo_timer_list rejoin_timer;
+	bool has_rung;
+	struct osmo_timer_list ring_timer;
 };
 
 struct requests {
@@ -86,6 +90,7 @@ struct talkgroup {
 	const struct talkgroup_config *config;
 	struct channel *channel;
 	struct leg *leg;
+	struct priority_domain own_domain; /* where we are a client: MES stays on the talkgroup */
 	struct priority_group *priority;
 	struct call call;
 	struct requests requests;
@@ -151,6 +156,7 @@ void call_take_slot(struct talkgroup *talkgroup, enum urgency level);
 void call_forget(struct talkgroup *talkgroup);
 void call_answered(struct talkgroup *talkgroup, const struct leg_answer *answer);
 void call_invited(struct talkgroup *talkgroup, const struct leg_invitation *invitation);
+void call_picked_up(struct talkgroup *talkgroup);
 void call_ended(struct talkgroup *talkgroup, const char *reason);
 void call_leave(struct talkgroup *talkgroup, const char *reason);
 /* Safe inside a leg's event. */
@@ -158,6 +164,13 @@ void call_leave_soon(struct talkgroup *talkgroup, const char *reason);
 /* An over has finished, so the call's idle time starts again. */
 void call_used(struct talkgroup *talkgroup);
 void call_rejoin_now(struct talkgroup *talkgroup);
+
+/* ringing.c */
+void ringing_init(struct talkgroup *talkgroup);
+void ringing_start(struct talkgroup *talkgroup);
+void ringing_stop(struct talkgroup *talkgroup);
+/* By a radio, or for NULL an operator. False if nothing rings. */
+bool ringing_answer(struct talkgroup *talkgroup, const char *radio);
 
 /* requests.c */
 void requests_init(struct talkgroup *talkgroup);

@@ -10,6 +10,9 @@
 
 #define MAX_WAITING 64
 #define MAX_TRIES 3
+/* How long a slow request may hold up a more urgent one. Giving up a re-INVITE costs the call. */
+#define PATIENCE_MS 1000
+#define REINVITE_PATIENCE_MS 2000
 
 enum purpose {
 	FOR_SPEECH,
@@ -29,6 +32,7 @@ struct request {
 	unsigned int tries;
 	enum indicator_carrier carrier;
 	enum urgency level;
+	int64_t sent_ms;
 	bool leg_owes_answer;
 	int status;
 	bool unanswered;
@@ -76,6 +80,8 @@ static void finish_unsent(struct talkgroup *talkgroup, struct request *request,
 		[VERDICT_ALREADY] = "it is already in progress",
 		[VERDICT_DONE_LOCALLY] =
 			"the radio's emergency state is cleared; the group was in none",
+		[VERDICT_KEPT_FOR_OTHERS] =
+			"it is cancelled for this radio, and goes on for the others that raised it",
 		[VERDICT_NO_RIGHT] = "the radio's Rights do not allow this",
 		[VERDICT_OUTRANKED] = "the group is in emergency, which outranks imminent peril",
 		[VERDICT_NOTHING_TO_CANCEL] =
@@ -88,7 +94,9 @@ static void finish_unsent(struct talkgroup *talkgroup, struct request *request,
 			      LOG_TEXT("reason", messages[verdict]));
 		downlink_tone(talkgroup, TONE_FAILURE);
 	}
-	finish(request, verdict == VERDICT_ALREADY || verdict == VERDICT_DONE_LOCALLY,
+	finish(request,
+	       verdict == VERDICT_ALREADY || verdict == VERDICT_DONE_LOCALLY ||
+		       verdict == VERDICT_KEPT_FOR_OTHERS,
 	       messages[verdict]);
 }
 
@@ -113,6 +121,8 @@ static void hand_to_leg(struct talkgroup *talkgroup, struct request *request,
 	talkgroup->requests.open = request;
 	request->level = marking->level;
 	request->leg_owes_answer = true;
+	request->unanswered = false;
+	request->sent_ms = clock_now_ms();
 	request->tries++;
 	if (starts) {
 		talkgroup->call.level = marking->level;
@@ -146,9 +156,11 @@ static bool is_moot(const struct talkgroup *talkgroup, const struct request *req
 {
 	struct leg_talker talker;
 
-	return request->ask == ASK_CALL && (talkgroup->call.state == CALL_UP ||
-					    (request->purpose == FOR_SPEECH &&
-					     !uplink_talker(talkgroup, request->radio, &talker)));
+	return request->ask == ASK_CALL &&
+	       (talkgroup->call.state == CALL_UP ||
+		(talkgroup->call.state == CALL_RINGING && request->purpose == FOR_JOINING) ||
+		(request->purpose == FOR_SPEECH && talkgroup->call.state != CALL_RINGING &&
+		 !uplink_talker(talkgroup, request->radio, &talker)));
 }
 
 static void send_request(struct talkgroup *talkgroup, struct request *request)
@@ -191,6 +203,25 @@ static void send_request(struct talkgroup *talkgroup, struct request *request)
 	hand_to_leg(talkgroup, request, &marking);
 }
 
+/* Rule 7 */
+static void overtake(struct talkgroup *talkgroup)
+{
+	struct requests *requests = &talkgroup->requests;
+	const struct request *open = requests->open,
+			     *next = llist_first_entry(&requests->waiting, struct request,
+						       in_queue);
+	enum urgency held = asks[open->ask].cancels ? URGENCY_NORMAL : open->level;
+	int64_t wait_ms = open->sent_ms - clock_now_ms() +
+			  (open->carrier == CARRIER_REINVITE ? REINVITE_PATIENCE_MS : PATIENCE_MS);
+
+	if (asks[next->ask].cancels || asks[next->ask].rank <= held)
+		return;
+	if (wait_ms > 0)
+		clock_timer_start(&requests->timer, wait_ms);
+	else
+		priority_group_overtake(talkgroup->priority);
+}
+
 static void advance(void *data)
 {
 	struct talkgroup *talkgroup = data;
@@ -199,11 +230,16 @@ static void advance(void *data)
 	/* Nothing is kept waiting for the sake of a receipt. */
 	if (!llist_empty(&requests->waiting))
 		priority_group_hurry(talkgroup->priority);
+	if (!llist_empty(&requests->waiting) && requests->open)
+		overtake(talkgroup);
 	while (!requests->open && !llist_empty(&requests->waiting)) {
 		struct request *request =
 			llist_first_entry(&requests->waiting, struct request, in_queue);
 
 		llist_del(&request->in_queue);
+		if (!asks[request->ask].cancels && request->purpose != FOR_JOINING)
+			ringing_answer(talkgroup,
+				       request->purpose == FOR_OPERATOR ? NULL : request->radio);
 		send_request(talkgroup, request);
 	}
 	uplink_reconsider(talkgroup);
@@ -239,18 +275,25 @@ void requests_call_ended(struct talkgroup *talkgroup, const char *reason)
 }
 
 /* The machines have stopped waiting, though the leg has not. */
-static void give_up(struct talkgroup *talkgroup, struct request *request, bool timed_out)
+static void give_up(struct talkgroup *talkgroup, struct request *request,
+		    enum priority_outcome outcome)
 {
+	const char *system = talkgroup->config->system->section.name;
+	bool timed_out = outcome == OUTCOME_TIMED_OUT;
 	struct leg *leg = talkgroup->leg;
-	bool call_survives = leg->ops->abandon(leg);
+	/* A re-INVITE that could not even be sent in all that time shows a call that is stuck. */
+	bool call_survives =
+		leg->ops->abandon(leg) && !(timed_out && request->carrier == CARRIER_REINVITE);
 
 	request->leg_owes_answer = false;
 	request->unanswered = timed_out;
 	request->status = timed_out ? 408 : 0;
 	snprintf(request->answer, sizeof(request->answer),
 		 timed_out ? "no answer from system '%s' within answer-timeout"
-			   : "system '%s' says that the emergency goes on",
-		 talkgroup->config->system->section.name);
+		 : outcome == OUTCOME_OVERTAKEN
+			 ? "system '%s' was slow, and a more urgent request could not wait"
+			 : "system '%s' says that the emergency goes on",
+		 system);
 	if (request->carrier == CARRIER_INVITE) {
 		leg->ops->end(leg);
 		call_answered(talkgroup,
@@ -258,7 +301,9 @@ static void give_up(struct talkgroup *talkgroup, struct request *request, bool t
 				      .priority = { .status = 408, .cause = request->answer } });
 		call_forget(talkgroup);
 	} else if (!call_survives) {
-		call_leave(talkgroup, "a re-INVITE was not answered within answer-timeout");
+		call_leave(talkgroup, timed_out
+					      ? "a re-INVITE was not answered within answer-timeout"
+					      : request->answer);
 	}
 }
 
@@ -282,6 +327,7 @@ static void finish_refused(struct talkgroup *talkgroup, struct request *request)
 {
 	bool has_call = talkgroup->call.state == CALL_UP;
 	bool contradicted = sip_is_success(request->status);
+	struct leg_talker talker;
 	char message[2 * SIP_URI_SIZE];
 
 	snprintf(message, sizeof(message), "%s %s: %s%s", asks[request->ask].name,
@@ -298,11 +344,27 @@ static void finish_refused(struct talkgroup *talkgroup, struct request *request)
 		enqueue(talkgroup, request);
 		return;
 	}
-	if (request->purpose == FOR_CODE && talkgroup->bridge->running)
+	if ((request->purpose == FOR_CODE ||
+	     (request->purpose == FOR_SPEECH && request->ask != ASK_CALL &&
+	      !uplink_talker(talkgroup, request->radio, &talker))) &&
+	    talkgroup->bridge->running)
 		downlink_tone(talkgroup, TONE_FAILURE);
 	if (request->purpose == FOR_SPEECH && !has_call)
 		uplink_call_failed(talkgroup, request->radio, message, request->unanswered);
 	finish(request, false, message);
+}
+
+static bool is_to_be_tried_again(const struct request *request, enum priority_outcome outcome)
+{
+	bool cancels = asks[request->ask].cancels;
+
+	if (request->tries >= MAX_TRIES)
+		return false;
+	/* An upgrade's speech has gone in the call as it was, so no redial would ask again. */
+	if (request->unanswered && request->carrier == CARRIER_REINVITE)
+		return !cancels && request->purpose != FOR_OPERATOR;
+	return outcome == OUTCOME_STALE_VIEW || outcome == OUTCOME_CALL_ENDED ||
+	       (outcome == OUTCOME_OVERTAKEN && !cancels);
 }
 
 void requests_settled(struct talkgroup *talkgroup, enum priority_outcome outcome)
@@ -312,12 +374,11 @@ void requests_settled(struct talkgroup *talkgroup, enum priority_outcome outcome
 	talkgroup->requests.open = NULL;
 	clock_timer_start(&talkgroup->requests.timer, 0);
 	if (request->leg_owes_answer)
-		give_up(talkgroup, request, outcome == OUTCOME_TIMED_OUT);
+		give_up(talkgroup, request, outcome);
 
 	if (outcome == OUTCOME_GRANTED || outcome == OUTCOME_GRANTED_AS_EMERGENCY)
 		finish_granted(talkgroup, request, outcome == OUTCOME_GRANTED_AS_EMERGENCY);
-	else if ((outcome == OUTCOME_STALE_VIEW || outcome == OUTCOME_CALL_ENDED) &&
-		 request->tries < MAX_TRIES)
+	else if (is_to_be_tried_again(request, outcome))
 		enqueue(talkgroup, request);
 	else
 		finish_refused(talkgroup, request);

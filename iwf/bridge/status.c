@@ -13,11 +13,12 @@ static json_t *clean_string(const char *text)
 
 json_t *bridge_describe_talkgroup(const struct talkgroup_config *talkgroup)
 {
-	return json_pack("{sI ss ss ss ss ss ss}", "talkgroup", (json_int_t)talkgroup->number,
+	return json_pack("{sI ss ss ss ss ss ss ss}", "talkgroup", (json_int_t)talkgroup->number,
 			 "name", talkgroup->name, "link", talkgroup->link->section.name, "group",
 			 talkgroup->group, "system", talkgroup->system->section.name, "call_type",
 			 call_type_names[talkgroup->call_type], "session",
-			 talkgroup->chat ? MCPTT_CHAT : MCPTT_PREARRANGED);
+			 talkgroup->chat ? MCPTT_CHAT : MCPTT_PREARRANGED, "answer",
+			 talkgroup->manual_answer ? "manual" : "auto");
 }
 
 static json_t *talker_of(const struct talkgroup *talkgroup)
@@ -31,7 +32,7 @@ static json_t *talker_of(const struct talkgroup *talkgroup)
 
 static json_t *talkgroup_status(const struct talkgroup *talkgroup)
 {
-	static const char *const call_states[] = { "idle", "setting-up", "up" };
+	static const char *const call_states[] = { "idle", "setting-up", "ringing", "up" };
 	const struct priority_states *view = &priority_group_roster(talkgroup->priority)->view;
 	json_t *entry = bridge_describe_talkgroup(talkgroup->config);
 

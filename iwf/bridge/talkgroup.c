@@ -30,6 +30,11 @@ static void on_priority_changed(void *user, const struct priority_change *change
 	struct talkgroup *talkgroup = user;
 
 	saved_priority_changed(talkgroup);
+	/* The precedence that a state gave the call ends with it. */
+	if (!change->radio && change->raised_to == URGENCY_NORMAL && talkgroup->priority)
+		talkgroup->call.precedence =
+			OSMO_MIN(talkgroup->call.precedence,
+				 priority_group_level(talkgroup->priority, NULL));
 	if (!change->radio && change->raised_to != URGENCY_NORMAL && talkgroup->bridge->running)
 		downlink_announce(talkgroup, change->raised_to);
 	talkgroup_log(user, LEVEL_INFO, "priority.changed",
@@ -68,6 +73,16 @@ static void on_invited(void *user, const struct leg_invitation *invitation)
 	call_invited(user, invitation);
 }
 
+static void on_picked_up(void *user)
+{
+	call_picked_up(user);
+}
+
+static void on_ranked(void *user, enum urgency precedence)
+{
+	((struct talkgroup *)user)->call.precedence = precedence;
+}
+
 static void on_announced(void *user, enum indicator_carrier carrier,
 			 const struct indicators *indicators, const char *cause)
 {
@@ -87,6 +102,11 @@ static void on_alert(void *user, const struct leg_alert *alert)
 static void on_ended(void *user, const char *reason)
 {
 	call_ended(user, reason);
+}
+
+static void on_missed(void *user)
+{
+	requests_for_joining(user);
 }
 
 static void on_recovered(void *user)
@@ -142,9 +162,12 @@ static const struct leg_events leg_events = {
 	.level = on_level,
 	.admit = on_admit,
 	.invited = on_invited,
+	.picked_up = on_picked_up,
+	.ranked = on_ranked,
 	.announced = on_announced,
 	.alert = on_alert,
 	.ended = on_ended,
+	.missed = on_missed,
 	.recovered = on_recovered,
 	.floor_granted = on_floor_granted,
 	.floor_lost = on_floor_lost,
@@ -173,6 +196,7 @@ struct talkgroup *talkgroup_new(struct bridge *bridge, const struct talkgroup_co
 	static const struct priority_group_events priority_events = { on_priority_changed,
 								      on_priority_settled };
 	struct talkgroup *talkgroup = talloc_zero(bridge, struct talkgroup);
+	bool one_user = config->system->attach == ATTACH_CLIENT;
 
 	OSMO_ASSERT(talkgroup);
 	talkgroup->bridge = bridge;
@@ -181,9 +205,12 @@ struct talkgroup *talkgroup_new(struct bridge *bridge, const struct talkgroup_co
 	talkgroup->leg = leg;
 	leg->events = &leg_events;
 	leg->user = talkgroup;
+	priority_domain_init(&talkgroup->own_domain, bridge->config->mes_time_limit_ms);
 	talkgroup->priority =
-		priority_group_new(talkgroup, &bridge->domain, &bridge->config->priority_timers,
-				   &priority_events, talkgroup);
+		priority_group_new(talkgroup, one_user ? &talkgroup->own_domain : &bridge->domain,
+				   &bridge->config->priority_timers, &priority_events, talkgroup);
+	if (one_user)
+		priority_group_act_as_one_user(talkgroup->priority);
 	call_init(talkgroup);
 	requests_init(talkgroup);
 	uplink_init(talkgroup);

@@ -22,7 +22,8 @@ void transmitter_unkey(struct channel *channel)
 
 static enum urgency claim_of(const struct talkgroup *talkgroup)
 {
-	enum urgency urgency = priority_group_level(talkgroup->priority, NULL);
+	enum urgency urgency = urgency_max(priority_group_level(talkgroup->priority, NULL),
+					   talkgroup->call.precedence);
 	const struct over *over;
 
 	llist_for_each_entry(over, &talkgroup->downlink.queue.overs, in_queue) {

@@ -105,3 +105,9 @@ int command_priority(const struct invocation *invocation)
 				     invocation->operands[0], "talkgroup", invocation->operands[1],
 				     "radio", invocation->radio, "user", invocation->user));
 }
+
+int command_answer(const struct invocation *invocation)
+{
+	return ask_gateway(invocation, json_pack("{ss ss}", "command", "answer", "talkgroup",
+						 invocation->operands[0]));
+}

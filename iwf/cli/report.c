@@ -145,7 +145,8 @@ void report_status(const json_t *status)
 	      { "STATE", "state" }, { "RECEIVING", "receiving" },
 	      { "TRANSMITTING", "transmitting" }, { "DROPPED", "dropped" });
 	TABLE(status, "systems", { "SYSTEM", "system" }, { "NEXT HOP", "next_hop" },
-	      { "STATE", "state" });
+	      { "STATE", "state" }, { "SIGN-IN", "sign_in" },
+	      { "PRE-ESTABLISHED", "pre_established" }, { "REASON", "reason" });
 	print_fact("Store", store, "state", "reason");
 	print_fact("Priority state server", shared, "server", "state");
 	printf("From the MCPTT side: %lld requests refused, %lld packets dropped.\n",

@@ -15,6 +15,11 @@
 #define CONFIG_MAX_TALKGROUPS 200000
 #define CONFIG_MAX_RADIOS 3000000
 
+enum attachment {
+	ATTACH_SERVER,
+	ATTACH_CLIENT,
+};
+
 enum affiliation_mode {
 	AFFILIATE_GATEWAY,
 	AFFILIATE_PER_RADIO,
@@ -41,10 +46,10 @@ struct named_section {
 
 struct system_config {
 	struct named_section section;
-	int attach;
-	int body_format;
+	enum attachment attach;
+	int draft_bodies;
 	struct sip_peer_config peer;
-	struct address_list accept_from; /* holds the next hop too */
+	struct address_list accept_from; /* besides the next hops */
 	enum affiliation_mode affiliation;
 	uint32_t affiliation_idle_ms;
 	enum chat_join chat_join;
@@ -52,6 +57,17 @@ struct system_config {
 	int amrwb_mode;
 	enum amrwb_packing packing;
 	uint32_t packet_time_ms;
+	int manual_answer;
+	uint32_t ring_time_ms;
+	unsigned int talkgroup_count;
+
+	/* Of a client. */
+	const char *user;
+	const char *password_file;
+	const char *token_file;
+	const char *pre_established;
+	uint32_t register_interval_ms;
+	uint32_t connect_timeout_ms;
 };
 
 enum alarm_ack {
@@ -102,6 +118,7 @@ struct talkgroup_config {
 	const struct system_config *system;
 	enum call_type call_type;
 	bool chat;
+	bool manual_answer; /* unless the caller says how */
 	bool announces_all; /* normal calls have a tone too */
 };
 
@@ -135,6 +152,9 @@ struct config {
 
 	struct log_config log;
 	struct osmo_sockaddr sip_listen;
+	struct sip_tls_config tls;
+	bool uses_tls;
+
 	struct osmo_sockaddr media_address;
 	struct port_range media_ports;
 

@@ -302,6 +302,15 @@ void radio_to_user(const struct config *config, const char *id, char user[SIP_UR
 		osmo_strlcpy(user, config->identity, SIP_URI_SIZE);
 }
 
+void radio_to_system_user(const struct config *config, const struct system_config *system,
+			  const char *id, char user[SIP_URI_SIZE])
+{
+	if (system->attach == ATTACH_CLIENT)
+		osmo_strlcpy(user, system->user, SIP_URI_SIZE);
+	else
+		radio_to_user(config, id, user);
+}
+
 void radio_from_user(const struct config *config, const char *user, char id[RADIO_ID_SIZE])
 {
 	struct sip_uri uri;

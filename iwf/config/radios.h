@@ -23,6 +23,10 @@ const struct radio_config *radios_find(const struct config *config, const char *
 unsigned int radio_rights(const struct config *config, const char *id);
 void radio_to_user(const struct config *config, const char *id, char user[SIP_URI_SIZE]);
 
+/* Who the radio is to this system. To one that has us as its client, all are the same user. */
+void radio_to_system_user(const struct config *config, const struct system_config *system,
+			  const char *id, char user[SIP_URI_SIZE]);
+
 /* The radio ID that stands for an MCPTT user, or "". */
 void radio_from_user(const struct config *config, const char *user, char id[RADIO_ID_SIZE]);
 

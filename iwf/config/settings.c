@@ -19,6 +19,8 @@
 
 const char *const link_type_names[] = { [LINK_USRP] = "usrp", [LINK_RTP] = "rtp", NULL };
 
+const char *const attachment_names[] = { "server", "client", NULL };
+
 #define AT(member) offsetof(struct config, member)
 
 static const struct setting gateway_settings[] = {
@@ -53,6 +55,19 @@ static const struct setting log_settings[] = {
 static const struct setting sip_settings[] = {
 	{ "listen", value_address, AT(sip_listen), "0.0.0.0:5060",
 	  .help = "our address and port, for UDP and TCP" },
+};
+
+static const struct setting tls_settings[] = {
+	{ "listen", value_address, AT(tls.listen), "",
+	  .help = "our address and port for TLS; by default the SIP address, with the next port" },
+	{ "ca-file", value_path, AT(tls.ca_file), "/etc/ssl/certs/ca-certificates.crt",
+	  .help = "the certificate authorities that we trust" },
+	{ "certificate-file", value_path, AT(tls.certificate_file), "",
+	  .help = "our own certificate, for mutual TLS and for connections to us" },
+	{ "key-file", value_path, AT(tls.key_file), "",
+	  .help = "its private key, unless that is in the same file" },
+	{ "verify", value_choice, AT(tls.verify), "yes", CHOICES("no", "yes"),
+	  .help = "whether the peer's certificate and name are checked" },
 };
 
 static const struct setting media_settings[] = {
@@ -105,20 +120,21 @@ static const struct setting floor_settings[] = {
 #define AT(member) offsetof(struct system_config, member)
 
 static const struct setting mcptt_settings[] = {
-	{ "attach", value_choice, AT(attach), "server", CHOICES("server"),
+	{ "attach", value_choice, AT(attach), "server", .choices = attachment_names,
 	  .help = "the gateway's role towards the system" },
 	{ "uri", value_uri, AT(peer.uri), REQUIRED,
-	  .help = "the controlling function's public service identity" },
-	{ "next-hop", value_next_hop, AT(peer.next_hop), "",
-	  .help = "where requests are sent; by default the address in uri" },
+	  .help = "the public service identity of its controlling function, or for a client its participating function" },
+	{ "next-hop", value_route, AT(peer.next_hop), "",
+	  .help = "where requests are sent, with several for failover; by default the host in uri" },
 	{ "accept-from", value_host_list, AT(accept_from), "",
-	  .help = "addresses besides the next hop that the system sends SIP from" },
+	  .help = "addresses besides the next hops that the system sends SIP from" },
 	{ "affiliation", value_choice, AT(affiliation), "gateway",
 	  CHOICES("gateway", "per-radio", "none"), .help = "who is affiliated to the groups" },
 	{ "affiliation-idle", value_duration, AT(affiliation_idle_ms), "12h", .min = 1 * SECONDS,
 	  .max = 168 * HOURS, OR_NEVER, .help = "when a radio that is not heard is de-affiliated" },
-	{ "body-format", value_choice, AT(body_format), "published", CHOICES("published"),
-	  .help = "the form of the XML bodies" },
+	{ "body-format", value_choice, AT(draft_bodies), "published",
+	  CHOICES("published", "draft-2016"),
+	  .help = "the form of the XML bodies that start and change calls" },
 	{ "chat-join", value_choice, AT(chat_join), "always", CHOICES("always", "on-demand"),
 	  .help = "whether chat groups are joined before any radio talks" },
 	{ "idle-time", value_duration, AT(idle_time_ms), "never", .min = 500, .max = 24 * HOURS,
@@ -135,6 +151,28 @@ static const struct setting mcptt_settings[] = {
 	  .help = "the packings that we offer" },
 	{ "packet-time", value_duration, AT(packet_time_ms), "20ms", .min = 20, .max = 240,
 	  .help = "the speech in each packet that we send, unless the peer wants more" },
+	{ "answer-mode", value_choice, AT(manual_answer), "auto", CHOICES("auto", "manual"),
+	  .help = "how calls are answered where neither the caller nor the talkgroup's row says" },
+	{ "ring-time", value_duration, AT(ring_time_ms), "30s", .min = 500, .max = 3 * MINUTES,
+	  .help = "how long a call rings before it is declined" },
+
+	{ "user", value_uri, AT(user), "", .only_for = "client", .help = "the gateway's MCPTT ID" },
+	{ "public-identity", value_uri, AT(peer.identity), "", .only_for = "client",
+	  .help = "the SIP identity that is registered; by default the same as user" },
+	{ "auth-user", value_text, AT(peer.auth_user), "", .only_for = "client",
+	  .help = "the name that goes with the password; by default the public identity's user part" },
+	{ "password-file", value_path, AT(password_file), "", .only_for = "client",
+	  .help = "a file that holds the SIP password" },
+	{ "token-file", value_path, AT(token_file), "", .only_for = "client",
+	  .help = "a file that holds the MCPTT access token" },
+	{ "register-interval", value_duration, AT(register_interval_ms), "30s", .min = 500,
+	  .max = 24 * HOURS, .only_for = "client",
+	  .help = "the longest time between two REGISTERs" },
+	{ "pre-established", value_uri, AT(pre_established), "", .only_for = "client",
+	  .help = "the identity that serves pre-established sessions; with it, calls start by REFER" },
+	{ "connect-timeout", value_duration, AT(connect_timeout_ms), "1500ms", .min = 100,
+	  .max = 1 * MINUTES, .only_for = "client",
+	  .help = "how long a REFER waits for its Connect before the call goes by INVITE" },
 };
 
 #undef AT
@@ -231,6 +269,7 @@ const struct section_type section_types[SECTION_KINDS] = {
 	[SECTION_GATEWAY] = { "gateway", TABLE(gateway_settings) },
 	[SECTION_LOG] = { "log", TABLE(log_settings) },
 	[SECTION_SIP] = { "sip", TABLE(sip_settings) },
+	[SECTION_TLS] = { "tls", TABLE(tls_settings) },
 	[SECTION_MEDIA] = { "media", TABLE(media_settings) },
 	[SECTION_PRIORITY] = { "priority", TABLE(priority_settings) },
 	[SECTION_FLOOR] = { "floor", TABLE(floor_settings) },

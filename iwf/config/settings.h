@@ -9,6 +9,7 @@ enum section_kind {
 	SECTION_GATEWAY,
 	SECTION_LOG,
 	SECTION_SIP,
+	SECTION_TLS,
 	SECTION_MEDIA,
 	SECTION_PRIORITY,
 	SECTION_FLOOR,
@@ -27,3 +28,4 @@ struct section_type {
 
 extern const struct section_type section_types[SECTION_KINDS];
 extern const char *const link_type_names[];
+extern const char *const attachment_names[];

@@ -3,8 +3,10 @@
 #include <strings.h>
 #include <talloc.h>
 
+#include "iwf/config/secret.h"
 #include "iwf/config/settings_file.h"
 #include "media/audio.h"
+#include "sip/route.h"
 
 #define SIP_PORT 5060
 
@@ -61,23 +63,82 @@ static void check_ranks(const struct config *config, const struct section *secti
 	}
 }
 
-static void check_system(const struct config *config, const struct section *section)
+static void check_next_hops(struct config *config, const struct section *section)
+{
+	const char *list = ((struct system_config *)section->target)->peer.next_hop,
+		   *why = sip_route_check(list);
+	bool listens_anywhere =
+		!address_is_set(&config->sip_listen) || address_is_wildcard(&config->sip_listen);
+	char text[SIP_URI_SIZE];
+	struct sip_uri hop;
+
+	if (why)
+		FAULT(section, "uri",
+		      "[mcptt] needs 'next-hop', since 'uri' cannot serve as one: %s", why);
+	while (!why && sip_route_next_listed(&list, text)) {
+		sip_uri_parse(&hop, text);
+		config->uses_tls |= hop.transport == SIP_TLS;
+		if (!address_is_set(&hop.hop) && listens_anywhere)
+			why = "a next hop that is a host name needs an address in [sip] listen";
+		else if (address_is_set(&hop.hop) && !listens_anywhere &&
+			 hop.hop.u.sa.sa_family != config->sip_listen.u.sa.sa_family)
+			why = "the next hop and [sip] listen must both be IPv4 or both IPv6";
+		if (why)
+			FAULT(section, "next-hop", "%s", why);
+	}
+}
+
+static void check_client(const struct config *config, const struct section *section)
 {
 	struct system_config *system = section->target;
-	struct sip_uri hop;
+	const char *why;
+	struct sip_uri identity;
+
+	if (!system->user) {
+		FAULT(section, "attach", "attach = client needs 'user': the gateway's MCPTT ID");
+		return;
+	}
+	if (!system->peer.identity)
+		system->peer.identity = system->user;
+	sip_uri_parse(&identity, system->peer.identity);
+	if (!system->peer.auth_user)
+		system->peer.auth_user = talloc_strdup(config, identity.user);
+	if (system->affiliation == AFFILIATE_PER_RADIO)
+		FAULT(section, "affiliation",
+		      "a client is one user, so it cannot affiliate single radios");
+	if (system->pre_established &&
+	    system->connect_timeout_ms >= config->priority_timers.answer_ms)
+		FAULT(section, "connect-timeout",
+		      "connect-timeout must be shorter than [priority] answer-timeout");
+	if (system->password_file &&
+	    !secret_read(section->problems->ctx, system->password_file, &why))
+		FAULT(section, "password-file", "password-file %s", why);
+}
+
+/* Of the settings that only one type of the section has. */
+static void check_belonging(const struct section *section, const char *given, const char *kind)
+{
+	const struct section_type *type = &section_types[section->kind];
+
+	for (unsigned int i = 0; i < type->count; i++) {
+		const struct setting *setting = &type->settings[i];
+
+		if (section->lines[i] && setting->only_for && strcmp(setting->only_for, given) != 0)
+			FAULT(section, setting->key, "'%s' is only for %s %s", setting->key, kind,
+			      setting->only_for);
+	}
+}
+
+static void check_system(struct config *config, const struct section *section)
+{
+	struct system_config *system = section->target;
 
 	if (!system->peer.next_hop)
 		system->peer.next_hop = system->peer.uri;
-	if (sip_uri_parse_hop(&hop, system->peer.next_hop)) {
-		FAULT(section, "uri",
-		      "[mcptt] needs 'next-hop', since 'uri' holds no numeric address");
-		return;
-	}
-	if (address_is_set(&config->sip_listen) && !address_is_wildcard(&config->sip_listen) &&
-	    hop.hop.u.sa.sa_family != config->sip_listen.u.sa.sa_family)
-		FAULT(section, "next-hop",
-		      "the next hop and [sip] listen must both be IPv4 or both IPv6");
-	system->accept_from.hosts[system->accept_from.count++] = hop.hop;
+	check_next_hops(config, section);
+	check_belonging(section, attachment_names[system->attach], "attach =");
+	if (system->attach == ATTACH_CLIENT)
+		check_client(config, section);
 	if (system->packet_time_ms % AUDIO_FRAME_MS)
 		FAULT(section, "packet-time", "packet-time must be a multiple of 20ms");
 }
@@ -120,18 +181,10 @@ static void check_state_peer(const struct config *config, const struct section *
 
 static void check_link(const struct section *section)
 {
-	const struct section_type *type = &section_types[SECTION_LINK];
 	struct link_config *link = &((struct link_section *)section->target)->link;
 	bool multicast = address_is_multicast(&link->remote);
 
-	for (unsigned int i = 0; i < type->count; i++) {
-		const struct setting *setting = &type->settings[i];
-
-		if (section->lines[i] && setting->only_for &&
-		    strcmp(setting->only_for, link_type_names[link->type]) != 0)
-			FAULT(section, setting->key, "'%s' is only for links of type %s",
-			      setting->key, setting->only_for);
-	}
+	check_belonging(section, link_type_names[link->type], "links of type");
 	check_codes(section, link);
 	if (link->local.u.sa.sa_family != link->remote.u.sa.sa_family)
 		FAULT(section, "remote", "'local' and 'remote' must both be IPv4 or both IPv6");
@@ -159,6 +212,10 @@ void settings_check_section(struct config *config, const struct section *section
 		if (!address_port(&config->sip_listen))
 			osmo_sockaddr_set_port(&config->sip_listen.u.sa, SIP_PORT);
 		break;
+	case SECTION_TLS:
+		if (config->tls.key_file && !config->tls.certificate_file)
+			FAULT(section, "key-file", "key-file needs certificate-file");
+		break;
 	case SECTION_PRIORITY:
 	case SECTION_FLOOR:
 		check_ranks(config, section);
@@ -179,6 +236,11 @@ void settings_check_section(struct config *config, const struct section *section
 
 void settings_check_whole(const struct config *config, const struct section *gateway)
 {
+	const char *why =
+		config->uses_tls ? sip_tls_check(gateway->problems->ctx, &config->tls) : NULL;
+
+	if (why)
+		problem(gateway->problems, gateway->path, 0, "[tls] %s", why);
 	/* A priority state server alone bridges nothing. */
 	if (config->state_peer_count && !config->system_count && !config->link_count &&
 	    !config->talkgroups_path)

@@ -9,6 +9,7 @@
 #include "iwf/config/table.h"
 #include "iwf/config/values.h"
 #include "lmr/link.h"
+#include "sip/client_affiliation.h"
 
 enum {
 	NUMBER,
@@ -18,7 +19,8 @@ enum {
 	SYSTEM,
 	CALL_TYPE,
 	SESSION,
-	TONES
+	TONES,
+	ANSWER
 };
 
 static const struct table_column columns[] = {
@@ -30,6 +32,7 @@ static const struct table_column columns[] = {
 	[CALL_TYPE] = { .names = { "Call Type" } },
 	[SESSION] = { .names = { "Session" } },
 	[TONES] = { .names = { "Tones" } },
+	[ANSWER] = { .names = { "Answer" } },
 };
 
 const char *const call_type_names[] = { "normal", "imminent-peril", "emergency", "broadcast",
@@ -37,6 +40,8 @@ const char *const call_type_names[] = { "normal", "imminent-peril", "emergency",
 static const char *const session_names[] = { MCPTT_PREARRANGED, MCPTT_CHAT, NULL };
 
 static const char *const tone_names[] = { "urgent", "all", NULL };
+
+static const char *const answer_names[] = { "auto", "manual", NULL };
 
 static bool parse_number(uint32_t *number, const char *text)
 {
@@ -107,6 +112,7 @@ static bool take_row(void *user, const struct table_row *row)
 	struct talkgroup_config talkgroup = { .line = row->line,
 					      .name = row->cells[NAME],
 					      .group = row->cells[GROUP] };
+	struct system_config *system;
 	struct link_section *link;
 	struct sip_uri group;
 	const char *why;
@@ -131,11 +137,20 @@ static bool take_row(void *user, const struct table_row *row)
 		ROW_FAULT(row, "MCPTT Group '%.100s' is not a SIP URI: %s", talkgroup.group, why);
 	talkgroup.link = link =
 		read_section(row, LINK, "link", (void *const *)config->links, config->link_count);
-	talkgroup.system = read_section(row, SYSTEM, "mcptt", (void *const *)config->systems,
-					config->system_count);
+	talkgroup.system = system = read_section(
+		row, SYSTEM, "mcptt", (void *const *)config->systems, config->system_count);
 	talkgroup.call_type = read_choice(config, row, CALL_TYPE, call_type_names);
 	talkgroup.chat = read_choice(config, row, SESSION, session_names);
 	talkgroup.announces_all = read_choice(config, row, TONES, tone_names);
+	talkgroup.manual_answer = *row->cells[ANSWER]
+					  ? read_choice(config, row, ANSWER, answer_names)
+					  : system && system->manual_answer;
+	if (system && ++system->talkgroup_count == CLIENT_MAX_GROUPS + 1 &&
+	    system->attach == ATTACH_CLIENT)
+		ROW_FAULT(
+			row,
+			"system '%s' is attached as a client, which can have at most %d talkgroups",
+			system->section.name, CLIENT_MAX_GROUPS);
 	if (talkgroup.chat && talkgroup.call_type == CALL_TYPE_BROADCAST)
 		ROW_FAULT(row, "a broadcast call needs a prearranged session, not a chat");
 	if (!numbered || why || !link)
@@ -199,10 +214,29 @@ static const struct talkgroup_config **build_index(struct config *config, compar
 	return index;
 }
 
+/* A chat group that stays joined holds a call for good. */
+static void check_room(const struct config *config, struct problems *problems)
+{
+	unsigned int joined = 0;
+
+	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
+		const struct talkgroup_config *talkgroup = &config->talkgroups[i];
+
+		joined += talkgroup->chat && talkgroup->system &&
+			  talkgroup->system->chat_join == CHAT_JOIN_ALWAYS;
+	}
+	if (joined && config->max_calls &&
+	    joined + (joined < config->talkgroup_count) > (unsigned int)config->max_calls)
+		problem(problems, config->talkgroups_path, 0,
+			"%u chat groups stay joined, which leaves no room within max-calls = %d; raise it and widen [media] ports, or set chat-join = on-demand",
+			joined, config->max_calls);
+}
+
 void talkgroups_read(struct config *config, struct problems *problems)
 {
 	table_read(config, config->talkgroups_path, columns, ARRAY_SIZE(columns), take_row, config,
 		   problems);
+	check_room(config, problems);
 	config->by_number = build_index(config, compare_numbers, problems);
 	config->by_group = build_index(config, compare_groups, problems);
 	for (unsigned int i = 0; i < config->talkgroup_count; i++) {

@@ -13,6 +13,7 @@
 #include "lmr/mdc/packet.h"
 #include "media/ports.h"
 #include "sip/location.h"
+#include "sip/route.h"
 #include "sip/uri.h"
 #include "state/clock.h"
 
@@ -238,6 +239,14 @@ PARSER(value_next_hop)
 
 	return take_uri(value, text, sip_uri_parse_hop(&uri, text),
 			"sip:192.0.2.1:5060;transport=tcp", context->ctx);
+}
+
+PARSER(value_route)
+{
+	return take_uri(
+		value, text, sip_route_check(text),
+		"sip:proxy.example.org:5060;transport=tcp, or several with commas between them",
+		context->ctx);
 }
 
 /* RFC 4412 3.1; RFC 8101 gives its two namespaces the levels 0 to 15. */

@@ -26,7 +26,7 @@ struct setting {
 	int64_t max;
 	bool may_be_never;
 	const char *const *choices; /* NULL-terminated; "" holds a place. The index is stored */
-	const char *only_for;	    /* the one link type that has the setting */
+	const char *only_for;	    /* the one link type or attachment that has the setting */
 };
 
 value_parser value_choice;	      /* int */
@@ -36,6 +36,7 @@ value_parser value_path;	      /* const char * */
 value_parser value_log_destination;   /* const char * */
 value_parser value_uri;		      /* const char * */
 value_parser value_next_hop;	      /* const char * */
+value_parser value_route;	      /* const char * */
 value_parser value_resource_priority; /* const char * */
 value_parser value_host;	      /* struct osmo_sockaddr, with no port */
 value_parser value_address;	      /* struct osmo_sockaddr; the port may be left out */

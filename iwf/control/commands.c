@@ -55,20 +55,44 @@ static void reply_status(const struct command_target *target, struct control_cli
 	control_reply(client, json_pack("{si so}", "exit", EXIT_DONE, "status", status));
 }
 
-static void ask_priority(const struct command_target *target, struct control_client *client,
-			 const json_t *request, enum priority_ask ask)
+/* Replies if there is none. */
+static const struct talkgroup_config *find_talkgroup(const struct command_target *target,
+						     struct control_client *client,
+						     const json_t *request)
 {
-	const char *name = text_of(request, "talkgroup"), *given = text_of(request, "radio"), *why;
+	const char *name = text_of(request, "talkgroup"), *why;
 	const struct talkgroup_config *talkgroup =
 		talkgroups_find_named(target->config, name, &why);
-	const char *user = text_of(request, "user");
-	char radio[RADIO_ID_SIZE] = "", text[256];
+	char text[256];
 
 	if (!talkgroup) {
 		snprintf(text, sizeof(text), "talkgroup '%.60s': %s", name, why);
 		reply(client, EXIT_USAGE, text);
-		return;
 	}
+	return talkgroup;
+}
+
+static void answer_call(const struct command_target *target, struct control_client *client,
+			const json_t *request)
+{
+	const struct talkgroup_config *talkgroup = find_talkgroup(target, client, request);
+
+	if (talkgroup && bridge_answer(target->bridge, talkgroup))
+		reply(client, EXIT_DONE, "the call is answered");
+	else if (talkgroup)
+		reply(client, EXIT_FAILED, "no call is ringing on this talkgroup");
+}
+
+static void ask_priority(const struct command_target *target, struct control_client *client,
+			 const json_t *request, enum priority_ask ask)
+{
+	const char *given = text_of(request, "radio"), *why;
+	const struct talkgroup_config *talkgroup = find_talkgroup(target, client, request);
+	const char *user = text_of(request, "user");
+	char radio[RADIO_ID_SIZE] = "", text[256];
+
+	if (!talkgroup)
+		return;
 	if (*given && (why = radio_id_parse(radio, given))) {
 		snprintf(text, sizeof(text), "radio '%.60s': %s", given, why);
 		reply(client, EXIT_USAGE, text);
@@ -99,6 +123,10 @@ void commands_handle(void *user, struct control_client *client, const json_t *re
 
 	if (!strcmp(command, "status")) {
 		reply_status(user, client);
+		return;
+	}
+	if (!strcmp(command, "answer")) {
+		answer_call(user, client, request);
 		return;
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(priority_commands); i++) {

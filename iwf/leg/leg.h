@@ -39,7 +39,9 @@ struct leg_invitation {
 	const char *resource_priority;
 	const char *reference;
 	enum urgency urgency;
+	enum urgency precedence; /* against other calls; it can be above the urgency */
 	bool broadcast;
+	bool rings; /* it waits for answer(), and `picked_up` follows that */
 };
 
 /* An emergency alert, or its cancel, in either direction. */
@@ -73,10 +75,15 @@ struct leg_events {
 	/* Whether there is room for a call of this urgency. */
 	bool (*admit)(void *user, enum urgency urgency);
 	void (*invited)(void *user, const struct leg_invitation *invitation);
+	void (*picked_up)(void *user);
+	/* The peer has given the call another Resource-Priority. */
+	void (*ranked)(void *user, enum urgency precedence);
 	void (*announced)(void *user, enum indicator_carrier carrier,
 			  const struct indicators *indicators, const char *cause);
 	void (*alert)(void *user, const struct leg_alert *alert);
 	void (*ended)(void *user, const char *reason);
+	/* The group has a call that we turned down by mistake. */
+	void (*missed)(void *user);
 	/* The MCPTT side is back after an outage. */
 	void (*recovered)(void *user);
 
@@ -103,7 +110,9 @@ struct leg_ops {
 	/* Gives up on the request. Returns false if the call, if there is one, must be ended for
 	 * it. */
 	bool (*abandon)(struct leg *leg);
-	/* Leaves the call. No `ended` follows. */
+	/* Accepts the call that rings. */
+	void (*answer)(struct leg *leg);
+	/* Leaves or declines the call. No `ended` follows. */
 	void (*end)(struct leg *leg);
 
 	/* Any number at a time. Freeing what it returns, before the answer, gives up on it. */

@@ -6,20 +6,20 @@
 
 #include "iwf/config/radios.h"
 #include "iwf/config/talkgroups.h"
-#include "iwf/leg/server_leg.h"
+#include "iwf/leg/sip_leg.h"
 #include "state/clock.h"
 
 struct mcptt_side {
 	const struct config *config;
 	struct sip_port *port;
 	struct port_pool ports;
-	struct server_system **systems;
-	struct server_leg **legs; /* as the configuration's talkgroups */
+	struct mcptt_system **systems;
+	struct sip_leg **legs; /* as the configuration's talkgroups */
 	bool stopping;
 };
 
-static struct server_leg *leg_of(const struct mcptt_side *side,
-				 const struct talkgroup_config *talkgroup)
+static struct sip_leg *leg_of(const struct mcptt_side *side,
+			      const struct talkgroup_config *talkgroup)
 {
 	return side->legs[talkgroup_index(side->config, talkgroup)];
 }
@@ -31,29 +31,28 @@ struct leg *mcptt_side_leg(struct mcptt_side *side, const struct talkgroup_confi
 
 static bool on_admit(void *user, const struct osmo_sockaddr *source)
 {
-	const struct config *config = ((struct mcptt_side *)user)->config;
+	const struct mcptt_side *side = user;
 
-	for (unsigned int i = 0; i < config->system_count; i++) {
-		if (address_list_has(&config->systems[i]->accept_from, source))
+	for (unsigned int i = 0; i < side->config->system_count; i++) {
+		if (mcptt_system_is_at(side->systems[i], source))
 			return true;
 	}
 	return false;
 }
 
 /* Of the MESSAGEs sent for the user that still expect a receipt, the latest. */
-static struct server_leg *find_by_receipt(struct mcptt_side *side,
-					  const struct sip_message *request)
+static struct sip_leg *find_by_receipt(struct mcptt_side *side, const struct sip_message *request)
 {
-	struct server_leg *latest = NULL;
+	struct sip_leg *latest = NULL;
 
 	for (unsigned int i = 0; i < side->config->talkgroup_count; i++) {
-		struct server_leg *leg = side->legs[i];
+		struct sip_leg *leg = side->legs[i];
 		char user[SIP_URI_SIZE];
 
 		if (leg->receipt_due_ms <= clock_now_ms() ||
-		    !address_list_has(&leg->system->settings->accept_from, &request->source))
+		    !mcptt_system_sent(leg->system, request))
 			continue;
-		radio_to_user(side->config, leg->receipt_radio, user);
+		radio_to_system_user(side->config, leg->system->settings, leg->receipt_radio, user);
 		if (sip_uri_equal(user, request->content.info->request_uri) &&
 		    (!latest || leg->receipt_due_ms > latest->receipt_due_ms))
 			latest = leg;
@@ -64,13 +63,13 @@ static struct server_leg *find_by_receipt(struct mcptt_side *side,
 }
 
 /* The group is in the body, never in From or To. One system cannot speak for another's groups. */
-static struct server_leg *find_leg(struct mcptt_side *side, const struct sip_message *request)
+static struct sip_leg *find_leg(struct mcptt_side *side, const struct sip_message *request)
 {
 	const struct mcptt_info *info = request->content.info;
 	const struct talkgroup_config *talkgroup = talkgroups_find_group(
 		side->config, *info->calling_group ? info->calling_group : info->request_uri);
 
-	if (talkgroup && address_list_has(&talkgroup->system->accept_from, &request->source))
+	if (talkgroup && mcptt_system_sent(leg_of(side, talkgroup)->system, request))
 		return leg_of(side, talkgroup);
 	if (*info->calling_group)
 		return NULL;
@@ -78,11 +77,19 @@ static struct server_leg *find_leg(struct mcptt_side *side, const struct sip_mes
 		return find_by_receipt(side, request);
 	/* An alert's receipt names only its user, so any leg of the system can take it. */
 	for (unsigned int i = 0; info->alert_received && i < side->config->talkgroup_count; i++) {
-		if (address_list_has(&side->legs[i]->system->settings->accept_from,
-				     &request->source))
+		if (mcptt_system_sent(side->legs[i]->system, request))
 			return side->legs[i];
 	}
 	return NULL;
+}
+
+static bool lacks_tls(const struct mcptt_side *side, const struct sip_message *request)
+{
+	for (unsigned int i = 0; i < side->config->system_count; i++) {
+		if (mcptt_system_sent(side->systems[i], request))
+			return false;
+	}
+	return true;
 }
 
 static bool is_group_call(const struct mcptt_info *info)
@@ -97,12 +104,15 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 	struct mcptt_side *side = user;
 	const struct mcptt_info *info = request->content.info;
 	bool invite = !strcmp(request->method, "INVITE");
-	struct server_leg *leg = info ? find_leg(side, request) : NULL;
+	struct sip_leg *leg = info ? find_leg(side, request) : NULL;
 
 	if (reply->status != 405) {
 		/* It is malformed, and the reply says how. */
 	} else if (side->stopping) {
 		*reply = (struct sip_reply){ .status = 503, .why = "the gateway is stopping" };
+	} else if (lacks_tls(side, request)) {
+		*reply = (struct sip_reply){ .status = 403,
+					     .why = "this system's requests must come over TLS" };
 	} else if (!info) {
 		*reply = (struct sip_reply){ .status = invite ? 400 : 415,
 					     .why = "there is no mcptt-info body" };
@@ -122,54 +132,28 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 					       info->calling_group),
 		};
 	} else {
-		server_leg_take_invite(leg, inbound, request, reply);
+		sip_leg_take_invite(leg, inbound, request, reply);
 	}
 
 	/* What it says of the group is so, whatever became of the request. */
 	if (leg && !side->stopping) {
 		sip_peer_heard(leg->system->peer);
-		server_leg_announce(leg, invite ? CARRIER_INVITE : CARRIER_MESSAGE, request);
+		sip_leg_announce(leg, invite ? CARRIER_INVITE : CARRIER_MESSAGE, request);
 	}
 }
 
-static void on_health(void *user, bool up, const char *reason)
+static struct mcptt_system *add_system(struct mcptt_side *side,
+				       const struct system_config *settings)
 {
-	struct server_system *system = user;
-	const struct mcptt_side *side = talloc_find_parent_bytype(system, struct mcptt_side);
-	bool recovered = up && !strcmp(system->state, "down");
-
-	system->state = up ? "up" : "down";
-	log_event(up ? LEVEL_INFO : LEVEL_ERROR, up ? "system.up" : "system.down",
-		  LOG_TEXT("system", system->settings->section.name), LOG_TEXT("reason", reason));
-	if (!recovered || side->stopping)
-		return;
-	affiliation_set_renew(system->members.affiliations);
-	for (unsigned int i = 0; i < side->config->talkgroup_count; i++) {
-		struct server_leg *leg = side->legs[i];
-
-		if (leg->system != system)
-			continue;
-		if (leg->call && leg->call->up)
-			sip_session_probe(leg->call->session);
-		leg->leg.events->recovered(leg->leg.user);
-	}
-}
-
-static struct server_system *add_system(struct mcptt_side *side,
-					const struct system_config *settings)
-{
-	struct server_system *system = talloc(side, struct server_system);
+	struct mcptt_system *system = talloc(side, struct mcptt_system);
 
 	OSMO_ASSERT(system);
-	*system = (struct server_system){ .config = side->config,
-					  .settings = settings,
-					  .ports = &side->ports,
-					  .dropped = sip_port_dropped(side->port),
-					  .state = "unknown" };
-	system->peer = sip_peer_new(sip_port_stack(side->port), &settings->peer, on_health, system);
-	system->members = (struct member_pool){ .ctx = system,
-						.config = side->config,
-						.affiliations = affiliation_set_new(system->peer) };
+	*system = (struct mcptt_system){ .config = side->config,
+					 .settings = settings,
+					 .legs = side->legs,
+					 .ports = &side->ports,
+					 .dropped = sip_port_dropped(side->port) };
+	mcptt_system_start(system, sip_port_stack(side->port));
 	return system;
 }
 
@@ -203,15 +187,15 @@ struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct sip_port *
 	OSMO_ASSERT(side);
 	*side = (struct mcptt_side){ .config = config, .port = port, .ports = ports };
 	sip_port_serve(port, side, &(struct sip_service){ methods, on_admit, on_request, side });
-	side->systems = talloc_array(side, struct server_system *, config->system_count);
-	side->legs = talloc_array(side, struct server_leg *, config->talkgroup_count);
+	side->systems = talloc_array(side, struct mcptt_system *, config->system_count);
+	side->legs = talloc_array(side, struct sip_leg *, config->talkgroup_count);
 	OSMO_ASSERT(side->systems && side->legs);
 	for (unsigned int i = 0; i < config->system_count; i++)
 		side->systems[i] = add_system(side, config->systems[i]);
 	for (unsigned int i = 0; i < config->talkgroup_count; i++)
 		side->legs[i] =
-			server_leg_new(side->systems[config->talkgroups[i].system->section.index],
-				       &config->talkgroups[i]);
+			sip_leg_new(side->systems[config->talkgroups[i].system->section.index],
+				    &config->talkgroups[i]);
 	for (unsigned int i = 0; i < config->radio_count; i++)
 		radio_visit_talkgroups(config, &config->radios[i], pin_radio, side);
 	return side;
@@ -220,22 +204,16 @@ struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct sip_port *
 void mcptt_side_stop(struct mcptt_side *side)
 {
 	side->stopping = true;
-	for (unsigned int i = 0; i < side->config->talkgroup_count; i++)
-		members_withdraw(&side->legs[i]->members);
+	for (unsigned int i = 0; i < side->config->system_count; i++)
+		mcptt_system_stop(side->systems[i]);
 }
 
 void mcptt_side_status(const struct mcptt_side *side, json_t *status)
 {
 	json_t *systems = json_array();
 
-	for (unsigned int i = 0; i < side->config->system_count; i++) {
-		const struct server_system *system = side->systems[i];
-
-		json_array_append_new(systems, json_pack("{ssssss}", "system",
-							 system->settings->section.name, "state",
-							 system->state, "next_hop",
-							 system->settings->peer.next_hop));
-	}
+	for (unsigned int i = 0; i < side->config->system_count; i++)
+		json_array_append_new(systems, mcptt_system_status(side->systems[i]));
 	json_object_set_new(status, "systems", systems);
 }
 

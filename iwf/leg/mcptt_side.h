@@ -18,7 +18,7 @@ struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct sip_port *
 
 struct leg *mcptt_side_leg(struct mcptt_side *side, const struct talkgroup_config *talkgroup);
 
-/* De-affiliates, and refuses new calls. */
+/* De-affiliates, signs off, and refuses new calls. */
 void mcptt_side_stop(struct mcptt_side *side);
 
 /* Adds `systems`, and gives a talkgroup's `affiliation`. */

@@ -7,7 +7,6 @@
 #include <talloc.h>
 
 #include "iwf/config/radios.h"
-#include "iwf/leg/negotiation.h"
 #include "media/amrwb_sender.h"
 #include "media/floor_msg.h"
 #include "state/clock.h"
@@ -28,8 +27,7 @@ struct early_datagram {
 struct media_plane {
 	struct media_plane_setup setup;
 	struct leg *leg;
-	struct call_sockets sockets;
-	struct negotiation negotiation;
+	const struct negotiation *negotiation; /* the bearer's */
 	struct floor_participant *floor;
 	struct floor_claim implicit;
 	uint32_t floor_ssrc;
@@ -43,11 +41,19 @@ struct media_plane {
 	bool hearing;
 	char talker[FLOOR_TEXT_SIZE];
 	struct osmo_timer_list linger;
+	struct osmo_timer_list give_back;
 };
 
 static bool has_floor_control(const struct media_plane *plane)
 {
-	return address_is_set(&plane->negotiation.theirs.floor_address);
+	return address_is_set(&plane->negotiation->theirs.floor_address);
+}
+
+static bool takes_speech(const struct media_plane *plane)
+{
+	const struct mcptt_sdp *theirs = &plane->negotiation->theirs;
+
+	return theirs->receives && !address_is_wildcard(&theirs->speech);
 }
 
 static void drop(struct media_plane *plane, const struct osmo_sockaddr *from, const char *why)
@@ -75,10 +81,15 @@ static void stop_hearing_soon(struct media_plane *plane)
 		clock_timer_start(&plane->linger, LINGER_MS);
 }
 
+static void give_back_floor(void *data)
+{
+	media_plane_floor_release(data);
+}
+
 static void on_floor_send(void *user, struct floor_msg *msg)
 {
 	struct media_plane *plane = user;
-	const struct negotiation *negotiation = &plane->negotiation;
+	const struct negotiation *negotiation = plane->negotiation;
 	uint8_t packet[FLOOR_MSG_MAX_SIZE];
 
 	msg->ssrc = negotiation->floor.has_floor_ssrc ? negotiation->floor.floor_ssrc
@@ -86,7 +97,7 @@ static void on_floor_send(void *user, struct floor_msg *msg)
 	leg_log(plane->leg, LEVEL_DEBUG, "floor.sent",
 		LOG_TEXT("message", floor_msg_name(msg->type)));
 	if (has_floor_control(plane))
-		udp_send(plane->sockets.floor, packet, floor_msg_encode(packet, msg),
+		udp_send(plane->setup.bearer->sockets.floor, packet, floor_msg_encode(packet, msg),
 			 &negotiation->theirs.floor_address);
 }
 
@@ -94,6 +105,12 @@ static void on_floor_granted(void *user, const struct floor_msg *msg)
 {
 	struct media_plane *plane = user;
 
+	if (!takes_speech(plane)) {
+		clock_timer_start(&plane->give_back, 0);
+		plane->leg->events->floor_lost(plane->leg->user, FLOOR_LOSS_DENIED,
+					       "the peer's SDP says that it takes no speech");
+		return;
+	}
 	if (msg && (msg->fields & FLOOR_HAS(AUDIO_SSRC)))
 		amrwb_sender_set_ssrc(plane->sender, msg->audio_ssrc);
 	if (plane->hearing && !(msg && (msg->indicator & FLOOR_BIT_DUAL)))
@@ -183,7 +200,7 @@ static void on_floor_datagram(void *user, const uint8_t *data, size_t length,
 		keep_for_later(plane, on_floor_datagram, data, length, from);
 		return;
 	}
-	if (!address_same_host(from, &plane->negotiation.theirs.floor_address)) {
+	if (!address_same_host(from, &plane->negotiation->theirs.floor_address)) {
 		drop(plane, from, "not from the call's floor control server");
 		return;
 	}
@@ -212,7 +229,7 @@ static void on_speech_datagram(void *user, const uint8_t *data, size_t length,
 			       const struct osmo_sockaddr *from)
 {
 	struct media_plane *plane = user;
-	const struct negotiation *negotiation = &plane->negotiation;
+	const struct negotiation *negotiation = plane->negotiation;
 	struct rtp_packet packet;
 	int rc = rtp_decode(&packet, data, length);
 
@@ -249,51 +266,27 @@ static void on_audio(void *user, const struct audio_frame *frame, enum amrwb_con
 static void on_speech_packet(void *user, const uint8_t *packet, size_t length)
 {
 	struct media_plane *plane = user;
-	const struct mcptt_sdp *theirs = &plane->negotiation.theirs;
+	const struct mcptt_sdp *theirs = &plane->negotiation->theirs;
 
-	if (theirs->receives && !address_is_wildcard(&theirs->speech))
-		udp_send(plane->sockets.speech, packet, length, &theirs->speech);
+	if (takes_speech(plane))
+		udp_send(plane->setup.bearer->sockets.speech, packet, length, &theirs->speech);
 }
 
-static bool apply_agreement(struct media_plane *plane, bool agreed)
+static void on_agreed(void *user)
 {
-	const struct negotiation *negotiation = &plane->negotiation;
+	struct media_plane *plane = user;
+	const struct negotiation *negotiation = plane->negotiation;
 
-	if (!agreed)
-		return false;
 	amrwb_sender_configure(plane->sender, &negotiation->format, negotiation->frames_per_packet);
 	amrwb_receiver_configure(plane->receiver, negotiation->format.octet_aligned);
 	if (negotiation->floor.has_ssrc)
 		amrwb_sender_set_ssrc(plane->sender, negotiation->floor.ssrc);
-	return true;
-}
-
-bool media_plane_describe(struct media_plane *plane, const struct mcptt_sdp *offer,
-			  struct mcptt_sdp *ours)
-{
-	struct mcptt_sdp_floor before = plane->negotiation.floor;
-
-	if (!offer) {
-		negotiation_offer(&plane->negotiation, ours);
-		return true;
-	}
-	if (!apply_agreement(plane, negotiation_answer(&plane->negotiation, offer, ours)))
-		return false;
-	/* An UPDATE before the 200 does not take back what the answer in the 183 granted. */
-	plane->negotiation.floor.implicit_request = before.implicit_request;
-	plane->negotiation.floor.granted = before.granted;
-	return true;
-}
-
-bool media_plane_described(struct media_plane *plane, const struct mcptt_sdp *answer)
-{
-	return apply_agreement(plane, negotiation_take_answer(&plane->negotiation, answer));
 }
 
 static struct floor_claim claim_for(const struct media_plane *plane,
 				    const struct leg_talker *talker)
 {
-	const struct mcptt_sdp_floor *agreed = &plane->negotiation.floor;
+	const struct mcptt_sdp_floor *agreed = &plane->negotiation->floor;
 	struct floor_claim claim = {
 		.has_priority = agreed->priority || talker->urgency != URGENCY_NORMAL,
 		.priority = plane->setup.config->floor_priority[talker->urgency],
@@ -305,19 +298,21 @@ static struct floor_claim claim_for(const struct media_plane *plane,
 		claim.priority = OSMO_MIN(claim.priority, agreed->priority);
 	if (plane->setup.broadcast)
 		claim.indicator = (claim.indicator & ~FLOOR_BIT_NORMAL) | FLOOR_BIT_BROADCAST;
-	radio_to_user(plane->setup.config, talker->radio, claim.user_id);
+	/* A client is one user, whom its Floor Request does not name (TS 24.380 8.2.4). */
+	if (plane->setup.talkgroup->system->attach == ATTACH_SERVER)
+		radio_to_user(plane->setup.config, talker->radio, claim.user_id);
 	return claim;
 }
 
 void media_plane_start(struct media_plane *plane)
 {
-	const struct mcptt_sdp_floor *agreed = &plane->negotiation.floor;
+	const struct mcptt_sdp_floor *agreed = &plane->negotiation->floor;
 	struct floor_start start = { agreed->implicit_request ? &plane->implicit : NULL,
 				     agreed->granted, agreed->queueing };
 	struct early_datagram *early, *next;
 
 	/* An INVITE with no offer has its answer in the ACK. */
-	if (plane->started || !plane->negotiation.agreed)
+	if (plane->started || !plane->negotiation->agreed)
 		return;
 	plane->started = true;
 	if (agreed->priority)
@@ -361,36 +356,29 @@ void media_plane_audio(struct media_plane *plane, const struct audio_frame *fram
 
 static int plane_destroy(struct media_plane *plane)
 {
+	plane->setup.bearer->call = (struct bearer_call){ 0 };
+	osmo_timer_del(&plane->give_back);
 	osmo_timer_del(&plane->linger);
 	amrwb_receiver_finish(plane->receiver);
 	return 0;
 }
 
-int media_plane_open(struct media_plane **out, void *ctx, const struct media_plane_setup *setup)
+struct media_plane *media_plane_new(void *ctx, const struct media_plane_setup *setup)
 {
 	struct media_plane *plane = talloc_zero(ctx, struct media_plane);
 	const struct system_config *system = setup->talkgroup->system;
-	int rc;
+	struct bearer *bearer = setup->bearer;
 
 	OSMO_ASSERT(plane);
-	rc = port_pool_open(setup->ports, &plane->sockets, plane, on_speech_datagram,
-			    on_floor_datagram, plane);
-	if (rc) {
-		talloc_free(plane);
-		return rc;
-	}
 	plane->setup = *setup;
 	plane->setup.implicit = NULL;
 	plane->leg = setup->leg;
+	plane->negotiation = &bearer->negotiation;
 	if (setup->implicit)
 		plane->implicit = claim_for(plane, setup->implicit);
-	plane->negotiation = (struct negotiation){
-		.system = system,
-		.speech_address = plane->sockets.speech_address,
-		.floor_address = plane->sockets.floor_address,
-		.highest_priority = setup->config->floor_priority[URGENCY_EMERGENCY],
-		.implicit_priority = plane->implicit.priority,
-	};
+	bearer->negotiation.implicit_priority = plane->implicit.priority;
+	bearer->call =
+		(struct bearer_call){ on_speech_datagram, on_floor_datagram, on_agreed, plane };
 	plane->floor =
 		floor_participant_new(plane, &setup->config->floor_timers, &floor_events, plane);
 	plane->sender = amrwb_sender_new(plane, system->amrwb_mode, on_speech_packet, plane);
@@ -398,8 +386,10 @@ int media_plane_open(struct media_plane **out, void *ctx, const struct media_pla
 	plane->receiver = amrwb_receiver_new(plane, setup->talkgroup->link->link.jitter_buffer_ms,
 					     on_audio, plane);
 	INIT_LLIST_HEAD(&plane->early);
+	osmo_timer_setup(&plane->give_back, give_back_floor, plane);
 	osmo_timer_setup(&plane->linger, stop_hearing, plane);
 	talloc_set_destructor(plane, plane_destroy);
-	*out = plane;
-	return 0;
+	if (bearer->negotiation.agreed)
+		on_agreed(plane);
+	return plane;
 }

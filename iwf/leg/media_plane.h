@@ -4,13 +4,13 @@
  */
 #pragma once
 
-#include "iwf/config/config.h"
+#include "iwf/leg/bearer.h"
 #include "iwf/leg/leg.h"
 
 struct media_plane_setup {
 	const struct config *config;
 	const struct talkgroup_config *talkgroup;
-	struct port_pool *ports;
+	struct bearer *bearer; /* it must outlive the plane */
 	struct log_limit *dropped;
 	struct leg *leg;
 	/* The floor control server does not answer: the call may be gone. */
@@ -21,12 +21,7 @@ struct media_plane_setup {
 
 struct media_plane;
 
-int media_plane_open(struct media_plane **out, void *ctx, const struct media_plane_setup *setup);
-
-/* As the events of the same names in sip/session.h. */
-bool media_plane_describe(struct media_plane *plane, const struct mcptt_sdp *offer,
-			  struct mcptt_sdp *ours);
-bool media_plane_described(struct media_plane *plane, const struct mcptt_sdp *answer);
+struct media_plane *media_plane_new(void *ctx, const struct media_plane_setup *setup);
 
 /* The call is up. What arrived before it was is taken now. */
 void media_plane_start(struct media_plane *plane);

@@ -44,7 +44,7 @@ static void log_member(const struct members *members, const char *radio, enum lo
 	const struct talkgroup_config *talkgroup = members->talkgroup;
 	char user[SIP_URI_SIZE];
 
-	radio_to_user(members->pool->config, radio, user);
+	radio_to_system_user(members->pool->config, talkgroup->system, radio, user);
 	log_event(level, "affiliation.changed", LOG_NUMBER("talkgroup", talkgroup->number),
 		  LOG_TEXT("system", talkgroup->system->section.name),
 		  LOG_TEXT("group", talkgroup->group), LOG_TEXT("user", user),
@@ -67,7 +67,8 @@ static void on_changed(void *user, enum affiliation_state state, const char *rea
 
 static void withdraw(struct member *member)
 {
-	affiliation_withdraw(member->affiliation);
+	if (member->affiliation)
+		affiliation_withdraw(member->affiliation);
 	llist_del(&member->in_list);
 	member->members->pool->radio_count -= *member->radio != '\0';
 	talloc_free(member);
@@ -108,13 +109,25 @@ static struct member *find_or_add(struct members *members, const char *radio)
 	member->members = members;
 	OSMO_STRLCPY_ARRAY(member->radio, radio);
 	radio_to_user(pool->config, radio, user);
-	member->affiliation = affiliation_add(pool->affiliations, members->talkgroup->group, user,
-					      on_changed, member);
+	if (pool->of_client)
+		client_affiliation_add(pool->of_client, members->talkgroup->group, on_changed,
+				       member);
+	else
+		member->affiliation = affiliation_add(pool->affiliations, members->talkgroup->group,
+						      user, on_changed, member);
 	osmo_timer_setup(&member->idle, on_idle, member);
 	talloc_set_destructor(member, member_destroy);
 	llist_add(&member->in_list, &members->list);
 	pool->radio_count += *radio != '\0';
 	return member;
+}
+
+void member_pool_renew(struct member_pool *pool)
+{
+	if (pool->of_client)
+		client_affiliation_renew(pool->of_client);
+	else
+		affiliation_set_renew(pool->affiliations);
 }
 
 void members_init(struct members *members, struct member_pool *pool,
@@ -156,8 +169,10 @@ bool members_renew(struct members *members, const char *radio)
 {
 	struct member *member = find(members, radio);
 
-	if (member)
+	if (member && member->affiliation)
 		affiliation_renew(member->affiliation);
+	else if (member)
+		member_pool_renew(members->pool);
 	return member;
 }
 
@@ -165,7 +180,8 @@ void members_client_id(const struct members *members, const char *radio, char id
 {
 	char user[SIP_URI_SIZE];
 
-	radio_to_user(members->pool->config, stand_in(members, radio), user);
+	radio_to_system_user(members->pool->config, members->talkgroup->system,
+			     stand_in(members, radio), user);
 	affiliation_client_id(id, user);
 }
 

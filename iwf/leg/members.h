@@ -4,7 +4,7 @@
 #include <osmocom/core/linuxlist.h>
 
 #include "iwf/config/config.h"
-#include "sip/affiliation.h"
+#include "sip/client_affiliation.h"
 
 #define MEMBERS_MAX_RADIOS 20000 /* for one system */
 
@@ -12,10 +12,14 @@
 struct member_pool {
 	void *ctx;
 	const struct config *config;
-	struct affiliation_set *affiliations;
+	struct affiliation_set *affiliations; /* one of these two, by the attachment */
+	struct client_affiliation *of_client;
 	unsigned int radio_count;
 	struct log_limit overflow;
 };
+
+/* The system may have forgotten everything. */
+void member_pool_renew(struct member_pool *pool);
 
 /* A try to affiliate this radio, or for "" the gateway, has come to an end. */
 typedef void members_settled_fn(void *user, const char *radio);

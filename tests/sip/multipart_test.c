@@ -67,7 +67,8 @@ TEST(broken_bodies_are_refused)
 TEST(what_is_joined_splits_again)
 {
 	struct body_parts two = { 2,
-				  { { "application/sdp", "v=0\r\n", 5 }, { "a/b", "<a/>", 4 } } };
+				  { { "application/sdp", "v=0\r\n", 5, NULL },
+				    { "a/b", "<a/>", 4, "recipient-list" } } };
 	void *ctx = talloc_new(NULL);
 
 	for (; two.count; two.count--) {

@@ -19,12 +19,12 @@ TEST(only_affiliated_clients_are_listed)
 {
 	struct presence *presence = presence_decode(NULL, notify, strlen(notify));
 
-	assert_string_equal(presence->group, "sip:fire@mc");
+	assert_string_equal(presence->entity, "sip:fire@mc");
 	assert_string_equal(presence->publication_id, "iwf-7d41c09e");
 	assert_int_equal(presence->count, 2);
-	assert_string_equal(presence->clients[0].client_id, "a");
-	assert_string_equal(presence->clients[1].client_id, "c");
-	assert_string_equal(presence->clients[1].user, "sip:1@lmr");
+	assert_string_equal(presence->entries[0].affiliate, "a");
+	assert_string_equal(presence->entries[1].affiliate, "c");
+	assert_string_equal(presence->entries[1].tuple, "sip:1@lmr");
 	assert_null(presence_decode(presence, notify, strlen(notify) - 1));
 	assert_null(presence_decode(presence, "<other/>", 8));
 	talloc_free(presence);
@@ -32,16 +32,20 @@ TEST(only_affiliated_clients_are_listed)
 
 TEST(what_we_send_is_escaped_and_reads_back)
 {
-	static const struct presence_client clients[] = { { "sip:gone@lmr", NULL },
-							  { "sip:a&b@lmr", "\"<" } };
-	char *text = presence_encode(NULL, &(struct presence){ "sip:fire@mc", "", clients, 2 });
+	static const struct presence_entry clients[] = {
+		{ .tuple = "sip:gone@lmr" }, { .tuple = "sip:a&b@lmr", .affiliate = "\"<" }
+	};
+	char *text = presence_encode(NULL, &(struct presence){ .entity = "sip:fire@mc",
+							       .publication_id = "",
+							       .entries = clients,
+							       .count = 2 });
 	struct presence *presence = presence_decode(text, text, strlen(text));
 
 	assert_contains(text, "sip:gone@lmr");
 	assert_lacks(text, "p-id");
 	assert_int_equal(presence->count, 1);
-	assert_string_equal(presence->clients[0].user, "sip:a&b@lmr");
-	assert_string_equal(presence->clients[0].client_id, "\"<");
+	assert_string_equal(presence->entries[0].tuple, "sip:a&b@lmr");
+	assert_string_equal(presence->entries[0].affiliate, "\"<");
 	assert_contains(presence_filter_encode(text, "sip:a&b@lmr"), "sip:a&amp;b@lmr");
 	talloc_free(text);
 }

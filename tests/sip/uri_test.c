@@ -22,10 +22,10 @@ TEST(a_hop_is_numeric_and_on_udp_or_tcp)
 {
 	assert_null(sip_uri_parse_hop(&uri, "sip:192.0.2.1"));
 	assert_string_equal(address_format(&uri.hop).text, "192.0.2.1:5060");
-	assert_false(uri.tcp);
+	assert_int_equal(uri.transport, SIP_UDP);
 	assert_null(sip_uri_parse_hop(&uri, "sip:c@[2001:db8::1]:5070;transport=TCP"));
 	assert_string_equal(address_format(&uri.hop).text, "[2001:db8::1]:5070");
-	assert_true(uri.tcp);
+	assert_int_equal(uri.transport, SIP_TCP);
 	assert_non_null(sip_uri_parse_hop(&uri, "sip:mc.example"));
 	assert_non_null(sip_uri_parse_hop(&uri, "sips:192.0.2.1"));
 	assert_non_null(sip_uri_parse_hop(&uri, "sip:192.0.2.1;transport=sctp"));

@@ -50,14 +50,16 @@ void rig_ask(struct priority_rig *rig, const char *radio, enum priority_ask ask)
 
 void rig_answer(struct priority_rig *rig, int status, struct indicators said)
 {
-	priority_group_answer(rig->group,
-			      &(struct priority_answer){ status, false, said, "answered" });
+	priority_group_answer(rig->group, &(struct priority_answer){ .status = status,
+								     .indicators = said,
+								     .cause = "answered" });
 }
 
 void rig_answer_149(struct priority_rig *rig)
 {
-	priority_group_answer(rig->group,
-			      &(struct priority_answer){ 200, true, NOTHING, "answered" });
+	priority_group_answer(rig->group, &(struct priority_answer){ .status = 200,
+								     .info_pending = true,
+								     .cause = "answered" });
 }
 
 void rig_announce(struct priority_rig *rig, enum indicator_carrier carrier, struct indicators said)

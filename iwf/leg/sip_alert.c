@@ -2,9 +2,10 @@
 #include <osmocom/core/utils.h>
 #include <talloc.h>
 
-#include "iwf/leg/server_leg.h"
+#include "iwf/leg/sip_leg.h"
 
 struct pending {
+	struct sip_leg *leg;
 	struct sip_query *query;
 	leg_answer_fn *answered;
 	void *user;
@@ -19,39 +20,41 @@ static int pending_destroy(struct pending *pending)
 static void on_response(void *user, const struct sip_message *response)
 {
 	struct pending done = *(struct pending *)user;
-	struct leg_answer answer = server_answer(response);
+	struct leg_answer answer = sip_leg_answer(done.leg, response);
 
 	((struct pending *)user)->query = NULL;
 	talloc_free(user);
 	done.answered(done.user, &answer);
 }
 
-/* 12.1.2.1 to a group's controlling function; 6.3.3.1.11 to a single user. */
-static void fill_info(struct mcptt_info *info, const struct server_leg *leg,
+/* 12.1.1.1 as a client; 12.1.2.1 to a group's controlling function; 6.3.3.1.11 to a single user. */
+static void fill_info(struct mcptt_info *info, const struct sip_leg *leg,
 		      const struct leg_alert *alert)
 {
 	/* 12.1.1.2: another user's alert is cancelled in our own name. */
 	bool for_another = !alert->stands && !alert->radio;
+	bool as_server = leg->system->settings->attach == ATTACH_SERVER;
 
 	*info = (struct mcptt_info){ .indicators.alert =
 					     alert->stands ? INDICATOR_TRUE : INDICATOR_FALSE };
 	OSMO_STRLCPY_ARRAY(info->request_uri,
 			   alert->to_user ? alert->to_user : leg->talkgroup->group);
-	OSMO_STRLCPY_ARRAY(info->calling_user,
-			   for_another ? leg->system->config->identity : alert->user);
+	if (as_server)
+		OSMO_STRLCPY_ARRAY(info->calling_user,
+				   for_another ? leg->system->config->identity : alert->user);
 	if (alert->to_user)
 		OSMO_STRLCPY_ARRAY(info->calling_group, alert->group);
 	if (for_another)
 		OSMO_STRLCPY_ARRAY(info->originated_by, alert->user);
-	if (alert->stands)
+	if (alert->stands && as_server)
 		OSMO_STRLCPY_ARRAY(info->organisation, alert->organisation);
 	members_client_id(&leg->members, alert->radio ? alert->radio : "", info->client_id);
 }
 
-void *server_alert_send(struct leg *base, const struct leg_alert *alert, leg_answer_fn *answered,
-			void *user)
+void *sip_alert_send(struct leg *base, const struct leg_alert *alert, leg_answer_fn *answered,
+		     void *user)
 {
-	struct server_leg *leg = container_of(base, struct server_leg, leg);
+	struct sip_leg *leg = container_of(base, struct sip_leg, leg);
 	struct pending *pending = talloc(leg, struct pending);
 	struct mcptt_info info;
 	struct sip_content content = { .info = &info,
@@ -60,14 +63,15 @@ void *server_alert_send(struct leg *base, const struct leg_alert *alert, leg_ans
 	OSMO_ASSERT(pending);
 	fill_info(&info, leg, alert);
 	*pending = (struct pending){
-		sip_peer_message(leg->system->peer, &content, on_response, pending), answered, user
+		leg, sip_peer_message(leg->system->peer, &content, on_response, pending), answered,
+		user
 	};
 	talloc_set_destructor(pending, pending_destroy);
 	return pending;
 }
 
 /* 12.1.1.3. A receipt holds alert-ind too, so it is looked for first. */
-void server_alert_take(struct server_leg *leg, const struct sip_message *request, const char *cause)
+void sip_alert_take(struct sip_leg *leg, const struct sip_message *request, const char *cause)
 {
 	const struct mcptt_info *info = request->content.info;
 	const struct indicators *said = &info->indicators;

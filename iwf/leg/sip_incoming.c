@@ -5,11 +5,13 @@
 
 #include "iwf/config/radios.h"
 #include "iwf/leg/media_plane.h"
-#include "iwf/leg/negotiation.h"
-#include "iwf/leg/server_leg.h"
+#include "iwf/leg/precedence.h"
+#include "iwf/leg/sip_leg.h"
 
-void server_leg_announce(struct server_leg *leg, enum indicator_carrier carrier,
-			 const struct sip_message *request)
+#define DOUBT_MS 4000
+
+void sip_leg_announce(struct sip_leg *leg, enum indicator_carrier carrier,
+		      const struct sip_message *request)
 {
 	const struct mcptt_info *info = request->content.info;
 	char cause[SIP_URI_SIZE + 32];
@@ -21,7 +23,7 @@ void server_leg_announce(struct server_leg *leg, enum indicator_carrier carrier,
 		 request->method,
 		 *info->calling_user ? info->calling_user : leg->system->settings->section.name);
 	if (carrier != CARRIER_INFO)
-		server_alert_take(leg, request, cause);
+		sip_alert_take(leg, request, cause);
 	/* An alert's receipt need not be about this leg's group at all. */
 	if (!info->alert_received || info->indicators.emergency_received || *info->calling_group)
 		leg->leg.events->announced(leg->leg.user, carrier, &info->indicators, cause);
@@ -31,14 +33,14 @@ void server_leg_announce(struct server_leg *leg, enum indicator_carrier carrier,
  * The controlling function invites each affiliated member, so it may invite us to the call that we
  * started, or once for each radio. Any other INVITE is newer than what we hold, and replaces it.
  */
-static bool is_same_call(const struct server_leg *leg, const struct sip_message *request)
+static bool is_same_call(const struct sip_leg *leg, const struct sip_message *request)
 {
 	const struct mcptt_info *info = request->content.info;
-	const struct server_call *call = leg->call;
+	const struct sip_call *call = leg->call;
 
 	if (!call)
 		return false;
-	if (!call->up)
+	if (!call->up && !call->rings)
 		return sip_uri_equal(info->calling_user, call->user);
 	return !strcmp(request->contact, call->focus) &&
 	       !sip_uri_equal(info->request_uri, call->user);
@@ -58,13 +60,16 @@ static void refuse(struct sip_reply *reply, int status, enum mcptt_warning warni
 }
 
 /* TS 24.379 10.1.1.3.2 */
-static bool is_acceptable(const struct server_leg *leg, const struct sip_message *request,
+static bool is_acceptable(const struct sip_leg *leg, const struct sip_message *request,
 			  struct sip_reply *reply)
 {
 	const struct mcptt_sdp *offer = request->content.sdp;
 
-	if (!request->from_focus)
+	if (!request->from_focus && !leg->system->account)
 		refuse(reply, 403, WARNING_NO_ISFOCUS, "the Contact lacks isfocus");
+	else if (offer && !address_is_set(&offer->speech))
+		refuse(reply, 488, WARNING_NONE,
+		       "the offer has no RTP/AVP audio at a numeric address");
 	else if (offer && !offer->format_count)
 		refuse(reply, 488, WARNING_NONE, "the offer has no AMR-WB speech that we can use");
 	else if (offer && !negotiation_can_reach(&leg->system->ports->address, offer))
@@ -76,7 +81,40 @@ static bool is_acceptable(const struct server_leg *leg, const struct sip_message
 	return false;
 }
 
-static void accept_call(struct server_leg *leg, struct sip_inbound *inbound,
+/* TS 24.379 10.1.1.2.1.2. Left to us, an urgent call does not wait for anyone. */
+static bool is_to_ring(const struct sip_leg *leg, const struct sip_message *request)
+{
+	const struct mcptt_info *info = request->content.info;
+	enum commencement asked = request->answer_mode
+					  ? request->answer_mode
+					  : commencement_parse(info->commencement_mode);
+
+	if (asked)
+		return asked == COMMENCEMENT_MANUAL;
+	return leg->talkgroup->manual_answer && urgency_of(&info->indicators) == URGENCY_NORMAL;
+}
+
+void sip_call_invited(struct sip_leg *leg, const struct leg_invitation *invitation)
+{
+	leg->call->rings = invitation->rings;
+	leg->call->up = !invitation->rings;
+	leg->leg.events->invited(leg->leg.user, invitation);
+	if (!invitation->rings)
+		media_plane_start(leg->call->media);
+}
+
+void sip_call_pick_up(struct leg *base)
+{
+	struct sip_call *call = container_of(base, struct sip_leg, leg)->call;
+
+	call->rings = false;
+	call->up = true;
+	sip_session_answer(call->session, &(struct sip_reply){ .status = 200 });
+	base->events->picked_up(base->user);
+	media_plane_start(call->media);
+}
+
+static void accept_call(struct sip_leg *leg, struct sip_inbound *inbound,
 			const struct sip_message *request, struct sip_reply *reply)
 {
 	const struct mcptt_info *info = request->content.info;
@@ -84,44 +122,52 @@ static void accept_call(struct server_leg *leg, struct sip_inbound *inbound,
 					     .resource_priority = request->resource_priority,
 					     .reference = request->call_id,
 					     .urgency = urgency_of(&info->indicators),
-					     .broadcast = info->broadcast == INDICATOR_TRUE };
-	struct server_call *call = leg->call;
+					     .broadcast = info->broadcast == INDICATOR_TRUE,
+					     .rings = is_to_ring(leg, request) };
+	struct sip_call *call = leg->call;
 
-	if (call) {
-		const char *reason =
-			call->up ? "a new INVITE for the group replaced it"
-				 : "the MCPTT system's INVITE crossed ours, and was taken";
-
-		server_call_close(leg);
-		leg->leg.events->ended(leg->leg.user, reason);
-	}
-	if (!leg->leg.events->admit(leg->leg.user, invitation.urgency)) {
+	invitation.precedence = urgency_max(
+		invitation.urgency, precedence_of(leg->system->config, request->resource_priority));
+	if (call)
+		sip_call_ended(leg,
+			       call->up || call->rings
+				       ? "a new INVITE for the group replaced it"
+				       : "the MCPTT system's INVITE crossed ours, and was taken");
+	if (!leg->leg.events->admit(leg->leg.user, invitation.precedence)) {
 		refuse(reply, 486, WARNING_TOO_MANY_CALLS, "max-calls is reached");
 		return;
 	}
-	if (server_call_open(leg, invitation.broadcast, NULL)) {
+	sip_call_open(leg, invitation.broadcast);
+	if (sip_call_use_own(leg, NULL)) {
+		sip_call_close(leg);
 		refuse(reply, 500, WARNING_NONE, "no media port can be opened");
 		return;
 	}
 	call = leg->call;
-	call->session = sip_session_adopt(leg->system->peer, inbound, &server_session_events, leg);
+	call->session = sip_session_adopt(leg->system->peer, inbound, &sip_call_events, leg);
 	if (!call->session) {
-		server_call_close(leg);
+		sip_call_close(leg);
 		return;
 	}
-	call->up = true;
 	OSMO_STRLCPY_ARRAY(call->user, info->request_uri);
 	OSMO_STRLCPY_ARRAY(call->focus, request->contact);
 	radio_from_user(leg->system->config, call->user, call->radio);
-	sip_session_answer(call->session, &(struct sip_reply){ .status = 200 });
-	leg->leg.events->invited(leg->leg.user, &invitation);
-	media_plane_start(call->media);
+	if (invitation.rings)
+		sip_session_ring(call->session);
+	else
+		sip_session_answer(call->session, &(struct sip_reply){ .status = 200 });
+	sip_call_invited(leg, &invitation);
 }
 
-void server_leg_take_invite(struct server_leg *leg, struct sip_inbound *inbound,
-			    const struct sip_message *request, struct sip_reply *reply)
+void sip_leg_take_invite(struct sip_leg *leg, struct sip_inbound *inbound,
+			 const struct sip_message *request, struct sip_reply *reply)
 {
 	/* Every check comes first, since accepting ends the call that we hold. */
-	if (is_acceptable(leg, request, reply) && sip_session_check(inbound))
+	if (is_acceptable(leg, request, reply) && sip_session_check(inbound)) {
 		accept_call(leg, inbound, request, reply);
+	} else if (reply->status == 486 && leg->call->up) {
+		/* The call that we hold may be one that the peer has forgotten. */
+		leg->call->doubted_until_ms = clock_now_ms() + DOUBT_MS;
+		sip_session_probe(leg->call->session);
+	}
 }

@@ -1,0 +1,34 @@
+/*
+ * The two sockets of a SIP session, and what its SDP has agreed. It serves one call, or the calls
+ * of a pre-established session one after another. Free it with talloc, after its call's media
+ * plane.
+ */
+#pragma once
+
+#include "iwf/leg/negotiation.h"
+
+/* The call that uses the bearer. */
+struct bearer_call {
+	udp_receive_fn *speech;
+	udp_receive_fn *floor;
+	void (*agreed)(void *user);
+	void *user;
+};
+
+/* Sees each datagram on the floor control port before the call does. */
+typedef void bearer_control_fn(void *user, const uint8_t *data, size_t length);
+
+struct bearer {
+	struct call_sockets sockets;
+	struct negotiation negotiation;
+	struct bearer_call call; /* all NULL between calls */
+	bearer_control_fn *control;
+	void *control_user;
+};
+
+int bearer_open(struct bearer **out, void *ctx, const struct config *config,
+		const struct system_config *system, struct port_pool *ports);
+
+/* As the events of the same names in sip/session.h. */
+bool bearer_describe(struct bearer *bearer, const struct mcptt_sdp *offer, struct mcptt_sdp *ours);
+bool bearer_described(struct bearer *bearer, const struct mcptt_sdp *answer);
