@@ -228,7 +228,7 @@ static void check_room(const struct config *config, struct problems *problems)
 	if (joined && config->max_calls &&
 	    joined + (joined < config->talkgroup_count) > (unsigned int)config->max_calls)
 		problem(problems, config->talkgroups_path, 0,
-			"%u chat groups stay joined, which leaves no room within max-calls = %d; raise it and widen [media] ports, or set chat-join = on-demand",
+			"the chat groups that stay joined (%u) leave no room within max-calls = %d; raise it and widen [media] ports, or set chat-join = on-demand",
 			joined, config->max_calls);
 }
 

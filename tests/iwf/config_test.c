@@ -86,7 +86,7 @@ TEST(settings_that_contradict_one_another_are_refused)
 		  ":12: 'emergency' must not be lower" },
 		{ SITE_GATEWAY "max-calls = 251\n" SITE_SYSTEM SITE_LINK, ":4: max-calls = 251" },
 		{ SITE_GATEWAY "[mcptt a]\nuri = sip:ctrl@mc\n" SITE_LINK,
-		  ":5: [mcptt] needs 'next-hop'" },
+		  ":4: a next hop that is a host name needs an address in [sip] listen" },
 		{ SITE_MINIMAL SITE_LINK, ":11: [link fire] is already on line 7" },
 		{ SITE_GATEWAY SITE_LINK, "iwf.conf: there is no [mcptt NAME] section" },
 		{ SITE_MINIMAL "[mcptt b]\nuri = sip:a@b>;x\n",
@@ -95,6 +95,14 @@ TEST(settings_that_contradict_one_another_are_refused)
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
 		assert_contains(faults(cases[i][0], SITE_TALKGROUPS, NULL), cases[i][1]);
+}
+
+TEST(chat_groups_that_stay_joined_must_leave_room_for_the_rest)
+{
+	assert_contains(faults(SITE_GATEWAY "max-calls = 1\n" SITE_SYSTEM SITE_LINK,
+			       "Talkgroup,MCPTT Group,Session\n1,sip:a@mc,chat\n2,sip:b@mc,\n",
+			       NULL),
+			"the chat groups that stay joined (1) leave no room");
 }
 
 TEST(a_list_reads_the_same_however_it_was_saved)
@@ -246,6 +254,7 @@ int main(void)
 		CASE(defaults_units_comments_and_relative_paths),
 		CASE(every_fault_is_told_in_one_run_with_its_line),
 		CASE(settings_that_contradict_one_another_are_refused),
+		CASE(chat_groups_that_stay_joined_must_leave_room_for_the_rest),
 		CASE(a_list_reads_the_same_however_it_was_saved),
 		CASE(bad_talkgroup_rows_name_their_line_and_cause),
 		CASE(a_talkgroup_is_found_by_number_name_or_link),
