@@ -6,6 +6,7 @@
 #include <string.h>
 #include <talloc.h>
 
+#include "lmr/dfsi/words.h"
 #include "lmr/driver.h"
 #include "lmr/inband.h"
 #include "lmr/receiver.h"
@@ -29,6 +30,7 @@ struct link {
 	struct inband *inband;
 	struct receiver *receiver;
 	bool keyed;
+	unsigned int busy; /* enum link_busy */
 
 	enum health health;
 	int route_error;
@@ -38,8 +40,15 @@ struct link {
 	struct osmo_timer_list health_timer;
 };
 
+static bool is_p25(const struct link_config *config)
+{
+	return config->type == LINK_DFSI && config->dfsi.mode == DFSI_MODE_DIGITAL;
+}
+
 uint32_t link_max_talkgroup(const struct link_config *config)
 {
+	if (is_p25(config))
+		return P25_MAX_TALKGROUP;
 	if (config->type == LINK_USRP && config->usrp.talkgroup_from != USRP_TALKGROUP_NONE)
 		return USRP_MAX_TALKGROUP;
 	return 0;
@@ -47,7 +56,7 @@ uint32_t link_max_talkgroup(const struct link_config *config)
 
 unsigned int link_id_bits(const struct link_config *config)
 {
-	if (config->type == LINK_USRP)
+	if (config->type == LINK_USRP || is_p25(config))
 		return 24;
 	return config->signalling & SIGNALLING_MDC1200 ? 16 : 0;
 }
@@ -62,7 +71,8 @@ static void judge_health(struct link *link)
 	struct address_text peer;
 	char reason[160];
 
-	if (health == link->health || (health == HEALTH_UP && supervised && !link->peer_heard))
+	if (link->driver->reports_health || health == link->health ||
+	    (health == HEALTH_UP && supervised && !link->peer_heard))
 		return;
 	link->health = health;
 	peer = address_format(&config->remote);
@@ -105,6 +115,11 @@ void link_output(struct link *link, struct udp_socket *socket, const void *data,
 	judge_health(link);
 }
 
+void link_report_health(struct link *link, bool up, const char *reason)
+{
+	link->events->health(link->user, up, reason);
+}
+
 void link_drop(struct link *link, const struct osmo_sockaddr *from, const char *why)
 {
 	link->events->dropped(link->user, from, why);
@@ -129,8 +144,19 @@ bool link_admit(struct link *link, const struct osmo_sockaddr *from)
 void link_heard_audio(struct link *link, unsigned int source, const struct link_talker *talker,
 		      const struct audio_frame *frame)
 {
+	link_heard_held_audio(link, source, talker, frame, 0);
+}
+
+void link_heard_held_audio(struct link *link, unsigned int source, const struct link_talker *talker,
+			   const struct audio_frame *frame, unsigned int age_ms)
+{
 	inband_listen(link->inband, source, talker, frame);
-	receiver_audio(link->receiver, source, talker, frame);
+	receiver_audio(link->receiver, source, talker, frame, age_ms);
+}
+
+void link_heard_signal(struct link *link, const struct link_signal *signal)
+{
+	link->events->signal(link->user, signal);
 }
 
 void link_heard_loss(struct link *link, unsigned int source, unsigned int frames)
@@ -162,15 +188,39 @@ bool link_acknowledge(struct link *link, const struct link_signal *signal)
 
 bool link_is_busy(const struct link *link)
 {
-	return receiver_is_busy(link->receiver);
+	return link->busy || receiver_is_busy(link->receiver);
+}
+
+bool link_is_transmitting(const struct link *link)
+{
+	return link->keyed || (link->busy & BUSY_TRANSMITTING);
+}
+
+void link_set_busy(struct link *link, enum link_busy reason, bool busy)
+{
+	if (busy == !!(link->busy & reason))
+		return;
+	link->busy ^= reason;
+	/* The deaf time runs from the real end of the transmission. */
+	if (reason == BUSY_TRANSMITTING)
+		receiver_transmitting(link->receiver, link_is_transmitting(link));
+	if (!link_is_busy(link))
+		link->events->clear(link->user);
 }
 
 void link_key(struct link *link, const struct link_talker *talker)
 {
 	link_unkey(link);
 	link->keyed = true;
+	link->busy &= ~BUSY_TRANSMITTING;
 	receiver_transmitting(link->receiver, true);
 	link->driver->key(link->state, talker);
+}
+
+void link_change_talker(struct link *link, const struct link_talker *talker)
+{
+	if (link->keyed && link->driver->talker)
+		link->driver->talker(link->state, talker);
 }
 
 void link_send(struct link *link, const struct audio_frame *frame)
@@ -189,13 +239,15 @@ void link_unkey(struct link *link)
 	if (!link->keyed)
 		return;
 	link->keyed = false;
-	receiver_transmitting(link->receiver, false);
 	link->driver->unkey(link->state);
+	receiver_transmitting(link->receiver, link_is_transmitting(link));
 }
 
 static int link_destroy(struct link *link)
 {
 	link_unkey(link);
+	if (link->state && link->driver->close)
+		link->driver->close(link->state);
 	osmo_timer_del(&link->health_timer);
 	return 0;
 }
@@ -218,7 +270,8 @@ int link_open_driver(struct link **link, void *ctx, uv_loop_t *loop,
 	opened->receiver =
 		receiver_new(opened, config, full_duplex, &inband_events, opened->inband);
 	osmo_timer_setup(&opened->health_timer, on_health_check, opened);
-	clock_timer_start(&opened->health_timer, 0);
+	if (!driver->reports_health)
+		clock_timer_start(&opened->health_timer, 0);
 	talloc_set_destructor(opened, link_destroy);
 
 	rc = driver->open(&opened->state, opened, loop, config);
@@ -234,6 +287,7 @@ int link_open(struct link **link, void *ctx, uv_loop_t *loop, const struct link_
 	static const struct link_driver *const drivers[] = {
 		[LINK_USRP] = &usrp_driver,
 		[LINK_RTP] = &rtp_driver,
+		[LINK_DFSI] = &dfsi_driver,
 	};
 
 	return link_open_driver(link, ctx, loop, drivers[config->type], config, events, user);

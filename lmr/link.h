@@ -15,11 +15,20 @@
 #define LINK_NAME_SIZE 64
 #define LINK_MAX_PREAMBLE 128 /* frames */
 
+/* What keeps a radio's speech from being bridged. Its frames are then silence. */
+enum link_barrier {
+	BARRIER_NONE,
+	BARRIER_ENCRYPTED,
+	BARRIER_PRIVATE,
+	BARRIER_UNREADABLE, /* nothing has shown that it is not encrypted */
+};
+
 struct link_talker {
 	uint32_t talkgroup;
 	char radio[LINK_ID_SIZE];  /* as on the radio's label; "" if unknown */
 	char name[LINK_NAME_SIZE]; /* towards the radios, for links that can show it */
 	enum urgency urgency;
+	enum link_barrier barrier;
 };
 
 enum link_signal_kind {
@@ -53,7 +62,7 @@ struct link_events {
 	void (*unkey)(void *user, enum link_unkey reason, unsigned int lost_frames);
 	/* At any time, even while the link transmits or is deaf. */
 	void (*signal)(void *user, const struct link_signal *signal);
-	/* link_is_busy() has turned false. */
+	/* link_is_busy() may have turned false. */
 	void (*clear)(void *user);
 	void (*health)(void *user, bool up, const char *reason);
 	/* A malformed or foreign datagram. */
@@ -66,13 +75,19 @@ struct link;
 int link_open(struct link **link, void *ctx, uv_loop_t *loop, const struct link_config *config,
 	      const struct link_events *events, void *user);
 
-/* Whether a radio is, or may be, keyed. The transmitter must not be keyed meanwhile. */
+/*
+ * Whether a radio is, or may be, keyed, or the link is not ready for another transmission. The
+ * transmitter must not be keyed meanwhile.
+ */
 bool link_is_busy(const struct link *link);
 
 /* The caller paces the frames, and sends one every 20 ms for as long as it is keyed. */
 void link_key(struct link *link, const struct link_talker *talker);
 void link_send(struct link *link, const struct audio_frame *frame);
 void link_unkey(struct link *link);
+
+/* In mid-transmission: the talker's radio or urgency has changed. */
+void link_change_talker(struct link *link, const struct link_talker *talker);
 
 /*
  * Sound that the caller is to send ahead of speech: what announces the talker, or else what

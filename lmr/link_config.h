@@ -6,6 +6,7 @@
 enum link_type {
 	LINK_USRP,
 	LINK_RTP,
+	LINK_DFSI,
 };
 
 enum link_duplex {
@@ -35,6 +36,11 @@ enum rtp_keying {
 enum g711_law {
 	PAYLOAD_PCMU = 0,
 	PAYLOAD_PCMA = 8,
+};
+
+enum dfsi_mode {
+	DFSI_MODE_DIGITAL,
+	DFSI_MODE_ANALOG,
 };
 
 enum link_signalling {
@@ -74,6 +80,7 @@ struct link_config {
 	uint32_t deaf_time_ms;
 	uint32_t talk_limit_ms;
 	uint32_t supervision_ms;
+	int gateway_radio;
 
 	unsigned int signalling; /* enum link_signalling */
 	struct link_code codes[LINK_COMMANDS];
@@ -85,7 +92,6 @@ struct link_config {
 	struct {
 		enum usrp_metadata metadata;
 		enum usrp_talkgroup_from talkgroup_from;
-		int gateway_radio;
 	} usrp;
 
 	struct {
@@ -95,6 +101,21 @@ struct link_config {
 		uint32_t pre_roll_ms;
 		int multicast_ttl;
 	} rtp;
+
+	struct {
+		enum dfsi_mode mode;
+		int voice_port; /* 0: any that is free */
+		int nac;
+		int receive_nac;
+		int channel; /* 0: none is selected */
+		int transmit_channel;
+		int peril_priority; /* 0: none */
+		uint32_t heartbeat_ms;
+		int missed_heartbeats;
+		uint32_t retry_ms;
+		int attempts;
+		uint32_t reconnect_ms;
+	} dfsi;
 };
 
 /* The greatest talkgroup number that the link can carry; 0 if it carries none. */

@@ -4,13 +4,12 @@
 #include <string.h>
 #include <talloc.h>
 
+#include "lmr/driver.h"
 #include "lmr/echo.h"
 #include "state/clock.h"
 
 /* One sender takes the link from another only when that one has paused for this long. */
 #define TAKEOVER_MS 100
-/* Speech that came in a clump puts the hang time off by its own length, up to this. */
-#define MAX_CLUMP_MS 2000
 #define HELD_FRAMES 50
 
 enum state {
@@ -77,13 +76,13 @@ static void on_talk_limit(void *data)
 	end(receiver, LINK_UNKEY_TALK_LIMIT);
 }
 
-static void key_up(struct receiver *receiver, unsigned int held_frames)
+static void key_up(struct receiver *receiver, unsigned int held_ms)
 {
 	receiver->state = KEYED;
 	receiver->lost = 0;
 	clock_timer_start(&receiver->talk_timer, receiver->config->talk_limit_ms);
-	receiver->bridged = receiver->events->key_up(receiver->user, &receiver->current.talker,
-						     held_frames * AUDIO_FRAME_MS);
+	receiver->bridged =
+		receiver->events->key_up(receiver->user, &receiver->current.talker, held_ms);
 }
 
 static void pass_on(struct receiver *receiver, const struct audio_frame *frame)
@@ -94,7 +93,7 @@ static void pass_on(struct receiver *receiver, const struct audio_frame *frame)
 	receiver->events->audio(receiver->user, &scaled);
 }
 
-static void screen(struct receiver *receiver, const struct audio_frame *frame)
+static void screen(struct receiver *receiver, const struct audio_frame *frame, unsigned int age_ms)
 {
 	bool may_listen = receiver->transmitting ? receiver->full_duplex
 						 : clock_now_ms() >= receiver->deaf_until_ms;
@@ -104,7 +103,7 @@ static void screen(struct receiver *receiver, const struct audio_frame *frame)
 	if (!echo_rules_out(receiver->echo, frame) || !may_listen)
 		return;
 	count = OSMO_MIN(receiver->held_count, HELD_FRAMES);
-	key_up(receiver, count - 1);
+	key_up(receiver, (count - 1) * AUDIO_FRAME_MS + age_ms);
 	for (unsigned int i = receiver->held_count - count; i != receiver->held_count; i++)
 		pass_on(receiver, &receiver->held[i % HELD_FRAMES]);
 }
@@ -132,9 +131,14 @@ static bool is_new_talker(const struct receiver *receiver, const struct link_tal
 {
 	const struct link_talker *current = &receiver->current.talker;
 
+	if (receiver->state != IDLE && talker->barrier != current->barrier)
+		return true;
 	if (receiver->state != KEYED || same_talker(current, talker))
 		return false;
-	return !receiver->bridged || *current->radio || current->talkgroup != LINK_NO_TALKGROUP;
+	if (*current->radio)
+		return true;
+	return talker->talkgroup != current->talkgroup &&
+	       (!receiver->bridged || current->talkgroup != LINK_NO_TALKGROUP);
 }
 
 static bool says_more(const struct link_talker *now, const struct link_talker *before)
@@ -143,7 +147,8 @@ static bool says_more(const struct link_talker *now, const struct link_talker *b
 }
 
 void receiver_audio(struct receiver *receiver, unsigned int source,
-		    const struct link_talker *talker, const struct audio_frame *frame)
+		    const struct link_talker *talker, const struct audio_frame *frame,
+		    unsigned int age_ms)
 {
 	struct transmission heard = { source, *talker, clock_now_ms() };
 	int64_t now_ms = heard.heard_ms;
@@ -165,18 +170,21 @@ void receiver_audio(struct receiver *receiver, unsigned int source,
 		receiver->audio_until_ms = 0;
 		receiver->held_count = 0;
 		echo_listen(receiver->echo);
-		if (receiver->transmitting || now_ms < receiver->deaf_until_ms)
+		/* What cannot be bridged is nothing that we sent. */
+		if (!talker->barrier &&
+		    (receiver->transmitting || now_ms < receiver->deaf_until_ms))
 			receiver->state = SCREENING;
 		else
-			key_up(receiver, 0);
+			key_up(receiver, age_ms);
 	}
-	receiver->audio_until_ms = OSMO_MAX(receiver->audio_until_ms + AUDIO_FRAME_MS, now_ms);
-	receiver->audio_until_ms = OSMO_MIN(receiver->audio_until_ms, now_ms + MAX_CLUMP_MS);
+	receiver->audio_until_ms =
+		OSMO_MAX(receiver->audio_until_ms + AUDIO_FRAME_MS, now_ms - age_ms);
+	receiver->audio_until_ms = OSMO_MIN(receiver->audio_until_ms, now_ms + LINK_MAX_CLUMP_MS);
 	clock_timer_start(&receiver->hang_timer,
 			  receiver->audio_until_ms - now_ms + receiver->config->hang_time_ms);
 
 	if (receiver->state == SCREENING)
-		screen(receiver, frame);
+		screen(receiver, frame, age_ms);
 	else
 		pass_on(receiver, frame);
 }

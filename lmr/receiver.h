@@ -11,8 +11,10 @@ struct receiver;
 struct receiver *receiver_new(void *ctx, const struct link_config *config, bool full_duplex,
 			      const struct link_events *events, void *user);
 
+/* The frame reached the driver age_ms ago. */
 void receiver_audio(struct receiver *receiver, unsigned int source,
-		    const struct link_talker *talker, const struct audio_frame *frame);
+		    const struct link_talker *talker, const struct audio_frame *frame,
+		    unsigned int age_ms);
 void receiver_loss(struct receiver *receiver, unsigned int source, unsigned int frames);
 void receiver_unkey(struct receiver *receiver, unsigned int source);
 

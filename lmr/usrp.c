@@ -167,7 +167,7 @@ static void usrp_key(void *state, const struct link_talker *talker)
 	if (config->usrp.metadata == USRP_METADATA_NONE)
 		return;
 	if (osmo_str_to_int(&radio, talker->radio, 10, 1, MAX_ID))
-		radio = config->usrp.gateway_radio;
+		radio = config->gateway_radio;
 	info.source = radio;
 	link_output(usrp->link, usrp->socket, packet,
 		    usrp_encode_info(packet, usrp->next_sequence++, &info, talker->name,

@@ -104,6 +104,23 @@ int udp_open_multicast(struct udp_socket **socket, void *ctx, uv_loop_t *loop,
 	return rc;
 }
 
+uint16_t udp_port(const struct udp_socket *socket)
+{
+	struct osmo_sockaddr local = { 0 };
+	int length = sizeof(local);
+
+	uv_udp_getsockname(socket->handle, &local.u.sa, &length);
+	return address_port(&local);
+}
+
+void udp_set_dscp(struct udp_socket *socket, uint8_t dscp)
+{
+	uv_os_fd_t fd;
+
+	if (!uv_fileno((uv_handle_t *)socket->handle, &fd))
+		osmo_sock_set_dscp(fd, dscp);
+}
+
 int udp_send(struct udp_socket *socket, const void *data, size_t length,
 	     const struct osmo_sockaddr *to)
 {

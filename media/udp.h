@@ -21,6 +21,12 @@ int udp_open_multicast(struct udp_socket **socket, void *ctx, uv_loop_t *loop,
 		       const struct osmo_sockaddr *group, const struct osmo_sockaddr *interface,
 		       int ttl, udp_receive_fn *receive, void *user);
 
+/* The port that it is bound to, which the kernel chose if 0 was asked for. */
+uint16_t udp_port(const struct udp_socket *socket);
+
+/* Marks what it sends, as far as the system allows. */
+void udp_set_dscp(struct udp_socket *socket, uint8_t dscp);
+
 /* Never waits: a datagram that the kernel cannot take now is lost. */
 int udp_send(struct udp_socket *socket, const void *data, size_t length,
 	     const struct osmo_sockaddr *to);

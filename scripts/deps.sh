@@ -9,7 +9,7 @@ packages_for() {
 		echo gcc libc6-dev make pkg-config libsofia-sip-ua-dev libxml2-dev libuv1-dev \
 			libosmocore-dev libtalloc-dev libvo-amrwbenc-dev libopencore-amrwb-dev \
 			libspeexdsp-dev libspandsp-dev libsndfile1-dev libinih-dev libcsv-dev \
-			libjansson-dev libkissfft-dev uuid-dev libsqlite3-dev
+			libjansson-dev libkissfft-dev uuid-dev libsqlite3-dev libfec-dev
 		;;
 	demo) echo pocketsphinx-testdata ;;
 	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 ;;

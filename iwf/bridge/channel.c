@@ -2,12 +2,54 @@
 #include "iwf/bridge/internal.h"
 #include "iwf/config/talkgroups.h"
 
-static bool on_key_up(void *user, const struct link_talker *talker, unsigned int held_ms)
+static struct talkgroup *talkgroup_named(const struct channel *channel,
+					 const struct link_talker *talker)
 {
-	struct channel *channel = user;
 	const struct config *config = channel->bridge->config;
 	const struct talkgroup_config *mapped =
 		talkgroups_find(config, channel->section, talker->talkgroup);
+
+	if (!mapped || talker->barrier == BARRIER_PRIVATE)
+		return NULL;
+	return channel->bridge->talkgroups[talkgroup_index(config, mapped)];
+}
+
+static const char *why_unbridged(const struct link_talker *talker)
+{
+	if (talker->barrier == BARRIER_PRIVATE)
+		return "it is a private call between radios";
+	if (talker->barrier == BARRIER_UNREADABLE)
+		return "nothing in it showed whether it is encrypted";
+	return talker->talkgroup ? "the talkgroups file maps it to no group on this link"
+				 : "no talkgroup was named, and the link does not have just one";
+}
+
+static void log_unbridged(struct channel *channel, const struct link_talker *talker)
+{
+	if (log_limit_pass(&channel->unbridged))
+		log_event(LEVEL_INFO, "talk.unbridged",
+			  LOG_TEXT("link", channel->section->section.name),
+			  LOG_NUMBER_IF(talker->talkgroup, "talkgroup", talker->talkgroup),
+			  LOG_TEXT("radio", radio_label(talker->radio)),
+			  LOG_TEXT("reason", why_unbridged(talker)),
+			  log_limit_field(&channel->unbridged));
+}
+
+static void take_encrypted(struct talkgroup *talkgroup, const struct link_talker *talker)
+{
+	talkgroup_log(talkgroup, talker->urgency ? LEVEL_ERROR : LEVEL_WARNING, "talk.encrypted",
+		      LOG_TEXT("link", talkgroup->channel->section->section.name),
+		      LOG_TEXT("radio", radio_label(talker->radio)),
+		      LOG_TEXT("urgency", talker->urgency ? urgency_name(talker->urgency) : NULL),
+		      LOG_TEXT("reason", "encrypted speech is not bridged"));
+	if (talker->urgency)
+		uplink_urgency_only(talkgroup, talker);
+}
+
+static bool on_key_up(void *user, const struct link_talker *talker, unsigned int held_ms)
+{
+	struct channel *channel = user;
+	struct talkgroup *talkgroup = talkgroup_named(channel, talker);
 	struct talkgroup *interrupted = channel->transmitting;
 
 	/* Rule 6: while a radio is keyed, nothing is sent to its channel. */
@@ -16,32 +58,26 @@ static bool on_key_up(void *user, const struct link_talker *talker, unsigned int
 		downlink_sweep(interrupted);
 	channel->radio_keyed = true;
 	channel->heard = *talker;
-	channel->receiving =
-		mapped ? channel->bridge->talkgroups[talkgroup_index(config, mapped)] : NULL;
-	if (mapped)
-		uplink_key_up(channel->receiving, talker, held_ms);
-	else if (log_limit_pass(&channel->unbridged))
-		log_event(
-			LEVEL_INFO, "talk.unbridged",
-			LOG_TEXT("link", channel->section->section.name),
-			LOG_NUMBER_IF(talker->talkgroup, "talkgroup", talker->talkgroup),
-			LOG_TEXT("radio", radio_label(talker->radio)),
-			LOG_TEXT(
-				"reason",
-				talker->talkgroup
-					? "the talkgroups file maps it to no group on this link"
-					: "no talkgroup was named, and the link does not have just one"),
-			log_limit_field(&channel->unbridged));
-	return mapped;
+	channel->receiving = talker->barrier ? NULL : talkgroup;
+	if (channel->receiving)
+		uplink_key_up(talkgroup, talker, held_ms);
+	else if (talkgroup && talker->barrier == BARRIER_ENCRYPTED)
+		take_encrypted(talkgroup, talker);
+	else
+		log_unbridged(channel, talker);
+	return channel->receiving;
 }
 
 static void on_talker(void *user, const struct link_talker *talker)
 {
 	struct channel *channel = user;
+	struct talkgroup *talkgroup = talkgroup_named(channel, talker);
 
 	channel->heard = *talker;
 	if (channel->receiving)
 		uplink_talker_changed(channel->receiving, talker);
+	else if (talkgroup && talker->barrier == BARRIER_ENCRYPTED && talker->urgency)
+		uplink_urgency_only(talkgroup, talker);
 }
 
 static void on_signal(void *user, const struct link_signal *signal)

@@ -111,6 +111,7 @@ struct channel {
 	struct llist_head waiting; /* downlinks */
 	struct talkgroup *transmitting;
 	struct over *over;
+	struct link_talker announced; /* to the link, for that over */
 	struct pacer pacer;
 	unsigned int lead_in_frames;
 	struct audio_frame *preamble; /* LINK_MAX_PREAMBLE frames, once the link has needed any */
@@ -176,6 +177,8 @@ void uplink_init(struct talkgroup *talkgroup);
 void uplink_key_up(struct talkgroup *talkgroup, const struct link_talker *talker,
 		   unsigned int held_ms);
 void uplink_talker_changed(struct talkgroup *talkgroup, const struct link_talker *talker);
+/* A radio whose speech cannot be bridged has signalled an urgency. */
+void uplink_urgency_only(struct talkgroup *talkgroup, const struct link_talker *talker);
 void uplink_audio(struct talkgroup *talkgroup, const struct audio_frame *frame);
 void uplink_unkey(struct talkgroup *talkgroup, const char *reason, unsigned int lost);
 /* The wish for the floor of this radio's waiting speech. False if it has none. */

@@ -66,6 +66,11 @@ static void log_those_waiting(const struct channel *channel)
 	}
 }
 
+static enum urgency urgency_on_air(const struct talkgroup *talkgroup, const struct over *over)
+{
+	return urgency_max(over->urgency, priority_group_level(talkgroup->priority, NULL));
+}
+
 static void describe_talker(struct link_talker *talker, const struct talkgroup *talkgroup,
 			    const struct over *over)
 {
@@ -73,13 +78,23 @@ static void describe_talker(struct link_talker *talker, const struct talkgroup *
 	struct sip_uri user;
 
 	*talker = (struct link_talker){ .talkgroup = talkgroup->config->number,
-					.urgency = over->urgency };
+					.urgency = urgency_on_air(talkgroup, over) };
 	OSMO_STRLCPY_ARRAY(talker->radio, over->radio);
 	if (listed && *listed->name)
 		log_clean_text(talker->name, sizeof(talker->name), listed->name);
 	else
 		log_clean_text(talker->name, sizeof(talker->name),
 			       sip_uri_parse(&user, over->user) ? over->user : user.user);
+}
+
+/* A talker may be named, and a call upgraded, after the speech has begun. */
+static void update_talker(struct channel *channel)
+{
+	if (channel->announced.urgency == urgency_on_air(channel->transmitting, channel->over) &&
+	    !strcmp(channel->announced.radio, channel->over->radio))
+		return;
+	describe_talker(&channel->announced, channel->transmitting, channel->over);
+	link_change_talker(channel->link, &channel->announced);
 }
 
 static void load_preamble(struct channel *channel, const struct link_talker *talker,
@@ -135,7 +150,6 @@ static bool key(struct channel *channel, struct talkgroup *talkgroup)
 	bool is_speech = over->open || over->first;
 	int64_t wait_ms =
 		over->began_ms + config->jitter_buffer_ms - config->lead_in_ms - clock_now_ms();
-	struct link_talker talker;
 
 	if (over->open && wait_ms > 0) {
 		clock_timer_start(&channel->timer, wait_ms);
@@ -149,9 +163,9 @@ static bool key(struct channel *channel, struct talkgroup *talkgroup)
 	/* Talkgroups that are as urgent as one another take turns. */
 	llist_move_tail(&talkgroup->downlink.in_channel, &channel->waiting);
 	over_start_sending(over, config->jitter_buffer_ms);
-	describe_talker(&talker, talkgroup, over);
-	link_key(channel->link, &talker);
-	load_preamble(channel, &talker, NULL);
+	describe_talker(&channel->announced, talkgroup, over);
+	link_key(channel->link, &channel->announced);
+	load_preamble(channel, &channel->announced, NULL);
 	if (is_speech)
 		talk_log_started(talkgroup, over);
 	return true;
@@ -210,6 +224,7 @@ static bool send_due(struct channel *channel)
 		over_discard(over);
 		return false;
 	}
+	update_talker(channel);
 	while ((wait_ms = pace_wait_ms(channel)) <= 0) {
 		const struct audio_frame *signalling = take_signalling(channel);
 

@@ -209,6 +209,17 @@ void uplink_talker_changed(struct talkgroup *talkgroup, const struct link_talker
 	clock_timer_start(&talkgroup->requests.timer, 0);
 }
 
+void uplink_urgency_only(struct talkgroup *talkgroup, const struct link_talker *talker)
+{
+	enum urgency urgency = urgency_for(talkgroup, talker->radio, talker->urgency);
+
+	if (urgency == URGENCY_NORMAL)
+		return;
+	talkgroup->leg->ops->heard(talkgroup->leg, talker->radio);
+	requests_for_code(talkgroup, talker->radio,
+			  urgency == URGENCY_EMERGENCY ? ASK_EMERGENCY : ASK_PERIL);
+}
+
 void uplink_audio(struct talkgroup *talkgroup, const struct audio_frame *frame)
 {
 	over_put(talkgroup->uplink.keyed, frame);

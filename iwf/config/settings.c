@@ -17,7 +17,9 @@
 #define OR_NEVER .may_be_never = true
 #define REQUIRED NULL
 
-const char *const link_type_names[] = { [LINK_USRP] = "usrp", [LINK_RTP] = "rtp", NULL };
+const char *const link_type_names[] = {
+	[LINK_USRP] = "usrp", [LINK_RTP] = "rtp", [LINK_DFSI] = "dfsi", NULL
+};
 
 #define AT(member) offsetof(struct config, member)
 
@@ -165,7 +167,8 @@ static const struct setting link_settings[] = {
 	{ "talk-limit", value_duration, AT(talk_limit_ms), "2min", .min = 500, .max = 1 * HOURS,
 	  OR_NEVER, .help = "the longest transmission, in either direction" },
 	{ "supervision", value_duration, AT(supervision_ms), "never", .min = 200, .max = 24 * HOURS,
-	  OR_NEVER, .help = "the silence after which a peer that always sends is down" },
+	  OR_NEVER, .only_for = "usrp or rtp",
+	  .help = "the silence after which a peer that always sends is down" },
 
 	{ "signalling", value_flags, AT(signalling), "none", CHOICES("mdc1200", "dtmf"),
 	  .help = "what the radios signal with, in their audio" },
@@ -195,8 +198,8 @@ static const struct setting link_settings[] = {
 	{ "talkgroup-from", value_choice, AT(usrp.talkgroup_from), "metadata",
 	  CHOICES("metadata", "header", "none"), .only_for = "usrp",
 	  .help = "where the peer puts the talkgroup" },
-	{ "gateway-radio", value_integer, AT(usrp.gateway_radio), "0", .max = 16777215,
-	  .only_for = "usrp", .help = "the radio ID announced for a talker who has none" },
+	{ "gateway-radio", value_integer, AT(gateway_radio), "0", .max = 16777215,
+	  .only_for = "usrp or dfsi", .help = "the radio ID announced for a talker who has none" },
 
 	{ "codec", value_choice, AT(rtp.law), "pcmu",
 	  CHOICES([PAYLOAD_PCMU] = "pcmu", "", "", "", "", "", "", "", [PAYLOAD_PCMA] = "pcma"),
@@ -209,6 +212,34 @@ static const struct setting link_settings[] = {
 	  .only_for = "rtp", .help = "the sound kept from before voice was detected" },
 	{ "multicast-ttl", value_integer, AT(rtp.multicast_ttl), "8", .min = 1, .max = 255,
 	  .only_for = "rtp", .help = "how many routers our multicast may cross" },
+
+	{ "mode", value_choice, AT(dfsi.mode), "digital", CHOICES("digital", "analog"),
+	  .only_for = "dfsi", .help = "whether the station carries P25 or analog voice" },
+	{ "voice-port", value_integer, AT(dfsi.voice_port), "", .min = 1, .max = 65535,
+	  .only_for = "dfsi", .help = "our UDP port for voice; by default any that is free" },
+	{ "nac", value_nac, AT(dfsi.nac), "293", .only_for = "dfsi",
+	  .help = "the network access code that we send, in hexadecimal" },
+	{ "receive-nac", value_nac, AT(dfsi.receive_nac), "", .only_for = "dfsi",
+	  .help = "the one that we listen to, or F7E for any; by default nac" },
+	{ "channel", value_integer, AT(dfsi.channel), "", .min = 1, .max = 255, .only_for = "dfsi",
+	  .help = "the station's channel to select; by default it is left as it is" },
+	{ "transmit-channel", value_integer, AT(dfsi.transmit_channel), "", .min = 1, .max = 255,
+	  .only_for = "dfsi", .help = "the channel to transmit on, if it is another" },
+	{ "peril-priority", value_integer, AT(dfsi.peril_priority), "", .min = 2, .max = 7,
+	  .only_for = "dfsi", .help = "the least P25 priority that means imminent peril" },
+	{ "heartbeat", value_duration, AT(dfsi.heartbeat_ms), "5s", .min = 1 * SECONDS,
+	  .max = 255 * SECONDS, .only_for = "dfsi",
+	  .help = "the period of both sides' heartbeats" },
+	{ "missed-heartbeats", value_integer, AT(dfsi.missed_heartbeats), "2", .min = 1, .max = 100,
+	  .only_for = "dfsi", .help = "how many the station may miss before the link is down" },
+	{ "control-retry", value_duration, AT(dfsi.retry_ms), "500ms", .min = 50,
+	  .max = 10 * SECONDS, .only_for = "dfsi",
+	  .help = "the wait before a control message is sent again" },
+	{ "control-attempts", value_integer, AT(dfsi.attempts), "3", .min = 1, .max = 10,
+	  .only_for = "dfsi", .help = "how often it is sent" },
+	{ "reconnect-time", value_duration, AT(dfsi.reconnect_ms), "1s", .min = 50,
+	  .max = 10 * MINUTES, .only_for = "dfsi",
+	  .help = "the wait before connecting again, after a loss or a refusal" },
 };
 
 #undef AT

@@ -3,7 +3,7 @@
 
 #include "iwf/config/values.h"
 
-#define SECTION_MAX_SETTINGS 48
+#define SECTION_MAX_SETTINGS 64
 
 enum section_kind {
 	SECTION_GATEWAY,

@@ -4,6 +4,7 @@
 #include <talloc.h>
 
 #include "iwf/config/settings_file.h"
+#include "lmr/dfsi/words.h"
 #include "media/audio.h"
 
 #define SIP_PORT 5060
@@ -118,6 +119,26 @@ static void check_state_peer(const struct config *config, const struct section *
 		      "[state-peer] is for the gateway that is the server, and this one has 'priority-state-server' set");
 }
 
+static void check_dfsi(const struct section *section, struct link_config *link)
+{
+	if (line_of(section, "receive-nac") == section->line)
+		link->dfsi.receive_nac = link->dfsi.nac;
+	if (link->dfsi.nac == P25_NAC_ANY || link->dfsi.nac == P25_NAC_REPEAT)
+		FAULT(section, "nac", "%03X is never transmitted; put it in 'receive-nac'",
+		      link->dfsi.nac);
+	if (link->dfsi.mode == DFSI_MODE_DIGITAL && link->signalling)
+		FAULT(section, "signalling",
+		      "MDC-1200 and DTMF do not survive the P25 vocoder; they need 'mode = analog'");
+	if (link->dfsi.mode == DFSI_MODE_ANALOG && link->dfsi.peril_priority)
+		FAULT(section, "peril-priority", "analog voice has no priority");
+	if (link->dfsi.heartbeat_ms % 1000)
+		FAULT(section, "heartbeat", "heartbeat must be a whole number of seconds");
+	if (link->dfsi.transmit_channel && !link->dfsi.channel)
+		FAULT(section, "transmit-channel", "'transmit-channel' needs 'channel' too");
+	if (link->dfsi.voice_port && link->dfsi.voice_port == address_port(&link->local))
+		FAULT(section, "voice-port", "that is the control port, which 'local' gives");
+}
+
 static void check_link(const struct section *section)
 {
 	const struct section_type *type = &section_types[SECTION_LINK];
@@ -128,11 +149,13 @@ static void check_link(const struct section *section)
 		const struct setting *setting = &type->settings[i];
 
 		if (section->lines[i] && setting->only_for &&
-		    strcmp(setting->only_for, link_type_names[link->type]) != 0)
+		    !strstr(setting->only_for, link_type_names[link->type]))
 			FAULT(section, setting->key, "'%s' is only for links of type %s",
 			      setting->key, setting->only_for);
 	}
 	check_codes(section, link);
+	if (link->type == LINK_DFSI)
+		check_dfsi(section, link);
 	if (link->local.u.sa.sa_family != link->remote.u.sa.sa_family)
 		FAULT(section, "remote", "'local' and 'remote' must both be IPv4 or both IPv6");
 	else if (!address_port(&link->remote) || address_is_wildcard(&link->remote))

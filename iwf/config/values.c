@@ -298,3 +298,17 @@ PARSER(value_port_range)
 	*(struct port_range *)value = range;
 	return NULL;
 }
+
+const char *value_nac(void *value, const char *text, const struct setting *setting,
+		      const struct value_context *context)
+{
+	const char *digits = text + (strncasecmp(text, "0x", 2) ? 0 : 2);
+	size_t count = strspn(digits, "0123456789abcdefABCDEF");
+
+	(void)setting;
+	(void)context;
+	if (!count || count > 3 || digits[count])
+		return "up to three hexadecimal digits, such as 293";
+	*(int *)value = (int)strtol(digits, NULL, 16);
+	return NULL;
+}

@@ -26,11 +26,12 @@ struct setting {
 	int64_t max;
 	bool may_be_never;
 	const char *const *choices; /* NULL-terminated; "" holds a place. The index is stored */
-	const char *only_for;	    /* the one link type that has the setting */
+	const char *only_for;	    /* the link types that have it, as in "usrp or dfsi" */
 };
 
 value_parser value_choice;	      /* int */
 value_parser value_integer;	      /* int; a trailing "dB" is allowed */
+value_parser value_nac;		      /* int */
 value_parser value_duration;	      /* uint32_t, in ms */
 value_parser value_path;	      /* const char * */
 value_parser value_log_destination;   /* const char * */

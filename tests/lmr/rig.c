@@ -80,7 +80,8 @@ int rig_setup(void **state)
 		.deaf_time_ms = RIG_DEAF_MS,
 		.talk_limit_ms = 180000,
 		.supervision_ms = CLOCK_NEVER,
-		.usrp = { .metadata = USRP_METADATA_PLAIN, .gateway_radio = 99 },
+		.gateway_radio = 99,
+		.usrp.metadata = USRP_METADATA_PLAIN,
 		.rtp = { .voice_threshold_dbfs = -40, .pre_roll_ms = 100, .multicast_ttl = 1 },
 	};
 	rig.peer = rig_socket("127.0.0.1", &rig.config.remote);

@@ -1,0 +1,153 @@
+/* The DFSI link: the gateway as the host of one conventional P25 station (TIA-102.BAHA). */
+#include <osmocom/core/bits.h>
+#include <osmocom/core/utils.h>
+#include <stdio.h>
+#include <talloc.h>
+
+#include "lmr/dfsi/control.h"
+#include "lmr/dfsi/identity.h"
+#include "lmr/dfsi/outbound.h"
+#include "lmr/dfsi/voice.h"
+#include "lmr/driver.h"
+
+#define DSCP_AF41 34
+#define MAX_LOGGED_BLOCK 64
+
+struct dfsi {
+	struct link *link;
+	const struct link_config *config;
+	struct udp_socket *socket;
+	struct dfsi_control *control;
+	struct dfsi_voice *voice;
+};
+
+static int send_control(void *user, const uint8_t *data, size_t length)
+{
+	struct dfsi *dfsi = user;
+
+	return udp_send(dfsi->socket, data, length, &dfsi->config->remote);
+}
+
+static void on_up(void *user, uint16_t voice_port, const char *reason)
+{
+	struct dfsi *dfsi = user;
+
+	link_report_health(dfsi->link, true, reason);
+	dfsi_voice_connect(dfsi->voice, &dfsi->config->remote, voice_port);
+}
+
+static void on_down(void *user, const char *reason)
+{
+	struct dfsi *dfsi = user;
+
+	dfsi_voice_disconnect(dfsi->voice);
+	link_report_health(dfsi->link, false, reason);
+}
+
+/* The layout of the body is not confirmed, so the CRC alone decides what is an alarm. */
+static void on_block(void *user, const uint8_t *body, size_t length)
+{
+	struct dfsi *dfsi = user;
+	struct link_signal signal = { .kind = SIGNAL_ALARM, .wants_ack = true };
+	struct p25_alarm alarm;
+	char why[64 + 2 * MAX_LOGGED_BLOCK];
+
+	if (dfsi->config->dfsi.mode == DFSI_MODE_DIGITAL && p25_alarm_find(&alarm, body, length)) {
+		signal.talker.talkgroup = alarm.talkgroup;
+		dfsi_name_radio(&signal.talker, alarm.radio);
+		link_heard_signal(dfsi->link, &signal);
+		return;
+	}
+	snprintf(why, sizeof(why), "a signalling block that is no alarm for this link: %s",
+		 osmo_hexdump_nospc(body, OSMO_MIN(length, MAX_LOGGED_BLOCK)));
+	link_drop(dfsi->link, &dfsi->config->remote, why);
+}
+
+static void on_datagram(void *user, const uint8_t *data, size_t length,
+			const struct osmo_sockaddr *from)
+{
+	struct dfsi *dfsi = user;
+	const char *why;
+
+	if (link_admit(dfsi->link, from) && (why = dfsi_control_take(dfsi->control, data, length)))
+		link_drop(dfsi->link, from, why);
+}
+
+static void dfsi_key(void *state, const struct link_talker *talker)
+{
+	dfsi_outbound_key(((struct dfsi *)state)->voice->outbound, talker);
+}
+
+static void dfsi_talker(void *state, const struct link_talker *talker)
+{
+	dfsi_outbound_talker(((struct dfsi *)state)->voice->outbound, talker);
+}
+
+static void dfsi_send(void *state, const struct audio_frame *frame)
+{
+	dfsi_outbound_send(((struct dfsi *)state)->voice->outbound, frame);
+}
+
+static void dfsi_unkey(void *state)
+{
+	dfsi_outbound_unkey(((struct dfsi *)state)->voice->outbound);
+}
+
+static bool dfsi_acknowledge(void *state, const struct link_signal *signal)
+{
+	struct dfsi *dfsi = state;
+	uint8_t body[sizeof(uint16_t) + P25_BLOCK_SIZE];
+	int radio;
+
+	if (dfsi->config->dfsi.mode == DFSI_MODE_ANALOG)
+		return false;
+	if (signal->kind != SIGNAL_ALARM ||
+	    osmo_str_to_int(&radio, signal->talker.radio, 10, 1, P25_MAX_RADIO))
+		return true;
+	osmo_store16be(p25_network_id(dfsi->config->dfsi.nac, P25_SIGNALLING), body);
+	p25_alarm_ack_encode(body + sizeof(uint16_t), radio);
+	dfsi_control_send_block(dfsi->control, body, sizeof(body));
+	return true;
+}
+
+static void dfsi_close(void *state)
+{
+	struct dfsi *dfsi = state;
+
+	dfsi_outbound_flush(dfsi->voice->outbound);
+	dfsi_control_disconnect(dfsi->control);
+}
+
+static int dfsi_open(void **state, struct link *link, uv_loop_t *loop,
+		     const struct link_config *config)
+{
+	static const struct dfsi_control_events events = { send_control, on_up, on_down, on_block };
+	struct dfsi *dfsi = talloc_zero(link, struct dfsi);
+	int rc;
+
+	OSMO_ASSERT(dfsi);
+	dfsi->link = link;
+	dfsi->config = config;
+	rc = udp_open(&dfsi->socket, dfsi, loop, &config->local, on_datagram, dfsi);
+	if (!rc)
+		rc = dfsi_voice_open(&dfsi->voice, dfsi, link, loop, config);
+	if (rc)
+		return rc;
+	udp_set_dscp(dfsi->socket, DSCP_AF41);
+	dfsi->control = dfsi_control_new(dfsi, config, dfsi->voice->port, dfsi->voice->source.ssrc,
+					 &events, dfsi);
+	*state = dfsi;
+	return 0;
+}
+
+const struct link_driver dfsi_driver = {
+	.open = dfsi_open,
+	.close = dfsi_close,
+	.key = dfsi_key,
+	.talker = dfsi_talker,
+	.send = dfsi_send,
+	.unkey = dfsi_unkey,
+	.acknowledge = dfsi_acknowledge,
+	.full_duplex = true,
+	.reports_health = true,
+};

@@ -1,0 +1,133 @@
+#include "lmr/dfsi/identity.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define PIECE_SYMBOLS 4
+#define PIECE_MASK 0xfULL
+#define WORD_MASK ((1ULL << DFSI_WORD_PIECES * PIECE_SYMBOLS) - 1)
+#define BOTH_PARTS 3
+
+void dfsi_identity_header(struct dfsi_identity *identity, const struct dfsi_block *block)
+{
+	unsigned int part = block->type - DFSI_HEADER_1;
+	uint8_t word[RS_HEADER_SIZE];
+
+	memcpy(identity->header + part * DFSI_HEADER_SYMBOLS, block->symbols, DFSI_HEADER_SYMBOLS);
+	identity->header_parts |= 1U << part;
+	if (identity->header_parts != BOTH_PARTS)
+		return;
+	rs_from_symbols(word, identity->header, RS_MAX_SYMBOLS);
+	if (rs_correct(RS_HEADER, word, 0) < 0)
+		return;
+	identity->has_algorithm = true;
+	identity->algorithm = p25_header_algorithm(word);
+	identity->header_talkgroup = p25_header_talkgroup(word);
+}
+
+/*
+ * Some senders get the parity wrong. Noise does not repeat itself, so a word that fails its check
+ * is believed when it comes twice running.
+ */
+static bool believe(bool *doubts, uint8_t *doubted, const uint8_t *data, size_t length)
+{
+	bool repeated = *doubts && !memcmp(doubted, data, length);
+
+	*doubts = true;
+	memcpy(doubted, data, length);
+	return repeated;
+}
+
+static bool take_control(struct dfsi_identity *identity, uint64_t missing)
+{
+	struct p25_link_control control, *known = &identity->control;
+	bool taken_over;
+
+	if (rs_correct(RS_LINK_CONTROL, identity->word, missing) >= 0)
+		identity->doubts_control = false;
+	else if (missing || !believe(&identity->doubts_control, identity->doubted_control,
+				     identity->word, P25_LINK_CONTROL_SIZE))
+		return false;
+	if (!p25_link_control_decode(&control, identity->word))
+		return false;
+	/* A station that has not yet read the talker's ID from the air sends 0. */
+	if (!control.source && control.talkgroup == known->talkgroup)
+		control.source = known->source;
+	taken_over = identity->has_control && (control.talkgroup != known->talkgroup ||
+					       (known->source && control.source != known->source));
+	if (taken_over) {
+		identity->has_algorithm = false;
+		identity->header_talkgroup = 0;
+	} else {
+		control.emergency |= known->emergency;
+	}
+	identity->has_control = true;
+	*known = control;
+	return taken_over;
+}
+
+static void take_sync(struct dfsi_identity *identity, uint64_t missing)
+{
+	bool checked = rs_correct(RS_SYNC, identity->word, missing) >= 0;
+	uint8_t algorithm = p25_sync_algorithm(identity->word);
+
+	if (checked)
+		identity->doubts_algorithm = false;
+	else if (missing ||
+		 !believe(&identity->doubts_algorithm, &identity->doubted_algorithm, &algorithm, 1))
+		return;
+	identity->has_algorithm = true;
+	identity->algorithm = algorithm;
+}
+
+bool dfsi_identity_frame(struct dfsi_identity *identity, unsigned int place,
+			 const struct dfsi_frame *frame)
+{
+	int piece = dfsi_piece_at(place);
+	uint64_t missing;
+
+	if (piece >= 0 && frame) {
+		memcpy(identity->word + piece * DFSI_PIECE_SIZE, frame->piece, DFSI_PIECE_SIZE);
+		identity->symbols_heard |= PIECE_MASK << piece * PIECE_SYMBOLS;
+	}
+	if (piece != DFSI_WORD_PIECES - 1)
+		return false;
+	missing = WORD_MASK & ~identity->symbols_heard;
+	identity->symbols_heard = 0;
+	if (place < DFSI_LDU_FRAMES)
+		return take_control(identity, missing);
+	take_sync(identity, missing);
+	return false;
+}
+
+void dfsi_name_radio(struct link_talker *talker, uint32_t unit)
+{
+	*talker->radio = '\0';
+	if (unit && unit <= P25_MAX_RADIO)
+		snprintf(talker->radio, sizeof(talker->radio), "%u", unit);
+}
+
+static enum link_barrier barrier_of(const struct dfsi_identity *identity)
+{
+	if (identity->control.private_call)
+		return BARRIER_PRIVATE;
+	if (identity->control.encrypted ||
+	    (identity->has_algorithm && identity->algorithm != P25_ALGORITHM_CLEAR))
+		return BARRIER_ENCRYPTED;
+	return identity->has_algorithm || identity->has_control ? BARRIER_NONE : BARRIER_UNREADABLE;
+}
+
+struct link_talker dfsi_identity_talker(const struct dfsi_identity *identity, int peril_priority)
+{
+	const struct p25_link_control *control = &identity->control;
+	struct link_talker talker = { .talkgroup = control->talkgroup ? control->talkgroup
+								      : identity->header_talkgroup,
+				      .barrier = barrier_of(identity) };
+
+	dfsi_name_radio(&talker, control->source);
+	if (control->emergency)
+		talker.urgency = URGENCY_EMERGENCY;
+	else if (peril_priority && control->priority >= peril_priority)
+		talker.urgency = URGENCY_IMMINENT_PERIL;
+	return talker;
+}

@@ -1,0 +1,31 @@
+/*
+ * The streams that go to the station: start, header, whole LDUs or G.711, and end. After an unkey
+ * the link is busy until the last LDU has been filled out. Free it with talloc.
+ */
+#pragma once
+
+#include "lmr/dfsi/blocks.h"
+#include "lmr/link.h"
+
+/* One packet. */
+typedef void dfsi_output_fn(void *user, const struct dfsi_block *blocks, unsigned int count);
+
+struct dfsi_outbound;
+
+struct dfsi_outbound *dfsi_outbound_new(void *ctx, struct link *link,
+					const struct link_config *config, dfsi_output_fn *output,
+					void *user);
+
+void dfsi_outbound_key(struct dfsi_outbound *outbound, const struct link_talker *talker);
+/* It takes effect with the next superframe. */
+void dfsi_outbound_talker(struct dfsi_outbound *outbound, const struct link_talker *talker);
+void dfsi_outbound_send(struct dfsi_outbound *outbound, const struct audio_frame *frame);
+void dfsi_outbound_unkey(struct dfsi_outbound *outbound);
+
+void dfsi_outbound_acknowledged(struct dfsi_outbound *outbound);
+
+/* Starts a stream that is under way again, for a station that has missed its beginning. */
+void dfsi_outbound_restart(struct dfsi_outbound *outbound);
+
+/* Sends at once whatever is left after an unkey. */
+void dfsi_outbound_flush(struct dfsi_outbound *outbound);
