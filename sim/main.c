@@ -13,7 +13,9 @@ static const struct role {
 	const char *help;
 } roles[] = {
 	{ "radio", radio_main, "Play the radios at the far end of a link" },
+	{ "station", station_main, "Play a P25 base station on a DFSI link, and its radios" },
 	{ "server", server_main, "Play an MCPTT server, with one dispatcher on it" },
+	{ "convert", convert_main, "Convert a WAV file to an .imbe file, or back" },
 };
 
 static enum sim_exit play(const struct role *role, int argc, char **argv)

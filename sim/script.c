@@ -88,6 +88,11 @@ void script_expect(struct script *script, unsigned int seconds, const char *what
 	clock_timer_start(&script->deadline, seconds * 1000);
 }
 
+void script_expect_nothing(struct script *script)
+{
+	osmo_timer_del(&script->deadline);
+}
+
 static void on_deadline(void *data)
 {
 	struct script *script = data;

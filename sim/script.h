@@ -37,6 +37,8 @@ __attribute__((format(printf, 2, 3))) void script_fail(struct script *script, co
 
 /* Fails the step unless it is done within the time. `what` must outlive the step. */
 void script_expect(struct script *script, unsigned int seconds, const char *what);
+/* Lifts that limit, for a step that goes on. */
+void script_expect_nothing(struct script *script);
 
 void script_print_steps(const struct step *steps);
 
