@@ -30,7 +30,8 @@ struct link {
 	struct inband *inband;
 	struct receiver *receiver;
 	bool keyed;
-	unsigned int busy; /* enum link_busy */
+	enum urgency urgency; /* of what it transmits */
+	unsigned int busy;    /* enum link_busy */
 
 	enum health health;
 	int route_error;
@@ -212,6 +213,7 @@ void link_key(struct link *link, const struct link_talker *talker)
 {
 	link_unkey(link);
 	link->keyed = true;
+	link->urgency = talker->urgency;
 	link->busy &= ~BUSY_TRANSMITTING;
 	receiver_transmitting(link->receiver, true);
 	link->driver->key(link->state, talker);
@@ -219,6 +221,7 @@ void link_key(struct link *link, const struct link_talker *talker)
 
 void link_change_talker(struct link *link, const struct link_talker *talker)
 {
+	link->urgency = talker->urgency;
 	if (link->keyed && link->driver->talker)
 		link->driver->talker(link->state, talker);
 }
@@ -230,7 +233,7 @@ void link_send(struct link *link, const struct audio_frame *frame)
 	if (!link->keyed)
 		return;
 	audio_apply_gain(&scaled, link->config->transmit_gain_db);
-	receiver_transmitted(link->receiver, &scaled);
+	receiver_transmitted(link->receiver, &scaled, link->urgency);
 	link->driver->send(link->state, &scaled);
 }
 

@@ -44,6 +44,7 @@ struct receiver {
 
 	bool transmitting;
 	int64_t deaf_until_ms;
+	int64_t urgent_echo_until_ms;
 	struct echo *echo;
 	unsigned int held_count;
 	struct audio_frame held[HELD_FRAMES];
@@ -97,10 +98,13 @@ static void screen(struct receiver *receiver, const struct audio_frame *frame, u
 {
 	bool may_listen = receiver->transmitting ? receiver->full_duplex
 						 : clock_now_ms() >= receiver->deaf_until_ms;
+	/* An urgency that we did not send is no echo, even from a radio that says nothing. */
+	bool is_urgent = receiver->current.talker.urgency != URGENCY_NORMAL &&
+			 clock_now_ms() >= receiver->urgent_echo_until_ms;
 	unsigned int count;
 
 	receiver->held[receiver->held_count++ % HELD_FRAMES] = *frame;
-	if (!echo_rules_out(receiver->echo, frame) || !may_listen)
+	if (!is_urgent && (!echo_rules_out(receiver->echo, frame) || !may_listen))
 		return;
 	count = OSMO_MIN(receiver->held_count, HELD_FRAMES);
 	key_up(receiver, (count - 1) * AUDIO_FRAME_MS + age_ms);
@@ -210,8 +214,11 @@ void receiver_transmitting(struct receiver *receiver, bool keyed)
 	echo_transmitting(receiver->echo, keyed);
 }
 
-void receiver_transmitted(struct receiver *receiver, const struct audio_frame *frame)
+void receiver_transmitted(struct receiver *receiver, const struct audio_frame *frame,
+			  enum urgency urgency)
 {
+	if (urgency != URGENCY_NORMAL)
+		receiver->urgent_echo_until_ms = clock_now_ms() + ECHO_MAX_DELAY_MS;
 	echo_sent(receiver->echo, frame);
 }
 

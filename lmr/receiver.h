@@ -20,6 +20,7 @@ void receiver_unkey(struct receiver *receiver, unsigned int source);
 
 /* What the link's own transmitter does. */
 void receiver_transmitting(struct receiver *receiver, bool keyed);
-void receiver_transmitted(struct receiver *receiver, const struct audio_frame *frame);
+void receiver_transmitted(struct receiver *receiver, const struct audio_frame *frame,
+			  enum urgency urgency);
 
 bool receiver_is_busy(const struct receiver *receiver);

@@ -49,6 +49,11 @@ static struct talkgroup *choose(const struct channel *channel)
 	return best;
 }
 
+static bool waits_for_link(const struct channel *channel)
+{
+	return !strcmp(channel->state, "down") && link_is_busy(channel->link);
+}
+
 static void log_those_waiting(const struct channel *channel)
 {
 	struct talkgroup *talkgroup;
@@ -62,6 +67,8 @@ static void log_those_waiting(const struct channel *channel)
 		if (channel->transmitting)
 			snprintf(reason, sizeof(reason), "the transmitter is carrying talkgroup %u",
 				 channel->transmitting->config->number);
+		else if (!channel->radio_keyed)
+			OSMO_STRLCPY_ARRAY(reason, "the link is down");
 		talk_log_waiting(talkgroup, over, reason);
 	}
 }
@@ -256,7 +263,7 @@ void transmitter_run(struct channel *channel)
 		transmitter_unkey(channel);
 		downlink_sweep(talkgroup);
 	}
-	if (channel->transmitting || channel->radio_keyed)
+	if (channel->transmitting || channel->radio_keyed || waits_for_link(channel))
 		log_those_waiting(channel);
 }
 

@@ -19,6 +19,9 @@
 #define DFSI_WORD_PIECES 6
 #define DFSI_PIECE_SIZE 3
 
+/* In a frame's last octet. It means nothing to a decoder. */
+#define DFSI_SYNC_BIT 0x01
+
 /* The values are the compact block headers. */
 enum dfsi_block_type {
 	DFSI_G711 = 0x00,

@@ -37,6 +37,14 @@ static struct link_talker known_talker(const struct dfsi_digital *digital)
 	return dfsi_identity_talker(&digital->identity, digital->config->dfsi.peril_priority);
 }
 
+static bool is_silence(const uint8_t *imbe)
+{
+	size_t last = IMBE_FRAME_SIZE - 1;
+
+	return !memcmp(imbe, imbe_silence, last) &&
+	       !((imbe[last] ^ imbe_silence[last]) & ~DFSI_SYNC_BIT);
+}
+
 /* Speech that is barred reaches the link as silence, since its radio has the channel even so. */
 static void pass_on(struct dfsi_digital *digital, const struct dfsi_frame *frame,
 		    unsigned int age_ms)
@@ -50,8 +58,7 @@ static void pass_on(struct dfsi_digital *digital, const struct dfsi_frame *frame
 		imbe_decode_lost(digital->decoder, &audio);
 	else if (clear)
 		imbe_decode(digital->decoder, frame->imbe, &audio);
-	digital->decoder_holds_speech =
-		clear && !frame->muted && memcmp(frame->imbe, imbe_silence, IMBE_FRAME_SIZE) != 0;
+	digital->decoder_holds_speech = clear && !frame->muted && !is_silence(frame->imbe);
 	link_heard_held_audio(digital->link, 0, &digital->talker, &audio, age_ms);
 	link_heard_loss(digital->link, 0, frame->lost || frame->muted);
 }

@@ -68,17 +68,19 @@ static void begin(struct dfsi_outbound *outbound)
 		   P25_HEADER);
 }
 
-/* With no audio, the silence pattern. */
+/* With no audio, the silence pattern, in the form that stations send it. */
 static void send_imbe(struct dfsi_outbound *outbound, const struct audio_frame *audio)
 {
 	struct dfsi_block block = { DFSI_IMBE, .frame.place = outbound->place };
 	bool first_ldu = outbound->place < DFSI_LDU_FRAMES;
 	int piece = dfsi_piece_at(outbound->place);
 
-	if (audio)
+	if (audio) {
 		imbe_encode(outbound->encoder, audio, block.frame.imbe);
-	else
+	} else {
 		memcpy(block.frame.imbe, imbe_silence, IMBE_FRAME_SIZE);
+		block.frame.imbe[IMBE_FRAME_SIZE - 1] |= DFSI_SYNC_BIT;
+	}
 	if (piece == 0 && first_ldu)
 		p25_link_control_encode(outbound->word, &outbound->control);
 	else if (piece == 0)

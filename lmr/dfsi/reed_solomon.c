@@ -72,15 +72,14 @@ int rs_correct(enum rs_code code, uint8_t *codeword, uint64_t missing)
 
 	rs_to_symbols(heard, codeword, length);
 	memcpy(symbols, heard, sizeof(symbols));
-	/* libfec counts positions from the start of the code before it was shortened. */
 	for (int i = 0; i < length; i++) {
 		if (missing >> i & 1)
-			erasures[erased++] = FULL_LENGTH - length + i;
+			erasures[erased++] = i;
 	}
 	if (erased > budget || decode_rs_char(codec_of(code), symbols, erasures, erased) < 0)
 		return -EBADMSG;
 
-	/* It also claims success for errors that it places in the part that was left off. */
+	/* libfec may claim success for errors that it places in the part that was left off. */
 	encode_rs_char(codec_of(code), symbols, symbols + data);
 	for (int i = 0; i < length; i++)
 		errors += symbols[i] != heard[i] && !(missing >> i & 1);

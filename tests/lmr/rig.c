@@ -21,6 +21,11 @@ static bool on_key_up(void *user, const struct link_talker *talker, unsigned int
 	return true;
 }
 
+static void on_talker(void *user, const struct link_talker *talker)
+{
+	((struct rig *)user)->talker = *talker;
+}
+
 static void on_audio(void *user, const struct audio_frame *frame)
 {
 	struct rig *self = user;
@@ -101,6 +106,7 @@ int rig_teardown(void **state)
 void rig_open(enum link_type type)
 {
 	static const struct link_events events = { .key_up = on_key_up,
+						   .talker = on_talker,
 						   .audio = on_audio,
 						   .unkey = on_unkey,
 						   .clear = on_clear,
