@@ -33,17 +33,17 @@ struct dfsi_msg {
 	uint8_t version; /* not read when encoding */
 	uint8_t tag;	 /* in an acknowledgement, that of the message answered */
 
-	uint16_t voice_port; /* a connect, and the acknowledgement that accepts it */
-	uint32_t ssrc;
-	uint8_t station_heartbeat_s;
-	uint8_t host_heartbeat_s;
+	uint8_t answered_id;
+	uint8_t answered_version;
+	uint8_t result;
 
 	uint8_t receive_channel;
 	uint8_t transmit_channel;
 
-	uint8_t answered_id;
-	uint8_t answered_version;
-	uint8_t result;
+	uint32_t ssrc;	     /* a connect */
+	uint16_t voice_port; /* also in the acknowledgement that accepts it */
+	uint8_t station_heartbeat_s;
+	uint8_t host_heartbeat_s;
 
 	const uint8_t *body; /* a single block */
 	size_t body_length;

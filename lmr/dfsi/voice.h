@@ -19,7 +19,7 @@ struct dfsi_voice {
 	struct dfsi_inbound *inbound;
 };
 
-int dfsi_voice_open(struct dfsi_voice **voice, void *ctx, struct link *link, uv_loop_t *loop,
+int dfsi_voice_open(struct dfsi_voice **out, void *ctx, struct link *link, uv_loop_t *loop,
 		    const struct link_config *config);
 
 /* Until this is called, and after dfsi_voice_disconnect(), the link is busy and nothing is sent. */

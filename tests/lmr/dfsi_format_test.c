@@ -39,7 +39,7 @@ static const char *const messages[] = {
 	"02010501090000",
 	"0101",
 	"09010B",
-	"030101 2937" ALARM,
+	"030101 2937 A7000000000001 0004D2 6F73",
 };
 
 static uint8_t octets[256];
