@@ -71,6 +71,7 @@ static void user_starts(struct site *on, const struct wav_clip *said)
 static void user_stops(struct site *on)
 {
 	media_peer_wait_said(on->media);
+	daemon_wait(on->daemon, "talk.started", "user=" DISPATCHER);
 	floor_peer_idle(on->media->floor);
 }
 
