@@ -1,5 +1,6 @@
 #include "lmr/burst_gate.h"
 
+#include <math.h>
 #include <osmocom/core/utils.h>
 #include <string.h>
 #include <talloc.h>
@@ -15,10 +16,18 @@
 #define CUTS 4
 #define STALL_MS 100
 
-#define SOUND_DBFS (-48.0F)
+#define SOUND_DBFS (-54.0F)
 #define VOICED_FRAMES 3
+/* Syllables swing the level, even in a whisper. A squelch that opens and shuts does so only twice.
+ */
+#define SWING_DB 5
+#define SWINGS_AND_VOICED_FRAMES 6
 /* Hiss and a squelch tail are not voiced. If it goes on this long, it is an open microphone. */
 #define LOUD_FRAMES 75
+/* Where no burst explains why a radio keyed, any sound may be a word. */
+#define LOUD_FRAMES_UNEXPLAINED 5
+/* While the radio is keyed, hiss may yet prove to be the wait before a burst. */
+#define LOUD_FRAMES_KEYED (LINK_MAX_PRETIME_MS / AUDIO_FRAME_MS + DELAY_FRAMES)
 #define SHORTEST_PITCH 20
 #define LONGEST_PITCH 120
 /* A modem's tones, at 1200 Hz and up, cross zero more often than any vowel. */
@@ -39,13 +48,17 @@ struct burst_gate {
 	bool open;
 	bool will_talk;
 	bool in_burst;
+	bool explained;
 	unsigned int voiced;
 	unsigned int loud;
+	unsigned int swings;
+	float swung_to_dbfs;
 	unsigned int cut_count;
 	struct cut cuts[CUTS];
 	struct osmo_timer_list stall;
 
 	/* Frames count from the transmission's first. */
+	int64_t pretime_frames;
 	int64_t passed;
 	int64_t judged;
 	int64_t received;
@@ -66,19 +79,29 @@ static void mute_bursts(const struct burst_gate *gate, int64_t index, struct aud
 	}
 }
 
-static bool is_voiced(const struct audio_frame *before, const struct audio_frame *frame)
+/* A second-order Butterworth at 300 Hz. Hum and a squelch tone are as periodic as any vowel. */
+static void high_pass(float x[2 * AUDIO_FRAME_SAMPLES])
 {
-	float x[2 * AUDIO_FRAME_SAMPLES], *now = x + AUDIO_FRAME_SAMPLES, mean = 0, energy = 0;
+	float in[2] = { x[0], x[0] }, out[2] = { 0 };
+
+	for (int i = 0; i < 2 * AUDIO_FRAME_SAMPLES; i++) {
+		float y = 0.84646F * (x[i] - 2 * in[0] + in[1]) + 1.66920F * out[0] -
+			  0.71663F * out[1];
+
+		in[1] = in[0];
+		in[0] = x[i];
+		out[1] = out[0];
+		out[0] = x[i] = y;
+	}
+}
+
+/* `now` has the frame before it in front. */
+static bool is_voiced(const float *now, float energy)
+{
 	unsigned int crossings = 0;
 
-	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++)
-		mean += (float)frame->samples[i] / AUDIO_FRAME_SAMPLES;
-	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++) {
-		x[i] = (float)before->samples[i] - mean;
-		now[i] = (float)frame->samples[i] - mean;
-		energy += now[i] * now[i];
-		crossings += i && (now[i] < 0) != (now[i - 1] < 0);
-	}
+	for (int i = 1; i < AUDIO_FRAME_SAMPLES; i++)
+		crossings += (now[i] < 0) != (now[i - 1] < 0);
 	for (int lag = SHORTEST_PITCH; lag <= LONGEST_PITCH && crossings < MODEM_CROSSINGS; lag++) {
 		float product = 0, earlier = 0;
 
@@ -92,24 +115,67 @@ static bool is_voiced(const struct audio_frame *before, const struct audio_frame
 	return false;
 }
 
+static bool touches_burst(const struct burst_gate *gate, int64_t index)
+{
+	for (unsigned int i = 0; i < OSMO_MIN(gate->cut_count, CUTS); i++) {
+		if (gate->cuts[i].first < (index + 1) * AUDIO_FRAME_SAMPLES &&
+		    gate->cuts[i].last >= index * AUDIO_FRAME_SAMPLES)
+			return true;
+	}
+	return false;
+}
+
+static void follow_level(struct burst_gate *gate, float level_dbfs)
+{
+	if (fabsf(level_dbfs - gate->swung_to_dbfs) < SWING_DB)
+		return;
+	gate->swings += gate->swung_to_dbfs != 0;
+	gate->swung_to_dbfs = level_dbfs;
+}
+
+static void start_judging(struct burst_gate *gate)
+{
+	gate->judged = gate->voiced = gate->loud = gate->swings = 0;
+	gate->swung_to_dbfs = 0;
+}
+
+static void judge_frame(struct burst_gate *gate, int64_t index)
+{
+	struct audio_frame frame = gate->ring[index % RING], before = { 0 };
+	float x[2 * AUDIO_FRAME_SAMPLES], *now = x + AUDIO_FRAME_SAMPLES, energy = 0, level_dbfs;
+
+	if (index > gate->passed)
+		before = gate->ring[(index - 1) % RING];
+	mute_bursts(gate, index - 1, &before);
+	mute_bursts(gate, index, &frame);
+	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++) {
+		x[i] = before.samples[i];
+		now[i] = frame.samples[i];
+	}
+	high_pass(x);
+	high_pass(x);
+	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++)
+		energy += now[i] * now[i];
+	level_dbfs = 10 * log10f(fmaxf(energy / AUDIO_FRAME_SAMPLES, 1) / INT16_MAX / INT16_MAX);
+	if (!touches_burst(gate, index))
+		follow_level(gate, fmaxf(level_dbfs, SOUND_DBFS - SWING_DB));
+	if (level_dbfs < SOUND_DBFS)
+		return;
+	gate->loud += index >= gate->pretime_frames;
+	gate->voiced += is_voiced(now, energy);
+}
+
 static void judge(struct burst_gate *gate, int64_t up_to)
 {
 	for (gate->judged = OSMO_MAX(gate->judged, gate->passed); gate->judged < up_to;
-	     gate->judged++) {
-		struct audio_frame frame = gate->ring[gate->judged % RING];
-
-		mute_bursts(gate, gate->judged, &frame);
-		if (audio_level_dbfs(&frame) < SOUND_DBFS)
-			continue;
-		gate->loud++;
-		gate->voiced +=
-			gate->judged && is_voiced(&gate->ring[(gate->judged - 1) % RING], &frame);
-	}
+	     gate->judged++)
+		judge_frame(gate, gate->judged);
 }
 
-static bool has_speech(const struct burst_gate *gate)
+static bool has_speech(const struct burst_gate *gate, unsigned int loud_frames)
 {
-	return gate->voiced >= VOICED_FRAMES || gate->loud >= LOUD_FRAMES;
+	return gate->voiced >= VOICED_FRAMES ||
+	       gate->voiced + gate->swings >= SWINGS_AND_VOICED_FRAMES || gate->loud >= loud_frames;
 }
 
 /* What comes before the first sound is the radio's wait for its repeater. */
@@ -122,7 +188,7 @@ static void skip_silence(struct burst_gate *gate, int64_t up_to)
 		struct audio_frame frame = gate->ring[first % RING];
 
 		mute_bursts(gate, first, &frame);
-		if (audio_level_dbfs(&frame) >= SOUND_DBFS - 12)
+		if (audio_level_dbfs(&frame) >= SOUND_DBFS - 6)
 			break;
 	}
 	gate->passed = OSMO_MAX(gate->passed, first - kept);
@@ -166,8 +232,8 @@ void burst_gate_put(struct burst_gate *gate, const struct audio_frame *frame, bo
 	if (!gate->open) {
 		judge(gate, settled);
 		/* Speech that comes in a clump must not outrun the ring while we wait. */
-		if (gate->will_talk ||
-		    (has_speech(gate) && (waited || gate->received - gate->passed == RING)))
+		if (gate->will_talk || (has_speech(gate, LOUD_FRAMES_KEYED) &&
+					(waited || gate->received - gate->passed == RING)))
 			open_up(gate, settled);
 	}
 	if (gate->open)
@@ -184,8 +250,12 @@ static void on_stall(void *data)
 		pass_on(gate, gate->received);
 }
 
-void burst_gate_cut(struct burst_gate *gate, int64_t first_sample, int64_t last_sample)
+void burst_gate_cut(struct burst_gate *gate, int64_t first_sample, int64_t last_sample,
+		    bool trailing)
 {
+	gate->explained |= !trailing;
+	if (!trailing)
+		gate->pretime_frames = first_sample / AUDIO_FRAME_SAMPLES;
 	/* The oldest cut is about to be forgotten, so it is made in the frames that are still held.
 	 */
 	for (int64_t i = gate->passed; gate->config->hide_bursts && i < gate->received; i++)
@@ -194,7 +264,7 @@ void burst_gate_cut(struct burst_gate *gate, int64_t first_sample, int64_t last_
 		(struct cut){ first_sample - MARGIN_SAMPLES, last_sample + MARGIN_SAMPLES };
 	/* A long leader may have passed for sound. */
 	if (!gate->open)
-		gate->judged = gate->voiced = gate->loud = 0;
+		start_judging(gate);
 }
 
 void burst_gate_name(struct burst_gate *gate, const struct link_talker *talker, bool will_talk)
@@ -213,9 +283,9 @@ void burst_gate_begin(struct burst_gate *gate, const struct link_talker *talker,
 {
 	gate->talker = *talker;
 	gate->began_ms = clock_now_ms() - held_ms;
-	gate->open = gate->will_talk = gate->in_burst = false;
-	gate->voiced = gate->loud = gate->cut_count = 0;
-	gate->passed = gate->judged = gate->received = 0;
+	gate->open = gate->will_talk = gate->in_burst = gate->explained = false;
+	gate->passed = gate->received = gate->pretime_frames = gate->cut_count = 0;
+	start_judging(gate);
 }
 
 void burst_gate_end(struct burst_gate *gate, enum link_unkey reason, unsigned int lost_frames)
@@ -223,7 +293,7 @@ void burst_gate_end(struct burst_gate *gate, enum link_unkey reason, unsigned in
 	osmo_timer_del(&gate->stall);
 	if (!gate->open) {
 		judge(gate, gate->received);
-		if (!has_speech(gate))
+		if (!has_speech(gate, gate->explained ? LOUD_FRAMES : LOUD_FRAMES_UNEXPLAINED))
 			return;
 		open_up(gate, gate->received);
 	}

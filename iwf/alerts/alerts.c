@@ -5,9 +5,6 @@
 #include "iwf/alerts/internal.h"
 #include "iwf/config/radios.h"
 
-/* An MCPTT system may tell us of our own alert, and do so after we have cancelled it. */
-#define ECHO_MS 5000
-
 static struct priority_roster *roster_of(const struct alert *alert)
 {
 	const struct alerts_host *host = &alert->alerts->host;
@@ -21,8 +18,7 @@ static struct alert *standing_twin(const struct alert *alert, const char *uri)
 {
 	struct alert *other;
 
-	for_each_alert(other, alert->alerts)
-	{
+	for_each_alert(other, alert->alerts) {
 		if (other == alert || other->shared.cancelled || !alert_same_user(alert, other))
 			continue;
 		if (!uri)
@@ -37,8 +33,40 @@ static struct alert *standing_twin(const struct alert *alert, const char *uri)
 
 static bool is_replaced(const struct alert *alert)
 {
-	return alert->shared.cancelled && alert->shared.target_count &&
-	       standing_twin(alert, alert->shared.targets[0].uri);
+	const struct alert *other;
+
+	if (!alert->shared.cancelled)
+		return false;
+	for_each_alert(other, alert->alerts) {
+		if (!other->shared.cancelled && other->source == alert->source &&
+		    other->talkgroup == alert->talkgroup && alert_same_user(alert, other))
+			return true;
+	}
+	return false;
+}
+
+/* The user's last alert may be a copy from elsewhere, which names no radio or group of ours. */
+static void end_mes(const struct alert *last, const char *cause)
+{
+	const struct alert *alert;
+
+	for_each_alert(alert, last->alerts) {
+		if (alert_same_user(alert, last) && roster_of(alert))
+			priority_roster_clear_mes(roster_of(alert), alert->radio, cause);
+	}
+}
+
+/* Then a system that refused this alert may still hold the one before it. */
+static bool took_over(const struct alert *alert)
+{
+	const struct alert *other;
+
+	for_each_alert(other, alert->alerts) {
+		if (other != alert && other->shared.cancelled && alert_same_user(alert, other) &&
+		    other->shared.cancelled_ms >= alert->shared.raised_ms)
+			return true;
+	}
+	return false;
 }
 
 static void acknowledge_if_due(struct alert *alert)
@@ -90,11 +118,10 @@ void alert_cancel(struct alert *alert, const char *by, const char *cause,
 		alert->shared.cancelled_ms = wall_clock_ms();
 		alert->ack_owed = false;
 	}
-	for_each_delivery(delivery, alert)
-	{
+	for_each_delivery(delivery, alert) {
 		/* A system knows an alert only by its user, so an old cancel would end a newer one.
 		 */
-		bool needless = delivery->state == DELIVERY_REFUSED ||
+		bool needless = (delivery->state == DELIVERY_REFUSED && !took_over(alert)) ||
 				delivery->state == DELIVERY_CANCELLED ||
 				(delivery->target->service && delivery->route == told) ||
 				standing_twin(alert, delivery->target->uri);
@@ -106,8 +133,8 @@ void alert_cancel(struct alert *alert, const char *by, const char *cause,
 			  is_replaced(alert) ? "alert.replaced" : "alert.cancelled",
 			  LOG_TEXT("by", by), LOG_TEXT("cause", cause));
 	alert_progress(alert, cause);
-	if (was_standing && is_last && roster_of(alert))
-		priority_roster_clear_mes(roster_of(alert), alert->radio, cause);
+	if (was_standing && is_last)
+		end_mes(alert, cause);
 	alert_changed(alert);
 }
 
@@ -127,12 +154,10 @@ static void call_off_old_cancels(const struct alert *alert)
 	struct delivery *delivery;
 	struct alert *old;
 
-	for_each_alert(old, alert->alerts)
-	{
+	for_each_alert(old, alert->alerts) {
 		if (!old->shared.cancelled || !alert_same_user(alert, old))
 			continue;
-		for_each_delivery(delivery, old)
-		{
+		for_each_delivery(delivery, old) {
 			if (delivery->state != DELIVERY_CANCELLED &&
 			    standing_twin(old, delivery->target->uri)) {
 				delivery_enter(delivery, DELIVERY_CANCELLED);
@@ -142,7 +167,7 @@ static void call_off_old_cancels(const struct alert *alert)
 	}
 }
 
-static void begin(struct alert *alert, const char *cause)
+void alert_begin(struct alert *alert, const char *cause)
 {
 	const struct alerts_host *host = &alert->alerts->host;
 	struct delivery *delivery;
@@ -152,8 +177,7 @@ static void begin(struct alert *alert, const char *cause)
 			   *alert->shared.organisation ? alert->shared.organisation : NULL),
 		  LOG_TEXT("cause", cause));
 	call_off_old_cancels(alert);
-	for_each_delivery(delivery, alert)
-	{
+	for_each_delivery(delivery, alert) {
 		bool own = alert->source == SOURCE_RADIO && delivery == alert_home(alert);
 
 		delivery_enter(delivery,
@@ -182,9 +206,9 @@ static void add_target(struct state_alert *alert, void *ctx, const char *text, b
 }
 
 /* A new alert, as of now, to the talkgroup's group and to whomever the radio's row lists. */
-static struct alert *create(struct alerts *alerts, struct state_alert shared,
-			    enum alert_source source, const struct talkgroup_config *talkgroup,
-			    const struct radio_config *row)
+struct alert *alert_create(struct alerts *alerts, struct state_alert shared,
+			   enum alert_source source, const struct talkgroup_config *talkgroup,
+			   const struct radio_config *row)
 {
 	struct state_target targets[PRIORITY_STATE_MAX_TARGETS];
 	char id[UUID_STR_LEN], uri[SIP_URI_SIZE];
@@ -208,6 +232,24 @@ static struct alert *create(struct alerts *alerts, struct state_alert shared,
 	return alert;
 }
 
+/* Someone is still calling for help, so what failed the first time is tried again. */
+static void repeat(struct alert *alert, const char *cause)
+{
+	struct delivery *delivery;
+
+	alert->alarm_ms = clock_now_ms();
+	if (!alert->stored)
+		store_sync(alert->alerts->store, alert, on_stored, alert);
+	if (!alert_has_delivery_in(alert, DELIVERY_REFUSED))
+		return;
+	for_each_delivery(delivery, alert) {
+		if (delivery->state == DELIVERY_REFUSED)
+			delivery_enter(delivery, DELIVERY_PENDING);
+	}
+	alert_save(alert);
+	alert_progress(alert, cause);
+}
+
 struct alert *alert_for_radio(struct alerts *alerts, const struct talkgroup_config *talkgroup,
 			      const char *radio, const char *cause)
 {
@@ -221,23 +263,22 @@ struct alert *alert_for_radio(struct alerts *alerts, const struct talkgroup_conf
 				      .location = talkgroup->link->location };
 	struct alert *alert, *earlier = NULL;
 
-	for_each_alert(alert, alerts)
-	{
+	for_each_alert(alert, alerts) {
 		if (alert->source == SOURCE_RADIO && !alert->shared.cancelled &&
 		    alert->talkgroup == talkgroup && !strcmp(alert->radio, radio))
 			earlier = alert;
 	}
 	if (earlier && clock_now_ms() - earlier->alarm_ms < config->alarm_repeat_ms) {
-		earlier->alarm_ms = clock_now_ms();
+		repeat(earlier, cause);
 		return earlier;
 	}
 	radio_to_user(config, radio, user);
 	if (row && !isnan(row->latitude))
 		shared.location = (struct location){ true, row->latitude, row->longitude };
-	alert = create(alerts, shared, SOURCE_RADIO, talkgroup, row);
+	alert = alert_create(alerts, shared, SOURCE_RADIO, talkgroup, row);
 	if (!alert)
 		return earlier;
-	begin(alert, cause);
+	alert_begin(alert, cause);
 	/* The button was pressed anew, and an alert that nobody cancelled must not swallow that. */
 	if (earlier)
 		alert_cancel(earlier, config->identity, cause, NULL);
@@ -259,11 +300,16 @@ void alerts_cancel_own(struct alerts *alerts, const struct talkgroup_config *tal
 		       const char *radio)
 {
 	struct alert *alert, *next;
+	char user[SIP_URI_SIZE];
 
+	radio_to_user(alerts->config, radio, user);
+	/* A copy that came round through another gateway would otherwise hold the cancel back. */
 	llist_for_each_entry_safe(alert, next, &alerts->list, in_list) {
-		if (alert->source == SOURCE_RADIO && !alert->shared.cancelled &&
-		    !strcmp(alert->radio, radio) && (*radio || alert->talkgroup == talkgroup))
-			alert_cancel(alert, alert->shared.user, "the radio's code", NULL);
+		if (alert->shared.cancelled || !sip_uri_equal(alert->shared.user, user) ||
+		    (!*radio && alert->talkgroup != talkgroup))
+			continue;
+		alert->changed_here = true;
+		alert_cancel(alert, user, "the radio's code", NULL);
 	}
 }
 
@@ -273,106 +319,40 @@ bool alerts_merge(struct alerts *alerts, const struct state_alert *theirs, const
 	struct delivery *delivery;
 
 	if (alert) {
+		alert->unconfirmed = false;
 		if (theirs->cancelled && !alert->shared.cancelled)
 			alert_cancel(alert, theirs->cancelled_by, cause, NULL);
 		return true;
 	}
 	alert = alert_add(alerts, theirs, SOURCE_FOREIGN);
 	if (alert && !theirs->cancelled)
-		begin(alert, cause);
+		alert_begin(alert, cause);
 	if (!alert || !theirs->cancelled)
 		return alert;
 	/* It came and went while we were cut off. */
-	for_each_delivery(delivery, alert) delivery_enter(delivery, DELIVERY_CANCELLED);
+	for_each_delivery(delivery, alert)
+		delivery_enter(delivery, DELIVERY_CANCELLED);
 	alert_changed(alert);
 	return true;
 }
 
-static struct delivery *delivery_to(const struct alert *alert,
-				    const struct talkgroup_config *talkgroup)
+static void on_store_loaded(void *user)
 {
-	struct delivery *delivery;
-
-	for_each_delivery(delivery, alert)
-	{
-		if (delivery->target->service && delivery->route == talkgroup)
-			return delivery;
-	}
-	return NULL;
-}
-
-static void hear_alert(struct alerts *alerts, const struct talkgroup_config *talkgroup,
-		       const struct leg_alert *news)
-{
-	struct state_alert shared = { .user = news->user,
-				      .organisation = news->organisation,
-				      .origin = talkgroup->system->peer.uri,
-				      .location = news->location };
-	struct alert *alert, *earlier = NULL;
-
-	for_each_alert(alert, alerts)
-	{
-		bool recent = clock_now_ms() - alert->alarm_ms < ECHO_MS;
-
-		if (!delivery_to(alert, talkgroup) ||
-		    !sip_uri_equal(alert->shared.user, news->user))
-			continue;
-		/* What we forwarded ourselves comes back, and must not go round again. */
-		if (alert->source != SOURCE_SYSTEM ? !alert->shared.cancelled || recent
-						   : !alert->shared.cancelled && recent)
-			return;
-		if (!alert->shared.cancelled)
-			earlier = alert;
-	}
-	alert = create(alerts, shared, SOURCE_SYSTEM, talkgroup, NULL);
-	if (!alert)
-		return;
-	begin(alert, news->cause);
-	if (earlier)
-		alert_cancel(earlier, shared.origin, news->cause, talkgroup);
-}
-
-static void hear_cancel(struct alerts *alerts, const struct talkgroup_config *talkgroup,
-			const struct leg_alert *news)
-{
-	struct alert *alert, *next;
-	uint64_t last = alerts->revision;
-
-	llist_for_each_entry_safe(alert, next, &alerts->list, in_list) {
-		const struct delivery *delivery = delivery_to(alert, talkgroup);
-
-		/* A system that has not had the alert yet can only be speaking of an older one. */
-		if (alert->revision > last || !delivery || delivery->state == DELIVERY_PENDING ||
-		    delivery->state == DELIVERY_CANCELLED ||
-		    !sip_uri_equal(alert->shared.user, news->user))
-			continue;
-		alert->changed_here = true;
-		alert_cancel(alert, news->by, news->cause, talkgroup);
-	}
-}
-
-void alerts_hear(struct alerts *alerts, const struct talkgroup_config *talkgroup,
-		 const struct leg_alert *news)
-{
-	struct delivery *delivery;
+	struct alerts *alerts = user;
 	struct alert *alert;
 
-	if (!news->is_receipt) {
-		(news->stands ? hear_alert : hear_cancel)(alerts, talkgroup, news);
-		return;
+	alerts_restore(alerts);
+	for_each_alert(alert, alerts) {
+		if (!alert->shared.cancelled)
+			call_off_old_cancels(alert);
 	}
-	/* TS 24.379 12.1.1.2. The receipt of an alert tells nothing that its 200 did not. */
-	for_each_alert(alert, alerts)
-	{
-		delivery = alert->source == SOURCE_RADIO ? alert_home(alert) : NULL;
-		if (delivery && delivery->route->system == talkgroup->system &&
-		    sip_uri_equal(alert->shared.user, news->user))
-			delivery_take_receipt(delivery, news->stands);
-	}
+	if (alerts->changed)
+		alerts->changed(alerts->watcher);
 }
 
 static int alerts_destroy(struct alerts *alerts)
 {
+	store_watch(alerts->store, NULL, NULL);
 	commands_close(alerts);
 	talloc_free_children(alerts);
 	osmo_timer_del(&alerts->expiry);
@@ -395,6 +375,7 @@ struct alerts *alerts_open(void *ctx, const struct config *config, struct store 
 	deliveries_init(alerts);
 	talloc_set_destructor(alerts, alerts_destroy);
 	alerts_restore(alerts);
+	store_watch(store, on_store_loaded, alerts);
 	record_start_expiry(alerts);
 	return alerts;
 }
