@@ -55,6 +55,8 @@ static void on_stop_timer(void *data)
 /* Everything that could start something new. */
 static void close_front(struct gateway *gateway)
 {
+	if (gateway->parts.host)
+		host_stop(gateway->parts.host);
 	TALLOC_FREE(gateway->parts.state_client);
 	TALLOC_FREE(gateway->parts.state_server);
 	TALLOC_FREE(gateway->parts.bridge);
@@ -82,7 +84,10 @@ static void on_signal(uv_signal_t *handle, int number)
 
 static struct leg *leg_for(void *user, const struct talkgroup_config *talkgroup)
 {
-	return mcptt_side_leg(((struct gateway *)user)->parts.mcptt, talkgroup);
+	const struct command_target *parts = &((struct gateway *)user)->parts;
+
+	return talkgroup->hosted ? host_leg(parts->host, talkgroup)
+				 : mcptt_side_leg(parts->mcptt, talkgroup);
 }
 
 static int open_link(void *user, struct link **link, void *ctx, const struct link_config *config,
@@ -146,6 +151,8 @@ static const char *start(struct gateway *gateway, void *ctx)
 		mcptt_side_open(ctx, sip_loop_uv(gateway->loop), gateway->parts.port, config, &why);
 	if (!gateway->parts.mcptt)
 		return why;
+	gateway->parts.host = host_open(ctx, config, gateway->parts.port, gateway->parts.mcptt,
+					gateway->parts.store);
 	gateway->parts.bridge = bridge_open(ctx, config, &sides, gateway->parts.store, &why);
 	if (!gateway->parts.bridge)
 		return why;
@@ -189,6 +196,7 @@ const char *gateway_run(void *ctx, const struct config *config)
 	}
 
 	close_front(&gateway);
+	talloc_free(gateway.parts.host);
 	talloc_free(gateway.parts.mcptt);
 	talloc_free(gateway.parts.port);
 	talloc_free(gateway.parts.store);

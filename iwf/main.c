@@ -36,8 +36,10 @@ static const struct command {
 	{ "alert", command_priority, raise_or_cancel, 2, false,
 	  " raise|cancel TALKGROUP [--radio ID]",
 	  "Raise an emergency alert, or cancel one; --user URI cancels an MCPTT user's" },
-	{ "answer", command_answer, NULL, 1, false, " TALKGROUP",
+	{ "answer", command_on_talkgroup, NULL, 1, false, " TALKGROUP",
 	  "Answer the call that rings on a talkgroup" },
+	{ "proceed", command_on_talkgroup, NULL, 1, false, " TALKGROUP",
+	  "Let a call go ahead without the acknowledgements that it waits for" },
 };
 
 /* Of one command, or for NULL of all. */

@@ -42,7 +42,8 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 
 		for (const char *const *method = service->methods; *method; method++) {
 			if (!strcmp(*method, request->method) &&
-			    service->admit(service->user, &request->source)) {
+			    service->admit(service->user, &request->source) &&
+			    (!service->claims || service->claims(service->user, request))) {
 				service->request(service->user, inbound, request, reply);
 				return;
 			}
@@ -168,7 +169,10 @@ void sip_port_serve(struct sip_port *port, void *owner, const struct sip_service
 
 	OSMO_ASSERT(entry);
 	entry->service = *service;
-	llist_add_tail(&entry->in_port, &port->services);
+	if (service->claims)
+		llist_add(&entry->in_port, &port->services);
+	else
+		llist_add_tail(&entry->in_port, &port->services);
 	talloc_set_destructor(entry, entry_destroy);
 }
 

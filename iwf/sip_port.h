@@ -15,6 +15,8 @@ struct sip_service {
 	void (*request)(void *user, struct sip_inbound *inbound, const struct sip_message *request,
 			struct sip_reply *reply);
 	void *user;
+	/* With this it is asked before the others, and gets only the requests that it claims. */
+	bool (*claims)(void *user, const struct sip_message *request);
 };
 
 struct sip_port;

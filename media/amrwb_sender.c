@@ -1,10 +1,10 @@
 #include "media/amrwb_sender.h"
 
+#include <osmocom/core/bits.h>
 #include <osmocom/core/utils.h>
 #include <talloc.h>
 
 #include "media/amrwb_codec.h"
-#include "media/rtp.h"
 
 struct amrwb_sender {
 	amrwb_packet_fn *send;
@@ -19,6 +19,12 @@ struct amrwb_sender {
 		*encoder; /* one for each talkspurt, so that no voice leaks into the next */
 	struct rtp_source source;
 	struct amrwb_payload payload;
+
+	unsigned int most_relayed;
+	bool relaying;
+	uint32_t relayed_ssrc;
+	uint16_t sequence_offset;
+	uint32_t timestamp_offset;
 };
 
 struct amrwb_sender *amrwb_sender_new(void *ctx, unsigned int preferred_mode, amrwb_packet_fn *send,
@@ -106,16 +112,77 @@ void amrwb_sender_set_ssrc(struct amrwb_sender *sender, uint32_t ssrc)
 	sender->source.ssrc = ssrc;
 }
 
-void amrwb_sender_put(struct amrwb_sender *sender, const struct audio_frame *frame)
+unsigned int amrwb_sender_next_mode(struct amrwb_sender *sender)
 {
-	if (!sender->encoder)
-		sender->encoder = amrwb_encoder_new(sender);
 	choose_mode(sender);
-	amrwb_encode(sender->encoder, frame, sender->mode,
-		     &sender->payload.frames[sender->payload.count++]);
+	return sender->mode;
+}
+
+void amrwb_sender_put_encoded(struct amrwb_sender *sender, const struct amrwb_frame *frame)
+{
+	sender->payload.frames[sender->payload.count++] = *frame;
 	sender->frames_in_talkspurt++;
 	if (sender->payload.count >= sender->frames_per_packet)
 		send_packet(sender);
+}
+
+void amrwb_sender_put(struct amrwb_sender *sender, const struct audio_frame *frame)
+{
+	struct amrwb_frame encoded;
+
+	if (!sender->encoder)
+		sender->encoder = amrwb_encoder_new(sender);
+	amrwb_encode(sender->encoder, frame, amrwb_sender_next_mode(sender), &encoded);
+	amrwb_sender_put_encoded(sender, &encoded);
+}
+
+void amrwb_sender_limit_relayed(struct amrwb_sender *sender, unsigned int frames)
+{
+	sender->most_relayed = frames;
+}
+
+static bool may_relay(const struct amrwb_sender *sender, const struct amrwb_payload *payload)
+{
+	for (unsigned int i = 0; i < payload->count; i++) {
+		unsigned int type = payload->frames[i].type;
+
+		if (type < AMRWB_MODES && (!allows(sender, type) || type > sender->requested_mode))
+			return false;
+	}
+	return !sender->most_relayed || payload->count <= sender->most_relayed;
+}
+
+bool amrwb_sender_relay(struct amrwb_sender *sender, const struct rtp_packet *packet,
+			const struct amrwb_payload *payload)
+{
+	uint8_t out[RTP_HEADER_SIZE + AMRWB_MAX_PAYLOAD];
+	struct rtp_source *source = &sender->source, own;
+	uint32_t ticks = payload->count * AMRWB_FRAME_TICKS;
+	struct amrwb_payload ours;
+
+	if (!may_relay(sender, payload))
+		return false;
+	if (!sender->relaying || packet->ssrc != sender->relayed_ssrc) {
+		rtp_source_next(source, out, sender->format.payload_type, ticks);
+		sender->relaying = true;
+		sender->relayed_ssrc = packet->ssrc;
+		sender->sequence_offset = osmo_load16be(out + 2) - packet->sequence;
+		sender->timestamp_offset = osmo_load32be(out + 4) - packet->timestamp;
+	} else {
+		own = *source;
+		own.sequence = packet->sequence + sender->sequence_offset;
+		own.timestamp = packet->timestamp + sender->timestamp_offset;
+		rtp_source_next(&own, out, sender->format.payload_type, ticks);
+		out[1] |= packet->marker << 7;
+		if ((int16_t)(own.sequence - source->sequence) > 0)
+			*source = own;
+	}
+	ours = *payload;
+	ours.mode_request = AMRWB_NO_REQUEST;
+	sender->send(sender->user, out,
+		     RTP_HEADER_SIZE + amrwb_payload_encode(out + RTP_HEADER_SIZE, &ours,
+							    sender->format.octet_aligned));
+	return true;
 }
 
 void amrwb_sender_finish(struct amrwb_sender *sender, bool send_rest)
@@ -124,6 +191,7 @@ void amrwb_sender_finish(struct amrwb_sender *sender, bool send_rest)
 		send_packet(sender);
 	sender->payload.count = 0;
 	sender->frames_in_talkspurt = 0;
+	sender->relaying = false;
 	rtp_source_pause(&sender->source);
 	TALLOC_FREE(sender->encoder);
 }

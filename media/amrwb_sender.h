@@ -3,6 +3,7 @@
 
 #include "media/amrwb_payload.h"
 #include "media/audio.h"
+#include "media/rtp.h"
 
 typedef void amrwb_packet_fn(void *user, const uint8_t *packet, size_t length);
 
@@ -22,6 +23,19 @@ uint32_t amrwb_sender_ssrc(const struct amrwb_sender *sender);
 void amrwb_sender_set_ssrc(struct amrwb_sender *sender, uint32_t ssrc);
 
 void amrwb_sender_put(struct amrwb_sender *sender, const struct audio_frame *frame);
+
+/* For an encoder that several senders share: the mode that the next frame needs, and that frame. */
+unsigned int amrwb_sender_next_mode(struct amrwb_sender *sender);
+void amrwb_sender_put_encoded(struct amrwb_sender *sender, const struct amrwb_frame *frame);
+
+/*
+ * Passes on another stream's packet in our own packing, with its gaps and its order. Returns false,
+ * and sends nothing, if the far end does not take its mode or its number of frames.
+ */
+bool amrwb_sender_relay(struct amrwb_sender *sender, const struct rtp_packet *packet,
+			const struct amrwb_payload *payload);
+/* 0 is no limit. */
+void amrwb_sender_limit_relayed(struct amrwb_sender *sender, unsigned int frames);
 
 /* Ends the talkspurt. A part-filled packet is sent, or dropped if the floor is no longer ours. */
 void amrwb_sender_finish(struct amrwb_sender *sender, bool send_rest);

@@ -16,6 +16,7 @@ static const struct note {
 	[TONE_CARRIER] = { { 0, 40 } },
 	[TONE_CALL] = { { 900, 100 }, { 1200, 100 } },
 	[TONE_RING] = { { 700, 400 }, { 0, 200 }, { 700, 400 } },
+	[TONE_INCOMPLETE] = { { 1200, 100 }, { 0, 60 }, { 600, 300 } },
 	[TONE_IMMINENT_PERIL] = { { 1000, 100 },
 				  { 0, 60 },
 				  { 1000, 100 },

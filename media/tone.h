@@ -7,10 +7,11 @@
 
 enum tone {
 	TONE_NONE,
-	TONE_BUSY,    /* the floor was denied or taken away */
-	TONE_FAILURE, /* the call failed, or speech was lost */
-	TONE_CALL,    /* a normal call has been set up */
-	TONE_RING,    /* a call waits to be answered */
+	TONE_BUSY,	 /* the floor was denied or taken away */
+	TONE_FAILURE,	 /* the call failed, or speech was lost */
+	TONE_CALL,	 /* a normal call has been set up */
+	TONE_RING,	 /* a call waits to be answered */
+	TONE_INCOMPLETE, /* not everyone who was called is in the call */
 	TONE_IMMINENT_PERIL,
 	TONE_EMERGENCY,
 	TONE_CARRIER, /* silence, to key the transmitter for a burst */

@@ -6,6 +6,18 @@
 #include "sip/internal.h"
 
 static const struct value_string warning_texts[] = {
+	{ WARNING_TOO_MANY_AFFILIATIONS, "too many simultaneous affiliations" },
+	{ WARNING_PROCEEDED_WITHOUT, "group call proceeded without all required group members" },
+	{ WARNING_ABANDONED,
+	  "group call abandoned due to required group members not part of the group session" },
+	{ WARNING_GROUP_DISABLED, "group is disabled" },
+	{ WARNING_NOT_A_MEMBER, "user is not part of the MCPTT group" },
+	{ WARNING_IS_PREARRANGED,
+	  "the group identity indicated in the request is a prearranged group" },
+	{ WARNING_IS_CHAT, "the group identity indicated in the request is a chat group" },
+	{ WARNING_MAY_NOT_START, "user is not authorised to initiate the group call" },
+	{ WARNING_TOO_MANY_PARTICIPANTS, "too many participants" },
+	{ WARNING_INVALID_COMBINATION, "invalid combinations of data received in MIME body" },
 	{ WARNING_TOO_MANY_CALLS, "maximum simultaneous MCPTT group calls reached" },
 	{ WARNING_NO_ISFOCUS, "isfocus not assigned" },
 	{ WARNING_DECLINED, "user declined the call invitation" },
@@ -43,6 +55,13 @@ void sip_respond(struct sip_stack *stack, nta_incoming_t *transaction,
 	if (text)
 		all = talloc_asprintf_append(all, "Warning: 399 %s \"%s\"\r\n", stack->host_port,
 					     text);
+	if (reply->second_warning)
+		all = talloc_asprintf_append(
+			all, "Warning: 399 %s \"%s\"\r\n", stack->host_port,
+			warning_text(ctx, &(struct sip_reply){ .warning = reply->second_warning }));
+	if (reply->resource_priority)
+		all = talloc_asprintf_append(all, "Resource-Priority: %s\r\n",
+					     reply->resource_priority);
 	nta_incoming_treply(transaction, reply->status, sip_status_phrase(reply->status),
 			    TAG_IF(all && *all, SIPTAG_HEADER_STR(all)), SIP_BODY_TAGS(body),
 			    TAG_END());
@@ -121,6 +140,20 @@ void sip_inbound_refuse(struct sip_inbound *inbound, int status, const char *why
 	inbound->reply = (struct sip_reply){ .status = status, .why = why };
 }
 
+/* RFC 3903 6 requires both header fields, though what is published here never expires. */
+static char *publication_headers(void *ctx, int status, bool removed)
+{
+	char tag[17];
+
+	sip_random_text(tag, sizeof(tag));
+	if (status == 423)
+		return talloc_asprintf(ctx, "Min-Expires: %lu\r\n", SIP_EXPIRES_FOR_EVER);
+	if (!sip_is_success(status))
+		return talloc_strdup(ctx, "");
+	return talloc_asprintf(ctx, "SIP-ETag: %s\r\nExpires: %lu\r\n", tag,
+			       removed ? 0 : SIP_EXPIRES_FOR_EVER);
+}
+
 void sip_inbound_finish(struct sip_inbound *inbound)
 {
 	struct sip_stack *stack = inbound->stack;
@@ -136,6 +169,9 @@ void sip_inbound_finish(struct sip_inbound *inbound)
 						"%sAccept: " MCPTT_SDP_TYPE ", " MCPTT_INFO_TYPE
 						", multipart/mixed\r\n",
 						inbound->headers);
+		if (!*inbound->headers && !strcmp(inbound->message->method, "PUBLISH"))
+			inbound->headers = publication_headers(
+				inbound, reply->status, inbound->message->expires == EXPIRES_NOW);
 		sip_respond(stack, inbound->transaction, reply, inbound->headers, NULL);
 		nta_incoming_destroy(inbound->transaction);
 		if (!sip_is_success(reply->status))
@@ -166,17 +202,9 @@ struct sip_deferred *sip_inbound_defer(void *ctx, struct sip_inbound *inbound)
 	return deferred;
 }
 
-/* RFC 3903 6 requires both header fields, though what is published here never expires. */
 void sip_deferred_reply(struct sip_deferred *deferred, const struct sip_reply *reply)
 {
-	char tag[17];
-
-	sip_random_text(tag, sizeof(tag));
 	sip_respond(deferred->stack, deferred->transaction, reply,
-		    sip_is_success(reply->status)
-			    ? talloc_asprintf(deferred, "SIP-ETag: %s\r\nExpires: %lu\r\n", tag,
-					      SIP_EXPIRES_FOR_EVER)
-			    : "",
-		    NULL);
+		    publication_headers(deferred, reply->status, false), NULL);
 	talloc_free(deferred);
 }

@@ -9,6 +9,7 @@
 #include "sip/xml.h"
 
 #define NS "urn:3gpp:ns:mcpttInfo:1.0"
+#define OWN_NS "urn:x-iwf:mcptt-info:1"
 #define XMLENC_NS "http://www.w3.org/2001/04/xmlenc#"
 
 #define MEMBER(name) \
@@ -67,6 +68,38 @@ static void write_wrapped(struct xml_writer *xml, const char *name, const char *
 	xml_close(xml);
 }
 
+static void write_own(struct xml_writer *xml, const char *name, const char *value)
+{
+	xml_open(xml, name);
+	xml_set(xml, "xmlns", OWN_NS);
+	xml_write_text(xml, value);
+	xml_close(xml);
+}
+
+static void write_extensions(struct xml_writer *xml, const struct mcptt_info *info)
+{
+	for (const char *const *user = info->absent_users; user && *user; user++)
+		write_wrapped(xml, "non-acknowledged-user", "mcpttURI", *user);
+	if (info->group_state != URGENCY_NORMAL)
+		write_own(xml, "group-state", urgency_name(info->group_state));
+	if (info->proceed)
+		write_own(xml, "proceed", "true");
+}
+
+static void read_extensions(struct mcptt_info *info, const xmlNode *any_ext)
+{
+	char word[32];
+
+	xml_text(word, sizeof(word), xml_child(any_ext, OWN_NS, "group-state"));
+	if (!strcmp(word, urgency_name(URGENCY_EMERGENCY)))
+		info->indicators.emergency = INDICATOR_TRUE;
+	else if (!strcmp(word, urgency_name(URGENCY_IMMINENT_PERIL)))
+		info->indicators.imminent_peril = INDICATOR_TRUE;
+	xml_text(word, sizeof(word), xml_child(any_ext, OWN_NS, "proceed"));
+	info->proceed = !strcmp(word, "true") || !strcmp(word, "1");
+	info->has_absent_users = xml_child(any_ext, NS, "non-acknowledged-user");
+}
+
 char *mcptt_info_encode(void *ctx, const struct mcptt_info *info)
 {
 	bool in_any_ext = false;
@@ -90,6 +123,9 @@ char *mcptt_info_encode(void *ctx, const struct mcptt_info *info)
 		else
 			xml_element(&xml, element->name, value);
 	}
+	if (!in_any_ext && (info->absent_users || info->group_state || info->proceed))
+		xml_open(&xml, "anyExt");
+	write_extensions(&xml, info);
 	return xml_end(&xml, ctx);
 }
 
@@ -138,6 +174,7 @@ int mcptt_info_decode(struct mcptt_info *info, const char *data, size_t length, 
 		if (node)
 			rc = decode_element(info, &elements[i], node, why);
 	}
+	read_extensions(info, any_ext);
 	talloc_free(ctx);
 	return rc;
 }

@@ -31,7 +31,14 @@ struct mcptt_info {
 	enum indicator alert_received;
 	char commencement_mode[32]; /* only in the draft form */
 
+	/* In our own namespace, inside anyExt. */
+	bool proceed;		  /* the caller converts its call to an unacknowledged one */
+	enum urgency group_state; /* when read, it sets the indicators instead */
+
+	bool has_absent_users; /* when read */
+
 	/* Only in what we send. */
+	const char *const *absent_users; /* NULL-terminated, or NULL */
 	bool draft;
 	const char *access_token; /* or NULL */
 };

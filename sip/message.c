@@ -174,6 +174,7 @@ struct sip_message *sip_message_local(void *ctx, int status, const char *summary
 					 .resource_priority = "",
 					 .identity = "",
 					 .event = "",
+					 .session = "",
 					 .contact = "",
 					 .warnings = "" };
 	return message;
@@ -190,6 +191,9 @@ struct sip_message *sip_message_decode(void *ctx, const sip_t *sip, struct sip_r
 	if (sip->sip_request) {
 		summary = talloc_strndup(message, sip->sip_request->rq_method_name, 32);
 		message->method = talloc_strdup(message, summary);
+		if (url_param(sip->sip_request->rq_url->url_params, "gr", contact,
+			      sizeof(contact)) > 1)
+			message->session = talloc_strndup(message, contact, 64);
 	} else {
 		message->status = sip->sip_status->st_status;
 		summary = talloc_asprintf(message, "%d %.80s", message->status,
@@ -216,6 +220,9 @@ struct sip_message *sip_message_decode(void *ctx, const sip_t *sip, struct sip_r
 	message->identity = identity_of(message, sip);
 	if (sip->sip_event)
 		message->event = talloc_strndup(message, sip->sip_event->o_type, 80);
+	if (sip->sip_expires &&
+	    (!sip->sip_expires->ex_delta || sip->sip_expires->ex_delta >= SIP_EXPIRES_FOR_EVER))
+		message->expires = sip->sip_expires->ex_delta ? EXPIRES_NEVER : EXPIRES_NOW;
 	if (sip->sip_retry_after)
 		message->retry_after_ms = OSMO_MIN(sip->sip_retry_after->af_delta, 86400) * 1000;
 	message->answer_mode = commencement_parse(sip_message_header(sip, "Answer-Mode"));

@@ -12,17 +12,32 @@
 enum mcptt_warning {
 	WARNING_NONE,
 	WARNING_NOT_ALLOWED = 100,
+	WARNING_TOO_MANY_AFFILIATIONS = 102,
 	WARNING_TOO_MANY_CALLS = 103,
 	WARNING_NO_ISFOCUS = 104,
 	WARNING_DECLINED = 110,
+	WARNING_PROCEEDED_WITHOUT = 111,
+	WARNING_ABANDONED = 112,
 	WARNING_NO_SUCH_GROUP = 113,
+	WARNING_GROUP_DISABLED = 115,
 	WARNING_NOT_A_MEMBER = 116,
+	WARNING_IS_PREARRANGED = 117,
+	WARNING_IS_CHAT = 118,
 	WARNING_MAY_NOT_START = 119,
 	WARNING_NOT_AFFILIATED = 120,
 	WARNING_MAY_NOT_JOIN = 121,
+	WARNING_TOO_MANY_PARTICIPANTS = 122,
 	WARNING_CANNOT_DECRYPT = 140,
 	WARNING_USER_UNKNOWN = 141,
 	WARNING_INFO_PENDING = 149,
+	WARNING_INVALID_COMBINATION = 150,
+};
+
+/* Of the Expires header field, what affiliation cares about (9.2.2.3.3). */
+enum sip_expires {
+	EXPIRES_SOON, /* or it is absent */
+	EXPIRES_NOW,
+	EXPIRES_NEVER,
 };
 
 /* The bodies of a message. NULL: there is none of that kind. */
@@ -50,6 +65,8 @@ struct sip_message {
 	uint32_t retry_after_ms;
 	enum commencement answer_mode; /* by the Answer-Mode header field */
 	const char *call_id;
+	const char *session; /* the gr parameter of the Request-URI, or "" */
+	enum sip_expires expires;
 	const char *identity; /* P-Asserted-Identity, or else From */
 	const char *event;    /* "" without one */
 	struct sip_content content;
@@ -73,4 +90,6 @@ struct sip_reply {
 	enum mcptt_warning warning;
 	const char *why; /* for a failure: goes in the Warning header field and to the log */
 	const struct mcptt_info *info;
+	enum mcptt_warning second_warning;
+	const char *resource_priority; /* or NULL */
 };

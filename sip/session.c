@@ -135,8 +135,9 @@ int session_on_request(nta_leg_magic_t *magic, nta_leg_t *leg, nta_incoming_t *t
 	return 0;
 }
 
-void sip_session_send_info(struct sip_session *session, const struct mcptt_info *info)
+bool sip_session_send_info(struct sip_session *session, const struct mcptt_info *info)
 {
+	bool has_dialog = session->leg && nta_leg_get_rtag(session->leg);
 	void *scratch = talloc_new(NULL);
 	struct sip_outbound request = {
 		.method = "INFO",
@@ -145,9 +146,11 @@ void sip_session_send_info(struct sip_session *session, const struct mcptt_info 
 		.body = sip_body_encode(scratch, NULL, &(struct sip_content){ .info = info })
 	};
 
-	sip_query_send(session, session->peer, session->leg, &request, SIP_TRANSACTION_MS, NULL,
-		       NULL);
+	if (has_dialog)
+		sip_query_send(session, session->peer, session->leg, &request, SIP_TRANSACTION_MS,
+			       NULL, NULL);
 	talloc_free(scratch);
+	return has_dialog;
 }
 
 static void on_probe_done(void *user, const struct sip_message *response, const sip_t *sip)
@@ -210,6 +213,8 @@ struct sip_session *sip_session_new(struct sip_peer *peer, const struct sip_sess
 	session->user = user;
 	sip_random_text(name, sizeof(name));
 	session->name = peer->stack->is_focus ? talloc_strdup(session, name) : NULL;
+	if (events->focus)
+		session->name = talloc_strdup(session, events->focus(user));
 	session->contact = sip_contact_header(session, peer, session->name);
 	session->sdp_id = sip_random_below(INT32_MAX);
 	session->sdp_version = 1;

@@ -25,6 +25,8 @@ struct sip_session_events {
 	/* The peer has acknowledged our 2xx. May be NULL. */
 	void (*acknowledged)(void *user);
 	void (*ended)(void *user, const char *reason);
+	/* For the controlling role: the call's name in our Contact. May be NULL. */
+	const char *(*focus)(void *user);
 	/* In place of `ended`, when a probe finds that the peer has no such call. May be NULL. */
 	void (*forgotten)(void *user, const char *reason);
 };
@@ -56,7 +58,8 @@ void sip_session_invite(struct sip_session *session, const char *resource_priori
 /* Takes back a re-INVITE that waits to be sent. False: an INVITE of ours is on the wire. */
 bool sip_session_withdraw(struct sip_session *session);
 
-void sip_session_send_info(struct sip_session *session, const struct mcptt_info *info);
+/* False while there is no dialog, not even an early one. */
+bool sip_session_send_info(struct sip_session *session, const struct mcptt_info *info);
 
 /* On a pre-established session that is up: joins the call of the group in `info`, or leaves `call`.
  */

@@ -92,7 +92,7 @@ void session_timer_take_request(struct sip_session *session, const sip_t *reques
 	if (expires && expires->x_refresher && session->peer_has_timers)
 		session->we_refresh = !strcasecmp(expires->x_refresher, "uas");
 	else
-		session->we_refresh = !session->peer->stack->is_focus || !session->peer_has_timers;
+		session->we_refresh = !session->name || !session->peer_has_timers;
 	start(session);
 }
 

@@ -1,6 +1,8 @@
 /* The priority indicators of an mcptt-info body (TS 24.379 annex F.1). */
 #pragma once
 
+#include "state/urgency.h"
+
 /* An absent element is never the same as false. */
 enum indicator {
 	INDICATOR_ABSENT,
@@ -14,6 +16,15 @@ struct indicators {
 	enum indicator imminent_peril;
 	enum indicator emergency_received; /* emergency-ind-rcvd: the body is a receipt */
 };
+
+/* The most urgent state that they say is so. */
+static inline enum urgency indicators_urgency(const struct indicators *indicators)
+{
+	if (indicators->emergency == INDICATOR_TRUE)
+		return URGENCY_EMERGENCY;
+	return indicators->imminent_peril == INDICATOR_TRUE ? URGENCY_IMMINENT_PERIL
+							    : URGENCY_NORMAL;
+}
 
 /* What brought the indicators. The standard gives each its own rules. */
 enum indicator_carrier {

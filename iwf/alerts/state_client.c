@@ -192,7 +192,11 @@ struct state_client *state_client_open(void *ctx, const struct config *config,
 					 .resend_after = UINT64_MAX };
 	osmo_timer_setup(&client->subscribe_timer, subscribe, client);
 	osmo_timer_setup(&client->publish_timer, publish_next, client);
-	sip_port_serve(port, client, &(struct sip_service){ no_methods, on_admit, NULL, client });
+	sip_port_serve(port, client,
+		       &(struct sip_service){ .methods = no_methods,
+					      .admit = on_admit,
+					      .request = NULL,
+					      .user = client });
 	alerts_watch(alerts, on_record_changed, client);
 	talloc_set_destructor(client, client_destroy);
 	subscribe(client);

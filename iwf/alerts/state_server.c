@@ -229,7 +229,10 @@ struct state_server *state_server_open(void *ctx, const struct config *config,
 				       LLIST_HEAD_INIT(server->peers[i].subscribers) };
 	}
 	sip_port_serve(port, server,
-		       &(struct sip_service){ methods, on_admit, on_request, server });
+		       &(struct sip_service){ .methods = methods,
+					      .admit = on_admit,
+					      .request = on_request,
+					      .user = server });
 	alerts_watch(alerts, on_record_changed, server);
 	talloc_set_destructor(server, server_destroy);
 	return server;

@@ -74,3 +74,10 @@ bool bridge_answer(struct bridge *bridge, const struct talkgroup_config *talkgro
 {
 	return ringing_answer(bridge->talkgroups[talkgroup_index(bridge->config, talkgroup)], NULL);
 }
+
+bool bridge_proceed(struct bridge *bridge, const struct talkgroup_config *talkgroup)
+{
+	struct leg *leg = bridge->talkgroups[talkgroup_index(bridge->config, talkgroup)]->leg;
+
+	return leg->ops->proceed(leg, NULL);
+}

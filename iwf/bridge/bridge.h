@@ -37,6 +37,9 @@ void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgr
 /* Answers the call that rings on the talkgroup. False if none does. */
 bool bridge_answer(struct bridge *bridge, const struct talkgroup_config *talkgroup);
 
+/* Lets a call that waits for acknowledgements go ahead. False if none does. */
+bool bridge_proceed(struct bridge *bridge, const struct talkgroup_config *talkgroup);
+
 /* The mapping as configured: one talkgroup's entry in `iwf check` and `iwf status`. */
 json_t *bridge_describe_talkgroup(const struct talkgroup_config *talkgroup);
 

@@ -180,6 +180,7 @@ void call_answered(struct talkgroup *talkgroup, const struct leg_answer *answer)
 
 void call_picked_up(struct talkgroup *talkgroup)
 {
+	ringing_stop(talkgroup);
 	talkgroup->call.state = CALL_UP;
 	call_used(talkgroup);
 }

@@ -50,7 +50,6 @@ bool ringing_answer(struct talkgroup *talkgroup, const char *radio)
 {
 	if (talkgroup->call.state != CALL_RINGING)
 		return false;
-	ringing_stop(talkgroup);
 	talkgroup_log(talkgroup, LEVEL_INFO, "call.answered",
 		      LOG_TEXT("by", radio ? radio_label(radio) : "operator"));
 	talkgroup->leg->ops->answer(talkgroup->leg);

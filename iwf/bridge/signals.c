@@ -50,6 +50,7 @@ static void take_command(struct talkgroup *talkgroup, const struct link_signal *
 		[COMMAND_CANCEL_EMERGENCY] = { "emergency-cancel", ASK_CANCEL_EMERGENCY },
 		[COMMAND_START_PERIL] = { "peril-start", ASK_PERIL },
 		[COMMAND_CANCEL_PERIL] = { "peril-cancel", ASK_CANCEL_PERIL },
+		[COMMAND_PROCEED] = { "proceed", ASK_CALL },
 	};
 	const char *radio = signal->talker.radio;
 
@@ -57,6 +58,10 @@ static void take_command(struct talkgroup *talkgroup, const struct link_signal *
 		      LOG_TEXT("code", commands[signal->command].name));
 	if (signal->wants_ack)
 		transmitter_acknowledge(talkgroup, signal);
+	if (signal->command == COMMAND_PROCEED) {
+		talkgroup->leg->ops->proceed(talkgroup->leg, radio);
+		return;
+	}
 	/* TS 24.379 6.2.8.1.3: the user's cancel may take the alert with it. */
 	if (signal->command == COMMAND_CANCEL_EMERGENCY &&
 	    (rights & (RIGHT_CANCEL_OWN | RIGHT_CANCEL_EMERGENCY)))

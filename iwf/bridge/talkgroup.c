@@ -104,6 +104,12 @@ static void on_ended(void *user, const char *reason)
 	call_ended(user, reason);
 }
 
+static void on_incomplete(void *user, const char *reason)
+{
+	talkgroup_log(user, LEVEL_WARNING, "call.incomplete", LOG_TEXT("reason", reason));
+	downlink_tone(user, TONE_INCOMPLETE);
+}
+
 static void on_missed(void *user)
 {
 	requests_for_joining(user);
@@ -167,6 +173,7 @@ static const struct leg_events leg_events = {
 	.announced = on_announced,
 	.alert = on_alert,
 	.ended = on_ended,
+	.incomplete = on_incomplete,
 	.missed = on_missed,
 	.recovered = on_recovered,
 	.floor_granted = on_floor_granted,

@@ -106,8 +106,8 @@ int command_priority(const struct invocation *invocation)
 				     "radio", invocation->radio, "user", invocation->user));
 }
 
-int command_answer(const struct invocation *invocation)
+int command_on_talkgroup(const struct invocation *invocation)
 {
-	return ask_gateway(invocation, json_pack("{ss ss}", "command", "answer", "talkgroup",
-						 invocation->operands[0]));
+	return ask_gateway(invocation, json_pack("{ss ss}", "command", invocation->command,
+						 "talkgroup", invocation->operands[0]));
 }

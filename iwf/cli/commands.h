@@ -16,5 +16,5 @@ struct invocation {
 int command_run(const struct invocation *invocation);
 int command_check(const struct invocation *invocation);
 int command_status(const struct invocation *invocation);
-int command_answer(const struct invocation *invocation);
+int command_on_talkgroup(const struct invocation *invocation);
 int command_priority(const struct invocation *invocation);

@@ -144,6 +144,9 @@ void report_status(const json_t *status)
 	TABLE(status, "links", { "LINK", "link" }, { "TYPE", "type" }, { "PEER", "remote" },
 	      { "STATE", "state" }, { "RECEIVING", "receiving" },
 	      { "TRANSMITTING", "transmitting" }, { "DROPPED", "dropped" });
+	TABLE(status, "groups", { "HOSTED GROUP", "name" }, { "STATE", "state" },
+	      { "MEMBERS", "members" }, { "AFFILIATED", "affiliated" }, { "CALL", "call_state" },
+	      { "IN IT", "participants" }, { "TALKER", "talker" });
 	TABLE(status, "systems", { "SYSTEM", "system" }, { "NEXT HOP", "next_hop" },
 	      { "STATE", "state" }, { "SIGN-IN", "sign_in" },
 	      { "PRE-ESTABLISHED", "pre_established" }, { "REASON", "reason" });

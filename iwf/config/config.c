@@ -3,6 +3,7 @@
 #include <osmocom/core/utils.h>
 #include <talloc.h>
 
+#include "iwf/config/groups.h"
 #include "iwf/config/radios.h"
 #include "iwf/config/settings_file.h"
 #include "iwf/config/talkgroups.h"
@@ -13,6 +14,7 @@ struct config *config_load(void *ctx, const char *path, struct problems *problem
 
 	OSMO_ASSERT(config);
 	settings_file_read(config, path, problems);
+	groups_read(config, problems);
 	if (config->talkgroups_path)
 		talkgroups_read(config, problems);
 	if (config->radios_path)

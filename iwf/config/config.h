@@ -7,17 +7,21 @@
 #include "media/ports.h"
 #include "sip/location.h"
 #include "sip/peer.h"
+#include "state/ack_setup.h"
 #include "state/floor_participant.h"
+#include "state/floor_server.h"
 #include "state/priority_group.h"
 
 #define CONFIG_DEFAULT_PATH "/etc/iwf/iwf.conf"
 #define CONFIG_MAX_SECTIONS 4096
 #define CONFIG_MAX_TALKGROUPS 200000
 #define CONFIG_MAX_RADIOS 3000000
+#define CONFIG_MAX_MEMBERS 10000 /* of one group */
 
 enum attachment {
 	ATTACH_SERVER,
 	ATTACH_CLIENT,
+	ATTACH_HOST, /* only in what stands in for the system of a hosted group */
 };
 
 enum affiliation_mode {
@@ -100,6 +104,71 @@ struct link_section {
 	unsigned int talkgroup_count;
 };
 
+enum member_required {
+	REQUIRED_NO,
+	REQUIRED_IF_AFFILIATED,
+	REQUIRED_ALWAYS,
+};
+
+enum member_type {
+	MEMBER_USER,
+	MEMBER_DISPATCHER,
+	MEMBER_GATEWAY, /* it stands for every user of its domain */
+	MEMBER_RECEIVE_ONLY,
+};
+
+/* A row of a members file. */
+struct member_config {
+	unsigned int line;
+	const char *user;
+	const char *key;
+	const char *name;
+	const struct system_config *system;
+	enum member_required required;
+	int priority;
+	enum member_type type;
+	unsigned int rights;
+	struct location location;
+};
+
+enum late_remedy {
+	LATE_BY_MESSAGE = 1 << 0,
+	LATE_BY_REINVITE = 1 << 1,
+	LATE_BY_RESPONSE = 1 << 2,
+};
+
+struct area {
+	struct location centre;
+	double radius_m;
+};
+
+/* A group that the gateway hosts. */
+struct group_config {
+	struct named_section section;
+	const char *uri;
+	const char *key;
+	const char *members_path;
+	struct member_config *members; /* by key */
+	unsigned int member_count;
+	int enabled;
+	int chat;
+	int max_participants;
+	uint32_t time_limit_ms[URGENCY_COUNT];
+	uint32_t call_time_limit_ms;
+	unsigned int late_remedies;
+
+	struct ack_rules ack;
+	struct area area;
+	int urgent_calls_wait;
+	int radios_required;
+	int radios_key_up;
+	uint32_t settle_time_ms;
+
+	struct floor_server_timers floor_timers;
+	int preempt_priority;
+	struct system_config as_system; /* what its talkgroup has in place of a system */
+};
+
 enum call_type {
 	CALL_TYPE_NORMAL,
 	CALL_TYPE_IMMINENT_PERIL,
@@ -116,6 +185,7 @@ struct talkgroup_config {
 	const char *group_key;
 	const struct link_section *link;
 	const struct system_config *system;
+	const struct group_config *hosted; /* or NULL */
 	enum call_type call_type;
 	bool chat;
 	bool manual_answer; /* unless the caller says how */
@@ -170,6 +240,8 @@ struct config {
 	unsigned int link_count;
 	struct state_peer_config **state_peers;
 	unsigned int state_peer_count;
+	struct group_config **groups;
+	unsigned int group_count;
 
 	struct talkgroup_config *talkgroups; /* in the file's order */
 	unsigned int talkgroup_count;

@@ -7,13 +7,12 @@
 #include <string.h>
 #include <talloc.h>
 
-#include "iwf/config/table.h"
+#include "iwf/config/cells.h"
 #include "iwf/config/talkgroups.h"
 #include "iwf/config/values.h"
 #include "state/rights.h"
 
 #define MAX_DECIMAL_ID 0xffffff
-#define LIST_SEPARATORS " ,;+|\t\n"
 
 enum {
 	ID,
@@ -37,24 +36,6 @@ static const struct table_column columns[] = {
 	[EMERGENCY_GROUPS] = { .names = { "Emergency Groups" } },
 	[LATITUDE] = { .names = { "Latitude" } },
 	[LONGITUDE] = { .names = { "Longitude" } },
-};
-
-static const char *const right_names[] = {
-	"none",	     "alert",	   "emergency",	       "imminent-peril",
-	"broadcast", "cancel-own", "cancel-emergency", "cancel-imminent-peril",
-	"all",	     NULL,
-};
-
-static const unsigned int right_values[] = {
-	0,
-	RIGHT_ALERT,
-	RIGHT_EMERGENCY,
-	RIGHT_IMMINENT_PERIL,
-	RIGHT_BROADCAST,
-	RIGHT_CANCEL_OWN,
-	RIGHT_CANCEL_EMERGENCY,
-	RIGHT_CANCEL_IMMINENT_PERIL,
-	RIGHTS_ALL,
 };
 
 const char *radio_id_parse(char id[RADIO_ID_SIZE], const char *text)
@@ -115,16 +96,10 @@ static void check_uris(const struct table_row *row, int column)
 
 static void read_position(const struct table_row *row, struct radio_config *radio)
 {
-	double latitude = NAN, longitude = NAN;
+	struct location location = cell_location(row, row->cells[LATITUDE], row->cells[LONGITUDE]);
 
-	if ((*row->cells[LATITUDE] || *row->cells[LONGITUDE]) &&
-	    (!parse_degrees(&latitude, row->cells[LATITUDE], 90) ||
-	     !parse_degrees(&longitude, row->cells[LONGITUDE], 180)))
-		ROW_FAULT(
-			row,
-			"Latitude and Longitude must both be decimal degrees, such as 39.5 and -105.0");
-	radio->latitude = (float)latitude;
-	radio->longitude = (float)longitude;
+	radio->latitude = location.known ? (float)location.latitude : NAN;
+	radio->longitude = (float)location.longitude;
 }
 
 static unsigned int widest_id_bits(const struct config *config)
@@ -136,33 +111,13 @@ static unsigned int widest_id_bits(const struct config *config)
 	return bits;
 }
 
-static unsigned int read_rights(const struct table_row *row)
-{
-	char list[TABLE_MAX_CELL + 1], *rest = list, *word;
-	unsigned int rights = 0;
-
-	if (!*row->cells[RIGHTS])
-		return RIGHTS_DEFAULT;
-	OSMO_STRLCPY_ARRAY(list, row->cells[RIGHTS]);
-	while ((word = strsep(&rest, LIST_SEPARATORS))) {
-		int index = *word ? choice_index(right_names, word) : 0;
-
-		if (index < 0)
-			ROW_FAULT(row, "Rights '%s': each word must be %s", word,
-				  choices_text(row->problems->ctx, right_names));
-		else
-			rights |= right_values[index];
-	}
-	return rights;
-}
-
 const char *radio_visit_talkgroups(const struct config *config, const struct radio_config *radio,
 				   radio_talkgroup_fn *visit, void *user)
 {
 	char list[TABLE_MAX_CELL + 1], *rest = list, *word;
 
 	OSMO_STRLCPY_ARRAY(list, radio->talkgroups);
-	while ((word = strsep(&rest, LIST_SEPARATORS))) {
+	while ((word = strsep(&rest, CELL_LIST_SEPARATORS))) {
 		const struct talkgroup_config *talkgroup;
 		const char *why;
 
@@ -181,7 +136,7 @@ static bool take_row(void *user, const struct table_row *row)
 {
 	struct config *config = user;
 	struct radio_config radio = { .line = row->line,
-				      .rights = read_rights(row),
+				      .rights = cell_rights(row, row->cells[RIGHTS]),
 				      .name = row->cells[NAME],
 				      .user = row->cells[USER],
 				      .talkgroups = row->cells[TALKGROUPS],

@@ -226,6 +226,8 @@ static const struct setting link_settings[] = {
 	  .help = "those that start imminent peril" },
 	{ "peril-cancel", value_code, AT(codes[COMMAND_CANCEL_PERIL]), "",
 	  .help = "those that cancel it" },
+	{ "proceed", value_code, AT(codes[COMMAND_PROCEED]), "",
+	  .help = "those that let a call go ahead without its acknowledgements" },
 	{ "alarm-ack", value_choice, offsetof(struct link_section, alarm_ack), "accepted",
 	  CHOICES("accepted", "stored", "never"), .help = "when a radio's alarm is acknowledged" },
 	{ "location", value_location, offsetof(struct link_section, location), "",
@@ -281,6 +283,58 @@ static const struct setting link_settings[] = {
 };
 
 #undef AT
+#define AT(member) offsetof(struct group_config, member)
+
+static const struct setting group_settings[] = {
+	{ "uri", value_uri, AT(uri), REQUIRED, .help = "the group's MCPTT ID" },
+	{ "members", value_path, AT(members_path), REQUIRED,
+	  .help = "the CSV file of its members" },
+	{ "enabled", value_choice, AT(enabled), "yes", CHOICES("no", "yes"),
+	  .help = "whether it can be used" },
+	{ "session", value_choice, AT(chat), "prearranged", CHOICES("prearranged", "chat"),
+	  .help = "its kind, unless its talkgroup's row says chat" },
+	{ "max-participants", value_integer, AT(max_participants), "1000", .min = 1,
+	  .max = CONFIG_MAX_MEMBERS, .help = "the devices in one call, besides the radios" },
+	{ "emergency-time-limit", value_duration, AT(time_limit_ms[URGENCY_EMERGENCY]), "10min",
+	  .min = 1 * SECONDS, .max = 168 * HOURS, OR_NEVER,
+	  .help = "when its emergency ends by itself (TNG2)" },
+	{ "peril-time-limit", value_duration, AT(time_limit_ms[URGENCY_IMMINENT_PERIL]), "10min",
+	  .min = 1 * SECONDS, .max = 168 * HOURS, OR_NEVER,
+	  .help = "when its imminent peril ends by itself" },
+	{ "late-emergency", value_flags, AT(late_remedies), "message, reinvite",
+	  CHOICES("message", "reinvite", "response"),
+	  .help = "how a latecomer learns of either state" },
+	{ "call-time-limit", value_duration, AT(call_time_limit_ms), "never", .min = 1 * SECONDS,
+	  .max = 168 * HOURS, OR_NEVER, .help = "the longest call outside an emergency (TNG3)" },
+	{ "inactivity-time", value_duration, AT(floor_timers.t4_ms), "30s", .min = 500,
+	  .max = 24 * HOURS, OR_NEVER, .help = "the silence that ends a pre-arranged call (T4)" },
+	{ "talk-limit", value_duration, AT(floor_timers.t2_ms), "30s", .min = 1 * SECONDS,
+	  .max = 1 * HOURS, .help = "the longest over of a member (T2)" },
+	{ "revoke-grace", value_duration, AT(floor_timers.t3_ms), "1s", .max = 5 * SECONDS,
+	  .help = "how long a revoked talker may go on (T3)" },
+	{ "end-of-speech", value_duration, AT(floor_timers.t1_ms), "4s", .min = 500,
+	  .max = 6 * SECONDS, .help = "the lack of speech that frees the floor (T1)" },
+	{ "preempt-priority", value_integer, AT(preempt_priority), "10", .min = 1, .max = 255,
+	  .help = "the least Priority of a member who pre-empts others" },
+	{ "minimum-to-start", value_integer, AT(ack.minimum), "0", .max = CONFIG_MAX_MEMBERS,
+	  .help = "how many members must acknowledge a call" },
+	{ "ack-area", value_area, AT(area), "",
+	  .help = "a circle inside which every affiliated member must acknowledge" },
+	{ "ack-timeout", value_duration, AT(ack.timeout_ms), "3s", .min = 100, .max = 1 * HOURS,
+	  OR_NEVER, .help = "how long acknowledgements are waited for (TNG1)" },
+	{ "on-ack-timeout", value_choice, AT(ack.abandon), "proceed", CHOICES("proceed", "abandon"),
+	  .help = "what follows when they fall short" },
+	{ "urgent-calls", value_choice, AT(urgent_calls_wait), "proceed",
+	  CHOICES("proceed", "wait"), .help = "whether an urgent call needs them too" },
+	{ "radios-required", value_choice, AT(radios_required), "no", CHOICES("no", "yes"),
+	  .help = "whether the radios must acknowledge" },
+	{ "radios-ack", value_choice, AT(radios_key_up), "auto", CHOICES("auto", "key-up"),
+	  .help = "how the radios acknowledge" },
+	{ "settle-time", value_duration, AT(settle_time_ms), "300ms", .max = 3 * SECONDS,
+	  .help = "how long the first grant of the floor waits for members who have not answered" },
+};
+
+#undef AT
 #define AT(member) offsetof(struct state_peer_config, member)
 
 static const struct setting state_peer_settings[] = {
@@ -306,5 +360,6 @@ const struct section_type section_types[SECTION_KINDS] = {
 	[SECTION_FLOOR] = { "floor", TABLE(floor_settings) },
 	[SECTION_MCPTT] = { "mcptt", TABLE(mcptt_settings) },
 	[SECTION_LINK] = { "link", TABLE(link_settings) },
+	[SECTION_GROUP] = { "group", TABLE(group_settings) },
 	[SECTION_STATE_PEER] = { "state-peer", TABLE(state_peer_settings) },
 };

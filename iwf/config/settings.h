@@ -16,6 +16,7 @@ enum section_kind {
 	/* These have names, and settings in a struct of their own. */
 	SECTION_MCPTT,
 	SECTION_LINK,
+	SECTION_GROUP,
 	SECTION_STATE_PEER,
 	SECTION_KINDS,
 };

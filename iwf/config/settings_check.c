@@ -3,6 +3,7 @@
 #include <strings.h>
 #include <talloc.h>
 
+#include "iwf/config/groups.h"
 #include "iwf/config/secret.h"
 #include "iwf/config/settings_file.h"
 #include "lmr/dfsi/words.h"
@@ -147,7 +148,7 @@ static void check_system(struct config *config, const struct section *section)
 static void check_codes(const struct section *section, const struct link_config *link)
 {
 	static const char *const keys[] = { "emergency-start", "emergency-cancel", "peril-start",
-					    "peril-cancel" };
+					    "peril-cancel", "proceed" };
 
 	for (int i = 0; i < LINK_COMMANDS; i++) {
 		const struct link_code *code = &link->codes[i];
@@ -166,6 +167,27 @@ static void check_codes(const struct section *section, const struct link_config 
 				      keys[j]);
 		}
 	}
+}
+
+static void check_group(const struct config *config, const struct section *section)
+{
+	struct group_config *group = section->target;
+	const struct group_config *twin = groups_find(config, group->uri);
+	struct sip_uri uri;
+
+	if (twin)
+		FAULT(section, "uri", "[group %s] has the same uri", twin->section.name);
+	if (!group->late_remedies)
+		FAULT(section, "late-emergency",
+		      "at least one way is needed, or a caller could be left unaware of an emergency");
+	sip_uri_parse(&uri, group->uri);
+	group->key = talloc_strdup(config, uri.key);
+	group->as_system = (struct system_config){ .section = group->section,
+						   .attach = ATTACH_HOST,
+						   .peer.uri = group->uri,
+						   .chat_join = CHAT_JOIN_ON_DEMAND,
+						   .idle_time_ms = CLOCK_NEVER,
+						   .ring_time_ms = CLOCK_NEVER };
 }
 
 static void check_state_peer(const struct config *config, const struct section *section)
@@ -248,6 +270,9 @@ void settings_check_section(struct config *config, const struct section *section
 		break;
 	case SECTION_LINK:
 		check_link(section);
+		break;
+	case SECTION_GROUP:
+		check_group(config, section);
 		break;
 	case SECTION_STATE_PEER:
 		check_state_peer(config, section);

@@ -47,6 +47,8 @@ static void *add_named(struct config *config, enum section_kind kind, struct nam
 		return APPEND(config, systems, system_count, struct system_config, named);
 	if (kind == SECTION_LINK)
 		return APPEND(config, links, link_count, struct link_section, named);
+	if (kind == SECTION_GROUP)
+		return APPEND(config, groups, group_count, struct group_config, named);
 	return APPEND(config, state_peers, state_peer_count, struct state_peer_config, named);
 }
 

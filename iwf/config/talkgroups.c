@@ -6,7 +6,8 @@
 #include <strings.h>
 #include <talloc.h>
 
-#include "iwf/config/table.h"
+#include "iwf/config/cells.h"
+#include "iwf/config/groups.h"
 #include "iwf/config/values.h"
 #include "lmr/link.h"
 #include "sip/client_affiliation.h"
@@ -57,37 +58,25 @@ static bool parse_number(uint32_t *number, const char *text)
 	return value && value <= UINT32_MAX;
 }
 
-/* The section that the cell names, or the only one there is. */
-static void *read_section(const struct table_row *row, int column, const char *kind,
-			  void *const *sections, unsigned int count)
+static int read_choice(const struct table_row *row, int column, const char *const *choices)
 {
-	const char *name = row->cells[column];
-
-	if (!*name && count == 1)
-		return sections[0];
-	for (unsigned int i = 0; i < count; i++) {
-		if (!strcasecmp(((const struct named_section *)sections[i])->name, name))
-			return sections[i];
-	}
-	if (*name)
-		ROW_FAULT(row, "%s '%s': there is no [%s %s] section", columns[column].names[0],
-			  name, kind, name);
-	else if (count)
-		ROW_FAULT(row, "'%s' is needed, since there are several [%s] sections",
-			  columns[column].names[0], kind);
-	return NULL;
+	return cell_choice(row, columns[column].names[0], row->cells[column], choices);
 }
 
-static int read_choice(struct config *config, const struct table_row *row, int column,
-		       const char *const *choices)
+/* A hosted group is a chat group if either its row or its section says so. */
+static struct system_config *host_row(const struct table_row *row,
+				      struct talkgroup_config *talkgroup,
+				      struct group_config *group)
 {
-	int index = *row->cells[column] ? choice_index(choices, row->cells[column]) : 0;
-
-	if (index >= 0)
-		return index;
-	ROW_FAULT(row, "%s '%s': it must be %s", columns[column].names[0], row->cells[column],
-		  choices_text(config, choices));
-	return 0;
+	if (*row->cells[SYSTEM] && strcasecmp(row->cells[SYSTEM], group->section.name) != 0)
+		ROW_FAULT(row, "System must be empty, since [group %s] hosts the group here",
+			  group->section.name);
+	if (*row->cells[SESSION] && !talkgroup->chat && group->chat)
+		ROW_FAULT(row, "[group %s] has session = chat", group->section.name);
+	group->chat |= talkgroup->chat;
+	talkgroup->chat = group->chat;
+	talkgroup->hosted = group;
+	return &group->as_system;
 }
 
 static void check_fits_link(const struct table_row *row, struct link_section *link, uint32_t number)
@@ -113,6 +102,7 @@ static bool take_row(void *user, const struct table_row *row)
 					      .name = row->cells[NAME],
 					      .group = row->cells[GROUP] };
 	struct system_config *system;
+	struct group_config *hosted;
 	struct link_section *link;
 	struct sip_uri group;
 	const char *why;
@@ -135,16 +125,19 @@ static bool take_row(void *user, const struct table_row *row)
 	why = sip_uri_parse(&group, talkgroup.group);
 	if (why)
 		ROW_FAULT(row, "MCPTT Group '%.100s' is not a SIP URI: %s", talkgroup.group, why);
-	talkgroup.link = link =
-		read_section(row, LINK, "link", (void *const *)config->links, config->link_count);
-	talkgroup.system = system = read_section(
-		row, SYSTEM, "mcptt", (void *const *)config->systems, config->system_count);
-	talkgroup.call_type = read_choice(config, row, CALL_TYPE, call_type_names);
-	talkgroup.chat = read_choice(config, row, SESSION, session_names);
-	talkgroup.announces_all = read_choice(config, row, TONES, tone_names);
-	talkgroup.manual_answer = *row->cells[ANSWER]
-					  ? read_choice(config, row, ANSWER, answer_names)
-					  : system && system->manual_answer;
+	talkgroup.link = link = cell_section(row, "Link", row->cells[LINK], "link",
+					     (void *const *)config->links, config->link_count);
+	talkgroup.chat = read_choice(row, SESSION, session_names);
+	hosted = groups_find(config, talkgroup.group);
+	talkgroup.system = system =
+		hosted ? host_row(row, &talkgroup, hosted)
+		       : cell_section(row, "System", row->cells[SYSTEM], "mcptt",
+				      (void *const *)config->systems, config->system_count);
+	talkgroup.call_type = read_choice(row, CALL_TYPE, call_type_names);
+
+	talkgroup.announces_all = read_choice(row, TONES, tone_names);
+	talkgroup.manual_answer = *row->cells[ANSWER] ? read_choice(row, ANSWER, answer_names)
+						      : system && system->manual_answer;
 	if (system && ++system->talkgroup_count == CLIENT_MAX_GROUPS + 1 &&
 	    system->attach == ATTACH_CLIENT)
 		ROW_FAULT(
@@ -294,8 +287,8 @@ const struct talkgroup_config *talkgroups_find_route(const struct config *config
 	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
 		const struct talkgroup_config *talkgroup = &config->talkgroups[i];
 
-		if (is_in_domain(talkgroup->group, uri.host) ||
-		    is_in_domain(talkgroup->system->peer.uri, uri.host))
+		if (!talkgroup->hosted && (is_in_domain(talkgroup->group, uri.host) ||
+					   is_in_domain(talkgroup->system->peer.uri, uri.host)))
 			return talkgroup;
 	}
 	return NULL;

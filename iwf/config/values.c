@@ -9,6 +9,7 @@
 #include <strings.h>
 #include <talloc.h>
 
+#include "iwf/config/config.h"
 #include "lmr/link_config.h"
 #include "lmr/mdc/packet.h"
 #include "media/ports.h"
@@ -265,6 +266,25 @@ PARSER(value_resource_priority)
 	    osmo_str_to_int(&number, level, 10, 0, 15))
 		return "a level from 0 to 15 in this namespace";
 	*(const char **)value = talloc_strdup(context->ctx, text);
+	return NULL;
+}
+
+PARSER(value_area)
+{
+	static const char wanted[] =
+		"a latitude, a longitude and a radius, such as 39.5, -105.0, 2km";
+	char *centre = talloc_strdup(context->ctx, text), *radius = strrchr(centre, ','), *unit;
+	struct area *area = value;
+
+	if (!radius)
+		return wanted;
+	*radius++ = '\0';
+	area->radius_m = strtod(radius, &unit);
+	unit += strspn(unit, " ");
+	if (value_location(&area->centre, centre, setting, context) || !(area->radius_m > 0) ||
+	    (strcasecmp(unit, "m") != 0 && strcasecmp(unit, "km") != 0))
+		return wanted;
+	area->radius_m *= strcasecmp(unit, "km") ? 1 : 1000;
 	return NULL;
 }
 

@@ -46,6 +46,7 @@ value_parser value_flags;	      /* unsigned int: a bit for each choice listed */
 value_parser value_text;	      /* const char * */
 value_parser value_code;	      /* struct link_code */
 value_parser value_location;	      /* struct location */
+value_parser value_area;	      /* struct area */
 value_parser value_port_range;	      /* struct port_range */
 
 /* Finds a word whatever its case, and whether its parts are joined by "-", "_", " " or nothing. */

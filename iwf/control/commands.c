@@ -44,6 +44,7 @@ static void reply_status(const struct command_target *target, struct control_cli
 
 	mcptt_side_status(target->mcptt, status);
 	sip_port_status(target->port, status);
+	json_object_set_new(status, "groups", host_status(target->host));
 	json_object_set_new(status, "store", store_status(target->store));
 	json_object_set_new(status, "priority_state",
 			    target->state_client ? state_client_status(target->state_client)
@@ -81,6 +82,20 @@ static void answer_call(const struct command_target *target, struct control_clie
 		reply(client, EXIT_DONE, "the call is answered");
 	else if (talkgroup)
 		reply(client, EXIT_FAILED, "no call is ringing on this talkgroup");
+}
+
+static void let_proceed(const struct command_target *target, struct control_client *client,
+			const json_t *request)
+{
+	const struct talkgroup_config *talkgroup = find_talkgroup(target, client, request);
+
+	if (talkgroup && bridge_proceed(target->bridge, talkgroup))
+		reply(client, EXIT_DONE,
+		      talkgroup->hosted ? "the call proceeds"
+					: "the group's host has been asked to proceed");
+	else if (talkgroup)
+		reply(client, EXIT_FAILED,
+		      "no call on this talkgroup is waiting for acknowledgements");
 }
 
 static void ask_priority(const struct command_target *target, struct control_client *client,
@@ -127,6 +142,10 @@ void commands_handle(void *user, struct control_client *client, const json_t *re
 	}
 	if (!strcmp(command, "answer")) {
 		answer_call(user, client, request);
+		return;
+	}
+	if (!strcmp(command, "proceed")) {
+		let_proceed(user, client, request);
 		return;
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(priority_commands); i++) {

@@ -8,7 +8,7 @@
 #include "iwf/alerts/state_server.h"
 #include "iwf/bridge/bridge.h"
 #include "iwf/control/server.h"
-#include "iwf/leg/mcptt_side.h"
+#include "iwf/host/host.h"
 
 enum exit_status {
 	EXIT_DONE,
@@ -20,6 +20,7 @@ struct command_target {
 	const struct config *config;
 	struct bridge *bridge;
 	struct mcptt_side *mcptt;
+	struct host *host;
 	struct sip_port *port;
 	struct store *store;
 	struct state_server *state_server; /* one of these two */

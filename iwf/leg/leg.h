@@ -82,6 +82,8 @@ struct leg_events {
 			  const struct indicators *indicators, const char *cause);
 	void (*alert)(void *user, const struct leg_alert *alert);
 	void (*ended)(void *user, const char *reason);
+	/* Our call lacks some of those who were called. */
+	void (*incomplete)(void *user, const char *reason);
 	/* The group has a call that we turned down by mistake. */
 	void (*missed)(void *user);
 	/* The MCPTT side is back after an outage. */
@@ -112,6 +114,9 @@ struct leg_ops {
 	bool (*abandon)(struct leg *leg);
 	/* Accepts the call that rings. */
 	void (*answer)(struct leg *leg);
+	/* Stops waiting for acknowledgements, for a radio or for NULL an operator. False if it is
+	 * not. */
+	bool (*proceed)(struct leg *leg, const char *radio);
 	/* Leaves or declines the call. No `ended` follows. */
 	void (*end)(struct leg *leg);
 

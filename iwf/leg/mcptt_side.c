@@ -14,7 +14,7 @@ struct mcptt_side {
 	struct sip_port *port;
 	struct port_pool ports;
 	struct mcptt_system **systems;
-	struct sip_leg **legs; /* as the configuration's talkgroups */
+	struct sip_leg **legs; /* as the configuration's talkgroups; NULL for a hosted one */
 	bool stopping;
 };
 
@@ -29,15 +29,30 @@ struct leg *mcptt_side_leg(struct mcptt_side *side, const struct talkgroup_confi
 	return &leg_of(side, talkgroup)->leg;
 }
 
-static bool on_admit(void *user, const struct osmo_sockaddr *source)
+struct mcptt_system *mcptt_side_system(const struct mcptt_side *side,
+				       const struct system_config *settings)
 {
-	const struct mcptt_side *side = user;
+	return side->systems[settings->section.index];
+}
+
+struct port_pool *mcptt_side_ports(struct mcptt_side *side)
+{
+	return &side->ports;
+}
+
+bool mcptt_side_admits(const struct mcptt_side *side, const struct osmo_sockaddr *source)
+{
 
 	for (unsigned int i = 0; i < side->config->system_count; i++) {
 		if (mcptt_system_is_at(side->systems[i], source))
 			return true;
 	}
 	return false;
+}
+
+static bool on_admit(void *user, const struct osmo_sockaddr *source)
+{
+	return mcptt_side_admits(user, source);
 }
 
 /* Of the MESSAGEs sent for the user that still expect a receipt, the latest. */
@@ -49,7 +64,7 @@ static struct sip_leg *find_by_receipt(struct mcptt_side *side, const struct sip
 		struct sip_leg *leg = side->legs[i];
 		char user[SIP_URI_SIZE];
 
-		if (leg->receipt_due_ms <= clock_now_ms() ||
+		if (!leg || leg->receipt_due_ms <= clock_now_ms() ||
 		    !mcptt_system_sent(leg->system, request))
 			continue;
 		radio_to_system_user(side->config, leg->system->settings, leg->receipt_radio, user);
@@ -69,7 +84,8 @@ static struct sip_leg *find_leg(struct mcptt_side *side, const struct sip_messag
 	const struct talkgroup_config *talkgroup = talkgroups_find_group(
 		side->config, *info->calling_group ? info->calling_group : info->request_uri);
 
-	if (talkgroup && mcptt_system_sent(leg_of(side, talkgroup)->system, request))
+	if (talkgroup && !talkgroup->hosted &&
+	    mcptt_system_sent(leg_of(side, talkgroup)->system, request))
 		return leg_of(side, talkgroup);
 	if (*info->calling_group)
 		return NULL;
@@ -77,7 +93,7 @@ static struct sip_leg *find_leg(struct mcptt_side *side, const struct sip_messag
 		return find_by_receipt(side, request);
 	/* An alert's receipt names only its user, so any leg of the system can take it. */
 	for (unsigned int i = 0; info->alert_received && i < side->config->talkgroup_count; i++) {
-		if (mcptt_system_sent(side->legs[i]->system, request))
+		if (side->legs[i] && mcptt_system_sent(side->legs[i]->system, request))
 			return side->legs[i];
 	}
 	return NULL;
@@ -164,7 +180,8 @@ static void pin_radio(void *user, const struct radio_config *radio,
 
 	OSMO_STRLCPY_ARRAY(id, radio->id);
 	radio_id_for_link(id, talkgroup->link);
-	members_pin(&leg_of(user, talkgroup)->members, id);
+	if (!talkgroup->hosted)
+		members_pin(&leg_of(user, talkgroup)->members, id);
 }
 
 struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct sip_port *port,
@@ -186,16 +203,22 @@ struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct sip_port *
 	side = talloc(ctx, struct mcptt_side);
 	OSMO_ASSERT(side);
 	*side = (struct mcptt_side){ .config = config, .port = port, .ports = ports };
-	sip_port_serve(port, side, &(struct sip_service){ methods, on_admit, on_request, side });
+	sip_port_serve(port, side,
+		       &(struct sip_service){ .methods = methods,
+					      .admit = on_admit,
+					      .request = on_request,
+					      .user = side });
 	side->systems = talloc_array(side, struct mcptt_system *, config->system_count);
 	side->legs = talloc_array(side, struct sip_leg *, config->talkgroup_count);
 	OSMO_ASSERT(side->systems && side->legs);
 	for (unsigned int i = 0; i < config->system_count; i++)
 		side->systems[i] = add_system(side, config->systems[i]);
 	for (unsigned int i = 0; i < config->talkgroup_count; i++)
-		side->legs[i] =
-			sip_leg_new(side->systems[config->talkgroups[i].system->section.index],
-				    &config->talkgroups[i]);
+		side->legs[i] = config->talkgroups[i].hosted
+					? NULL
+					: sip_leg_new(side->systems[config->talkgroups[i]
+									    .system->section.index],
+						      &config->talkgroups[i]);
 	for (unsigned int i = 0; i < config->radio_count; i++)
 		radio_visit_talkgroups(config, &config->radios[i], pin_radio, side);
 	return side;
@@ -220,5 +243,5 @@ void mcptt_side_status(const struct mcptt_side *side, json_t *status)
 const char *mcptt_side_affiliation(const struct mcptt_side *side,
 				   const struct talkgroup_config *talkgroup)
 {
-	return members_state(&leg_of(side, talkgroup)->members);
+	return talkgroup->hosted ? "hosted" : members_state(&leg_of(side, talkgroup)->members);
 }

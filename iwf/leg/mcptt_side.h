@@ -1,6 +1,6 @@
 /*
- * The MCPTT systems, and a leg for each bridged talkgroup. Free it with talloc after the bridge has
- * ended its calls, and just before the SIP port.
+ * The MCPTT systems, and a leg for each talkgroup whose group is on one of them. Free it with
+ * talloc after the bridge has ended its calls, and just before the SIP port.
  */
 #pragma once
 
@@ -17,6 +17,12 @@ struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct sip_port *
 				   const struct config *config, const char **why);
 
 struct leg *mcptt_side_leg(struct mcptt_side *side, const struct talkgroup_config *talkgroup);
+
+/* For the hosted groups, whose members are on these systems. */
+struct mcptt_system *mcptt_side_system(const struct mcptt_side *side,
+				       const struct system_config *settings);
+struct port_pool *mcptt_side_ports(struct mcptt_side *side);
+bool mcptt_side_admits(const struct mcptt_side *side, const struct osmo_sockaddr *source);
 
 /* De-affiliates, signs off, and refuses new calls. */
 void mcptt_side_stop(struct mcptt_side *side);

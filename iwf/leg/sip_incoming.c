@@ -46,14 +46,6 @@ static bool is_same_call(const struct sip_leg *leg, const struct sip_message *re
 	       !sip_uri_equal(info->request_uri, call->user);
 }
 
-static enum urgency urgency_of(const struct indicators *indicators)
-{
-	if (indicators->emergency == INDICATOR_TRUE)
-		return URGENCY_EMERGENCY;
-	return indicators->imminent_peril == INDICATOR_TRUE ? URGENCY_IMMINENT_PERIL
-							    : URGENCY_NORMAL;
-}
-
 static void refuse(struct sip_reply *reply, int status, enum mcptt_warning warning, const char *why)
 {
 	*reply = (struct sip_reply){ .status = status, .warning = warning, .why = why };
@@ -91,7 +83,8 @@ static bool is_to_ring(const struct sip_leg *leg, const struct sip_message *requ
 
 	if (asked)
 		return asked == COMMENCEMENT_MANUAL;
-	return leg->talkgroup->manual_answer && urgency_of(&info->indicators) == URGENCY_NORMAL;
+	return leg->talkgroup->manual_answer &&
+	       indicators_urgency(&info->indicators) == URGENCY_NORMAL;
 }
 
 void sip_call_invited(struct sip_leg *leg, const struct leg_invitation *invitation)
@@ -121,7 +114,7 @@ static void accept_call(struct sip_leg *leg, struct sip_inbound *inbound,
 	struct leg_invitation invitation = { .caller = info->calling_user,
 					     .resource_priority = request->resource_priority,
 					     .reference = request->call_id,
-					     .urgency = urgency_of(&info->indicators),
+					     .urgency = indicators_urgency(&info->indicators),
 					     .broadcast = info->broadcast == INDICATOR_TRUE,
 					     .rings = is_to_ring(leg, request) };
 	struct sip_call *call = leg->call;

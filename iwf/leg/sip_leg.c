@@ -182,6 +182,12 @@ static void on_request(void *user, const struct sip_message *request, struct sip
 		 !leg->call->up && sip_is_success(reply->status))
 		leg_log(&leg->leg, LEVEL_INFO, "call.corrected",
 			LOG_TEXT("resource_priority", request->resource_priority));
+	if (request->content.info && request->content.info->has_absent_users && leg->call &&
+	    !leg->call->told_incomplete) {
+		leg->call->told_incomplete = true;
+		leg->leg.events->incomplete(leg->leg.user,
+					    "the MCPTT system says that members are missing");
+	}
 	if (carrier == CARRIER_REINVITE && *request->resource_priority && leg->call)
 		leg->leg.events->ranked(leg->leg.user, precedence_of(leg->system->config,
 								     request->resource_priority));
@@ -374,6 +380,16 @@ static bool leg_abandon(struct leg *base)
 	return leg->call && leg->call->up && sip_session_withdraw(leg->call->session);
 }
 
+/* Only a gateway like this one understands it. */
+static bool leg_proceed(struct leg *leg, const char *radio)
+{
+	const struct sip_call *call = sip_leg_of(leg)->call;
+
+	(void)radio;
+	return call && !call->up && !call->rings && !call->carrier && call->session &&
+	       sip_session_send_info(call->session, &(struct mcptt_info){ .proceed = true });
+}
+
 static void leg_end(struct leg *leg)
 {
 	sip_call_close(sip_leg_of(leg));
@@ -405,6 +421,7 @@ struct sip_leg *sip_leg_new(struct mcptt_system *system, const struct talkgroup_
 		.request = leg_request,
 		.abandon = leg_abandon,
 		.answer = sip_call_pick_up,
+		.proceed = leg_proceed,
 		.end = leg_end,
 		.alert = sip_alert_send,
 		.heard = leg_heard,

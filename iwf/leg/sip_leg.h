@@ -18,6 +18,7 @@ struct sip_call {
 	struct media_plane *media;
 	bool broadcast;
 	bool rings;
+	bool told_incomplete;
 	bool up;
 	char radio[RADIO_ID_SIZE]; /* whose states a session refresh follows */
 	char user[SIP_URI_SIZE];   /* who we are in the call */

@@ -19,7 +19,7 @@ static void recover(void *user)
 	for (unsigned int i = 0; i < system->config->talkgroup_count; i++) {
 		struct sip_leg *leg = system->legs[i];
 
-		if (leg->system != system)
+		if (!leg || leg->system != system)
 			continue;
 		if (leg->call && leg->call->up)
 			sip_session_probe(leg->call->session);
@@ -84,7 +84,7 @@ void mcptt_system_stop(struct mcptt_system *system)
 {
 	system->stopping = true;
 	for (unsigned int i = 0; i < system->config->talkgroup_count; i++) {
-		if (system->legs[i]->system == system)
+		if (system->legs[i] && system->legs[i]->system == system)
 			members_withdraw(&system->legs[i]->members);
 	}
 	if (!system->account)

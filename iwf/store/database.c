@@ -13,7 +13,8 @@
 /* Entry n takes a file from format version n to n + 1. Add to the end, and never change one. */
 static const char *const migrations[] = {
 	"CREATE TABLE alerts (key TEXT PRIMARY KEY, value TEXT NOT NULL);"
-	"CREATE TABLE priority (key TEXT PRIMARY KEY, value TEXT NOT NULL);",
+	"CREATE TABLE priority (key TEXT PRIMARY KEY, value TEXT NOT NULL);"
+	"CREATE TABLE hosted (key TEXT PRIMARY KEY, value TEXT NOT NULL);",
 };
 
 #define SELECT(name) "SELECT key, value, rowid FROM " name " WHERE rowid >= ?1"
@@ -28,7 +29,9 @@ static const struct {
 	const char *select;
 	const char *put;
 	const char *delete;
-} tables[STORE_TABLES] = { [STORE_ALERTS] = TABLE("alerts"), [STORE_PRIORITY] = TABLE("priority") };
+} tables[STORE_TABLES] = { [STORE_ALERTS] = TABLE("alerts"),
+			   [STORE_PRIORITY] = TABLE("priority"),
+			   [STORE_GROUPS] = TABLE("hosted") };
 
 void database_init(struct database *database, const char *folder)
 {

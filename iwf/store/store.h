@@ -14,6 +14,7 @@
 enum store_table {
 	STORE_ALERTS,	/* by the alert's ID, with its deliveries */
 	STORE_PRIORITY, /* by the group */
+	STORE_GROUPS,	/* hosted ones, by the group, and by the group and a user */
 	STORE_TABLES,
 };
 

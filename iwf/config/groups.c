@@ -1,0 +1,176 @@
+#include "iwf/config/groups.h"
+
+#include <math.h>
+#include <osmocom/core/utils.h>
+#include <stdlib.h>
+#include <string.h>
+#include <talloc.h>
+
+#include "iwf/config/cells.h"
+#include "iwf/config/values.h"
+
+#define EARTH_RADIUS_M 6371000.0
+
+enum {
+	USER,
+	NAME,
+	SYSTEM,
+	REQUIRED,
+	PRIORITY,
+	TYPE,
+	RIGHTS,
+	LATITUDE,
+	LONGITUDE
+};
+
+static const struct table_column columns[] = {
+	[USER] = { { "MCPTT ID" }, .required = true }, [NAME] = { .names = { "Name" } },
+	[SYSTEM] = { .names = { "System" } },	       [REQUIRED] = { .names = { "Required" } },
+	[PRIORITY] = { .names = { "Priority" } },      [TYPE] = { .names = { "Participant Type" } },
+	[RIGHTS] = { .names = { "Rights" } },	       [LATITUDE] = { .names = { "Latitude" } },
+	[LONGITUDE] = { .names = { "Longitude" } },
+};
+
+static const char *const required_names[] = { "no", "if-affiliated", "always", NULL };
+static const char *const type_names[] = { "user", "dispatcher", "gateway", "receive-only", NULL };
+
+struct reading {
+	struct config *config;
+	struct group_config *group;
+};
+
+static int read_priority(const struct config *config, const struct table_row *row)
+{
+	uint64_t priority = config->floor_priority[URGENCY_NORMAL];
+
+	if (*row->cells[PRIORITY] &&
+	    (!table_number(&priority, row->cells[PRIORITY]) || !priority || priority > UINT8_MAX))
+		ROW_FAULT(row, "Priority '%.40s': it must be a number from 1 to 255",
+			  row->cells[PRIORITY]);
+	return (int)(priority & UINT8_MAX);
+}
+
+static bool take_row(void *user, const struct table_row *row)
+{
+	struct config *config = ((struct reading *)user)->config;
+	struct group_config *group = ((struct reading *)user)->group;
+	/* An agency's own words for a type, such as "first responder", mean an ordinary user. */
+	int type = choice_index(type_names, row->cells[TYPE]);
+	struct member_config member = {
+		.line = row->line,
+		.user = row->cells[USER],
+		.name = row->cells[NAME],
+		.system = cell_section(row, "System", row->cells[SYSTEM], "mcptt",
+				       (void *const *)config->systems, config->system_count),
+		.required = cell_choice(row, "Required", row->cells[REQUIRED], required_names),
+		.priority = read_priority(config, row),
+		.type = OSMO_MAX(type, 0),
+		.rights = cell_rights(row, row->cells[RIGHTS]),
+		.location = cell_location(row, row->cells[LATITUDE], row->cells[LONGITUDE]),
+	};
+	struct sip_uri uri;
+	const char *why = sip_uri_parse(&uri, member.user);
+
+	if (group->member_count == CONFIG_MAX_MEMBERS) {
+		ROW_FAULT(row, "there are more than %d members", CONFIG_MAX_MEMBERS);
+		return false;
+	}
+	if (why)
+		ROW_FAULT(row, "MCPTT ID '%.100s' is not a SIP URI: %s", member.user, why);
+	if (member.system && member.system->attach != ATTACH_SERVER)
+		ROW_FAULT(row, "system '%s' has us as its client, so its users cannot be members",
+			  member.system->section.name);
+	if (why)
+		return true;
+	member.key = talloc_strdup(config, uri.key);
+	if (group->member_count == talloc_array_length(group->members))
+		group->members = talloc_realloc(config, group->members, struct member_config,
+						2 * group->member_count + 16);
+	OSMO_ASSERT(group->members);
+	group->members[group->member_count++] = member;
+	return true;
+}
+
+static int compare_members(const void *a, const void *b)
+{
+	return strcmp(((const struct member_config *)a)->key,
+		      ((const struct member_config *)b)->key);
+}
+
+static void read_members(struct config *config, struct group_config *group,
+			 struct problems *problems)
+{
+	unsigned int room = port_range_calls(&config->media_ports);
+
+	table_read(config, group->members_path, columns, ARRAY_SIZE(columns), take_row,
+		   &(struct reading){ config, group }, problems);
+	if (group->member_count)
+		qsort(group->members, group->member_count, sizeof(*group->members),
+		      compare_members);
+	for (unsigned int i = 1; i < group->member_count; i++) {
+		const struct member_config *pair = &group->members[i - 1];
+
+		if (!compare_members(pair, pair + 1))
+			problem(problems, group->members_path, OSMO_MAX(pair[0].line, pair[1].line),
+				"%s is already on line %u", pair->user,
+				OSMO_MIN(pair[0].line, pair[1].line));
+	}
+	if (OSMO_MIN(group->member_count, (unsigned int)group->max_participants) > room)
+		problem(problems, group->members_path, 0,
+			"each of the %u members takes %d ports in a call, and [media] ports has room for %u",
+			group->member_count, PORTS_PER_CALL, room);
+}
+
+void groups_read(struct config *config, struct problems *problems)
+{
+	for (unsigned int i = 0; i < config->group_count; i++) {
+		if (config->groups[i]->members_path)
+			read_members(config, config->groups[i], problems);
+	}
+}
+
+struct group_config *groups_find(const struct config *config, const char *uri)
+{
+	struct sip_uri parsed;
+
+	if (!config->group_count || sip_uri_parse(&parsed, uri))
+		return NULL;
+	for (unsigned int i = 0; i < config->group_count; i++) {
+		if (config->groups[i]->key && !strcmp(config->groups[i]->key, parsed.key))
+			return config->groups[i];
+	}
+	return NULL;
+}
+
+const struct member_config *groups_find_member(const struct group_config *group, const char *user)
+{
+	const struct member_config *member;
+	struct sip_uri uri;
+
+	if (!group->member_count || sip_uri_parse(&uri, user))
+		return NULL;
+	member = bsearch(&(struct member_config){ .key = uri.key }, group->members,
+			 group->member_count, sizeof(*member), compare_members);
+	for (unsigned int i = 0; !member && i < group->member_count; i++) {
+		const struct member_config *other = &group->members[i];
+
+		if (other->type == MEMBER_GATEWAY &&
+		    !strcmp(strrchr(other->key, '@') + 1, uri.host))
+			member = other;
+	}
+	return member;
+}
+
+/* By the haversine formula. */
+bool area_has(const struct area *area, const struct location *location)
+{
+	const double radians = M_PI / 180;
+	const struct location *centre = &area->centre;
+	double north = sin((location->latitude - centre->latitude) * radians / 2);
+	double east = sin((location->longitude - centre->longitude) * radians / 2);
+	double chord = north * north + cos(centre->latitude * radians) *
+					       cos(location->latitude * radians) * east * east;
+
+	return centre->known && location->known &&
+	       2 * EARTH_RADIUS_M * asin(sqrt(fmin(chord, 1))) <= area->radius_m;
+}

@@ -1,0 +1,14 @@
+/* The groups that the gateway hosts, and their members files. */
+#pragma once
+
+#include "iwf/config/config.h"
+
+void groups_read(struct config *config, struct problems *problems);
+
+/* NULL unless the group is hosted here. */
+struct group_config *groups_find(const struct config *config, const char *uri);
+
+/* The user's own row, or else that of a gateway in the user's domain, or NULL. */
+const struct member_config *groups_find_member(const struct group_config *group, const char *user);
+
+bool area_has(const struct area *area, const struct location *location);

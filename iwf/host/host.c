@@ -1,0 +1,184 @@
+/* Which hosted group a request is for, and the groups as a whole. */
+#include <stdlib.h>
+
+#include "iwf/host/internal.h"
+
+static struct group *find_by_session(const struct host *host, const char *session)
+{
+	unsigned long index = strtoul(session, NULL, 10);
+	struct group *group = index < host->config->group_count ? host->groups[index] : NULL;
+
+	return group && group->call && !strcmp(group->call->name, session) ? group : NULL;
+}
+
+static struct group *find_by_body(const struct host *host, const struct sip_message *request)
+{
+	const struct mcptt_info *info = request->content.info;
+	const struct group_config *config =
+		info ? groups_find(host->config, info->request_uri) : NULL;
+
+	/* In the draft form the group is in a resource list. */
+	if (!config && info && !*info->request_uri)
+		config = groups_find(host->config, info->calling_group);
+	return config ? host->groups[config->section.index] : NULL;
+}
+
+static bool on_admit(void *user, const struct osmo_sockaddr *source)
+{
+	return mcptt_side_admits(((struct host *)user)->side, source);
+}
+
+static bool on_claim(void *user, const struct sip_message *request)
+{
+	return *request->session || !strcasecmp(request->event, "presence") ||
+	       find_by_body(user, request);
+}
+
+static void take_presence(struct group *group, struct sip_inbound *inbound,
+			  const struct sip_message *request, struct sip_reply *reply)
+{
+	struct sender sender;
+
+	if (strcasecmp(request->event, "presence") != 0)
+		*reply = (struct sip_reply){ .status = 489, .why = "the event is not served here" };
+	else if (!admission_identify(group, request, &sender, reply))
+		return;
+	else if (!strcmp(request->method, "PUBLISH"))
+		roster_take_publish(group, &sender, request, reply);
+	else
+		roster_take_subscribe(group, &sender, inbound, reply);
+}
+
+static void on_request(void *user, struct sip_inbound *inbound, const struct sip_message *request,
+		       struct sip_reply *reply)
+{
+	struct host *host = user;
+	struct group *group = *request->session ? find_by_session(host, request->session)
+						: find_by_body(host, request);
+
+	if (reply->status != 405)
+		return;
+	if (host->stopping)
+		*reply = (struct sip_reply){ .status = 503, .why = "the gateway is stopping" };
+	else if (!group && *request->session)
+		*reply = (struct sip_reply){ .status = 404, .why = "the call has ended" };
+	else if (!group)
+		*reply = (struct sip_reply){
+			.status = 404,
+			.warning = WARNING_NO_SUCH_GROUP,
+			.why = "the request names no group that is hosted here"
+		};
+	else if (!strcmp(request->method, "INVITE"))
+		requests_take_invite(group, inbound, request, reply);
+	else if (!strcmp(request->method, "MESSAGE"))
+		requests_take_message(group, request, reply);
+	else
+		take_presence(group, inbound, request, reply);
+}
+
+static void restore(struct host *host)
+{
+	const char *key;
+	json_t *row;
+
+	json_object_foreach(store_rows(host->store, STORE_GROUPS), key, row) {
+		const char *uri = json_string_value(json_object_get(row, "group"));
+		const struct group_config *config = uri ? groups_find(host->config, uri) : NULL;
+
+		if (config && json_object_get(row, "user"))
+			saved_restore_user(host->groups[config->section.index], row);
+		else if (config)
+			saved_restore(host->groups[config->section.index], row);
+	}
+	/* Who had been told before the restart is not known, and twice is better than never. */
+	for (unsigned int i = 0; i < host->config->group_count; i++) {
+		struct device *device;
+		struct user *user;
+
+		for_each_user(user, host->groups[i]) {
+			for_each_device(device, user) {
+				group_alerts_tell(device);
+				notice_state(device);
+			}
+		}
+	}
+}
+
+struct host *host_open(void *ctx, const struct config *config, struct sip_port *port,
+		       struct mcptt_side *side, struct store *store)
+{
+	static const char *const methods[] = { "INVITE", "MESSAGE", "PUBLISH", "SUBSCRIBE", NULL };
+	struct host *host = talloc(ctx, struct host);
+
+	OSMO_ASSERT(host);
+	*host = (struct host){ .config = config,
+			       .side = side,
+			       .store = store,
+			       .ports = mcptt_side_ports(side),
+			       .dropped = sip_port_dropped(port) };
+	host->groups = talloc_array(host, struct group *, config->group_count);
+	OSMO_ASSERT(host->groups);
+	for (unsigned int i = 0; i < config->group_count; i++)
+		host->groups[i] = group_new(host, config->groups[i]);
+	restore(host);
+	if (config->group_count)
+		sip_port_serve(port, host,
+			       &(struct sip_service){ .methods = methods,
+						      .admit = on_admit,
+						      .request = on_request,
+						      .user = host,
+						      .claims = on_claim });
+	return host;
+}
+
+struct leg *host_leg(struct host *host, const struct talkgroup_config *talkgroup)
+{
+	struct radios *radios = &host->groups[talkgroup->hosted->section.index]->radios;
+
+	radios->talkgroup = talkgroup;
+	return &radios->leg;
+}
+
+void host_stop(struct host *host)
+{
+	host->stopping = true;
+	for (unsigned int i = 0; i < host->config->group_count; i++) {
+		if (host->groups[i]->call)
+			group_call_close(host->groups[i]->call, "the gateway is stopping");
+	}
+}
+
+static json_t *group_status(const struct group *group)
+{
+	const struct group_call *call = group->call;
+	const struct participant *participant;
+	int affiliated = 0, joined = 0;
+	char talker[SIP_URI_SIZE];
+	const struct user *user;
+
+	for_each_user(user, group)
+		affiliated += !llist_empty(&user->devices);
+	if (call) {
+		for_each_participant(participant, call)
+			joined += participant->state >= PARTICIPANT_ANSWERED;
+	}
+	log_clean_text(talker, sizeof(talker), call ? call->talker : "");
+	return json_pack("{ss ss ss si si ss si ss? si}", "name", group->config->section.name,
+			 "group", group->config->uri, "state", urgency_name(group->level),
+			 "members", group->config->member_count, "affiliated", affiliated,
+			 "call_state",
+			 !call		    ? "idle"
+			 : call->proceeding ? "up"
+					    : "waiting",
+			 "participants", joined, "talker", *talker ? talker : NULL, "alerts",
+			 llist_count(&group->alerts));
+}
+
+json_t *host_status(const struct host *host)
+{
+	json_t *groups = json_array();
+
+	for (unsigned int i = 0; i < host->config->group_count; i++)
+		json_array_append_new(groups, group_status(host->groups[i]));
+	return groups;
+}

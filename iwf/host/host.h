@@ -1,0 +1,21 @@
+/*
+ * The groups that the gateway hosts, as their controlling function (TS 29.379 6.6.3). Free it with
+ * talloc after the bridge, and before the MCPTT side.
+ */
+#pragma once
+
+#include "iwf/leg/mcptt_side.h"
+#include "iwf/store/store.h"
+
+struct host;
+
+struct host *host_open(void *ctx, const struct config *config, struct sip_port *port,
+		       struct mcptt_side *side, struct store *store);
+
+/* The radios' leg, for a talkgroup whose group is hosted. */
+struct leg *host_leg(struct host *host, const struct talkgroup_config *talkgroup);
+
+/* Ends every call, and tells the legs' users nothing more. It comes before the bridge is freed. */
+void host_stop(struct host *host);
+
+json_t *host_status(const struct host *host);

@@ -1,0 +1,140 @@
+/* The MESSAGEs that tell a device of the group's state and of alerts (TS 24.379 6.3.3.1.11 and
+ * .12). */
+#include "iwf/host/internal.h"
+
+#define RETRY_MS 2000
+
+struct notice {
+	struct llist_head in_device;
+	/* With neither of these it is of the state, as that stands when it is sent. */
+	const struct mcptt_info *receipt;
+	bool is_alert;
+	enum urgency from;
+	struct group_alert alert;
+	bool stands;
+	char by[SIP_URI_SIZE];
+	bool failure_logged;
+};
+
+static void drop(struct notice *notice)
+{
+	llist_del(&notice->in_device);
+	talloc_free(notice);
+}
+
+static void on_response(void *data, const struct sip_message *response)
+{
+	struct device *device = data;
+	struct group *group = device->user->group;
+	struct notice *notice = llist_first_entry(&device->notices, struct notice, in_device);
+	bool again = !notice->receipt && mcptt_system_was_away(device->user->system, response);
+
+	device->query = NULL;
+	if (!sip_is_success(response->status) && !notice->failure_logged)
+		group_log(group, LEVEL_ERROR, "member.untold", LOG_TEXT("user", device->user->uri),
+			  LOG_TEXT("of", notice->receipt    ? "a receipt"
+					 : notice->is_alert ? "an alert"
+							    : "the group's state"),
+			  LOG_TEXT("reason", response->summary),
+			  LOG_TEXT("effect", again ? "it is being tried again" : NULL));
+	notice->failure_logged = true;
+	if (sip_is_success(response->status) && notice->is_alert && notice->stands)
+		radio_alert_delivered(group, notice->alert.user);
+	if (!again)
+		drop(notice);
+	clock_timer_start(&device->retry, again ? RETRY_MS : 0);
+}
+
+static void send_first(void *data)
+{
+	struct device *device = data;
+	const struct group *group = device->user->group;
+	struct notice *notice =
+		llist_first_entry_or_null(&device->notices, struct notice, in_device);
+	struct mcptt_info info;
+	struct sip_content content = { .info = &info };
+
+	if (!notice || device->query || group->host->stopping)
+		return;
+	info = group_info_for(device, notice->is_alert ? notice->by : group->changed_by);
+	if (notice->receipt) {
+		info = *notice->receipt;
+	} else if (!notice->is_alert) {
+		info.indicators = group_indicators(notice->from, group->level);
+	} else if (notice->stands) {
+		info.indicators.alert = INDICATOR_TRUE;
+		OSMO_STRLCPY_ARRAY(info.organisation, notice->alert.organisation);
+		content.location = &notice->alert.location;
+	} else {
+		info.indicators.alert = INDICATOR_FALSE;
+		if (!sip_uri_equal(notice->by, notice->alert.user))
+			OSMO_STRLCPY_ARRAY(info.originated_by, notice->alert.user);
+	}
+	if (!notice->is_alert && !notice->receipt && notice->from == URGENCY_NORMAL &&
+	    group->level == URGENCY_NORMAL) {
+		drop(notice);
+		clock_timer_start(&device->retry, 0);
+		return;
+	}
+	device->query = sip_peer_message(device->user->system->peer, &content, on_response, device);
+}
+
+/* A notice that has not left gives way to a newer one on the same subject. */
+static void add(struct device *device, const struct notice *wanted)
+{
+	struct notice *notice = talloc_memdup(device, wanted, sizeof(*wanted)), *other, *next;
+
+	OSMO_ASSERT(notice);
+	llist_for_each_entry_safe(other, next, &device->notices, in_device) {
+		if (other->receipt || other->is_alert != notice->is_alert ||
+		    strcmp(other->alert.user, notice->alert.user) != 0 ||
+		    (device->query && other->in_device.prev == &device->notices))
+			continue;
+		notice->from = urgency_max(notice->from, other->from);
+		notice->failure_logged = other->failure_logged;
+		drop(other);
+	}
+	llist_add_tail(&notice->in_device, &device->notices);
+	clock_timer_start(&device->retry, 0);
+}
+
+void notice_state(struct device *device)
+{
+	add(device, &(struct notice){ .from = device->told });
+	device->told = device->user->group->level;
+}
+
+void notice_alert(struct device *device, const struct group_alert *alert, bool stands,
+		  const char *by)
+{
+	struct notice notice = { .is_alert = true, .alert = *alert, .stands = stands };
+
+	OSMO_STRLCPY_ARRAY(notice.by, by);
+	add(device, &notice);
+}
+
+/* It follows the 200, and is worth one try. */
+void notice_receipt(struct device *device, const struct mcptt_info *receipt)
+{
+	struct notice *notice;
+
+	if (llist_count(&device->notices) > HOST_MAX_ALERTS)
+		return;
+	notice = talloc_zero(device, struct notice);
+	OSMO_ASSERT(notice);
+	notice->receipt = talloc_memdup(notice, receipt, sizeof(*receipt));
+	llist_add_tail(&notice->in_device, &device->notices);
+	clock_timer_start(&device->retry, 0);
+}
+
+void notices_init(struct device *device)
+{
+	INIT_LLIST_HEAD(&device->notices);
+	osmo_timer_setup(&device->retry, send_first, device);
+}
+
+void notices_close(struct device *device)
+{
+	TALLOC_FREE(device->query);
+	osmo_timer_del(&device->retry);
+}

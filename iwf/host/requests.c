@@ -1,0 +1,236 @@
+/* What a member's INVITE, re-INVITE or MESSAGE does, once it has been admitted. */
+#include "iwf/host/internal.h"
+#include "iwf/leg/precedence.h"
+
+static void note_location(struct group *group, const struct sender *sender,
+			  const struct sip_message *request)
+{
+	const struct location *location = request->content.location;
+	struct user *user = location && location->known
+				    ? roster_user(group, sender->user, sender->member)
+				    : NULL;
+
+	if (user) {
+		user->location = *location;
+		saved_put_user(user);
+	}
+}
+
+static bool raise_alert(struct group *group, const struct sender *sender,
+			const struct sip_message *request)
+{
+	const char *organisation = request->content.info->organisation;
+	const struct user *user = roster_find(group, sender->user);
+	struct group_alert alert = { .location = user ? user->location : (struct location){ 0 } };
+
+	OSMO_STRLCPY_ARRAY(alert.user, sender->user);
+	OSMO_STRLCPY_ARRAY(alert.organisation, organisation);
+	return (sender->member->rights & RIGHT_ALERT) &&
+	       group_alert_raise(group, &alert, sender->device);
+}
+
+static bool cancel_alert(struct group *group, const struct sender *sender,
+			 const struct mcptt_info *info)
+{
+	const char *user = *info->originated_by ? info->originated_by : sender->user;
+
+	if (group_alert_find(group, user) && !admission_may_cancel_alert(group, sender, info))
+		return false;
+	group_alert_cancel(group, user, sender->user, sender->device);
+	return true;
+}
+
+/* Returns what an INFO must then correct (TS 24.379 6.3.3.1.18). */
+static struct indicators apply(struct group *group, const struct sender *sender,
+			       const struct sip_message *request)
+{
+	const struct mcptt_info *info = request->content.info;
+	const struct indicators *said = &info->indicators;
+	struct indicators owed = { 0 };
+
+	if (said->imminent_peril == INDICATOR_TRUE && group->level == URGENCY_EMERGENCY)
+		return group_indicators(URGENCY_IMMINENT_PERIL, URGENCY_EMERGENCY);
+	if (indicators_urgency(said) != URGENCY_NORMAL)
+		group_raise(group, indicators_urgency(said), sender->user, sender->device);
+	else if ((said->emergency && group->level == URGENCY_EMERGENCY) ||
+		 (said->imminent_peril && group->level == URGENCY_IMMINENT_PERIL))
+		group_lower(group, sender->user, "cancelled", sender->device);
+
+	if (said->alert == INDICATOR_TRUE && !raise_alert(group, sender, request))
+		owed = (struct indicators){ .emergency = said->emergency,
+					    .alert = INDICATOR_FALSE };
+	else if (said->alert == INDICATOR_FALSE && said->emergency != INDICATOR_TRUE &&
+		 !cancel_alert(group, sender, info))
+		owed.alert = INDICATOR_TRUE;
+	return owed;
+}
+
+/* A device that calls again has lost its dialog. One that we are still inviting keeps both. */
+static void drop_stale(struct group_call *call, const struct device *device,
+		       struct participant *fresh)
+{
+	struct participant *participant, *next;
+
+	llist_for_each_entry_safe(participant, next, &call->participants, in_call) {
+		if (participant->device != device || participant == fresh ||
+		    participant->state == PARTICIPANT_INVITED)
+			continue;
+		if (participant == call->originator)
+			call->originator = fresh;
+		participant_free(participant, NULL);
+	}
+}
+
+void requests_take_invite(struct group *group, struct sip_inbound *inbound,
+			  const struct sip_message *request, struct sip_reply *reply)
+{
+	const struct mcptt_info *info = request->content.info;
+	struct participant *participant;
+	struct group_call *call;
+	struct sender sender;
+	bool starts;
+
+	if (!admission_check_offer(group, request, reply) ||
+	    !admission_identify(group, request, &sender, reply) ||
+	    !admission_check_session(group, request, reply) ||
+	    !admission_check_priority(group, &sender, request, reply) ||
+	    !admission_check_place(group, &sender, request, reply))
+		return;
+	note_location(group, &sender, request);
+	starts = !group->call;
+	call = starts ? group_call_open(group, sender.user, info->broadcast == INDICATOR_TRUE)
+		      : group->call;
+	participant = participant_new(call, sender.device);
+	OSMO_STRLCPY_ARRAY(participant->user, sender.user);
+	participant->member = sender.member;
+	if (!participant_adopt(participant, inbound, reply)) {
+		if (starts)
+			group_call_close(call, reply->why);
+		return;
+	}
+	drop_stale(call, sender.device, participant);
+	if (starts) {
+		call->originator = participant;
+		group_call_start(call);
+	}
+	participant->owed = apply(group, &sender, request);
+	/* Its bearer has the priority that its INVITE had, whatever it has been told. */
+	sender.device->told = precedence_of(group->host->config, request->resource_priority);
+	if (!strcmp(request->resource_priority,
+		    group->host->config->resource_priority[group->level]))
+		sender.device->told = group->level;
+	if (starts)
+		setup_start(call);
+	else if (participant != call->originator || call->proceeding)
+		participant_accept(participant, WARNING_NONE);
+	group_call_review(call);
+}
+
+static void take_change(struct participant *participant, const struct sip_message *request,
+			struct sip_reply *reply)
+{
+	const struct mcptt_info *info = request->content.info;
+	struct group *group = participant->call->group;
+	struct sender sender = { participant->user, "", participant->member, participant->device };
+
+	/* A gateway's radios take turns on one dialog. */
+	if (info && *info->calling_user) {
+		const struct member_config *member =
+			groups_find_member(group->config, info->calling_user);
+
+		if (!member || member->system != participant->member->system) {
+			*reply = (struct sip_reply){
+				.status = 403,
+				.warning = WARNING_NOT_A_MEMBER,
+				.why = "the calling user is not in the members file"
+			};
+			return;
+		}
+		sender.user = info->calling_user;
+		sender.member = member;
+	}
+	if (!admission_check_priority(group, &sender, request, reply) || !info)
+		return;
+	note_location(group, &sender, request);
+	participant->state = PARTICIPANT_ANSWERED;
+	participant->owed = apply(group, &sender, request);
+	if (participant->owed.emergency || participant->owed.alert)
+		reply->warning = WARNING_INFO_PENDING;
+}
+
+void requests_take_in_call(struct participant *participant, const struct sip_message *request,
+			   struct sip_reply *reply)
+{
+	const struct mcptt_info *info = request->content.info;
+	struct group_call *call = participant->call;
+
+	if (!sip_is_success(reply->status))
+		return;
+	if (!strcmp(request->method, "INVITE"))
+		take_change(participant, request, reply);
+	else if (!strcmp(request->method, "MESSAGE"))
+		requests_take_message(call->group, request, reply);
+	else if (info && info->proceed && participant != call->originator)
+		*reply = (struct sip_reply){ .status = 403,
+					     .why = "only the caller may let the call proceed" };
+	else if (info && info->proceed)
+		setup_convert(call, participant->user);
+}
+
+/* 6.3.3.1.20 and 12.1.3.3 */
+static void send_receipt(const struct sender *sender, const struct indicators *said)
+{
+	struct mcptt_info info = { 0 };
+
+	OSMO_STRLCPY_ARRAY(info.request_uri, sender->user);
+	OSMO_STRLCPY_ARRAY(info.client_id, sender->client_id);
+	if (said->alert) {
+		info.indicators.alert = said->alert;
+		info.alert_received = INDICATOR_TRUE;
+	}
+	if (said->emergency == INDICATOR_FALSE) {
+		info.indicators.emergency = INDICATOR_FALSE;
+		info.indicators.emergency_received = INDICATOR_TRUE;
+	}
+	if (info.alert_received || info.indicators.emergency_received)
+		notice_receipt(sender->device, &info);
+}
+
+/* 12.1.3. With no indicator it is a location report. */
+void requests_take_message(struct group *group, const struct sip_message *request,
+			   struct sip_reply *reply)
+{
+	struct mcptt_info *refusal;
+	struct indicators owed;
+	struct sender sender;
+
+	if (!admission_identify(group, request, &sender, reply) ||
+	    !admission_check_priority(group, &sender, request, reply))
+		return;
+	note_location(group, &sender, request);
+	*reply = (struct sip_reply){ .status = 200 };
+	owed = request->content.info->indicators;
+	if (!owed.alert && !owed.emergency && !owed.imminent_peril)
+		return;
+	if (!roster_affiliate(group, &sender)) {
+		*reply = (struct sip_reply){
+			.status = 486,
+			.warning = WARNING_TOO_MANY_AFFILIATIONS,
+			.why = "the user has too many devices, or the group too many users"
+		};
+		return;
+	}
+	owed = apply(group, &sender, request);
+	if (!owed.alert) {
+		send_receipt(&sender, &request->content.info->indicators);
+		return;
+	}
+	refusal = talloc_zero(request, struct mcptt_info);
+	OSMO_ASSERT(refusal);
+	refusal->indicators.alert = owed.alert;
+	*reply = (struct sip_reply){
+		.status = 403,
+		.info = refusal,
+		.why = "the member's Rights do not allow this alert or cancel, or too many alerts stand"
+	};
+}
