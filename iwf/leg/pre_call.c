@@ -24,6 +24,14 @@ static void become_idle(struct pre_session *pre)
 		pre->state = PRE_IDLE;
 }
 
+/* The Disconnect of this call is then not taken for the answer to our next REFER. */
+static void expect_disconnect(struct pre_session *pre, const char *call)
+{
+	if (call != pre->call)
+		OSMO_STRLCPY_ARRAY(pre->call, call);
+	pre->repeats_until_ms = clock_now_ms() + DISCONNECT_REPEATS_MS;
+}
+
 /* The leg's call is still open, and has lost its session and its media. */
 static struct sip_leg *let_go(struct pre_session *pre)
 {
@@ -123,6 +131,7 @@ void pre_call_leave(struct pre_session *pre)
 		return;
 	}
 	pre->state = PRE_LEAVING;
+	expect_disconnect(pre, pre->call);
 	pre->refer = sip_session_refer_out(pre->session, priority, pre->call, on_referred, pre);
 }
 
@@ -143,6 +152,8 @@ static void refuse(struct pre_session *pre, const struct mcpc_msg *msg, enum mcp
 		   const char *why)
 {
 	acknowledge(pre, reason);
+	if (pre->state < PRE_IN_CALL)
+		expect_disconnect(pre, msg->session);
 	if (log_limit_pass(pre->system->dropped))
 		log_event(LEVEL_WARNING, "session.refused",
 			  LOG_TEXT("system", pre->system->settings->section.name),
@@ -217,6 +228,10 @@ static void take_connect(struct pre_session *pre, const struct mcpc_msg *msg)
 		take_answer(pre, msg);
 	} else if (leg->call && leg != pre->leg && leg->call->up) {
 		refuse(pre, msg, MCPC_BUSY, "the gateway is already in this group's call");
+	} else if (pre->state == PRE_IN_CALL && !sip_session_withdraw(pre->session)) {
+		/* The answer would be taken for the new call's. */
+		refuse(pre, msg, MCPC_BUSY, "a re-INVITE for the call before it is still open");
+		pre_session_reset(pre, "another call was connected while a re-INVITE was open");
 	} else {
 		/* The server has given the session to this call, so what we held on it is not
 		 * there. */
@@ -225,6 +240,22 @@ static void take_connect(struct pre_session *pre, const struct mcpc_msg *msg)
 		pre_call_lost(pre, "the MCPTT system connected another call on the session");
 		take_invitation(pre, leg, msg);
 	}
+}
+
+/*
+ * It refuses a state that was asked for. Any other call goes by INVITE, whose answer tells what a
+ * Disconnect cannot: a lost affiliation, or a stale view of the group's state (rule 4).
+ */
+static void take_refusal(struct pre_session *pre, const char *reason)
+{
+	const struct indicators *asked = &pre->leg->call->info.indicators;
+
+	if (asked->emergency || asked->imminent_peril)
+		sip_call_answered(
+			let_go(pre),
+			&(struct leg_answer){ .priority = { .status = 480, .cause = reason } });
+	else
+		go_by_invite(pre, reason);
 }
 
 static void take_disconnect(struct pre_session *pre, const struct mcpc_msg *msg)
@@ -236,8 +267,7 @@ static void take_disconnect(struct pre_session *pre, const struct mcpc_msg *msg)
 	if (pre->state == PRE_REFERRING ? of_latest && clock_now_ms() < pre->repeats_until_ms
 					: pre->state == PRE_IDLE || (!of_latest && *msg->session))
 		return;
-	OSMO_STRLCPY_ARRAY(pre->call, msg->session);
-	pre->repeats_until_ms = clock_now_ms() + DISCONNECT_REPEATS_MS;
+	expect_disconnect(pre, msg->session);
 	if (msg->cause != MCPC_NO_CAUSE)
 		snprintf(reason, sizeof(reason), "the peer sent Disconnect with cause %d: %s",
 			 msg->cause, mcpc_cause_name(msg->cause));
@@ -248,9 +278,7 @@ static void take_disconnect(struct pre_session *pre, const struct mcpc_msg *msg)
 	else if (pre->state == PRE_IN_CALL)
 		end_call(pre, reason);
 	else if (pre->state == PRE_REFERRING)
-		sip_call_answered(
-			let_go(pre),
-			&(struct leg_answer){ .priority = { .status = 480, .cause = reason } });
+		take_refusal(pre, reason);
 	else
 		become_idle(pre);
 }
