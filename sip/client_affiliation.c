@@ -157,6 +157,8 @@ static void on_answered(void *user, const struct sip_message *response)
 	}
 	llist_for_each_entry(group, &affiliation->groups, in_list)
 		conclude(group, AFFILIATION_FAILED, reason);
+	if (sip_message_has_warning(response, WARNING_USER_UNKNOWN))
+		on_forgotten(affiliation);
 }
 
 static void on_no_confirmation(void *data)

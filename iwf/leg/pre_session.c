@@ -53,6 +53,7 @@ static void on_answered(void *user, const struct sip_message *response)
 	} else if (pre->state != PRE_SETTING_UP) {
 		/* It answers the re-INVITE of a call that has ended. */
 	} else if (!sip_is_success(response->status)) {
+		mcptt_system_refused(pre->system, response);
 		pre_session_reset(pre, talloc_asprintf(response, "INVITE: %s", response->summary));
 	} else if (!address_is_set(&pre->bearer->negotiation.theirs.floor_address)) {
 		pre_session_reset(pre, "the answer has no floor control, which call control needs");

@@ -9,6 +9,7 @@ struct pending {
 	struct sip_query *query;
 	leg_answer_fn *answered;
 	void *user;
+	bool before_sign_in; /* its refusal then says nothing of the alert */
 };
 
 static int pending_destroy(struct pending *pending)
@@ -22,6 +23,7 @@ static void on_response(void *user, const struct sip_message *response)
 	struct pending done = *(struct pending *)user;
 	struct leg_answer answer = sip_leg_answer(done.leg, response);
 
+	answer.unanswered |= done.before_sign_in && !sip_is_success(response->status);
 	((struct pending *)user)->query = NULL;
 	talloc_free(user);
 	done.answered(done.user, &answer);
@@ -64,7 +66,7 @@ void *sip_alert_send(struct leg *base, const struct leg_alert *alert, leg_answer
 	fill_info(&info, leg, alert);
 	*pending = (struct pending){
 		leg, sip_peer_message(leg->system->peer, &content, on_response, pending), answered,
-		user
+		user, mcptt_system_awaits_sign_in(leg->system)
 	};
 	talloc_set_destructor(pending, pending_destroy);
 	return pending;

@@ -74,6 +74,7 @@ void sip_call_invite(struct sip_leg *leg)
 							.unanswered = true });
 		return;
 	}
+	call->before_sign_in = mcptt_system_awaits_sign_in(leg->system);
 	call->session = sip_session_new(leg->system->peer, &sip_call_events, leg);
 	sip_session_invite(call->session, priority_text(leg, call->level), &call->info);
 }
@@ -124,6 +125,7 @@ static void on_answered(void *user, const struct sip_message *response)
 	if (!call->up)
 		OSMO_STRLCPY_ARRAY(call->focus, response->contact);
 	answer = sip_leg_answer(leg, response);
+	answer.unanswered |= !call->up && call->before_sign_in && !sip_is_success(response->status);
 	sip_call_answered(leg, &answer);
 }
 
@@ -326,8 +328,8 @@ static int start_call(struct sip_leg *leg, const struct leg_request *request,
 		return rc;
 	}
 	members_heard(&leg->members, request->radio);
-	if (may_wait && (members_is_new(&leg->members, request->radio) ||
-			 (system->account && !account_is_signed_in(system->account))))
+	if (may_wait &&
+	    (members_is_new(&leg->members, request->radio) || mcptt_system_awaits_sign_in(system)))
 		clock_timer_start(&call->affiliation_wait, AFFILIATION_WAIT_MS);
 	else
 		sip_call_invite(leg);

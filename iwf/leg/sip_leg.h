@@ -30,6 +30,7 @@ struct sip_call {
 	struct leg_talker talker;
 	struct osmo_timer_list affiliation_wait;
 	bool reaffiliated;
+	bool before_sign_in; /* its refusal then says nothing of the call */
 	int64_t doubted_until_ms;
 };
 

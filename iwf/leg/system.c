@@ -119,15 +119,25 @@ struct sip_leg *mcptt_system_leg(const struct mcptt_system *system, const char *
 		       : NULL;
 }
 
+bool mcptt_system_awaits_sign_in(const struct mcptt_system *system)
+{
+	return system->account && !account_is_signed_in(system->account);
+}
+
+void mcptt_system_refused(struct mcptt_system *system, const struct sip_message *response)
+{
+	if (system->account && sip_message_has_warning(response, WARNING_USER_UNKNOWN))
+		on_forgotten(system);
+}
+
 bool mcptt_system_was_away(struct mcptt_system *system, const struct sip_message *response)
 {
 	if (sip_is_success(response->status))
 		return false;
-	if (system->account && sip_message_has_warning(response, WARNING_USER_UNKNOWN))
-		on_forgotten(system);
+	mcptt_system_refused(system, response);
 	/* A proxy answers with these for a server that it cannot reach. */
 	return response->local || response->status == 408 || response->status == 503 ||
-	       (system->account && !account_is_signed_in(system->account));
+	       mcptt_system_awaits_sign_in(system);
 }
 
 json_t *mcptt_system_status(const struct mcptt_system *system)

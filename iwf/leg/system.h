@@ -36,6 +36,9 @@ bool mcptt_system_sent(const struct mcptt_system *system, const struct sip_messa
 /* NULL unless one of its own talkgroups is mapped to the group. */
 struct sip_leg *mcptt_system_leg(const struct mcptt_system *system, const char *group);
 
+bool mcptt_system_awaits_sign_in(const struct mcptt_system *system);
+/* A client signs in again if the refusal says that its user is not known. */
+void mcptt_system_refused(struct mcptt_system *system, const struct sip_message *response);
 /* Whether a failure says nothing of the request itself, which is then worth sending again. */
 bool mcptt_system_was_away(struct mcptt_system *system, const struct sip_message *response);
 
