@@ -137,6 +137,21 @@ const char *sip_message_header(const sip_t *sip, const char *name)
 	return NULL;
 }
 
+/* RFC 4412 3.1: the values may be spread over several header fields. */
+static const char *resource_priority_of(void *ctx, const sip_t *sip)
+{
+	char all[160] = "";
+
+	for (const sip_unknown_t *header = sip->sip_unknown; header; header = header->un_next) {
+		size_t used = strlen(all);
+
+		if (!strcasecmp(header->un_name, "Resource-Priority") && header->un_value)
+			snprintf(all + used, sizeof(all) - used, "%s%s", used ? ", " : "",
+				 header->un_value);
+	}
+	return talloc_strdup(ctx, all);
+}
+
 static bool names_mcptt(const sip_t *sip)
 {
 	const char *service = sip_message_header(sip, "P-Asserted-Service");
@@ -182,7 +197,6 @@ struct sip_message *sip_message_local(void *ctx, int status, const char *summary
 struct sip_message *sip_message_decode(void *ctx, const sip_t *sip, struct sip_reply *fault)
 {
 	struct sip_message *message = sip_message_local(ctx, 0, "");
-	const char *priority = sip_message_header(sip, "Resource-Priority");
 	char contact[SIP_URI_SIZE] = "";
 	char *summary;
 
@@ -206,8 +220,7 @@ struct sip_message *sip_message_decode(void *ctx, const sip_t *sip, struct sip_r
 	}
 	message->summary = summary;
 	message->call_id = talloc_strndup(message, sip->sip_call_id->i_id, 128);
-	if (priority)
-		message->resource_priority = talloc_strndup(message, priority, 80);
+	message->resource_priority = resource_priority_of(message, sip);
 	if (sip->sip_contact) {
 		url_e(contact, sizeof(contact), sip->sip_contact->m_url);
 		message->contact = talloc_strndup(message, contact, sizeof(contact) - 1);
