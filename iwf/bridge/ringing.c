@@ -28,7 +28,6 @@ void ringing_init(struct talkgroup *talkgroup)
 void ringing_start(struct talkgroup *talkgroup)
 {
 	talkgroup->call.state = CALL_RINGING;
-	talkgroup->call.has_rung = false;
 	on_ring_due(talkgroup);
 }
 
@@ -36,8 +35,9 @@ void ringing_stop(struct talkgroup *talkgroup)
 {
 	struct over *over;
 
-	if (!osmo_timer_pending(&talkgroup->call.ring_timer))
+	if (!talkgroup->call.has_rung)
 		return;
+	talkgroup->call.has_rung = false;
 	osmo_timer_del(&talkgroup->call.ring_timer);
 	llist_for_each_entry(over, &talkgroup->downlink.queue.overs, in_queue) {
 		if (over->tone == TONE_RING)
