@@ -7,7 +7,9 @@
 
 static void take_field(struct mcpt *message, uint8_t id, const uint8_t *value, size_t length)
 {
-	if (id == 6)
+	if (id == 6 && message->subtype == CALL_ACKNOWLEDGE)
+		message->reason = osmo_load16be(value);
+	else if (id == 6)
 		memcpy(message->user, value, length);
 	else if (id == 0)
 		message->priority = value[0];
@@ -32,10 +34,13 @@ static void run(void *self)
 		assert_true(length >= 12 && ++floor->count < FLOOR_PEER_MAX_MESSAGES);
 		assert_int_equal(osmo_load16be(packet) & 0xe0ff, 0x80cc);
 		assert_int_equal(4 * (osmo_load16be(packet + 2) + 1), length);
-		assert_memory_equal(packet + 8, "MCPT", 4);
 		*message = (struct mcpt){
-			packet[0] & 0x0f, osmo_load32be(packet + 4), -1, -1, -1, -1, "", false
+			packet[0] & 0x0f, osmo_load32be(packet + 4), -1, -1, -1, -1, -1, "", false
 		};
+		if (!memcmp(packet + 8, "MCPC", 4))
+			message->subtype |= CALL_CONTROL;
+		else
+			assert_memory_equal(packet + 8, "MCPT", 4);
 		for (ssize_t at = 12; at < length; at += (2 + packet[at + 1] + 3) & ~3) {
 			assert_true(at + 2 + packet[at + 1] <= length);
 			take_field(message, packet[at], packet + at + 2, packet[at + 1]);
@@ -57,7 +62,9 @@ void floor_peer_send(struct floor_peer *floor, int subtype, const char *fields)
 {
 	uint8_t packet[512];
 	size_t length = from_hex(packet, sizeof(packet),
-				 textf("%02xcc0000 22222222 4d435054 %s", 0x80 | subtype, fields));
+				 textf("%02xcc0000 22222222 4d4350%02x %s",
+				       0x80 | (subtype & ~CALL_CONTROL),
+				       subtype & CALL_CONTROL ? 'C' : 'T', fields));
 
 	assert_int_equal(length % 4, 0);
 	assert_true(floor->gateway.sin_port);
@@ -77,14 +84,20 @@ static const char *next_sequence_field(void)
 	return textf("0802%04x", ++sequence);
 }
 
+const char *floor_peer_text_field(int id, const char *text)
+{
+	int length = (int)strlen(text);
+
+	return textf("%02x%02x%s%.*s ", id, length,
+		     osmo_hexdump_nospc((const uint8_t *)text, length), 2 * (-(length + 2) & 3),
+		     "000000");
+}
+
 void floor_peer_taken(struct floor_peer *floor, const char *user)
 {
-	int length = (int)strlen(user);
-
-	floor_peer_send(floor, MCPT_TAKEN,
-			textf("04%02x%s%.*s 05020001 %s", length,
-			      osmo_hexdump_nospc((const uint8_t *)user, length),
-			      2 * (-(length + 2) & 3), "000000", next_sequence_field()));
+	floor_peer_send(
+		floor, MCPT_TAKEN,
+		textf("%s 05020001 %s", floor_peer_text_field(4, user), next_sequence_field()));
 }
 
 void floor_peer_idle(struct floor_peer *floor)

@@ -17,6 +17,11 @@ enum mcpt_subtype {
 	MCPT_QUEUE_INFO = 9,
 	MCPT_ACK = 10,
 	MCPT_WANTS_ACK = 0x10,
+	/* Call control (8.3) shares the socket. Its subtypes are kept apart by this bit. */
+	CALL_CONTROL = 0x20,
+	CALL_CONNECT = CALL_CONTROL | 0,
+	CALL_DISCONNECT = CALL_CONTROL | 1,
+	CALL_ACKNOWLEDGE = CALL_CONTROL | 2,
 };
 
 /* A message from the gateway. A number that it lacks is -1. */
@@ -27,6 +32,7 @@ struct mcpt {
 	int indicator;
 	int source;
 	int acknowledged;
+	int reason;
 	char user[256];
 	bool taken;
 };
@@ -42,6 +48,7 @@ struct floor_peer {
 struct floor_peer *floor_peer_new(const char *host);
 /* The fields are in hexadecimal, with their padding. */
 void floor_peer_send(struct floor_peer *floor, int subtype, const char *fields);
+const char *floor_peer_text_field(int id, const char *text);
 void floor_peer_grant(struct floor_peer *floor);
 void floor_peer_taken(struct floor_peer *floor, const char *user);
 void floor_peer_idle(struct floor_peer *floor);

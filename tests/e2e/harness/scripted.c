@@ -104,6 +104,9 @@ static void receive(struct scripted *peer, const char *message)
 		scripted_reply(peer, message, 100);
 	else if (is_method(message, "OPTIONS") || is_method(message, "BYE"))
 		scripted_reply(peer, message, in_dialog && peer->forgetful ? 481 : 200);
+	else if (peer->registrar && !text_status(message) &&
+		 (is_method(message, "REGISTER") || !strcmp(text_header(message, "Expires"), "0")))
+		scripted_reply(peer, message, 200);
 }
 
 static void run(void *self)
@@ -177,6 +180,24 @@ const char *scripted_expect_ack(struct scripted *peer, const char *invite)
 
 	WAIT_UNTIL((ack = take(peer, "ACK", call_id, cseq)), "%s", cseq);
 	return ack;
+}
+
+static const char *find_response(const struct scripted *peer, const char *call_id, int status)
+{
+	for (const struct received *at = peer->received; at < peer->received + peer->count; at++) {
+		if (text_status(at->text) == status &&
+		    !strcmp(text_header(at->text, "Call-ID"), call_id))
+			return at->text;
+	}
+	return NULL;
+}
+
+const char *scripted_expect_progress(struct scripted *peer, const char *invite, int status)
+{
+	const char *call_id = text_header(invite, "Call-ID"), *response;
+
+	WAIT_UNTIL((response = find_response(peer, call_id, status)), "%d", status);
+	return response;
 }
 
 size_t scripted_count(const struct scripted *peer, const char *method)

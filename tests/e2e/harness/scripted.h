@@ -16,6 +16,7 @@ struct scripted {
 	struct sockaddr_in gateway;
 	bool silent;	/* drops whatever comes */
 	bool forgetful; /* answers OPTIONS and BYE in a dialog with 481 */
+	bool registrar; /* accepts REGISTER, and whatever has Expires: 0 */
 	size_t count;
 	struct received {
 		const char *text;
@@ -60,6 +61,9 @@ void scripted_respond(struct scripted *peer, const char *request, int status,
 		      const struct payload *payload);
 /* Waits for the ACK of our final response to this INVITE. */
 const char *scripted_expect_ack(struct scripted *peer, const char *invite);
+
+/* Waits for this provisional response to our INVITE. */
+const char *scripted_expect_progress(struct scripted *peer, const char *invite, int status);
 
 /* For requests that we start, and for the dialog that the gateway's request makes. */
 struct scripted_dialog *scripted_dialog(struct scripted *peer);
