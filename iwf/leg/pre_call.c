@@ -107,7 +107,9 @@ bool pre_call_start(struct pre_session *pre, struct sip_leg *leg)
 {
 	const struct mcptt_system *system = pre->system;
 
-	if (pre->state != PRE_IDLE)
+	/* A chat group that stays joined would keep the session from every other call. */
+	if (pre->state != PRE_IDLE ||
+	    (leg->talkgroup->chat && system->settings->chat_join == CHAT_JOIN_ALWAYS))
 		return false;
 	take_up(pre, leg);
 	pre->state = PRE_REFERRING;

@@ -41,7 +41,7 @@ void pre_session_reset(struct pre_session *pre, const char *reason);
 void pre_session_close(struct pre_session *pre);
 
 /* pre_call.c */
-/* Starts the leg's call, which is open, by REFER. False: the session is not free. */
+/* Starts the leg's call, which is open, by REFER. False: it must go by INVITE. */
 bool pre_call_start(struct pre_session *pre, struct sip_leg *leg);
 void pre_call_leave(struct pre_session *pre);
 void pre_call_lost(struct pre_session *pre, const char *reason);

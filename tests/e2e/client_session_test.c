@@ -423,6 +423,23 @@ E2E_TEST(a_new_call_never_gets_the_answer_to_the_last_calls_reinvite)
 	daemon_wait_status(site->daemon, "talkgroups/0/meg=2", "talkgroups/1/meg=1");
 }
 
+E2E_TEST(a_chat_group_that_stays_joined_leaves_the_session_free)
+{
+	struct site *site = new_site();
+	const char *first, *second;
+
+	site_set_column(site, "Session", "chat");
+	daemon_start(site->daemon);
+	client_sign_in(site);
+	first = scripted_expect(site->server, "INVITE");
+	second = scripted_expect(site->server, "INVITE");
+	site_accept(site, *text_info(first, "session-type") ? second : first, FLOOR_PLAIN);
+	site_accept(site, *text_info(first, "session-type") ? first : second, FLOOR_PLAIN);
+	site_hang_up(site);
+	assert_info(scripted_expect(site->server, "INVITE"), "session-type", "chat");
+	daemon_wait_status(site->daemon, "systems/0/pre_established=up");
+}
+
 E2E_TEST(a_refer_can_hold_the_draft_body)
 {
 	struct site *site = new_site();
@@ -499,6 +516,7 @@ int main(void)
 		E2E(a_crossing_connect_for_the_same_group_carries_our_speech),
 		E2E(a_crossing_connect_for_another_group_sends_ours_by_invite),
 		E2E(a_new_call_never_gets_the_answer_to_the_last_calls_reinvite),
+		E2E(a_chat_group_that_stays_joined_leaves_the_session_free),
 		E2E(a_refer_can_hold_the_draft_body),
 		E2E(stopping_ends_the_session_in_every_state),
 		E2E(stopping_cancels_a_session_that_is_being_set_up),
