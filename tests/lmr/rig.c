@@ -21,6 +21,11 @@ static bool on_key_up(void *user, const struct link_talker *talker, unsigned int
 	return true;
 }
 
+static void on_talker(void *user, const struct link_talker *talker)
+{
+	((struct rig *)user)->talker = *talker;
+}
+
 static void on_audio(void *user, const struct audio_frame *frame)
 {
 	struct rig *self = user;
@@ -80,7 +85,8 @@ int rig_setup(void **state)
 		.deaf_time_ms = RIG_DEAF_MS,
 		.talk_limit_ms = 180000,
 		.supervision_ms = CLOCK_NEVER,
-		.usrp = { .metadata = USRP_METADATA_PLAIN, .gateway_radio = 99 },
+		.gateway_radio = 99,
+		.usrp.metadata = USRP_METADATA_PLAIN,
 		.rtp = { .voice_threshold_dbfs = -40, .pre_roll_ms = 100, .multicast_ttl = 1 },
 	};
 	rig.peer = rig_socket("127.0.0.1", &rig.config.remote);
@@ -100,6 +106,7 @@ int rig_teardown(void **state)
 void rig_open(enum link_type type)
 {
 	static const struct link_events events = { .key_up = on_key_up,
+						   .talker = on_talker,
 						   .audio = on_audio,
 						   .unkey = on_unkey,
 						   .clear = on_clear,
