@@ -228,7 +228,7 @@ static void take_connect(struct pre_session *pre, const struct mcpc_msg *msg)
 		       "no talkgroup of this system is mapped to the call's group");
 	} else if (pre->state == PRE_REFERRING && leg == pre->leg && !is_anothers(pre, msg)) {
 		take_answer(pre, msg);
-	} else if (leg->call && leg != pre->leg && leg->call->up) {
+	} else if (leg != pre->leg && leg->call && leg->call->up) {
 		refuse(pre, msg, MCPC_BUSY, "the gateway is already in this group's call");
 	} else if (pre->state == PRE_IN_CALL && !sip_session_withdraw(pre->session)) {
 		/* The answer would be taken for the new call's. */
