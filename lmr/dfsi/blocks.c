@@ -91,7 +91,10 @@ const char *dfsi_payload_decode(struct dfsi_payload *payload, const uint8_t *dat
 		int size = block_size(*header, data + at, length - at);
 
 		if (size == SIZE_UNKNOWN)
-			return NULL;
+			return memchr(header + 1, DFSI_IMBE, count) ||
+					       memchr(header + 1, DFSI_G711, count)
+				       ? "speech behind a block whose size is not known"
+				       : NULL;
 		if (size == SIZE_INVALID || (size_t)size > length - at)
 			return "a voice block that is cut short, or of no known frame type";
 		if (*header < FIRST_MANUFACTURER)

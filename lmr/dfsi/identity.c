@@ -8,6 +8,29 @@
 #define WORD_MASK ((1ULL << DFSI_WORD_PIECES * PIECE_SYMBOLS) - 1)
 #define BOTH_PARTS 3
 
+static bool is_blank(const uint8_t *data, size_t length)
+{
+	static const uint8_t zeros[RS_HEADER_SIZE];
+
+	return !memcmp(data, zeros, length);
+}
+
+/*
+ * All zeros is a codeword of every code, and a real word whose parity is left blank lies close
+ * enough to be corrected into it. So that result counts as a failure, which leaves the word alone.
+ */
+static bool correct(enum rs_code code, uint8_t *word, uint64_t missing)
+{
+	size_t size = code == RS_HEADER ? RS_HEADER_SIZE : RS_SHORT_SIZE;
+	uint8_t corrected[RS_HEADER_SIZE];
+
+	memcpy(corrected, word, size);
+	if (rs_correct(code, corrected, missing) < 0 || is_blank(corrected, size))
+		return false;
+	memcpy(word, corrected, size);
+	return true;
+}
+
 void dfsi_identity_header(struct dfsi_identity *identity, const struct dfsi_block *block)
 {
 	unsigned int part = block->type - DFSI_HEADER_1;
@@ -18,7 +41,7 @@ void dfsi_identity_header(struct dfsi_identity *identity, const struct dfsi_bloc
 	if (identity->header_parts != BOTH_PARTS)
 		return;
 	rs_from_symbols(word, identity->header, RS_MAX_SYMBOLS);
-	if (rs_correct(RS_HEADER, word, 0) < 0)
+	if (!correct(RS_HEADER, word, 0))
 		return;
 	identity->has_algorithm = true;
 	identity->algorithm = p25_header_algorithm(word);
@@ -43,12 +66,13 @@ static bool take_control(struct dfsi_identity *identity, uint64_t missing)
 	struct p25_link_control control, *known = &identity->control;
 	bool taken_over;
 
-	if (rs_correct(RS_LINK_CONTROL, identity->word, missing) >= 0)
+	if (correct(RS_LINK_CONTROL, identity->word, missing))
 		identity->doubts_control = false;
 	else if (missing || !believe(&identity->doubts_control, identity->doubted_control,
 				     identity->word, P25_LINK_CONTROL_SIZE))
 		return false;
-	if (!p25_link_control_decode(&control, identity->word))
+	if (is_blank(identity->word, P25_LINK_CONTROL_SIZE) ||
+	    !p25_link_control_decode(&control, identity->word))
 		return false;
 	/* A station that has not yet read the talker's ID from the air sends 0. */
 	if (!control.source && control.talkgroup == known->talkgroup)
@@ -68,7 +92,7 @@ static bool take_control(struct dfsi_identity *identity, uint64_t missing)
 
 static void take_sync(struct dfsi_identity *identity, uint64_t missing)
 {
-	bool checked = rs_correct(RS_SYNC, identity->word, missing) >= 0;
+	bool checked = correct(RS_SYNC, identity->word, missing);
 	uint8_t algorithm = p25_sync_algorithm(identity->word);
 
 	if (checked)
@@ -86,7 +110,8 @@ bool dfsi_identity_frame(struct dfsi_identity *identity, unsigned int place,
 	int piece = dfsi_piece_at(place);
 	uint64_t missing;
 
-	if (piece >= 0 && frame) {
+	/* Zeros in a frame that the station did not hear are only filling. */
+	if (piece >= 0 && frame && !(frame->lost && is_blank(frame->piece, DFSI_PIECE_SIZE))) {
 		memcpy(identity->word + piece * DFSI_PIECE_SIZE, frame->piece, DFSI_PIECE_SIZE);
 		identity->symbols_heard |= PIECE_MASK << piece * PIECE_SYMBOLS;
 	}

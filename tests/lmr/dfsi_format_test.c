@@ -252,6 +252,7 @@ TEST(blocks_ahead_of_an_unknown_or_broken_one_are_kept)
 
 	assert_null(decode(&payload, "43 89 8C 8E 293000 010203"));
 	assert_int_equal(payload.count, 1);
+	assert_non_null(decode(&payload, "42 8C 80 0102 62755FC0EEF80200004E777C0005"));
 	assert_null(decode(&payload, "42 BF 89 9002AABB 293000"));
 	assert_true(payload.count == 1 && payload.blocks->network_id == 0x2930);
 	assert_non_null(decode(&payload, "42 89 80 293000 6400"));

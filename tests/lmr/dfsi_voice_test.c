@@ -241,6 +241,62 @@ TEST(link_control_with_wrong_parity_is_believed_the_second_time)
 	assert_string_equal(rig.talker.radio, "1234567");
 }
 
+/* With zeros in each LDU's word from this piece on, and these bits in the frames' report. */
+static void put_blanked(size_t first, size_t end, size_t first_piece, uint8_t report)
+{
+	for (size_t i = first; i < end; i++) {
+		size_t length = build(i);
+
+		payload[14] = report;
+		if (length == 20 && i % 9 - 2 >= first_piece)
+			memset(payload + 16, 0, 3);
+		put(length);
+		fake_clock_advance(AUDIO_FRAME_MS);
+	}
+}
+
+TEST(words_without_parity_are_not_corrected_to_zeros)
+{
+	call = air_call(1234, 1, AIR_EMERGENCY);
+	put(air_header(payload, &call, 0));
+	air_header(payload, &call, 1);
+	memset(payload + 5, 0, 16);
+	put(24);
+	for (size_t i = 0; i < 54; i += 18) {
+		put_blanked(i, i + 9, 3, 0);
+		put_blanked(i + 9, i + 18, 4, 0);
+	}
+	put_end();
+	assert_string_equal(rig.talker.radio, "1234");
+	assert_true(rig.talker.urgency == URGENCY_EMERGENCY && !rig.talker.barrier);
+	assert_whole(54);
+}
+
+TEST(blank_link_control_does_not_end_the_over)
+{
+	put_header();
+	put_frames(0, 18);
+	for (size_t i = 18; i < 54; i += 18) {
+		put_blanked(i, i + 9, 0, 0);
+		put_frames(i + 9, i + 18);
+	}
+	put_frames(54, 72);
+	put_end();
+	assert_whole(72);
+}
+
+TEST(a_fade_filled_with_zeros_is_neither_a_new_talker_nor_encryption)
+{
+	call.options = AIR_EMERGENCY;
+	put_header();
+	put_frames(0, 18);
+	put_blanked(18, 54, 0, 0x01);
+	put_frames(54, 63);
+	put_end();
+	assert_true(rig.keys == 1 && rig.lost == 36 && !rig.talker.barrier);
+	assert_true(frames_rms(rig.heard + 54, 9) > 0);
+}
+
 TEST(swapped_and_repeated_frames_are_put_right_by_their_type)
 {
 	static const uint8_t order[] = { 1, 0, 2, 2, 4, 5, 3, 6, 1, 7, 8, 10, 9, 11 };
@@ -510,6 +566,9 @@ int main(void)
 		VOICE_TEST(the_emergency_bit_and_the_priority_give_the_urgency),
 		VOICE_TEST(link_control_is_corrected_and_noise_in_it_names_nobody),
 		VOICE_TEST(link_control_with_wrong_parity_is_believed_the_second_time),
+		VOICE_TEST(words_without_parity_are_not_corrected_to_zeros),
+		VOICE_TEST(blank_link_control_does_not_end_the_over),
+		VOICE_TEST(a_fade_filled_with_zeros_is_neither_a_new_talker_nor_encryption),
 		VOICE_TEST(swapped_and_repeated_frames_are_put_right_by_their_type),
 		VOICE_TEST(lost_and_muted_frames_keep_their_place),
 		VOICE_TEST(speech_in_clumps_is_one_over_and_a_lost_end_takes_the_hang_time),
