@@ -50,6 +50,7 @@ void link_drop(struct link *link, const struct osmo_sockaddr *from, const char *
 void link_output(struct link *link, struct udp_socket *socket, const void *data, size_t length);
 
 void link_report_health(struct link *link, bool up, const char *reason);
+void link_report_unheard(struct link *link, unsigned int frames);
 
 /* When the last reason goes, the link's user may key from inside this call. */
 void link_set_busy(struct link *link, enum link_busy reason, bool busy);

@@ -30,6 +30,7 @@ struct link {
 	struct inband *inband;
 	struct receiver *receiver;
 	bool keyed;
+	bool closing;	      /* its user may be half freed */
 	enum urgency urgency; /* of what it transmits */
 	unsigned int busy;    /* enum link_busy */
 
@@ -121,6 +122,12 @@ void link_report_health(struct link *link, bool up, const char *reason)
 	link->events->health(link->user, up, reason);
 }
 
+void link_report_unheard(struct link *link, unsigned int frames)
+{
+	if (frames && !link->closing && link->events->unheard)
+		link->events->unheard(link->user, frames);
+}
+
 void link_drop(struct link *link, const struct osmo_sockaddr *from, const char *why)
 {
 	link->events->dropped(link->user, from, why);
@@ -192,6 +199,11 @@ bool link_is_busy(const struct link *link)
 	return link->busy || receiver_is_busy(link->receiver);
 }
 
+bool link_is_disconnected(const struct link *link)
+{
+	return link->busy & BUSY_DISCONNECTED;
+}
+
 bool link_is_transmitting(const struct link *link)
 {
 	return link->keyed || (link->busy & BUSY_TRANSMITTING);
@@ -248,6 +260,7 @@ void link_unkey(struct link *link)
 
 static int link_destroy(struct link *link)
 {
+	link->closing = true;
 	link_unkey(link);
 	if (link->state && link->driver->close)
 		link->driver->close(link->state);

@@ -62,6 +62,8 @@ struct link_events {
 	void (*unkey)(void *user, enum link_unkey reason, unsigned int lost_frames);
 	/* A transmission that was no echo has ended before we could listen to it. May be NULL. */
 	void (*missed)(void *user, const struct link_talker *talker);
+	/* The last frames that were sent may not have reached the peer. May be NULL. */
+	void (*unheard)(void *user, unsigned int frames);
 	/* At any time, even while the link transmits or is deaf. */
 	void (*signal)(void *user, const struct link_signal *signal);
 	/* link_is_busy() may have turned false. */
@@ -82,6 +84,7 @@ int link_open(struct link **link, void *ctx, uv_loop_t *loop, const struct link_
  * transmitter must not be keyed meanwhile.
  */
 bool link_is_busy(const struct link *link);
+bool link_is_disconnected(const struct link *link);
 
 /* The caller paces the frames, and sends one every 20 ms for as long as it is keyed. */
 void link_key(struct link *link, const struct link_talker *talker);

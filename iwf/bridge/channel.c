@@ -26,13 +26,16 @@ static const char *why_unbridged(const struct link_talker *talker)
 
 static void log_unbridged(struct channel *channel, const struct link_talker *talker)
 {
-	if (log_limit_pass(&channel->unbridged))
-		log_event(LEVEL_INFO, "talk.unbridged",
-			  LOG_TEXT("link", channel->section->section.name),
-			  LOG_NUMBER_IF(talker->talkgroup, "talkgroup", talker->talkgroup),
-			  LOG_TEXT("radio", radio_label(talker->radio)),
-			  LOG_TEXT("reason", why_unbridged(talker)),
-			  log_limit_field(&channel->unbridged));
+	if (talker->urgency || log_limit_pass(&channel->unbridged))
+		log_event(
+			talker->urgency ? LEVEL_ERROR : LEVEL_INFO, "talk.unbridged",
+			LOG_TEXT("link", channel->section->section.name),
+			LOG_NUMBER_IF(talker->talkgroup, "talkgroup", talker->talkgroup),
+			LOG_TEXT("radio", radio_label(talker->radio)),
+			LOG_TEXT("urgency", talker->urgency ? urgency_name(talker->urgency) : NULL),
+			LOG_TEXT("reason", why_unbridged(talker)),
+			talker->urgency ? LOG_TEXT("suppressed", NULL)
+					: log_limit_field(&channel->unbridged));
 }
 
 static void take_encrypted(struct talkgroup *talkgroup, const struct link_talker *talker)
@@ -78,6 +81,8 @@ static void on_talker(void *user, const struct link_talker *talker)
 		uplink_talker_changed(channel->receiving, talker);
 	else if (talkgroup && talker->barrier == BARRIER_ENCRYPTED && talker->urgency)
 		uplink_urgency_only(talkgroup, talker);
+	else if (talker->urgency)
+		log_unbridged(channel, talker);
 }
 
 static void on_signal(void *user, const struct link_signal *signal)
@@ -129,6 +134,23 @@ static void on_health(void *user, bool up, const char *reason)
 	channel->state = up ? "up" : "down";
 	log_event(up ? LEVEL_INFO : LEVEL_ERROR, up ? "link.up" : "link.down",
 		  LOG_TEXT("link", channel->section->section.name), LOG_TEXT("reason", reason));
+	/* The rest of an over waits for a link that can take nothing. */
+	if (!up && channel->transmitting && link_is_disconnected(channel->link)) {
+		struct talkgroup *interrupted = channel->transmitting;
+
+		transmitter_unkey(channel);
+		downlink_sweep(interrupted);
+		transmitter_run(channel);
+	}
+}
+
+static void on_unheard(void *user, unsigned int frames)
+{
+	struct channel *channel = user;
+
+	/* The link's count includes tones and filling. */
+	if (channel->over)
+		channel->over->lost += OSMO_MIN(frames, channel->over->sent);
 }
 
 static void on_missed(void *user, const struct link_talker *talker)
@@ -168,6 +190,7 @@ int channel_open(struct channel **out, struct bridge *bridge, const struct link_
 						   .audio = on_audio,
 						   .unkey = on_unkey,
 						   .missed = on_missed,
+						   .unheard = on_unheard,
 						   .signal = on_signal,
 						   .clear = on_clear,
 						   .health = on_health,

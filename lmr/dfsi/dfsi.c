@@ -9,6 +9,7 @@
 #include "lmr/dfsi/outbound.h"
 #include "lmr/dfsi/voice.h"
 #include "lmr/driver.h"
+#include "state/clock.h"
 
 #define DSCP_AF41 34
 #define MAX_LOGGED_BLOCK 64
@@ -19,6 +20,7 @@ struct dfsi {
 	struct udp_socket *socket;
 	struct dfsi_control *control;
 	struct dfsi_voice *voice;
+	int64_t heard_ms;
 };
 
 static int send_control(void *user, const uint8_t *data, size_t length)
@@ -40,6 +42,7 @@ static void on_down(void *user, const char *reason)
 {
 	struct dfsi *dfsi = user;
 
+	dfsi_outbound_doubt(dfsi->voice->outbound, clock_now_ms() - dfsi->heard_ms);
 	dfsi_voice_disconnect(dfsi->voice);
 	link_report_health(dfsi->link, false, reason);
 }
@@ -69,7 +72,11 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 	struct dfsi *dfsi = user;
 	const char *why;
 
-	if (link_admit(dfsi->link, from) && (why = dfsi_control_take(dfsi->control, data, length)))
+	if (!link_admit(dfsi->link, from))
+		return;
+	dfsi->heard_ms = clock_now_ms();
+	why = dfsi_control_take(dfsi->control, data, length);
+	if (why)
 		link_drop(dfsi->link, from, why);
 }
 

@@ -28,6 +28,7 @@ struct dfsi_outbound {
 
 	enum state state;
 	bool acknowledged;
+	unsigned int frames; /* of this stream, and not reported as unheard */
 	struct p25_link_control control;
 	struct imbe_encoder *encoder; /* NULL in analog mode */
 	unsigned int flush_frames;
@@ -55,6 +56,7 @@ static void begin(struct dfsi_outbound *outbound)
 	uint8_t header[RS_HEADER_SIZE], symbols[RS_MAX_SYMBOLS];
 
 	outbound->acknowledged = false;
+	outbound->frames = 0;
 	outbound->place = 0;
 	outbound->output(outbound->user,
 			 &(struct dfsi_block){ DFSI_START, .network_id = network_id }, 1);
@@ -160,6 +162,7 @@ void dfsi_outbound_send(struct dfsi_outbound *outbound, const struct audio_frame
 {
 	uint8_t samples[AUDIO_FRAME_SAMPLES];
 
+	outbound->frames++;
 	if (outbound->encoder) {
 		outbound->flush_frames = IMBE_ENCODER_FLUSH_FRAMES;
 		send_imbe(outbound, frame);
@@ -169,8 +172,19 @@ void dfsi_outbound_send(struct dfsi_outbound *outbound, const struct audio_frame
 	send_block(outbound, (struct dfsi_block){ DFSI_G711, .samples = samples }, P25_HEADER);
 }
 
+void dfsi_outbound_doubt(struct dfsi_outbound *outbound, int64_t silent_ms)
+{
+	int64_t frames = outbound->frames;
+
+	if (outbound->acknowledged)
+		frames = OSMO_MIN(frames, silent_ms / AUDIO_FRAME_MS);
+	outbound->frames = 0;
+	link_report_unheard(outbound->link, frames);
+}
+
 void dfsi_outbound_unkey(struct dfsi_outbound *outbound)
 {
+	dfsi_outbound_doubt(outbound, 0);
 	outbound->state = FILLING;
 	outbound->ends_sent = 0;
 	clock_timer_start(&outbound->timer, pacer_wait_ms(&outbound->pacer, clock_now_ms(), 0));

@@ -80,6 +80,13 @@ static void wait_for_frames(size_t stream, size_t count)
 	WAIT_UNTIL(station->heard.streams[stream].count >= count, "speech at the station");
 }
 
+static json_int_t frames_lost(void)
+{
+	json_t *ended = daemon_wait(site->daemon, "talk.ended", "user=" DISPATCHER);
+
+	return json_integer_value(json_object_get(ended, "lost"));
+}
+
 E2E_TEST(an_emergency_over_becomes_an_emergency_invite_at_sipp)
 {
 	const struct wav_clip *said = voice_clip(3, 900);
@@ -167,13 +174,43 @@ E2E_TEST(the_station_restarts_in_mid_call)
 	wait_for_frames(0, 9);
 	site->media->saying = NULL;
 	user_stops(site);
+	daemon_wait(site->daemon, "talk.waiting", "reason=the link is down");
 	assert_int_equal(station_peer_hear(station)->first.source, DISPATCH_RADIO);
+	assert_true(frames_lost() >= 50);
 
 	station_peer_talk(station, air_call(1234567, 101, AIR_NORMAL), said);
 	assert_string_equal(floor_peer_expect(site->media->floor, MCPT_REQUEST)->user, UNIT_USER);
 	floor_peer_grant(site->media->floor);
 	hear_radio(said);
 	assert_int_equal(daemon_count(site->daemon, "call.ended"), 0);
+}
+
+E2E_TEST(an_over_to_a_station_that_has_forgotten_us_counts_as_lost)
+{
+	prepare(false);
+	start();
+	site_invite(site, PREARRANGED(GROUP));
+	station_peer_restart(station);
+	user_starts(site, voice_clip(4, 800));
+	user_stops(site);
+	assert_true(frames_lost() >= 30);
+}
+
+E2E_TEST(an_emergency_that_cannot_be_bridged_is_an_error)
+{
+	struct air_call call = air_call(1234567, 101, AIR_NORMAL);
+
+	prepare(false);
+	start();
+	call.opcode = 3;
+	station_peer_talk(station, call, blank_clip(world, 900));
+	daemon_wait(site->daemon, "talk.unbridged", "level=info", "reason~private");
+	station->call.options = AIR_EMERGENCY;
+	daemon_wait(site->daemon, "talk.unbridged", "level=error", "urgency=emergency",
+		    "reason~private");
+	station->call = air_call(22, 999, AIR_EMERGENCY);
+	daemon_wait(site->daemon, "talk.unbridged", "level=error", "talkgroup=999");
+	assert_int_equal(scripted_count(site->server, "INVITE"), 0);
 }
 
 E2E_TEST(speech_waits_for_the_station_and_follows_an_upgrade)
@@ -308,6 +345,8 @@ int main(void)
 		E2E(an_mcptt_emergency_call_becomes_a_valid_p25_stream),
 		E2E(priority_starts_peril_and_the_bit_upgrades_it_in_mid_over),
 		E2E(the_station_restarts_in_mid_call),
+		E2E(an_over_to_a_station_that_has_forgotten_us_counts_as_lost),
+		E2E(an_emergency_that_cannot_be_bridged_is_an_error),
 		E2E(speech_waits_for_the_station_and_follows_an_upgrade),
 		E2E(encrypted_voice_is_not_bridged_but_its_emergency_is),
 		E2E(an_alarm_block_raises_an_alert_and_is_acknowledged),
