@@ -125,7 +125,9 @@ static bool is_still_stuck(struct receiver *receiver, const struct transmission 
 {
 	struct transmission *stuck = &receiver->stuck;
 
-	if (heard->heard_ms - stuck->heard_ms > receiver->config->hang_time_ms)
+	/* A stuck radio whose emergency bit rises is heard again. */
+	if (heard->heard_ms - stuck->heard_ms > receiver->config->hang_time_ms ||
+	    heard->talker.urgency > stuck->talker.urgency)
 		receiver->has_stuck = false;
 	if (!receiver->has_stuck || heard->source != stuck->source ||
 	    !same_talker(&heard->talker, &stuck->talker))

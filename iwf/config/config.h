@@ -153,7 +153,6 @@ struct config {
 	struct log_config log;
 	struct osmo_sockaddr sip_listen;
 	struct sip_tls_config tls;
-	bool uses_tls;
 
 	struct osmo_sockaddr media_address;
 	struct port_range media_ports;
@@ -166,6 +165,7 @@ struct config {
 
 	struct system_config **systems;
 	unsigned int system_count;
+	bool uses_tls;
 	struct link_section **links;
 	unsigned int link_count;
 	struct state_peer_config **state_peers;
