@@ -29,8 +29,9 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 		*reply = (struct sip_reply){ .status = 403,
 					     .why = "the MCPTT feature tags are missing" };
 	else if (!group)
-		*reply =
-			(struct sip_reply){ 404, WARNING_NO_SUCH_GROUP, "it names no group", NULL };
+		*reply = (struct sip_reply){ .status = 404,
+					     .warning = WARNING_NO_SUCH_GROUP,
+					     .why = "it names no group" };
 	else if (!strcmp(request->method, "INVITE"))
 		group_take_invite(group, inbound, request, reply);
 	else if (!strcmp(request->method, "MESSAGE"))
