@@ -1,9 +1,11 @@
 /* Answers to digest challenges (RFC 3261 22.2 and 22.3), for one request and its repeats. */
 #include <sofia-sip/auth_client.h>
+#include <sofia-sip/msg_header.h>
 
 #include "sip/internal.h"
 
 #define MAX_CHALLENGES 4
+#define MAX_CREDENTIALS 4096
 
 /* Of several challenges (RFC 8760), the one that sofia-sip can answer. */
 static const msg_auth_t *choose(const msg_auth_t *challenge)
@@ -25,6 +27,17 @@ static bool is_stale(const msg_auth_t *challenge)
 	return stale && strcasestr(stale, "true");
 }
 
+/* sip_header_as_string() leaves too little room, and loses the last parameter of a long field. */
+static char *format_header(void *ctx, const msg_header_t *header)
+{
+	char value[MAX_CREDENTIALS];
+	issize_t length = msg_header_field_e(value, sizeof(value), header, 0);
+
+	if (length < 0 || (size_t)length + 2 >= sizeof(value))
+		return NULL;
+	return talloc_asprintf(ctx, "%s: %s\r\n", header->sh_class->hc_name, value);
+}
+
 static char *credentials(void *ctx, const struct sip_peer *peer, const msg_auth_t *challenge,
 			 msg_hclass_t *kind, const sip_t *request)
 {
@@ -41,8 +54,7 @@ static char *credentials(void *ctx, const struct sip_peer *peer, const msg_auth_
 				      request->sip_request->rq_url, request->sip_payload,
 				      &header) > 0 &&
 	    header)
-		text = talloc_asprintf(ctx, "%s: %s\r\n", kind->hc_name,
-				       sip_header_as_string(home, (sip_header_t *)header));
+		text = format_header(ctx, header);
 	su_home_unref(home);
 	return text;
 }
