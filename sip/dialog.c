@@ -121,6 +121,7 @@ nta_outgoing_t *sip_dialog_send(struct sip_peer *peer, nta_leg_t *leg,
 	const sip_contact_t *target = NULL;
 	nta_outgoing_t *transaction = NULL;
 
+	TALLOC_FREE(peer->tls_complaint);
 	nta_leg_get_route(leg, NULL, &target);
 	if (!target && strcmp(request->method, "REGISTER") != 0)
 		headers = talloc_strdup_append(headers, peer->service_route);

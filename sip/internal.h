@@ -1,6 +1,8 @@
 /* What the files of sip/ share, in sofia-sip's types. */
 #pragma once
 
+#include <openssl/types.h>
+#include <osmocom/core/linuxlist.h>
 #include <osmocom/core/utils.h>
 #include <sofia-sip/nta.h>
 #include <sofia-sip/sip_header.h>
@@ -36,6 +38,7 @@ struct sip_stack {
 	int family;
 	const char *host_port;
 	const char *tls_host_port; /* NULL without TLS */
+	struct llist_head peers;
 	bool is_focus;
 	const struct sip_stack_events *events;
 	void *user;
@@ -45,12 +48,14 @@ struct sip_stack {
 };
 
 struct sip_peer {
+	struct llist_head in_stack;
 	struct sip_stack *stack;
 	struct sip_peer_config config;
 	struct sip_route *route;
 	const char *contact_user;
 	char *password;
 	char *service_route; /* Route header fields, for requests outside a dialog */
+	char *tls_complaint; /* why a handshake has failed since the last request left */
 	sip_health_fn *health;
 	void *user;
 	enum {
@@ -92,11 +97,8 @@ const char *sip_peer_our_host_port(const struct sip_peer *peer);
 /* stack.c */
 int sip_why_not_bound(const struct osmo_sockaddr *address);
 
-/* tls.c */
-
-void sip_tls_overhear(const char *line);
-/* Why a handshake has just failed, or NULL. */
-const char *sip_tls_complaint(void);
+/* handshake.c */
+void sip_handshake_attend(struct sip_stack *stack, SSL_CTX *context, bool verify);
 
 /* loop.c */
 su_root_t *sip_loop_root(struct sip_loop *loop);

@@ -140,7 +140,6 @@ __attribute__((format(printf, 2, 0))) static void on_library_log(void *stream, c
 	(void)stream;
 	vsnprintf(line, sizeof(line), format, arguments);
 	line[strcspn(line, "\r\n")] = '\0';
-	sip_tls_overhear(line);
 	if (*line && library_log.output)
 		library_log.output(library_log.user, line);
 }

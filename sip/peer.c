@@ -71,6 +71,7 @@ static void on_probe_due(void *data)
 
 static int peer_destroy(struct sip_peer *peer)
 {
+	llist_del(&peer->in_stack);
 	osmo_timer_del(&peer->probe_timer);
 	osmo_timer_del(&peer->news_timer);
 	return 0;
@@ -93,6 +94,7 @@ struct sip_peer *sip_peer_new(struct sip_stack *stack, const struct sip_peer_con
 	peer->route = sip_route_new(peer, config->next_hop, stack->family);
 	sip_uri_parse(&identity, config->identity ? config->identity : stack->identity);
 	peer->contact_user = talloc_strdup(peer, *identity.user ? identity.user : "iwf");
+	llist_add_tail(&peer->in_stack, &stack->peers);
 	osmo_timer_setup(&peer->news_timer, tell_up, peer);
 	osmo_timer_setup(&peer->probe_timer, on_probe_due, peer);
 	if (config->options_interval_ms != CLOCK_NEVER)

@@ -4,6 +4,9 @@
  */
 #include "sip/internal.h"
 
+/* sofia-sip leaves a request waiting when its TLS handshake has failed. */
+#define HANDSHAKE_POLL_MS 100
+
 struct sip_query {
 	struct sip_peer *peer;
 	struct sip_outbound request;
@@ -41,8 +44,9 @@ struct sip_message *sip_response_decode(void *ctx, struct sip_peer *peer, const 
 			 cause ? cause : "the name server has not answered");
 		return sip_message_local(ctx, 503, text);
 	}
-	if (sip_route_transport(peer->route) == SIP_TLS)
-		cause = sip_tls_complaint();
+	cause = peer->tls_complaint;
+	if (cause)
+		status = 503;
 	snprintf(text, sizeof(text), "%s %s%s%s", status == 408 ? "no answer from" : "cannot reach",
 		 hop, cause ? ": " : "", cause ? cause : "");
 	return sip_message_local(ctx, status, text);
@@ -60,6 +64,8 @@ static void transmit(struct sip_query *query)
 		sip_dialog_send(query->peer, query->leg, &query->request, on_response, query);
 	if (!query->transaction)
 		wait_ms = sip_route_fault(route) ? 0 : OSMO_MIN(wait_ms, SIP_LOOKUP_POLL_MS);
+	else if (sip_route_transport(route) == SIP_TLS)
+		wait_ms = OSMO_MIN(wait_ms, HANDSHAKE_POLL_MS);
 	clock_timer_start(&query->timer, wait_ms);
 }
 
@@ -111,10 +117,13 @@ static void on_timer(void *data)
 {
 	struct sip_query *query = data;
 	bool moved_on = query->attempts.turn != sip_route_turn(query->peer->route);
+	int64_t left_ms = query->due_ms - clock_now_ms();
 
-	if (!query->transaction && query->leg && clock_now_ms() < query->due_ms &&
+	if (!query->transaction && query->leg && left_ms > 0 &&
 	    (moved_on || !sip_route_fault(query->peer->route)))
 		transmit(query);
+	else if (query->transaction && left_ms > 0 && !query->peer->tls_complaint)
+		clock_timer_start(&query->timer, OSMO_MIN(left_ms, HANDSHAKE_POLL_MS));
 	else
 		finish(query, NULL);
 }

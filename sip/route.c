@@ -60,7 +60,7 @@ const char *sip_route_check(const char *list)
 	return count ? NULL : "there is none";
 }
 
-/* sofia-sip holds a certificate against the URL's host, and connects to its maddr. */
+/* sofia-sip connects to the URL's maddr, and so looks nothing up. */
 static void use(struct sip_route *route, struct hop *hop, unsigned int index)
 {
 	const struct sip_uri *uri = &hop->uri;
@@ -155,6 +155,16 @@ const char *sip_route_url(const struct sip_route *route)
 const char *sip_route_name(const struct sip_route *route)
 {
 	return route->name;
+}
+
+const char *sip_route_host(const struct sip_route *route)
+{
+	return route->hop->uri.host;
+}
+
+const struct osmo_sockaddr *sip_route_address(const struct sip_route *route)
+{
+	return &route->address;
 }
 
 enum sip_transport sip_route_transport(const struct sip_route *route)

@@ -98,6 +98,7 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 		.events = events,
 		.user = user,
 	};
+	INIT_LLIST_HEAD(&stack->peers);
 	url = talloc_asprintf(stack, "sip:%s;transport=udp", stack->host_port);
 
 	/* The transport is the configured one at any size: trying TCP first can cost seconds. */
