@@ -4,13 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define MAX_MESSAGES 64
+#define MAX_MESSAGES 128
 #define MAX_ARGUMENTS 64
 #define RECEIVED "message received ["
 
 struct sipp {
 	struct site *site;
 	const char *host;
+	const char *target;
 	bool tcp;
 	unsigned int plays;
 	struct child *child;
@@ -59,6 +60,7 @@ struct sipp *sipp_new_at(struct site *site, const char *host)
 
 	sipp->site = site;
 	sipp->host = host;
+	sipp->target = textf("%s:%u", site->daemon->host, DAEMON_SIP_PORT);
 	world_add(&actor, sipp);
 	return sipp;
 }
@@ -72,6 +74,11 @@ struct sipp *sipp_new(struct site *site, bool tcp)
 		   textf("next-hop = sip:%s:%u;transport=%s", sipp->host, SERVER_SIP_PORT,
 			 tcp ? "tcp" : "udp"));
 	return sipp;
+}
+
+void sipp_aim(struct sipp *sipp, const char *host, unsigned int port)
+{
+	sipp->target = textf("%s:%u", host, port);
 }
 
 static bool is_listening(const struct sipp *sipp)
@@ -89,12 +96,11 @@ void sipp_play(struct sipp *sipp, const char *scenario, unsigned int calls)
 {
 	const char *argv[MAX_ARGUMENTS] = { 0 };
 	char *words = textf(
-		"sipp %s:%u -sf tests/sipp/%s.xml -t %s -m %u -i %s -p %u -ci %s -mi %s -mp 25300 "
+		"sipp %s -sf tests/sipp/%s.xml -t %s -m %u -i %s -p %u -ci %s -mi %s -mp 25300 "
 		"-bind_local -nostdin -key media_host %s -key speech_port %u -key floor_port %u "
 		"-trace_msg -message_file",
-		sipp->site->daemon->host, DAEMON_SIP_PORT, scenario, sipp->tcp ? "t1" : "u1", calls,
-		sipp->host, SERVER_SIP_PORT, sipp->host, sipp->host, sipp->site->media->host,
-		MEDIA_PEER_PORT, FLOOR_PEER_PORT);
+		sipp->target, scenario, sipp->tcp ? "t1" : "u1", calls, sipp->host, SERVER_SIP_PORT,
+		sipp->host, sipp->host, sipp->site->media->host, MEDIA_PEER_PORT, FLOOR_PEER_PORT);
 	size_t count = 0;
 
 	sipp->trace_path = world_path(textf("sipp-%s-%u.trace", sipp->host, ++sipp->plays));

@@ -9,6 +9,8 @@ struct sipp;
 struct sipp *sipp_new(struct site *site, bool tcp);
 /* Leaves the next hop alone, for a SIPp that plays something other than the MCPTT server. */
 struct sipp *sipp_new_at(struct site *site, const char *host);
+/* Where its requests go, in place of the gateway. */
+void sipp_aim(struct sipp *sipp, const char *host, unsigned int port);
 
 /*
  * Returns once SIPp listens. A scenario may use [media_host], [speech_port] and [floor_port], which

@@ -1,0 +1,30 @@
+/* The usual site with Kamailio as its next hop, and SIPp as the MCPTT server behind that. */
+#pragma once
+
+#include "tests/e2e/harness/kamailio.h"
+#include "tests/e2e/harness/sipp.h"
+
+#define PROXIED_USER "sip:gateway1@mc.example.com"
+#define PROXIED_PASSWORD "open sesame"
+#define PROXIED_TOKEN "token.for-gateway1"
+
+struct proxied {
+	struct site *site;
+	struct daemon *daemon;
+	struct kamailio *kamailio;
+	struct sipp *server;
+};
+
+/* SIPp is running. Kamailio and the gateway are not, so that a test can change them. */
+struct proxied *proxied_client(const char *transport);
+struct proxied *proxied_server(const char *transport);
+void proxied_set(struct proxied *rig, const char *mcptt_lines);
+/* Starts both, and waits for the sign-in, or for the system to be up. */
+void proxied_start(struct proxied *rig);
+
+/* Plays the server's part in a radio's over that starts a call. Returns the INVITE. */
+const char *proxied_hear(struct proxied *rig, const struct wav_clip *said);
+/* The server calls, a user talks, and the server hangs up. */
+void proxied_call_in(struct proxied *rig);
+/* That, and then a radio's call, which ends as the gateway stops. Returns the gateway's INVITE. */
+const char *proxied_call_each_way(struct proxied *rig);
