@@ -7,7 +7,6 @@
 #include <openssl/x509v3.h>
 #include <sofia-sip/hostdomain.h>
 
-#include "media/address.h"
 #include "sip/internal.h"
 
 static struct sip_stack *stack_of(const SSL *connection)
@@ -17,13 +16,12 @@ static struct sip_stack *stack_of(const SSL *connection)
 
 static bool leads_to(const SSL *connection, const struct sip_peer *peer)
 {
-	const struct osmo_sockaddr *hop = sip_route_address(peer->route);
 	struct osmo_sockaddr far = { 0 };
 	socklen_t size = sizeof(far);
 
 	return !SSL_is_server(connection) &&
 	       !getpeername(SSL_get_fd(connection), &far.u.sa, &size) &&
-	       address_same_host(&far, hop) && address_port(&far) == address_port(hop);
+	       sip_route_leads_to(peer->route, &far);
 }
 
 static void complain(const SSL *connection, const char *what, const char *detail)

@@ -20,7 +20,7 @@ struct job {
 	char name[SIP_URI_SIZE];
 	int family;
 	int error;
-	struct address_list found;
+	struct host_list found;
 };
 
 struct lookup {
@@ -30,6 +30,19 @@ struct lookup {
 	lookup_fn *done;
 	void *user;
 };
+
+unsigned int host_list_find(const struct host_list *list, const struct osmo_sockaddr *host)
+{
+	uint8_t wanted[sizeof(struct in6_addr)], listed[sizeof(wanted)];
+	int size = osmo_sockaddr_to_octets(wanted, sizeof(wanted), host);
+
+	for (unsigned int i = 0; size > 0 && i < list->count; i++) {
+		if (osmo_sockaddr_to_octets(listed, sizeof(listed), &list->hosts[i]) == size &&
+		    !memcmp(listed, wanted, size))
+			return i;
+	}
+	return list->count;
+}
 
 static void let_go(struct job *job)
 {
@@ -44,12 +57,12 @@ static void *run(void *data)
 	struct addrinfo *all = NULL;
 
 	job->error = getaddrinfo(job->name, NULL, &hints, &all);
-	for (const struct addrinfo *one = all; one && job->found.count < ADDRESS_LIST_MAX;
+	for (const struct addrinfo *one = all; one && job->found.count < LOOKUP_MAX_HOSTS;
 	     one = one->ai_next) {
 		struct osmo_sockaddr address = { 0 };
 
 		memcpy(&address, one->ai_addr, OSMO_MIN(one->ai_addrlen, sizeof(address)));
-		if (!address_list_has(&job->found, &address))
+		if (host_list_find(&job->found, &address) == job->found.count)
 			job->found.hosts[job->found.count++] = address;
 	}
 	if (all)
@@ -61,7 +74,7 @@ static void *run(void *data)
 static void on_poll(void *data)
 {
 	struct lookup *lookup = data, finished = *lookup;
-	struct address_list found;
+	struct host_list found;
 	int error;
 
 	if (atomic_load(&lookup->job->holders) > 1) {

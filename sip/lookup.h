@@ -4,10 +4,20 @@
  */
 #pragma once
 
-#include "media/address.h"
+#include <osmocom/core/socket.h>
+
+#define LOOKUP_MAX_HOSTS 16
+
+struct host_list {
+	struct osmo_sockaddr hosts[LOOKUP_MAX_HOSTS];
+	unsigned int count;
+};
+
+/* Ports are not compared. Returns the count if it is not there. */
+unsigned int host_list_find(const struct host_list *list, const struct osmo_sockaddr *host);
 
 /* `why` is NULL, or else the list is empty. The look-up is already freed. */
-typedef void lookup_fn(void *user, const struct address_list *found, const char *why);
+typedef void lookup_fn(void *user, const struct host_list *found, const char *why);
 
 struct lookup;
 

@@ -14,7 +14,7 @@
 struct hop {
 	struct sip_route *route;
 	struct sip_uri uri;
-	struct address_list addresses; /* kept while the name server is away */
+	struct host_list addresses; /* kept while the name server is away */
 	const char *fault;
 	struct osmo_timer_list lookup_timer;
 };
@@ -64,35 +64,30 @@ const char *sip_route_check(const char *list)
 static void use(struct sip_route *route, struct hop *hop, unsigned int index)
 {
 	const struct sip_uri *uri = &hop->uri;
-	struct address_text host;
+	char host[INET6_ADDRSTRLEN + 8];
 
 	route->hop = hop;
 	route->address = hop->addresses.hosts[index];
 	route->turn++;
-	host = address_format(&route->address);
 	snprintf(route->name, sizeof(route->name), "sip:%s:%u;transport=%s", uri->host, uri->port,
 		 sip_transport_name(uri->transport));
 	*route->url = '\0';
 	if (!hop->addresses.count)
 		return;
-	*strrchr(host.text, ':') = '\0';
-	if (strcmp(host.text, uri->host) != 0)
-		snprintf(strchr(route->name, '\0'), sizeof(host) + 8, ";maddr=%s", host.text);
+	osmo_sockaddr_to_str_buf(host, sizeof(host), &route->address);
+	*strrchr(host, ':') = '\0';
+	if (strcmp(host, uri->host) != 0)
+		snprintf(strchr(route->name, '\0'), sizeof(host) + 8, ";maddr=%s", host);
 	OSMO_STRLCPY_ARRAY(route->url, route->name);
 }
 
 /* Past the end if it is not there. */
 static unsigned int index_in_use(const struct sip_route *route)
 {
-	const struct address_list *list = &route->hop->addresses;
-	unsigned int index = 0;
-
-	while (index < list->count && !address_same_host(&list->hosts[index], &route->address))
-		index++;
-	return index;
+	return host_list_find(&route->hop->addresses, &route->address);
 }
 
-static void on_looked_up(void *user, const struct address_list *found, const char *why)
+static void on_looked_up(void *user, const struct host_list *found, const char *why)
 {
 	struct hop *hop = user;
 	struct sip_route *route = hop->route;
@@ -137,8 +132,8 @@ struct sip_route *sip_route_new(void *ctx, const char *list, int family)
 		hop->route = route;
 		sip_uri_parse(&hop->uri, text);
 		osmo_timer_setup(&hop->lookup_timer, look_up, hop);
-		if (address_is_set(&hop->uri.hop))
-			hop->addresses = (struct address_list){ { hop->uri.hop }, 1 };
+		if (hop->uri.hop.u.sa.sa_family != AF_UNSPEC)
+			hop->addresses = (struct host_list){ { hop->uri.hop }, 1 };
 		else
 			look_up(hop);
 	}
@@ -162,9 +157,12 @@ const char *sip_route_host(const struct sip_route *route)
 	return route->hop->uri.host;
 }
 
-const struct osmo_sockaddr *sip_route_address(const struct sip_route *route)
+bool sip_route_leads_to(const struct sip_route *route, const struct osmo_sockaddr *address)
 {
-	return &route->address;
+	const struct hop *hop = route->hop;
+
+	return host_list_find(&hop->addresses, address) < hop->addresses.count &&
+	       osmo_sockaddr_port(&address->u.sa) == hop->uri.port;
 }
 
 enum sip_transport sip_route_transport(const struct sip_route *route)
@@ -206,7 +204,9 @@ void sip_route_fail(struct sip_route *route, unsigned int turn)
 bool sip_route_has(const struct sip_route *route, const struct osmo_sockaddr *host)
 {
 	for (unsigned int i = 0; i < route->count; i++) {
-		if (address_list_has(&route->hops[i].addresses, host))
+		const struct host_list *list = &route->hops[i].addresses;
+
+		if (host_list_find(list, host) < list->count)
 			return true;
 	}
 	return false;

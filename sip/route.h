@@ -23,9 +23,9 @@ struct sip_route *sip_route_new(void *ctx, const char *list, int family);
 const char *sip_route_url(const struct sip_route *route);
 /* The same for people. */
 const char *sip_route_name(const struct sip_route *route);
-/* The hop's name as it is configured, and the address of it that is in use. */
+/* Of the hop in use: its host as configured, and whether this address and port are its own. */
 const char *sip_route_host(const struct sip_route *route);
-const struct osmo_sockaddr *sip_route_address(const struct sip_route *route);
+bool sip_route_leads_to(const struct sip_route *route, const struct osmo_sockaddr *address);
 enum sip_transport sip_route_transport(const struct sip_route *route);
 /* Why there is no address, or NULL while the first look-up is still under way. */
 const char *sip_route_fault(const struct sip_route *route);
