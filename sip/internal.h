@@ -56,6 +56,9 @@ struct sip_peer {
 	char *password;
 	char *service_route; /* Route header fields, for requests outside a dialog */
 	char *tls_complaint; /* why a handshake has failed since the last request left */
+	sip_doubt_fn *doubted;
+	void *doubt_user;
+	bool in_doubt;
 	sip_health_fn *health;
 	void *user;
 	enum {
@@ -87,11 +90,15 @@ struct sip_attempts {
 	struct sip_digest digest;
 	unsigned int turn; /* of the route, when the request was last sent */
 	unsigned int failed_hops;
+	bool doubted; /* it waits while the peer is in doubt */
 };
 
 /* Moves on from a next hop that has failed. Returns whether to send the request again. */
 bool sip_peer_fail_over(struct sip_peer *peer, struct sip_attempts *attempts,
 			const struct sip_message *response);
+/* Returns whether to send the request again, after a new sign-in. */
+bool sip_peer_doubt(struct sip_peer *peer, struct sip_attempts *attempts,
+		    const struct sip_message *response);
 const char *sip_peer_our_host_port(const struct sip_peer *peer);
 
 /* stack.c */
@@ -164,7 +171,7 @@ struct sip_outbound {
 	struct sip_attempts *attempts; /* or NULL */
 };
 
-/* Returns NULL if the next hop has no address. */
+/* Returns NULL if the next hop has no address, or the request must wait for a sign-in. */
 nta_outgoing_t *sip_dialog_send(struct sip_peer *peer, nta_leg_t *leg,
 				const struct sip_outbound *request, nta_response_f *callback,
 				void *owner);

@@ -39,6 +39,34 @@ bool sip_peer_fail_over(struct sip_peer *peer, struct sip_attempts *attempts,
 	return true;
 }
 
+bool sip_peer_doubt(struct sip_peer *peer, struct sip_attempts *attempts,
+		    const struct sip_message *response)
+{
+	bool moved = attempts->failed_hops > 0;
+
+	/* The MCPTT server explains its own refusals, and is not what challenges us. */
+	if (response->status != 403 || *response->warnings || response->content.info ||
+	    (!moved && !attempts->digest.challenges))
+		return false;
+	if (attempts->doubted || !peer->doubted ||
+	    (!peer->in_doubt && !peer->doubted(peer->doubt_user, moved)))
+		return false;
+	peer->in_doubt = attempts->doubted = true;
+	sip_digest_clear(&attempts->digest);
+	return true;
+}
+
+void sip_peer_on_doubt(struct sip_peer *peer, sip_doubt_fn *doubted, void *user)
+{
+	peer->doubted = doubted;
+	peer->doubt_user = user;
+}
+
+void sip_peer_resume(struct sip_peer *peer)
+{
+	peer->in_doubt = false;
+}
+
 static void on_probe_done(void *user, const struct sip_message *response, const sip_t *sip)
 {
 	struct sip_peer *peer = user;

@@ -34,6 +34,15 @@ struct sip_peer *sip_peer_new(struct sip_stack *stack, const struct sip_peer_con
 /* For digest challenges. NULL: we have none. */
 void sip_peer_set_password(struct sip_peer *peer, const char *password);
 
+/*
+ * A registrar that has restarted, or taken over, refuses a client with a bare 403. `doubted` is
+ * told of a call or MESSAGE that draws one after a challenge, or after it has `moved` to another
+ * next hop. If it returns true, that request goes once more after sip_peer_resume().
+ */
+typedef bool sip_doubt_fn(void *user, bool moved);
+void sip_peer_on_doubt(struct sip_peer *peer, sip_doubt_fn *doubted, void *user);
+void sip_peer_resume(struct sip_peer *peer);
+
 /* Whether this is the address of one of its next hops. */
 bool sip_peer_is_at(const struct sip_peer *peer, const struct osmo_sockaddr *host);
 /* Whether all of them use TLS. */

@@ -88,7 +88,9 @@ static void finish(struct sip_query *query, const sip_t *sip)
 
 	if (sip_digest_answer(&query->attempts.digest, query, query->peer, query->transaction,
 			      sip) ||
-	    (query->may_fail_over && sip_peer_fail_over(query->peer, &query->attempts, response))) {
+	    (query->may_fail_over && sip_peer_fail_over(query->peer, &query->attempts, response)) ||
+	    (!strcmp(query->request.method, "MESSAGE") &&
+	     sip_peer_doubt(query->peer, &query->attempts, response))) {
 		send_again(query);
 		talloc_free(response);
 		return;

@@ -76,7 +76,7 @@ static void take_provisional(struct sip_session *session, const struct sip_messa
 static void forget_attempts(struct sip_session *session)
 {
 	sip_digest_clear(&session->attempts.digest);
-	session->attempts.failed_hops = 0;
+	session->attempts = (struct sip_attempts){ .turn = session->attempts.turn };
 }
 
 /* The first INVITE is to go again, so whatever early dialog it made is dropped. */
@@ -93,7 +93,7 @@ static void start_over(struct sip_session *session, const sip_t *sip)
 	session->leg = leg;
 }
 
-/* After a digest challenge, or to the next hop after one that has failed. */
+/* After a digest challenge or a new sign-in, or to the next hop after one that has failed. */
 static bool is_to_go_again(struct sip_session *session, nta_outgoing_t *transaction,
 			   const struct sip_message *response, const sip_t *sip)
 {
@@ -102,7 +102,8 @@ static bool is_to_go_again(struct sip_session *session, nta_outgoing_t *transact
 	if (!session->events ||
 	    (!sip_digest_answer(&session->attempts.digest, session, session->peer, transaction,
 				sip) &&
-	     !(first && sip_peer_fail_over(session->peer, &session->attempts, response)))) {
+	     !(first && (sip_peer_fail_over(session->peer, &session->attempts, response) ||
+			 sip_peer_doubt(session->peer, &session->attempts, response))))) {
 		forget_attempts(session);
 		return false;
 	}
@@ -257,7 +258,7 @@ static void send_invite(struct sip_session *session)
 	session->rseq = 0;
 	session->outgoing =
 		sip_dialog_send(session->peer, session->leg, &invite, on_response, session);
-	/* The next hop has no address yet. The owner's own timer bounds the tries. */
+	/* It waits for an address or a sign-in. The owner's own timer bounds the tries. */
 	if (!session->outgoing)
 		clock_timer_start(&session->back_off, SIP_LOOKUP_POLL_MS);
 	else if (sip_route_transport(route) != SIP_UDP ||

@@ -13,6 +13,8 @@
 
 /* A failure that stays the same is logged again after this long. */
 #define REMIND_MS 60000
+/* The least time between two sign-ins that a bare 403 sets off. */
+#define DOUBT_SPACING_MS 5000
 
 struct account {
 	const struct system_config *settings;
@@ -28,10 +30,12 @@ struct account {
 	bool authorised;
 	char *failure;
 	int64_t remind_ms;
+	int64_t next_doubt_ms;
 };
 
 static void fail(struct account *account, const char *why)
 {
+	sip_peer_resume(account->peer);
 	if (account->failure && !strcmp(account->failure, why) &&
 	    clock_now_ms() < account->remind_ms)
 		return;
@@ -118,6 +122,7 @@ static void on_authorised(void *user, const struct sip_message *response)
 					     : ""));
 	} else if (account->authorised && !was_authorised) {
 		TALLOC_FREE(account->failure);
+		sip_peer_resume(account->peer);
 		log_event(LEVEL_INFO, "signin.done",
 			  LOG_TEXT("system", account->settings->section.name),
 			  LOG_TEXT("user", account->settings->user));
@@ -149,6 +154,19 @@ void account_renew(struct account *account)
 	sip_registration_renew(account->registration);
 }
 
+static bool on_doubted(void *user, bool moved)
+{
+	struct account *account = user;
+
+	if (!account->authorised)
+		return moved && !account->failure;
+	if (!moved && clock_now_ms() < account->next_doubt_ms)
+		return false;
+	account->next_doubt_ms = clock_now_ms() + DOUBT_SPACING_MS;
+	account_renew(account);
+	return true;
+}
+
 bool account_is_signed_in(const struct account *account)
 {
 	return account->authorised;
@@ -162,6 +180,8 @@ const char *account_state(const struct account *account, const char **why)
 
 void account_sign_off(struct account *account)
 {
+	sip_peer_on_doubt(account->peer, NULL, NULL);
+	sip_peer_resume(account->peer);
 	sip_publication_withdraw(account->authorisation);
 	sip_registration_withdraw(account->registration);
 	talloc_free(account);
@@ -182,6 +202,7 @@ struct account *account_new(void *ctx, uv_loop_t *loop, const struct system_conf
 						     on_registered, account);
 	account->authorisation =
 		sip_publication_new(account, peer, "poc-settings", &events, account);
+	sip_peer_on_doubt(peer, on_doubted, account);
 	if (settings->password_file) {
 		on_password_changed(account);
 		file_watch_new(account, loop, settings->password_file, on_password_changed,

@@ -43,6 +43,17 @@ E2E_TEST(a_call_mends_a_quick_restart)
 	kamailio_wait(rig->kamailio, "unregistered INVITE");
 }
 
+E2E_TEST(an_alert_mends_a_quick_restart)
+{
+	rig = proxied_client("tcp");
+	proxied_start(rig);
+	kamailio_kill(rig->kamailio);
+	kamailio_start(rig->kamailio);
+	site_operator(rig->site, "alert", "raise");
+	assert_info(sipp_expect(rig->server, "MESSAGE"), "alert-ind", "true");
+	assert_int_equal(kamailio_count(rig->kamailio, "unregistered MESSAGE"), 1);
+}
+
 /* Returns the second of the two next hops. */
 static struct kamailio *prepare_two(const char *transport)
 {
@@ -123,6 +134,7 @@ int main(void)
 		E2E(signs_in_again_after_an_outage),
 		E2E(the_next_register_mends_a_quick_restart),
 		E2E(a_call_mends_a_quick_restart),
+		E2E(an_alert_mends_a_quick_restart),
 		E2E(a_dead_first_hop_is_passed_over_udp),
 		E2E(a_dead_first_hop_is_passed_over_tcp),
 		E2E(a_probe_moves_to_the_second_hop_over_udp),

@@ -2,7 +2,8 @@
 <!-- A participating function behind a proxy, which accepts whatever its client asks for. -->
 <scenario name="participating">
   <recv request="PUBLISH" optional="true" next="publish"/>
-  <recv request="REFER" optional="true" next="refer"/>
+  <recv request="MESSAGE" optional="true" next="accept"/>
+  <recv request="REFER" optional="true" next="accept"/>
   <recv request="INVITE" optional="true" next="invite"/>
   <recv request="SUBSCRIBE" rrs="true">
     <action>
@@ -110,7 +111,7 @@
 
   ]]></send>
 
-  <label id="refer"/>
+  <label id="accept"/>
   <send next="end"><![CDATA[
     SIP/2.0 200 OK
     [last_Via:]
@@ -118,7 +119,7 @@
     [last_To:];tag=server
     [last_Call-ID:]
     [last_CSeq:]
-    Refer-Sub: false
+    [last_Refer-Sub:]
     Content-Length: 0
 
   ]]></send>
