@@ -38,6 +38,7 @@ struct sip_stack {
 	int family;
 	const char *host_port;
 	const char *tls_host_port; /* NULL without TLS */
+	struct sip_tls_sweeper *tls_sweeper;
 	struct llist_head peers;
 	bool is_focus;
 	const struct sip_stack_events *events;
@@ -106,6 +107,9 @@ int sip_why_not_bound(const struct osmo_sockaddr *address);
 
 /* handshake.c */
 void sip_handshake_attend(struct sip_stack *stack, SSL_CTX *context, bool verify);
+
+/* tls_sweeper.c: it has no owner in talloc, and is freed after the agent. */
+struct sip_tls_sweeper *sip_tls_sweeper_new(SSL_CTX *context);
 
 /* loop.c */
 su_root_t *sip_loop_root(struct sip_loop *loop);

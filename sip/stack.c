@@ -59,6 +59,7 @@ static int stack_destroy(struct sip_stack *stack)
 	talloc_free_children(stack);
 	nta_leg_destroy(stack->default_leg);
 	nta_agent_destroy(stack->agent);
+	talloc_free(stack->tls_sweeper);
 	return 0;
 }
 

@@ -66,7 +66,7 @@ static SSL_CTX *bind_transport(struct sip_stack *stack, bool verify)
 	int rc = nta_agent_add_tport(
 		stack->agent, URL_STRING_MAKE(url), TPTAG_CERTIFICATE(NO_FOLDER),
 		TPTAG_TLS_VERIFY_POLICY(verify ? TPTLS_VERIFY_ALL : TPTLS_VERIFY_NONE),
-		TPTAG_TLS_VERIFY_DEPTH(MAX_CHAIN), TAG_END());
+		TPTAG_TLS_VERIFY_DEPTH(MAX_CHAIN), TPTAG_TLS_VERIFY_DATE(1), TAG_END());
 
 	CRYPTO_free_ex_index(CRYPTO_EX_INDEX_SSL_CTX, index);
 	return rc ? NULL : context;
@@ -82,6 +82,7 @@ int sip_stack_listen_tls(struct sip_stack *stack, const struct sip_tls_config *c
 		return sip_why_not_bound(&config->listen);
 	if (load(stack, context, config) || !SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION))
 		return -EINVAL;
+	stack->tls_sweeper = sip_tls_sweeper_new(context);
 	sip_handshake_attend(stack, context, config->verify);
 	return 0;
 }

@@ -1,12 +1,18 @@
 #include "tests/e2e/harness/proxied.h"
 
+#include <stdlib.h>
 #include <string.h>
+
+/* OpenSSL has no frame pointers, so only the slow unwinder finds the callers that are excused. */
+#define EXCUSED_LEAKS \
+	"suppressions=tests/kamailio/sofia-sip.supp:print_suppressions=0:fast_unwind_on_malloc=0"
 
 static struct proxied *proxied_new(const char *transport, const char *password)
 {
 	struct proxied *rig = talloc_zero(world, struct proxied);
 	const char *host = world_new_host();
 
+	setenv("LSAN_OPTIONS", strcmp(transport, "tls") ? "" : EXCUSED_LEAKS, 1);
 	rig->site = site_new();
 	rig->daemon = rig->site->daemon;
 	rig->kamailio = kamailio_new(host, password);
