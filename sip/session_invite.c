@@ -200,11 +200,11 @@ static int on_response(nta_outgoing_magic_t *magic, nta_outgoing_t *transaction,
 	struct sip_session *session = (struct sip_session *)magic;
 	struct sip_message *response = sip_response_decode(NULL, session->peer, sip);
 
-	if (response->status < 200) {
+	if (sip && response->status < 200) {
 		take_provisional(session, response, sip);
 	} else {
 		session->outgoing = NULL;
-		if (sip_is_success(response->status))
+		if (sip && sip_is_success(response->status))
 			take_success(session, response, sip);
 		else if (!is_to_go_again(session, transaction, response, sip))
 			take_failure(session, response, sip);

@@ -85,7 +85,7 @@ static int restore_files(struct name_server *server)
 static void serve(void *self)
 {
 	struct name_server *server = self;
-	struct sockaddr_in from;
+	struct sockaddr_in from = { 0 };
 	socklen_t size = sizeof(from);
 	uint8_t packet[512];
 	ssize_t length;
