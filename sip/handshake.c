@@ -119,9 +119,6 @@ static void on_progress(const SSL *connection, int where, int alert)
 
 	if (where == SSL_CB_HANDSHAKE_START)
 		ask_for_name((SSL *)connection);
-	else if (fatal && where == SSL_CB_READ_ALERT &&
-		 (alert & 0xff) == SSL_AD_CERTIFICATE_REQUIRED)
-		complain(connection, "it wants our certificate: set [tls] certificate-file", "");
 	else if (fatal && where == SSL_CB_READ_ALERT)
 		complain(connection,
 			 "it refused our TLS handshake: ", SSL_alert_desc_string_long(alert));
@@ -130,10 +127,22 @@ static void on_progress(const SSL *connection, int where, int alert)
 			 "the TLS handshake failed: ", SSL_alert_desc_string_long(alert));
 }
 
+/* It may do without. If not, its alert can be lost as it closes the connection. */
+static int on_certificate_lacking(SSL *connection, X509 **certificate, EVP_PKEY **key)
+{
+	struct sip_peer *peer;
+
+	(void)certificate, (void)key;
+	llist_for_each_entry(peer, &stack_of(connection)->peers, in_stack)
+		peer->wants_certificate |= leads_to(connection, peer);
+	return 0;
+}
+
 void sip_handshake_attend(struct sip_stack *stack, SSL_CTX *context, bool verify)
 {
 	SSL_CTX_set_app_data(context, stack);
 	SSL_CTX_set_info_callback(context, on_progress);
+	SSL_CTX_set_client_cert_cb(context, on_certificate_lacking);
 	if (verify)
 		SSL_CTX_set_cert_verify_callback(context, verify_certificate, NULL);
 }

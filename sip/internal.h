@@ -55,8 +55,9 @@ struct sip_peer {
 	struct sip_route *route;
 	const char *contact_user;
 	char *password;
-	char *service_route; /* Route header fields, for requests outside a dialog */
-	char *tls_complaint; /* why a handshake has failed since the last request left */
+	char *service_route;	/* Route header fields, for requests outside a dialog */
+	char *tls_complaint;	/* why a handshake has failed since the last request left */
+	bool wants_certificate; /* we had none to give, and have not heard from it since */
 	sip_doubt_fn *doubted;
 	void *doubt_user;
 	bool in_doubt;

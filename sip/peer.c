@@ -20,6 +20,7 @@ void sip_peer_heard(struct sip_peer *peer)
 	unsigned int turn = sip_route_turn(peer->route);
 
 	peer->heard_since_probe = true;
+	peer->wants_certificate = false;
 	if ((peer->state == PEER_UP && peer->heard_turn == turn) || !peer->health)
 		return;
 	peer->heard_turn = turn;

@@ -47,8 +47,11 @@ struct sip_message *sip_response_decode(void *ctx, struct sip_peer *peer, const 
 	cause = peer->tls_complaint;
 	if (cause)
 		status = 503;
-	snprintf(text, sizeof(text), "%s %s%s%s", status == 408 ? "no answer from" : "cannot reach",
-		 hop, cause ? ": " : "", cause ? cause : "");
+	snprintf(text, sizeof(text), "%s %s%s%s%s",
+		 status == 408 ? "no answer from" : "cannot reach", hop, cause ? ": " : "",
+		 cause ? cause : "",
+		 peer->wants_certificate ? "; it wants our certificate: set [tls] certificate-file"
+					 : "");
 	return sip_message_local(ctx, status, text);
 }
 
