@@ -55,3 +55,10 @@ fi
 echo "Installing: $*"
 as_root apt-get update -qq
 as_root apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+
+# The tests start a Kamailio of their own. The package's service would hold the SIP port.
+case " $* " in
+*" kamailio "*)
+	[ ! -d /run/systemd/system ] || as_root systemctl disable --now kamailio
+	;;
+esac
