@@ -20,6 +20,7 @@ void sip_peer_heard(struct sip_peer *peer)
 	unsigned int turn = sip_route_turn(peer->route);
 
 	peer->heard_since_probe = true;
+	peer->wants_certificate = false;
 	if ((peer->state == PEER_UP && peer->heard_turn == turn) || !peer->health)
 		return;
 	peer->heard_turn = turn;
@@ -37,6 +38,34 @@ bool sip_peer_fail_over(struct sip_peer *peer, struct sip_attempts *attempts,
 	sip_route_fail(peer->route, attempts->turn);
 	sip_digest_clear(&attempts->digest);
 	return true;
+}
+
+bool sip_peer_doubt(struct sip_peer *peer, struct sip_attempts *attempts,
+		    const struct sip_message *response)
+{
+	bool moved = attempts->failed_hops > 0;
+
+	/* The MCPTT server explains its own refusals, and is not what challenges us. */
+	if (response->status != 403 || *response->warnings || response->content.info ||
+	    (!moved && !attempts->digest.challenges))
+		return false;
+	if (attempts->doubted || !peer->doubted ||
+	    (!peer->in_doubt && !peer->doubted(peer->doubt_user, moved)))
+		return false;
+	peer->in_doubt = attempts->doubted = true;
+	sip_digest_clear(&attempts->digest);
+	return true;
+}
+
+void sip_peer_on_doubt(struct sip_peer *peer, sip_doubt_fn *doubted, void *user)
+{
+	peer->doubted = doubted;
+	peer->doubt_user = user;
+}
+
+void sip_peer_resume(struct sip_peer *peer)
+{
+	peer->in_doubt = false;
 }
 
 static void on_probe_done(void *user, const struct sip_message *response, const sip_t *sip)
@@ -71,6 +100,7 @@ static void on_probe_due(void *data)
 
 static int peer_destroy(struct sip_peer *peer)
 {
+	llist_del(&peer->in_stack);
 	osmo_timer_del(&peer->probe_timer);
 	osmo_timer_del(&peer->news_timer);
 	return 0;
@@ -93,6 +123,7 @@ struct sip_peer *sip_peer_new(struct sip_stack *stack, const struct sip_peer_con
 	peer->route = sip_route_new(peer, config->next_hop, stack->family);
 	sip_uri_parse(&identity, config->identity ? config->identity : stack->identity);
 	peer->contact_user = talloc_strdup(peer, *identity.user ? identity.user : "iwf");
+	llist_add_tail(&peer->in_stack, &stack->peers);
 	osmo_timer_setup(&peer->news_timer, tell_up, peer);
 	osmo_timer_setup(&peer->probe_timer, on_probe_due, peer);
 	if (config->options_interval_ms != CLOCK_NEVER)

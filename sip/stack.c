@@ -59,6 +59,7 @@ static int stack_destroy(struct sip_stack *stack)
 	talloc_free_children(stack);
 	nta_leg_destroy(stack->default_leg);
 	nta_agent_destroy(stack->agent);
+	talloc_free(stack->tls_sweeper);
 	return 0;
 }
 
@@ -98,6 +99,7 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 		.events = events,
 		.user = user,
 	};
+	INIT_LLIST_HEAD(&stack->peers);
 	url = talloc_asprintf(stack, "sip:%s;transport=udp", stack->host_port);
 
 	/* The transport is the configured one at any size: trying TCP first can cost seconds. */
