@@ -170,6 +170,9 @@ static size_t hear_block(struct air_listener *listener, uint8_t header, const ui
 		listener->acknowledgements++;
 		return 0;
 	}
+	/* The end of a stream that an outage cut short may follow the reconnection. */
+	if (header == 0x8a && !listener->count)
+		return 0;
 	assert_true(listener->count && stream->count < AIR_MAX_FRAMES);
 	if (header == 0x8a) {
 		assert_true(listener->is_analog || stream->count % 9 == 0);
