@@ -100,12 +100,13 @@ void radios_call_ended(struct group *group, const char *reason, bool abandoned)
 	const struct leg_events *events = radios_events(group);
 	struct radios *radios = &group->radios;
 	bool was_in = radios->state != RADIOS_OUT;
+	bool had_called = was_in && radios->reply == REPLY_NOT_ASKED;
 
 	radios->reply = REPLY_NOT_ASKED;
 	radios->state = RADIOS_OUT;
 	if (events && abandoned && radios->wants_floor)
 		events->floor_lost(radios->leg.user, FLOOR_LOSS_UNANSWERED, reason);
-	else if (events && abandoned && was_in && !radios->hearing)
+	else if (events && abandoned && had_called)
 		events->incomplete(radios->leg.user, reason);
 	go_out(radios);
 	if (radios->has_request && radios->request.carrier == CARRIER_REINVITE)

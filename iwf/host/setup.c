@@ -93,6 +93,7 @@ static void tell_caller(struct group_call *call)
 		       (call->setup.outcome == ACK_PROCEED_WITHOUT && !call->caller_told);
 	char reason[SIP_URI_SIZE + 64] = "fewer members than minimum-to-start are in it";
 
+	call->absent_told = OSMO_MIN(call->absent_told, absent);
 	if (!is_news || (call->originator && call->originator->state != PARTICIPANT_JOINED))
 		return;
 	if (absent)
