@@ -1,7 +1,7 @@
 # make         build build/bin/iwf and build/bin/iwf-sim
 # make demo    play a narrated incident through the daemon
 # make test    run every test (TESTS=word runs those whose path holds the word)
-# make bench   measure the modem and the codecs
+# make bench   measure the modem, the codecs and a large hosted group
 # make lint    formatting, static analysis, include rules, shell scripts
 # make deps    install the Debian packages that are missing
 #
@@ -61,8 +61,9 @@ test-programs: $(TEST_PROGRAMS)
 
 bench:
 	@scripts/deps.sh build demo test
-	@$(SUBMAKE) -s $(BENCH_SOURCES:%.c=$(BUILD)/%)
-	@set -e; for bench in $(BENCH_SOURCES:%.c=$(BUILD)/%); do echo "$$bench"; $$bench; done
+	@$(SUBMAKE) -s all $(BENCH_SOURCES:%.c=$(BUILD)/%)
+	@set -e; for bench in $(BENCH_SOURCES:%.c=$(BUILD)/%); do echo "$$bench"; \
+		IWF_BIN=$(BUILD)/bin $$bench; done
 
 lint:
 	@scripts/deps.sh build test lint
@@ -98,6 +99,11 @@ $(PROGRAMS):
 helpers = $(call objects,$(filter-out %_test.c %_bench.c,$(call sources,tests/support tests/$(1))))
 .SECONDEXPANSION:
 $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $$(call helpers,$$(*D)) $(BUILD)/libiwf.a
+	@mkdir -p $(@D)
+	@$(LINK) -lcmocka
+
+$(BUILD)/tests/bench/hosted_bench: $(call objects,tests/bench/hosted_bench.c) \
+		$(call helpers,e2e) $(BUILD)/libiwf.a
 	@mkdir -p $(@D)
 	@$(LINK) -lcmocka
 
