@@ -1,6 +1,8 @@
 /* What the files of sip/ share, in sofia-sip's types. */
 #pragma once
 
+#include <openssl/types.h>
+#include <osmocom/core/linuxlist.h>
 #include <osmocom/core/utils.h>
 #include <sofia-sip/nta.h>
 #include <sofia-sip/sip_header.h>
@@ -36,6 +38,8 @@ struct sip_stack {
 	int family;
 	const char *host_port;
 	const char *tls_host_port; /* NULL without TLS */
+	struct sip_tls_sweeper *tls_sweeper;
+	struct llist_head peers;
 	bool is_focus;
 	const struct sip_stack_events *events;
 	void *user;
@@ -45,12 +49,18 @@ struct sip_stack {
 };
 
 struct sip_peer {
+	struct llist_head in_stack;
 	struct sip_stack *stack;
 	struct sip_peer_config config;
 	struct sip_route *route;
 	const char *contact_user;
 	char *password;
-	char *service_route; /* Route header fields, for requests outside a dialog */
+	char *service_route;	/* Route header fields, for requests outside a dialog */
+	char *tls_complaint;	/* why a handshake has failed since the last request left */
+	bool wants_certificate; /* we had none to give, and have not heard from it since */
+	sip_doubt_fn *doubted;
+	void *doubt_user;
+	bool in_doubt;
 	sip_health_fn *health;
 	void *user;
 	enum {
@@ -82,21 +92,25 @@ struct sip_attempts {
 	struct sip_digest digest;
 	unsigned int turn; /* of the route, when the request was last sent */
 	unsigned int failed_hops;
+	bool doubted; /* it waits while the peer is in doubt */
 };
 
 /* Moves on from a next hop that has failed. Returns whether to send the request again. */
 bool sip_peer_fail_over(struct sip_peer *peer, struct sip_attempts *attempts,
 			const struct sip_message *response);
+/* Returns whether to send the request again, after a new sign-in. */
+bool sip_peer_doubt(struct sip_peer *peer, struct sip_attempts *attempts,
+		    const struct sip_message *response);
 const char *sip_peer_our_host_port(const struct sip_peer *peer);
 
 /* stack.c */
 int sip_why_not_bound(const struct osmo_sockaddr *address);
 
-/* tls.c */
+/* handshake.c */
+void sip_handshake_attend(struct sip_stack *stack, SSL_CTX *context, bool verify);
 
-void sip_tls_overhear(const char *line);
-/* Why a handshake has just failed, or NULL. */
-const char *sip_tls_complaint(void);
+/* tls_sweeper.c: it has no owner in talloc, and is freed after the agent. */
+struct sip_tls_sweeper *sip_tls_sweeper_new(SSL_CTX *context);
 
 /* loop.c */
 su_root_t *sip_loop_root(struct sip_loop *loop);
@@ -162,7 +176,7 @@ struct sip_outbound {
 	struct sip_attempts *attempts; /* or NULL */
 };
 
-/* Returns NULL if the next hop has no address. */
+/* Returns NULL if the next hop has no address, or the request must wait for a sign-in. */
 nta_outgoing_t *sip_dialog_send(struct sip_peer *peer, nta_leg_t *leg,
 				const struct sip_outbound *request, nta_response_f *callback,
 				void *owner);
