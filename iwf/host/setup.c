@@ -4,6 +4,7 @@
 
 /* As many as fit in one INFO. */
 #define MAX_NAMED_ABSENT 150
+#define MAX_TOLD_SINGLY 8
 
 bool setup_is_required(const struct user *user)
 {
@@ -83,18 +84,26 @@ static unsigned int list_absent(const struct group_call *call, const char **name
 	return absent;
 }
 
+/* While a large group is still answering, the caller is told each time that the number doubles. */
+static bool is_news(const struct group_call *call, unsigned int absent, bool more_may_come)
+{
+	if (call->setup.outcome == ACK_PROCEED_WITHOUT && !call->caller_told)
+		return true;
+	return absent > call->absent_told &&
+	       (absent <= MAX_TOLD_SINGLY || absent >= 2 * call->absent_told || !more_may_come);
+}
+
 /* By the INFO of TS 24.379 6.3.3.3, or for the radios by one tone in a call. */
-static void tell_caller(struct group_call *call)
+static void tell_caller(struct group_call *call, bool more_may_come)
 {
 	const struct leg_events *events = radios_events(call->group);
 	const char *names[MAX_NAMED_ABSENT + 1] = { NULL };
 	unsigned int absent = list_absent(call, names);
-	bool is_news = absent > call->absent_told ||
-		       (call->setup.outcome == ACK_PROCEED_WITHOUT && !call->caller_told);
 	char reason[SIP_URI_SIZE + 64] = "fewer members than minimum-to-start are in it";
 
 	call->absent_told = OSMO_MIN(call->absent_told, absent);
-	if (!is_news || (call->originator && call->originator->state != PARTICIPANT_JOINED))
+	if (!is_news(call, absent, more_may_come) ||
+	    (call->originator && call->originator->state != PARTICIPANT_JOINED))
 		return;
 	if (absent)
 		snprintf(reason, sizeof(reason),
@@ -123,8 +132,7 @@ static void proceed(struct group_call *call)
 						     : call->full ? WARNING_TOO_MANY_PARTICIPANTS
 								  : WARNING_NONE);
 	radios_pick_up(call);
-	/* Those who answer by themselves get a moment to do so, or they would miss the first words.
-	 */
+	/* Those who answer by themselves get a moment, or they would miss the first words. */
 	clock_timer_start(
 		&call->settle_timer,
 		OSMO_MAX(call->began_ms + call->group->config->settle_time_ms - clock_now_ms(), 0));
@@ -151,7 +159,7 @@ void setup_review(struct group_call *call)
 	if (call->proceeding) {
 		if (!tally.awaited && osmo_timer_pending(&call->settle_timer))
 			clock_timer_start(&call->settle_timer, 0);
-		tell_caller(call);
+		tell_caller(call, tally.awaited);
 		return;
 	}
 	if (!is_acknowledged(group))

@@ -9,12 +9,13 @@
 #define FIRST_SPEECH_PORT 20000
 #define USER_FORMAT "sip:crowd-%u@mc.example.com"
 
-static void respond(struct crowd *crowd, const char *request, const char *to, const char *sdp)
+static void respond(struct crowd *crowd, const char *request, int status, const char *to,
+		    const char *sdp)
 {
 	const char *text = textf(
-		"SIP/2.0 200 OK\r\nVia: %s\r\nFrom: %s\r\nTo: %s\r\nCall-ID: %s\r\nCSeq: %s\r\n"
+		"SIP/2.0 %d Crowd\r\nVia: %s\r\nFrom: %s\r\nTo: %s\r\nCall-ID: %s\r\nCSeq: %s\r\n"
 		"Contact: <sip:pf@%s:%u;transport=%s>\r\n%sContent-Length: %zu\r\n\r\n%s",
-		text_header(request, "Via"), text_header(request, "From"), to,
+		status, text_header(request, "Via"), text_header(request, "From"), to,
 		text_header(request, "Call-ID"), text_header(request, "CSeq"), crowd->host,
 		SERVER_SIP_PORT, crowd->tcp_fd < 0 ? "udp" : "tcp",
 		*sdp ? "Content-Type: application/sdp\r\n" : "", strlen(sdp), sdp);
@@ -35,12 +36,13 @@ static unsigned int member_after(const char *message, const char *mark)
 	return number;
 }
 
-static void accept_invite(struct crowd *crowd, const char *invite)
+static void answer(struct crowd *crowd, const char *invite)
 {
 	unsigned int number = member_after(invite, "sip:crowd-");
 
 	crowd->invites++;
-	respond(crowd, invite, textf("%s;tag=crowd-%u", text_header(invite, "To"), number),
+	respond(crowd, invite, crowd->busy ? 486 : 200,
+		textf("%s;tag=crowd-%u", text_header(invite, "To"), number),
 		textf("v=0\r\no=- 1 1 IN IP4 %s\r\ns=-\r\nc=IN IP4 %s\r\nt=0 0\r\n"
 		      "m=audio %u RTP/AVP 96\r\ni=speech\r\na=rtpmap:96 AMR-WB/16000\r\n"
 		      "m=application %u udp MCPTT\r\na=fmtp:MCPTT " FLOOR_PLAIN "\r\n",
@@ -53,14 +55,14 @@ static void receive(struct crowd *crowd, const char *message)
 		assert_int_equal(text_status(message), 200);
 		crowd->affiliated++;
 	} else if (!strncmp(message, "INVITE ", 7)) {
-		accept_invite(crowd, message);
+		answer(crowd, message);
 	} else if (!strncmp(message, "ACK ", 4)) {
 		struct crowd_member *member = &crowd->members[member_after(message, "tag=crowd-")];
 
 		crowd->acknowledged += !member->acknowledged;
 		member->acknowledged = true;
 	} else {
-		respond(crowd, message, text_header(message, "To"), "");
+		respond(crowd, message, 200, text_header(message, "To"), "");
 	}
 }
 
@@ -119,7 +121,7 @@ static void run(void *self)
 		continue;
 	while ((length = recv(crowd->udp_fd, data, sizeof(data), 0)) > 0)
 		receive(crowd, talloc_strndup(world, data, length));
-	if (crowd->listen_fd >= 0)
+	if (crowd->listen_fd >= 0 && !crowd->stalled)
 		read_stream(crowd);
 }
 

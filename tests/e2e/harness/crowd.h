@@ -25,6 +25,10 @@ struct crowd {
 	size_t buffered;
 	char stream[1 << 16];
 
+	/* A test may change these. */
+	bool busy;
+	bool stalled; /* it reads nothing from TCP */
+
 	unsigned int affiliated;
 	unsigned int invites; /* with retransmissions */
 	unsigned int acknowledged;
