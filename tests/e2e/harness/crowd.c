@@ -41,6 +41,7 @@ static void answer(struct crowd *crowd, const char *invite)
 	unsigned int number = member_after(invite, "sip:crowd-");
 
 	crowd->invites++;
+	respond(crowd, invite, 100, text_header(invite, "To"), "");
 	respond(crowd, invite, crowd->busy ? 486 : 200,
 		textf("%s;tag=crowd-%u", text_header(invite, "To"), number),
 		textf("v=0\r\no=- 1 1 IN IP4 %s\r\ns=-\r\nc=IN IP4 %s\r\nt=0 0\r\n"
