@@ -170,8 +170,8 @@ static void serve_request(struct group *group)
 		return;
 	}
 	if (starts) {
-		group_call_open(group, radios->requester, radios->request.broadcast)->by_radios =
-			true;
+		group->call = group_call_open(group, radios->requester, radios->request.broadcast);
+		group->call->by_radios = true;
 		group_call_start(group->call);
 	}
 	radios->told =
@@ -191,7 +191,7 @@ static void serve_request(struct group *group)
 		answer.reference = group->call->name;
 	}
 	radios->leg.events->answered(radios->leg.user, &answer);
-	if (joins && radios->state == RADIOS_IN)
+	if (joins && group->call && radios->state == RADIOS_IN)
 		go_in(group->call);
 	if (radios->request.carrier == CARRIER_MESSAGE && said->emergency == INDICATOR_FALSE)
 		radios->leg.events->announced(
