@@ -100,12 +100,13 @@ void radios_call_ended(struct group *group, const char *reason, bool abandoned)
 	const struct leg_events *events = radios_events(group);
 	struct radios *radios = &group->radios;
 	bool was_in = radios->state != RADIOS_OUT;
+	bool had_called = was_in && radios->reply == REPLY_NOT_ASKED;
 
 	radios->reply = REPLY_NOT_ASKED;
 	radios->state = RADIOS_OUT;
 	if (events && abandoned && radios->wants_floor)
 		events->floor_lost(radios->leg.user, FLOOR_LOSS_UNANSWERED, reason);
-	else if (events && abandoned && was_in && !radios->hearing)
+	else if (events && abandoned && had_called)
 		events->incomplete(radios->leg.user, reason);
 	go_out(radios);
 	if (radios->has_request && radios->request.carrier == CARRIER_REINVITE)
@@ -169,8 +170,8 @@ static void serve_request(struct group *group)
 		return;
 	}
 	if (starts) {
-		group_call_open(group, radios->requester, radios->request.broadcast)->by_radios =
-			true;
+		group->call = group_call_open(group, radios->requester, radios->request.broadcast);
+		group->call->by_radios = true;
 		group_call_start(group->call);
 	}
 	radios->told =
@@ -190,7 +191,7 @@ static void serve_request(struct group *group)
 		answer.reference = group->call->name;
 	}
 	radios->leg.events->answered(radios->leg.user, &answer);
-	if (joins && radios->state == RADIOS_IN)
+	if (joins && group->call && radios->state == RADIOS_IN)
 		go_in(group->call);
 	if (radios->request.carrier == CARRIER_MESSAGE && said->emergency == INDICATOR_FALSE)
 		radios->leg.events->announced(
