@@ -110,6 +110,7 @@ struct sip_inbound *sip_inbound_open(struct sip_stack *stack, nta_incoming_t *tr
 {
 	struct osmo_sockaddr source = source_of(transaction);
 	struct sip_inbound *inbound;
+	bool admitted;
 
 	if (sip->sip_request->rq_method == sip_method_ack) {
 		nta_incoming_destroy(transaction);
@@ -120,11 +121,14 @@ struct sip_inbound *sip_inbound_open(struct sip_stack *stack, nta_incoming_t *tr
 	*inbound =
 		(struct sip_inbound){ stack, transaction, sip, .reply.status = 200, .headers = "" };
 
-	if (!stack->events->admit(stack->user, &source)) {
+	admitted = stack->events->admit(stack->user, &source);
+	if (!admitted || (sip->sip_payload && sip->sip_payload->pl_len > SIP_MAX_MESSAGE)) {
 		inbound->message = sip_message_local(inbound, 0, sip->sip_request->rq_method_name);
 		inbound->message->method = inbound->message->summary;
 		inbound->message->source = source;
-		sip_inbound_refuse(inbound, 403, "not from a configured peer");
+		sip_inbound_refuse(inbound, admitted ? 413 : 403,
+				   admitted ? "the body is too large"
+					    : "not from a configured peer");
 		sip_inbound_finish(inbound);
 		return NULL;
 	}

@@ -17,6 +17,9 @@
 #include "sip/route.h"
 #include "state/clock.h"
 
+/* Messages that may wait for one connection: the most that sofia-sip allows. */
+#define SIP_SEND_QUEUE 1000
+
 /* 64 times T1: when RFC 3261 gives up on a transaction. */
 #define SIP_TRANSACTION_MS 32000
 /* How often a request looks whether its next hop has an address yet. */

@@ -1,9 +1,14 @@
 #include <errno.h>
+#include <sofia-sip/tport_tag.h>
 #include <unistd.h>
 
 #include "sip/internal.h"
 
 #define TALLY_MS 1000
+/* The members of a large group all answer at once. Linux limits this to net.core.rmem_max. */
+#define UDP_RECEIVE_BYTES (4 << 20)
+/* sofia-sip stops reading a connection on which more than its largest message is waiting. */
+#define STREAM_BURST_BYTES (2 << 20)
 
 static bool needs_a_dialog(const sip_t *sip)
 {
@@ -104,14 +109,15 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 
 	/* The transport is the configured one at any size: trying TCP first can cost seconds. */
 	stack->agent = nta_agent_create(sip_loop_root(loop), URL_STRING_MAKE(url), NULL, NULL,
-					NTATAG_UA(1), NTATAG_MAXSIZE(SIP_MAX_MESSAGE),
+					NTATAG_UA(1), NTATAG_MAXSIZE(STREAM_BURST_BYTES),
 					NTATAG_UDP_MTU(SIP_MAX_MESSAGE), NTATAG_CLIENT_RPORT(1),
 					NTATAG_USE_NAPTR(0), NTATAG_USE_SRV(0), NTATAG_MERGE_482(1),
-					TAG_END());
+					TPTAG_UDP_RMEM(UDP_RECEIVE_BYTES), TAG_END());
 	/* One at a time: given a list of transports, sofia-sip reads a variable that is out of
 	 * scope. */
 	url = talloc_asprintf(stack, "sip:%s;transport=tcp", stack->host_port);
-	if (!stack->agent || nta_agent_add_tport(stack->agent, URL_STRING_MAKE(url), TAG_END())) {
+	if (!stack->agent || nta_agent_add_tport(stack->agent, URL_STRING_MAKE(url),
+						 TPTAG_QUEUESIZE(SIP_SEND_QUEUE), TAG_END())) {
 		nta_agent_destroy(stack->agent);
 		talloc_free(stack);
 		return sip_why_not_bound(&config->listen);

@@ -68,6 +68,11 @@ static bool on_admit(void *user, enum urgency urgency)
 	return call_admit(user, urgency);
 }
 
+static bool on_cut_off(void *user)
+{
+	return !strcmp(((struct talkgroup *)user)->channel->state, "down");
+}
+
 static void on_invited(void *user, const struct leg_invitation *invitation)
 {
 	call_invited(user, invitation);
@@ -167,6 +172,7 @@ static const struct leg_events leg_events = {
 	.still_wanted = on_still_wanted,
 	.level = on_level,
 	.admit = on_admit,
+	.cut_off = on_cut_off,
 	.invited = on_invited,
 	.picked_up = on_picked_up,
 	.ranked = on_ranked,

@@ -77,7 +77,9 @@ void radios_invite(struct group_call *call, bool to_acknowledge)
 	radios->reply = REPLY_REFUSED;
 	if (!events->admit(radios->leg.user, group->level))
 		return;
-	radios->reply = invitation.rings ? REPLY_AWAITED : REPLY_ACKNOWLEDGED;
+	/* With their link down they are called all the same, in case it comes back. */
+	if (!events->cut_off(radios->leg.user))
+		radios->reply = invitation.rings ? REPLY_AWAITED : REPLY_ACKNOWLEDGED;
 	radios->state = RADIOS_RINGING;
 	events->invited(radios->leg.user, &invitation);
 	if (!invitation.rings)

@@ -74,6 +74,8 @@ struct leg_events {
 
 	/* Whether there is room for a call of this urgency. */
 	bool (*admit)(void *user, enum urgency urgency);
+	/* Whether the link to the radios is known to be down. */
+	bool (*cut_off)(void *user);
 	void (*invited)(void *user, const struct leg_invitation *invitation);
 	void (*picked_up)(void *user);
 	/* The peer has given the call another Resource-Priority. */

@@ -1,5 +1,6 @@
 /* What a hosted call does when acknowledgements do not come (TS 22.179 6.2.1.1). */
 #include "tests/e2e/harness/ack_call.h"
+#include "tests/e2e/harness/station_peer.h"
 
 EITHER_CALLER_TEST(the_call_proceeds_at_the_timeout)
 {
@@ -85,6 +86,19 @@ E2E_TEST(radios_that_never_key_up_are_named_and_still_hear_the_call)
 	daemon_wait(call->daemon, "talk.started", textf("user=%s", call->user->user));
 }
 
+E2E_TEST(radios_whose_link_is_down_do_not_acknowledge)
+{
+	struct ack_call *call = ack_call_new(false);
+
+	station_peer_new(call->daemon, "p25", false)->refusal = 7;
+	daemon_write(call->daemon, "talkgroups.csv",
+		     "Talkgroup,Link,MCPTT Group\n101,p25," HOSTED_GROUP "\n");
+	ack_call_prepare(call, "radios-required = yes\non-ack-timeout = abandon");
+	daemon_wait(call->daemon, "link.down", "link=p25");
+	ack_call_dial(call);
+	ack_call_assert_abandoned(call, 480);
+}
+
 EITHER_CALLER_TEST(an_urgent_call_proceeds_at_once)
 {
 	struct sipp_member *named = ack_call_add(call, "if-affiliated", true);
@@ -119,6 +133,7 @@ int main(void)
 		EITHER_CALLER(the_caller_of_an_unacknowledged_call_is_told_who_is_absent),
 		E2E(a_refusal_is_told_after_the_missing_member_has_come),
 		E2E(radios_that_never_key_up_are_named_and_still_hear_the_call),
+		E2E(radios_whose_link_is_down_do_not_acknowledge),
 		EITHER_CALLER(an_urgent_call_proceeds_at_once),
 		EITHER_CALLER(an_urgent_call_waits_if_the_group_says_so),
 	};
