@@ -48,6 +48,7 @@ struct floor_server {
 	struct floor_seat *holder;
 	uint16_t revoked; /* the cause, in "pending Floor Revoke" */
 	bool heard;
+	int64_t heard_ms;   /* when the holder's speech began */
 	unsigned int sends; /* of the Floor Idle or Floor Granted */
 	struct osmo_timer_list t1;
 	struct osmo_timer_list limit; /* T4 while idle, T2 while taken, T3 while revoked */
@@ -70,6 +71,23 @@ static void send_cause(const struct floor_seat *seat, enum floor_msg_type type, 
 			      .type = type, .fields = FLOOR_HAS(REJECT_CAUSE), .cause = cause });
 }
 
+/* A request that is denied does not stay in the queue. */
+static void deny(struct floor_seat *seat, uint16_t cause)
+{
+	llist_del_init(&seat->in_queue);
+	send_cause(seat, FLOOR_DENY, cause);
+}
+
+/* 6.3.4.4.8: what is left of T2. */
+static uint16_t seconds_left(const struct floor_server *server)
+{
+	int64_t left_ms = server->timers->t2_ms;
+
+	if (server->heard && !server->holder->setup.untimed)
+		left_ms -= clock_now_ms() - server->heard_ms;
+	return OSMO_MIN(OSMO_MAX(left_ms / 1000, 1), UINT16_MAX);
+}
+
 /* How the floor stands, as this seat is to know it. */
 static void send_state(const struct floor_seat *seat)
 {
@@ -83,7 +101,7 @@ static void send_state(const struct floor_seat *seat)
 	if (server->holder == seat) {
 		msg.type = FLOOR_GRANTED;
 		msg.fields = FLOOR_HAS(DURATION) | FLOOR_HAS(PRIORITY);
-		msg.duration_s = OSMO_MIN(server->timers->t2_ms / 1000, UINT16_MAX);
+		msg.duration_s = seconds_left(server);
 		msg.priority = seat->rank.priority;
 	} else if (server->holder) {
 		msg.type = FLOOR_TAKEN;
@@ -123,9 +141,23 @@ static void send_position(const struct floor_seat *seat)
 	send_to(seat, &msg);
 }
 
+static bool pre_empts(const struct floor_seat *seat)
+{
+	const struct floor_seat *holder = seat->server->holder;
+
+	return holder && seat->rank.standing > holder->rank.standing;
+}
+
+/* Without queueing, a seat waits only for the floor to open or for a talker that it pre-empts. */
+static bool may_wait(const struct floor_seat *seat)
+{
+	return seat->setup.queueing || !seat->server->holder || pre_empts(seat);
+}
+
 /* 6.3.4.3.2 and 6.3.4.4.2: to the first in the queue, or to nobody. */
 static void hand_on(struct floor_server *server)
 {
+	struct floor_seat *seat, *after;
 	struct floor_seat *next =
 		llist_first_entry_or_null(&server->queue, struct floor_seat, in_queue);
 
@@ -144,6 +176,10 @@ static void hand_on(struct floor_server *server)
 	server->events->talker(server->user, next ? next->setup.user : NULL,
 			       next ? next->talker : NULL);
 	send_state_to_all(server);
+	llist_for_each_entry_safe(seat, after, &server->queue, in_queue) {
+		if (!may_wait(seat))
+			deny(seat, DENY_TAKEN);
+	}
 }
 
 /* 6.3.4.5 */
@@ -152,6 +188,7 @@ static void revoke_floor(struct floor_server *server, uint16_t cause)
 	if (server->revoked)
 		return;
 	server->revoked = cause;
+	osmo_timer_del(&server->t1);
 	clock_timer_start(&server->limit, server->timers->t3_ms);
 	clock_timer_start(&server->repeat, REPEAT_MS);
 	send_cause(server->holder, FLOOR_REVOKE, cause);
@@ -180,13 +217,6 @@ static void enqueue(struct floor_seat *seat, bool first)
 	llist_add(&seat->in_queue, before);
 }
 
-static bool pre_empts(const struct floor_seat *seat)
-{
-	const struct floor_seat *holder = seat->server->holder;
-
-	return holder && seat->rank.standing > holder->rank.standing;
-}
-
 /* 6.3.5.4.4 */
 static void take_request(struct floor_seat *seat, bool first)
 {
@@ -201,11 +231,11 @@ static void take_request(struct floor_seat *seat, bool first)
 		else
 			send_state(seat);
 	} else if (seat->rank.receive_only) {
-		send_cause(seat, FLOOR_DENY, DENY_RECEIVE_ONLY);
-	} else if (server->holder && !pre_empts(seat) && !seat->setup.queueing) {
-		send_cause(seat, FLOOR_DENY, DENY_TAKEN);
+		deny(seat, DENY_RECEIVE_ONLY);
+	} else if (!may_wait(seat)) {
+		deny(seat, DENY_TAKEN);
 	} else if (!queued && !pre_empts(seat) && llist_count(&server->queue) >= MAX_QUEUE) {
-		send_cause(seat, FLOOR_DENY, DENY_QUEUE_FULL);
+		deny(seat, DENY_QUEUE_FULL);
 	} else {
 		if (!queued || weight(seat) != weight_before)
 			enqueue(seat, first);
@@ -260,9 +290,12 @@ bool floor_server_media(struct floor_seat *seat)
 		return false;
 	}
 	clock_timer_start(&server->t1, server->timers->t1_ms);
-	if (!server->heard && !server->revoked && !seat->setup.untimed)
-		clock_timer_start(&server->limit, server->timers->t2_ms);
+	if (server->heard)
+		return true;
 	server->heard = true;
+	server->heard_ms = clock_now_ms();
+	if (!server->revoked && !seat->setup.untimed)
+		clock_timer_start(&server->limit, server->timers->t2_ms);
 	return true;
 }
 
@@ -320,7 +353,11 @@ void floor_server_mark(struct floor_server *server, uint16_t indicator)
 	llist_for_each_entry_safe(seat, next, &waiting, in_queue) {
 		take_rank(seat);
 		enqueue(seat, false);
-		if (pre_empts(seat))
+		if (seat->rank.receive_only)
+			deny(seat, DENY_RECEIVE_ONLY);
+		else if (!may_wait(seat))
+			deny(seat, DENY_TAKEN);
+		else if (pre_empts(seat))
 			revoke_floor(server, REVOKE_PRE_EMPTED);
 	}
 }
