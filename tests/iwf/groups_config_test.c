@@ -1,0 +1,152 @@
+/* [group] and its members file: what is understood, and how faults are told. */
+#include <string.h>
+
+#include "iwf/config/groups.h"
+#include "state/clock.h"
+#include "state/rights.h"
+#include "tests/iwf/site.h"
+
+#define URI "sip:tac@lmr.example.org"
+#define HOSTING SITE_MINIMAL "[group tac]\nuri = " URI "\nmembers = members.csv\n"
+#define ONE_MEMBER "MCPTT ID\nsip:ann@mc\n"
+
+static struct site *site;
+
+static int set_up(void **state)
+{
+	*state = site = site_new(NULL);
+	return 0;
+}
+
+static int tear_down(void **state)
+{
+	return talloc_free(*state);
+}
+
+static const struct config *try_load(const char *settings, const char *members)
+{
+	site_write(site, "members.csv", members, strlen(members));
+	return site_load(site, settings, "Talkgroup,MCPTT Group,Session\n101," URI ",prearranged\n",
+			 NULL);
+}
+
+static const struct group_config *load(const char *settings, const char *members)
+{
+	if (!try_load(settings, members))
+		fail_msg("%s", site->problems);
+	OSMO_ASSERT(site->config);
+	return site->config->groups[0];
+}
+
+static const char *faults(const char *settings, const char *members)
+{
+	assert_null(try_load(settings, members));
+	return site->problems;
+}
+
+static const struct member_config *find(const struct group_config *group, const char *user)
+{
+	const struct member_config *member = groups_find_member(group, user);
+
+	OSMO_ASSERT(member);
+	return member;
+}
+
+TEST(a_group_and_a_member_have_defaults)
+{
+	const struct group_config *group = load(HOSTING, ONE_MEMBER);
+	const struct member_config *ann = find(group, "sip:ann@MC");
+
+	assert_ptr_equal(site->config->talkgroups[0].hosted, group);
+	assert_int_equal(group->call_time_limit_ms, CLOCK_NEVER);
+	assert_int_equal(group->late_remedies, LATE_BY_MESSAGE | LATE_BY_REINVITE);
+	assert_ptr_equal(ann->system, site->config->systems[0]);
+	assert_int_equal(ann->priority, 5);
+	assert_int_equal(ann->rights, RIGHTS_DEFAULT);
+	assert_null(groups_find_member(group, "sip:bob@mc"));
+}
+
+TEST(every_column_is_read_and_a_gateway_stands_for_its_domain)
+{
+	const struct group_config *group = load(
+		HOSTING, "MCPTT ID,Required,Priority,Participant Type,Rights,Latitude,Longitude\n"
+			 "sip:iwf@south,if-affiliated,,Gateway\n"
+			 "sip:7@south,always,200,dispatcher,alert broadcast,39.5,-105.0\n"
+			 "sip:ann@mc,,,first responder\n");
+	const struct member_config *seven = find(group, "sip:7@south");
+
+	assert_int_equal(seven->required, REQUIRED_ALWAYS);
+	assert_int_equal(seven->priority, 200);
+	assert_int_equal(seven->type, MEMBER_DISPATCHER);
+	assert_int_equal(seven->rights, RIGHT_ALERT | RIGHT_BROADCAST);
+	assert_true(area_has(
+		&(struct area){ { .known = true, .latitude = 39.51, .longitude = -105 }, 1120 },
+		&seven->location));
+	assert_false(area_has(
+		&(struct area){ { .known = true, .latitude = 39.51, .longitude = -105 }, 1100 },
+		&seven->location));
+	assert_int_equal(find(group, "sip:8@south")->type, MEMBER_GATEWAY);
+	assert_int_equal(find(group, "sip:ann@mc")->type, 0);
+	assert_null(groups_find_member(group, "sip:8@north"));
+}
+
+TEST(every_fault_of_a_members_file_is_told_with_its_line)
+{
+	const char *text = faults(
+		HOSTING,
+		"MCPTT ID,System,Required,Priority,Rights,Latitude\n"
+		"ann\nsip:b@mc,city\nsip:c@mc,,maybe\nsip:d@mc,,,256\nsip:e@mc,,,,fly\nsip:f@mc,,,,,39.5\nsip:c@MC\n");
+
+	assert_contains(text, "members.csv:2: MCPTT ID 'ann' is not a SIP URI");
+	assert_contains(text, "members.csv:3: System 'city'");
+	assert_contains(text, "members.csv:4: Required 'maybe'");
+	assert_contains(text, "members.csv:5: Priority '256'");
+	assert_contains(text, "members.csv:6: Rights 'fly'");
+	assert_contains(text, "members.csv:7: Latitude and Longitude");
+	assert_contains(text, "is already on line 4");
+	assert_contains(faults(HOSTING, "Name\nAnn\n"), "MCPTT ID");
+}
+
+TEST(faults_of_the_section_are_told)
+{
+	static const char *const cases[][2] = {
+		{ SITE_MINIMAL "[group tac]\nuri = " URI "\n", "needs 'members'" },
+		{ SITE_MINIMAL "[group tac]\nmembers = members.csv\n", "needs 'uri'" },
+		{ SITE_MINIMAL "[group tac]\nuri = " URI "\nmembers = lost.csv\n", "lost.csv" },
+		{ HOSTING "[group two]\nuri = " URI "\nmembers = members.csv\n",
+		  "[group tac] has the same uri" },
+		{ HOSTING "session = chat\n", "[group tac] has session = chat" },
+		{ HOSTING "end-of-speech = 7s\n", ":14: end-of-speech = 7s" },
+		{ HOSTING "late-emergency = shout\n", ":14: late-emergency = shout" },
+		{ HOSTING "ack-area = 91, 0, 5km\n", ":14: ack-area" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
+		assert_contains(faults(cases[i][0], ONE_MEMBER), cases[i][1]);
+}
+
+TEST(the_media_ports_must_suffice_for_a_full_call)
+{
+	const char *members = ONE_MEMBER "sip:b@mc\nsip:c@mc\nsip:d@mc\nsip:e@mc\n";
+
+	assert_contains(faults(HOSTING "[media]\nports = 40000-40007\n", members),
+			"each of the 5 members takes");
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test_setup_teardown(a_group_and_a_member_have_defaults, set_up,
+						tear_down),
+		cmocka_unit_test_setup_teardown(
+			every_column_is_read_and_a_gateway_stands_for_its_domain, set_up,
+			tear_down),
+		cmocka_unit_test_setup_teardown(every_fault_of_a_members_file_is_told_with_its_line,
+						set_up, tear_down),
+		cmocka_unit_test_setup_teardown(faults_of_the_section_are_told, set_up, tear_down),
+		cmocka_unit_test_setup_teardown(the_media_ports_must_suffice_for_a_full_call,
+						set_up, tear_down),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
