@@ -1,8 +1,7 @@
 /* A hosted group's call: who is invited, and when it ends (TS 24.379 10.1.1.4, 10.1.2.4, 6.3.8). */
 #include "iwf/host/internal.h"
 
-/* In one round of the loop, so that answers are read and speech flows while a large group is
- * called. */
+/* In one round of the loop, so that a large group's INVITEs do not hold up speech. */
 #define INVITES_AT_ONCE 25
 
 void group_call_review(void *call)

@@ -4,8 +4,7 @@
 #include "iwf/host/internal.h"
 #include "media/floor_msg.h"
 
-/* Speech and floor control use different ports, so a Floor Release can overtake the last packets.
- */
+/* A Floor Release can overtake the last speech, which uses another port. */
 #define RELEASE_DELAY_MS 40
 
 /* A seat's user is a participant, or for the radios their group. */
@@ -31,8 +30,7 @@ static void on_send(void *seat_user, struct floor_msg *msg)
 			 to);
 }
 
-/* Whoever raised the group's state pre-empts the rest; below them come those who always pre-empt.
- */
+/* Whoever raised the group's state pre-empts all others, even those who pre-empt the rest. */
 static struct floor_rank on_rank(void *seat_user, const char *talker, uint8_t asked)
 {
 	const struct participant *participant = participant_at(seat_user);
@@ -48,6 +46,10 @@ static struct floor_rank on_rank(void *seat_user, const char *talker, uint8_t as
 
 	if (group_was_raised_by(group, talker))
 		return (struct floor_rank){ .standing = 2, .priority = allowed };
+	/* TS 24.380 6.3.5.4.4: no higher than the mc_priority of its SDP. */
+	if (participant && participant->bearer->negotiation.floor.priority)
+		rank.priority =
+			OSMO_MIN(rank.priority, participant->bearer->negotiation.floor.priority);
 	rank.standing = member && (member->type == MEMBER_DISPATCHER ||
 				   OSMO_MIN(own, rank.priority) >= group->config->preempt_priority);
 	rank.receive_only = (member && member->type == MEMBER_RECEIVE_ONLY) ||
@@ -129,8 +131,7 @@ void floor_release_now(void *data)
 						  .ack_wanted = participant->release_wants_ack });
 }
 
-/* A participant may name as its talker only a user that its own member row, or system, stands for.
- */
+/* A participant may name only a talker that its own row, or its gateway, stands for. */
 static bool may_speak_for(const struct participant *participant, const char *talker)
 {
 	const struct member_config *member =

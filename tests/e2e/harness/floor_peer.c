@@ -9,7 +9,13 @@ static void take_field(struct mcpt *message, uint8_t id, const uint8_t *value, s
 {
 	if (id == 6 && message->subtype == CALL_ACKNOWLEDGE)
 		message->reason = osmo_load16be(value);
-	else if (id == 6)
+	else if (id == 2)
+		message->cause = osmo_load16be(value);
+	else if (id == 3)
+		message->position = value[0];
+	else if (id == 5)
+		message->permission = osmo_load16be(value);
+	else if (id == 4 || id == 6)
 		memcpy(message->user, value, length);
 	else if (id == 0)
 		message->priority = value[0];
@@ -34,9 +40,13 @@ static void run(void *self)
 		assert_true(length >= 12 && ++floor->count < FLOOR_PEER_MAX_MESSAGES);
 		assert_int_equal(osmo_load16be(packet) & 0xe0ff, 0x80cc);
 		assert_int_equal(4 * (osmo_load16be(packet + 2) + 1), length);
-		*message = (struct mcpt){
-			packet[0] & 0x0f, osmo_load32be(packet + 4), -1, -1, -1, -1, -1, "", false
-		};
+		*message = (struct mcpt){ .subtype = packet[0] & 0x0f,
+					  .ssrc = osmo_load32be(packet + 4),
+					  .priority = -1,
+					  .indicator = -1,
+					  .source = -1,
+					  .acknowledged = -1,
+					  .reason = -1 };
 		if (!memcmp(packet + 8, "MCPC", 4))
 			message->subtype |= CALL_CONTROL;
 		else

@@ -35,6 +35,10 @@ struct mcpt {
 	int reason;
 	char user[256];
 	bool taken;
+	/* From a floor control server; 0 if absent. */
+	int cause;
+	int position;
+	int permission;
 };
 
 struct floor_peer {

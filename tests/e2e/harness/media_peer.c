@@ -91,6 +91,7 @@ static void receive(struct media_peer *media, uint8_t *packet, size_t length)
 		align(media, &in);
 		while (out.at < frame_bits[frames[i].type])
 			put(&out, get(&in, 1), 1);
+		media->last_frame = frames[i];
 		media->modes_heard |= 1U << frames[i].type;
 		amrwb_decode(media->decoder, &frames[i], heard_next(&media->heard));
 	}

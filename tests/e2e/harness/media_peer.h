@@ -36,6 +36,7 @@ struct media_peer {
 
 	struct amrwb_decoder *decoder;
 	struct heard heard;
+	struct amrwb_frame last_frame;
 	unsigned int modes_heard; /* a bit for each frame type */
 	unsigned int most_frames_in_packet;
 	uint32_t ssrc_heard;

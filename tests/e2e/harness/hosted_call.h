@@ -1,0 +1,13 @@
+/* Steps of a call on the hosted group. Lists of members end in NULL. */
+#pragma once
+
+#include "tests/e2e/harness/hosted.h"
+
+#define MEMBERS(...) ((struct member *const[]){ __VA_ARGS__, NULL })
+
+/* Starts the gateway, and affiliates the members. */
+void hosted_start_with(struct hosted *hosted, struct member *const *members);
+/* The first calls and the rest accept. Returns once the first has the floor and all know it. */
+void hosted_call_among(struct member *const *members);
+/* Sends a Floor Release, and waits for the Floor Idle. */
+void member_release(struct member *member);
