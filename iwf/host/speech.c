@@ -20,9 +20,12 @@ void speech_drop(const struct participant *participant, const struct osmo_sockad
 			  log_limit_field(group->host->dropped));
 }
 
+/* After crossing INVITEs the talker's device may be in the call twice. */
 static bool listens(const struct participant *participant)
 {
-	return participant->seat && participant != participant->call->talking;
+	const struct participant *talking = participant->call->talking;
+
+	return participant->seat && (!talking || participant->device != talking->device);
 }
 
 static void encode_for_members(struct group_call *call, const struct audio_frame *frame)
