@@ -121,14 +121,14 @@ void floor_seat_radios(struct group_call *call)
 	call->group->radios.seat = floor_server_join(call->floor, &setup);
 }
 
-void floor_release_now(void *data)
+void floor_release_now(void *participant)
 {
-	struct participant *participant = data;
+	struct participant *talker = participant;
 
-	osmo_timer_del(&participant->release_timer);
-	floor_server_receive(participant->seat,
+	osmo_timer_del(&talker->release_timer);
+	floor_server_receive(talker->seat,
 			     &(struct floor_msg){ .type = FLOOR_RELEASE,
-						  .ack_wanted = participant->release_wants_ack });
+						  .ack_wanted = talker->release_wants_ack });
 }
 
 /* A participant may name only a talker that its own row, or its gateway, stands for. */
@@ -157,24 +157,24 @@ static void take(struct participant *participant, struct floor_msg *msg)
 	}
 }
 
-void floor_take_datagram(void *data, const uint8_t *packet, size_t length,
+void floor_take_datagram(void *participant, const uint8_t *data, size_t length,
 			 const struct osmo_sockaddr *from)
 {
-	struct participant *participant = data;
+	struct participant *source = participant;
 	struct floor_msg msg;
 	int rc;
 
-	if (!participant->seat)
+	if (!source->seat)
 		return;
-	if (!address_same_host(from, &participant->bearer->negotiation.theirs.floor_address)) {
-		speech_drop(participant, from, "not from the participant's floor control address");
+	if (!address_same_host(from, &source->bearer->negotiation.theirs.floor_address)) {
+		speech_drop(source, from, "not from the participant's floor control address");
 		return;
 	}
 	do {
-		rc = floor_msg_decode(&msg, &packet, &length);
+		rc = floor_msg_decode(&msg, &data, &length);
 		if (!rc)
-			take(participant, &msg);
+			take(source, &msg);
 	} while (length && rc != -EBADMSG);
 	if (rc == -EBADMSG)
-		speech_drop(participant, from, "a malformed floor control message");
+		speech_drop(source, from, "a malformed floor control message");
 }
