@@ -69,12 +69,21 @@ void group_alert_cancel(struct group *group, const char *user, const char *by,
 	talloc_free(alert);
 }
 
+/* A gateway has its own record of its radios' alerts. */
+static bool is_own(const struct user *user, const struct group_alert *alert)
+{
+	return sip_uri_equal(alert->user, user->uri) ||
+	       (user->member->type == MEMBER_GATEWAY &&
+		groups_find_member(user->group->config, alert->user) == user->member);
+}
+
+/* 12.1.3.4 */
 void group_alerts_tell(struct device *device)
 {
 	const struct group_alert *alert;
 
 	llist_for_each_entry(alert, &device->user->group->alerts, in_group) {
-		if (!sip_uri_equal(alert->user, device->user->uri))
+		if (!is_own(device->user, alert))
 			notice_alert(device, alert, true, alert->user);
 	}
 }

@@ -144,6 +144,7 @@ struct participant {
 	bool wants_floor; /* implicitly */
 	bool inviting;	  /* an INVITE or re-INVITE of ours is open, at this level: */
 	enum urgency inviting_level;
+	bool to_raise;		/* its own INVITE was below the group's priority */
 	struct indicators owed; /* in an INFO, after the ACK */
 
 	struct bearer *bearer;
@@ -231,6 +232,8 @@ struct device *roster_find_device(const struct group *group, const char *user,
 struct device *roster_add_device(struct user *user, const char *client_id);
 /* Affiliates the sender if it is not yet. False if there is no room. */
 bool roster_affiliate(struct group *group, struct sender *sender);
+/* Tells a device that has just affiliated of the state, and invites it to any call. */
+void roster_catch_up(struct device *device);
 void roster_changed(struct user *user);
 void roster_return_borrowed(struct group *group);
 void roster_take_publish(struct group *group, const struct sender *sender,

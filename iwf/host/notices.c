@@ -9,7 +9,7 @@ struct notice {
 	/* With neither of these it is of the state, as that stands when it is sent. */
 	const struct mcptt_info *receipt;
 	bool is_alert;
-	enum urgency from;
+	bool may_believe[URGENCY_COUNT]; /* the states that the device may still be in */
 	struct group_alert alert;
 	bool stands;
 	char by[SIP_URI_SIZE];
@@ -45,6 +45,17 @@ static void on_response(void *data, const struct sip_message *response)
 	clock_timer_start(&device->retry, again ? RETRY_MS : 0);
 }
 
+static struct indicators state_indicators(const struct notice *notice, enum urgency level)
+{
+	bool peril = notice->may_believe[URGENCY_IMMINENT_PERIL];
+	struct indicators indicators =
+		group_indicators(peril ? URGENCY_IMMINENT_PERIL : URGENCY_NORMAL, level);
+
+	if (notice->may_believe[URGENCY_EMERGENCY] && level != URGENCY_EMERGENCY)
+		indicators.emergency = INDICATOR_FALSE;
+	return indicators;
+}
+
 static void send_first(void *data)
 {
 	struct device *device = data;
@@ -60,7 +71,7 @@ static void send_first(void *data)
 	if (notice->receipt) {
 		info = *notice->receipt;
 	} else if (!notice->is_alert) {
-		info.indicators = group_indicators(notice->from, group->level);
+		info.indicators = state_indicators(notice, group->level);
 	} else if (notice->stands) {
 		info.indicators.alert = INDICATOR_TRUE;
 		OSMO_STRLCPY_ARRAY(info.organisation, notice->alert.organisation);
@@ -70,8 +81,8 @@ static void send_first(void *data)
 		if (!sip_uri_equal(notice->by, notice->alert.user))
 			OSMO_STRLCPY_ARRAY(info.originated_by, notice->alert.user);
 	}
-	if (!notice->is_alert && !notice->receipt && notice->from == URGENCY_NORMAL &&
-	    group->level == URGENCY_NORMAL) {
+	if (!notice->is_alert && !notice->receipt && !info.indicators.emergency &&
+	    !info.indicators.imminent_peril) {
 		drop(notice);
 		clock_timer_start(&device->retry, 0);
 		return;
@@ -90,7 +101,8 @@ static void add(struct device *device, const struct notice *wanted)
 		    strcmp(other->alert.user, notice->alert.user) != 0 ||
 		    (device->query && other->in_device.prev == &device->notices))
 			continue;
-		notice->from = urgency_max(notice->from, other->from);
+		for (enum urgency level = 0; level < URGENCY_COUNT; level++)
+			notice->may_believe[level] |= other->may_believe[level];
 		notice->failure_logged = other->failure_logged;
 		drop(other);
 	}
@@ -100,7 +112,10 @@ static void add(struct device *device, const struct notice *wanted)
 
 void notice_state(struct device *device)
 {
-	add(device, &(struct notice){ .from = device->told });
+	struct notice notice = { 0 };
+
+	notice.may_believe[device->told] = true;
+	add(device, &notice);
 	device->told = device->user->group->level;
 }
 

@@ -29,12 +29,21 @@ static void send_invite(struct participant *participant, const char *from_user)
 	sip_session_invite(participant->session, priority_text(group), &info);
 }
 
+/* While INVITEs cross, a device can know the state and still have a session below it. */
+static bool is_behind(const struct participant *participant)
+{
+	enum urgency level = group_of(participant)->level;
+
+	return participant->device->told != level ||
+	       (participant->to_raise && level != URGENCY_NORMAL);
+}
+
 void participant_inform(struct participant *participant)
 {
 	const struct group *group = group_of(participant);
 
 	if (participant->state == PARTICIPANT_JOINED && !participant->inviting &&
-	    participant->device->told != group->level)
+	    is_behind(participant))
 		send_invite(participant, group->changed_by);
 }
 
@@ -81,6 +90,8 @@ static void on_answered(void *data, const struct sip_message *response)
 		be_absent(participant, response->local ? 480 : response->status, response->summary);
 		return;
 	}
+	if (response->status != 491)
+		participant->to_raise = false;
 	/* A first INVITE can tell of a state, but cannot end one. */
 	if (sip_is_success(response->status) &&
 	    (!first || participant->inviting_level >= device->told))
@@ -99,7 +110,7 @@ static bool on_still_wanted(void *data)
 	const struct participant *participant = data;
 	enum urgency level = group_of(participant)->level;
 
-	return participant->inviting_level == level && participant->device->told != level;
+	return participant->inviting_level == level && is_behind(participant);
 }
 
 static void on_acknowledged(void *data)
@@ -231,7 +242,9 @@ static void tell_late(struct participant *participant, struct sip_reply *reply,
 		reply->resource_priority = priority_text(group);
 	}
 	/* It asked for the state itself, so only its Resource-Priority is wrong (6.3.3.1.8). */
-	if ((remedies & LATE_BY_REINVITE) || group_was_raised_by(group, participant->user))
+	participant->to_raise =
+		(remedies & LATE_BY_REINVITE) || group_was_raised_by(group, participant->user);
+	if (participant->to_raise)
 		return;
 	if (remedies & LATE_BY_RESPONSE)
 		device->told = group->level;

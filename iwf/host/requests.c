@@ -46,15 +46,20 @@ static struct indicators apply(struct group *group, const struct sender *sender,
 {
 	const struct mcptt_info *info = request->content.info;
 	const struct indicators *said = &info->indicators;
+	/* A MESSAGE leaves its sender's session at the old priority, so that needs a re-INVITE too.
+	 */
+	struct device *knows = !strcmp(request->method, "MESSAGE") && sender->device->in_call
+				       ? NULL
+				       : sender->device;
 	struct indicators owed = { 0 };
 
 	if (said->imminent_peril == INDICATOR_TRUE && group->level == URGENCY_EMERGENCY)
 		return group_indicators(URGENCY_IMMINENT_PERIL, URGENCY_EMERGENCY);
 	if (indicators_urgency(said) != URGENCY_NORMAL)
-		group_raise(group, indicators_urgency(said), sender->user, sender->device);
+		group_raise(group, indicators_urgency(said), sender->user, knows);
 	else if ((said->emergency && group->level == URGENCY_EMERGENCY) ||
 		 (said->imminent_peril && group->level == URGENCY_IMMINENT_PERIL))
-		group_lower(group, sender->user, "cancelled", sender->device);
+		group_lower(group, sender->user, "cancelled", knows);
 
 	if (said->alert == INDICATOR_TRUE && !raise_alert(group, sender, request))
 		owed = (struct indicators){ .emergency = said->emergency,
@@ -154,6 +159,13 @@ static void take_change(struct participant *participant, const struct sip_messag
 	note_location(group, &sender, request);
 	participant->state = PARTICIPANT_ANSWERED;
 	participant->owed = apply(group, &sender, request);
+	if (!strcmp(request->resource_priority,
+		    group->host->config->resource_priority[group->level])) {
+		participant->device->told = group->level;
+		participant->to_raise = false;
+	} else if (indicators_urgency(&info->indicators) != URGENCY_NORMAL) {
+		participant->to_raise = true;
+	}
 	if (participant->owed.emergency || participant->owed.alert)
 		reply->warning = WARNING_INFO_PENDING;
 }
@@ -196,22 +208,40 @@ static void send_receipt(const struct sender *sender, const struct indicators *s
 		notice_receipt(sender->device, &info);
 }
 
+static void refuse_alert(const struct sip_message *request, enum indicator stands,
+			 struct sip_reply *reply)
+{
+	struct mcptt_info refusal = { .indicators.alert = stands };
+
+	*reply = (struct sip_reply){
+		.status = 403,
+		.info = talloc_memdup(request, &refusal, sizeof(refusal)),
+		.why = "the member's Rights do not allow this alert or cancel, or too many alerts stand"
+	};
+}
+
 /* 12.1.3. With no indicator it is a location report. */
 void requests_take_message(struct group *group, const struct sip_message *request,
 			   struct sip_reply *reply)
 {
-	struct mcptt_info *refusal;
-	struct indicators owed;
+	struct indicators said, owed;
 	struct sender sender;
+	bool is_new;
 
 	if (!admission_identify(group, request, &sender, reply) ||
 	    !admission_check_priority(group, &sender, request, reply))
 		return;
 	note_location(group, &sender, request);
 	*reply = (struct sip_reply){ .status = 200 };
-	owed = request->content.info->indicators;
-	if (!owed.alert && !owed.emergency && !owed.imminent_peril)
+	said = request->content.info->indicators;
+	if (!said.alert && !said.emergency && !said.imminent_peril)
 		return;
+	if (said.alert == INDICATOR_TRUE && !said.emergency &&
+	    !(sender.member->rights & RIGHT_ALERT)) {
+		refuse_alert(request, INDICATOR_FALSE, reply);
+		return;
+	}
+	is_new = !sender.device;
 	if (!roster_affiliate(group, &sender)) {
 		*reply = (struct sip_reply){
 			.status = 486,
@@ -221,16 +251,14 @@ void requests_take_message(struct group *group, const struct sip_message *reques
 		return;
 	}
 	owed = apply(group, &sender, request);
-	if (!owed.alert) {
-		send_receipt(&sender, &request->content.info->indicators);
-		return;
-	}
-	refusal = talloc_zero(request, struct mcptt_info);
-	OSMO_ASSERT(refusal);
-	refusal->indicators.alert = owed.alert;
-	*reply = (struct sip_reply){
-		.status = 403,
-		.info = refusal,
-		.why = "the member's Rights do not allow this alert or cancel, or too many alerts stand"
-	};
+	if (owed.alert)
+		said.alert = owed.alert;
+	/* 12.1.3.2: what it asked of the emergency has been done, so the receipt tells of the
+	 * alert. */
+	if (owed.alert && !said.emergency)
+		refuse_alert(request, owed.alert, reply);
+	else
+		send_receipt(&sender, &said);
+	if (is_new)
+		roster_catch_up(sender.device);
 }

@@ -179,12 +179,11 @@ void roster_return_borrowed(struct group *group)
 	}
 }
 
-/* Late entry (10.1.1.4.6), late alerts (12.1.3.4), and the group's state. */
-static void welcome(struct device *device)
+/* 10.1.1.4.6 */
+void roster_catch_up(struct device *device)
 {
 	struct group *group = device->user->group;
 
-	group_alerts_tell(device);
 	if ((group->config->late_remedies & LATE_BY_MESSAGE) && group->level != URGENCY_NORMAL)
 		notice_state(device);
 	if (group->call)
@@ -222,8 +221,10 @@ static void set_devices(struct user *user, const struct presence *presence)
 		}
 		if (!device)
 			device = roster_add_device(user, client_id);
-		if (device && !device->in_call)
-			welcome(device);
+		if (device && !device->in_call) {
+			group_alerts_tell(device);
+			roster_catch_up(device);
+		}
 	}
 	roster_changed(user);
 }
