@@ -88,6 +88,7 @@ static void enter(struct group *group, enum urgency level, const char *by, const
 	while (group->raiser_count)
 		talloc_free(group->raisers[--group->raiser_count]);
 	group->level = level;
+	group->lapsed = URGENCY_NORMAL;
 	if (level == URGENCY_NORMAL)
 		limit_ms = CLOCK_NEVER;
 	group->ends_at_ms = limit_ms == CLOCK_NEVER ? 0 : saved_wall_clock_ms() + limit_ms;
@@ -137,6 +138,16 @@ void group_lower(struct group *group, const char *by, const char *cause, struct 
 {
 	enter(group, URGENCY_NORMAL, by, cause);
 	conclude(group, by, knows);
+}
+
+void group_end_lapsed(struct group *group)
+{
+	enum urgency lapsed = group->level;
+
+	OSMO_STRLCPY_ARRAY(group->changed_by, group->host->config->identity);
+	enter(group, URGENCY_NORMAL, group->changed_by, "its time limit has passed");
+	group->lapsed = lapsed;
+	saved_put(group);
 }
 
 /* 6.3.3.1.16: the call and any alerts go on. */

@@ -117,6 +117,7 @@ struct group {
 	struct group_call *call;
 
 	enum urgency level;
+	enum urgency lapsed;		 /* the state that ran out while the gateway was down */
 	char *raisers[HOST_MAX_RAISERS]; /* of the present level, the latest last */
 	unsigned int raiser_count;
 	char changed_by[SIP_URI_SIZE];
@@ -207,6 +208,8 @@ void group_write_log(const struct group *group, enum log_level level, const char
 /* These tell everyone who does not know yet. `knows` is the device that asked, or NULL. */
 void group_raise(struct group *group, enum urgency level, const char *by, struct device *knows);
 void group_lower(struct group *group, const char *by, const char *cause, struct device *knows);
+/* For a restored state whose time limit has passed. Tells nobody. */
+void group_end_lapsed(struct group *group);
 void group_inform(struct group *group);
 bool group_was_raised_by(const struct group *group, const char *user);
 /* What tells someone who knows of `from` that the state is now `to`. */

@@ -115,6 +115,7 @@ void notice_state(struct device *device)
 	struct notice notice = { 0 };
 
 	notice.may_believe[device->told] = true;
+	notice.may_believe[device->user->group->lapsed] = true;
 	add(device, &notice);
 	device->told = device->user->group->level;
 }
@@ -128,18 +129,28 @@ void notice_alert(struct device *device, const struct group_alert *alert, bool s
 	add(device, &notice);
 }
 
-/* It follows the 200, and is worth one try. */
-void notice_receipt(struct device *device, const struct mcptt_info *receipt)
+static void on_stored(void *data, const char *trouble)
 {
-	struct notice *notice;
+	struct notice *notice = data;
+	struct device *device = talloc_parent(notice);
 
-	if (llist_count(&device->notices) > HOST_MAX_ALERTS)
+	(void)trouble;
+	if (llist_count(&device->notices) > HOST_MAX_ALERTS) {
+		talloc_free(notice);
 		return;
-	notice = talloc_zero(device, struct notice);
-	OSMO_ASSERT(notice);
-	notice->receipt = talloc_memdup(notice, receipt, sizeof(*receipt));
+	}
 	llist_add_tail(&notice->in_device, &device->notices);
 	clock_timer_start(&device->retry, 0);
+}
+
+/* It says that we have the alert, so it waits for the store. It is worth one try. */
+void notice_receipt(struct device *device, const struct mcptt_info *receipt)
+{
+	struct notice *notice = talloc_zero(device, struct notice);
+
+	OSMO_ASSERT(notice);
+	notice->receipt = talloc_memdup(notice, receipt, sizeof(*receipt));
+	store_sync(device->user->group->host->store, notice, on_stored, notice);
 }
 
 void notices_init(struct device *device)

@@ -259,6 +259,6 @@ void requests_take_message(struct group *group, const struct sip_message *reques
 		refuse_alert(request, owed.alert, reply);
 	else
 		send_receipt(&sender, &said);
-	if (is_new)
+	if (is_new && (sender.device->told != group->level || group->call))
 		roster_catch_up(sender.device);
 }

@@ -82,8 +82,12 @@ static void resume_time_limit(struct group *group, int64_t ends_at_ms)
 
 	if (group->level == URGENCY_NORMAL || limit_ms == CLOCK_NEVER)
 		return;
-	group->ends_at_ms = now_ms + left_ms;
-	clock_timer_start(&group->time_limit, left_ms);
+	if (left_ms) {
+		group->ends_at_ms = now_ms + left_ms;
+		clock_timer_start(&group->time_limit, left_ms);
+	} else {
+		group_end_lapsed(group);
+	}
 }
 
 void saved_restore(struct group *group, const json_t *row)
