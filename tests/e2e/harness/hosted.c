@@ -2,10 +2,19 @@
 
 #include <string.h>
 
+static void finish(void *self)
+{
+	for (struct member *member = ((struct hosted *)self)->latest; member;
+	     member = member->earlier)
+		scripted_wind_down(member->server);
+}
+
 struct hosted *hosted_new(void)
 {
+	static const struct actor actor = { .finish = finish };
 	struct hosted *hosted = talloc_zero(world, struct hosted);
 
+	world_add(&actor, hosted);
 	hosted->daemon = daemon_new();
 	hosted->radio = radio_peer_new(hosted->daemon, "fire", RADIO_USRP);
 	hosted->members = textf("MCPTT ID,System," HOSTED_COLUMNS "\n");
@@ -22,6 +31,8 @@ struct member *hosted_add(struct hosted *hosted, const char *name, const char *c
 {
 	struct member *member = talloc_zero(world, struct member);
 
+	member->earlier = hosted->latest;
+	hosted->latest = member;
 	member->user = textf("sip:%s@mc.example.com", name);
 	member->client_id =
 		textf("urn:uuid:00000000-0000-4000-8000-%012zu", strlen(hosted->members));

@@ -14,6 +14,7 @@ struct hosted {
 	struct daemon *daemon;
 	struct radio_peer *radio;
 	char *members;
+	struct member *latest;
 };
 
 struct member {
@@ -22,6 +23,7 @@ struct member {
 	struct scripted *server;
 	struct media_peer *media;
 	struct scripted_dialog *call; /* the latest */
+	struct member *earlier;
 };
 
 /* Not yet started. No timer runs out on a slow machine, unless a test shortens it. */

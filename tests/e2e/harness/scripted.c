@@ -109,6 +109,16 @@ static void receive(struct scripted *peer, const char *message)
 		scripted_reply(peer, message, 200);
 }
 
+void scripted_wind_down(struct scripted *peer)
+{
+	peer->winding_down = true;
+	for (struct received *at = peer->received; at < peer->received + peer->count; at++) {
+		if (!text_status(at->text) && !is_method(at->text, "ACK") &&
+		    (!at->response || text_status(at->response) < 200))
+			scripted_reply(peer, at->text, 480);
+	}
+}
+
 static void run(void *self)
 {
 	struct scripted *peer = self;
@@ -119,6 +129,8 @@ static void run(void *self)
 		capture_add(CAPTURE_SIP, data, length);
 		if (!peer->silent)
 			receive(peer, talloc_strndup(peer, data, length));
+		if (peer->winding_down)
+			scripted_wind_down(peer);
 	}
 }
 

@@ -17,6 +17,7 @@ struct scripted {
 	bool silent;	/* drops whatever comes */
 	bool forgetful; /* answers OPTIONS and BYE in a dialog with 481 */
 	bool registrar; /* accepts REGISTER, and whatever has Expires: 0 */
+	bool winding_down;
 	size_t count;
 	struct received {
 		const char *text;
@@ -48,6 +49,9 @@ struct scripted_dialog {
 };
 
 struct scripted *scripted_new(const char *gateway_host);
+/* Refuses whatever is open and whatever comes, so that a gateway that stops has nothing to wait
+ * for. */
+void scripted_wind_down(struct scripted *peer);
 
 /* Waits for a request that no earlier wait has taken. */
 const char *scripted_expect(struct scripted *peer, const char *method);
