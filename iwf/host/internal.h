@@ -117,6 +117,7 @@ struct group {
 	struct group_call *call;
 
 	enum urgency level;
+	enum urgency lapsed;		 /* the state that ran out while the gateway was down */
 	char *raisers[HOST_MAX_RAISERS]; /* of the present level, the latest last */
 	unsigned int raiser_count;
 	char changed_by[SIP_URI_SIZE];
@@ -144,6 +145,7 @@ struct participant {
 	bool wants_floor; /* implicitly */
 	bool inviting;	  /* an INVITE or re-INVITE of ours is open, at this level: */
 	enum urgency inviting_level;
+	bool to_raise;		/* its own INVITE was below the group's priority */
 	struct indicators owed; /* in an INFO, after the ACK */
 
 	struct bearer *bearer;
@@ -206,6 +208,8 @@ void group_write_log(const struct group *group, enum log_level level, const char
 /* These tell everyone who does not know yet. `knows` is the device that asked, or NULL. */
 void group_raise(struct group *group, enum urgency level, const char *by, struct device *knows);
 void group_lower(struct group *group, const char *by, const char *cause, struct device *knows);
+/* For a restored state whose time limit has passed. Tells nobody. */
+void group_end_lapsed(struct group *group);
 void group_inform(struct group *group);
 bool group_was_raised_by(const struct group *group, const char *user);
 /* What tells someone who knows of `from` that the state is now `to`. */
@@ -231,6 +235,8 @@ struct device *roster_find_device(const struct group *group, const char *user,
 struct device *roster_add_device(struct user *user, const char *client_id);
 /* Affiliates the sender if it is not yet. False if there is no room. */
 bool roster_affiliate(struct group *group, struct sender *sender);
+/* Tells a device that has just affiliated of the state, and invites it to any call. */
+void roster_catch_up(struct device *device);
 void roster_changed(struct user *user);
 void roster_return_borrowed(struct group *group);
 void roster_take_publish(struct group *group, const struct sender *sender,

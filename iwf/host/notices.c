@@ -9,7 +9,7 @@ struct notice {
 	/* With neither of these it is of the state, as that stands when it is sent. */
 	const struct mcptt_info *receipt;
 	bool is_alert;
-	enum urgency from;
+	bool may_believe[URGENCY_COUNT]; /* the states that the device may still be in */
 	struct group_alert alert;
 	bool stands;
 	char by[SIP_URI_SIZE];
@@ -45,6 +45,17 @@ static void on_response(void *data, const struct sip_message *response)
 	clock_timer_start(&device->retry, again ? RETRY_MS : 0);
 }
 
+static struct indicators state_indicators(const struct notice *notice, enum urgency level)
+{
+	bool peril = notice->may_believe[URGENCY_IMMINENT_PERIL];
+	struct indicators indicators =
+		group_indicators(peril ? URGENCY_IMMINENT_PERIL : URGENCY_NORMAL, level);
+
+	if (notice->may_believe[URGENCY_EMERGENCY] && level != URGENCY_EMERGENCY)
+		indicators.emergency = INDICATOR_FALSE;
+	return indicators;
+}
+
 static void send_first(void *data)
 {
 	struct device *device = data;
@@ -60,7 +71,7 @@ static void send_first(void *data)
 	if (notice->receipt) {
 		info = *notice->receipt;
 	} else if (!notice->is_alert) {
-		info.indicators = group_indicators(notice->from, group->level);
+		info.indicators = state_indicators(notice, group->level);
 	} else if (notice->stands) {
 		info.indicators.alert = INDICATOR_TRUE;
 		OSMO_STRLCPY_ARRAY(info.organisation, notice->alert.organisation);
@@ -70,8 +81,8 @@ static void send_first(void *data)
 		if (!sip_uri_equal(notice->by, notice->alert.user))
 			OSMO_STRLCPY_ARRAY(info.originated_by, notice->alert.user);
 	}
-	if (!notice->is_alert && !notice->receipt && notice->from == URGENCY_NORMAL &&
-	    group->level == URGENCY_NORMAL) {
+	if (!notice->is_alert && !notice->receipt && !info.indicators.emergency &&
+	    !info.indicators.imminent_peril) {
 		drop(notice);
 		clock_timer_start(&device->retry, 0);
 		return;
@@ -90,7 +101,8 @@ static void add(struct device *device, const struct notice *wanted)
 		    strcmp(other->alert.user, notice->alert.user) != 0 ||
 		    (device->query && other->in_device.prev == &device->notices))
 			continue;
-		notice->from = urgency_max(notice->from, other->from);
+		for (enum urgency level = 0; level < URGENCY_COUNT; level++)
+			notice->may_believe[level] |= other->may_believe[level];
 		notice->failure_logged = other->failure_logged;
 		drop(other);
 	}
@@ -100,7 +112,11 @@ static void add(struct device *device, const struct notice *wanted)
 
 void notice_state(struct device *device)
 {
-	add(device, &(struct notice){ .from = device->told });
+	struct notice notice = { 0 };
+
+	notice.may_believe[device->told] = true;
+	notice.may_believe[device->user->group->lapsed] = true;
+	add(device, &notice);
 	device->told = device->user->group->level;
 }
 
@@ -113,18 +129,28 @@ void notice_alert(struct device *device, const struct group_alert *alert, bool s
 	add(device, &notice);
 }
 
-/* It follows the 200, and is worth one try. */
-void notice_receipt(struct device *device, const struct mcptt_info *receipt)
+static void on_stored(void *data, const char *trouble)
 {
-	struct notice *notice;
+	struct notice *notice = data;
+	struct device *device = talloc_parent(notice);
 
-	if (llist_count(&device->notices) > HOST_MAX_ALERTS)
+	(void)trouble;
+	if (llist_count(&device->notices) > HOST_MAX_ALERTS) {
+		talloc_free(notice);
 		return;
-	notice = talloc_zero(device, struct notice);
-	OSMO_ASSERT(notice);
-	notice->receipt = talloc_memdup(notice, receipt, sizeof(*receipt));
+	}
 	llist_add_tail(&notice->in_device, &device->notices);
 	clock_timer_start(&device->retry, 0);
+}
+
+/* It says that we have the alert, so it waits for the store. It is worth one try. */
+void notice_receipt(struct device *device, const struct mcptt_info *receipt)
+{
+	struct notice *notice = talloc_zero(device, struct notice);
+
+	OSMO_ASSERT(notice);
+	notice->receipt = talloc_memdup(notice, receipt, sizeof(*receipt));
+	store_sync(device->user->group->host->store, notice, on_stored, notice);
 }
 
 void notices_init(struct device *device)
