@@ -153,6 +153,7 @@ struct group_config {
 	int enabled;
 	int chat;
 	int max_participants;
+	int minimum_affiliated;
 	uint32_t time_limit_ms[URGENCY_COUNT];
 	uint32_t call_time_limit_ms;
 	unsigned int late_remedies;

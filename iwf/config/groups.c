@@ -50,12 +50,21 @@ static int read_priority(const struct config *config, const struct table_row *ro
 	return (int)(priority & UINT8_MAX);
 }
 
+/* An agency's own words, such as "first responder", mean an ordinary user. A slip must not. */
+static enum member_type read_type(const struct table_row *row)
+{
+	const char *cell = row->cells[TYPE];
+	int type = choice_index(type_names, cell);
+
+	if (type < 0 && nearest_word(cell, &type_names[MEMBER_RECEIVE_ONLY], 1))
+		ROW_FAULT(row, "Participant Type '%.40s': did you mean 'receive-only'?", cell);
+	return OSMO_MAX(type, 0);
+}
+
 static bool take_row(void *user, const struct table_row *row)
 {
 	struct config *config = ((struct reading *)user)->config;
 	struct group_config *group = ((struct reading *)user)->group;
-	/* An agency's own words for a type, such as "first responder", mean an ordinary user. */
-	int type = choice_index(type_names, row->cells[TYPE]);
 	struct member_config member = {
 		.line = row->line,
 		.user = row->cells[USER],
@@ -64,7 +73,7 @@ static bool take_row(void *user, const struct table_row *row)
 				       (void *const *)config->systems, config->system_count),
 		.required = cell_choice(row, "Required", row->cells[REQUIRED], required_names),
 		.priority = read_priority(config, row),
-		.type = OSMO_MAX(type, 0),
+		.type = read_type(row),
 		.rights = cell_rights(row, row->cells[RIGHTS]),
 		.location = cell_location(row, row->cells[LATITUDE], row->cells[LONGITUDE]),
 	};

@@ -102,6 +102,17 @@ bool admission_may_cancel_alert(const struct group *group, const struct sender *
 		(!*info->originated_by || is_own(group, sender, info->originated_by)));
 }
 
+/* 10.1.1.4.7: an alert that a refused cancel named still stands. */
+static enum indicator refused_alert(const struct group *group, const struct sender *sender,
+				    const struct mcptt_info *info)
+{
+	const char *user = *info->originated_by ? info->originated_by : sender->user;
+
+	return info->indicators.alert == INDICATOR_FALSE && group_alert_find(group, user)
+		       ? INDICATOR_TRUE
+		       : INDICATOR_ABSENT;
+}
+
 /* 6.3.3.1.17, 6.3.3.1.13, and then the Resource-Priority. */
 bool admission_check_priority(const struct group *group, const struct sender *sender,
 			      const struct sip_message *request, struct sip_reply *reply)
@@ -127,7 +138,10 @@ bool admission_check_priority(const struct group *group, const struct sender *se
 	if (said->emergency == INDICATOR_FALSE && group->level == URGENCY_EMERGENCY &&
 	    !may_cancel(group, sender, RIGHT_CANCEL_EMERGENCY))
 		return refuse_saying(
-			reply, request, (struct indicators){ .emergency = INDICATOR_TRUE },
+			reply, request,
+			(struct indicators){
+				.emergency = INDICATOR_TRUE,
+				.alert = refused_alert(group, sender, request->content.info) },
 			"the member's Rights do not allow it to cancel this emergency");
 	if (said->imminent_peril == INDICATOR_FALSE && group->level == URGENCY_IMMINENT_PERIL &&
 	    !may_cancel(group, sender, RIGHT_CANCEL_IMMINENT_PERIL))
@@ -181,6 +195,10 @@ bool admission_check_place(struct group *group, struct sender *sender,
 	    !(sender->member->rights & RIGHT_BROADCAST))
 		return refuse(reply, 403, WARNING_MAY_NOT_START,
 			      "the member's Rights do not allow a broadcast call");
+	if (!call && !group->config->chat && !urgent && group->level == URGENCY_NORMAL &&
+	    roster_count_affiliated(group) < group->config->minimum_affiliated)
+		return refuse(reply, 480, WARNING_ABANDONED,
+			      "fewer members than minimum-affiliated are affiliated");
 	return roster_affiliate(group, sender) ||
 	       refuse(reply, 486, WARNING_TOO_MANY_AFFILIATIONS,
 		      "the user has too many devices, or the group too many users");

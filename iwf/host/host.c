@@ -152,12 +152,9 @@ static json_t *group_status(const struct group *group)
 {
 	const struct group_call *call = group->call;
 	const struct participant *participant;
-	int affiliated = 0, joined = 0;
+	int joined = 0;
 	char talker[SIP_URI_SIZE];
-	const struct user *user;
 
-	for_each_user(user, group)
-		affiliated += !llist_empty(&user->devices);
 	if (call) {
 		for_each_participant(participant, call)
 			joined += participant->state >= PARTICIPANT_ANSWERED;
@@ -165,8 +162,8 @@ static json_t *group_status(const struct group *group)
 	log_clean_text(talker, sizeof(talker), call ? call->talker : "");
 	return json_pack("{ss ss ss si si ss si ss? si}", "name", group->config->section.name,
 			 "group", group->config->uri, "state", urgency_name(group->level),
-			 "members", group->config->member_count, "affiliated", affiliated,
-			 "call_state",
+			 "members", group->config->member_count, "affiliated",
+			 roster_count_affiliated(group), "call_state",
 			 !call		    ? "idle"
 			 : call->proceeding ? "up"
 					    : "waiting",

@@ -237,6 +237,7 @@ struct device *roster_add_device(struct user *user, const char *client_id);
 bool roster_affiliate(struct group *group, struct sender *sender);
 /* Tells a device that has just affiliated of the state, and invites it to any call. */
 void roster_catch_up(struct device *device);
+int roster_count_affiliated(const struct group *group);
 void roster_changed(struct user *user);
 void roster_return_borrowed(struct group *group);
 void roster_take_publish(struct group *group, const struct sender *sender,

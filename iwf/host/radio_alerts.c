@@ -44,17 +44,6 @@ void radio_alert_delivered(struct group *group, const char *user)
 	}
 }
 
-static bool has_audience(const struct group *group)
-{
-	const struct user *user;
-
-	for_each_user(user, group) {
-		if (!llist_empty(&user->devices))
-			return true;
-	}
-	return false;
-}
-
 static int pending_destroy(struct pending *pending)
 {
 	llist_del(&pending->in_radios);
@@ -85,7 +74,7 @@ void *radio_alert_send(struct leg *leg, const struct leg_alert *alert, leg_answe
 				   alert->radio ? alert->user : group->host->config->identity,
 				   NULL);
 		answer_soon(pending, 200, "the members are being told");
-	} else if (has_audience(group)) {
+	} else if (roster_count_affiliated(group)) {
 		group_alert_raise(group, &raised, NULL);
 		/* Should every member refuse it, it is offered again. */
 		pending->answer = (struct leg_answer){

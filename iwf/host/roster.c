@@ -137,6 +137,16 @@ static void remove_device(struct device *device)
 	talloc_free(device);
 }
 
+int roster_count_affiliated(const struct group *group)
+{
+	const struct user *user;
+	int count = 0;
+
+	for_each_user(user, group)
+		count += !llist_empty(&user->devices);
+	return count;
+}
+
 void roster_changed(struct user *user)
 {
 	struct watcher *watcher;

@@ -119,6 +119,17 @@ E2E_TEST(an_emergency_can_be_cancelled_while_the_alert_named_with_it_stands)
 	assert_info(receipt, "alert-ind-rcvd", "true");
 }
 
+E2E_TEST(a_refused_emergency_cancel_says_that_its_alert_stands_too)
+{
+	const char *refusal;
+
+	start("emergency alert");
+	member_message(bob, EMERGENCY(true) ALERT(true), 200);
+	refusal = member_message(bob, EMERGENCY(false) ALERT(false), 403);
+	assert_info(refusal, "emergency-ind", "true");
+	assert_info(refusal, "alert-ind", "true");
+}
+
 E2E_TEST(a_radios_alert_is_accepted_only_once_a_members_system_has_it)
 {
 	const char *message;
@@ -141,6 +152,7 @@ int main(void)
 		E2E(an_alert_has_a_receipt_and_reaches_a_latecomer_despite_an_outage),
 		E2E(a_refused_alert_does_not_affiliate),
 		E2E(an_emergency_can_be_cancelled_while_the_alert_named_with_it_stands),
+		E2E(a_refused_emergency_cancel_says_that_its_alert_stands_too),
 		E2E(a_radios_alert_is_accepted_only_once_a_members_system_has_it),
 	};
 

@@ -69,6 +69,15 @@ E2E_TEST(admission_goes_in_order)
 	assert_int_equal(daemon_count(hosted->daemon, "group.started"), 0);
 }
 
+E2E_TEST(a_normal_call_needs_enough_members_affiliated)
+{
+	prepare("minimum-affiliated = 3", "");
+	hosted_start_with(hosted, MEMBERS(ann, bob));
+	assert_warning(call(ann, RP_NORMAL, "", 480), 112);
+	member_affiliate(cy);
+	call(ann, RP_NORMAL, "", 200);
+}
+
 E2E_TEST(a_disabled_group_refuses_everyone)
 {
 	prepare("enabled = no", "");
@@ -244,6 +253,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(admission_goes_in_order),
+		E2E(a_normal_call_needs_enough_members_affiliated),
 		E2E(a_disabled_group_refuses_everyone),
 		E2E(a_call_reaches_the_affiliated_and_then_a_latecomer),
 		E2E(a_member_rejoins_by_the_session_identity_while_the_call_lasts),

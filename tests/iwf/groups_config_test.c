@@ -64,6 +64,8 @@ TEST(a_group_and_a_member_have_defaults)
 	assert_int_equal(ann->priority, 5);
 	assert_int_equal(ann->rights, RIGHTS_DEFAULT);
 	assert_null(groups_find_member(group, "sip:bob@mc"));
+	assert_contains(faults(HOSTING, "MCPTT ID,Participant Type\nsip:ann@mc,recieve-only\n"),
+			"did you mean 'receive-only'?");
 }
 
 TEST(every_column_is_read_and_a_gateway_stands_for_its_domain)
