@@ -5,15 +5,18 @@
 # make lint    formatting, static analysis, include rules, shell scripts
 # make deps    install the Debian packages that are missing
 #
-# WERROR=1 makes warnings errors. SANITIZE=1 builds with ASan and UBSan, in build/sanitize.
+# WERROR=1 makes warnings errors. SANITIZE=1 builds with ASan and UBSan, in build/sanitize, and
+# SANITIZE=thread with ThreadSanitizer, in build/thread.
 
 VERSION := 0.1.0
-BUILD ?= $(if $(SANITIZE),build/sanitize,build)
+THREAD_CHECK := $(filter thread,$(SANITIZE))
+BUILD ?= $(if $(THREAD_CHECK),build/thread,$(if $(SANITIZE),build/sanitize,build))
 JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 SUBMAKE := $(MAKE) --no-print-directory $(JOBS)
 
 LIBRARIES := sofia-sip-ua libxml-2.0 libuv libosmocore talloc vo-amrwbenc opencore-amrwb \
-	speexdsp spandsp kissfft-float sndfile inih jansson uuid sqlite3 openssl
+	speexdsp spandsp kissfft-float sndfile inih jansson uuid sqlite3 openssl libmicrohttpd \
+	libsystemd
 # Looked up on first use, so that `make deps` can run before the libraries exist.
 LIBRARY_CFLAGS = $(eval LIBRARY_CFLAGS := $(patsubst -I%,-isystem %,$(filter-out -I/usr/include/, \
 	$(shell pkg-config --cflags $(LIBRARIES)))))$(LIBRARY_CFLAGS)
@@ -22,10 +25,15 @@ LIBRARY_LIBS = $(eval LIBRARY_LIBS := $(shell pkg-config --libs $(LIBRARIES)))$(
 CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wundef \
 	-Wvla -Wwrite-strings -Wpointer-arith $(if $(WERROR),-Werror)
-SANITIZERS := $(if $(SANITIZE),-fsanitize=address -fsanitize=undefined \
-	-fno-sanitize-recover=all -fno-omit-frame-pointer)
+SANITIZERS := $(if $(SANITIZE),-fno-omit-frame-pointer $(if $(THREAD_CHECK),-fsanitize=thread, \
+	-fsanitize=address -fsanitize=undefined -fno-sanitize-recover=all))
+# Fortified functions need optimisation, and hide their accesses from the sanitizers.
+FORTIFY := $(if $(SANITIZE),,$(if $(filter-out -O0,$(filter -O%,$(CFLAGS))), \
+	$(if $(findstring _FORTIFY_SOURCE,$(CPPFLAGS) $(CFLAGS)),,-D_FORTIFY_SOURCE=2)))
+HARDENING := -fPIE -fstack-protector-strong -fstack-clash-protection $(FORTIFY)
 SOURCE_FLAGS = -std=gnu11 -D_GNU_SOURCE -DIWF_VERSION='"$(VERSION)"' -I. $(LIBRARY_CFLAGS)
-LINK = $(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -Wl,--as-needed -o $@ $^ $(LIBRARY_LIBS) -lcsv -lfec -lm
+LINK = $(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -pie -Wl,-z,relro,-z,now,--as-needed \
+	-o $@ $^ $(LIBRARY_LIBS) -lcsv -lfec -lm
 
 sources = $(sort $(shell find $(1) -name '*.c'))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
@@ -34,12 +42,11 @@ ALL_SOURCES := $(call sources,$(FOLDERS))
 ALL_HEADERS := $(shell find $(FOLDERS) -name '*.h')
 CORE_SOURCES := $(filter-out iwf/main.c,$(call sources,state media lmr sip iwf))
 TEST_SOURCES := $(filter %_test.c,$(ALL_SOURCES))
-BENCH_SOURCES := $(filter %_bench.c,$(ALL_SOURCES))
 TEST_PROGRAMS := $(strip $(foreach t,$(TEST_SOURCES:%.c=$(BUILD)/%), \
 	$(if $(TESTS),$(if $(findstring $(TESTS),$(t)),$(t)),$(t))))
 PROGRAMS := $(BUILD)/bin/iwf $(BUILD)/bin/iwf-sim
 
-.PHONY: all deps demo test bench test-programs lint tidy format clean
+.PHONY: all deps demo test test-programs lint tidy format clean
 .SECONDARY:
 
 all: $(PROGRAMS)
@@ -59,12 +66,6 @@ test:
 
 test-programs: $(TEST_PROGRAMS)
 
-bench:
-	@scripts/deps.sh build demo test
-	@$(SUBMAKE) -s all $(BENCH_SOURCES:%.c=$(BUILD)/%)
-	@set -e; for bench in $(BENCH_SOURCES:%.c=$(BUILD)/%); do echo "$$bench"; \
-		IWF_BIN=$(BUILD)/bin $$bench; done
-
 lint:
 	@scripts/deps.sh build test lint
 	@clang-format --dry-run --Werror $(ALL_SOURCES) $(ALL_HEADERS)
@@ -83,7 +84,8 @@ clean:
 $(BUILD)/obj/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	@echo "  CC    $<"
-	@$(CC) $(SOURCE_FLAGS) $(CPPFLAGS) $(WARNINGS) $(CFLAGS) $(SANITIZERS) -MMD -MP -c -o $@ $<
+	@$(CC) $(SOURCE_FLAGS) $(CPPFLAGS) $(WARNINGS) $(HARDENING) $(CFLAGS) $(SANITIZERS) \
+		-MMD -MP -c -o $@ $<
 
 $(BUILD)/libiwf.a: $(call objects,$(CORE_SOURCES))
 	@rm -f $@ && $(AR) qcs $@ $^
@@ -102,15 +104,11 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $$(call helpers,$$(*D)) $(BUILD)/libiwf
 	@mkdir -p $(@D)
 	@$(LINK) -lcmocka
 
-$(BUILD)/tests/bench/hosted_bench: $(call objects,tests/bench/hosted_bench.c) \
-		$(call helpers,e2e) $(BUILD)/libiwf.a
-	@mkdir -p $(@D)
-	@$(LINK) -lcmocka
-
 $(BUILD)/tidy/%.ok: %.c $(ALL_HEADERS) .clang-tidy
 	@mkdir -p $(@D)
 	@echo "  TIDY  $<"
 	@clang-tidy --quiet $< -- $(SOURCE_FLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 
+include $(wildcard mk/*.mk)
 -include $(ALL_SOURCES:%.c=$(BUILD)/obj/%.d)

@@ -10,7 +10,7 @@ packages_for() {
 			libosmocore-dev libtalloc-dev libvo-amrwbenc-dev libopencore-amrwb-dev \
 			libspeexdsp-dev libspandsp-dev libsndfile1-dev libinih-dev libcsv-dev \
 			libjansson-dev libkissfft-dev uuid-dev libsqlite3-dev libfec-dev libssl-dev \
-			ca-certificates
+			libmicrohttpd-dev libsystemd-dev ca-certificates
 		;;
 	demo) echo pocketsphinx-testdata ;;
 	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 kamailio kamailio-tls-modules openssl ;;

@@ -16,6 +16,8 @@ static struct {
 	struct log_config config;
 	log_output_fn *output;
 	void *user;
+	log_observer_fn *observer;
+	void *observer_user;
 } log_state;
 
 static const char *const level_names[] = { "debug", "info", "warning", "error" };
@@ -25,6 +27,12 @@ void log_configure(const struct log_config *config, log_output_fn *output, void 
 	log_state.config = *config;
 	log_state.output = output;
 	log_state.user = user;
+}
+
+void log_observe(log_observer_fn *observer, void *user)
+{
+	log_state.observer = observer;
+	log_state.observer_user = user;
 }
 
 /* The length of the well-formed UTF-8 sequence at `at`, or 0. C1 controls do not count as such. */
@@ -126,6 +134,8 @@ void log_write(enum log_level level, const char *event, const struct log_field *
 	json_t *record;
 	char *line;
 
+	if (log_state.observer)
+		log_state.observer(log_state.observer_user, level, event, fields, count);
 	if (!log_state.output || level < log_state.config.level)
 		return;
 	format_time(time, sizeof(time));

@@ -50,6 +50,11 @@ typedef void log_output_fn(void *user, enum log_level level, const char *line);
 /* Until this is called, events are discarded. */
 void log_configure(const struct log_config *config, log_output_fn *output, void *user);
 
+/* Sees every event, whatever the log's level. There is one; NULL removes it. */
+typedef void log_observer_fn(void *user, enum log_level level, const char *event,
+			     const struct log_field *fields, size_t count);
+void log_observe(log_observer_fn *observer, void *user);
+
 /* Text from a peer or a file as valid UTF-8, cut to fit. */
 void log_clean_text(char *out, size_t size, const char *text);
 

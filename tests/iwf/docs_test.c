@@ -93,7 +93,7 @@ TEST(every_setting_has_its_row_and_its_default)
 TEST(the_list_of_log_events_is_true)
 {
 	void *ctx = talloc_new(NULL);
-	char *list = strstr(read_text(ctx, "docs/operations.md"), "| Event |");
+	char *list = strstr(read_text(ctx, "docs/log.md"), "| Event |");
 
 	sources = talloc_strdup(ctx, "");
 	assert_int_equal(nftw("iwf", add_source, 8, FTW_PHYS), 0);
