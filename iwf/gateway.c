@@ -13,6 +13,7 @@
 
 #include "iwf/control/commands.h"
 #include "iwf/log/writer.h"
+#include "iwf/reload.h"
 #include "state/clock.h"
 
 /* When the gateway stops, BYEs and de-affiliations may take this long, or longer while answers
@@ -24,7 +25,9 @@
 static const int handled_signals[] = { SIGTERM, SIGINT, SIGHUP };
 
 struct gateway {
-	const struct config *config;
+	const char *path;
+	struct config config; /* a copy of `storage`, whose contents a reload replaces */
+	struct config *storage;
 	int state_dir_fd;
 	struct log_writer *log;
 	struct sip_loop *loop;
@@ -55,6 +58,7 @@ static void on_stop_timer(void *data)
 /* Everything that could start something new. */
 static void close_front(struct gateway *gateway)
 {
+	TALLOC_FREE(gateway->parts.reloader);
 	if (gateway->parts.host)
 		host_stop(gateway->parts.host);
 	TALLOC_FREE(gateway->parts.state_client);
@@ -67,14 +71,12 @@ static void on_signal(uv_signal_t *handle, int number)
 {
 	struct gateway *gateway = handle->data;
 
-	if (number == SIGHUP) {
-		log_event(LEVEL_WARNING, "config.rejected",
-			  LOG_TEXT("reason",
-				   "this version cannot reload: restart it to apply changes"));
-		return;
-	}
 	if (gateway->stop_by_ms)
 		return;
+	if (number == SIGHUP) {
+		reloader_request(gateway->parts.reloader, "SIGHUP", NULL, NULL);
+		return;
+	}
 	log_event(LEVEL_INFO, "gateway.stopping", LOG_TEXT("reason", strsignal(number)));
 	close_front(gateway);
 	mcptt_side_stop(gateway->parts.mcptt);
@@ -99,7 +101,7 @@ static int open_link(void *user, struct link **link, void *ctx, const struct lin
 
 static const char *lock_state_dir(struct gateway *gateway, void *ctx)
 {
-	const char *path = gateway->config->state_dir;
+	const char *path = gateway->config.state_dir;
 
 	if ((mkdir(path, 0750) && errno != EEXIST) ||
 	    (gateway->state_dir_fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC)) < 0)
@@ -124,7 +126,7 @@ static void raise_descriptor_limit(void)
 
 static const char *start(struct gateway *gateway, void *ctx)
 {
-	const struct config *config = gateway->config;
+	const struct config *config = &gateway->config;
 	struct bridge_sides sides = { leg_for, open_link, gateway };
 	const char *why = lock_state_dir(gateway, ctx);
 	int rc;
@@ -164,6 +166,10 @@ static const char *start(struct gateway *gateway, void *ctx)
 			ctx, config, gateway->parts.port, bridge_alerts(gateway->parts.bridge),
 			gateway->parts.store);
 
+	gateway->parts.reloader = reloader_new(
+		ctx, &(struct reloader_setup){ sip_loop_uv(gateway->loop), gateway->path,
+					       &gateway->config, &gateway->storage, &gateway->parts,
+					       gateway->log });
 	rc = control_server_open(&gateway->control, ctx, sip_loop_uv(gateway->loop),
 				 gateway->state_dir_fd, commands_handle, &gateway->parts);
 	/* A full disk costs the commands, and must not cost the bridge. */
@@ -175,9 +181,13 @@ static const char *start(struct gateway *gateway, void *ctx)
 	return NULL;
 }
 
-const char *gateway_run(void *ctx, const struct config *config)
+const char *gateway_run(void *ctx, const char *path, struct config *loaded)
 {
-	struct gateway gateway = { .config = config, .state_dir_fd = -1, .parts.config = config };
+	struct gateway gateway = { .path = path,
+				   .config = *loaded,
+				   .storage = talloc_steal(NULL, loaded),
+				   .state_dir_fd = -1 };
+	const struct config *config = gateway.parts.config = &gateway.config;
 	const char *why;
 
 	raise_descriptor_limit();
@@ -202,6 +212,7 @@ const char *gateway_run(void *ctx, const struct config *config)
 	talloc_free(gateway.parts.store);
 	talloc_free(gateway.loop);
 	talloc_free(gateway.log);
+	talloc_free(gateway.storage);
 	if (gateway.state_dir_fd >= 0)
 		close(gateway.state_dir_fd);
 	return why;

@@ -3,5 +3,8 @@
 
 #include "iwf/config/config.h"
 
-/* Returns NULL after a clean stop, or why it could not start, allocated under ctx. */
-const char *gateway_run(void *ctx, const struct config *config);
+/*
+ * Takes over the configuration, which was loaded from `path`. Returns NULL after a clean stop, or
+ * why it could not start, allocated under ctx.
+ */
+const char *gateway_run(void *ctx, const char *path, struct config *config);

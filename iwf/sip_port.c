@@ -15,6 +15,7 @@ struct entry {
 struct sip_port {
 	struct osmo_sockaddr address;
 	struct sip_stack *stack;
+	bool has_tls;
 	struct llist_head services;
 	struct log_limit refused;
 	struct log_limit dropped;
@@ -105,17 +106,20 @@ static struct osmo_sockaddr first_peer(const struct config *config)
 	return hop.hop;
 }
 
-static const char *listen_tls(struct sip_port *port, void *ctx, const struct config *config)
+const char *sip_port_provide_tls(struct sip_port *port, void *ctx, const struct config *config)
 {
 	struct sip_tls_config tls = config->tls;
 	uint16_t number = address_port(&tls.listen);
 	int rc;
 
+	if (!config->uses_tls || port->has_tls)
+		return NULL;
 	if (!address_is_set(&tls.listen) || address_is_wildcard(&tls.listen))
 		tls.listen = port->address;
 	osmo_sockaddr_set_port(&tls.listen.u.sa,
 			       number ? number : address_port(&port->address) + 1);
 	rc = sip_stack_listen_tls(port->stack, &tls);
+	port->has_tls = !rc;
 	return rc ? talloc_asprintf(ctx, "[tls] listen = %s: %s", address_format(&tls.listen).text,
 				    strerror(-rc))
 		  : NULL;
@@ -150,8 +154,8 @@ struct sip_port *sip_port_open(void *ctx, struct sip_loop *loop, const struct co
 	*why = rc ? talloc_asprintf(ctx, "[sip] listen = %s: %s",
 				    address_format(&stack.listen).text, strerror(-rc))
 		  : NULL;
-	if (!rc && config->uses_tls)
-		*why = listen_tls(port, ctx, config);
+	if (!rc)
+		*why = sip_port_provide_tls(port, ctx, config);
 	if (*why)
 		TALLOC_FREE(port);
 	return port;

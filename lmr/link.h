@@ -79,6 +79,10 @@ struct link;
 int link_open(struct link **link, void *ctx, uv_loop_t *loop, const struct link_config *config,
 	      const struct link_events *events, void *user);
 
+/* Stands in for one that link_open() failed to open with this error. It is down for good. */
+struct link *link_open_dead(void *ctx, const struct link_config *config, int error,
+			    const struct link_events *events, void *user);
+
 /*
  * Whether a radio is, or may be, keyed, or the link is not ready for another transmission. The
  * transmitter must not be keyed meanwhile.

@@ -22,9 +22,10 @@ int port_pool_open(struct port_pool *pool, struct call_sockets *sockets, void *c
 
 	/* Going round the range keeps the stragglers of one call out of the next. */
 	for (unsigned int tried = 0; tried < blocks && rc == -EADDRINUSE; tried++) {
-		unsigned int port = first_even(&pool->range) + pool->next_block * PORTS_PER_CALL;
+		unsigned int block = pool->next_block % blocks;
+		unsigned int port = first_even(&pool->range) + block * PORTS_PER_CALL;
 
-		pool->next_block = (pool->next_block + 1) % blocks;
+		pool->next_block = block + 1;
 		sockets->speech_address = sockets->floor_address = pool->address;
 		osmo_sockaddr_set_port(&sockets->speech_address.u.sa, port);
 		osmo_sockaddr_set_port(&sockets->floor_address.u.sa, port + 2);

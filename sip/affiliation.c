@@ -309,7 +309,7 @@ void affiliation_set_renew(struct affiliation_set *set)
 
 static int affiliation_destroy(struct affiliation *affiliation)
 {
-	affiliation->set->peer->stack->unfinished -= !affiliation->changed;
+	affiliation->set->peer->unfinished -= !affiliation->changed;
 	llist_del(&affiliation->in_all);
 	llist_del(&affiliation->in_waiting);
 	osmo_timer_del(&affiliation->retry);
@@ -344,7 +344,7 @@ void affiliation_withdraw(struct affiliation *affiliation)
 	abandon_publish(affiliation);
 	osmo_timer_del(&affiliation->confirmation);
 	affiliation->changed = NULL;
-	peer->stack->unfinished++;
+	peer->unfinished++;
 	if (peer->state == PEER_UP && *affiliation->publication_id)
 		enqueue(affiliation);
 	else

@@ -29,6 +29,7 @@ struct client_affiliation {
 	struct osmo_timer_list confirmation;
 	struct osmo_timer_list retry;
 	uint32_t retry_ms;
+	bool started;
 };
 
 static void conclude(struct group *group, enum affiliation_state state, const char *reason)
@@ -123,8 +124,8 @@ static void subscribe(struct client_affiliation *affiliation)
 static void compose(void *user, void *ctx, bool leaving, struct sip_content *content)
 {
 	struct client_affiliation *affiliation = user;
-	struct presence_entry *entries =
-		talloc_zero_array(ctx, struct presence_entry, llist_count(&affiliation->groups));
+	struct presence_entry *entries = talloc_zero_array(ctx, struct presence_entry,
+							   llist_count(&affiliation->groups) + 1);
 	struct presence *presence = talloc(ctx, struct presence);
 	const struct group *group;
 
@@ -140,6 +141,9 @@ static void compose(void *user, void *ctx, bool leaving, struct sip_content *con
 		entries[presence->count++] =
 			(struct presence_entry){ .tuple = affiliation->client_id,
 						 .affiliate = leaving ? NULL : group->uri };
+	/* With no group left, the client is listed alone. */
+	entries[0].tuple = affiliation->client_id;
+	presence->count = OSMO_MAX(presence->count, 1);
 	*content = (struct sip_content){ .info = &affiliation->info, .presence = presence };
 }
 
@@ -184,6 +188,7 @@ void client_affiliation_renew(struct client_affiliation *affiliation)
 {
 	struct group *group;
 
+	affiliation->started = true;
 	if (llist_empty(&affiliation->groups))
 		return;
 	llist_for_each_entry(group, &affiliation->groups, in_list)
@@ -193,6 +198,25 @@ void client_affiliation_renew(struct client_affiliation *affiliation)
 	osmo_timer_del(&affiliation->retry);
 	affiliation->retry_ms = 2 * RETRY_FIRST_MS;
 	sip_publication_renew(affiliation->publication);
+}
+
+static void publish_soon(struct client_affiliation *affiliation)
+{
+	if (affiliation->started)
+		clock_timer_start(&affiliation->retry, 0);
+}
+
+void client_affiliation_remove(struct client_affiliation *affiliation, const void *user)
+{
+	struct group *group, *next;
+
+	llist_for_each_entry_safe(group, next, &affiliation->groups, in_list) {
+		if (group->user != user)
+			continue;
+		llist_del(&group->in_list);
+		talloc_free(group);
+	}
+	publish_soon(affiliation);
 }
 
 void client_affiliation_add(struct client_affiliation *affiliation, const char *group,
@@ -205,6 +229,7 @@ void client_affiliation_add(struct client_affiliation *affiliation, const char *
 				 .changed = changed,
 				 .user = user };
 	llist_add_tail(&entry->in_list, &affiliation->groups);
+	publish_soon(affiliation);
 }
 
 void client_affiliation_withdraw(struct client_affiliation *affiliation)
@@ -232,6 +257,8 @@ struct client_affiliation *client_affiliation_new(void *ctx, struct sip_peer *pe
 	affiliation->peer = peer;
 	OSMO_STRLCPY_ARRAY(affiliation->info.request_uri, config->member);
 	affiliation->config = *config;
+	affiliation->config.member = affiliation->info.request_uri;
+	affiliation->retry_ms = 2 * RETRY_FIRST_MS;
 	affiliation_client_id(affiliation->client_id, config->member);
 	INIT_LLIST_HEAD(&affiliation->groups);
 	affiliation->publication =

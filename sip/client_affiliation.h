@@ -22,6 +22,8 @@ struct client_affiliation_config {
 struct client_affiliation *client_affiliation_new(void *ctx, struct sip_peer *peer,
 						  const struct client_affiliation_config *config);
 
+/* After the first client_affiliation_renew(), these two publish the new list. */
+void client_affiliation_remove(struct client_affiliation *affiliation, const void *user);
 void client_affiliation_add(struct client_affiliation *affiliation, const char *group,
 			    affiliation_fn *changed, void *user);
 

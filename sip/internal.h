@@ -48,7 +48,6 @@ struct sip_stack {
 	void *user;
 	usize_t unparsed;
 	struct osmo_timer_list tally;
-	unsigned int unfinished; /* sessions and requests that nobody waits for any more */
 };
 
 struct sip_peer {
@@ -74,7 +73,12 @@ struct sip_peer {
 	unsigned int heard_turn; /* of the route */
 	bool heard_since_probe;
 	struct osmo_timer_list probe_timer;
+	struct sip_query *probe;
 	struct osmo_timer_list news_timer;
+	unsigned int unfinished; /* sessions and requests that nobody waits for any more */
+	bool is_new;		 /* no peer has retired since it was made */
+	int64_t retired_ms;	 /* 0 while it is in service */
+	struct osmo_timer_list retirement;
 };
 
 /* digest.c */
@@ -105,6 +109,8 @@ bool sip_peer_fail_over(struct sip_peer *peer, struct sip_attempts *attempts,
 bool sip_peer_doubt(struct sip_peer *peer, struct sip_attempts *attempts,
 		    const struct sip_message *response);
 const char *sip_peer_our_host_port(const struct sip_peer *peer);
+/* Whether its requests must wait, lest they be undone by those of the peer that it replaces. */
+bool sip_peer_awaits_predecessor(const struct sip_peer *peer);
 
 /* stack.c */
 int sip_why_not_bound(const struct osmo_sockaddr *address);

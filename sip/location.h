@@ -18,3 +18,9 @@ char *location_encode(void *ctx, const struct location *location);
 
 /* What cannot be read is unknown: no alert is refused for its location. */
 struct location location_decode(const char *data, size_t length);
+
+static inline bool location_equal(const struct location *a, const struct location *b)
+{
+	return a->known == b->known &&
+	       (!a->known || (a->latitude == b->latitude && a->longitude == b->longitude));
+}

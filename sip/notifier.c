@@ -35,28 +35,27 @@ static void on_response(void *user, const struct sip_message *response, const si
 		notifier->events->ended(notifier->user);
 }
 
-static void on_timer(void *data)
+/* For NULL `ending`, the subscription goes on until it expires. */
+static void notify(struct sip_notifier *notifier, const char *ending)
 {
-	struct sip_notifier *notifier = data;
 	int64_t left_s = (notifier->expires_ms - clock_now_ms() + 999) / 1000;
 	struct sip_outbound request = { .method = "NOTIFY" };
 	struct sip_content content = { 0 };
-	const char *state = "terminated;reason=timeout";
-	void *scratch;
+	void *scratch = talloc_new(NULL);
 
-	if (notifier->query)
-		return;
-	scratch = talloc_new(NULL);
 	notifier->changed = notifier->events->describe(notifier->user, scratch, &content);
 	/* A fetch stays open until it has had everything. */
 	if (notifier->changed)
 		left_s = OSMO_MAX(left_s, 1);
-	if (left_s > 0)
-		state = talloc_asprintf(scratch, "active;expires=%d", (int)left_s);
-	request.headers = talloc_asprintf(scratch, "%sEvent: %s\r\nSubscription-State: %s\r\n",
-					  notifier->contact, notifier->event, state);
+	if (!ending && left_s <= 0)
+		ending = "timeout";
+	request.headers = talloc_asprintf(
+		scratch, "%sEvent: %s\r\nSubscription-State: %s\r\n", notifier->contact,
+		notifier->event,
+		ending ? talloc_asprintf(scratch, "terminated;reason=%s", ending)
+		       : talloc_asprintf(scratch, "active;expires=%d", (int)left_s));
 	request.body = sip_body_encode(scratch, NULL, &content);
-	if (left_s > 0) {
+	if (!ending) {
 		notifier->query = sip_query_send(notifier, notifier->peer, notifier->leg, &request,
 						 SIP_TRANSACTION_MS, on_response, notifier);
 	} else {
@@ -65,6 +64,21 @@ static void on_timer(void *data)
 		notifier->events->ended(notifier->user);
 	}
 	talloc_free(scratch);
+}
+
+static void on_timer(void *data)
+{
+	struct sip_notifier *notifier = data;
+
+	if (!notifier->query)
+		notify(notifier, NULL);
+}
+
+/* RFC 6665 4.2.2: the subscriber should try again at once, and so learns where it stands. */
+void sip_notifier_end(struct sip_notifier *notifier)
+{
+	TALLOC_FREE(notifier->query);
+	notify(notifier, "deactivated");
 }
 
 void sip_notifier_changed(struct sip_notifier *notifier)

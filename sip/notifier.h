@@ -19,5 +19,8 @@ struct sip_notifier *sip_notifier_adopt(void *ctx, struct sip_peer *peer,
 					struct sip_inbound *subscribe, const char *event,
 					const struct sip_notifier_events *events, void *user);
 
+/* Sends a last NOTIFY, which ends the subscription, and then reports `ended`. */
+void sip_notifier_end(struct sip_notifier *notifier);
+
 /* Sends a NOTIFY as soon as the one before it has been answered. */
 void sip_notifier_changed(struct sip_notifier *notifier);

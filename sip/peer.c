@@ -4,6 +4,9 @@
 /* Long enough for four tries over UDP, and short enough to retry a dead peer every 5 s. */
 #define PROBE_TIMEOUT_MS 3800
 #define PROBE_RETRY_MS 1000
+/* How long a retired peer may keep its successor waiting. */
+#define HAND_OVER_MS 1500
+#define RETIREMENT_POLL_MS 10
 
 static void tell_up(void *data)
 {
@@ -74,6 +77,7 @@ static void on_probe_done(void *user, const struct sip_message *response, const 
 	uint32_t interval_ms = peer->config.options_interval_ms;
 
 	(void)sip;
+	peer->probe = NULL;
 	clock_timer_start(&peer->probe_timer, peer->heard_since_probe
 						      ? interval_ms
 						      : OSMO_MIN(interval_ms, PROBE_RETRY_MS));
@@ -93,13 +97,92 @@ static void on_probe_due(void *data)
 					.headers = "Accept: application/sdp\r\n" };
 
 	peer->heard_since_probe = false;
-	sip_query_send(peer, peer, NULL, &request,
-		       OSMO_MIN(PROBE_TIMEOUT_MS, 2 * peer->config.options_interval_ms),
-		       on_probe_done, peer);
+	peer->probe =
+		sip_query_send(peer, peer, NULL, &request,
+			       OSMO_MIN(PROBE_TIMEOUT_MS, 2 * peer->config.options_interval_ms),
+			       on_probe_done, peer);
+}
+
+static void stop_probing(struct sip_peer *peer)
+{
+	TALLOC_FREE(peer->probe);
+	osmo_timer_del(&peer->probe_timer);
+}
+
+static void start_probing(struct sip_peer *peer)
+{
+	stop_probing(peer);
+	if (peer->config.options_interval_ms != CLOCK_NEVER)
+		clock_timer_start(&peer->probe_timer, 0);
+}
+
+static void take_route(struct sip_peer *peer, const char *next_hop)
+{
+	talloc_free(peer->route);
+	peer->route = sip_route_new(peer, next_hop, peer->stack->family);
+	peer->config.next_hop = talloc_strdup(peer->route, next_hop);
+	peer->state = PEER_UNKNOWN;
+}
+
+bool sip_peer_configure(struct sip_peer *peer, const struct sip_peer_config *config)
+{
+	bool moved = strcmp(config->next_hop, peer->config.next_hop) != 0;
+	bool same_pace = config->options_interval_ms == peer->config.options_interval_ms;
+
+	peer->config.options_interval_ms = config->options_interval_ms;
+	peer->config.session_expires_ms = config->session_expires_ms;
+	if (moved)
+		take_route(peer, config->next_hop);
+	if (moved || !same_pace)
+		start_probing(peer);
+	return moved;
+}
+
+static bool has_counterpart(const struct sip_peer *peer)
+{
+	const struct sip_peer *other;
+
+	llist_for_each_entry(other, &peer->stack->peers, in_stack) {
+		if (!other->retired_ms != !peer->retired_ms &&
+		    !strcmp(other->config.uri, peer->config.uri))
+			return true;
+	}
+	return false;
+}
+
+bool sip_peer_awaits_predecessor(const struct sip_peer *peer)
+{
+	return peer->is_new && has_counterpart(peer);
+}
+
+static void on_retirement_due(void *data)
+{
+	struct sip_peer *peer = data;
+
+	if (peer->unfinished && clock_now_ms() - peer->retired_ms <
+					(has_counterpart(peer) ? HAND_OVER_MS : SIP_TRANSACTION_MS))
+		clock_timer_start(&peer->retirement, RETIREMENT_POLL_MS);
+	else
+		talloc_free(peer);
+}
+
+void sip_peer_retire(struct sip_peer *peer)
+{
+	struct sip_peer *other;
+
+	/* Those that are in service already have nothing to fear from it. */
+	llist_for_each_entry(other, &peer->stack->peers, in_stack)
+		other->is_new = false;
+	stop_probing(peer);
+	osmo_timer_del(&peer->news_timer);
+	peer->health = NULL;
+	peer->retired_ms = clock_now_ms();
+	clock_timer_start(&peer->retirement, 0);
 }
 
 static int peer_destroy(struct sip_peer *peer)
 {
+	osmo_timer_del(&peer->retirement);
 	llist_del(&peer->in_stack);
 	osmo_timer_del(&peer->probe_timer);
 	osmo_timer_del(&peer->news_timer);
@@ -114,20 +197,19 @@ struct sip_peer *sip_peer_new(struct sip_stack *stack, const struct sip_peer_con
 
 	OSMO_ASSERT(peer);
 	*peer = (struct sip_peer){
-		.stack = stack, .config = *config, .health = health, .user = user
+		.stack = stack, .config = *config, .health = health, .user = user, .is_new = true
 	};
 	peer->config.uri = talloc_strdup(peer, config->uri);
 	peer->config.identity = talloc_strdup(peer, config->identity);
 	peer->config.auth_user = talloc_strdup(peer, config->auth_user);
-	peer->config.next_hop = NULL;
-	peer->route = sip_route_new(peer, config->next_hop, stack->family);
+	take_route(peer, config->next_hop);
 	sip_uri_parse(&identity, config->identity ? config->identity : stack->identity);
 	peer->contact_user = talloc_strdup(peer, *identity.user ? identity.user : "iwf");
 	llist_add_tail(&peer->in_stack, &stack->peers);
 	osmo_timer_setup(&peer->news_timer, tell_up, peer);
 	osmo_timer_setup(&peer->probe_timer, on_probe_due, peer);
-	if (config->options_interval_ms != CLOCK_NEVER)
-		clock_timer_start(&peer->probe_timer, 0);
+	osmo_timer_setup(&peer->retirement, on_retirement_due, peer);
+	start_probing(peer);
 	talloc_set_destructor(peer, peer_destroy);
 	return peer;
 }

@@ -31,6 +31,15 @@ struct sip_query;
 struct sip_peer *sip_peer_new(struct sip_stack *stack, const struct sip_peer_config *config,
 			      sip_health_fn *health, void *user);
 
+/* Takes new next hops and intervals; the rest must be the same. Returns whether the hops differ. */
+bool sip_peer_configure(struct sip_peer *peer, const struct sip_peer_config *config);
+
+/*
+ * Frees it once what was let go has finished on the wire. Nothing else of it may still be held. A
+ * new peer with the same `uri` sends nothing until then, and cuts that time short.
+ */
+void sip_peer_retire(struct sip_peer *peer);
+
 /* For digest challenges. NULL: we have none. */
 void sip_peer_set_password(struct sip_peer *peer, const char *password);
 

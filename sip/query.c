@@ -135,7 +135,7 @@ static void on_timer(void *data)
 
 static int query_destroy(struct sip_query *query)
 {
-	query->peer->stack->unfinished -= query->unwatched;
+	query->peer->unfinished -= query->unwatched;
 	osmo_timer_del(&query->timer);
 	if (query->transaction)
 		nta_outgoing_destroy(query->transaction);
@@ -167,7 +167,7 @@ struct sip_query *sip_query_send(void *ctx, struct sip_peer *peer, nta_leg_t *le
 		.user = user,
 		.unwatched = !done,
 	};
-	peer->stack->unfinished += query->unwatched;
+	peer->unfinished += query->unwatched;
 	osmo_timer_setup(&query->timer, on_timer, query);
 	talloc_set_destructor(query, query_destroy);
 	transmit(query);

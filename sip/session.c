@@ -79,7 +79,7 @@ void sip_session_release_with(struct sip_session *session, const struct sip_repl
 	else if (session->state == SESSION_CALLING && session->outgoing)
 		nta_outgoing_cancel(session->outgoing);
 	session->events = NULL;
-	session->peer->stack->unfinished++;
+	session->peer->unfinished++;
 	stop_timers(session);
 	clock_timer_start(&session->linger, SIP_TRANSACTION_MS);
 	session_wind_up(session);
@@ -191,7 +191,7 @@ static void on_back_off_over(void *data)
 
 static int session_destroy(struct sip_session *session)
 {
-	session->peer->stack->unfinished -= !session->events;
+	session->peer->unfinished -= !session->events;
 	stop_timers(session);
 	osmo_timer_del(&session->linger);
 	if (session->outgoing)

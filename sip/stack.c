@@ -134,5 +134,10 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 
 unsigned int sip_stack_unfinished(const struct sip_stack *stack)
 {
-	return stack->unfinished;
+	const struct sip_peer *peer;
+	unsigned int count = 0;
+
+	llist_for_each_entry(peer, &stack->peers, in_stack)
+		count += peer->unfinished;
+	return count;
 }

@@ -181,8 +181,7 @@ void alert_begin(struct alert *alert, const char *cause)
 	for_each_delivery(delivery, alert) {
 		bool own = alert->source == SOURCE_RADIO && delivery == alert_home(alert);
 
-		delivery_enter(delivery,
-			       delivery->target->told ? DELIVERY_DELIVERED : DELIVERY_PENDING);
+		delivery_enter(delivery, delivery_first_state(delivery));
 		/* A tone on the radio's own channel could betray someone who is hiding. */
 		if (delivery->target->service && !own)
 			host->sound(host->user, delivery->route);

@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "iwf/config/config.h"
+#include "iwf/config/change.h"
 #include "iwf/leg/leg.h"
 #include "iwf/store/store.h"
 #include "sip/priority_state.h"
@@ -56,6 +56,13 @@ void alerts_cancel_own(struct alerts *alerts, const struct talkgroup_config *tal
 void alerts_hear(struct alerts *alerts, const struct talkgroup_config *talkgroup,
 		 const struct leg_alert *news);
 void alerts_retry(struct alerts *alerts);
+
+/* Whether an alert has yet to reach the talkgroup's group. */
+bool alerts_is_pending_on(const struct alerts *alerts, const struct talkgroup_config *talkgroup);
+
+/* The two halves of a reload: before any leg goes, and when the host has all its talkgroups. */
+void alerts_let_go(struct alerts *alerts, const struct config_change *change);
+void alerts_follow(struct alerts *alerts, const struct config_change *change);
 
 json_t *alerts_status(const struct alerts *alerts);
 

@@ -53,6 +53,7 @@ static void make_due(struct delivery *delivery)
 void delivery_enter(struct delivery *delivery, enum delivery_state state)
 {
 	delivery->state = state;
+	delivery->is_new = false;
 	delivery->awaiting_receipt = false;
 	delivery->retry_ms = FIRST_RETRY_MS;
 	delivery->failure_logged_ms = 0;
@@ -279,6 +280,7 @@ static int delivery_destroy(struct delivery *delivery)
 {
 	talloc_free(delivery->message);
 	llist_del(&delivery->in_queue);
+	llist_del(&delivery->in_alert);
 	osmo_timer_del(&delivery->timer);
 	return 0;
 }
@@ -292,10 +294,18 @@ void delivery_add(struct alert *alert, const struct state_target *target,
 	delivery->alert = alert;
 	delivery->target = target;
 	delivery->route = route;
+	delivery->is_new = true;
 	INIT_LLIST_HEAD(&delivery->in_queue);
 	llist_add_tail(&delivery->in_alert, &alert->deliveries);
 	osmo_timer_setup(&delivery->timer, on_timer, delivery);
 	talloc_set_destructor(delivery, delivery_destroy);
+}
+
+enum delivery_state delivery_first_state(const struct delivery *delivery)
+{
+	if (delivery->alert->shared.cancelled)
+		return DELIVERY_CANCELLED;
+	return delivery->target->told ? DELIVERY_DELIVERED : DELIVERY_PENDING;
 }
 
 void deliveries_init(struct alerts *alerts)

@@ -46,6 +46,7 @@ struct alert {
 	int64_t alarm_ms;
 	bool stored;
 	bool ack_owed;
+	bool moved; /* by the last reload, to a talkgroup whose machines do not know it */
 };
 
 enum delivery_state {
@@ -66,7 +67,8 @@ struct delivery {
 	struct llist_head in_queue; /* `due` or `on_the_wire` */
 	struct alert *alert;
 	const struct state_target *target;
-	const struct talkgroup_config *route;
+	const struct talkgroup_config *route; /* NULL only during a reload */
+	bool is_new;			      /* it has not yet entered a state */
 	enum delivery_state state;
 	char reason[SIP_URI_SIZE];
 
@@ -98,6 +100,8 @@ bool alert_same_user(const struct alert *a, const struct alert *b);
 /* The delivery to the alert's own talkgroup, or NULL. */
 struct delivery *alert_home(const struct alert *alert);
 bool alert_has_delivery_in(const struct alert *alert, enum delivery_state state);
+/* Gives the alert its talkgroup, and a delivery for each target that we serve and that has none. */
+void alert_route(struct alert *alert);
 void record_start_expiry(struct alerts *alerts);
 
 /* alerts.c */
@@ -123,6 +127,8 @@ void commands_close(struct alerts *alerts);
 void deliveries_init(struct alerts *alerts);
 void delivery_add(struct alert *alert, const struct state_target *target,
 		  const struct talkgroup_config *route);
+/* Where a delivery starts that was added after its alert was raised. */
+enum delivery_state delivery_first_state(const struct delivery *delivery);
 /* Whether it goes to a system that has us as its client, and so in our own user's name. */
 bool delivery_is_as_client(const struct delivery *delivery);
 /* Whose alert it is, to the system that it goes to. */

@@ -36,10 +36,8 @@ static void restore_delivery(struct delivery *delivery, json_t *row)
 	json_unpack(row, "{ss ss}", "state", &name, "reason", &reason);
 	state = choice_index(delivery_state_names, name);
 	/* The configuration has changed, and we now serve a target that we did not. */
-	if (state < 0 && delivery->alert->shared.cancelled)
-		state = DELIVERY_CANCELLED;
-	else if (state < 0)
-		state = delivery->target->told ? DELIVERY_DELIVERED : DELIVERY_PENDING;
+	if (state < 0)
+		state = delivery_first_state(delivery);
 	OSMO_STRLCPY_ARRAY(delivery->reason, reason);
 	delivery_enter(delivery, state);
 }
@@ -77,15 +75,16 @@ void alerts_restore(struct alerts *alerts)
 	uint64_t known = alerts->revision;
 	const char *id, *why;
 	struct alert *alert;
-	json_t *row;
+	json_t *rows = json_copy(store_rows(alerts->store, STORE_ALERTS)), *row;
 
-	json_object_foreach(store_rows(alerts->store, STORE_ALERTS), id, row) {
+	json_object_foreach(rows, id, row) {
 		if (known && alert_find(alerts, id))
 			continue;
 		if ((why = restore(alerts, row)))
 			log_event(LEVEL_ERROR, "store.damaged", LOG_TEXT("alert", id),
 				  LOG_TEXT("reason", why));
 	}
+	json_decref(rows);
 	for_each_alert(alert, alerts) {
 		if (alert->revision <= known || !alert_state_name(alert))
 			continue;

@@ -90,22 +90,35 @@ static bool make_room(struct alerts *alerts, enum alert_source source)
 	return false;
 }
 
-static void add_deliveries(struct alert *alert)
+static struct delivery *find_delivery(const struct alert *alert, const struct state_target *target)
+{
+	struct delivery *delivery;
+
+	for_each_delivery(delivery, alert) {
+		if (delivery->target == target || sip_uri_equal(delivery->target->uri, target->uri))
+			return delivery;
+	}
+	return NULL;
+}
+
+void alert_route(struct alert *alert)
 {
 	const struct config *config = alert->alerts->config;
 
+	alert->talkgroup = NULL;
 	for (unsigned int i = 0; i < alert->shared.target_count; i++) {
 		const struct state_target *target = &alert->shared.targets[i];
-		const struct talkgroup_config *route =
-			target->service ? talkgroups_find_group(config, target->uri)
-					: talkgroups_find_route(config, target->uri);
-		bool repeated = false;
+		struct delivery *delivery = find_delivery(alert, target);
+		const struct talkgroup_config *route = delivery ? delivery->route : NULL;
 
-		for (unsigned int j = 0; j < i; j++)
-			repeated |= sip_uri_equal(target->uri, alert->shared.targets[j].uri);
+		if (!route)
+			route = target->service ? talkgroups_find_group(config, target->uri)
+						: talkgroups_find_route(config, target->uri);
 		if (route && target->service && !alert->talkgroup)
 			alert->talkgroup = route;
-		if (route && !repeated)
+		if (delivery)
+			delivery->route = route;
+		else if (route)
 			delivery_add(alert, target, route);
 	}
 }
@@ -136,7 +149,7 @@ struct alert *alert_add(struct alerts *alerts, const struct state_alert *shared,
 	alerts->count++;
 	talloc_set_destructor(alert, alert_destroy);
 
-	add_deliveries(alert);
+	alert_route(alert);
 	if (source == SOURCE_RADIO)
 		OSMO_STRLCPY_ARRAY(alert->radio, shared->radio);
 	else if (source == SOURCE_FOREIGN)

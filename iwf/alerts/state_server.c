@@ -30,7 +30,8 @@ struct state_server {
 	const struct config *config;
 	struct alerts *alerts;
 	struct store *store;
-	struct peer *peers;
+	struct sip_port *port;
+	struct peer **peers;
 };
 
 struct priority_state *state_collect(void *ctx, const struct alerts *alerts, uint64_t *revision,
@@ -80,7 +81,7 @@ static void on_record_changed(void *user)
 	struct subscriber *subscriber;
 
 	for (unsigned int i = 0; i < server->config->state_peer_count; i++) {
-		llist_for_each_entry(subscriber, &server->peers[i].subscribers, in_peer)
+		llist_for_each_entry(subscriber, &server->peers[i]->subscribers, in_peer)
 			sip_notifier_changed(subscriber->notifier);
 	}
 }
@@ -161,8 +162,8 @@ static struct peer *find_peer(struct state_server *server, const struct osmo_soc
 	struct peer *best = NULL;
 	int best_rank = 0;
 
-	for (struct peer *peer = server->peers;
-	     peer < server->peers + server->config->state_peer_count; peer++) {
+	for (unsigned int i = 0; i < server->config->state_peer_count; i++) {
+		struct peer *peer = server->peers[i];
 		const struct state_peer_config *config = peer->config;
 		int rank = 1 + 2 * (config->identity != NULL) +
 			   (address_port(source) == address_port(&config->address));
@@ -205,6 +206,59 @@ static int server_destroy(struct state_server *server)
 	return 0;
 }
 
+static struct peer *peer_new(struct state_server *server, const struct state_peer_config *config)
+{
+	struct sip_peer_config sip = { .uri = config->next_hop,
+				       .next_hop = config->next_hop,
+				       .options_interval_ms = CLOCK_NEVER };
+	struct peer *peer = talloc(server, struct peer);
+
+	OSMO_ASSERT(peer);
+	*peer = (struct peer){ server, config,
+			       sip_peer_new(sip_port_stack(server->port), &sip, NULL, NULL),
+			       LLIST_HEAD_INIT(peer->subscribers) };
+	return peer;
+}
+
+/* Takes over those of the old list, which has `count` places, and makes the rest. */
+static void list_peers(struct state_server *server, unsigned int count)
+{
+	const struct config *config = server->config;
+	struct peer **old = server->peers;
+
+	server->peers = talloc_zero_array(server, struct peer *, config->state_peer_count);
+	OSMO_ASSERT(server->peers);
+	for (unsigned int i = 0; i < count; i++) {
+		if (old[i])
+			server->peers[old[i]->config->section.index] = old[i];
+	}
+	talloc_free(old);
+	for (unsigned int i = 0; i < config->state_peer_count; i++) {
+		if (!server->peers[i])
+			server->peers[i] = peer_new(server, config->state_peers[i]);
+	}
+}
+
+void state_server_let_go(struct state_server *server, const struct config_change *change)
+{
+	for (unsigned int i = 0; i < server->config->state_peer_count; i++) {
+		struct peer *peer = server->peers[i];
+		struct subscriber *subscriber, *next;
+
+		if (change_section(change, SECTION_STATE_PEER, &peer->config->section))
+			continue;
+		llist_for_each_entry_safe(subscriber, next, &peer->subscribers, in_peer)
+			sip_notifier_end(subscriber->notifier);
+		sip_peer_retire(peer->sip);
+		TALLOC_FREE(server->peers[i]);
+	}
+}
+
+void state_server_follow(struct state_server *server, const struct config_change *change)
+{
+	list_peers(server, change->before.state_peer_count);
+}
+
 struct state_server *state_server_open(void *ctx, const struct config *config,
 				       struct sip_port *port, struct alerts *alerts,
 				       struct store *store)
@@ -213,21 +267,8 @@ struct state_server *state_server_open(void *ctx, const struct config *config,
 	struct state_server *server = talloc(ctx, struct state_server);
 
 	OSMO_ASSERT(server);
-	*server = (struct state_server){
-		config, alerts, store, talloc_array(server, struct peer, config->state_peer_count)
-	};
-	OSMO_ASSERT(server->peers);
-	for (unsigned int i = 0; i < config->state_peer_count; i++) {
-		const struct state_peer_config *settings = config->state_peers[i];
-		struct sip_peer_config sip = { .uri = settings->next_hop,
-					       .next_hop = settings->next_hop,
-					       .options_interval_ms = CLOCK_NEVER };
-
-		server->peers[i] =
-			(struct peer){ server, settings,
-				       sip_peer_new(sip_port_stack(port), &sip, NULL, NULL),
-				       LLIST_HEAD_INIT(server->peers[i].subscribers) };
-	}
+	*server = (struct state_server){ config, alerts, store, port, NULL };
+	list_peers(server, 0);
 	sip_port_serve(port, server,
 		       &(struct sip_service){ .methods = methods,
 					      .admit = on_admit,
@@ -243,6 +284,6 @@ json_t *state_server_status(const struct state_server *server)
 	unsigned int count = 0;
 
 	for (unsigned int i = 0; i < server->config->state_peer_count; i++)
-		count += llist_count(&server->peers[i].subscribers);
+		count += llist_count(&server->peers[i]->subscribers);
 	return json_pack("{ss si}", "server", "embedded", "subscriptions", count);
 }

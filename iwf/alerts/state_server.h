@@ -14,6 +14,10 @@ struct state_server;
 struct state_server *state_server_open(void *ctx, const struct config *config,
 				       struct sip_port *port, struct alerts *alerts,
 				       struct store *store);
+/* The two halves of a reload. */
+void state_server_let_go(struct state_server *server, const struct config_change *change);
+void state_server_follow(struct state_server *server, const struct config_change *change);
+
 json_t *state_server_status(const struct state_server *server);
 
 /* As many of the changes after *revision as fit in one message. Advances the revision. */

@@ -8,14 +8,33 @@ static int bridge_destroy(struct bridge *bridge)
 	const struct config *config = bridge->config;
 
 	bridge->running = false;
+	bridge->closing_reason = "the gateway is stopping";
 	talloc_free(bridge->alerts);
 	for (unsigned int i = 0; i < config->link_count && bridge->channels[i]; i++)
 		transmitter_unkey(bridge->channels[i]);
 	for (unsigned int i = 0; i < config->talkgroup_count; i++)
 		talloc_free(bridge->talkgroups[i]);
-	for (unsigned int i = 0; i < config->link_count && bridge->channels[i]; i++)
-		osmo_timer_del(&bridge->channels[i]->timer);
 	return 0;
+}
+
+void bridge_make_lists(struct bridge *bridge)
+{
+	const struct config *config = bridge->config;
+
+	bridge->channels = talloc_zero_array(bridge, struct channel *, config->link_count);
+	bridge->talkgroups = talloc_zero_array(bridge, struct talkgroup *, config->talkgroup_count);
+	OSMO_ASSERT(bridge->channels && bridge->talkgroups);
+}
+
+void bridge_add_talkgroups(struct bridge *bridge)
+{
+	for (unsigned int i = 0; i < bridge->config->talkgroup_count; i++) {
+		const struct talkgroup_config *row = &bridge->config->talkgroups[i];
+
+		if (!bridge->talkgroups[i])
+			bridge->talkgroups[i] = talkgroup_new(
+				bridge, row, bridge->sides.leg(bridge->sides.user, row));
+	}
 }
 
 struct bridge *bridge_open(void *ctx, const struct config *config, const struct bridge_sides *sides,
@@ -26,20 +45,21 @@ struct bridge *bridge_open(void *ctx, const struct config *config, const struct 
 
 	OSMO_ASSERT(bridge);
 	bridge->config = config;
+	bridge->sides = *sides;
 	bridge->store = store;
 	/* It keeps the call IDs of one run apart from another's in the same log. */
 	bridge->run_id = (uint32_t)time(NULL) & 0xffffff;
-	bridge->channels = talloc_zero_array(bridge, struct channel *, config->link_count);
-	bridge->talkgroups = talloc_zero_array(bridge, struct talkgroup *, config->talkgroup_count);
-	OSMO_ASSERT(bridge->channels && bridge->talkgroups);
+	bridge_make_lists(bridge);
 	priority_domain_init(&bridge->domain, config->mes_time_limit_ms);
 	INIT_LLIST_HEAD(&bridge->calls);
 	talloc_set_destructor(bridge, bridge_destroy);
 
 	for (unsigned int i = 0; i < config->link_count; i++) {
 		const struct link_section *section = config->links[i];
-		int rc = channel_open(&bridge->channels[i], bridge, section, sides);
+		int rc;
 
+		bridge->channels[i] = channel_new(bridge, section);
+		rc = channel_open_link(bridge->channels[i], &section->link);
 		if (rc) {
 			*why = talloc_asprintf(
 				ctx, "[link %s] local = %s: %s", section->section.name,
@@ -48,10 +68,7 @@ struct bridge *bridge_open(void *ctx, const struct config *config, const struct 
 			return NULL;
 		}
 	}
-	for (unsigned int i = 0; i < config->talkgroup_count; i++)
-		bridge->talkgroups[i] =
-			talkgroup_new(bridge, &config->talkgroups[i],
-				      sides->leg(sides->user, &config->talkgroups[i]));
+	bridge_add_talkgroups(bridge);
 	host = signals_alerts_host(bridge);
 	bridge->alerts = alerts_open(bridge, config, store, &host);
 	bridge->running = true;

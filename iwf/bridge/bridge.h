@@ -27,6 +27,14 @@ struct bridge;
 struct bridge *bridge_open(void *ctx, const struct config *config, const struct bridge_sides *sides,
 			   struct store *store, const char **why);
 
+/* Reports what stands against a reload: a link that cannot be opened, or an emergency in the way.
+ */
+void bridge_check_change(struct bridge *bridge, const struct config_change *change,
+			 const char *path, struct problems *problems);
+/* The two halves of a reload. It lets go before the legs' owners, and follows after them. */
+void bridge_let_go(struct bridge *bridge, const struct config_change *change);
+void bridge_follow(struct bridge *bridge, const struct config_change *change);
+
 /* They belong to the bridge. */
 struct alerts *bridge_alerts(const struct bridge *bridge);
 

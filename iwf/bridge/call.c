@@ -75,9 +75,7 @@ void call_init(struct talkgroup *talkgroup)
 	call_rejoin_now(talkgroup);
 }
 
-/* The most urgent of the group's state, the call's precedence, the request under way and the speech
- * that waits. */
-static enum urgency urgency_of(const struct talkgroup *talkgroup)
+enum urgency call_urgency(const struct talkgroup *talkgroup)
 {
 	const struct over *over = over_queue_next(&talkgroup->uplink.queue);
 	enum urgency urgency = urgency_max(priority_group_level(talkgroup->priority, NULL),
@@ -98,7 +96,7 @@ bool call_admit(struct talkgroup *talkgroup, enum urgency urgency)
 		return true;
 	/* Of equally urgent calls, a silent one goes first, and then the oldest. */
 	llist_for_each_entry(other, &bridge->calls, call.in_bridge) {
-		int rank = 2 * (int)urgency_of(other) + !is_silent(other);
+		int rank = 2 * (int)call_urgency(other) + !is_silent(other);
 
 		if (rank < least) {
 			least = rank;

@@ -182,8 +182,7 @@ static void on_dropped(void *user, const struct osmo_sockaddr *from, const char 
 			  log_limit_field(&channel->dropped));
 }
 
-int channel_open(struct channel **out, struct bridge *bridge, const struct link_section *section,
-		 const struct bridge_sides *sides)
+int channel_open_link(struct channel *channel, const struct link_config *config)
 {
 	static const struct link_events events = { .key_up = on_key_up,
 						   .talker = on_talker,
@@ -195,6 +194,36 @@ int channel_open(struct channel **out, struct bridge *bridge, const struct link_
 						   .clear = on_clear,
 						   .health = on_health,
 						   .dropped = on_dropped };
+	const struct bridge_sides *sides = &channel->bridge->sides;
+	int rc = sides->open_link(sides->user, &channel->link, channel, config, &events, channel);
+
+	channel->open_error = rc;
+	if (rc)
+		channel->link = link_open_dead(channel, config, rc, &events, channel);
+	return rc;
+}
+
+void channel_drop_talkgroup(struct talkgroup *talkgroup, const char *reason)
+{
+	struct channel *channel = talkgroup->channel;
+
+	if (channel->receiving == talkgroup) {
+		channel->receiving = NULL;
+		uplink_unkey(talkgroup, reason, 0);
+	}
+	if (channel->transmitting == talkgroup)
+		transmitter_unkey(channel);
+	llist_del_init(&talkgroup->downlink.in_channel);
+}
+
+static int channel_destroy(struct channel *channel)
+{
+	osmo_timer_del(&channel->timer);
+	return 0;
+}
+
+struct channel *channel_new(struct bridge *bridge, const struct link_section *section)
+{
 	struct channel *channel = talloc_zero(bridge, struct channel);
 
 	OSMO_ASSERT(channel);
@@ -202,7 +231,6 @@ int channel_open(struct channel **out, struct bridge *bridge, const struct link_
 	channel->section = section;
 	channel->state = "unknown";
 	transmitter_init(channel);
-	*out = channel;
-	return sides->open_link(sides->user, &channel->link, channel, &section->link, &events,
-				channel);
+	talloc_set_destructor(channel, channel_destroy);
+	return channel;
 }

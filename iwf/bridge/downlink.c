@@ -143,7 +143,7 @@ void downlink_close(struct talkgroup *talkgroup)
 	struct over *over, *next;
 
 	llist_for_each_entry_safe(over, next, &talkgroup->downlink.queue.overs, in_queue) {
-		over->end_reason = "the gateway is stopping";
+		over->end_reason = talkgroup->bridge->closing_reason;
 		talk_log_finished(talkgroup, over);
 		over_free(over);
 	}

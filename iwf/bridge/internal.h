@@ -15,6 +15,7 @@
 
 struct bridge {
 	const struct config *config;
+	struct bridge_sides sides;
 	struct priority_domain domain;
 	struct channel **channels;
 	struct talkgroup **talkgroups;
@@ -24,7 +25,8 @@ struct bridge {
 	unsigned int calls_made;
 	struct store *store;
 	struct alerts *alerts;
-	bool running; /* not while stored states are taken up, nor while it stops */
+	bool running; /* not while stored states are taken up, nor while talkgroups close */
+	const char *closing_reason;
 };
 
 enum call_state {
@@ -105,6 +107,7 @@ struct channel {
 	struct bridge *bridge;
 	const struct link_section *section;
 	struct link *link;
+	int open_error;
 	const char *state; /* "unknown", "up" or "down" */
 	struct log_limit dropped;
 	struct log_limit unbridged;
@@ -129,6 +132,10 @@ struct channel {
 	int64_t speech_sent_ms;
 	struct osmo_timer_list timer;
 };
+
+/* bridge.c: both follow the configuration, and the second fills the places that are empty. */
+void bridge_make_lists(struct bridge *bridge);
+void bridge_add_talkgroups(struct bridge *bridge);
 
 /* talkgroup.c */
 struct talkgroup *talkgroup_new(struct bridge *bridge, const struct talkgroup_config *config,
@@ -164,6 +171,8 @@ void call_leave(struct talkgroup *talkgroup, const char *reason);
 void call_leave_soon(struct talkgroup *talkgroup, const char *reason);
 /* An over has finished, so the call's idle time starts again. */
 void call_used(struct talkgroup *talkgroup);
+/* The most urgent of the group's state, the call's precedence, and what it is asked to carry. */
+enum urgency call_urgency(const struct talkgroup *talkgroup);
 void call_rejoin_now(struct talkgroup *talkgroup);
 
 /* ringing.c */
@@ -224,8 +233,12 @@ void downlink_sweep(struct talkgroup *talkgroup);
 void downlink_close(struct talkgroup *talkgroup);
 
 /* channel.c */
-int channel_open(struct channel **out, struct bridge *bridge, const struct link_section *section,
-		 const struct bridge_sides *sides);
+/* Free it with talloc, once no talkgroup is on it. */
+struct channel *channel_new(struct bridge *bridge, const struct link_section *section);
+/* `config` is the section's, but for a trial. */
+int channel_open_link(struct channel *channel, const struct link_config *config);
+/* Takes the talkgroup off its channel, and ends what it was hearing or sending there. */
+void channel_drop_talkgroup(struct talkgroup *talkgroup, const char *reason);
 
 /* transmitter.c */
 void transmitter_init(struct channel *channel);

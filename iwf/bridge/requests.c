@@ -454,6 +454,6 @@ void requests_close(struct talkgroup *talkgroup)
 		llist_add(&requests->open->in_queue, &requests->waiting);
 	}
 	llist_for_each_entry_safe(request, next, &requests->waiting, in_queue)
-		finish(request, false, "the gateway is stopping");
+		finish(request, false, talkgroup->bridge->closing_reason);
 	osmo_timer_del(&requests->timer);
 }

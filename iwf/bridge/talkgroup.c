@@ -195,11 +195,12 @@ static const struct leg_events leg_events = {
 static int talkgroup_destroy(struct talkgroup *talkgroup)
 {
 	uplink_close(talkgroup);
-	call_leave(talkgroup, "the gateway is stopping");
+	call_leave(talkgroup, talkgroup->bridge->closing_reason);
 	requests_close(talkgroup);
 	downlink_close(talkgroup);
 	saved_priority_close(talkgroup);
 	osmo_timer_del(&talkgroup->call.rejoin_timer);
+	talkgroup->leg->events = NULL;
 	return 0;
 }
 

@@ -346,7 +346,7 @@ void uplink_close(struct talkgroup *talkgroup)
 
 	let_go(talkgroup);
 	llist_for_each_entry_safe(over, next, &talkgroup->uplink.queue.overs, in_queue) {
-		over->end_reason = "the gateway is stopping";
+		over->end_reason = talkgroup->bridge->closing_reason;
 		talk_log_finished(talkgroup, over);
 		over_free(over);
 	}

@@ -36,7 +36,7 @@ int command_run(const struct invocation *invocation)
 
 	if (!config)
 		return EXIT_USAGE;
-	why = gateway_run(invocation->ctx, config);
+	why = gateway_run(invocation->ctx, invocation->config_path, config);
 	if (why)
 		fprintf(stderr, "iwf: cannot start: %s\n", why);
 	return why ? EXIT_FAILED : EXIT_DONE;

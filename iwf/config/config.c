@@ -10,10 +10,16 @@
 
 struct config *config_load(void *ctx, const char *path, struct problems *problems)
 {
+	return config_load_over(ctx, path, NULL, problems);
+}
+
+struct config *config_load_over(void *ctx, const char *path, const struct config *running,
+				struct problems *problems)
+{
 	struct config *config = talloc_zero(ctx, struct config);
 
 	OSMO_ASSERT(config);
-	settings_file_read(config, path, problems);
+	settings_file_read(config, path, running, problems);
 	groups_read(config, problems);
 	if (config->talkgroups_path)
 		talkgroups_read(config, problems);
@@ -29,6 +35,6 @@ const char *config_load_state_dir(void *ctx, const char *path, struct problems *
 	struct config *config = talloc_zero(ctx, struct config);
 
 	OSMO_ASSERT(config);
-	settings_file_read(config, path, problems);
+	settings_file_read(config, path, NULL, problems);
 	return config->state_dir;
 }

@@ -46,6 +46,7 @@ struct named_section {
 	const char *name;
 	unsigned int line;
 	unsigned int index; /* among the sections of its kind */
+	const char **texts; /* each setting as written, or its default */
 };
 
 struct system_config {
@@ -209,6 +210,9 @@ struct radio_config {
 };
 
 struct config {
+	const char ***texts;	/* of the sections that have no names, by kind */
+	char *awaiting_restart; /* the settings that a reload has left as they were, or NULL */
+
 	const char *identity;
 	const char *domain;
 	const char *talkgroups_path;
@@ -258,6 +262,10 @@ struct config {
 
 /* Returns NULL if anything is wrong, with every fault that was found in `problems`. */
 struct config *config_load(void *ctx, const char *path, struct problems *problems);
+
+/* The same, but a setting that needs a restart keeps its running value. Any thread may call it. */
+struct config *config_load_over(void *ctx, const char *path, const struct config *running,
+				struct problems *problems);
 
 /* Only where the running gateway's socket is, so that a fault elsewhere stops no command. */
 const char *config_load_state_dir(void *ctx, const char *path, struct problems *problems);

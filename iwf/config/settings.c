@@ -16,6 +16,9 @@
 	}
 #define OR_NEVER .may_be_never = true
 #define REQUIRED NULL
+#define APPLIES .reload = RELOAD_APPLIES
+#define RENEWS .reload = RELOAD_RENEWS
+#define WAITS .reload = RELOAD_WAITS
 
 const char *const link_type_names[] = {
 	[LINK_USRP] = "usrp", [LINK_RTP] = "rtp", [LINK_DFSI] = "dfsi", NULL
@@ -26,24 +29,24 @@ const char *const attachment_names[] = { "server", "client", NULL };
 #define AT(member) offsetof(struct config, member)
 
 static const struct setting gateway_settings[] = {
-	{ "identity", value_uri, AT(identity), REQUIRED,
+	{ "identity", value_uri, AT(identity), REQUIRED, WAITS,
 	  .help = "the gateway's SIP identity, whose domain the radios share" },
 	{ "talkgroups", value_path, AT(talkgroups_path), "",
 	  .help = "the CSV file that maps talkgroups to MCPTT groups" },
 	{ "radios", value_path, AT(radios_path), "", .help = "a CSV file of single radios" },
-	{ "state-dir", value_path, AT(state_dir), "/var/lib/iwf",
+	{ "state-dir", value_path, AT(state_dir), "/var/lib/iwf", WAITS,
 	  .help = "the folder for the control socket and what the gateway keeps" },
 	{ "organisation", value_text, AT(organisation), "",
 	  .help = "the organisation that alerts name" },
-	{ "priority-state-server", value_next_hop, AT(state_server), "",
+	{ "priority-state-server", value_next_hop, AT(state_server), "", WAITS,
 	  .help = "the address of another gateway's priority state server, in place of our own" },
 	{ "max-calls", value_integer, AT(max_calls), "", .min = 1, .max = 16000,
 	  .help = "calls at once; by default as many as the media ports allow" },
 	{ "speech-buffer", value_duration, AT(speech_buffer_ms), "5s", .min = 1 * SECONDS,
-	  .max = 2 * MINUTES,
+	  .max = 2 * MINUTES, WAITS,
 	  .help = "how much speech may wait, for each talkgroup and direction" },
 	{ "speech-max-age", value_duration, AT(speech_max_age_ms), "15s", .min = 1 * SECONDS,
-	  .max = 5 * MINUTES, .help = "how long speech may wait before it is dropped" },
+	  .max = 5 * MINUTES, WAITS, .help = "how long speech may wait before it is dropped" },
 };
 
 static const struct setting log_settings[] = {
@@ -73,7 +76,7 @@ static const struct setting tls_settings[] = {
 };
 
 static const struct setting media_settings[] = {
-	{ "address", value_host, AT(media_address), "",
+	{ "address", value_host, AT(media_address), "", WAITS,
 	  .help = "our address for speech and floor control; by default the SIP address" },
 	{ "ports", value_port_range, AT(media_ports), "40000-40999",
 	  .help = "the UDP ports that calls use, four each" },
@@ -122,16 +125,17 @@ static const struct setting floor_settings[] = {
 #define AT(member) offsetof(struct system_config, member)
 
 static const struct setting mcptt_settings[] = {
-	{ "attach", value_choice, AT(attach), "server", .choices = attachment_names,
+	{ "attach", value_choice, AT(attach), "server", .choices = attachment_names, RENEWS,
 	  .help = "the gateway's role towards the system" },
-	{ "uri", value_uri, AT(peer.uri), REQUIRED,
+	{ "uri", value_uri, AT(peer.uri), REQUIRED, RENEWS,
 	  .help = "the public service identity of its controlling function, or for a client its participating function" },
 	{ "next-hop", value_route, AT(peer.next_hop), "",
 	  .help = "where requests are sent, with several for failover; by default the host in uri" },
 	{ "accept-from", value_host_list, AT(accept_from), "",
 	  .help = "addresses besides the next hops that the system sends SIP from" },
 	{ "affiliation", value_choice, AT(affiliation), "gateway",
-	  CHOICES("gateway", "per-radio", "none"), .help = "who is affiliated to the groups" },
+	  CHOICES("gateway", "per-radio", "none"), RENEWS,
+	  .help = "who is affiliated to the groups" },
 	{ "affiliation-idle", value_duration, AT(affiliation_idle_ms), "12h", .min = 1 * SECONDS,
 	  .max = 168 * HOURS, OR_NEVER, .help = "when a radio that is not heard is de-affiliated" },
 	{ "body-format", value_choice, AT(draft_bodies), "published",
@@ -158,19 +162,20 @@ static const struct setting mcptt_settings[] = {
 	{ "ring-time", value_duration, AT(ring_time_ms), "30s", .min = 500, .max = 3 * MINUTES,
 	  .help = "how long a call rings before it is declined" },
 
-	{ "user", value_uri, AT(user), "", .only_for = "client", .help = "the gateway's MCPTT ID" },
-	{ "public-identity", value_uri, AT(peer.identity), "", .only_for = "client",
+	{ "user", value_uri, AT(user), "", .only_for = "client", RENEWS,
+	  .help = "the gateway's MCPTT ID" },
+	{ "public-identity", value_uri, AT(peer.identity), "", .only_for = "client", RENEWS,
 	  .help = "the SIP identity that is registered; by default the same as user" },
-	{ "auth-user", value_text, AT(peer.auth_user), "", .only_for = "client",
+	{ "auth-user", value_text, AT(peer.auth_user), "", .only_for = "client", RENEWS,
 	  .help = "the name that goes with the password; by default the public identity's user part" },
-	{ "password-file", value_path, AT(password_file), "", .only_for = "client",
+	{ "password-file", value_path, AT(password_file), "", .only_for = "client", RENEWS,
 	  .help = "a file that holds the SIP password" },
-	{ "token-file", value_path, AT(token_file), "", .only_for = "client",
+	{ "token-file", value_path, AT(token_file), "", .only_for = "client", RENEWS,
 	  .help = "a file that holds the MCPTT access token" },
 	{ "register-interval", value_duration, AT(register_interval_ms), "30s", .min = 500,
-	  .max = 24 * HOURS, .only_for = "client",
+	  .max = 24 * HOURS, .only_for = "client", RENEWS,
 	  .help = "the longest time between two REGISTERs" },
-	{ "pre-established", value_uri, AT(pre_established), "", .only_for = "client",
+	{ "pre-established", value_uri, AT(pre_established), "", .only_for = "client", RENEWS,
 	  .help = "the identity that serves pre-established sessions; with it, calls start by REFER" },
 	{ "connect-timeout", value_duration, AT(connect_timeout_ms), "1500ms", .min = 100,
 	  .max = 1 * MINUTES, .only_for = "client",
@@ -186,24 +191,24 @@ static const struct setting link_settings[] = {
 	{ "local", value_address, AT(local), REQUIRED, .help = "our address and UDP port" },
 	{ "remote", value_address, AT(remote), REQUIRED,
 	  .help = "the peer's address and UDP port, or a multicast group" },
-	{ "accept-from", value_host_list, AT(accept_from), "",
+	{ "accept-from", value_host_list, AT(accept_from), "", APPLIES,
 	  .help = "other addresses that may send; on multicast, the only ones" },
 	{ "duplex", value_choice, AT(duplex), "", CHOICES("", "half", "full"),
 	  .help = "whether a radio can be heard while the link transmits" },
-	{ "receive-gain", value_integer, AT(receive_gain_db), "0", .min = -40, .max = 40,
+	{ "receive-gain", value_integer, AT(receive_gain_db), "0", .min = -40, .max = 40, APPLIES,
 	  .help = "gain in dB for speech from the radios" },
-	{ "transmit-gain", value_integer, AT(transmit_gain_db), "0", .min = -40, .max = 40,
+	{ "transmit-gain", value_integer, AT(transmit_gain_db), "0", .min = -40, .max = 40, APPLIES,
 	  .help = "gain in dB for speech to the radios" },
-	{ "jitter-buffer", value_duration, AT(jitter_buffer_ms), "40ms", .max = 500,
+	{ "jitter-buffer", value_duration, AT(jitter_buffer_ms), "40ms", .max = 500, APPLIES,
 	  .help = "how long speech towards the radios is held against jitter" },
 	{ "hang-time", value_duration, AT(hang_time_ms), "400ms", .min = 60, .max = 10 * SECONDS,
-	  .help = "the lack of speech that ends a transmission, in either direction" },
-	{ "lead-in", value_duration, AT(lead_in_ms), "0ms", .max = 3 * SECONDS,
+	  APPLIES, .help = "the lack of speech that ends a transmission, in either direction" },
+	{ "lead-in", value_duration, AT(lead_in_ms), "0ms", .max = 3 * SECONDS, APPLIES,
 	  .help = "the silence sent first, while a donor radio gets its channel" },
-	{ "deaf-time", value_duration, AT(deaf_time_ms), "200ms", .max = 5 * SECONDS,
+	{ "deaf-time", value_duration, AT(deaf_time_ms), "200ms", .max = 5 * SECONDS, APPLIES,
 	  .help = "how long after we unkey a key-up is distrusted" },
 	{ "talk-limit", value_duration, AT(talk_limit_ms), "2min", .min = 500, .max = 1 * HOURS,
-	  OR_NEVER, .help = "the longest transmission, in either direction" },
+	  OR_NEVER, APPLIES, .help = "the longest transmission, in either direction" },
 	{ "supervision", value_duration, AT(supervision_ms), "never", .min = 200, .max = 24 * HOURS,
 	  OR_NEVER, .only_for = "usrp or rtp",
 	  .help = "the silence after which a peer that always sends is down" },
@@ -215,8 +220,9 @@ static const struct setting link_settings[] = {
 	{ "hide-bursts", value_choice, AT(hide_bursts), "yes", CHOICES("no", "yes"),
 	  .help = "whether MDC-1200 bursts are cut out of speech, for 140 ms of delay" },
 	{ "mdc-pretime", value_duration, AT(mdc_pretime_ms), "200ms", .max = LINK_MAX_PRETIME_MS,
+	  APPLIES,
 	  .help = "the wait between keying and a burst that we send; lead-in counts towards it" },
-	{ "mdc-level", value_integer, AT(mdc_level_dbfs), "-12", .min = -40, .max = -3,
+	{ "mdc-level", value_integer, AT(mdc_level_dbfs), "-12", .min = -40, .max = -3, APPLIES,
 	  .help = "the level in dBFS of a burst that we send" },
 	{ "emergency-start", value_code, AT(codes[COMMAND_START_EMERGENCY]), "",
 	  .help = "the statuses and DTMF code that start an emergency call" },
@@ -229,8 +235,9 @@ static const struct setting link_settings[] = {
 	{ "proceed", value_code, AT(codes[COMMAND_PROCEED]), "",
 	  .help = "those that let a call go ahead without its acknowledgements" },
 	{ "alarm-ack", value_choice, offsetof(struct link_section, alarm_ack), "accepted",
-	  CHOICES("accepted", "stored", "never"), .help = "when a radio's alarm is acknowledged" },
-	{ "location", value_location, offsetof(struct link_section, location), "",
+	  CHOICES("accepted", "stored", "never"), APPLIES,
+	  .help = "when a radio's alarm is acknowledged" },
+	{ "location", value_location, offsetof(struct link_section, location), "", APPLIES,
 	  .help = "the position in alerts from radios that have none of their own" },
 
 	{ "metadata", value_choice, AT(usrp.metadata), "plain", CHOICES("none", "plain", "padded"),
@@ -239,7 +246,8 @@ static const struct setting link_settings[] = {
 	  CHOICES("metadata", "header", "none"), .only_for = "usrp",
 	  .help = "where the peer puts the talkgroup" },
 	{ "gateway-radio", value_integer, AT(gateway_radio), "0", .max = 16777215,
-	  .only_for = "usrp or dfsi", .help = "the radio ID announced for a talker who has none" },
+	  .only_for = "usrp or dfsi", APPLIES,
+	  .help = "the radio ID announced for a talker who has none" },
 
 	{ "codec", value_choice, AT(rtp.law), "pcmu",
 	  CHOICES([PAYLOAD_PCMU] = "pcmu", "", "", "", "", "", "", "", [PAYLOAD_PCMA] = "pcma"),
@@ -286,7 +294,7 @@ static const struct setting link_settings[] = {
 #define AT(member) offsetof(struct group_config, member)
 
 static const struct setting group_settings[] = {
-	{ "uri", value_uri, AT(uri), REQUIRED, .help = "the group's MCPTT ID" },
+	{ "uri", value_uri, AT(uri), REQUIRED, RENEWS, .help = "the group's MCPTT ID" },
 	{ "members", value_path, AT(members_path), REQUIRED,
 	  .help = "the CSV file of its members" },
 	{ "enabled", value_choice, AT(enabled), "yes", CHOICES("no", "yes"),
@@ -354,15 +362,24 @@ _Static_assert(ARRAY_SIZE(link_settings) <= SECTION_MAX_SETTINGS, "the longest t
 #define TABLE(settings) settings, ARRAY_SIZE(settings)
 
 const struct section_type section_types[SECTION_KINDS] = {
-	[SECTION_GATEWAY] = { "gateway", TABLE(gateway_settings) },
-	[SECTION_LOG] = { "log", TABLE(log_settings) },
-	[SECTION_SIP] = { "sip", TABLE(sip_settings) },
-	[SECTION_TLS] = { "tls", TABLE(tls_settings) },
-	[SECTION_MEDIA] = { "media", TABLE(media_settings) },
-	[SECTION_PRIORITY] = { "priority", TABLE(priority_settings) },
-	[SECTION_FLOOR] = { "floor", TABLE(floor_settings) },
-	[SECTION_MCPTT] = { "mcptt", TABLE(mcptt_settings) },
-	[SECTION_LINK] = { "link", TABLE(link_settings) },
-	[SECTION_GROUP] = { "group", TABLE(group_settings) },
-	[SECTION_STATE_PEER] = { "state-peer", TABLE(state_peer_settings) },
+	[SECTION_GATEWAY] = { "gateway", TABLE(gateway_settings), RELOAD_APPLIES },
+	[SECTION_LOG] = { "log", TABLE(log_settings), RELOAD_APPLIES },
+	[SECTION_SIP] = { "sip", TABLE(sip_settings), RELOAD_WAITS },
+	[SECTION_TLS] = { "tls", TABLE(tls_settings), RELOAD_WAITS },
+	[SECTION_MEDIA] = { "media", TABLE(media_settings), RELOAD_APPLIES },
+	[SECTION_PRIORITY] = { "priority", TABLE(priority_settings), RELOAD_APPLIES },
+	[SECTION_FLOOR] = { "floor", TABLE(floor_settings), RELOAD_APPLIES },
+	[SECTION_MCPTT] = { "mcptt", TABLE(mcptt_settings), RELOAD_APPLIES },
+	[SECTION_LINK] = { "link", TABLE(link_settings), RELOAD_RENEWS },
+	[SECTION_GROUP] = { "group", TABLE(group_settings), RELOAD_APPLIES },
+	[SECTION_STATE_PEER] = { "state-peer", TABLE(state_peer_settings), RELOAD_RENEWS },
 };
+
+enum reload_effect setting_reload_effect(enum section_kind kind, unsigned int index)
+{
+	const struct section_type *type = &section_types[kind];
+
+	if (type->settings[index].reload)
+		return type->settings[index].reload;
+	return type->reload ? type->reload : RELOAD_WAITS;
+}

@@ -25,8 +25,11 @@ struct section_type {
 	const char *name;
 	const struct setting *settings;
 	unsigned int count;
+	enum reload_effect reload;
 };
 
 extern const struct section_type section_types[SECTION_KINDS];
 extern const char *const link_type_names[];
 extern const char *const attachment_names[];
+
+enum reload_effect setting_reload_effect(enum section_kind kind, unsigned int index);

@@ -23,6 +23,7 @@ struct reader {
 	unsigned int count;
 	struct section *current;
 	bool in_bad_section;
+	const struct config *running;
 };
 
 #define FAULT(reader, ...) problem((reader)->problems, (reader)->path, (reader)->line, __VA_ARGS__)
@@ -52,9 +53,29 @@ static void *add_named(struct config *config, enum section_kind kind, struct nam
 	return APPEND(config, state_peers, state_peer_count, struct state_peer_config, named);
 }
 
+static const char **default_texts(struct config *config, enum section_kind kind)
+{
+	const struct section_type *type = &section_types[kind];
+	const char **texts = talloc_array(config, const char *, type->count);
+
+	OSMO_ASSERT(texts);
+	for (unsigned int i = 0; i < type->count; i++)
+		texts[i] = type->settings[i].fallback ? type->settings[i].fallback : "";
+	return texts;
+}
+
+/* Whether the running gateway's value stands, whatever the file says. */
+static bool is_pinned(const struct reader *reader, enum section_kind kind, unsigned int index)
+{
+	return reader->running && kind < SECTION_MCPTT &&
+	       setting_reload_effect(kind, index) == RELOAD_WAITS &&
+	       (kind != SECTION_TLS || reader->running->uses_tls);
+}
+
 static struct section *open_named(struct reader *reader, enum section_kind kind, const char *name)
 {
-	struct named_section named = { talloc_strdup(reader->config, name), reader->line, 0 };
+	struct named_section named = { talloc_strdup(reader->config, name), reader->line, 0,
+				       default_texts(reader->config, kind) };
 	const char *type = section_types[kind].name;
 	struct section *section;
 
@@ -78,7 +99,8 @@ static struct section *open_named(struct reader *reader, enum section_kind kind,
 	}
 	reader->count++;
 	*section = (struct section){ reader->path, reader->problems, kind,
-				     .target = add_named(reader->config, kind, &named) };
+				     .target = add_named(reader->config, kind, &named),
+				     .texts = named.texts };
 	*(struct named_section *)section->target = named;
 	return section;
 }
@@ -122,6 +144,8 @@ static void set(struct reader *reader, unsigned int index, const char *text)
 	struct section *section = reader->current;
 	const struct setting *setting = &section_types[section->kind].settings[index];
 	size_t length = strlen(text);
+	struct config unused = { 0 };
+	void *target = is_pinned(reader, section->kind, index) ? &unused : section->target;
 	const char *wanted;
 
 	if (section->lines[index]) {
@@ -135,8 +159,8 @@ static void set(struct reader *reader, unsigned int index, const char *text)
 	if (!*text)
 		return;
 	section->lines[index] = reader->line;
-	wanted = setting->parse((char *)section->target + setting->offset, text, setting,
-				&reader->values);
+	section->texts[index] = talloc_strdup(reader->config, text);
+	wanted = setting->parse((char *)target + setting->offset, text, setting, &reader->values);
 	if (wanted) {
 		section->faulty = true;
 		FAULT(reader, "%s = %.100s: it must be %s", setting->key, text, wanted);
@@ -189,31 +213,50 @@ static void read_line(struct reader *reader, char *line)
 	}
 }
 
+static void pin(struct reader *reader, struct section *section, unsigned int index)
+{
+	const struct section_type *type = &section_types[section->kind];
+	const char *running = reader->running->texts[section->kind][index];
+	char **list = &reader->config->awaiting_restart;
+
+	if (!strcmp(running, section->texts[index]))
+		return;
+	*list = talloc_asprintf(reader->config, "%s%s[%s] %s", *list ? *list : "",
+				*list ? ", " : "", type->name, type->settings[index].key);
+	section->texts[index] = talloc_strdup(reader->config, running);
+}
+
 static void complete(struct reader *reader, struct section *section)
 {
 	const struct section_type *type = &section_types[section->kind];
 
 	for (unsigned int i = 0; i < type->count; i++) {
 		const struct setting *setting = &type->settings[i];
+		bool pinned = is_pinned(reader, section->kind, i);
 
-		if (section->lines[i])
-			continue;
-		if (!setting->fallback) {
+		if (!section->lines[i] && !setting->fallback) {
 			section->faulty = true;
 			problem(reader->problems, reader->path, section->line,
 				"[%s] needs '%s': %s", type->name, setting->key, setting->help);
-		} else if (*setting->fallback) {
-			OSMO_ASSERT(!setting->parse((char *)section->target + setting->offset,
-						    setting->fallback, setting, &reader->values));
 		}
+		if (pinned)
+			pin(reader, section, i);
+		if ((pinned || !section->lines[i]) && *section->texts[i])
+			OSMO_ASSERT(!setting->parse((char *)section->target + setting->offset,
+						    section->texts[i], setting, &reader->values));
 	}
 }
 
-void settings_file_read(struct config *config, const char *path, struct problems *problems)
+void settings_file_read(struct config *config, const char *path, const struct config *running,
+			struct problems *problems)
 {
 	struct section *sections = talloc_array(NULL, struct section, CONFIG_MAX_SECTIONS);
-	struct reader reader = { config, path, problems, .sections = sections,
-				 .count = SECTION_MCPTT };
+	struct reader reader = { config,
+				 path,
+				 problems,
+				 .sections = sections,
+				 .count = SECTION_MCPTT,
+				 .running = running };
 	char *rest = text_file_read(sections, path, problems), *line;
 
 	if (!rest) {
@@ -221,8 +264,14 @@ void settings_file_read(struct config *config, const char *path, struct problems
 		return;
 	}
 	reader.values = (struct value_context){ config, dirname(talloc_strdup(sections, path)) };
-	for (enum section_kind kind = 0; kind < SECTION_MCPTT; kind++)
-		sections[kind] = (struct section){ path, problems, kind, .target = config };
+	config->uses_tls = running && running->uses_tls;
+	config->texts = talloc_array(config, const char **, SECTION_MCPTT);
+	OSMO_ASSERT(config->texts);
+	for (enum section_kind kind = 0; kind < SECTION_MCPTT; kind++) {
+		config->texts[kind] = default_texts(config, kind);
+		sections[kind] = (struct section){ path, problems, kind, .target = config,
+						   .texts = config->texts[kind] };
+	}
 	while ((line = strsep(&rest, "\n"))) {
 		reader.line++;
 		read_line(&reader, line);

@@ -12,10 +12,13 @@ struct section {
 	unsigned int line; /* 0 if the file lacks it */
 	void *target;
 	unsigned int lines[SECTION_MAX_SETTINGS]; /* where each setting was given, or 0 */
+	const char **texts;			  /* the configuration's own */
 	bool faulty;
 };
 
-void settings_file_read(struct config *config, const char *path, struct problems *problems);
+/* `running` is as for config_load_over(), or NULL. */
+void settings_file_read(struct config *config, const char *path, const struct config *running,
+			struct problems *problems);
 
 /* settings_check.c: what no single setting can show, and the defaults that follow from others. */
 void settings_check_section(struct config *config, const struct section *section);

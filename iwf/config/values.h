@@ -16,6 +16,14 @@ struct value_context {
 typedef const char *value_parser(void *value, const char *text, const struct setting *setting,
 				 const struct value_context *context);
 
+/* What a reload does when a setting has changed. */
+enum reload_effect {
+	RELOAD_AS_SECTION, /* as its section's type says; there, the same as RELOAD_WAITS */
+	RELOAD_APPLIES,	   /* from the next time that it is used */
+	RELOAD_RENEWS,	   /* what its section stands for is closed, and opened afresh */
+	RELOAD_WAITS,	   /* for a restart */
+};
+
 struct setting {
 	const char *key;
 	value_parser *parse;
@@ -26,7 +34,8 @@ struct setting {
 	int64_t max;
 	bool may_be_never;
 	const char *const *choices; /* NULL-terminated; "" holds a place. The index is stored */
-	const char *only_for;	    /* the link types or attachment that have it: "usrp or dfsi" */
+	enum reload_effect reload;
+	const char *only_for; /* the link types or attachment that have it: "usrp or dfsi" */
 };
 
 value_parser value_choice;	      /* int */

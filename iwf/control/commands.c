@@ -3,9 +3,11 @@
 #include <osmocom/core/utils.h>
 #include <stdio.h>
 #include <string.h>
+#include <talloc.h>
 
 #include "iwf/config/radios.h"
 #include "iwf/config/talkgroups.h"
+#include "iwf/reload.h"
 
 static const struct {
 	const char *command;
@@ -26,15 +28,22 @@ static const char *text_of(const json_t *request, const char *key)
 
 static void reply(struct control_client *client, enum exit_status status, const char *message)
 {
-	char clean[1024];
+	char *clean = talloc_strdup(NULL, message);
 
-	log_clean_text(clean, sizeof(clean), message);
+	OSMO_ASSERT(clean);
+	log_clean_text(clean, strlen(message) + 1, message);
 	control_reply(client, json_pack("{si ss}", "exit", status, "message", clean));
+	talloc_free(clean);
 }
 
 static void on_done(void *user, bool done, const char *message)
 {
 	reply(user, done ? EXIT_DONE : EXIT_FAILED, message);
+}
+
+static void on_reloaded(void *user, enum exit_status status, const char *message)
+{
+	reply(user, status, message);
 }
 
 static void reply_status(const struct command_target *target, struct control_client *client)
@@ -138,6 +147,11 @@ void commands_handle(void *user, struct control_client *client, const json_t *re
 
 	if (!strcmp(command, "status")) {
 		reply_status(user, client);
+		return;
+	}
+	if (!strcmp(command, "reload")) {
+		reloader_request(((struct command_target *)user)->reloader, "an operator's command",
+				 on_reloaded, client);
 		return;
 	}
 	if (!strcmp(command, "answer")) {

@@ -23,6 +23,7 @@ struct command_target {
 	struct host *host;
 	struct sip_port *port;
 	struct store *store;
+	struct reloader *reloader;
 	struct state_server *state_server; /* one of these two */
 	struct state_client *state_client;
 };

@@ -1,14 +1,13 @@
 /* Which hosted group a request is for, and the groups as a whole. */
-#include <stdlib.h>
-
 #include "iwf/host/internal.h"
 
 static struct group *find_by_session(const struct host *host, const char *session)
 {
-	unsigned long index = strtoul(session, NULL, 10);
-	struct group *group = index < host->config->group_count ? host->groups[index] : NULL;
-
-	return group && group->call && !strcmp(group->call->name, session) ? group : NULL;
+	for (unsigned int i = 0; i < host->config->group_count; i++) {
+		if (host->groups[i]->call && !strcmp(host->groups[i]->call->name, session))
+			return host->groups[i];
+	}
+	return NULL;
 }
 
 static struct group *find_by_body(const struct host *host, const struct sip_message *request)
@@ -30,8 +29,9 @@ static bool on_admit(void *user, const struct osmo_sockaddr *source)
 
 static bool on_claim(void *user, const struct sip_message *request)
 {
-	return *request->session || !strcasecmp(request->event, "presence") ||
-	       find_by_body(user, request);
+	return ((struct host *)user)->config->group_count &&
+	       (*request->session || !strcasecmp(request->event, "presence") ||
+		find_by_body(user, request));
 }
 
 static void take_presence(struct group *group, struct sip_inbound *inbound,
@@ -76,31 +76,52 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 		take_presence(group, inbound, request, reply);
 }
 
+/* Who had been told before the restart is not known, and twice is better than never. */
+static void tell_everyone(struct group *group)
+{
+	struct device *device;
+	struct user *user;
+
+	for_each_user(user, group) {
+		for_each_device(device, user) {
+			group_alerts_tell(device);
+			notice_state(device);
+		}
+	}
+}
+
 static void restore(struct host *host)
 {
+	json_t *rows = json_copy(store_rows(host->store, STORE_GROUPS)), *row;
 	const char *key;
-	json_t *row;
 
-	json_object_foreach(store_rows(host->store, STORE_GROUPS), key, row) {
+	json_object_foreach(rows, key, row) {
 		const char *uri = json_string_value(json_object_get(row, "group"));
 		const struct group_config *config = uri ? groups_find(host->config, uri) : NULL;
+		struct group *group = config ? host->groups[config->section.index] : NULL;
 
-		if (config && json_object_get(row, "user"))
-			saved_restore_user(host->groups[config->section.index], row);
-		else if (config)
-			saved_restore(host->groups[config->section.index], row);
+		if (group && !group->restored)
+			(json_object_get(row, "user") ? saved_restore_user : saved_restore)(group,
+											    row);
 	}
-	/* Who had been told before the restart is not known, and twice is better than never. */
-	for (unsigned int i = 0; i < host->config->group_count; i++) {
-		struct device *device;
-		struct user *user;
+	json_decref(rows);
+}
 
-		for_each_user(user, host->groups[i]) {
-			for_each_device(device, user) {
-				group_alerts_tell(device);
-				notice_state(device);
-			}
-		}
+void host_add_groups(struct host *host)
+{
+	bool added = false;
+
+	for (unsigned int i = 0; i < host->config->group_count; i++) {
+		added |= !host->groups[i];
+		if (!host->groups[i])
+			host->groups[i] = group_new(host, host->config->groups[i]);
+	}
+	if (added)
+		restore(host);
+	for (unsigned int i = 0; i < host->config->group_count; i++) {
+		if (!host->groups[i]->restored)
+			tell_everyone(host->groups[i]);
+		host->groups[i]->restored = true;
 	}
 }
 
@@ -116,27 +137,24 @@ struct host *host_open(void *ctx, const struct config *config, struct sip_port *
 			       .store = store,
 			       .ports = mcptt_side_ports(side),
 			       .dropped = sip_port_dropped(port) };
-	host->groups = talloc_array(host, struct group *, config->group_count);
+	host->groups = talloc_zero_array(host, struct group *, config->group_count);
 	OSMO_ASSERT(host->groups);
-	for (unsigned int i = 0; i < config->group_count; i++)
-		host->groups[i] = group_new(host, config->groups[i]);
-	restore(host);
-	if (config->group_count)
-		sip_port_serve(port, host,
-			       &(struct sip_service){ .methods = methods,
-						      .admit = on_admit,
-						      .request = on_request,
-						      .user = host,
-						      .claims = on_claim });
+	host_add_groups(host);
+	sip_port_serve(port, host,
+		       &(struct sip_service){ .methods = methods,
+					      .admit = on_admit,
+					      .request = on_request,
+					      .user = host,
+					      .claims = on_claim });
 	return host;
 }
 
 struct leg *host_leg(struct host *host, const struct talkgroup_config *talkgroup)
 {
-	struct radios *radios = &host->groups[talkgroup->hosted->section.index]->radios;
+	struct group *group = host->groups[talkgroup->hosted->section.index];
 
-	radios->talkgroup = talkgroup;
-	return &radios->leg;
+	radios_map(group, talkgroup);
+	return &group->radios.leg;
 }
 
 void host_stop(struct host *host)

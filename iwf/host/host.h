@@ -15,6 +15,10 @@ struct host *host_open(void *ctx, const struct config *config, struct sip_port *
 /* The radios' leg, for a talkgroup whose group is hosted. */
 struct leg *host_leg(struct host *host, const struct talkgroup_config *talkgroup);
 
+/* The two halves of a reload. It lets go after the bridge, and follows before it. */
+void host_let_go(struct host *host, const struct config_change *change);
+void host_follow(struct host *host, const struct config_change *change);
+
 /* Ends every call, and tells the legs' users nothing more. It comes before the bridge is freed. */
 void host_stop(struct host *host);
 

@@ -90,6 +90,7 @@ struct radios {
 	struct osmo_timer_list timer;
 	enum urgency told;
 	bool synchronised;
+	bool newly_mapped; /* so they have not been invited to any call that is up */
 
 	bool has_request;
 	struct leg_request request;
@@ -115,6 +116,7 @@ struct group {
 	unsigned int user_count;
 	struct radios radios;
 	struct group_call *call;
+	bool restored;
 
 	enum urgency level;
 	enum urgency lapsed;		 /* the state that ran out while the gateway was down */
@@ -199,6 +201,9 @@ struct sender {
 #define for_each_device(each, user) llist_for_each_entry(each, &(user)->devices, in_user)
 #define for_each_participant(each, call) llist_for_each_entry(each, &(call)->participants, in_call)
 
+/* host.c: makes the groups whose places in the list are empty, as the store has them. */
+void host_add_groups(struct host *host);
+
 /* group.c */
 struct group *group_new(struct host *host, const struct group_config *config);
 void group_write_log(const struct group *group, enum log_level level, const char *event,
@@ -239,6 +244,10 @@ bool roster_affiliate(struct group *group, struct sender *sender);
 void roster_catch_up(struct device *device);
 int roster_count_affiliated(const struct group *group);
 void roster_changed(struct user *user);
+/* Ends the user's calls and subscriptions, and gives up the requests that are open to it. */
+void roster_cut_off(struct user *user, const char *reason);
+/* That, and its affiliations too. */
+void roster_remove(struct user *user, const char *reason);
 void roster_return_borrowed(struct group *group);
 void roster_take_publish(struct group *group, const struct sender *sender,
 			 const struct sip_message *request, struct sip_reply *reply);
@@ -336,6 +345,8 @@ void speech_drop(const struct participant *participant, const struct osmo_sockad
 
 /* radios.c */
 void radios_init(struct group *group);
+/* Gives the leg to a talkgroup that is new to it. */
+void radios_map(struct group *group, const struct talkgroup_config *talkgroup);
 /* The leg's events, or NULL if there is nobody to tell. */
 const struct leg_events *radios_events(const struct group *group);
 void radios_invite(struct group_call *call, bool to_acknowledge);

@@ -211,6 +211,9 @@ static void act(void *data)
 	if (!radios_events(group))
 		return;
 	radios_inform(group);
+	if (radios->newly_mapped && group->call && radios->state == RADIOS_OUT)
+		radios_invite(group->call, false);
+	radios->newly_mapped = false;
 	if (radios->has_request)
 		serve_request(group);
 	if (radios->seat && radios->release_due) {
@@ -314,6 +317,16 @@ static void leg_audio(struct leg *leg, const struct audio_frame *frame)
 		speech_from_radios(group->call, frame);
 }
 
+void radios_map(struct group *group, const struct talkgroup_config *talkgroup)
+{
+	struct radios *radios = &group->radios;
+
+	radios->talkgroup = talkgroup;
+	radios->synchronised = false;
+	radios->newly_mapped = true;
+	act_soon(radios);
+}
+
 void radios_init(struct group *group)
 {
 	static const struct leg_ops ops = {
@@ -333,5 +346,4 @@ void radios_init(struct group *group)
 	radios->leg.ops = &ops;
 	INIT_LLIST_HEAD(&radios->alerts);
 	osmo_timer_setup(&radios->timer, act, group);
-	act_soon(radios);
 }

@@ -4,6 +4,7 @@
 #include "iwf/host/internal.h"
 #include "sip/notifier.h"
 
+#define NOT_AFFILIATED "it is no longer affiliated"
 #define MAX_WATCHERS 4 /* of one user; the oldest gives way */
 
 struct watcher {
@@ -122,7 +123,7 @@ struct device *roster_add_device(struct user *user, const char *client_id)
 	return device;
 }
 
-static void remove_device(struct device *device)
+static void remove_device(struct device *device, const char *reason)
 {
 	struct group_call *call = device->user->group->call;
 	struct participant *participant, *next;
@@ -130,7 +131,7 @@ static void remove_device(struct device *device)
 	if (call) {
 		llist_for_each_entry_safe(participant, next, &call->participants, in_call) {
 			if (participant->device == device)
-				participant_leave(participant, "it is no longer affiliated");
+				participant_leave(participant, reason);
 		}
 	}
 	llist_del(&device->in_user);
@@ -183,7 +184,7 @@ void roster_return_borrowed(struct group *group)
 			llist_first_entry_or_null(&user->devices, struct device, in_user);
 
 		if (device && device->borrowed) {
-			remove_device(device);
+			remove_device(device, NOT_AFFILIATED);
 			roster_changed(user);
 		}
 	}
@@ -217,7 +218,7 @@ static void set_devices(struct user *user, const struct presence *presence)
 
 	llist_for_each_entry_safe(device, next, &user->devices, in_user) {
 		if (!lists(presence, user, device->client_id) && !device->borrowed)
-			remove_device(device);
+			remove_device(device, NOT_AFFILIATED);
 	}
 	for (size_t i = 0; presence && i < presence->count; i++) {
 		const char *client_id = presence->entries[i].affiliate;
@@ -296,6 +297,42 @@ static void drop_watcher(void *data)
 {
 	llist_del(&((struct watcher *)data)->in_user);
 	talloc_free(data);
+}
+
+void roster_cut_off(struct user *user, const char *reason)
+{
+	struct group_call *call = user->group->call;
+	struct participant *participant, *following;
+	struct watcher *watcher, *next;
+	struct device *device;
+
+	if (call) {
+		llist_for_each_entry_safe(participant, following, &call->participants, in_call) {
+			if (participant->device->user == user)
+				participant_leave(participant, reason);
+		}
+	}
+	llist_for_each_entry_safe(watcher, next, &user->watchers, in_user)
+		sip_notifier_end(watcher->notifier);
+	for_each_device(device, user) {
+		TALLOC_FREE(device->query);
+		clock_timer_start(&device->retry, 0);
+	}
+}
+
+void roster_remove(struct user *user, const char *reason)
+{
+	struct device *device, *next;
+	bool was_affiliated = !llist_empty(&user->devices);
+
+	llist_for_each_entry_safe(device, next, &user->devices, in_user)
+		remove_device(device, reason);
+	if (was_affiliated)
+		roster_changed(user);
+	roster_cut_off(user, reason);
+	llist_del(&user->in_group);
+	user->group->user_count--;
+	talloc_free(user);
 }
 
 /* 9.2.2.3.4 */

@@ -184,6 +184,33 @@ static void pin_radio(void *user, const struct radio_config *radio,
 		members_pin(&leg_of(user, talkgroup)->members, id);
 }
 
+static void make_lists(struct mcptt_side *side)
+{
+	side->systems = talloc_zero_array(side, struct mcptt_system *, side->config->system_count);
+	side->legs = talloc_zero_array(side, struct sip_leg *, side->config->talkgroup_count);
+	OSMO_ASSERT(side->systems && side->legs);
+}
+
+static void add_what_is_missing(struct mcptt_side *side)
+{
+	const struct config *config = side->config;
+	bool per_radio = false;
+
+	for (unsigned int i = 0; i < config->system_count; i++) {
+		if (!side->systems[i])
+			side->systems[i] = add_system(side, config->systems[i]);
+		per_radio |= config->systems[i]->affiliation == AFFILIATE_PER_RADIO;
+	}
+	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
+		const struct talkgroup_config *row = &config->talkgroups[i];
+
+		if (!side->legs[i] && !row->hosted)
+			side->legs[i] = sip_leg_new(mcptt_side_system(side, row->system), row);
+	}
+	for (unsigned int i = 0; per_radio && i < config->radio_count; i++)
+		radio_visit_talkgroups(config, &config->radios[i], pin_radio, side);
+}
+
 struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct sip_port *port,
 				   const struct config *config, const char **why)
 {
@@ -208,20 +235,62 @@ struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct sip_port *
 					      .admit = on_admit,
 					      .request = on_request,
 					      .user = side });
-	side->systems = talloc_array(side, struct mcptt_system *, config->system_count);
-	side->legs = talloc_array(side, struct sip_leg *, config->talkgroup_count);
-	OSMO_ASSERT(side->systems && side->legs);
-	for (unsigned int i = 0; i < config->system_count; i++)
-		side->systems[i] = add_system(side, config->systems[i]);
-	for (unsigned int i = 0; i < config->talkgroup_count; i++)
-		side->legs[i] = config->talkgroups[i].hosted
-					? NULL
-					: sip_leg_new(side->systems[config->talkgroups[i]
-									    .system->section.index],
-						      &config->talkgroups[i]);
-	for (unsigned int i = 0; i < config->radio_count; i++)
-		radio_visit_talkgroups(config, &config->radios[i], pin_radio, side);
+	make_lists(side);
+	add_what_is_missing(side);
 	return side;
+}
+
+void mcptt_side_let_go(struct mcptt_side *side, const struct config_change *change)
+{
+	const struct config *config = side->config;
+
+	for (unsigned int i = 0; i < config->system_count; i++) {
+		if (!change_section(change, SECTION_MCPTT, &config->systems[i]->section))
+			mcptt_system_stop(side->systems[i]);
+	}
+	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
+		if (!side->legs[i] || change_keeps_row(change, &config->talkgroups[i]))
+			continue;
+		members_withdraw(&side->legs[i]->members);
+		TALLOC_FREE(side->legs[i]);
+	}
+	for (unsigned int i = 0; i < config->system_count; i++) {
+		if (!side->systems[i]->stopping)
+			continue;
+		sip_peer_retire(side->systems[i]->peer);
+		TALLOC_FREE(side->systems[i]);
+	}
+}
+
+void mcptt_side_follow(struct mcptt_side *side, const struct config_change *change)
+{
+	struct mcptt_system **systems = side->systems;
+	struct sip_leg **legs = side->legs;
+
+	side->ports.range = side->config->media_ports;
+	make_lists(side);
+	for (unsigned int i = 0; i < change->before.system_count; i++) {
+		if (!systems[i])
+			continue;
+		systems[i]->legs = side->legs;
+		side->systems[systems[i]->settings->section.index] = systems[i];
+	}
+	for (unsigned int i = 0; i < change->before.talkgroup_count; i++) {
+		if (!legs[i])
+			continue;
+		legs[i]->talkgroup = change_row(change, legs[i]->talkgroup);
+		side->legs[talkgroup_index(side->config, legs[i]->talkgroup)] = legs[i];
+		members_follow(&legs[i]->members, legs[i]->talkgroup);
+	}
+	talloc_free(systems);
+	talloc_free(legs);
+	add_what_is_missing(side);
+}
+
+void mcptt_side_resume(struct mcptt_side *side)
+{
+	for (unsigned int i = 0; i < side->config->system_count; i++)
+		mcptt_system_follow(side->systems[i]);
 }
 
 void mcptt_side_stop(struct mcptt_side *side)

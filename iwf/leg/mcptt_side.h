@@ -6,7 +6,7 @@
 
 #include <jansson.h>
 
-#include "iwf/config/config.h"
+#include "iwf/config/change.h"
 #include "iwf/leg/leg.h"
 #include "iwf/sip_port.h"
 
@@ -23,6 +23,12 @@ struct mcptt_system *mcptt_side_system(const struct mcptt_side *side,
 				       const struct system_config *settings);
 struct port_pool *mcptt_side_ports(struct mcptt_side *side);
 bool mcptt_side_admits(const struct mcptt_side *side, const struct osmo_sockaddr *source);
+
+/* The two halves of a reload. The bridge and the host let go first, and follow afterwards. */
+void mcptt_side_let_go(struct mcptt_side *side, const struct config_change *change);
+void mcptt_side_follow(struct mcptt_side *side, const struct config_change *change);
+/* Once the bridge has followed too: moves to next hops that have changed. */
+void mcptt_side_resume(struct mcptt_side *side);
 
 /* De-affiliates, signs off, and refuses new calls. */
 void mcptt_side_stop(struct mcptt_side *side);

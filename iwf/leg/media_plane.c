@@ -299,7 +299,7 @@ static struct floor_claim claim_for(const struct media_plane *plane,
 	if (plane->setup.broadcast)
 		claim.indicator = (claim.indicator & ~FLOOR_BIT_NORMAL) | FLOOR_BIT_BROADCAST;
 	/* A client is one user, whom its Floor Request does not name (TS 24.380 8.2.4). */
-	if (plane->setup.talkgroup->system->attach == ATTACH_SERVER)
+	if (plane->setup.system->attach == ATTACH_SERVER)
 		radio_to_user(plane->setup.config, talker->radio, claim.user_id);
 	return claim;
 }
@@ -366,7 +366,6 @@ static int plane_destroy(struct media_plane *plane)
 struct media_plane *media_plane_new(void *ctx, const struct media_plane_setup *setup)
 {
 	struct media_plane *plane = talloc_zero(ctx, struct media_plane);
-	const struct system_config *system = setup->talkgroup->system;
 	struct bearer *bearer = setup->bearer;
 
 	OSMO_ASSERT(plane);
@@ -381,10 +380,9 @@ struct media_plane *media_plane_new(void *ctx, const struct media_plane_setup *s
 		(struct bearer_call){ on_speech_datagram, on_floor_datagram, on_agreed, plane };
 	plane->floor =
 		floor_participant_new(plane, &setup->config->floor_timers, &floor_events, plane);
-	plane->sender = amrwb_sender_new(plane, system->amrwb_mode, on_speech_packet, plane);
+	plane->sender = amrwb_sender_new(plane, setup->system->amrwb_mode, on_speech_packet, plane);
 	plane->floor_ssrc = amrwb_sender_ssrc(plane->sender);
-	plane->receiver = amrwb_receiver_new(plane, setup->talkgroup->link->link.jitter_buffer_ms,
-					     on_audio, plane);
+	plane->receiver = amrwb_receiver_new(plane, setup->reorder_wait_ms, on_audio, plane);
 	INIT_LLIST_HEAD(&plane->early);
 	osmo_timer_setup(&plane->give_back, give_back_floor, plane);
 	osmo_timer_setup(&plane->linger, stop_hearing, plane);

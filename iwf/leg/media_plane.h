@@ -9,7 +9,8 @@
 
 struct media_plane_setup {
 	const struct config *config;
-	const struct talkgroup_config *talkgroup;
+	const struct system_config *system;
+	uint32_t reorder_wait_ms;
 	struct bearer *bearer; /* it must outlive the plane */
 	struct log_limit *dropped;
 	struct leg *leg;

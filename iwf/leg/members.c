@@ -11,6 +11,7 @@ struct member {
 	struct llist_head in_list;
 	struct members *members;
 	char radio[RADIO_ID_SIZE];
+	const char *user;
 	struct affiliation *affiliation;
 	enum affiliation_state state;
 	bool pinned;
@@ -69,6 +70,8 @@ static void withdraw(struct member *member)
 {
 	if (member->affiliation)
 		affiliation_withdraw(member->affiliation);
+	else if (member->members->pool->of_client)
+		client_affiliation_remove(member->members->pool->of_client, member);
 	llist_del(&member->in_list);
 	member->members->pool->radio_count -= *member->radio != '\0';
 	talloc_free(member);
@@ -109,6 +112,7 @@ static struct member *find_or_add(struct members *members, const char *radio)
 	member->members = members;
 	OSMO_STRLCPY_ARRAY(member->radio, radio);
 	radio_to_user(pool->config, radio, user);
+	member->user = talloc_strdup(member, user);
 	if (pool->of_client)
 		client_affiliation_add(pool->of_client, members->talkgroup->group, on_changed,
 				       member);
@@ -153,8 +157,10 @@ void members_pin(struct members *members, const char *radio)
 	struct member *member =
 		mode_of(members) == AFFILIATE_PER_RADIO ? find_or_add(members, radio) : NULL;
 
-	if (member)
-		member->pinned = true;
+	if (!member)
+		return;
+	member->pinned = true;
+	osmo_timer_del(&member->idle);
 }
 
 bool members_is_new(const struct members *members, const char *radio)
@@ -198,6 +204,26 @@ const char *members_state(const struct members *members)
 			best = member;
 	}
 	return best ? affiliation_state_name(best->state) : "none";
+}
+
+void members_follow(struct members *members, const struct talkgroup_config *talkgroup)
+{
+	char radio[RADIO_ID_SIZE], user[SIP_URI_SIZE];
+	struct member *member, *next;
+
+	members->talkgroup = talkgroup;
+	llist_for_each_entry_safe(member, next, &members->list, in_list) {
+		bool was_pinned = member->pinned, is_another;
+
+		OSMO_STRLCPY_ARRAY(radio, member->radio);
+		radio_to_user(members->pool->config, radio, user);
+		is_another = strcmp(user, member->user) != 0;
+		member->pinned = false;
+		if (is_another)
+			withdraw(member);
+		if (is_another || was_pinned)
+			members_heard(members, radio);
+	}
 }
 
 void members_withdraw(struct members *members)

@@ -52,4 +52,7 @@ void members_client_id(const struct members *members, const char *radio, char id
 /* The best state among them, or "none". */
 const char *members_state(const struct members *members);
 
+/* After a reload: the new row, and who each radio now is. Radios must be pinned again. */
+void members_follow(struct members *members, const struct talkgroup_config *talkgroup);
+
 void members_withdraw(struct members *members);

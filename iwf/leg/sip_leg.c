@@ -249,7 +249,9 @@ void sip_call_open(struct sip_leg *leg, bool broadcast)
 void sip_call_use(struct sip_leg *leg, struct bearer *bearer, const struct leg_talker *implicit)
 {
 	struct media_plane_setup setup = { .config = leg->system->config,
-					   .talkgroup = leg->talkgroup,
+					   .system = leg->system->settings,
+					   .reorder_wait_ms =
+						   leg->talkgroup->link->link.jitter_buffer_ms,
 					   .bearer = bearer,
 					   .dropped = leg->system->dropped,
 					   .leg = &leg->leg,

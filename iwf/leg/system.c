@@ -80,15 +80,8 @@ void mcptt_system_start(struct mcptt_system *system, struct sip_stack *stack)
 		system->pre_session = pre_session_new(system);
 }
 
-void mcptt_system_stop(struct mcptt_system *system)
+static void sign_off(struct mcptt_system *system)
 {
-	system->stopping = true;
-	for (unsigned int i = 0; i < system->config->talkgroup_count; i++) {
-		if (system->legs[i] && system->legs[i]->system == system)
-			members_withdraw(&system->legs[i]->members);
-	}
-	if (!system->account)
-		return;
 	if (system->pre_session)
 		pre_session_close(system->pre_session);
 	client_affiliation_withdraw(system->members.of_client);
@@ -96,6 +89,25 @@ void mcptt_system_stop(struct mcptt_system *system)
 	system->pre_session = NULL;
 	system->members.of_client = NULL;
 	system->account = NULL;
+}
+
+void mcptt_system_stop(struct mcptt_system *system)
+{
+	system->stopping = true;
+	if (system->account)
+		sign_off(system);
+	for (unsigned int i = 0; i < system->config->talkgroup_count; i++) {
+		if (system->legs[i] && system->legs[i]->system == system)
+			members_withdraw(&system->legs[i]->members);
+	}
+}
+
+void mcptt_system_follow(struct mcptt_system *system)
+{
+	if (!sip_peer_configure(system->peer, &system->settings->peer))
+		return;
+	system->state = "unknown";
+	start_afresh(system);
 }
 
 bool mcptt_system_is_at(const struct mcptt_system *system, const struct osmo_sockaddr *host)

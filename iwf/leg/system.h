@@ -29,6 +29,9 @@ void mcptt_system_start(struct mcptt_system *system, struct sip_stack *stack);
 /* De-affiliates and signs off. */
 void mcptt_system_stop(struct mcptt_system *system);
 
+/* After a reload. Calls go on through new next hops, as they do after a failover. */
+void mcptt_system_follow(struct mcptt_system *system);
+
 bool mcptt_system_is_at(const struct mcptt_system *system, const struct osmo_sockaddr *host);
 /* It is at the source, and the request came over TLS if all its next hops use that. */
 bool mcptt_system_sent(const struct mcptt_system *system, const struct sip_message *request);

@@ -31,7 +31,7 @@ struct waiter {
 };
 
 struct store {
-	json_t *initial[STORE_TABLES];
+	json_t *rows[STORE_TABLES];
 	void (*loaded)(void *user);
 	void *watcher;
 	struct llist_head changes;
@@ -149,8 +149,8 @@ static void on_reported(uv_async_t *handle)
 	uv_mutex_lock(&store->lock);
 	loaded = store->read_late[0];
 	for (int table = 0; loaded && table < STORE_TABLES; table++) {
-		json_decref(store->initial[table]);
-		store->initial[table] = store->read_late[table];
+		json_decref(store->rows[table]);
+		store->rows[table] = store->read_late[table];
 		store->read_late[table] = NULL;
 	}
 	tried = store->batches_tried;
@@ -190,7 +190,10 @@ void store_put(struct store *store, enum store_table table, const char *key, jso
 				   .key = strdup(key),
 				   .text = value ? json_dumps(value, JSON_COMPACT) : NULL };
 	OSMO_ASSERT(change->key && (change->text || !value));
-	json_decref(value);
+	if (value)
+		json_object_set_new(store->rows[table], key, value);
+	else
+		json_object_del(store->rows[table], key);
 	llist_add_tail(&change->in_list, &store->changes);
 	hand_over_soon(store);
 }
@@ -214,7 +217,7 @@ void store_sync(struct store *store, void *ctx, store_synced_fn *synced, void *u
 
 json_t *store_rows(const struct store *store, enum store_table table)
 {
-	return store->initial[table];
+	return store->rows[table];
 }
 
 void store_watch(struct store *store, void (*loaded)(void *user), void *user)
@@ -253,7 +256,7 @@ static int store_destroy(struct store *store)
 
 	database_close(&store->database);
 	for (int table = 0; table < STORE_TABLES; table++) {
-		json_decref(store->initial[table]);
+		json_decref(store->rows[table]);
 		json_decref(store->read_late[table]);
 	}
 	uv_close((uv_handle_t *)store->reported, free_handle);
@@ -271,7 +274,7 @@ struct store *store_open(void *ctx, uv_loop_t *loop, const char *folder)
 	database_commit(&store->database);
 	take_report(store, store->database.trouble, store->database.damage);
 	for (int table = 0; table < STORE_TABLES; table++)
-		store->initial[table] = parse_rows(&store->database, table);
+		store->rows[table] = parse_rows(&store->database, table);
 
 	INIT_LLIST_HEAD(&store->changes);
 	INIT_LLIST_HEAD(&store->waiters);

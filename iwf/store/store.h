@@ -23,7 +23,7 @@ struct store;
 /* Reads the file, which may take a moment. It never fails: trouble is logged. */
 struct store *store_open(void *ctx, uv_loop_t *loop, const char *folder);
 
-/* The rows that were there at the start, as an object by key. */
+/* An object by key. store_put() changes it, so go through a copy if that may be called. */
 json_t *store_rows(const struct store *store, enum store_table table);
 
 /* One watcher, told if the file could not be read at the start and store_rows() now has its rows.

@@ -1,0 +1,187 @@
+/*
+ * The bridge through a reload. A talkgroup is its MCPTT group: while that stays on its system, the
+ * call and the machines go on whatever becomes of the number or the link. One that moves to another
+ * system is made anew, and takes up its states from the store as it would after a restart.
+ */
+#include "iwf/bridge/internal.h"
+#include "iwf/config/talkgroups.h"
+
+#define REMAPPED "a reload has changed the talkgroup"
+
+static bool is_kept(const struct config_change *change, const struct link_section *link)
+{
+	return change_section(change, SECTION_LINK, &link->section);
+}
+
+static bool is_given_up(const struct bridge *bridge, const struct config_change *change, int port)
+{
+	for (unsigned int i = 0; port && i < bridge->config->link_count; i++) {
+		const struct link_section *old = bridge->config->links[i];
+
+		if (!is_kept(change, old) &&
+		    (port == address_port(&old->link.local) || port == old->link.dfsi.voice_port))
+			return true;
+	}
+	return false;
+}
+
+/* Opens the link and closes it again, but for ports that it will take over from another. */
+static int try_link(struct bridge *bridge, const struct config_change *change,
+		    const struct link_section *section)
+{
+	struct channel *channel = channel_new(bridge, section);
+	struct link_config config = section->link;
+	int rc;
+
+	if (is_given_up(bridge, change, address_port(&config.local)))
+		osmo_sockaddr_set_port(&config.local.u.sa, 0);
+	if (is_given_up(bridge, change, config.dfsi.voice_port))
+		config.dfsi.voice_port = 0;
+	rc = channel_open_link(channel, &config);
+	talloc_free(channel);
+	return rc;
+}
+
+static void note_mes(void *user, const struct priority_saved *saved)
+{
+	*(bool *)user |= saved->mes;
+}
+
+/* Each of these an operator can end even when the MCPTT system does not answer. */
+static const char *why_it_must_stay(const struct talkgroup *talkgroup)
+{
+	bool has_mes = false;
+
+	priority_roster_save(priority_group_roster(talkgroup->priority), note_mes, &has_mes);
+	if (alerts_is_pending_on(talkgroup->bridge->alerts, talkgroup->config))
+		return "an alert has yet to reach its group; `iwf alert cancel` gives that up";
+	if (has_mes)
+		return "one of its radios is in emergency; cancel that first";
+	if (talkgroup->call.state != CALL_IDLE && call_urgency(talkgroup) != URGENCY_NORMAL)
+		return "it is carrying an urgent call; cancel that first, or let it end";
+	return NULL;
+}
+
+void bridge_check_change(struct bridge *bridge, const struct config_change *change,
+			 const char *path, struct problems *problems)
+{
+	const struct config *config = bridge->config, *fresh = change->fresh;
+
+	for (unsigned int i = 0; i < fresh->link_count; i++) {
+		const struct link_section *link = fresh->links[i];
+		int rc = change_carries_on(change, SECTION_LINK, &link->section)
+				 ? 0
+				 : try_link(bridge, change, link);
+
+		if (rc)
+			problem(problems, path, link->section.line,
+				"[link %s] local = %s cannot be opened: %s", link->section.name,
+				address_format(&link->link.local).text, strerror(-rc));
+	}
+	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
+		const struct talkgroup_config *row = &config->talkgroups[i];
+		const char *why =
+			change_row(change, row) ? NULL : why_it_must_stay(bridge->talkgroups[i]);
+
+		if (why)
+			problem(problems, config->talkgroups_path, 0,
+				"talkgroup %u is no longer mapped to %s, but %s", row->number,
+				row->group, why);
+	}
+}
+
+void bridge_let_go(struct bridge *bridge, const struct config_change *change)
+{
+	bridge->running = false;
+	alerts_let_go(bridge->alerts, change);
+	for (unsigned int i = 0; i < bridge->config->talkgroup_count; i++) {
+		struct talkgroup *talkgroup = bridge->talkgroups[i];
+		const struct talkgroup_config *next = change_row(change, talkgroup->config);
+
+		if (!change_keeps_row(change, talkgroup->config)) {
+			bridge->closing_reason =
+				next ? REMAPPED : "a reload has removed the talkgroup";
+			channel_drop_talkgroup(talkgroup, bridge->closing_reason);
+			TALLOC_FREE(bridge->talkgroups[i]);
+		} else if (next->chat != talkgroup->config->chat) {
+			call_leave(talkgroup, REMAPPED);
+		}
+	}
+}
+
+static bool is_listed(const struct bridge *bridge, const struct channel *channel)
+{
+	unsigned int index = channel->section->section.index;
+
+	return index < bridge->config->link_count &&
+	       bridge->config->links[index] == channel->section;
+}
+
+/* All that go are closed first, since a new link may take over an old one's port. */
+static void replace_links(struct bridge *bridge, struct channel **old, unsigned int count)
+{
+	const struct config *config = bridge->config;
+
+	for (unsigned int i = 0; i < count; i++) {
+		if (is_listed(bridge, old[i]))
+			bridge->channels[old[i]->section->section.index] = old[i];
+		if (is_listed(bridge, old[i]) && !old[i]->open_error)
+			continue;
+		transmitter_unkey(old[i]);
+		TALLOC_FREE(old[i]->link);
+	}
+	for (unsigned int i = 0; i < config->link_count; i++) {
+		if (!bridge->channels[i])
+			bridge->channels[i] = channel_new(bridge, config->links[i]);
+		if (!bridge->channels[i]->link)
+			channel_open_link(bridge->channels[i], &config->links[i]->link);
+	}
+}
+
+static void follow_row(struct talkgroup *talkgroup)
+{
+	struct bridge *bridge = talkgroup->bridge;
+	struct channel *channel = bridge->channels[talkgroup->config->link->section.index];
+
+	talkgroup->own_domain.mes_time_limit_ms = bridge->config->mes_time_limit_ms;
+	call_rejoin_now(talkgroup);
+	if (channel == talkgroup->channel)
+		return;
+	channel_drop_talkgroup(talkgroup, "a reload has changed the link");
+	talkgroup->channel = channel;
+	if (!llist_empty(&talkgroup->downlink.queue.overs))
+		llist_add_tail(&talkgroup->downlink.in_channel, &channel->waiting);
+	downlink_sweep(talkgroup);
+}
+
+void bridge_follow(struct bridge *bridge, const struct config_change *change)
+{
+	const struct config *config = bridge->config;
+	struct talkgroup **talkgroups = bridge->talkgroups;
+	struct channel **channels = bridge->channels;
+
+	bridge->domain.mes_time_limit_ms = config->mes_time_limit_ms;
+	bridge_make_lists(bridge);
+	for (unsigned int i = 0; i < change->before.talkgroup_count; i++) {
+		if (!talkgroups[i])
+			continue;
+		talkgroups[i]->config = change_row(change, talkgroups[i]->config);
+		bridge->talkgroups[talkgroup_index(config, talkgroups[i]->config)] = talkgroups[i];
+	}
+	replace_links(bridge, channels, change->before.link_count);
+	for (unsigned int i = 0; i < change->before.talkgroup_count; i++) {
+		if (talkgroups[i])
+			follow_row(talkgroups[i]);
+	}
+	for (unsigned int i = 0; i < change->before.link_count; i++) {
+		if (!channels[i]->link)
+			talloc_free(channels[i]);
+	}
+	talloc_free(talkgroups);
+	talloc_free(channels);
+	bridge_add_talkgroups(bridge);
+	alerts_follow(bridge->alerts, change);
+	bridge->running = true;
+	for (unsigned int i = 0; i < config->link_count; i++)
+		transmitter_run(bridge->channels[i]);
+}

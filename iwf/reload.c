@@ -1,0 +1,215 @@
+#include "iwf/reload.h"
+
+#include <osmocom/core/linuxlist.h>
+#include <osmocom/core/utils.h>
+#include <string.h>
+#include <talloc.h>
+
+struct waiter {
+	struct llist_head in_list;
+	reload_done_fn *done;
+	void *user;
+};
+
+/* A talloc root, which belongs to one thread at a time. */
+struct job {
+	uv_work_t work;
+	struct reloader *reloader; /* NULL once that is gone */
+	const char *path;
+	const char *cause;
+	const struct config *running;
+	struct problems problems;
+	struct config_change *change;
+};
+
+struct reloader {
+	struct reloader_setup setup;
+	struct job *job;
+	struct llist_head served;  /* the waiters for that job */
+	struct llist_head waiting; /* those who asked after it had begun */
+	const char *next_cause;	   /* or NULL if nobody did */
+};
+
+static void answer(struct llist_head *waiters, enum exit_status status, const char *message)
+{
+	struct waiter *waiter, *next;
+
+	llist_for_each_entry_safe(waiter, next, waiters, in_list) {
+		llist_del(&waiter->in_list);
+		waiter->done(waiter->user, status, message);
+		talloc_free(waiter);
+	}
+}
+
+static void log_lines(enum log_level level, const char *event, const char *key, const char *text)
+{
+	char *copy = talloc_strdup(NULL, text), *rest = copy, *line;
+
+	while ((line = strsep(&rest, "\n"))) {
+		if (*line)
+			log_event(level, event, LOG_TEXT(key, line));
+	}
+	talloc_free(copy);
+}
+
+static void read_files(uv_work_t *work)
+{
+	struct job *job = work->data;
+	struct config *fresh = config_load_over(job, job->path, job->running, &job->problems);
+
+	if (fresh)
+		job->change = change_new(job, job->running, fresh);
+}
+
+/* Whatever can fail comes here, before anything is changed. */
+static void check(const struct reloader_setup *setup, struct job *job)
+{
+	const char *why;
+
+	bridge_check_change(setup->parts->bridge, job->change, job->path, &job->problems);
+	why = job->problems.count
+		      ? NULL
+		      : sip_port_provide_tls(setup->parts->port, job, job->change->fresh);
+	if (why)
+		problem(&job->problems, job->path, 0, "%s", why);
+}
+
+static void apply(const struct reloader_setup *setup, struct config_change *change)
+{
+	const struct command_target *parts = setup->parts;
+
+	bridge_let_go(parts->bridge, change);
+	host_let_go(parts->host, change);
+	mcptt_side_let_go(parts->mcptt, change);
+	if (parts->state_server)
+		state_server_let_go(parts->state_server, change);
+
+	change_apply(change, setup->running, setup->storage);
+
+	if (parts->state_server)
+		state_server_follow(parts->state_server, change);
+	mcptt_side_follow(parts->mcptt, change);
+	host_follow(parts->host, change);
+	bridge_follow(parts->bridge, change);
+	mcptt_side_resume(parts->mcptt);
+}
+
+static void accept_change(struct reloader *reloader, struct job *job)
+{
+	const struct config *config = reloader->setup.running;
+	const struct config_change *change = job->change;
+	unsigned int count = change->differences;
+	char *message = talloc_strdup(job, change->summary);
+
+	log_lines(LEVEL_INFO, "config.changed", "what", change->summary);
+	apply(&reloader->setup, job->change);
+	log_event(config->awaiting_restart ? LEVEL_WARNING : LEVEL_INFO, "config.reloaded",
+		  LOG_TEXT("cause", job->cause), LOG_NUMBER("changes", count),
+		  LOG_NUMBER("talkgroups", config->talkgroup_count),
+		  LOG_NUMBER("links", config->link_count),
+		  LOG_NUMBER("systems", config->system_count),
+		  LOG_TEXT("needs_restart", config->awaiting_restart));
+
+	if (count > CHANGE_MAX_LINES)
+		message =
+			talloc_asprintf_append(message, "and %u more\n", count - CHANGE_MAX_LINES);
+	message = count ? talloc_asprintf_append(message, "Reloaded, with %u change%s.", count,
+						 count == 1 ? "" : "s")
+			: talloc_strdup_append(message, "Reloaded, with no change.");
+	if (config->awaiting_restart)
+		message = talloc_asprintf_append(message, "\nUnchanged until a restart: %s",
+						 config->awaiting_restart);
+	answer(&reloader->served, EXIT_DONE, message);
+}
+
+static void reject(struct reloader *reloader, struct job *job)
+{
+	log_lines(LEVEL_ERROR, "config.rejected", "reason", job->problems.text);
+	answer(&reloader->served, job->change ? EXIT_FAILED : EXIT_USAGE,
+	       talloc_asprintf(job, "%sNothing was changed: the gateway runs on as it was.",
+			       job->problems.text));
+}
+
+static void free_contents(uv_work_t *work)
+{
+	talloc_free_children(work->data);
+}
+
+static void free_job(uv_work_t *work, int status)
+{
+	(void)status;
+	talloc_free(work->data);
+}
+
+static void begin(struct reloader *reloader);
+
+static void on_files_read(uv_work_t *work, int status)
+{
+	struct job *job = work->data;
+	struct reloader *reloader = job->reloader;
+
+	if (!reloader) {
+		free_job(work, status);
+		return;
+	}
+	if (job->change)
+		check(&reloader->setup, job);
+	(job->problems.count ? reject : accept_change)(reloader, job);
+	reloader->job = NULL;
+	/* Millions of radios take longer to free than speech can wait. */
+	uv_queue_work(reloader->setup.loop, work, free_contents, free_job);
+	if (reloader->next_cause)
+		begin(reloader);
+}
+
+static void begin(struct reloader *reloader)
+{
+	struct job *job = talloc(NULL, struct job);
+
+	OSMO_ASSERT(job);
+	*job = (struct job){ .work.data = job,
+			     .reloader = reloader,
+			     .path = reloader->setup.path,
+			     .cause = reloader->next_cause,
+			     .running = reloader->setup.running,
+			     .problems.ctx = job };
+	reloader->job = job;
+	reloader->next_cause = NULL;
+	llist_splice_init(&reloader->waiting, &reloader->served);
+	uv_queue_work(reloader->setup.loop, &job->work, read_files, on_files_read);
+}
+
+void reloader_request(struct reloader *reloader, const char *cause, reload_done_fn *done,
+		      void *user)
+{
+	struct waiter *waiter = done ? talloc(reloader, struct waiter) : NULL;
+
+	if (waiter) {
+		*waiter = (struct waiter){ .done = done, .user = user };
+		llist_add_tail(&waiter->in_list, &reloader->waiting);
+	}
+	reloader->next_cause = cause;
+	if (!reloader->job)
+		begin(reloader);
+}
+
+static int reloader_destroy(struct reloader *reloader)
+{
+	if (reloader->job)
+		reloader->job->reloader = NULL;
+	llist_splice_init(&reloader->waiting, &reloader->served);
+	answer(&reloader->served, EXIT_FAILED, "the gateway is stopping");
+	return 0;
+}
+
+struct reloader *reloader_new(void *ctx, const struct reloader_setup *setup)
+{
+	struct reloader *reloader = talloc_zero(ctx, struct reloader);
+
+	OSMO_ASSERT(reloader);
+	reloader->setup = *setup;
+	INIT_LLIST_HEAD(&reloader->served);
+	INIT_LLIST_HEAD(&reloader->waiting);
+	talloc_set_destructor(reloader, reloader_destroy);
+	return reloader;
+}
