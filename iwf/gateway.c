@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "iwf/control/commands.h"
+#include "iwf/load_meter.h"
 #include "iwf/log/writer.h"
 #include "iwf/reload.h"
 #include "state/clock.h"
@@ -31,6 +32,8 @@ struct gateway {
 	int state_dir_fd;
 	struct log_writer *log;
 	struct sip_loop *loop;
+	struct workers *workers;
+	struct load_meter *meter;
 	struct command_target parts;
 	struct control_server *control;
 	uv_signal_t signals[ARRAY_SIZE(handled_signals)];
@@ -99,6 +102,11 @@ static int open_link(void *user, struct link **link, void *ctx, const struct lin
 			 link_user);
 }
 
+static double read_load(void *user)
+{
+	return load_meter_read(((struct gateway *)user)->meter);
+}
+
 static const char *lock_state_dir(struct gateway *gateway, void *ctx)
 {
 	const char *path = gateway->config.state_dir;
@@ -127,7 +135,7 @@ static void raise_descriptor_limit(void)
 static const char *start(struct gateway *gateway, void *ctx)
 {
 	const struct config *config = &gateway->config;
-	struct bridge_sides sides = { leg_for, open_link, gateway };
+	struct bridge_sides sides = { leg_for, open_link, read_load, .user = gateway };
 	const char *why = lock_state_dir(gateway, ctx);
 	int rc;
 
@@ -145,12 +153,15 @@ static const char *start(struct gateway *gateway, void *ctx)
 		uv_signal_start(&gateway->signals[i], on_signal, handled_signals[i]);
 	}
 
+	gateway->workers = workers_new(ctx, sip_loop_uv(gateway->loop), config->codec_threads);
+	gateway->meter = load_meter_new(gateway->workers, gateway->workers);
+	sides.stream_cost = load_meter_stream_cost(gateway->meter);
 	gateway->parts.store = store_open(ctx, sip_loop_uv(gateway->loop), config->state_dir);
 	gateway->parts.port = sip_port_open(ctx, gateway->loop, config, &why);
 	if (!gateway->parts.port)
 		return why;
-	gateway->parts.mcptt =
-		mcptt_side_open(ctx, sip_loop_uv(gateway->loop), gateway->parts.port, config, &why);
+	gateway->parts.mcptt = mcptt_side_open(ctx, sip_loop_uv(gateway->loop), gateway->workers,
+					       gateway->parts.port, config, &why);
 	if (!gateway->parts.mcptt)
 		return why;
 	gateway->parts.host = host_open(ctx, config, gateway->parts.port, gateway->parts.mcptt,
@@ -210,6 +221,7 @@ const char *gateway_run(void *ctx, const char *path, struct config *loaded)
 	talloc_free(gateway.parts.mcptt);
 	talloc_free(gateway.parts.port);
 	talloc_free(gateway.parts.store);
+	talloc_free(gateway.workers);
 	talloc_free(gateway.loop);
 	talloc_free(gateway.log);
 	talloc_free(gateway.storage);

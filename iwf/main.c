@@ -27,6 +27,7 @@ static const struct command {
 	  "Read the configuration and print the mapping as understood" },
 	{ "status", command_status, NULL, 0, true, " [--json]",
 	  "Show the running gateway's talkgroups, radios, links and systems" },
+	{ "reload", command_status, NULL, 0, false, "", "Apply changed files" },
 	{ "peril", command_priority, start_or_cancel, 2, false,
 	  " start|cancel TALKGROUP [--radio ID]",
 	  "Start or cancel imminent peril, and wait for the answer" },

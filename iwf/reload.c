@@ -12,7 +12,7 @@ struct waiter {
 };
 
 /* A talloc root, which belongs to one thread at a time. */
-struct job {
+struct reading {
 	uv_work_t work;
 	struct reloader *reloader; /* NULL once that is gone */
 	const char *path;
@@ -24,8 +24,8 @@ struct job {
 
 struct reloader {
 	struct reloader_setup setup;
-	struct job *job;
-	struct llist_head served;  /* the waiters for that job */
+	struct reading *reading;
+	struct llist_head served;  /* the waiters for that reading */
 	struct llist_head waiting; /* those who asked after it had begun */
 	const char *next_cause;	   /* or NULL if nobody did */
 };
@@ -54,24 +54,26 @@ static void log_lines(enum log_level level, const char *event, const char *key, 
 
 static void read_files(uv_work_t *work)
 {
-	struct job *job = work->data;
-	struct config *fresh = config_load_over(job, job->path, job->running, &job->problems);
+	struct reading *reading = work->data;
+	struct config *fresh =
+		config_load_over(reading, reading->path, reading->running, &reading->problems);
 
 	if (fresh)
-		job->change = change_new(job, job->running, fresh);
+		reading->change = change_new(reading, reading->running, fresh);
 }
 
 /* Whatever can fail comes here, before anything is changed. */
-static void check(const struct reloader_setup *setup, struct job *job)
+static void check(const struct reloader_setup *setup, struct reading *reading)
 {
 	const char *why;
 
-	bridge_check_change(setup->parts->bridge, job->change, job->path, &job->problems);
-	why = job->problems.count
+	bridge_check_change(setup->parts->bridge, reading->change, reading->path,
+			    &reading->problems);
+	why = reading->problems.count
 		      ? NULL
-		      : sip_port_provide_tls(setup->parts->port, job, job->change->fresh);
+		      : sip_port_provide_tls(setup->parts->port, reading, reading->change->fresh);
 	if (why)
-		problem(&job->problems, job->path, 0, "%s", why);
+		problem(&reading->problems, reading->path, 0, "%s", why);
 }
 
 static void apply(const struct reloader_setup *setup, struct config_change *change)
@@ -94,17 +96,17 @@ static void apply(const struct reloader_setup *setup, struct config_change *chan
 	mcptt_side_resume(parts->mcptt);
 }
 
-static void accept_change(struct reloader *reloader, struct job *job)
+static void accept_change(struct reloader *reloader, struct reading *reading)
 {
 	const struct config *config = reloader->setup.running;
-	const struct config_change *change = job->change;
+	const struct config_change *change = reading->change;
 	unsigned int count = change->differences;
-	char *message = talloc_strdup(job, change->summary);
+	char *message = talloc_strdup(reading, change->summary);
 
 	log_lines(LEVEL_INFO, "config.changed", "what", change->summary);
-	apply(&reloader->setup, job->change);
+	apply(&reloader->setup, reading->change);
 	log_event(config->awaiting_restart ? LEVEL_WARNING : LEVEL_INFO, "config.reloaded",
-		  LOG_TEXT("cause", job->cause), LOG_NUMBER("changes", count),
+		  LOG_TEXT("cause", reading->cause), LOG_NUMBER("changes", count),
 		  LOG_NUMBER("talkgroups", config->talkgroup_count),
 		  LOG_NUMBER("links", config->link_count),
 		  LOG_NUMBER("systems", config->system_count),
@@ -122,12 +124,12 @@ static void accept_change(struct reloader *reloader, struct job *job)
 	answer(&reloader->served, EXIT_DONE, message);
 }
 
-static void reject(struct reloader *reloader, struct job *job)
+static void reject(struct reloader *reloader, struct reading *reading)
 {
-	log_lines(LEVEL_ERROR, "config.rejected", "reason", job->problems.text);
-	answer(&reloader->served, job->change ? EXIT_FAILED : EXIT_USAGE,
-	       talloc_asprintf(job, "%sNothing was changed: the gateway runs on as it was.",
-			       job->problems.text));
+	log_lines(LEVEL_ERROR, "config.rejected", "reason", reading->problems.text);
+	answer(&reloader->served, reading->change ? EXIT_FAILED : EXIT_USAGE,
+	       talloc_asprintf(reading, "%sNothing was changed: the gateway runs on as it was.",
+			       reading->problems.text));
 }
 
 static void free_contents(uv_work_t *work)
@@ -135,7 +137,7 @@ static void free_contents(uv_work_t *work)
 	talloc_free_children(work->data);
 }
 
-static void free_job(uv_work_t *work, int status)
+static void free_reading(uv_work_t *work, int status)
 {
 	(void)status;
 	talloc_free(work->data);
@@ -145,38 +147,38 @@ static void begin(struct reloader *reloader);
 
 static void on_files_read(uv_work_t *work, int status)
 {
-	struct job *job = work->data;
-	struct reloader *reloader = job->reloader;
+	struct reading *reading = work->data;
+	struct reloader *reloader = reading->reloader;
 
 	if (!reloader) {
-		free_job(work, status);
+		free_reading(work, status);
 		return;
 	}
-	if (job->change)
-		check(&reloader->setup, job);
-	(job->problems.count ? reject : accept_change)(reloader, job);
-	reloader->job = NULL;
+	if (reading->change)
+		check(&reloader->setup, reading);
+	(reading->problems.count ? reject : accept_change)(reloader, reading);
+	reloader->reading = NULL;
 	/* Millions of radios take longer to free than speech can wait. */
-	uv_queue_work(reloader->setup.loop, work, free_contents, free_job);
+	uv_queue_work(reloader->setup.loop, work, free_contents, free_reading);
 	if (reloader->next_cause)
 		begin(reloader);
 }
 
 static void begin(struct reloader *reloader)
 {
-	struct job *job = talloc(NULL, struct job);
+	struct reading *reading = talloc(NULL, struct reading);
 
-	OSMO_ASSERT(job);
-	*job = (struct job){ .work.data = job,
-			     .reloader = reloader,
-			     .path = reloader->setup.path,
-			     .cause = reloader->next_cause,
-			     .running = reloader->setup.running,
-			     .problems.ctx = job };
-	reloader->job = job;
+	OSMO_ASSERT(reading);
+	*reading = (struct reading){ .work.data = reading,
+				     .reloader = reloader,
+				     .path = reloader->setup.path,
+				     .cause = reloader->next_cause,
+				     .running = reloader->setup.running,
+				     .problems.ctx = reading };
+	reloader->reading = reading;
 	reloader->next_cause = NULL;
 	llist_splice_init(&reloader->waiting, &reloader->served);
-	uv_queue_work(reloader->setup.loop, &job->work, read_files, on_files_read);
+	uv_queue_work(reloader->setup.loop, &reading->work, read_files, on_files_read);
 }
 
 void reloader_request(struct reloader *reloader, const char *cause, reload_done_fn *done,
@@ -189,14 +191,14 @@ void reloader_request(struct reloader *reloader, const char *cause, reload_done_
 		llist_add_tail(&waiter->in_list, &reloader->waiting);
 	}
 	reloader->next_cause = cause;
-	if (!reloader->job)
+	if (!reloader->reading)
 		begin(reloader);
 }
 
 static int reloader_destroy(struct reloader *reloader)
 {
-	if (reloader->job)
-		reloader->job->reloader = NULL;
+	if (reloader->reading)
+		reloader->reading->reloader = NULL;
 	llist_splice_init(&reloader->waiting, &reloader->served);
 	answer(&reloader->served, EXIT_FAILED, "the gateway is stopping");
 	return 0;

@@ -131,7 +131,8 @@ struct sip_port *sip_port_open(void *ctx, struct sip_loop *loop, const struct co
 	static const struct sip_stack_events events = { on_admit, on_request, on_refused,
 							on_unparsed };
 	struct sip_stack_config stack = { .listen = config->sip_listen,
-					  .identity = config->identity };
+					  .identity = config->identity,
+					  .dscp = config->sip_dscp };
 	struct sip_port *port;
 	int rc;
 

@@ -82,6 +82,7 @@ struct link_config {
 	uint32_t talk_limit_ms;
 	uint32_t supervision_ms;
 	int gateway_radio;
+	int dscp;
 
 	unsigned int signalling; /* enum link_signalling */
 	struct link_code codes[LINK_COMMANDS];
@@ -105,6 +106,7 @@ struct link_config {
 
 	struct {
 		enum dfsi_mode mode;
+		int control_dscp;
 		int voice_port; /* 0: any that is free */
 		int nac;
 		int receive_nac;

@@ -148,6 +148,7 @@ static int rtp_open(void **state, struct link *link, uv_loop_t *loop,
 		    const struct link_config *config)
 {
 	struct rtp_link *rtp = talloc_zero(link, struct rtp_link);
+	int rc;
 
 	OSMO_ASSERT(rtp);
 	rtp->link = link;
@@ -155,9 +156,13 @@ static int rtp_open(void **state, struct link *link, uv_loop_t *loop,
 	rtp_source_init(&rtp->source, AUDIO_RATE_HZ);
 	*state = rtp;
 	if (address_is_multicast(&config->remote))
-		return udp_open_multicast(&rtp->socket, rtp, loop, &config->remote, &config->local,
-					  config->rtp.multicast_ttl, on_datagram, rtp);
-	return udp_open(&rtp->socket, rtp, loop, &config->local, on_datagram, rtp);
+		rc = udp_open_multicast(&rtp->socket, rtp, loop, &config->remote, &config->local,
+					config->rtp.multicast_ttl, on_datagram, rtp);
+	else
+		rc = udp_open(&rtp->socket, rtp, loop, &config->local, on_datagram, rtp);
+	if (!rc)
+		udp_set_dscp(rtp->socket, config->dscp);
+	return rc;
 }
 
 const struct link_driver rtp_driver = {

@@ -192,13 +192,17 @@ static int usrp_open(void **state, struct link *link, uv_loop_t *loop,
 		     const struct link_config *config)
 {
 	struct usrp *usrp = talloc_zero(link, struct usrp);
+	int rc;
 
 	OSMO_ASSERT(usrp);
 	usrp->link = link;
 	usrp->config = config;
 	usrp->reorder = rtp_reorder_new(usrp, LINK_REORDER_MS, on_frame, usrp);
 	*state = usrp;
-	return udp_open(&usrp->socket, usrp, loop, &config->local, on_datagram, usrp);
+	rc = udp_open(&usrp->socket, usrp, loop, &config->local, on_datagram, usrp);
+	if (!rc)
+		udp_set_dscp(usrp->socket, config->dscp);
+	return rc;
 }
 
 const struct link_driver usrp_driver = {

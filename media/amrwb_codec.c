@@ -13,6 +13,13 @@
 struct amrwb_encoder {
 	void *state;
 	SpeexResamplerState *resampler;
+
+	struct job job;
+	struct audio_frame in;
+	unsigned int mode;
+	struct amrwb_frame out;
+	amrwb_encoded_fn *done;
+	void *user;
 };
 
 struct amrwb_decoder {
@@ -26,8 +33,40 @@ static void resample(SpeexResamplerState *resampler, const int16_t *in, spx_uint
 	speex_resampler_process_int(resampler, 0, in, &in_count, out, &out_count);
 }
 
+static void run_job(struct job *job)
+{
+	struct amrwb_encoder *encoder = container_of(job, struct amrwb_encoder, job);
+
+	amrwb_encode(encoder, &encoder->in, encoder->mode, &encoder->out);
+}
+
+static void on_job_done(struct job *job)
+{
+	struct amrwb_encoder *encoder = container_of(job, struct amrwb_encoder, job);
+
+	encoder->done(encoder->user, &encoder->out);
+}
+
+void amrwb_encode_later(struct amrwb_encoder *encoder, struct workers *workers,
+			const struct audio_frame *in, unsigned int mode, amrwb_encoded_fn *done,
+			void *user)
+{
+	encoder->in = *in;
+	encoder->mode = mode;
+	encoder->done = done;
+	encoder->user = user;
+	job_start(&encoder->job, workers);
+}
+
+void amrwb_encoder_finish(struct amrwb_encoder *encoder)
+{
+	if (encoder)
+		job_finish(&encoder->job);
+}
+
 static int encoder_destroy(struct amrwb_encoder *encoder)
 {
+	job_cancel(&encoder->job);
 	E_IF_exit(encoder->state);
 	speex_resampler_destroy(encoder->resampler);
 	return 0;
@@ -38,6 +77,7 @@ struct amrwb_encoder *amrwb_encoder_new(void *ctx)
 	struct amrwb_encoder *encoder = talloc_zero(ctx, struct amrwb_encoder);
 
 	OSMO_ASSERT(encoder);
+	encoder->job = (struct job){ .run = run_job, .done = on_job_done };
 	encoder->state = E_IF_init();
 	encoder->resampler =
 		speex_resampler_init(1, AUDIO_RATE_HZ, AMRWB_CLOCK_HZ, RESAMPLER_QUALITY, NULL);

@@ -4,6 +4,7 @@
 
 #include "media/amrwb_payload.h"
 #include "media/audio.h"
+#include "media/workers.h"
 
 struct amrwb_encoder;
 struct amrwb_decoder;
@@ -11,6 +12,18 @@ struct amrwb_decoder;
 struct amrwb_encoder *amrwb_encoder_new(void *ctx);
 void amrwb_encode(struct amrwb_encoder *encoder, const struct audio_frame *in, unsigned int mode,
 		  struct amrwb_frame *out);
+
+typedef void amrwb_encoded_fn(void *user, const struct amrwb_frame *frame);
+
+/*
+ * The same on a worker's thread, one frame at a time. `done` comes on the loop's thread: in its own
+ * time, or from amrwb_encoder_finish(), or never if the encoder is freed first.
+ */
+void amrwb_encode_later(struct amrwb_encoder *encoder, struct workers *workers,
+			const struct audio_frame *in, unsigned int mode, amrwb_encoded_fn *done,
+			void *user);
+/* Takes NULL too. */
+void amrwb_encoder_finish(struct amrwb_encoder *encoder);
 
 struct amrwb_decoder *amrwb_decoder_new(void *ctx);
 

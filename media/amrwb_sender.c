@@ -126,14 +126,19 @@ void amrwb_sender_put_encoded(struct amrwb_sender *sender, const struct amrwb_fr
 		send_packet(sender);
 }
 
-void amrwb_sender_put(struct amrwb_sender *sender, const struct audio_frame *frame)
+static void on_encoded(void *user, const struct amrwb_frame *frame)
 {
-	struct amrwb_frame encoded;
+	amrwb_sender_put_encoded(user, frame);
+}
 
+void amrwb_sender_put(struct amrwb_sender *sender, struct workers *workers,
+		      const struct audio_frame *frame)
+{
+	amrwb_encoder_finish(sender->encoder);
 	if (!sender->encoder)
 		sender->encoder = amrwb_encoder_new(sender);
-	amrwb_encode(sender->encoder, frame, amrwb_sender_next_mode(sender), &encoded);
-	amrwb_sender_put_encoded(sender, &encoded);
+	amrwb_encode_later(sender->encoder, workers, frame, amrwb_sender_next_mode(sender),
+			   on_encoded, sender);
 }
 
 void amrwb_sender_limit_relayed(struct amrwb_sender *sender, unsigned int frames)
@@ -187,8 +192,10 @@ bool amrwb_sender_relay(struct amrwb_sender *sender, const struct rtp_packet *pa
 
 void amrwb_sender_finish(struct amrwb_sender *sender, bool send_rest)
 {
-	if (send_rest)
+	if (send_rest) {
+		amrwb_encoder_finish(sender->encoder);
 		send_packet(sender);
+	}
 	sender->payload.count = 0;
 	sender->frames_in_talkspurt = 0;
 	sender->relaying = false;

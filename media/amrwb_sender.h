@@ -4,6 +4,7 @@
 #include "media/amrwb_payload.h"
 #include "media/audio.h"
 #include "media/rtp.h"
+#include "media/workers.h"
 
 typedef void amrwb_packet_fn(void *user, const uint8_t *packet, size_t length);
 
@@ -22,7 +23,9 @@ void amrwb_sender_follow(struct amrwb_sender *sender, unsigned int mode_request)
 uint32_t amrwb_sender_ssrc(const struct amrwb_sender *sender);
 void amrwb_sender_set_ssrc(struct amrwb_sender *sender, uint32_t ssrc);
 
-void amrwb_sender_put(struct amrwb_sender *sender, const struct audio_frame *frame);
+/* With workers, which may be NULL, its packet leaves after this has returned. */
+void amrwb_sender_put(struct amrwb_sender *sender, struct workers *workers,
+		      const struct audio_frame *frame);
 
 /* For an encoder that several senders share: the mode that the next frame needs, and that frame. */
 unsigned int amrwb_sender_next_mode(struct amrwb_sender *sender);

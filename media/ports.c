@@ -38,5 +38,9 @@ int port_pool_open(struct port_pool *pool, struct call_sockets *sockets, void *c
 		if (rc)
 			TALLOC_FREE(sockets->speech);
 	}
-	return rc;
+	if (rc)
+		return rc;
+	udp_set_dscp(sockets->speech, pool->marks.speech);
+	udp_set_dscp(sockets->floor, pool->marks.floor);
+	return 0;
 }

@@ -13,10 +13,17 @@ struct port_range {
 	uint16_t last;
 };
 
+/* DSCP values. */
+struct call_marks {
+	int speech;
+	int floor;
+};
+
 struct port_pool {
 	uv_loop_t *loop;
 	struct osmo_sockaddr address;
 	struct port_range range;
+	struct call_marks marks;
 	unsigned int next_block;
 };
 

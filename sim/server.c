@@ -217,7 +217,9 @@ enum sim_exit server_main(void *ctx, struct sip_loop *loop, int argc, char **arg
 		return status;
 
 	server->gateway = uri.hop;
-	server->ports = (struct port_pool){ sip_loop_uv(loop), stack.listen, { 42000, 42999 }, 0 };
+	server->ports = (struct port_pool){ .loop = sip_loop_uv(loop),
+					    .address = stack.listen,
+					    .range = { 42000, 42999 } };
 	peer.uri = server->member;
 	rc = sip_stack_open(&server->stack, server, loop, &stack, &events, server);
 	if (rc)

@@ -39,6 +39,7 @@ struct sip_stack {
 	nta_leg_t *default_leg;
 	const char *identity;
 	int family;
+	int traffic_class;
 	const char *host_port;
 	const char *tls_host_port; /* NULL without TLS */
 	struct sip_tls_sweeper *tls_sweeper;

@@ -100,6 +100,7 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 		.identity = talloc_strdup(stack, config->identity),
 		.host_port = osmo_sockaddr_to_str_c(stack, &config->listen),
 		.family = config->listen.u.sa.sa_family,
+		.traffic_class = config->dscp << 2,
 		.is_focus = config->is_focus,
 		.events = events,
 		.user = user,
@@ -108,16 +109,17 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 	url = talloc_asprintf(stack, "sip:%s;transport=udp", stack->host_port);
 
 	/* The transport is the configured one at any size: trying TCP first can cost seconds. */
-	stack->agent = nta_agent_create(sip_loop_root(loop), URL_STRING_MAKE(url), NULL, NULL,
-					NTATAG_UA(1), NTATAG_MAXSIZE(STREAM_BURST_BYTES),
-					NTATAG_UDP_MTU(SIP_MAX_MESSAGE), NTATAG_CLIENT_RPORT(1),
-					NTATAG_USE_NAPTR(0), NTATAG_USE_SRV(0), NTATAG_MERGE_482(1),
-					TPTAG_UDP_RMEM(UDP_RECEIVE_BYTES), TAG_END());
+	stack->agent = nta_agent_create(
+		sip_loop_root(loop), URL_STRING_MAKE(url), NULL, NULL, NTATAG_UA(1),
+		NTATAG_MAXSIZE(STREAM_BURST_BYTES), NTATAG_UDP_MTU(SIP_MAX_MESSAGE),
+		NTATAG_CLIENT_RPORT(1), NTATAG_USE_NAPTR(0), NTATAG_USE_SRV(0), NTATAG_MERGE_482(1),
+		TPTAG_UDP_RMEM(UDP_RECEIVE_BYTES), TPTAG_TOS(stack->traffic_class), TAG_END());
 	/* One at a time: given a list of transports, sofia-sip reads a variable that is out of
 	 * scope. */
 	url = talloc_asprintf(stack, "sip:%s;transport=tcp", stack->host_port);
-	if (!stack->agent || nta_agent_add_tport(stack->agent, URL_STRING_MAKE(url),
-						 TPTAG_QUEUESIZE(SIP_SEND_QUEUE), TAG_END())) {
+	if (!stack->agent ||
+	    nta_agent_add_tport(stack->agent, URL_STRING_MAKE(url), TPTAG_QUEUESIZE(SIP_SEND_QUEUE),
+				TPTAG_TOS(stack->traffic_class), TAG_END())) {
 		nta_agent_destroy(stack->agent);
 		talloc_free(stack);
 		return sip_why_not_bound(&config->listen);

@@ -13,7 +13,8 @@
 struct sip_stack_config {
 	struct osmo_sockaddr listen;
 	const char *identity; /* our public service identity */
-	bool is_focus;	      /* we play the controlling role */
+	int dscp;
+	bool is_focus; /* we play the controlling role */
 };
 
 /* A request that waits for our answer. */

@@ -9,12 +9,15 @@
 #include "iwf/leg/leg.h"
 #include "lmr/link.h"
 
-/* Where the two sides come from. The legs must outlive the bridge. */
+/* Where the two sides come from, and what they cost. The legs must outlive the bridge. */
 struct bridge_sides {
 	struct leg *(*leg)(void *user, const struct talkgroup_config *talkgroup);
 	int (*open_link)(void *user, struct link **link, void *ctx,
 			 const struct link_config *config, const struct link_events *events,
 			 void *link_user);
+	/* As in iwf/load_meter.h. */
+	double (*read_load)(void *user);
+	double stream_cost;
 	void *user;
 };
 

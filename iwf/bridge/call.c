@@ -39,7 +39,7 @@ void call_rejoin_now(struct talkgroup *talkgroup)
 				  (index % JOIN_SPREAD + 1) * JOIN_SPACING_MS);
 }
 
-static bool is_silent(const struct talkgroup *talkgroup)
+bool call_is_silent(const struct talkgroup *talkgroup)
 {
 	return llist_empty(&talkgroup->uplink.queue.overs) && !talkgroup->downlink.hearing;
 }
@@ -50,7 +50,7 @@ static void on_leave_due(void *data)
 
 	if (talkgroup->call.leave_reason)
 		call_leave(talkgroup, talkgroup->call.leave_reason);
-	else if (is_silent(talkgroup) && !talkgroup->requests.open)
+	else if (call_is_silent(talkgroup) && !talkgroup->requests.open)
 		call_leave(talkgroup, "nobody spoke for idle-time");
 	else
 		call_used(talkgroup);
@@ -86,28 +86,6 @@ enum urgency call_urgency(const struct talkgroup *talkgroup)
 	return over ? urgency_max(urgency, over->urgency) : urgency;
 }
 
-bool call_admit(struct talkgroup *talkgroup, enum urgency urgency)
-{
-	struct bridge *bridge = talkgroup->bridge;
-	struct talkgroup *other, *victim = NULL;
-	int least = 2 * (int)urgency;
-
-	if (bridge->call_count < (unsigned int)bridge->config->max_calls)
-		return true;
-	/* Of equally urgent calls, a silent one goes first, and then the oldest. */
-	llist_for_each_entry(other, &bridge->calls, call.in_bridge) {
-		int rank = 2 * (int)call_urgency(other) + !is_silent(other);
-
-		if (rank < least) {
-			least = rank;
-			victim = other;
-		}
-	}
-	if (victim)
-		call_leave(victim, "pre-empted by a more urgent call, since max-calls is reached");
-	return victim;
-}
-
 void call_begin(struct talkgroup *talkgroup, const char *radio, bool broadcast)
 {
 	struct call *call = &talkgroup->call;
@@ -126,6 +104,7 @@ void call_take_slot(struct talkgroup *talkgroup, enum urgency level)
 	talkgroup->call.level = level;
 	llist_add_tail(&talkgroup->call.in_bridge, &talkgroup->bridge->calls);
 	talkgroup->bridge->call_count++;
+	admission_note_call(talkgroup);
 }
 
 void call_forget(struct talkgroup *talkgroup)

@@ -13,6 +13,16 @@
 #include "media/pacer.h"
 #include "state/clock.h"
 
+#define LOAD_READINGS 3
+
+struct admission {
+	double load[LOAD_READINGS];	/* the latest first */
+	double expected[LOAD_READINGS]; /* of the calls that came in since each of them */
+	bool overloaded;		/* as the log has it */
+	int64_t refused_ms;
+	struct osmo_timer_list timer; /* it runs while there are calls enough to matter */
+};
+
 struct bridge {
 	const struct config *config;
 	struct bridge_sides sides;
@@ -21,6 +31,7 @@ struct bridge {
 	struct talkgroup **talkgroups;
 	struct llist_head calls; /* talkgroups that hold a call slot, the oldest first */
 	unsigned int call_count;
+	struct admission admission;
 	uint32_t run_id;
 	unsigned int calls_made;
 	struct store *store;
@@ -157,8 +168,7 @@ void talk_log_finished(struct talkgroup *talkgroup, struct over *over);
 void call_init(struct talkgroup *talkgroup);
 /* NULL while there is no call. */
 const char *call_id(const struct talkgroup *talkgroup);
-/* Finds a call slot, if need be by ending a less urgent call. */
-bool call_admit(struct talkgroup *talkgroup, enum urgency urgency);
+bool call_is_silent(const struct talkgroup *talkgroup);
 void call_begin(struct talkgroup *talkgroup, const char *radio, bool broadcast);
 void call_take_slot(struct talkgroup *talkgroup, enum urgency level);
 void call_forget(struct talkgroup *talkgroup);
@@ -174,6 +184,12 @@ void call_used(struct talkgroup *talkgroup);
 /* The most urgent of the group's state, the call's precedence, and what it is asked to carry. */
 enum urgency call_urgency(const struct talkgroup *talkgroup);
 void call_rejoin_now(struct talkgroup *talkgroup);
+
+/* admission.c */
+void admission_init(struct bridge *bridge);
+/* Makes room for a call, if need be by ending a less urgent one. Returns NULL, or why it cannot. */
+const char *admission_refusal(struct bridge *bridge, enum urgency urgency);
+void admission_note_call(const struct talkgroup *talkgroup);
 
 /* ringing.c */
 void ringing_init(struct talkgroup *talkgroup);

@@ -115,6 +115,7 @@ static void hand_to_leg(struct talkgroup *talkgroup, struct request *request,
 	bool talks = starts && uplink_talker(talkgroup, request->radio, &talker);
 	struct leg_request out = { request->carrier, request->radio, *marking,
 				   starts && talkgroup->call.broadcast, talks ? &talker : NULL };
+	const char *refusal;
 	char why[128];
 	int rc;
 
@@ -126,8 +127,10 @@ static void hand_to_leg(struct talkgroup *talkgroup, struct request *request,
 	request->tries++;
 	if (starts) {
 		talkgroup->call.level = marking->level;
-		if (!call_admit(talkgroup, talks ? talker.urgency : marking->level)) {
-			answer_locally(talkgroup, 503, "max-calls is reached");
+		refusal = admission_refusal(talkgroup->bridge,
+					    talks ? talker.urgency : marking->level);
+		if (refusal) {
+			answer_locally(talkgroup, 503, refusal);
 			return;
 		}
 		call_take_slot(talkgroup, marking->level);

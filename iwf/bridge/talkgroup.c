@@ -63,9 +63,9 @@ static enum urgency on_level(void *user, const char *radio)
 	return priority_group_level(((struct talkgroup *)user)->priority, radio);
 }
 
-static bool on_admit(void *user, enum urgency urgency)
+static const char *on_make_room(void *user, enum urgency urgency)
 {
-	return call_admit(user, urgency);
+	return admission_refusal(((struct talkgroup *)user)->bridge, urgency);
 }
 
 static bool on_cut_off(void *user)
@@ -171,7 +171,7 @@ static const struct leg_events leg_events = {
 	.answered = on_answered,
 	.still_wanted = on_still_wanted,
 	.level = on_level,
-	.admit = on_admit,
+	.make_room = on_make_room,
 	.cut_off = on_cut_off,
 	.invited = on_invited,
 	.picked_up = on_picked_up,

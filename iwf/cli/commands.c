@@ -86,7 +86,7 @@ static int ask_gateway(const struct invocation *invocation, json_t *request)
 	if (report)
 		print(invocation, report, report_status);
 	if (message) {
-		report_make_printable(message);
+
 		fprintf(status ? stderr : stdout, "%s%s\n", status ? "iwf: " : "", message);
 	}
 	json_decref(reply);
@@ -95,7 +95,7 @@ static int ask_gateway(const struct invocation *invocation, json_t *request)
 
 int command_status(const struct invocation *invocation)
 {
-	return ask_gateway(invocation, json_pack("{ss}", "command", "status"));
+	return ask_gateway(invocation, json_pack("{ss}", "command", invocation->command));
 }
 
 int command_priority(const struct invocation *invocation)

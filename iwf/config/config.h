@@ -222,15 +222,19 @@ struct config {
 	const char *state_server; /* NULL: the embedded one */
 	uint32_t alarm_repeat_ms;
 	int max_calls;
+	int max_load_percent;
+	int codec_threads;
 	uint32_t speech_buffer_ms;
 	uint32_t speech_max_age_ms;
 
 	struct log_config log;
 	struct osmo_sockaddr sip_listen;
+	int sip_dscp;
 	struct sip_tls_config tls;
 
 	struct osmo_sockaddr media_address;
 	struct port_range media_ports;
+	struct call_marks media_marks;
 
 	const char *resource_priority[URGENCY_COUNT];
 	struct priority_timers priority_timers;

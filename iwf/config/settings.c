@@ -4,6 +4,7 @@
 
 #include "iwf/config/config.h"
 #include "lmr/vox.h"
+#include "media/workers.h"
 
 #define SECONDS 1000LL
 #define MINUTES (60 * SECONDS)
@@ -42,6 +43,10 @@ static const struct setting gateway_settings[] = {
 	  .help = "the address of another gateway's priority state server, in place of our own" },
 	{ "max-calls", value_integer, AT(max_calls), "", .min = 1, .max = 16000,
 	  .help = "calls at once; by default as many as the media ports allow" },
+	{ "max-load", value_integer, AT(max_load_percent), "85", .min = 10, .max = 100,
+	  .help = "the processor load, in percent, at which normal calls are refused; 100 for never" },
+	{ "codec-threads", value_integer, AT(codec_threads), "2", .max = WORKERS_MAX, WAITS,
+	  .help = "the threads that encode AMR-WB; with 0 the main thread does" },
 	{ "speech-buffer", value_duration, AT(speech_buffer_ms), "5s", .min = 1 * SECONDS,
 	  .max = 2 * MINUTES, WAITS,
 	  .help = "how much speech may wait, for each talkgroup and direction" },
@@ -60,6 +65,7 @@ static const struct setting log_settings[] = {
 static const struct setting sip_settings[] = {
 	{ "listen", value_address, AT(sip_listen), "0.0.0.0:5060",
 	  .help = "our address and port, for UDP and TCP" },
+	{ "dscp", value_dscp, AT(sip_dscp), "cs5", .help = "the DSCP mark of SIP" },
 };
 
 static const struct setting tls_settings[] = {
@@ -80,6 +86,9 @@ static const struct setting media_settings[] = {
 	  .help = "our address for speech and floor control; by default the SIP address" },
 	{ "ports", value_port_range, AT(media_ports), "40000-40999",
 	  .help = "the UDP ports that calls use, four each" },
+	{ "dscp", value_dscp, AT(media_marks.speech), "ef", .help = "the DSCP mark of speech" },
+	{ "floor-dscp", value_dscp, AT(media_marks.floor), "cs5",
+	  .help = "the DSCP mark of floor control" },
 };
 
 static const struct setting priority_settings[] = {
@@ -193,6 +202,7 @@ static const struct setting link_settings[] = {
 	  .help = "the peer's address and UDP port, or a multicast group" },
 	{ "accept-from", value_host_list, AT(accept_from), "", APPLIES,
 	  .help = "other addresses that may send; on multicast, the only ones" },
+	{ "dscp", value_dscp, AT(dscp), "ef", .help = "the DSCP mark of speech to the radios" },
 	{ "duplex", value_choice, AT(duplex), "", CHOICES("", "half", "full"),
 	  .help = "whether a radio can be heard while the link transmits" },
 	{ "receive-gain", value_integer, AT(receive_gain_db), "0", .min = -40, .max = 40, APPLIES,
@@ -265,6 +275,8 @@ static const struct setting link_settings[] = {
 	  .only_for = "dfsi", .help = "whether the station carries P25 or analog voice" },
 	{ "voice-port", value_integer, AT(dfsi.voice_port), "", .min = 1, .max = 65535,
 	  .only_for = "dfsi", .help = "our UDP port for voice; by default any that is free" },
+	{ "control-dscp", value_dscp, AT(dfsi.control_dscp), "af41", .only_for = "dfsi",
+	  .help = "the DSCP mark of control messages" },
 	{ "nac", value_nac, AT(dfsi.nac), "293", .only_for = "dfsi",
 	  .help = "the network access code that we send, in hexadecimal" },
 	{ "receive-nac", value_nac, AT(dfsi.receive_nac), "", .only_for = "dfsi",

@@ -41,6 +41,7 @@ struct setting {
 value_parser value_choice;	      /* int */
 value_parser value_integer;	      /* int; a trailing "dB" is allowed */
 value_parser value_nac;		      /* int */
+value_parser value_dscp;	      /* int */
 value_parser value_duration;	      /* uint32_t, in ms */
 value_parser value_path;	      /* const char * */
 value_parser value_log_destination;   /* const char * */

@@ -153,6 +153,8 @@ struct participant {
 	struct bearer *bearer;
 	struct amrwb_sender *sender;
 	bool transcoded; /* in the present over */
+	unsigned int
+		awaited_modes; /* a bit for the mode of the frame that is being encoded for it */
 	struct floor_seat *seat;
 	struct osmo_timer_list release_timer;
 	bool release_wants_ack;

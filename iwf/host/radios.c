@@ -75,7 +75,7 @@ void radios_invite(struct group_call *call, bool to_acknowledge)
 	radios->required = group->config->radios_required ||
 			   area_has(&group->config->area, &radios->talkgroup->link->location);
 	radios->reply = REPLY_REFUSED;
-	if (!events->admit(radios->leg.user, group->level))
+	if (events->make_room(radios->leg.user, group->level))
 		return;
 	/* With their link down they are called all the same, in case it comes back. */
 	if (!events->cut_off(radios->leg.user))

@@ -28,24 +28,45 @@ static bool listens(const struct participant *participant)
 	return participant->seat && (!talking || participant->device != talking->device);
 }
 
-static void encode_for_members(struct group_call *call, const struct audio_frame *frame)
+static void on_encoded(void *user, const struct amrwb_frame *frame)
 {
-	struct amrwb_frame encoded[AMRWB_MODES];
+	struct group_call *call = user;
 	struct participant *participant;
-	unsigned int done = 0;
 
 	for_each_participant(participant, call) {
-		unsigned int mode;
+		if (participant->awaited_modes != 1U << frame->type)
+			continue;
+		participant->awaited_modes = 0;
+		amrwb_sender_put_encoded(participant->sender, frame);
+	}
+}
 
+static void finish_encoding(struct group_call *call)
+{
+	for (unsigned int mode = 0; mode < AMRWB_MODES; mode++)
+		amrwb_encoder_finish(call->encoders[mode]);
+}
+
+static void encode_for_members(struct group_call *call, const struct audio_frame *frame)
+{
+	struct participant *participant;
+	unsigned int modes = 0;
+
+	finish_encoding(call);
+	for_each_participant(participant, call) {
 		if (!listens(participant) || (call->talking && !participant->transcoded))
 			continue;
-		mode = amrwb_sender_next_mode(participant->sender);
+		participant->awaited_modes = 1U << amrwb_sender_next_mode(participant->sender);
+		modes |= participant->awaited_modes;
+	}
+	for (unsigned int mode = 0; mode < AMRWB_MODES; mode++) {
+		if (!(modes >> mode & 1))
+			continue;
 		if (!call->encoders[mode])
 			call->encoders[mode] = amrwb_encoder_new(call);
-		if (!(done >> mode & 1))
-			amrwb_encode(call->encoders[mode], frame, mode, &encoded[mode]);
-		done |= 1U << mode;
-		amrwb_sender_put_encoded(participant->sender, &encoded[mode]);
+		amrwb_encode_later(call->encoders[mode],
+				   mcptt_side_workers(call->group->host->side), frame, mode,
+				   on_encoded, call);
 	}
 }
 
@@ -145,6 +166,7 @@ void speech_end_over(struct group_call *call)
 	struct participant *participant;
 
 	amrwb_receiver_finish(call->receiver);
+	finish_encoding(call);
 	for_each_participant(participant, call) {
 		participant->transcoded = false;
 		if (participant->seat)

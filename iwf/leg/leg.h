@@ -72,8 +72,8 @@ struct leg_events {
 	/* The level of a request that the leg makes by itself. */
 	enum urgency (*level)(void *user, const char *radio);
 
-	/* Whether there is room for a call of this urgency. */
-	bool (*admit)(void *user, enum urgency urgency);
+	/* Makes room for a call of this urgency. Returns NULL, or why there is none. */
+	const char *(*make_room)(void *user, enum urgency urgency);
 	/* Whether the link to the radios is known to be down. */
 	bool (*cut_off)(void *user);
 	void (*invited)(void *user, const struct leg_invitation *invitation);

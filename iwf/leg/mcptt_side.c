@@ -13,6 +13,7 @@ struct mcptt_side {
 	const struct config *config;
 	struct sip_port *port;
 	struct port_pool ports;
+	struct workers *workers;
 	struct mcptt_system **systems;
 	struct sip_leg **legs; /* as the configuration's talkgroups; NULL for a hosted one */
 	bool stopping;
@@ -38,6 +39,11 @@ struct mcptt_system *mcptt_side_system(const struct mcptt_side *side,
 struct port_pool *mcptt_side_ports(struct mcptt_side *side)
 {
 	return &side->ports;
+}
+
+struct workers *mcptt_side_workers(const struct mcptt_side *side)
+{
+	return side->workers;
 }
 
 bool mcptt_side_admits(const struct mcptt_side *side, const struct osmo_sockaddr *source)
@@ -168,6 +174,7 @@ static struct mcptt_system *add_system(struct mcptt_side *side,
 					 .settings = settings,
 					 .legs = side->legs,
 					 .ports = &side->ports,
+					 .workers = side->workers,
 					 .dropped = sip_port_dropped(side->port) };
 	mcptt_system_start(system, sip_port_stack(side->port));
 	return system;
@@ -211,11 +218,15 @@ static void add_what_is_missing(struct mcptt_side *side)
 		radio_visit_talkgroups(config, &config->radios[i], pin_radio, side);
 }
 
-struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct sip_port *port,
-				   const struct config *config, const char **why)
+struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct workers *workers,
+				   struct sip_port *port, const struct config *config,
+				   const char **why)
 {
 	static const char *const methods[] = { "INVITE", "MESSAGE", NULL };
-	struct port_pool ports = { loop, config->media_address, config->media_ports, 0 };
+	struct port_pool ports = { .loop = loop,
+				   .address = config->media_address,
+				   .range = config->media_ports,
+				   .marks = config->media_marks };
 	struct mcptt_side *side;
 	int rc;
 
@@ -229,7 +240,9 @@ struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct sip_port *
 	}
 	side = talloc(ctx, struct mcptt_side);
 	OSMO_ASSERT(side);
-	*side = (struct mcptt_side){ .config = config, .port = port, .ports = ports };
+	*side = (struct mcptt_side){
+		.config = config, .port = port, .ports = ports, .workers = workers
+	};
 	sip_port_serve(port, side,
 		       &(struct sip_service){ .methods = methods,
 					      .admit = on_admit,
@@ -268,6 +281,7 @@ void mcptt_side_follow(struct mcptt_side *side, const struct config_change *chan
 	struct sip_leg **legs = side->legs;
 
 	side->ports.range = side->config->media_ports;
+	side->ports.marks = side->config->media_marks;
 	make_lists(side);
 	for (unsigned int i = 0; i < change->before.system_count; i++) {
 		if (!systems[i])

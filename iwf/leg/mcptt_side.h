@@ -9,12 +9,14 @@
 #include "iwf/config/change.h"
 #include "iwf/leg/leg.h"
 #include "iwf/sip_port.h"
+#include "media/workers.h"
 
 struct mcptt_side;
 
 /* Returns NULL, with why allocated under ctx, if the media address is not ours. */
-struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct sip_port *port,
-				   const struct config *config, const char **why);
+struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct workers *workers,
+				   struct sip_port *port, const struct config *config,
+				   const char **why);
 
 struct leg *mcptt_side_leg(struct mcptt_side *side, const struct talkgroup_config *talkgroup);
 
@@ -22,6 +24,7 @@ struct leg *mcptt_side_leg(struct mcptt_side *side, const struct talkgroup_confi
 struct mcptt_system *mcptt_side_system(const struct mcptt_side *side,
 				       const struct system_config *settings);
 struct port_pool *mcptt_side_ports(struct mcptt_side *side);
+struct workers *mcptt_side_workers(const struct mcptt_side *side);
 bool mcptt_side_admits(const struct mcptt_side *side, const struct osmo_sockaddr *source);
 
 /* The two halves of a reload. The bridge and the host let go first, and follow afterwards. */

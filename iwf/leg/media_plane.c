@@ -351,7 +351,7 @@ void media_plane_floor_release(struct media_plane *plane)
 
 void media_plane_audio(struct media_plane *plane, const struct audio_frame *frame)
 {
-	amrwb_sender_put(plane->sender, frame);
+	amrwb_sender_put(plane->sender, plane->setup.workers, frame);
 }
 
 static int plane_destroy(struct media_plane *plane)

@@ -6,12 +6,14 @@
 
 #include "iwf/leg/bearer.h"
 #include "iwf/leg/leg.h"
+#include "media/workers.h"
 
 struct media_plane_setup {
 	const struct config *config;
 	const struct system_config *system;
 	uint32_t reorder_wait_ms;
 	struct bearer *bearer; /* it must outlive the plane */
+	struct workers *workers;
 	struct log_limit *dropped;
 	struct leg *leg;
 	/* The floor control server does not answer: the call may be gone. */

@@ -190,6 +190,7 @@ static void take_answer(struct pre_session *pre, const struct mcpc_msg *msg)
 static void take_invitation(struct pre_session *pre, struct sip_leg *leg,
 			    const struct mcpc_msg *msg)
 {
+	const char *no_room;
 	struct leg_invitation invitation = { .caller = msg->inviting_user,
 					     .resource_priority = "",
 					     .reference = msg->session };
@@ -199,8 +200,9 @@ static void take_invitation(struct pre_session *pre, struct sip_leg *leg,
 		sip_call_ended(
 			leg,
 			"the MCPTT system connected the group's call on the pre-established session");
-	if (!leg->leg.events->admit(leg->leg.user, invitation.precedence)) {
-		refuse(pre, msg, MCPC_BUSY, "max-calls is reached");
+	no_room = leg->leg.events->make_room(leg->leg.user, invitation.precedence);
+	if (no_room) {
+		refuse(pre, msg, MCPC_BUSY, no_room);
 		return;
 	}
 	become_idle(pre);

@@ -111,6 +111,7 @@ static void accept_call(struct sip_leg *leg, struct sip_inbound *inbound,
 			const struct sip_message *request, struct sip_reply *reply)
 {
 	const struct mcptt_info *info = request->content.info;
+	const char *no_room;
 	struct leg_invitation invitation = { .caller = info->calling_user,
 					     .resource_priority = request->resource_priority,
 					     .reference = request->call_id,
@@ -126,8 +127,9 @@ static void accept_call(struct sip_leg *leg, struct sip_inbound *inbound,
 			       call->up || call->rings
 				       ? "a new INVITE for the group replaced it"
 				       : "the MCPTT system's INVITE crossed ours, and was taken");
-	if (!leg->leg.events->admit(leg->leg.user, invitation.precedence)) {
-		refuse(reply, 486, WARNING_TOO_MANY_CALLS, "max-calls is reached");
+	no_room = leg->leg.events->make_room(leg->leg.user, invitation.precedence);
+	if (no_room) {
+		refuse(reply, 486, WARNING_TOO_MANY_CALLS, no_room);
 		return;
 	}
 	sip_call_open(leg, invitation.broadcast);

@@ -253,6 +253,7 @@ void sip_call_use(struct sip_leg *leg, struct bearer *bearer, const struct leg_t
 					   .reorder_wait_ms =
 						   leg->talkgroup->link->link.jitter_buffer_ms,
 					   .bearer = bearer,
+					   .workers = leg->system->workers,
 					   .dropped = leg->system->dropped,
 					   .leg = &leg->leg,
 					   .doubt = on_doubt,

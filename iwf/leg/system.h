@@ -6,12 +6,14 @@
 
 #include "iwf/leg/account.h"
 #include "iwf/leg/members.h"
+#include "media/workers.h"
 
 struct mcptt_system {
 	const struct config *config;
 	const struct system_config *settings;
 	struct sip_leg *const *legs; /* of all systems, as the configuration's talkgroups */
 	struct port_pool *ports;
+	struct workers *workers;
 	struct log_limit *dropped;
 
 	struct sip_peer *peer;
@@ -23,7 +25,7 @@ struct mcptt_system {
 	int64_t next_doubt_ms;
 };
 
-/* Fills in the rest of a system whose first five members are set. It must be allocated by talloc.
+/* Fills in the rest of a system whose first six members are set. It must be allocated by talloc.
  */
 void mcptt_system_start(struct mcptt_system *system, struct sip_stack *stack);
 /* De-affiliates and signs off. */

@@ -11,7 +11,6 @@
 #include "lmr/driver.h"
 #include "state/clock.h"
 
-#define DSCP_AF41 34
 #define MAX_LOGGED_BLOCK 64
 
 struct dfsi {
@@ -140,7 +139,7 @@ static int dfsi_open(void **state, struct link *link, uv_loop_t *loop,
 		rc = dfsi_voice_open(&dfsi->voice, dfsi, link, loop, config);
 	if (rc)
 		return rc;
-	udp_set_dscp(dfsi->socket, DSCP_AF41);
+	udp_set_dscp(dfsi->socket, config->dfsi.control_dscp);
 	dfsi->control = dfsi_control_new(dfsi, config, dfsi->voice->port, dfsi->voice->source.ssrc,
 					 &events, dfsi);
 	*state = dfsi;

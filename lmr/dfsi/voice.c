@@ -8,8 +8,6 @@
 #include "lmr/dfsi/outbound.h"
 #include "lmr/driver.h"
 
-#define DSCP_EF 46
-
 static void output(void *user, const struct dfsi_block *blocks, unsigned int count)
 {
 	struct dfsi_voice *voice = user;
@@ -85,7 +83,7 @@ int dfsi_voice_open(struct dfsi_voice **out, void *ctx, struct link *link, uv_lo
 		talloc_free(voice);
 		return rc;
 	}
-	udp_set_dscp(voice->socket, DSCP_EF);
+	udp_set_dscp(voice->socket, config->dscp);
 	voice->port = udp_port(voice->socket);
 	voice->link = link;
 	voice->inbound = dfsi_inbound_new(voice, link, config);

@@ -139,9 +139,16 @@ static struct leg *leg_for(void *user, const struct talkgroup_config *talkgroup)
 	return leg;
 }
 
+static double read_load(void *user)
+{
+	(void)user;
+	return rig->load;
+}
+
 void rig_start(const char *settings, const char *talkgroups, const char *radios)
 {
-	static const struct bridge_sides sides = { leg_for, open_link, NULL };
+	static const struct bridge_sides sides = { leg_for, open_link, read_load, RIG_STREAM_COST,
+						   NULL };
 	const char *why = NULL;
 
 	fake_clock_start();
@@ -164,7 +171,7 @@ int rig_stop(void **state)
 	uv_run(&rig->loop, UV_RUN_DEFAULT);
 	assert_int_equal(uv_loop_close(&rig->loop), 0);
 	assert_false(rig->keyed);
-	for (int i = 0; i < RIG_TALKGROUPS; i++)
+	for (int i = 0; i < RIG_MAX_TALKGROUPS; i++)
 		assert_false(rig->legs[i].in_call);
 	TALLOC_FREE(rig);
 	assert_int_equal(osmo_timers_check(), 0);
@@ -272,7 +279,7 @@ void leg_takes_floor_away(struct fake_leg *leg, enum floor_loss loss)
 
 void leg_is_invited(struct fake_leg *leg, const char *caller)
 {
-	if (!leg->leg.events->admit(leg->leg.user, URGENCY_NORMAL))
+	if (leg->leg.events->make_room(leg->leg.user, URGENCY_NORMAL))
 		return;
 	leg->in_call = true;
 	leg->leg.events->invited(

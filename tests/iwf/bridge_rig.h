@@ -8,6 +8,8 @@
 
 #define RIG_MAX_FRAMES 6000
 #define RIG_TALKGROUPS 3
+#define RIG_MAX_TALKGROUPS 16
+#define RIG_STREAM_COST 0.03
 
 /* Frames in the order in which they left, and when. */
 struct tape {
@@ -38,7 +40,8 @@ struct bridge_rig {
 	uv_loop_t loop;
 	struct store *store;
 	struct bridge *bridge;
-	struct fake_leg legs[RIG_TALKGROUPS];
+	struct fake_leg legs[RIG_MAX_TALKGROUPS];
+	double load;
 
 	struct link *link;
 	bool keyed;
@@ -53,7 +56,7 @@ struct bridge_rig {
 /* The one rig of the running test. */
 extern struct bridge_rig *rig;
 
-/* The talkgroups may have at most RIG_TALKGROUPS bridged rows. */
+/* The talkgroups may have at most RIG_MAX_TALKGROUPS bridged rows. */
 void rig_start(const char *settings, const char *talkgroups, const char *radios);
 int rig_stop(void **state);
 #define RIG_TEST(name) cmocka_unit_test_teardown(name, rig_stop)

@@ -40,7 +40,7 @@ static unsigned int say(struct amrwb_sender *sender, unsigned int frames)
 	for (unsigned int i = 0; i < frames; i++) {
 		struct audio_frame frame = sine_frame(500, 8000, i);
 
-		amrwb_sender_put(sender, &frame);
+		amrwb_sender_put(sender, NULL, &frame);
 		fake_clock_advance(AUDIO_FRAME_MS);
 	}
 	return last.frames[0].type;

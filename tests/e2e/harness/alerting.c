@@ -61,9 +61,7 @@ struct daemon *alerting_server(void)
 
 void alerting_allow(struct daemon *server, const char *host, unsigned int port, const char *rights)
 {
-	static unsigned int peers;
-
-	daemon_set(server, textf("state-peer p%u", ++peers),
+	daemon_set(server, textf("state-peer %s-%u", host, port),
 		   textf("address = sip:%s:%u\nrights = %s", host, port, rights));
 }
 

@@ -1,0 +1,157 @@
+/*
+ * Whether there is room for a call, by max-calls and by the processors' load, and which call gives
+ * way to a more urgent one (bridging rule 7).
+ */
+#include <math.h>
+
+#include "iwf/bridge/internal.h"
+
+#define READING_MS 100
+/* With fewer calls than this, refusing one more would not help. */
+#define LEAST_CALLS 8
+/* Speech towards the radios is decoded, which costs less than encoding. */
+#define DECODING_SHARE 0.35
+/* From here on speech is late, the urgent with the rest. */
+#define SATURATED 0.97
+/* Of the calls, how many end at each reading until it is not. */
+#define SHED_ONE_IN 20
+#define CALM_MS 5000
+
+/* Of equally urgent calls, the oldest that is silent, or that is not if the load is to fall. */
+static struct talkgroup *least_urgent(const struct bridge *bridge, enum urgency below,
+				      bool for_load)
+{
+	struct talkgroup *other, *victim = NULL;
+	int least = 2 * (int)below;
+
+	llist_for_each_entry(other, &bridge->calls, call.in_bridge) {
+		int rank = 2 * (int)call_urgency(other) + !call_is_silent(other);
+
+		if (rank < least && !(for_load && call_is_silent(other))) {
+			least = rank;
+			victim = other;
+		}
+	}
+	return victim;
+}
+
+/* The least of the readings, so that one busy moment refuses nothing. */
+static double projected_load(const struct admission *admission)
+{
+	double least = INFINITY, expected = 0;
+
+	for (int i = 0; i < LOAD_READINGS; i++) {
+		expected += admission->expected[i];
+		least = fmin(least, admission->load[i]);
+	}
+	return least + expected;
+}
+
+static bool is_limited(const struct bridge *bridge)
+{
+	return bridge->call_count >= LEAST_CALLS && bridge->config->max_load_percent < 100;
+}
+
+static bool is_overloaded(struct bridge *bridge)
+{
+	struct admission *admission = &bridge->admission;
+	int percent = (int)(100 * projected_load(admission));
+
+	if (!is_limited(bridge) || percent < bridge->config->max_load_percent)
+		return false;
+	if (!admission->overloaded)
+		log_event(
+			LEVEL_ERROR, "gateway.overloaded", LOG_NUMBER("load_percent", percent),
+			LOG_NUMBER("calls", bridge->call_count),
+			LOG_TEXT("effect", "normal calls are refused, and urgent ones pre-empt"),
+			LOG_TEXT(
+				"check",
+				"what else runs on the machine, and codec-threads; or move talkgroups to another gateway"));
+	admission->overloaded = true;
+	admission->refused_ms = clock_now_ms();
+	return true;
+}
+
+const char *admission_refusal(struct bridge *bridge, enum urgency urgency)
+{
+	bool full = bridge->call_count >= (unsigned int)bridge->config->max_calls;
+	struct talkgroup *victim;
+
+	if (!full && !is_overloaded(bridge))
+		return NULL;
+	victim = least_urgent(bridge, urgency, !full);
+	if (victim)
+		call_leave(victim,
+			   full ? "pre-empted by a more urgent call, since max-calls is reached"
+				: "pre-empted by a more urgent call, since max-load is reached");
+	/* Unlike a slot, a little more time can always be found for an urgent call. */
+	if (victim || (!full && urgency != URGENCY_NORMAL))
+		return NULL;
+	return full ? "max-calls is reached" : "max-load is reached";
+}
+
+/* Calls that were silent when they were let in may all be talking now. */
+static void shed(struct bridge *bridge)
+{
+	enum urgency most = URGENCY_NORMAL;
+	struct talkgroup *talkgroup;
+
+	llist_for_each_entry(talkgroup, &bridge->calls, call.in_bridge) {
+		if (!call_is_silent(talkgroup))
+			most = urgency_max(most, call_urgency(talkgroup));
+	}
+	for (unsigned int left = bridge->call_count / SHED_ONE_IN + 1;
+	     left && (talkgroup = least_urgent(bridge, most, true)); left--)
+		call_leave(talkgroup,
+			   "ended for a more urgent call, since the processors are saturated");
+}
+
+static void on_reading_due(void *data)
+{
+	struct bridge *bridge = data;
+	struct admission *admission = &bridge->admission;
+	bool saturated = is_limited(bridge);
+
+	for (int i = LOAD_READINGS - 1; i > 0; i--) {
+		admission->load[i] = admission->load[i - 1];
+		admission->expected[i] = admission->expected[i - 1];
+	}
+	admission->load[0] = bridge->sides.read_load(bridge->sides.user);
+	admission->expected[0] = 0;
+	for (int i = 0; i < LOAD_READINGS; i++)
+		saturated &= admission->load[i] >= SATURATED;
+	if (saturated && is_overloaded(bridge))
+		shed(bridge);
+	if (admission->overloaded && !is_overloaded(bridge) &&
+	    clock_now_ms() - admission->refused_ms >= CALM_MS) {
+		admission->overloaded = false;
+		log_event(LEVEL_INFO, "gateway.relieved", LOG_NUMBER("calls", bridge->call_count));
+	}
+	if (bridge->call_count >= LEAST_CALLS || admission->overloaded)
+		clock_timer_start(&admission->timer, READING_MS);
+}
+
+void admission_note_call(const struct talkgroup *talkgroup)
+{
+	struct bridge *bridge = talkgroup->bridge;
+	struct admission *admission = &bridge->admission;
+
+	if (bridge->call_count < LEAST_CALLS)
+		return;
+	if (!osmo_timer_pending(&admission->timer)) {
+		/* What the meter has gathered since it was last read is stale. */
+		bridge->sides.read_load(bridge->sides.user);
+		for (int i = 0; i < LOAD_READINGS; i++) {
+			admission->load[i] = LEAST_CALLS * bridge->sides.stream_cost;
+			admission->expected[i] = 0;
+		}
+		clock_timer_start(&admission->timer, READING_MS);
+	}
+	admission->expected[0] +=
+		bridge->sides.stream_cost * (talkgroup->call.incoming ? DECODING_SHARE : 1);
+}
+
+void admission_init(struct bridge *bridge)
+{
+	osmo_timer_setup(&bridge->admission.timer, on_reading_due, bridge);
+}

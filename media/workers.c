@@ -1,0 +1,196 @@
+#include "media/workers.h"
+
+#include <osmocom/core/utils.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <talloc.h>
+
+/* Waking a thread costs more than a short wait for one that is awake. */
+#define JOBS_FOR_EACH_THREAD 2
+
+struct workers {
+	uv_async_t *report; /* from malloc: libuv needs it until the close completes */
+	pthread_t threads[WORKERS_MAX];
+	unsigned int count;
+
+	pthread_mutex_t lock; /* for the rest, and for the state and place of each job */
+	pthread_cond_t work_queued;
+	pthread_cond_t job_run;
+	struct llist_head queued;
+	struct llist_head run;
+	unsigned int backlog; /* queued or running */
+	unsigned int awake;
+	unsigned int wake_ups; /* given, and not yet taken */
+	uint64_t busy_ns;
+	bool closing;
+};
+
+static void run_next(struct workers *workers)
+{
+	struct job *job = llist_first_entry(&workers->queued, struct job, in_list);
+	uint64_t began_ns;
+
+	llist_del_init(&job->in_list);
+	job->state = JOB_RUNNING;
+	pthread_mutex_unlock(&workers->lock);
+	began_ns = uv_hrtime();
+	job->run(job);
+	pthread_mutex_lock(&workers->lock);
+	workers->busy_ns += uv_hrtime() - began_ns;
+	workers->backlog--;
+	job->state = JOB_RUN;
+	llist_add_tail(&job->in_list, &workers->run);
+	pthread_cond_signal(&workers->job_run);
+	pthread_mutex_unlock(&workers->lock);
+	uv_async_send(workers->report);
+	pthread_mutex_lock(&workers->lock);
+}
+
+static void *work(void *data)
+{
+	struct workers *workers = data;
+
+	pthread_setname_np(pthread_self(), "iwf-codec");
+	pthread_mutex_lock(&workers->lock);
+	while (!workers->closing) {
+		if (!workers->wake_ups) {
+			pthread_cond_wait(&workers->work_queued, &workers->lock);
+			continue;
+		}
+		workers->wake_ups--;
+		while (!llist_empty(&workers->queued))
+			run_next(workers);
+		workers->awake--;
+	}
+	pthread_mutex_unlock(&workers->lock);
+	return NULL;
+}
+
+void job_start(struct job *job, struct workers *workers)
+{
+	bool wake;
+
+	OSMO_ASSERT(!job->workers);
+	if (!workers || !workers->count) {
+		job->run(job);
+		job->done(job);
+		return;
+	}
+	job->workers = workers;
+	pthread_mutex_lock(&workers->lock);
+	job->state = JOB_QUEUED;
+	llist_add_tail(&job->in_list, &workers->queued);
+	wake = ++workers->backlog > workers->awake * JOBS_FOR_EACH_THREAD &&
+	       workers->awake < workers->count;
+	workers->awake += wake;
+	workers->wake_ups += wake;
+	pthread_mutex_unlock(&workers->lock);
+	if (wake)
+		pthread_cond_signal(&workers->work_queued);
+}
+
+/* Returns whether it has been run. */
+static bool take_back(struct job *job)
+{
+	struct workers *workers = job->workers;
+
+	pthread_mutex_lock(&workers->lock);
+	while (job->state == JOB_RUNNING)
+		pthread_cond_wait(&workers->job_run, &workers->lock);
+	workers->backlog -= job->state == JOB_QUEUED;
+	llist_del(&job->in_list);
+	pthread_mutex_unlock(&workers->lock);
+	job->workers = NULL;
+	return job->state == JOB_RUN;
+}
+
+void job_finish(struct job *job)
+{
+	if (!job->workers)
+		return;
+	if (!take_back(job))
+		job->run(job);
+	job->done(job);
+}
+
+void job_cancel(struct job *job)
+{
+	if (job->workers)
+		take_back(job);
+}
+
+/* One at a time, since what one job leads to may cancel another. */
+static void on_report(uv_async_t *handle)
+{
+	struct workers *workers = handle->data;
+
+	for (;;) {
+		struct job *job;
+
+		pthread_mutex_lock(&workers->lock);
+		job = llist_first_entry_or_null(&workers->run, struct job, in_list);
+		pthread_mutex_unlock(&workers->lock);
+		if (!job)
+			return;
+		job_finish(job);
+	}
+}
+
+uint64_t workers_busy_ns(struct workers *workers)
+{
+	uint64_t ns;
+
+	pthread_mutex_lock(&workers->lock);
+	ns = workers->busy_ns;
+	pthread_mutex_unlock(&workers->lock);
+	return workers->count ? ns / workers->count : 0;
+}
+
+unsigned int workers_count(const struct workers *workers)
+{
+	return workers->count;
+}
+
+static void free_handle(uv_handle_t *handle)
+{
+	free(handle);
+}
+
+static int workers_destroy(struct workers *workers)
+{
+	pthread_mutex_lock(&workers->lock);
+	workers->closing = true;
+	pthread_cond_broadcast(&workers->work_queued);
+	pthread_mutex_unlock(&workers->lock);
+	for (unsigned int i = 0; i < workers->count; i++)
+		pthread_join(workers->threads[i], NULL);
+	uv_close((uv_handle_t *)workers->report, free_handle);
+	return 0;
+}
+
+struct workers *workers_new(void *ctx, uv_loop_t *loop, unsigned int threads)
+{
+	struct workers *workers = talloc(ctx, struct workers);
+	sigset_t all, before;
+
+	OSMO_ASSERT(workers);
+	*workers = (struct workers){ .report = malloc(sizeof(*workers->report)),
+				     .lock = PTHREAD_MUTEX_INITIALIZER,
+				     .work_queued = PTHREAD_COND_INITIALIZER,
+				     .job_run = PTHREAD_COND_INITIALIZER,
+				     .queued = LLIST_HEAD_INIT(workers->queued),
+				     .run = LLIST_HEAD_INIT(workers->run) };
+	OSMO_ASSERT(workers->report && !uv_async_init(loop, workers->report, on_report));
+	workers->report->data = workers;
+	sigfillset(&all);
+	pthread_sigmask(SIG_SETMASK, &all, &before);
+	pthread_mutex_lock(&workers->lock);
+	while (workers->count < OSMO_MIN(threads, WORKERS_MAX) &&
+	       !pthread_create(&workers->threads[workers->count], NULL, work, workers))
+		workers->count++;
+	pthread_mutex_unlock(&workers->lock);
+	pthread_sigmask(SIG_SETMASK, &before, NULL);
+	talloc_set_destructor(workers, workers_destroy);
+	return workers;
+}
