@@ -19,6 +19,8 @@ struct config *config_load(void *ctx, const char *path, struct problems *problem
 		talkgroups_read(config, problems);
 	if (config->radios_path)
 		radios_read(config, problems);
+	if (!problems->count)
+		groups_check_radios(config, path, problems);
 	if (problems->count)
 		TALLOC_FREE(config);
 	return config;

@@ -7,6 +7,7 @@
 #include <talloc.h>
 
 #include "iwf/config/cells.h"
+#include "iwf/config/talkgroups.h"
 #include "iwf/config/values.h"
 
 #define EARTH_RADIUS_M 6371000.0
@@ -135,6 +136,18 @@ void groups_read(struct config *config, struct problems *problems)
 	for (unsigned int i = 0; i < config->group_count; i++) {
 		if (config->groups[i]->members_path)
 			read_members(config, config->groups[i], problems);
+	}
+}
+
+void groups_check_radios(const struct config *config, const char *path, struct problems *problems)
+{
+	for (unsigned int i = 0; i < config->group_count; i++) {
+		const struct group_config *group = config->groups[i];
+
+		if (group->radios_required && !talkgroups_find_group(config, group->uri))
+			problem(problems, path, group->section.line,
+				"[group %s] has radios-required = yes, and no radios: no row of the talkgroups file has its uri",
+				group->section.name);
 	}
 }
 

@@ -4,6 +4,8 @@
 #include "iwf/config/config.h"
 
 void groups_read(struct config *config, struct problems *problems);
+/* After the talkgroups have been read. `path` is that of the settings file. */
+void groups_check_radios(const struct config *config, const char *path, struct problems *problems);
 
 /* NULL unless the group is hosted here. */
 struct group_config *groups_find(const struct config *config, const char *uri);

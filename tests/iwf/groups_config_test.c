@@ -117,6 +117,9 @@ TEST(faults_of_the_section_are_told)
 		{ SITE_MINIMAL "[group tac]\nuri = " URI "\nmembers = lost.csv\n", "lost.csv" },
 		{ HOSTING "[group two]\nuri = " URI "\nmembers = members.csv\n",
 		  "[group tac] has the same uri" },
+		{ HOSTING
+		  "[group two]\nuri = sip:two@lmr\nmembers = members.csv\nradios-required = yes\n",
+		  ":14: [group two] has radios-required = yes, and no radios" },
 		{ HOSTING "session = chat\n", "[group tac] has session = chat" },
 		{ HOSTING "end-of-speech = 7s\n", ":14: end-of-speech = 7s" },
 		{ HOSTING "late-emergency = shout\n", ":14: late-emergency = shout" },
