@@ -24,15 +24,23 @@ static const char *reason_to_end(const struct group_call *call)
 	return NULL;
 }
 
-static void on_review(void *data)
+bool group_call_end_if_over(struct group_call *call)
 {
-	struct group_call *call = data;
 	const char *reason = reason_to_end(call);
 
 	if (reason)
 		group_call_close(call, reason);
-	else
-		setup_review(call);
+	return reason;
+}
+
+static void on_review(void *data)
+{
+	struct group_call *call = data;
+
+	if (group_call_end_if_over(call))
+		return;
+	radios_bring_back(call);
+	setup_review(call);
 }
 
 static void on_invites_due(void *data)

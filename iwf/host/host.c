@@ -58,6 +58,9 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 
 	if (reply->status != 405)
 		return;
+	/* An INVITE close behind a CANCEL or BYE must not join the call that this has ended. */
+	if (group && group->call && group_call_end_if_over(group->call) && *request->session)
+		group = NULL;
 	if (host->stopping)
 		*reply = (struct sip_reply){ .status = 503, .why = "the gateway is stopping" };
 	else if (!group && *request->session)

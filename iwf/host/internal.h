@@ -248,6 +248,8 @@ void roster_take_subscribe(struct group *group, const struct sender *sender,
 /* notices.c: MESSAGEs to a device, which are sent in order and until they get through. */
 void notices_init(struct device *device);
 void notices_close(struct device *device);
+/* Adds to the array the cancels that have not got through. What stands is told again anyway. */
+void notices_save_cancels(const struct device *device, json_t *cancels);
 void notice_state(struct device *device);
 void notice_receipt(struct device *device, const struct mcptt_info *receipt);
 void notice_alert(struct device *device, const struct group_alert *alert, bool stands,
@@ -278,7 +280,7 @@ bool admission_may_cancel_alert(const struct group *group, const struct sender *
 
 /* requests.c */
 void requests_take_invite(struct group *group, struct sip_inbound *inbound,
-			  const struct sip_message *request, struct sip_reply *reply);
+			  const struct sip_message *invite, struct sip_reply *reply);
 void requests_take_message(struct group *group, const struct sip_message *request,
 			   struct sip_reply *reply);
 void requests_take_in_call(struct participant *participant, const struct sip_message *request,
@@ -292,6 +294,8 @@ void group_call_start(struct group_call *call);
 bool group_call_invite(struct group_call *call, struct device *device);
 /* Something has changed. What follows is decided by a timer, and may be the end of the call. */
 void group_call_review(void *call);
+/* For a request that comes before that timer. True if the call has now ended. */
+bool group_call_end_if_over(struct group_call *call);
 void group_call_level_changed(struct group_call *call);
 void group_call_close(struct group_call *call, const char *reason);
 
@@ -339,6 +343,9 @@ void radios_init(struct group *group);
 /* The leg's events, or NULL if there is nobody to tell. */
 const struct leg_events *radios_events(const struct group *group);
 void radios_invite(struct group_call *call, bool to_acknowledge);
+/* Radios that max-calls has kept out of the call, or put out of it, come in if there is now room.
+ */
+void radios_bring_back(struct group_call *call);
 void radios_pick_up(struct group_call *call);
 void radios_inform(struct group *group);
 void radios_take_floor_msg(struct group *group, const struct floor_msg *msg);

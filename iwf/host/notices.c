@@ -22,12 +22,20 @@ static void drop(struct notice *notice)
 	talloc_free(notice);
 }
 
+static bool may_cancel(const struct notice *notice)
+{
+	return notice->is_alert ? !notice->stands
+				: notice->may_believe[URGENCY_IMMINENT_PERIL] ||
+					  notice->may_believe[URGENCY_EMERGENCY];
+}
+
 static void on_response(void *data, const struct sip_message *response)
 {
 	struct device *device = data;
 	struct group *group = device->user->group;
 	struct notice *notice = llist_first_entry(&device->notices, struct notice, in_device);
 	bool again = !notice->receipt && mcptt_system_was_away(device->user->system, response);
+	bool is_saved = may_cancel(notice);
 
 	device->query = NULL;
 	if (!sip_is_success(response->status) && !notice->failure_logged)
@@ -42,6 +50,8 @@ static void on_response(void *data, const struct sip_message *response)
 		radio_alert_delivered(group, notice->alert.user);
 	if (!again)
 		drop(notice);
+	if (!again && is_saved)
+		saved_put_user(device->user);
 	clock_timer_start(&device->retry, again ? RETRY_MS : 0);
 }
 
@@ -94,6 +104,7 @@ static void send_first(void *data)
 static void add(struct device *device, const struct notice *wanted)
 {
 	struct notice *notice = talloc_memdup(device, wanted, sizeof(*wanted)), *other, *next;
+	bool is_saved = false;
 
 	OSMO_ASSERT(notice);
 	llist_for_each_entry_safe(other, next, &device->notices, in_device) {
@@ -104,10 +115,13 @@ static void add(struct device *device, const struct notice *wanted)
 		for (enum urgency level = 0; level < URGENCY_COUNT; level++)
 			notice->may_believe[level] |= other->may_believe[level];
 		notice->failure_logged = other->failure_logged;
+		is_saved |= may_cancel(other);
 		drop(other);
 	}
 	llist_add_tail(&notice->in_device, &device->notices);
 	clock_timer_start(&device->retry, 0);
+	if (is_saved || may_cancel(notice))
+		saved_put_user(device->user);
 }
 
 void notice_state(struct device *device)
@@ -151,6 +165,23 @@ void notice_receipt(struct device *device, const struct mcptt_info *receipt)
 	OSMO_ASSERT(notice);
 	notice->receipt = talloc_memdup(notice, receipt, sizeof(*receipt));
 	store_sync(device->user->group->host->store, notice, on_stored, notice);
+}
+
+void notices_save_cancels(const struct device *device, json_t *cancels)
+{
+	const struct notice *notice;
+
+	llist_for_each_entry(notice, &device->notices, in_device) {
+		if (notice->is_alert && !notice->stands)
+			json_array_append_new(cancels,
+					      json_pack("{ss ss}", "alert", notice->alert.user,
+							"by", notice->by));
+		for (enum urgency level = URGENCY_NORMAL + 1; level < URGENCY_COUNT; level++) {
+			if (notice->may_believe[level])
+				json_array_append_new(
+					cancels, json_pack("{ss}", "state", urgency_name(level)));
+		}
+	}
 }
 
 void notices_init(struct device *device)

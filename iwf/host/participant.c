@@ -42,9 +42,15 @@ void participant_inform(struct participant *participant)
 {
 	const struct group *group = group_of(participant);
 
-	if (participant->state == PARTICIPANT_JOINED && !participant->inviting &&
-	    is_behind(participant))
+	if (participant->state == PARTICIPANT_INVITED) {
+		/* It may ring for long, and may believe our INVITE or our last MESSAGE. */
+		notice_state(participant->device);
+		participant->device->told = participant->inviting_level;
+		notice_state(participant->device);
+	} else if (participant->state == PARTICIPANT_JOINED && !participant->inviting &&
+		   is_behind(participant)) {
 		send_invite(participant, group->changed_by);
+	}
 }
 
 static void take_part(struct participant *participant)
@@ -91,7 +97,8 @@ static void on_answered(void *data, const struct sip_message *response)
 		return;
 	}
 	if (response->status != 491)
-		participant->to_raise = false;
+		participant->to_raise =
+			first && participant->inviting_level < group_of(participant)->level;
 	/* A first INVITE can tell of a state, but cannot end one. */
 	if (sip_is_success(response->status) &&
 	    (!first || participant->inviting_level >= device->told))

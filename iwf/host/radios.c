@@ -86,6 +86,16 @@ void radios_invite(struct group_call *call, bool to_acknowledge)
 		go_in(call);
 }
 
+void radios_bring_back(struct group_call *call)
+{
+	struct group *group = call->group;
+	const struct leg_events *events = radios_events(group);
+
+	if (events && call->proceeding && group->radios.state == RADIOS_OUT &&
+	    !group->radios.has_request && events->admit(group->radios.leg.user, group->level))
+		radios_invite(call, false);
+}
+
 /* Once the call proceeds the radios hear it, whether or not one of them has acknowledged it. */
 void radios_pick_up(struct group_call *call)
 {

@@ -86,9 +86,32 @@ static void drop_stale(struct group_call *call, const struct device *device,
 	}
 }
 
-void requests_take_invite(struct group *group, struct sip_inbound *inbound,
-			  const struct sip_message *request, struct sip_reply *reply)
+/*
+ * Only a re-INVITE or a MESSAGE cancels. In a first INVITE, false says what the call is not, and
+ * its sender may know nothing of the group's state.
+ */
+static const struct sip_message *without_cancels(const struct sip_message *request)
 {
+	const struct mcptt_info *info = request->content.info;
+	struct sip_message *copy;
+	struct mcptt_info *plain;
+
+	if (!info || indicators_urgency(&info->indicators) != URGENCY_NORMAL)
+		return request;
+	copy = talloc_memdup(request, request, sizeof(*request));
+	plain = talloc_memdup(request, info, sizeof(*info));
+	OSMO_ASSERT(copy && plain);
+	plain->indicators = (struct indicators){ .alert = info->indicators.alert == INDICATOR_TRUE
+								  ? INDICATOR_TRUE
+								  : INDICATOR_ABSENT };
+	copy->content.info = plain;
+	return copy;
+}
+
+void requests_take_invite(struct group *group, struct sip_inbound *inbound,
+			  const struct sip_message *invite, struct sip_reply *reply)
+{
+	const struct sip_message *request = without_cancels(invite);
 	const struct mcptt_info *info = request->content.info;
 	struct participant *participant;
 	struct group_call *call;
@@ -128,6 +151,8 @@ void requests_take_invite(struct group *group, struct sip_inbound *inbound,
 		setup_start(call);
 	else if (participant != call->originator || call->proceeding)
 		participant_accept(participant, WARNING_NONE);
+	else
+		sip_session_ring(participant->session);
 	group_call_review(call);
 }
 
@@ -137,7 +162,12 @@ static void take_change(struct participant *participant, const struct sip_messag
 	const struct mcptt_info *info = request->content.info;
 	struct group *group = participant->call->group;
 	struct sender sender = { participant->user, "", participant->member, participant->device };
+	struct indicators owed;
 
+	/* TS 24.379 6.4: a refresh or a cancel may repeat mc_implicit_request, and does not mean
+	 * it. */
+	if (!info || indicators_urgency(&info->indicators) == URGENCY_NORMAL)
+		participant->wants_floor = false;
 	/* A gateway's radios take turns on one dialog. */
 	if (info && *info->calling_user) {
 		const struct member_config *member =
@@ -158,7 +188,11 @@ static void take_change(struct participant *participant, const struct sip_messag
 		return;
 	note_location(group, &sender, request);
 	participant->state = PARTICIPANT_ANSWERED;
-	participant->owed = apply(group, &sender, request);
+	owed = apply(group, &sender, request);
+	/* A re-INVITE can overtake the ACK that an INFO waits for, and may leave that still true.
+	 */
+	if (info->indicators.emergency || info->indicators.imminent_peril || info->indicators.alert)
+		participant->owed = owed;
 	if (!strcmp(request->resource_priority,
 		    group->host->config->resource_priority[group->level])) {
 		participant->device->told = group->level;

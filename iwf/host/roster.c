@@ -200,10 +200,11 @@ void roster_catch_up(struct device *device)
 		group_call_invite(group->call, device);
 }
 
+/* A device that has given no client ID is taken for one of those listed. */
 static bool lists(const struct presence *presence, const struct user *user, const char *client_id)
 {
 	for (size_t i = 0; presence && i < presence->count; i++) {
-		if (!strcasecmp(presence->entries[i].affiliate, client_id) &&
+		if ((!*client_id || !strcasecmp(presence->entries[i].affiliate, client_id)) &&
 		    sip_uri_equal(presence->entries[i].tuple, user->uri))
 			return true;
 	}
@@ -225,7 +226,7 @@ static void set_devices(struct user *user, const struct presence *presence)
 		if (!sip_uri_equal(presence->entries[i].tuple, user->uri))
 			continue;
 		device = device_of(user, client_id);
-		if (device && device->borrowed) {
+		if (device && !*device->client_id) {
 			device->borrowed = false;
 			device->client_id = talloc_strdup(device, client_id);
 		}

@@ -19,6 +19,15 @@ static const char *text_of(const json_t *object, const char *key)
 	return text ? text : "";
 }
 
+static enum urgency state_of(const json_t *object)
+{
+	for (enum urgency level = 0; level < URGENCY_COUNT; level++) {
+		if (!strcmp(text_of(object, "state"), urgency_name(level)))
+			return level;
+	}
+	return URGENCY_NORMAL;
+}
+
 static json_t *pack_location(const struct location *location)
 {
 	return location->known ? json_pack("[ff]", location->latitude, location->longitude)
@@ -55,18 +64,26 @@ void saved_put(const struct group *group)
 void saved_put_user(const struct user *user)
 {
 	const struct group *group = user->group;
-	json_t *clients = json_array(), *row = NULL;
+	json_t *clients = json_array(), *cancels = json_object(), *row = NULL;
 	char key[2 * SIP_URI_SIZE];
 	const struct device *device;
 
 	for_each_device(device, user) {
-		if (!device->borrowed)
-			json_array_append_new(clients, json_string(device->client_id));
+		json_t *own;
+
+		if (device->borrowed)
+			continue;
+		json_array_append_new(clients, json_string(device->client_id));
+		own = json_array();
+		notices_save_cancels(device, own);
+		json_object_set_new(cancels, device->client_id, own);
 	}
 	if (json_array_size(clients))
-		row = json_pack("{ss ss sO so}", "group", group->config->uri, "user", user->uri,
-				"clients", clients, "location", pack_location(&user->location));
+		row = json_pack("{ss ss sO sO so}", "group", group->config->uri, "user", user->uri,
+				"clients", clients, "cancels", cancels, "location",
+				pack_location(&user->location));
 	json_decref(clients);
+	json_decref(cancels);
 	snprintf(key, sizeof(key), "%s %s", group->config->key, user->key);
 	store_put(group->host->store, STORE_GROUPS, key, row);
 }
@@ -95,10 +112,7 @@ void saved_restore(struct group *group, const json_t *row)
 	const json_t *item;
 	size_t i;
 
-	for (enum urgency level = 0; level < URGENCY_COUNT; level++) {
-		if (!strcmp(text_of(row, "state"), urgency_name(level)))
-			group->level = level;
-	}
+	group->level = state_of(row);
 	json_array_foreach(json_object_get(row, "raisers"), i, item) {
 		if (json_is_string(item) && group->raiser_count < HOST_MAX_RAISERS) {
 			group->raisers[group->raiser_count++] =
@@ -123,12 +137,29 @@ void saved_restore(struct group *group, const json_t *row)
 			  LOG_TEXT("cause", "restored from the store"));
 }
 
+static void restore_cancel(struct device *device, const json_t *cancel)
+{
+	struct group *group = device->user->group;
+	struct group_alert alert = { 0 };
+
+	OSMO_STRLCPY_ARRAY(alert.user, text_of(cancel, "alert"));
+	if (*alert.user) {
+		notice_alert(device, &alert, false, text_of(cancel, "by"));
+		return;
+	}
+	if (!*group->changed_by)
+		OSMO_STRLCPY_ARRAY(group->changed_by, group->host->config->identity);
+	device->told = state_of(cancel);
+	notice_state(device);
+}
+
 void saved_restore_user(struct group *group, const json_t *row)
 {
 	const char *uri = text_of(row, "user");
 	const struct member_config *member = groups_find_member(group->config, uri);
 	struct user *user = member ? roster_user(group, uri, member) : NULL;
-	const json_t *client;
+	const json_t *client, *cancel;
+	struct device *device;
 	size_t i;
 
 	if (!user)
@@ -138,5 +169,12 @@ void saved_restore_user(struct group *group, const json_t *row)
 	json_array_foreach(json_object_get(row, "clients"), i, client) {
 		if (json_is_string(client))
 			roster_add_device(user, json_string_value(client));
+	}
+	for_each_device(device, user) {
+		const json_t *cancels =
+			json_object_get(json_object_get(row, "cancels"), device->client_id);
+
+		json_array_foreach(cancels, i, cancel)
+			restore_cancel(device, cancel);
 	}
 }

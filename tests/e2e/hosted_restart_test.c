@@ -65,6 +65,27 @@ E2E_TEST(an_alert_that_a_member_has_not_accepted_outlives_a_kill)
 	assert_info(alerting_answer(bob->server, "true", 200), "mcptt-calling-user-id", ann->user);
 }
 
+E2E_TEST(cancels_that_a_member_has_not_accepted_outlive_a_kill_until_it_has)
+{
+	start("never");
+	member_message(ann, EMERGENCY(true) ALERT(true), 200);
+	member_told(ann);
+	member_told(bob);
+	member_told(bob);
+	member_message(ann, EMERGENCY(false) ALERT(false), 200);
+	member_told(ann);
+	scripted_reply(bob->server, scripted_expect(bob->server, "MESSAGE"), 503);
+	daemon_kill(hosted->daemon);
+	daemon_start(hosted->daemon);
+	assert_info(alerting_answer(bob->server, "false", 200), "mcptt-calling-user-id", ann->user);
+	assert_info(member_told(bob), "emergency-ind", "false");
+	alerting_settle(hosted->daemon);
+	daemon_stop(hosted->daemon);
+	daemon_start(hosted->daemon);
+	member_message(ann, ALERT(true), 200);
+	alerting_answer(bob->server, "true", 200);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -72,6 +93,7 @@ int main(void)
 		E2E(the_emergency_and_its_time_limit_outlive_a_kill),
 		E2E(an_emergency_that_ran_out_meanwhile_is_only_cancelled),
 		E2E(an_alert_that_a_member_has_not_accepted_outlives_a_kill),
+		E2E(cancels_that_a_member_has_not_accepted_outlive_a_kill_until_it_has),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
