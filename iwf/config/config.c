@@ -25,6 +25,8 @@ struct config *config_load_over(void *ctx, const char *path, const struct config
 		talkgroups_read(config, problems);
 	if (config->radios_path)
 		radios_read(config, problems);
+	if (!problems->count)
+		groups_check_radios(config, path, problems);
 	if (problems->count)
 		TALLOC_FREE(config);
 	return config;
