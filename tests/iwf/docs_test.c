@@ -98,7 +98,8 @@ TEST(the_list_of_log_events_is_true)
 	sources = talloc_strdup(ctx, "");
 	assert_int_equal(nftw("iwf", add_source, 8, FTW_PHYS), 0);
 	OSMO_ASSERT(list);
-	*strchrnul(strstr(list, "\n\n") + 1, '\n') = '\0';
+	if (strstr(list, "\n\n"))
+		*strstr(list, "\n\n") = '\0';
 	assert_true(for_each_match(sources, "[ \t]\"([a-z-]+\\.[a-z]{2,})\"[,: ]", check_named,
 				   list) > 40);
 	assert_true(for_each_match(list, "`([a-z-]+\\.[a-z]+)`", check_named, sources) > 40);
