@@ -13,6 +13,7 @@
 
 #include "iwf/control/commands.h"
 #include "iwf/log/writer.h"
+#include "iwf/service_manager.h"
 #include "state/clock.h"
 
 /* When the gateway stops, BYEs and de-affiliations may take this long, or longer while answers
@@ -76,6 +77,7 @@ static void on_signal(uv_signal_t *handle, int number)
 	if (gateway->stop_by_ms)
 		return;
 	log_event(LEVEL_INFO, "gateway.stopping", LOG_TEXT("reason", strsignal(number)));
+	service_manager_stopping();
 	close_front(gateway);
 	mcptt_side_stop(gateway->parts.mcptt);
 	gateway->stop_by_ms = clock_now_ms() + LONGEST_STOP_MS;
@@ -137,6 +139,9 @@ static const char *start(struct gateway *gateway, void *ctx)
 	gateway->loop = sip_loop_new(NULL);
 	if (!gateway->loop)
 		return "the event loop cannot be made: there are no descriptors left";
+	rc = service_manager_open();
+	if (rc)
+		return talloc_asprintf(ctx, "the service manager's NOTIFY_SOCKET: %s", strerror(-rc));
 	for (size_t i = 0; i < ARRAY_SIZE(handled_signals); i++) {
 		uv_signal_init(sip_loop_uv(gateway->loop), &gateway->signals[i]);
 		gateway->signals[i].data = gateway;
@@ -190,6 +195,7 @@ const char *gateway_run(void *ctx, const struct config *config)
 			LOG_NUMBER("talkgroups", config->talkgroup_count),
 			LOG_NUMBER("links", config->link_count),
 			LOG_NUMBER("systems", config->system_count));
+		service_manager_ready();
 		sip_loop_run(gateway.loop);
 	} else if (strcmp(config->log.to, "stderr") != 0) {
 		log_event(LEVEL_ERROR, "gateway.failed", LOG_TEXT("reason", why));
@@ -200,6 +206,7 @@ const char *gateway_run(void *ctx, const struct config *config)
 	talloc_free(gateway.parts.mcptt);
 	talloc_free(gateway.parts.port);
 	talloc_free(gateway.parts.store);
+	service_manager_close();
 	talloc_free(gateway.loop);
 	talloc_free(gateway.log);
 	if (gateway.state_dir_fd >= 0)

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the Debian packages that the named jobs need and that are missing.
-# Usage: deps.sh [build] [demo] [test] [lint]
+# Usage: deps.sh [build] [demo] [test] [lint] [package] [test-install]
 set -eu
 
 packages_for() {
@@ -15,6 +15,8 @@ packages_for() {
 	demo) echo pocketsphinx-testdata ;;
 	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 kamailio kamailio-tls-modules openssl ;;
 	lint) echo clang-format clang-tidy shellcheck ;;
+	package) echo build-essential debhelper ;;
+	test-install) echo lintian binutils systemd man-db logrotate nftables ;;
 	*)
 		echo "deps.sh: unknown job '$1'" >&2
 		exit 2
