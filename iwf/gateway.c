@@ -15,6 +15,7 @@
 #include "iwf/load_meter.h"
 #include "iwf/log/writer.h"
 #include "iwf/reload.h"
+#include "iwf/service_manager.h"
 #include "state/clock.h"
 
 /* When the gateway stops, BYEs and de-affiliations may take this long, or longer while answers
@@ -81,6 +82,7 @@ static void on_signal(uv_signal_t *handle, int number)
 		return;
 	}
 	log_event(LEVEL_INFO, "gateway.stopping", LOG_TEXT("reason", strsignal(number)));
+	service_manager_stopping();
 	close_front(gateway);
 	mcptt_side_stop(gateway->parts.mcptt);
 	gateway->stop_by_ms = clock_now_ms() + LONGEST_STOP_MS;
@@ -147,6 +149,9 @@ static const char *start(struct gateway *gateway, void *ctx)
 	gateway->loop = sip_loop_new(NULL);
 	if (!gateway->loop)
 		return "the event loop cannot be made: there are no descriptors left";
+	rc = service_manager_open();
+	if (rc)
+		return talloc_asprintf(ctx, "the service manager's NOTIFY_SOCKET: %s", strerror(-rc));
 	for (size_t i = 0; i < ARRAY_SIZE(handled_signals); i++) {
 		uv_signal_init(sip_loop_uv(gateway->loop), &gateway->signals[i]);
 		gateway->signals[i].data = gateway;
@@ -211,6 +216,7 @@ const char *gateway_run(void *ctx, const char *path, struct config *loaded)
 			LOG_NUMBER("talkgroups", config->talkgroup_count),
 			LOG_NUMBER("links", config->link_count),
 			LOG_NUMBER("systems", config->system_count));
+		service_manager_ready();
 		sip_loop_run(gateway.loop);
 	} else if (strcmp(config->log.to, "stderr") != 0) {
 		log_event(LEVEL_ERROR, "gateway.failed", LOG_TEXT("reason", why));
@@ -222,6 +228,7 @@ const char *gateway_run(void *ctx, const char *path, struct config *loaded)
 	talloc_free(gateway.parts.port);
 	talloc_free(gateway.parts.store);
 	talloc_free(gateway.workers);
+	service_manager_close();
 	talloc_free(gateway.loop);
 	talloc_free(gateway.log);
 	talloc_free(gateway.storage);
