@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the Debian packages that the named jobs need and that are missing.
-# Usage: deps.sh [build] [demo] [test] [lint]
+# Usage: deps.sh [build] [demo] [test] [lint] [fuzz]
 set -eu
 
 packages_for() {
@@ -15,6 +15,7 @@ packages_for() {
 	demo) echo pocketsphinx-testdata ;;
 	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 kamailio kamailio-tls-modules openssl ;;
 	lint) echo clang-format clang-tidy shellcheck ;;
+	fuzz) echo clang libclang-rt-dev llvm libcmocka-dev ;;
 	*)
 		echo "deps.sh: unknown job '$1'" >&2
 		exit 2

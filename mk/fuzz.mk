@@ -1,0 +1,37 @@
+# make fuzz    run each libFuzzer target for FUZZ_SECONDS (FUZZ=word runs those whose name holds it)
+
+FUZZ_SECONDS ?= 600
+FUZZ_BUILD := build/fuzz
+FUZZ_CC ?= clang
+FUZZ_CFLAGS := -O1 -gline-tables-only -fsanitize=fuzzer-no-link
+FUZZ_NAMES := $(patsubst tests/fuzz/%_fuzz.c,%,$(filter %_fuzz.c,$(ALL_SOURCES)))
+FUZZ_CHOSEN := $(foreach n,$(FUZZ_NAMES),$(if $(FUZZ),$(if $(findstring $(FUZZ),$(n)),$(n)),$(n)))
+
+.PHONY: fuzz fuzz-programs
+
+fuzz: fuzz-programs
+	@scripts/fuzz.sh $(FUZZ_BUILD) $(FUZZ_SECONDS) $(FUZZ_CHOSEN)
+
+fuzz-programs:
+	@scripts/deps.sh build fuzz
+	@$(SUBMAKE) BUILD=$(FUZZ_BUILD) CC='$(FUZZ_CC)' CFLAGS='$(FUZZ_CFLAGS)' SANITIZE=1 \
+		$(FUZZ_CHOSEN:%=$(FUZZ_BUILD)/bin/%_fuzz)
+
+# Each rig takes the place of a few functions, through the linker.
+fuzzers = $(1:%=$(FUZZ_BUILD)/bin/%_fuzz)
+fuzz_rig = $(call objects,$(1:%=tests/fuzz/rig/%.c))
+$(call fuzzers,usrp dfsi mdc): $(call fuzz_rig,link)
+$(call fuzzers,usrp dfsi mdc): WRAPPED := udp_open
+$(call fuzzers,dfsi): $(call objects,$(call sources,tests/support))
+$(call fuzzers,settings csv): $(call fuzz_rig,files)
+$(call fuzzers,settings csv): WRAPPED := open
+$(call fuzzers,control sip): $(call fuzz_rig,gateway)
+$(call fuzzers,control sip): WRAPPED := sip_loop_run uv_hrtime uv_signal_start
+$(call fuzzers,sip): $(call fuzz_rig,far_end sip_seeds)
+
+$(call fuzzers,$(FUZZ_NAMES)): $(FUZZ_BUILD)/bin/%: $(BUILD)/obj/tests/fuzz/%.o \
+		$(call fuzz_rig,fuzz) $(BUILD)/libiwf.a
+	@mkdir -p $(@D)
+	@echo "  LINK  $@"
+	@$(LINK) $(BUILD)/libiwf.a $(LIBRARY_LIBS) -lcsv -lfec -lcmocka -fsanitize=fuzzer \
+		$(WRAPPED:%=-Wl,--wrap=%)

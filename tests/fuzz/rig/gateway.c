@@ -1,0 +1,132 @@
+#include "tests/fuzz/rig/gateway.h"
+
+#include <err.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "iwf/control/socket_path.h"
+#include "iwf/gateway.h"
+#include "sip/loop.h"
+#include "state/clock.h"
+#include "tests/fuzz/rig/site.h"
+
+/* A long wait takes this many turns of the loop, so its timers fire late, as under load. */
+#define TURNS_PER_WAIT 8
+#define STOP_MS 2000
+
+const bool fuzz_uses_network = true;
+
+static uint64_t now_ms = 1000000;
+static struct config *config;
+static struct {
+	void *ctx;
+	void (*play)(void *ctx, struct bytes input);
+	struct bytes input;
+	struct sip_loop *loop;
+	uv_signal_t *terminate;
+	uv_signal_cb on_terminate;
+} rig;
+
+uint64_t read_fake_clock(void) WRAPS(uv_hrtime);
+int note_signal(uv_signal_t *handle, uv_signal_cb callback, int number) WRAPS(uv_signal_start);
+void play_input(struct sip_loop *loop) WRAPS(sip_loop_run);
+void real_loop_run(struct sip_loop *loop) REAL(sip_loop_run);
+
+uint64_t read_fake_clock(void)
+{
+	return now_ms * 1000000;
+}
+
+/* Real signals are left to libFuzzer. */
+int note_signal(uv_signal_t *handle, uv_signal_cb callback, int number)
+{
+	if (number == SIGTERM) {
+		rig.terminate = handle;
+		rig.on_terminate = callback;
+	}
+	return 0;
+}
+
+static void stop_loop(void *loop)
+{
+	sip_loop_stop(loop);
+}
+
+static void turn(void)
+{
+	struct osmo_timer_list timer = { 0 };
+
+	osmo_timer_setup(&timer, stop_loop, rig.loop);
+	clock_timer_start(&timer, 0);
+	real_loop_run(rig.loop);
+	osmo_timer_del(&timer);
+}
+
+void gateway_rig_pass(unsigned int ms)
+{
+	unsigned int step_ms = OSMO_MAX(20, ms / TURNS_PER_WAIT);
+
+	turn();
+	for (; ms; ms -= OSMO_MIN(ms, step_ms)) {
+		now_ms += OSMO_MIN(ms, step_ms);
+		turn();
+	}
+	turn();
+}
+
+void play_input(struct sip_loop *loop)
+{
+	rig.loop = loop;
+	gateway_rig_pass(0);
+	rig.play(rig.ctx, rig.input);
+	rig.on_terminate(rig.terminate, SIGTERM);
+	gateway_rig_pass(STOP_MS);
+}
+
+bool gateway_rig_traces(void)
+{
+	return getenv("FUZZ_TRACE");
+}
+
+static void load_config(void *ctx)
+{
+	struct problems problems = { .ctx = ctx };
+
+	config = config_load(NULL, site_write(ctx), &problems);
+	if (!config)
+		errx(1, "%s", problems.text);
+	config->log.level = LEVEL_DEBUG;
+	if (!gateway_rig_traces())
+		config->log.to = talloc_asprintf(config, "%s/log", config->state_dir);
+}
+
+void gateway_rig_run(void *ctx, void (*play)(void *ctx, struct bytes input), struct bytes input)
+{
+	const char *why;
+
+	if (!config)
+		load_config(ctx);
+	rig.ctx = ctx;
+	rig.play = play;
+	rig.input = input;
+	why = gateway_run(ctx, config);
+	if (why)
+		errx(1, "the gateway cannot start: %s", why);
+	fuzz_remove(config->state_dir);
+}
+
+int gateway_rig_command(struct bytes request)
+{
+	int folder = open(config->state_dir, O_RDONLY | O_DIRECTORY);
+	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0);
+	struct sockaddr_un address = control_socket_address(folder);
+
+	OSMO_ASSERT(!connect(fd, (struct sockaddr *)&address, sizeof(address)));
+	close(folder);
+	OSMO_ASSERT(write(fd, request.data, request.length) == (ssize_t)request.length);
+	gateway_rig_pass(0);
+	return fd;
+}
