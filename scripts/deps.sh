@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the Debian packages that the named jobs need and that are missing.
-# Usage: deps.sh [build] [demo] [test] [lint] [package] [test-install]
+# Usage: deps.sh JOB...   where a job is one of the cases below
 set -eu
 
 packages_for() {
@@ -17,6 +17,7 @@ packages_for() {
 	lint) echo clang-format clang-tidy shellcheck ;;
 	package) echo build-essential debhelper ;;
 	test-install) echo lintian binutils systemd man-db logrotate nftables ;;
+	fuzz) echo clang libclang-rt-dev llvm libcmocka-dev ;;
 	*)
 		echo "deps.sh: unknown job '$1'" >&2
 		exit 2
