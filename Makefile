@@ -1,6 +1,7 @@
 # make         build build/bin/iwf and build/bin/iwf-sim
 # make demo    play a narrated incident through the daemon
 # make test    run every test (TESTS=word runs those whose path holds the word)
+# make test-page  show the wall page in headless Chromium
 # make bench   measure the modem, the codecs and a large hosted group
 # make lint    formatting, static analysis, include rules, shell scripts
 # make deps    install the Debian packages that are missing

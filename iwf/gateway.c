@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "iwf/control/commands.h"
+#include "iwf/http/http.h"
 #include "iwf/log/writer.h"
 #include "state/clock.h"
 
@@ -30,6 +31,7 @@ struct gateway {
 	struct sip_loop *loop;
 	struct command_target parts;
 	struct control_server *control;
+	struct http *http;
 	uv_signal_t signals[ARRAY_SIZE(handled_signals)];
 	int64_t stop_by_ms;
 	int64_t progress_ms;
@@ -55,6 +57,8 @@ static void on_stop_timer(void *data)
 /* Everything that could start something new. */
 static void close_front(struct gateway *gateway)
 {
+	TALLOC_FREE(gateway->parts.status);
+	TALLOC_FREE(gateway->http);
 	if (gateway->parts.host)
 		host_stop(gateway->parts.host);
 	TALLOC_FREE(gateway->parts.state_client);
@@ -143,6 +147,12 @@ static const char *start(struct gateway *gateway, void *ctx)
 		uv_signal_start(&gateway->signals[i], on_signal, handled_signals[i]);
 	}
 
+	gateway->parts.status = status_open(ctx, sip_loop_uv(gateway->loop), &gateway->parts);
+	if (address_is_set(&config->http_listen) &&
+	    (rc = http_open(&gateway->http, ctx, sip_loop_uv(gateway->loop), &config->http_listen,
+			    gateway->parts.status)))
+		return talloc_asprintf(ctx, "[http] listen = %s: %s",
+				       address_format(&config->http_listen).text, strerror(-rc));
 	gateway->parts.store = store_open(ctx, sip_loop_uv(gateway->loop), config->state_dir);
 	gateway->parts.port = sip_port_open(ctx, gateway->loop, config, &why);
 	if (!gateway->parts.port)

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the Debian packages that the named jobs need and that are missing.
-# Usage: deps.sh [build] [demo] [test] [lint]
+# Usage: deps.sh [build] [demo] [test] [lint] [page]
 set -eu
 
 packages_for() {
@@ -13,8 +13,9 @@ packages_for() {
 			libmicrohttpd-dev libsystemd-dev ca-certificates
 		;;
 	demo) echo pocketsphinx-testdata ;;
-	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 kamailio kamailio-tls-modules openssl ;;
+	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 kamailio kamailio-tls-modules openssl prometheus ;;
 	lint) echo clang-format clang-tidy shellcheck ;;
+	page) echo chromium fonts-dejavu-core node-typescript ;;
 	*)
 		echo "deps.sh: unknown job '$1'" >&2
 		exit 2
@@ -60,5 +61,12 @@ as_root apt-get install -y -qq --no-install-recommends "$@" >/dev/null
 case " $* " in
 *" kamailio "*)
 	[ ! -d /run/systemd/system ] || as_root systemctl disable --now kamailio
+	;;
+esac
+
+# Of Prometheus they need only promtool, not a server that listens on every address.
+case " $* " in
+*" prometheus "*)
+	[ ! -d /run/systemd/system ] || as_root systemctl disable --now prometheus
 	;;
 esac

@@ -42,6 +42,3 @@ bool bridge_proceed(struct bridge *bridge, const struct talkgroup_config *talkgr
 
 /* The mapping as configured: one talkgroup's entry in `iwf check` and `iwf status`. */
 json_t *bridge_describe_talkgroup(const struct talkgroup_config *talkgroup);
-
-/* `talkgroups`, `radios`, `alerts` and `links`. */
-json_t *bridge_status(const struct bridge *bridge);

@@ -1,63 +1,126 @@
-/* The bridge's part of `iwf status`. */
+#include "iwf/bridge/status.h"
+
 #include "iwf/bridge/internal.h"
+#include "iwf/config/groups.h"
+#include "iwf/config/radios.h"
 #include "iwf/config/settings.h"
 #include "iwf/config/talkgroups.h"
 
-static json_t *clean_string(const char *text)
+static struct talkgroup_mapping mapping_of(const struct talkgroup_config *talkgroup)
 {
-	char clean[SIP_URI_SIZE];
+	return (struct talkgroup_mapping){ .number = talkgroup->number,
+					   .name = talkgroup->name,
+					   .link = talkgroup->link->section.name,
+					   .group = talkgroup->group,
+					   .system = talkgroup->system->section.name,
+					   .call_type = talkgroup->call_type,
+					   .chat = talkgroup->chat,
+					   .manual_answer = talkgroup->manual_answer };
+}
 
-	log_clean_text(clean, sizeof(clean), text);
-	return json_string(clean);
+static json_t *mapping_json(const struct talkgroup_mapping *mapping)
+{
+	return json_pack("{sI ss ss ss ss ss ss ss}", "talkgroup", (json_int_t)mapping->number,
+			 "name", mapping->name, "link", mapping->link, "group", mapping->group,
+			 "system", mapping->system, "call_type",
+			 call_type_names[mapping->call_type], "session",
+			 mapping->chat ? MCPTT_CHAT : MCPTT_PREARRANGED, "answer",
+			 mapping->manual_answer ? "manual" : "auto");
 }
 
 json_t *bridge_describe_talkgroup(const struct talkgroup_config *talkgroup)
 {
-	return json_pack("{sI ss ss ss ss ss ss ss}", "talkgroup", (json_int_t)talkgroup->number,
-			 "name", talkgroup->name, "link", talkgroup->link->section.name, "group",
-			 talkgroup->group, "system", talkgroup->system->section.name, "call_type",
-			 call_type_names[talkgroup->call_type], "session",
-			 talkgroup->chat ? MCPTT_CHAT : MCPTT_PREARRANGED, "answer",
-			 talkgroup->manual_answer ? "manual" : "auto");
+	struct talkgroup_mapping mapping = mapping_of(talkgroup);
+
+	return mapping_json(&mapping);
 }
 
-static json_t *talker_of(const struct talkgroup *talkgroup)
+static const char *user_name(const struct talkgroup *talkgroup, const char *user)
 {
-	if (talkgroup->uplink.keyed)
-		return json_string(radio_label(talkgroup->uplink.keyed->radio));
-	if (talkgroup->downlink.hearing)
-		return clean_string(talkgroup->downlink.hearing->user);
-	return json_null();
+	const struct group_config *hosted = talkgroup->config->hosted;
+	const struct member_config *member = hosted ? groups_find_member(hosted, user) : NULL;
+	char radio[RADIO_ID_SIZE];
+
+	if (member && member->type != MEMBER_GATEWAY && *member->name)
+		return member->name;
+	radio_from_user(talkgroup->bridge->config, user, radio);
+	return radio_name(talkgroup->bridge->config, radio);
 }
 
-static json_t *talkgroup_status(const struct talkgroup *talkgroup)
+struct talkgroup_status bridge_talkgroup_status(const struct bridge *bridge, unsigned int index)
 {
 	static const char *const call_states[] = { "idle", "setting-up", "ringing", "up" };
+	const struct talkgroup *talkgroup = bridge->talkgroups[index];
 	const struct priority_states *view = &priority_group_roster(talkgroup->priority)->view;
-	json_t *entry = bridge_describe_talkgroup(talkgroup->config);
+	struct talkgroup_status status = { .mapping = mapping_of(talkgroup->config),
+					   .call = call_id(talkgroup),
+					   .call_state = call_states[talkgroup->call.state],
+					   .meg = view->meg,
+					   .mig = view->mig };
 
-	json_object_update_new(entry, json_pack("{ss? ss si si so}", "call", call_id(talkgroup),
-						"call_state", call_states[talkgroup->call.state],
-						"meg", view->meg, "mig", view->mig, "talker",
-						talker_of(talkgroup)));
+	if (talkgroup->uplink.keyed) {
+		status.talker = radio_label(talkgroup->uplink.keyed->radio);
+		status.talker_name = radio_name(bridge->config, talkgroup->uplink.keyed->radio);
+		status.talker_is_radio = true;
+	} else if (talkgroup->downlink.hearing) {
+		status.talker = talkgroup->downlink.hearing->user;
+		status.talker_name = user_name(talkgroup, status.talker);
+	}
+	return status;
+}
+
+json_t *talkgroup_status_json(const struct talkgroup_status *talkgroup)
+{
+	json_t *entry = mapping_json(&talkgroup->mapping);
+	char talker[SIP_URI_SIZE];
+
+	log_clean_text(talker, sizeof(talker), talkgroup->talker ? talkgroup->talker : "");
+	json_object_update_new(entry, json_pack("{ss? ss si si ss? ss?}", "call", talkgroup->call,
+						"call_state", talkgroup->call_state, "meg",
+						talkgroup->meg, "mig", talkgroup->mig, "talker",
+						talkgroup->talker ? talker : NULL, "talker_name",
+						talkgroup->talker_name));
 	return entry;
 }
 
-struct radio_list {
-	json_t *radios;
-	const struct talkgroup_config *talkgroup;
+struct radio_visit {
+	const struct talkgroup *talkgroup;
+	radio_status_fn *visit;
+	void *user;
 };
 
-static void add_radio(void *user, const char *radio, const struct priority_states *states)
+static void visit_radio(void *user, const char *radio, const struct priority_states *states)
 {
-	struct radio_list *list = user;
+	const struct radio_visit *visit = user;
+	const struct talkgroup *talkgroup = visit->talkgroup;
 
-	json_array_append_new(list->radios,
-			      json_pack("{ss sI ss sb si si si si si}", "radio", radio_label(radio),
-					"talkgroup", (json_int_t)list->talkgroup->number, "link",
-					list->talkgroup->link->section.name, "mes", states->mes,
-					"mea", states->mea, "meg", states->meg, "megc",
-					states->megc, "mig", states->mig, "migc", states->migc));
+	visit->visit(
+		visit->user,
+		&(struct radio_status){
+			.radio = radio_label(radio),
+			.name = states->mes ? radio_name(talkgroup->bridge->config, radio) : NULL,
+			.talkgroup = talkgroup->config->number,
+			.link = talkgroup->config->link->section.name,
+			.states = *states });
+}
+
+void bridge_visit_radios(const struct bridge *bridge, unsigned int index, radio_status_fn *visit,
+			 void *user)
+{
+	const struct talkgroup *talkgroup = bridge->talkgroups[index];
+
+	priority_roster_visit(priority_group_roster(talkgroup->priority), visit_radio,
+			      &(struct radio_visit){ talkgroup, visit, user });
+}
+
+json_t *radio_status_json(const struct radio_status *radio)
+{
+	const struct priority_states *states = &radio->states;
+
+	return json_pack("{ss sI ss sb si si si si si}", "radio", radio->radio, "talkgroup",
+			 (json_int_t)radio->talkgroup, "link", radio->link, "mes", states->mes,
+			 "mea", states->mea, "meg", states->meg, "megc", states->megc, "mig",
+			 states->mig, "migc", states->migc);
 }
 
 static json_t *link_status(const struct channel *channel)
@@ -72,19 +135,11 @@ static json_t *link_status(const struct channel *channel)
 			 (json_int_t)channel->dropped.total);
 }
 
-json_t *bridge_status(const struct bridge *bridge)
+json_t *bridge_links_status(const struct bridge *bridge)
 {
-	json_t *talkgroups = json_array(), *radios = json_array(), *links = json_array();
+	json_t *links = json_array();
 
-	for (unsigned int i = 0; i < bridge->config->talkgroup_count; i++) {
-		const struct talkgroup *talkgroup = bridge->talkgroups[i];
-
-		json_array_append_new(talkgroups, talkgroup_status(talkgroup));
-		priority_roster_visit(priority_group_roster(talkgroup->priority), add_radio,
-				      &(struct radio_list){ radios, talkgroup->config });
-	}
 	for (unsigned int i = 0; i < bridge->config->link_count; i++)
 		json_array_append_new(links, link_status(bridge->channels[i]));
-	return json_pack("{so so so so}", "talkgroups", talkgroups, "radios", radios, "alerts",
-			 alerts_status(bridge->alerts), "links", links);
+	return links;
 }

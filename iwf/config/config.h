@@ -222,6 +222,7 @@ struct config {
 	uint32_t speech_max_age_ms;
 
 	struct log_config log;
+	struct osmo_sockaddr http_listen; /* unset: no HTTP port */
 	struct osmo_sockaddr sip_listen;
 	struct sip_tls_config tls;
 

@@ -20,6 +20,14 @@ bool radio_list_next(const char **list, char uri[SIP_URI_SIZE]);
 /* NULL if the file has no row for it. */
 const struct radio_config *radios_find(const struct config *config, const char *id);
 
+/* Its Name, or NULL if it has none. */
+static inline const char *radio_name(const struct config *config, const char *id)
+{
+	const struct radio_config *listed = radios_find(config, id);
+
+	return listed && *listed->name ? listed->name : NULL;
+}
+
 unsigned int radio_rights(const struct config *config, const char *id);
 void radio_to_user(const struct config *config, const char *id, char user[SIP_URI_SIZE]);
 

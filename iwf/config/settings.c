@@ -54,6 +54,11 @@ static const struct setting log_settings[] = {
 	  CHOICES("debug", "info", "warning", "error"), .help = "the least level that is logged" },
 };
 
+static const struct setting http_settings[] = {
+	{ "listen", value_address, AT(http_listen), "",
+	  .help = "our address and port for metrics, health and the wall page; off unless set" },
+};
+
 static const struct setting sip_settings[] = {
 	{ "listen", value_address, AT(sip_listen), "0.0.0.0:5060",
 	  .help = "our address and port, for UDP and TCP" },
@@ -356,6 +361,7 @@ _Static_assert(ARRAY_SIZE(link_settings) <= SECTION_MAX_SETTINGS, "the longest t
 const struct section_type section_types[SECTION_KINDS] = {
 	[SECTION_GATEWAY] = { "gateway", TABLE(gateway_settings) },
 	[SECTION_LOG] = { "log", TABLE(log_settings) },
+	[SECTION_HTTP] = { "http", TABLE(http_settings) },
 	[SECTION_SIP] = { "sip", TABLE(sip_settings) },
 	[SECTION_TLS] = { "tls", TABLE(tls_settings) },
 	[SECTION_MEDIA] = { "media", TABLE(media_settings) },

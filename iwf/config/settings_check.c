@@ -253,6 +253,10 @@ void settings_check_section(struct config *config, const struct section *section
 	case SECTION_GATEWAY:
 		check_gateway(config, section);
 		break;
+	case SECTION_HTTP:
+		if (address_is_set(&config->http_listen) && !address_port(&config->http_listen))
+			FAULT(section, "listen", "'listen' needs a port, as in 127.0.0.1:8080");
+		break;
 	case SECTION_SIP:
 		if (!address_port(&config->sip_listen))
 			osmo_sockaddr_set_port(&config->sip_listen.u.sa, SIP_PORT);

@@ -37,23 +37,21 @@ static void on_done(void *user, bool done, const char *message)
 	reply(user, done ? EXIT_DONE : EXIT_FAILED, message);
 }
 
-static void reply_status(const struct command_target *target, struct control_client *client)
+static void on_status(void *client, struct status_text *text)
 {
-	json_t *status = bridge_status(target->bridge), *entry;
-	size_t i;
+	if (text)
+		control_reply_status(client, status_text_hold(text));
+	else
+		reply(client, EXIT_FAILED, "the gateway is stopping");
+}
 
-	mcptt_side_status(target->mcptt, status);
-	sip_port_status(target->port, status);
-	json_object_set_new(status, "groups", host_status(target->host));
-	json_object_set_new(status, "store", store_status(target->store));
-	json_object_set_new(status, "priority_state",
-			    target->state_client ? state_client_status(target->state_client)
-						 : state_server_status(target->state_server));
-	json_array_foreach(json_object_get(status, "talkgroups"), i, entry)
-		json_object_set_new(entry, "affiliation",
-				    json_string(mcptt_side_affiliation(
-					    target->mcptt, &target->config->talkgroups[i])));
-	control_reply(client, json_pack("{si so}", "exit", EXIT_DONE, "status", status));
+static void on_health(void *client, struct status_text *text)
+{
+	char line[1024] = "the gateway is stopping";
+
+	if (text)
+		snprintf(line, sizeof(line), "%.*s", (int)strcspn(text->bytes, "\n"), text->bytes);
+	reply(client, text && !text->unhealthy ? EXIT_DONE : EXIT_FAILED, line);
 }
 
 /* Replies if there is none. */
@@ -134,10 +132,15 @@ static void ask_priority(const struct command_target *target, struct control_cli
 
 void commands_handle(void *user, struct control_client *client, const json_t *request)
 {
+	const struct command_target *target = user;
 	const char *command = text_of(request, "command");
 
 	if (!strcmp(command, "status")) {
-		reply_status(user, client);
+		status_ask(target->status, STATUS_FULL, on_status, client);
+		return;
+	}
+	if (!strcmp(command, "health")) {
+		status_ask(target->status, STATUS_HEALTH, on_health, client);
 		return;
 	}
 	if (!strcmp(command, "answer")) {

@@ -9,6 +9,7 @@
 #include "iwf/bridge/bridge.h"
 #include "iwf/control/server.h"
 #include "iwf/host/host.h"
+#include "iwf/status/status.h"
 
 enum exit_status {
 	EXIT_DONE,
@@ -23,6 +24,7 @@ struct command_target {
 	struct host *host;
 	struct sip_port *port;
 	struct store *store;
+	struct status *status;
 	struct state_server *state_server; /* one of these two */
 	struct state_client *state_client;
 };

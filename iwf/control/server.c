@@ -31,6 +31,7 @@ struct control_client {
 	char request[CONTROL_MAX_REQUEST];
 	uv_write_t write;
 	char *reply;
+	struct status_text *status;
 };
 
 static void free_client(uv_handle_t *handle)
@@ -38,6 +39,7 @@ static void free_client(uv_handle_t *handle)
 	struct control_client *client = handle->data;
 
 	free(client->reply);
+	status_text_release(client->status);
 	free(client);
 }
 
@@ -58,6 +60,13 @@ static void on_written(uv_write_t *write, int status)
 	close_client(write->handle->data);
 }
 
+static void send_parts(struct control_client *client, const uv_buf_t *parts, unsigned int count)
+{
+	clock_timer_start(&client->timeout, CLIENT_TIMEOUT_MS);
+	if (uv_write(&client->write, (uv_stream_t *)&client->pipe, parts, count, on_written))
+		close_client(client);
+}
+
 void control_reply(struct control_client *client, json_t *reply)
 {
 	static char newline[] = "\n";
@@ -67,9 +76,18 @@ void control_reply(struct control_client *client, json_t *reply)
 	json_decref(reply);
 	parts[0] = uv_buf_init(client->reply, client->reply ? strlen(client->reply) : 0);
 	parts[1] = uv_buf_init(newline, 1);
-	clock_timer_start(&client->timeout, CLIENT_TIMEOUT_MS);
-	if (uv_write(&client->write, (uv_stream_t *)&client->pipe, parts, 2, on_written))
-		close_client(client);
+	send_parts(client, parts, ARRAY_SIZE(parts));
+}
+
+void control_reply_status(struct control_client *client, struct status_text *status)
+{
+	static char head[] = "{\"exit\":0,\"status\":", tail[] = "}\n";
+	uv_buf_t parts[] = { uv_buf_init(head, strlen(head)),
+			     uv_buf_init(status->bytes, status->length),
+			     uv_buf_init(tail, strlen(tail)) };
+
+	client->status = status;
+	send_parts(client, parts, ARRAY_SIZE(parts));
 }
 
 static void lend_buffer(uv_handle_t *handle, size_t suggested, uv_buf_t *buffer)

@@ -4,6 +4,8 @@
 #include <jansson.h>
 #include <uv.h>
 
+#include "iwf/status/status.h"
+
 #define CONTROL_MAX_REQUEST 4096
 #define CONTROL_MAX_CLIENTS 128
 
@@ -19,3 +21,6 @@ int control_server_open(struct control_server **out, void *ctx, uv_loop_t *loop,
 
 /* Takes the reference to the reply. */
 void control_reply(struct control_client *client, json_t *reply);
+
+/* Replies that all went well, with a document that is not copied. Takes the hold on it. */
+void control_reply_status(struct control_client *client, struct status_text *status);

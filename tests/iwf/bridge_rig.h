@@ -87,3 +87,6 @@ void leg_hangs_up(struct fake_leg *leg);
 void operator_asks(unsigned int row, const char *radio, enum priority_ask ask);
 
 #define assert_logged(part) assert_contains(rig->site->log, part)
+
+/* `talkgroups`, `radios`, `alerts` and `links`, as `iwf status --json` has them. */
+json_t *bridge_status(const struct bridge *bridge);

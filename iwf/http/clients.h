@@ -1,0 +1,55 @@
+/*
+ * The HTTP port's connections, and the limits on them. When one is reached it is the oldest idle or
+ * slow connection that goes, not the newcomer, so holding connections open shuts nobody out.
+ */
+#pragma once
+
+#include <osmocom/core/linuxlist.h>
+
+#include "iwf/status/status.h"
+#include "media/address.h"
+
+#define HTTP_MAX_CLIENTS 64
+#define HTTP_MAX_PER_ADDRESS 16
+#define HTTP_MAX_REQUEST_BYTES (32 * 1024)
+/* Of documents that clients have yet to read. The newest is kept whatever its size. */
+#define HTTP_MAX_UNREAD_BYTES (64 * 1024 * 1024)
+
+/* Each is for the whole of its phase, so that trickling gains nothing. */
+#define HTTP_REQUEST_MS 5000
+#define HTTP_HEALTH_MS 2000
+#define HTTP_DOCUMENT_MS 20000
+#define HTTP_RESPONSE_MS 30000
+
+enum client_phase {
+	CLIENT_ASKING,
+	CLIENT_WAITING, /* for a document; the connection is suspended */
+	CLIENT_READING,
+	CLIENT_DROPPED,
+};
+
+struct client {
+	struct llist_head in_list; /* by the start of its phase */
+	struct MHD_Connection *connection;
+	int fd;
+	struct osmo_sockaddr address;
+	enum client_phase phase;
+	int64_t deadline_ms;
+
+	enum status_document document;
+	uint64_t ticket;	  /* 0 until this request has drawn one */
+	struct status_text *text; /* held until the request ends */
+};
+
+/* Over a limit, this drops one client, which is the new one only if all the others are waiting. */
+struct client *clients_add(struct llist_head *clients, struct MHD_Connection *connection, int fd,
+			   const struct sockaddr *address);
+void client_free(struct client *client);
+
+/* A client that has been dropped stays so. */
+void client_enter(struct llist_head *clients, struct client *client, enum client_phase phase,
+		  int64_t limit_ms);
+bool client_is_late(const struct client *client);
+
+/* Drops those that are late in asking or reading, or that hold too much. */
+void clients_sweep(struct llist_head *clients);

@@ -1,0 +1,11 @@
+/* The wall page as one document, from wall.html, wall.css and wall.js, which are in the binary. */
+#pragma once
+
+struct page {
+	char *html;
+	char *policy; /* a Content-Security-Policy that admits only the page's own style and script
+		       */
+};
+
+struct page page_build(void);
+void page_free(struct page *page);

@@ -1,0 +1,27 @@
+/* `iwf status --json`, written a row at a time so that no tree of every talkgroup is built. */
+#include "iwf/status/internal.h"
+
+static void write_row(FILE *out, json_t *row, bool more)
+{
+	json_dumpf(row, out, JSON_COMPACT);
+	json_decref(row);
+	if (more)
+		fputc(',', out);
+}
+
+void full_write(FILE *out, const struct snapshot *snapshot)
+{
+	fputs("{\"talkgroups\":[", out);
+	for (const struct talkgroup_row *row = snapshot->talkgroups; row; row = row->next) {
+		json_t *entry = talkgroup_status_json(&row->status);
+
+		json_object_set_new(entry, "affiliation", json_string(row->affiliation));
+		write_row(out, entry, row->next);
+	}
+	fputs("],\"radios\":[", out);
+	for (const struct radio_row *row = snapshot->radios; row; row = row->next)
+		write_row(out, radio_status_json(&row->status), row->next);
+	fputs("],", out);
+	json_dumpf(snapshot->rest, out, JSON_COMPACT | JSON_EMBED);
+	fputc('}', out);
+}

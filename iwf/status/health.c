@@ -1,0 +1,54 @@
+/* The verdict of /healthz and `iwf health`. A peer whose state is not yet known is not down. */
+#include "iwf/status/internal.h"
+
+#define MAX_NAMED 10
+
+static bool lacks_sign_in(const json_t *system)
+{
+	return json_object_get(system, "sign_in") && !member_is(system, "sign_in", "signed-in");
+}
+
+bool health_system_is_usable(const json_t *system)
+{
+	return !member_is(system, "state", "down") && !lacks_sign_in(system);
+}
+
+json_t *health_faults(const struct snapshot *snapshot)
+{
+	json_t *faults = json_array(), *entry;
+	size_t i;
+
+	if (member_is(json_object_get(snapshot->rest, "store"), "state", "failing"))
+		json_array_append_new(faults, json_string("the store is failing"));
+	if (member_is(json_object_get(snapshot->rest, "priority_state"), "state", "down"))
+		json_array_append_new(faults, json_string("the priority state server is down"));
+	json_array_foreach(json_object_get(snapshot->rest, "systems"), i, entry) {
+		if (!health_system_is_usable(entry))
+			json_array_append_new(faults, json_sprintf("system %s is %s",
+								   member_text(entry, "system"),
+								   member_is(entry, "state", "down")
+									   ? "down"
+									   : "not signed in"));
+	}
+	json_array_foreach(json_object_get(snapshot->rest, "links"), i, entry) {
+		if (member_is(entry, "state", "down"))
+			json_array_append_new(faults, json_sprintf("link %s is down",
+								   member_text(entry, "link")));
+	}
+	return faults;
+}
+
+bool health_write(FILE *out, const struct snapshot *snapshot)
+{
+	json_t *faults = health_faults(snapshot);
+	size_t count = json_array_size(faults);
+
+	fputs(count ? "unhealthy: " : "healthy", out);
+	for (size_t i = 0; i < count && i < MAX_NAMED; i++)
+		fprintf(out, "%s%s", i ? "; " : "", json_string_value(json_array_get(faults, i)));
+	if (count > MAX_NAMED)
+		fprintf(out, "; and %zu more", count - MAX_NAMED);
+	fputc('\n', out);
+	json_decref(faults);
+	return !count;
+}

@@ -1,0 +1,86 @@
+/* What the files of status/ share. */
+#pragma once
+
+#include <obstack.h>
+#include <osmocom/core/utils.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "iwf/bridge/status.h"
+#include "iwf/status/status.h"
+#include "iwf/status/tally.h"
+
+/* More than a screen can show legibly. */
+#define WALL_TALKGROUPS 60
+
+struct talkgroup_row {
+	struct talkgroup_row *next;
+	struct talkgroup_status status;
+	const char *affiliation; /* a constant */
+	unsigned int index;
+};
+
+struct radio_row {
+	struct radio_row *next;
+	struct radio_status status;
+	const char *talkgroup_name;
+};
+
+struct snapshot_counts {
+	unsigned int talkgroups[URGENCY_COUNT];
+	unsigned int calls;
+	unsigned int talkers;
+	unsigned int unaffiliated;
+	unsigned int radios_in_emergency; /* once for each talkgroup that lists the radio */
+};
+
+/* A copy that points at nothing of the gateway's, so it outlives a reload and crosses threads. */
+struct snapshot {
+	enum status_document document;
+	struct obstack memory;
+	struct talkgroup_row *talkgroups, **talkgroups_end; /* those that the document needs */
+	struct radio_row *radios, **radios_end;
+	struct snapshot_counts counts;
+	json_t *rest; /* the other members of `iwf status --json`, with alerts perhaps in brief */
+	const char *title;
+	int max_calls;
+	struct tally tally;
+
+	unsigned int next_index;
+	uintptr_t table; /* which talkgroups the index counts; never followed */
+};
+
+/* snapshot.c */
+struct snapshot *snapshot_new(enum status_document document);
+/* Copies the next slice. Returns true once the snapshot is whole. */
+bool snapshot_continue(struct snapshot *snapshot, const struct command_target *parts);
+void snapshot_free(struct snapshot *snapshot);
+
+/* The writers read the snapshot and nothing else. */
+void full_write(FILE *out, const struct snapshot *snapshot);
+void wall_write(FILE *out, const struct snapshot *snapshot);
+void metrics_write(FILE *out, const struct snapshot *snapshot);
+
+/* health.c: a phrase for each thing that is down. */
+json_t *health_faults(const struct snapshot *snapshot);
+/* Returns whether all is well. */
+bool health_write(FILE *out, const struct snapshot *snapshot);
+/* Whether an entry of `systems` answers, and has us signed in if we are its client. */
+bool health_system_is_usable(const json_t *system);
+
+static inline const char *member_text(const json_t *object, const char *key)
+{
+	const char *text = json_string_value(json_object_get(object, key));
+
+	return text ? text : "";
+}
+
+static inline bool member_is(const json_t *object, const char *key, const char *value)
+{
+	return !strcmp(member_text(object, key), value);
+}
+
+static inline json_int_t member_number(const json_t *object, const char *key)
+{
+	return json_integer_value(json_object_get(object, key));
+}

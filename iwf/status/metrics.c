@@ -1,0 +1,173 @@
+/* /metrics. Labels name sections of iwf.conf or come from short fixed lists, so none can grow. */
+#include <dirent.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "iwf/status/exposition.h"
+#include "iwf/status/internal.h"
+
+static double link_is_up(const json_t *link)
+{
+	return !member_is(link, "state", "down");
+}
+
+static double link_dropped(const json_t *link)
+{
+	return (double)member_number(link, "dropped");
+}
+
+static double system_is_up(const json_t *system)
+{
+	return health_system_is_usable(system);
+}
+
+static double group_in_emergency(const json_t *group)
+{
+	return member_is(group, "state", urgency_name(URGENCY_EMERGENCY));
+}
+
+static double group_participants(const json_t *group)
+{
+	return (double)member_number(group, "participants");
+}
+
+static const struct {
+	const char *name;
+	const char *type;
+	const char *help;
+	const char *list;
+	const char *key; /* of the entry's name */
+	const char *label;
+	double (*value)(const json_t *entry);
+} per_section[] = {
+	{ "iwf_link_up", "gauge", "0 while the link is known to be down", "links", "link", "link",
+	  link_is_up },
+	{ "iwf_link_dropped_packets_total", "counter", "Bad or foreign packets at the link",
+	  "links", "link", "link", link_dropped },
+	{ "iwf_system_up", "gauge",
+	  "0 while the system is known to be down, or we are not signed in", "systems", "system",
+	  "system", system_is_up },
+	{ "iwf_hosted_group_emergency", "gauge", "1 while the hosted group is in emergency",
+	  "groups", "name", "group", group_in_emergency },
+	{ "iwf_hosted_group_participants", "gauge", "Members in the hosted group's call", "groups",
+	  "name", "group", group_participants },
+};
+
+static void write_sections(FILE *out, const json_t *rest)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(per_section); i++) {
+		const json_t *list = json_object_get(rest, per_section[i].list), *entry;
+		size_t index;
+
+		metric_family(out, per_section[i].name, per_section[i].type, per_section[i].help);
+		json_array_foreach(list, index, entry)
+			metric_sample(out, per_section[i].name, per_section[i].label,
+				      member_text(entry, per_section[i].key),
+				      per_section[i].value(entry));
+	}
+}
+
+static void write_activity(FILE *out, const struct snapshot *snapshot)
+{
+	const struct snapshot_counts *counts = &snapshot->counts;
+	json_t *alerts = json_object_get(json_object_get(snapshot->rest, "alerts"), "counts");
+	const char *state;
+	json_t *count;
+
+	metric_family(out, "iwf_talkgroups", "gauge", "Bridged talkgroups, by their group's state");
+	for (int urgency = 0; urgency < URGENCY_COUNT; urgency++)
+		metric_sample(out, "iwf_talkgroups", "state", urgency_name(urgency),
+			      counts->talkgroups[urgency]);
+	metric_single(out, "iwf_talkgroups_unaffiliated", "Talkgroups whose affiliation has failed",
+		      counts->unaffiliated);
+	metric_single(out, "iwf_radios_in_emergency",
+		      "Radios in their emergency state, once for each talkgroup that lists them",
+		      counts->radios_in_emergency);
+	metric_single(out, "iwf_calls", "Calls that are up, ringing or being set up",
+		      counts->calls);
+	metric_single(out, "iwf_max_calls", "Calls that there is room for", snapshot->max_calls);
+	metric_single(out, "iwf_talkers", "Talkgroups on which someone is talking",
+		      counts->talkers);
+	metric_family(out, "iwf_alerts", "gauge", "Emergency alerts, by how far they have got");
+	json_object_foreach(alerts, state, count)
+		metric_sample(out, "iwf_alerts", "state", state, (double)json_integer_value(count));
+}
+
+static void write_services(FILE *out, const struct snapshot *snapshot)
+{
+	const json_t *rest = snapshot->rest;
+	json_t *faults = health_faults(snapshot);
+
+	metric_single(out, "iwf_healthy", "1 while /healthz answers 200", !json_array_size(faults));
+	json_decref(faults);
+	metric_single(out, "iwf_store_up", "0 while alerts and states cannot be stored",
+		      !member_is(json_object_get(rest, "store"), "state", "failing"));
+	metric_single(out, "iwf_priority_state_server_up",
+		      "0 while another gateway's priority state server is known to be down",
+		      !member_is(json_object_get(rest, "priority_state"), "state", "down"));
+	metric_single(out, "iwf_sip_refused_total", "SIP requests that were refused",
+		      (double)member_number(rest, "sip_refused"));
+	metric_single(out, "iwf_mcptt_dropped_packets_total",
+		      "Bad or foreign packets on the MCPTT side",
+		      (double)member_number(rest, "mcptt_dropped"));
+}
+
+static void write_memory(FILE *out)
+{
+	FILE *file = fopen("/proc/self/statm", "re");
+	double page = (double)sysconf(_SC_PAGESIZE);
+	char line[128], *resident;
+
+	if (!file)
+		return;
+	if (fgets(line, sizeof(line), file)) {
+		metric_single(out, "process_virtual_memory_bytes", "Virtual memory",
+			      strtod(line, &resident) * page);
+		metric_single(out, "process_resident_memory_bytes", "Resident memory",
+			      strtod(resident, NULL) * page);
+	}
+	fclose(file);
+}
+
+static void write_descriptors(FILE *out)
+{
+	DIR *folder = opendir("/proc/self/fd");
+	struct rlimit limit;
+	int count = -3; /* ".", ".." and the folder itself */
+
+	if (folder) {
+		while (readdir(folder))
+			count++;
+		closedir(folder);
+		metric_single(out, "process_open_fds", "Open file descriptors", count);
+	}
+	if (!getrlimit(RLIMIT_NOFILE, &limit))
+		metric_single(out, "process_max_fds", "The limit on file descriptors",
+			      (double)limit.rlim_cur);
+}
+
+static void write_process(FILE *out, const struct snapshot *snapshot)
+{
+	struct timespec cpu;
+
+	clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &cpu);
+	metric_single(out, "process_cpu_seconds_total", "User and system CPU time",
+		      (double)cpu.tv_sec + (double)cpu.tv_nsec / 1e9);
+	metric_single(out, "process_start_time_seconds", "When the gateway started, since 1970",
+		      (double)snapshot->tally.started_s);
+	write_memory(out);
+	write_descriptors(out);
+}
+
+void metrics_write(FILE *out, const struct snapshot *snapshot)
+{
+	metric_family(out, "iwf_build_info", "gauge", "Always 1, with the version as a label");
+	metric_sample(out, "iwf_build_info", "version", IWF_VERSION, 1);
+	write_services(out, snapshot);
+	write_sections(out, snapshot->rest);
+	write_activity(out, snapshot);
+	tally_write(out, &snapshot->tally);
+	write_process(out, snapshot);
+}

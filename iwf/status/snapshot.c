@@ -1,0 +1,162 @@
+/* Copies the gateway's state, on the loop's thread and a little at a time. */
+#include <osmocom/core/utils.h>
+#include <stdlib.h>
+
+#include "iwf/alerts/summary.h"
+#include "iwf/control/commands.h"
+#include "iwf/status/internal.h"
+
+#define obstack_chunk_alloc malloc
+#define obstack_chunk_free free
+
+#define CHUNK_BYTES 65536
+/* Talkgroups and radios that are copied in one turn of the loop. */
+#define SLICE_ROWS 1000
+#define WALL_RADIOS 32
+
+struct slice {
+	struct snapshot *snapshot;
+	const char *talkgroup_name;
+	unsigned int rows;
+};
+
+static void begin(struct snapshot *snapshot, enum status_document document)
+{
+	*snapshot = (struct snapshot){ .document = document,
+				       .talkgroups_end = &snapshot->talkgroups,
+				       .radios_end = &snapshot->radios };
+	obstack_begin(&snapshot->memory, CHUNK_BYTES);
+}
+
+struct snapshot *snapshot_new(enum status_document document)
+{
+	struct snapshot *snapshot = malloc(sizeof(*snapshot));
+
+	OSMO_ASSERT(snapshot);
+	begin(snapshot, document);
+	return snapshot;
+}
+
+void snapshot_free(struct snapshot *snapshot)
+{
+	if (!snapshot)
+		return;
+	obstack_free(&snapshot->memory, NULL);
+	json_decref(snapshot->rest);
+	free(snapshot);
+}
+
+/* Replaces borrowed text with the snapshot's own. */
+static void own(struct snapshot *snapshot, const char **text)
+{
+	if (*text)
+		*text = obstack_copy0(&snapshot->memory, *text, strlen(*text));
+}
+
+static void keep_talkgroup(struct snapshot *snapshot, const struct talkgroup_row *borrowed)
+{
+	struct talkgroup_row *row = obstack_copy(&snapshot->memory, borrowed, sizeof(*row));
+
+	own(snapshot, &row->status.mapping.name);
+	own(snapshot, &row->status.mapping.link);
+	own(snapshot, &row->status.mapping.group);
+	own(snapshot, &row->status.mapping.system);
+	own(snapshot, &row->status.call);
+	own(snapshot, &row->status.talker);
+	own(snapshot, &row->status.talker_name);
+	*snapshot->talkgroups_end = row;
+	snapshot->talkgroups_end = &row->next;
+}
+
+static void take_radio(void *user, const struct radio_status *radio)
+{
+	struct slice *slice = user;
+	struct snapshot *snapshot = slice->snapshot;
+	bool on_wall = radio->states.mes && ++snapshot->counts.radios_in_emergency <= WALL_RADIOS;
+	struct radio_row *row;
+
+	slice->rows++;
+	if (snapshot->document != STATUS_FULL && !(snapshot->document == STATUS_WALL && on_wall))
+		return;
+	row = obstack_alloc(&snapshot->memory, sizeof(*row));
+	*row = (struct radio_row){ NULL, *radio, on_wall ? slice->talkgroup_name : NULL };
+	own(snapshot, &row->status.radio);
+	own(snapshot, &row->status.name);
+	own(snapshot, &row->status.link);
+	own(snapshot, &row->talkgroup_name);
+	*snapshot->radios_end = row;
+	snapshot->radios_end = &row->next;
+}
+
+static void take_talkgroup(struct slice *slice, const struct command_target *parts,
+			   unsigned int index)
+{
+	struct snapshot *snapshot = slice->snapshot;
+	struct talkgroup_row row = {
+		.status = bridge_talkgroup_status(parts->bridge, index),
+		.affiliation =
+			mcptt_side_affiliation(parts->mcptt, &parts->config->talkgroups[index]),
+		.index = index,
+	};
+	enum urgency urgency = talkgroup_status_urgency(&row.status);
+	bool unaffiliated = !strcmp(row.affiliation, "failed");
+	bool on_wall = index < WALL_TALKGROUPS || urgency != URGENCY_NORMAL || row.status.call ||
+		       row.status.talker;
+
+	snapshot->counts.talkgroups[urgency]++;
+	snapshot->counts.calls += row.status.call != NULL;
+	snapshot->counts.talkers += row.status.talker != NULL;
+	snapshot->counts.unaffiliated += unaffiliated;
+	if (snapshot->document == STATUS_FULL || (snapshot->document == STATUS_WALL && on_wall))
+		keep_talkgroup(snapshot, &row);
+	slice->rows++;
+	slice->talkgroup_name = row.status.mapping.name;
+	bridge_visit_radios(parts->bridge, index, take_radio, slice);
+}
+
+static void take_rest(struct snapshot *snapshot, const struct command_target *parts)
+{
+	const struct config *config = parts->config;
+	const struct alerts *alerts = bridge_alerts(parts->bridge);
+	json_t *rest = json_object();
+
+	if (snapshot->document != STATUS_HEALTH)
+		json_object_set_new(rest, "alerts",
+				    snapshot->document == STATUS_FULL ? alerts_status(alerts)
+								      : alerts_summary(alerts));
+	json_object_set_new(rest, "links", bridge_links_status(parts->bridge));
+	mcptt_side_status(parts->mcptt, rest);
+	sip_port_status(parts->port, rest);
+	if (snapshot->document != STATUS_HEALTH)
+		json_object_set_new(rest, "groups", host_status(parts->host));
+	json_object_set_new(rest, "store", store_status(parts->store));
+	json_object_set_new(rest, "priority_state",
+			    parts->state_client ? state_client_status(parts->state_client)
+						: state_server_status(parts->state_server));
+	snapshot->rest = rest;
+	snapshot->max_calls = config->max_calls;
+	snapshot->title = config->organisation && *config->organisation ? config->organisation
+									: config->domain;
+	own(snapshot, &snapshot->title);
+}
+
+bool snapshot_continue(struct snapshot *snapshot, const struct command_target *parts)
+{
+	const struct config *config = parts->config;
+	unsigned int count = snapshot->document == STATUS_HEALTH ? 0 : config->talkgroup_count;
+	struct slice slice = { .snapshot = snapshot };
+
+	/* After a reload the index means another row, and a document must not mix two files. */
+	if (snapshot->next_index && snapshot->table != (uintptr_t)config->talkgroups) {
+		obstack_free(&snapshot->memory, NULL);
+		begin(snapshot, snapshot->document);
+	}
+	snapshot->table = (uintptr_t)config->talkgroups;
+	while (snapshot->next_index < count) {
+		if (slice.rows >= SLICE_ROWS)
+			return false;
+		take_talkgroup(&slice, parts, snapshot->next_index++);
+	}
+	take_rest(snapshot, parts);
+	return true;
+}

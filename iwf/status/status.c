@@ -1,0 +1,208 @@
+/* Who waits for which document, and each document's way from the loop to a worker and back. */
+#include <osmocom/core/linuxlist.h>
+#include <osmocom/core/utils.h>
+#include <stdlib.h>
+#include <talloc.h>
+
+#include "iwf/status/internal.h"
+#include "state/clock.h"
+
+/* Between two slices. A timer of 0 would fire before the loop has looked at its sockets. */
+#define SLICE_PAUSE_MS 1
+
+struct waiter {
+	struct llist_head in_list;
+	status_done_fn *done;
+	void *user;
+};
+
+/* From malloc: libuv needs it until the worker has finished, which may be after we have gone. */
+struct job {
+	uv_work_t work;
+	struct queue *queue; /* NULL once nobody wants the result */
+	struct snapshot *snapshot;
+	struct status_text *text;
+};
+
+/* One document is made at a time, and serves everyone who asked before it was begun. */
+struct queue {
+	struct status *status;
+	enum status_document document;
+	struct llist_head served;
+	struct llist_head waiting;
+	struct snapshot *taking;
+	struct job *job;
+	struct osmo_timer_list timer;
+};
+
+struct status {
+	uv_loop_t *loop;
+	const struct command_target *parts;
+	struct tally tally;
+	struct queue queues[STATUS_DOCUMENTS];
+};
+
+struct status_text *status_text_hold(struct status_text *text)
+{
+	atomic_fetch_add(&text->holders, 1);
+	return text;
+}
+
+void status_text_release(void *held)
+{
+	struct status_text *text = held;
+
+	if (text && atomic_fetch_sub(&text->holders, 1) == 1) {
+		free(text->bytes);
+		free(text);
+	}
+}
+
+/* Uses up the snapshot. */
+static struct status_text *write_out(struct snapshot *snapshot)
+{
+	struct status_text *text = calloc(1, sizeof(*text));
+	FILE *out = text ? open_memstream(&text->bytes, &text->length) : NULL;
+
+	OSMO_ASSERT(out);
+	atomic_init(&text->holders, 1);
+	if (snapshot->document == STATUS_FULL)
+		full_write(out, snapshot);
+	else if (snapshot->document == STATUS_WALL)
+		wall_write(out, snapshot);
+	else if (snapshot->document == STATUS_METRICS)
+		metrics_write(out, snapshot);
+	else
+		text->unhealthy = !health_write(out, snapshot);
+	OSMO_ASSERT(!fclose(out));
+	snapshot_free(snapshot);
+	return text;
+}
+
+static void answer(struct llist_head *waiters, struct status_text *text)
+{
+	struct waiter *waiter;
+
+	while ((waiter = llist_first_entry_or_null(waiters, struct waiter, in_list))) {
+		llist_del(&waiter->in_list);
+		waiter->done(waiter->user, text);
+		talloc_free(waiter);
+	}
+}
+
+static void finish(struct queue *queue, struct status_text *text)
+{
+	LLIST_HEAD(served);
+
+	llist_splice_init(&queue->served, &served);
+	if (!llist_empty(&queue->waiting))
+		clock_timer_start(&queue->timer, SLICE_PAUSE_MS);
+	answer(&served, text);
+}
+
+static void work(uv_work_t *request)
+{
+	struct job *job = request->data;
+
+	job->text = write_out(job->snapshot);
+}
+
+static void on_written(uv_work_t *request, int result)
+{
+	struct job *job = request->data;
+
+	(void)result;
+	if (job->queue) {
+		job->queue->job = NULL;
+		finish(job->queue, job->text);
+	}
+	status_text_release(job->text);
+	free(job);
+}
+
+static void hand_over(struct queue *queue, struct snapshot *snapshot)
+{
+	struct job *job = calloc(1, sizeof(*job));
+
+	OSMO_ASSERT(job);
+	job->work.data = job;
+	job->queue = queue;
+	job->snapshot = snapshot;
+	queue->job = job;
+	OSMO_ASSERT(!uv_queue_work(queue->status->loop, &job->work, work, on_written));
+}
+
+static void take_slice(void *data)
+{
+	struct queue *queue = data;
+	struct snapshot *snapshot = queue->taking;
+
+	if (!snapshot) {
+		llist_splice_init(&queue->waiting, &queue->served);
+		snapshot = queue->taking = snapshot_new(queue->document);
+	}
+	if (!snapshot_continue(snapshot, queue->status->parts)) {
+		clock_timer_start(&queue->timer, SLICE_PAUSE_MS);
+		return;
+	}
+	queue->taking = NULL;
+	snapshot->tally = queue->status->tally;
+	/* The verdict is a line, and must not depend on a worker being free. */
+	if (queue->document == STATUS_HEALTH) {
+		struct status_text *text = write_out(snapshot);
+
+		finish(queue, text);
+		status_text_release(text);
+	} else {
+		hand_over(queue, snapshot);
+	}
+}
+
+void status_ask(struct status *status, enum status_document document, status_done_fn *done,
+		void *user)
+{
+	struct queue *queue = &status->queues[document];
+	struct waiter *waiter = talloc(status, struct waiter);
+
+	OSMO_ASSERT(waiter);
+	*waiter = (struct waiter){ .done = done, .user = user };
+	llist_add_tail(&waiter->in_list, &queue->waiting);
+	if (!queue->job && !osmo_timer_pending(&queue->timer))
+		take_slice(queue);
+}
+
+static int status_destroy(struct status *status)
+{
+	tally_stop();
+	for (struct queue *queue = status->queues; queue < status->queues + STATUS_DOCUMENTS;
+	     queue++) {
+		osmo_timer_del(&queue->timer);
+		snapshot_free(queue->taking);
+		if (queue->job)
+			queue->job->queue = NULL;
+		answer(&queue->served, NULL);
+		answer(&queue->waiting, NULL);
+	}
+	return 0;
+}
+
+struct status *status_open(void *ctx, uv_loop_t *loop, const struct command_target *parts)
+{
+	struct status *status = talloc_zero(ctx, struct status);
+
+	OSMO_ASSERT(status);
+	status->loop = loop;
+	status->parts = parts;
+	for (int i = 0; i < STATUS_DOCUMENTS; i++) {
+		struct queue *queue = &status->queues[i];
+
+		queue->status = status;
+		queue->document = i;
+		INIT_LLIST_HEAD(&queue->served);
+		INIT_LLIST_HEAD(&queue->waiting);
+		osmo_timer_setup(&queue->timer, take_slice, queue);
+	}
+	tally_start(&status->tally);
+	talloc_set_destructor(status, status_destroy);
+	return status;
+}
