@@ -13,6 +13,7 @@
 
 #include "iwf/control/commands.h"
 #include "iwf/load_meter.h"
+#include "iwf/http/http.h"
 #include "iwf/log/writer.h"
 #include "iwf/reload.h"
 #include "iwf/service_manager.h"
@@ -37,6 +38,7 @@ struct gateway {
 	struct load_meter *meter;
 	struct command_target parts;
 	struct control_server *control;
+	struct http *http;
 	uv_signal_t signals[ARRAY_SIZE(handled_signals)];
 	int64_t stop_by_ms;
 	int64_t progress_ms;
@@ -63,6 +65,8 @@ static void on_stop_timer(void *data)
 static void close_front(struct gateway *gateway)
 {
 	TALLOC_FREE(gateway->parts.reloader);
+	TALLOC_FREE(gateway->parts.status);
+	TALLOC_FREE(gateway->http);
 	if (gateway->parts.host)
 		host_stop(gateway->parts.host);
 	TALLOC_FREE(gateway->parts.state_client);
@@ -161,6 +165,12 @@ static const char *start(struct gateway *gateway, void *ctx)
 	gateway->workers = workers_new(ctx, sip_loop_uv(gateway->loop), config->codec_threads);
 	gateway->meter = load_meter_new(gateway->workers, gateway->workers);
 	sides.stream_cost = load_meter_stream_cost(gateway->meter);
+	gateway->parts.status = status_open(ctx, sip_loop_uv(gateway->loop), &gateway->parts);
+	if (address_is_set(&config->http_listen) &&
+	    (rc = http_open(&gateway->http, ctx, sip_loop_uv(gateway->loop), &config->http_listen,
+			    gateway->parts.status)))
+		return talloc_asprintf(ctx, "[http] listen = %s: %s",
+				       address_format(&config->http_listen).text, strerror(-rc));
 	gateway->parts.store = store_open(ctx, sip_loop_uv(gateway->loop), config->state_dir);
 	gateway->parts.port = sip_port_open(ctx, gateway->loop, config, &why);
 	if (!gateway->parts.port)

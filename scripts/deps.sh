@@ -13,11 +13,12 @@ packages_for() {
 			libmicrohttpd-dev libsystemd-dev ca-certificates
 		;;
 	demo) echo pocketsphinx-testdata ;;
-	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 kamailio kamailio-tls-modules openssl ;;
+	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 kamailio kamailio-tls-modules openssl prometheus ;;
 	lint) echo clang-format clang-tidy shellcheck ;;
 	package) echo build-essential debhelper ;;
 	test-install) echo lintian binutils systemd man-db logrotate nftables ;;
 	fuzz) echo clang libclang-rt-dev llvm libcmocka-dev ;;
+	page) echo chromium fonts-dejavu-core node-typescript ;;
 	*)
 		echo "deps.sh: unknown job '$1'" >&2
 		exit 2
@@ -63,5 +64,12 @@ as_root apt-get install -y -qq --no-install-recommends "$@" >/dev/null
 case " $* " in
 *" kamailio "*)
 	[ ! -d /run/systemd/system ] || as_root systemctl disable --now kamailio
+	;;
+esac
+
+# Of Prometheus they need only promtool, not a server that listens on every address.
+case " $* " in
+*" prometheus "*)
+	[ ! -d /run/systemd/system ] || as_root systemctl disable --now prometheus
 	;;
 esac
