@@ -1,153 +1,153 @@
 /* The command line of `iwf`. */
+#include <errno.h>
 #include <getopt.h>
-#include <osmocom/core/utils.h>
 #include <signal.h>
-#include <stdio.h>
+#include <stdarg.h>
 #include <string.h>
 #include <talloc.h>
 
-#include "iwf/cli/commands.h"
+#include "iwf/cli/usage.h"
 #include "iwf/control/commands.h"
 
-static const char *const start_or_cancel[] = { "start", "cancel", NULL };
+/* getopt_long() returns this plus an enum option_id. */
+#define FIRST_OPTION 256
 
-static const char *const raise_or_cancel[] = { "raise", "cancel", NULL };
-
-static const struct command {
-	const char *name;
-	int (*run)(const struct invocation *invocation);
-	const char *const *actions; /* with these, it takes an action, a talkgroup and --radio */
-	int operands;
-	bool takes_json;
-	const char *arguments;
-	const char *help;
-} commands[] = {
-	{ "run", command_run, NULL, 0, false, "", "Run the gateway in the foreground" },
-	{ "check", command_check, NULL, 0, true, " [--json]",
-	  "Read the configuration and print the mapping as understood" },
-	{ "status", command_status, NULL, 0, true, " [--json]",
-	  "Show the running gateway's talkgroups, radios, links and systems" },
-	{ "peril", command_priority, start_or_cancel, 2, false,
-	  " start|cancel TALKGROUP [--radio ID]",
-	  "Start or cancel imminent peril, and wait for the answer" },
-	{ "emergency", command_priority, start_or_cancel, 2, false,
-	  " start|cancel TALKGROUP [--radio ID]",
-	  "Start or cancel an emergency call, and wait for the answer" },
-	{ "alert", command_priority, raise_or_cancel, 2, false,
-	  " raise|cancel TALKGROUP [--radio ID]",
-	  "Raise an emergency alert, or cancel one; --user URI cancels an MCPTT user's" },
-	{ "answer", command_on_talkgroup, NULL, 1, false, " TALKGROUP",
-	  "Answer the call that rings on a talkgroup" },
-	{ "proceed", command_on_talkgroup, NULL, 1, false, " TALKGROUP",
-	  "Let a call go ahead without the acknowledgements that it waits for" },
-};
-
-/* Of one command, or for NULL of all. */
-static void print_usage(FILE *out, const struct command *only)
+__attribute__((format(printf, 2, 3))) static int misuse(const struct command *command,
+							const char *format, ...)
 {
-	fputs("Usage:\n", out);
-	for (const struct command *command = commands; command < commands + ARRAY_SIZE(commands);
-	     command++) {
-		if (!only || only == command)
-			fprintf(out, "  iwf %s%s [-c FILE]\n      %s\n", command->name,
-				command->arguments, command->help);
-	}
-	fputs("\nFILE is " CONFIG_DEFAULT_PATH " by default.\n", out);
-	if (!only || only->operands)
-		fputs("TALKGROUP is a number, a name, or link/number.\n", out);
-	fputs("Exit status: 0 done, 1 failed or refused, 2 wrong usage or bad configuration.\n",
-	      out);
-}
+	va_list arguments;
 
-static int misuse(const struct command *command, const char *what, const char *word)
-{
-	fprintf(stderr, "iwf: %s%s%s%s\n", what, word ? " '" : "", word ? word : "",
-		word ? "'" : "");
-	print_usage(stderr, command);
+	fputs("iwf: ", stderr);
+	va_start(arguments, format);
+	vfprintf(stderr, format, arguments);
+	va_end(arguments);
+	fputc('\n', stderr);
+	if (command)
+		usage_print_synopsis(stderr, command);
+	else
+		fputs("`iwf --help` lists the commands.\n", stderr);
 	return EXIT_USAGE;
 }
 
-static const struct command *find_command(const char *name)
+static int unknown_command(const char *name)
 {
-	for (size_t i = 0; name && i < ARRAY_SIZE(commands); i++) {
-		if (!strcmp(name, commands[i].name))
-			return &commands[i];
-	}
-	return NULL;
+	const char *nearest = usage_nearest_command(name);
+
+	return nearest ? misuse(NULL, "unknown command '%s'; did you mean '%s'?", name, nearest)
+		       : misuse(NULL, "unknown command '%s'", name);
 }
 
-static int dispatch(struct invocation *invocation, char *const *words, int count)
+static int check_options(const struct command *command, const char *const *given)
 {
-	const struct command *command = find_command(words[0]);
+	for (enum option_id id = 0; id < OPTION_COUNT; id++) {
+		if (given[id] && !(command->options & 1U << id))
+			return misuse(command, "this command does not take '--%s'",
+				      command_options[id].name);
+		if (given[id] && !*given[id])
+			return misuse(command, "a value must follow '--%s'", command_options[id].name);
+	}
+	return EXIT_DONE;
+}
 
-	if (!command)
-		return misuse(NULL, count ? "unknown command" : "a command is needed", words[0]);
-	if (invocation->json && !command->takes_json)
-		return misuse(command, "this command does not take", "--json");
-	if (invocation->radio && (!command->actions || !*invocation->radio))
-		return misuse(command,
-			      command->actions ? "an ID must follow" : "this command does not take",
-			      "--radio");
-	if (count > 1 + command->operands)
-		return misuse(command, "unexpected argument", words[1 + command->operands]);
-	if (count <= command->operands)
-		return misuse(command,
-			      command->actions ? "an action and a talkgroup are needed"
-					       : "a talkgroup is needed",
-			      NULL);
-	if (command->actions && strcmp(words[1], command->actions[0]) != 0 &&
-	    strcmp(words[1], command->actions[1]) != 0)
-		return misuse(command, "unknown action", words[1]);
-	if (invocation->user && (command->actions != raise_or_cancel ||
-				 strcmp(words[1], "cancel") != 0 || invocation->radio))
-		return misuse(command, "only `alert cancel`, without --radio, takes", "--user");
-	invocation->command = command->name;
-	invocation->operands = words + 1;
-	return command->run(invocation);
+static int check_operands(const struct command *command, char *const *words,
+			  const char *const *given)
+{
+	const char *const *actions = command->actions;
+
+	if (actions[0] && !*words)
+		return misuse(command, "an action is needed: %s or %s", actions[0], actions[1]);
+	if (actions[0] && strcmp(*words, actions[0]) != 0 && strcmp(*words, actions[1]) != 0)
+		return misuse(command, "unknown action '%s'", *words);
+	if (given[OPTION_USER] && (strcmp(*words, "cancel") != 0 || given[OPTION_RADIO]))
+		return misuse(command, "only `alert cancel`, without --radio, takes '--user'");
+	words += actions[0] != NULL;
+	if (command->operand == OPERAND_TALKGROUP && !*words)
+		return misuse(command, "a talkgroup is needed");
+	words += command->operand != OPERAND_NONE && *words;
+	return *words ? misuse(command, "unexpected argument '%s'", *words) : EXIT_DONE;
+}
+
+static int run(const struct command *command, char *const *operands, const char *const *given)
+{
+	struct invocation invocation = {
+		.ctx = talloc_new(NULL),
+		.command = command->name,
+		.config_path = given[OPTION_CONFIG] ? given[OPTION_CONFIG] : CONFIG_DEFAULT_PATH,
+		.json = given[OPTION_JSON],
+		.all = given[OPTION_ALL],
+		.radio = given[OPTION_RADIO],
+		.user = given[OPTION_USER],
+		.from = given[OPTION_FROM],
+		.operands = operands,
+	};
+	int status;
+
+	signal(SIGPIPE, SIG_IGN);
+	signal(SIGXFSZ, SIG_IGN);
+	status = command->run(&invocation);
+	talloc_free(invocation.ctx);
+	/* A reader that has seen enough, such as head, is no failure. A full disk is. */
+	if ((fflush(stdout) || ferror(stdout)) && errno != EPIPE && !status) {
+		fputs("iwf: the output could not be written\n", stderr);
+		return EXIT_FAILED;
+	}
+	return status;
+}
+
+static int dispatch(char *const *words, const char *const *given, bool help)
+{
+	const struct command *command;
+
+	if (*words && !strcmp(*words, "help")) {
+		help = true;
+		words++;
+	}
+	command = usage_find_command(*words);
+	if (*words && !command)
+		return unknown_command(*words);
+	if (help) {
+		usage_print_help(command);
+		return EXIT_DONE;
+	}
+	if (!command) {
+		fputs("iwf: a command is needed\n", stderr);
+		usage_print_synopsis(stderr, NULL);
+		return EXIT_USAGE;
+	}
+	if (check_options(command, given) || check_operands(command, words + 1, given))
+		return EXIT_USAGE;
+	return run(command, words + 1, given);
 }
 
 int main(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{ "config", required_argument, NULL, 'c' },
-		{ "json", no_argument, NULL, 'j' },
-		{ "radio", required_argument, NULL, 'r' },
-		{ "user", required_argument, NULL, 'u' },
-		{ "help", no_argument, NULL, 'h' },
+	struct option options[OPTION_COUNT + 3] = {
+		[OPTION_COUNT] = { "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
-		{ NULL, 0, NULL, 0 },
 	};
-	struct invocation invocation = { .config_path = CONFIG_DEFAULT_PATH };
+	const char *given[OPTION_COUNT] = { 0 };
 	bool help = false;
-	int option, status;
+	int option;
 
+	for (int id = 0; id < OPTION_COUNT; id++)
+		options[id] = (struct option){ command_options[id].name,
+					       command_options[id].argument ? required_argument : no_argument,
+					       NULL, FIRST_OPTION + id };
 	while ((option = getopt_long(argc, argv, ":c:h", options, NULL)) != -1) {
-		if (option == 'c')
-			invocation.config_path = optarg;
-		else if (option == 'j')
-			invocation.json = true;
-		else if (option == 'r')
-			invocation.radio = optarg;
-		else if (option == 'u')
-			invocation.user = optarg;
+		if (option >= FIRST_OPTION)
+			given[option - FIRST_OPTION] = optarg ? optarg : "yes";
+		else if (option == 'c')
+			given[OPTION_CONFIG] = optarg;
 		else if (option == 'h')
 			help = true;
 		else if (option == 'V')
 			return puts("iwf " IWF_VERSION) < 0;
+		else if (option == ':')
+			return misuse(NULL, "a value must follow '%s'", argv[optind - 1]);
+		else if (optopt && optopt < FIRST_OPTION && strncmp(argv[optind - 1], "--", 2) != 0)
+			return misuse(NULL, "unknown option '-%c'", optopt);
 		else
-			return misuse(NULL,
-				      option == ':' ? "a value must follow" : "unknown option",
-				      argv[optind - 1]);
+			return misuse(NULL, "unknown option '%s'", argv[optind - 1]);
 	}
-	if (help) {
-		print_usage(stdout, find_command(argv[optind]));
-		return EXIT_DONE;
-	}
-
-	signal(SIGPIPE, SIG_IGN);
-	signal(SIGXFSZ, SIG_IGN);
-	invocation.ctx = talloc_new(NULL);
-	status = dispatch(&invocation, argv + optind, argc - optind);
-	talloc_free(invocation.ctx);
-	return status;
+	return dispatch(argv + optind, given, help);
 }

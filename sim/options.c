@@ -13,7 +13,7 @@ static void print_help(const char *role, const struct sim_option *options, const
 		char form[32];
 
 		snprintf(form, sizeof(form), "--%s %s", options->name, options->argument);
-		printf("  %-22s%s", form, options->help);
+		printf("  %-24s%s", form, options->help);
 		if (*options->value)
 			printf(" (default %s)", *options->value);
 		puts(options->required ? " (required)" : "");

@@ -234,7 +234,7 @@ static void print_step(const struct step *step)
 	char form[32];
 
 	snprintf(form, sizeof(form), "%s %s", step->name, step->argument ? step->argument : "");
-	printf("  %-22s%s\n", form, step->help);
+	printf("  %-24s%s\n", form, step->help);
 }
 
 void script_print_steps(const struct step *steps)

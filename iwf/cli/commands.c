@@ -1,74 +1,73 @@
 #include "iwf/cli/commands.h"
 
 #include <stdio.h>
+#include <string.h>
 #include <talloc.h>
 
 #include "iwf/cli/report.h"
+#include "iwf/config/utf8.h"
 #include "iwf/control/client.h"
 #include "iwf/control/commands.h"
 #include "iwf/gateway.h"
 
-static struct config *load(const struct invocation *invocation)
-{
-	struct problems problems = { .ctx = invocation->ctx };
-	struct config *config = config_load(invocation->ctx, invocation->config_path, &problems);
-
-	if (!config)
-		fputs(problems.text, stderr);
-	return config;
-}
-
-static void print(const struct invocation *invocation, const json_t *value,
-		  void (*report)(const json_t *value))
-{
-	if (!invocation->json) {
-		report(value);
-		return;
-	}
-	json_dumpf(value, stdout, JSON_INDENT(2));
-	putchar('\n');
-}
+/* The daemon answers every request when its own timers run out. This is for one that hangs. */
+#define REPLY_TIMEOUT_S 600
+#define HEALTH_TIMEOUT_S 5
 
 int command_run(const struct invocation *invocation)
 {
-	struct config *config = load(invocation);
+	struct problems problems = { .ctx = invocation->ctx };
+	struct config *config = config_load(invocation->ctx, invocation->config_path, &problems);
 	const char *why;
 
-	if (!config)
+	if (!config) {
+		fputs(problems.text, stderr);
 		return EXIT_USAGE;
+	}
 	why = gateway_run(invocation->ctx, config);
 	if (why)
 		fprintf(stderr, "iwf: cannot start: %s\n", why);
 	return why ? EXIT_FAILED : EXIT_DONE;
 }
 
-int command_check(const struct invocation *invocation)
+static void print_lines(FILE *out, char *text)
 {
-	struct config *config = load(invocation);
-	json_t *talkgroups, *mapping;
+	while (text && *text) {
+		char *line = strsep(&text, "\n");
 
-	if (!config)
-		return EXIT_USAGE;
-	talkgroups = json_array();
-	for (unsigned int i = 0; i < config->talkgroup_count; i++)
-		json_array_append_new(talkgroups,
-				      bridge_describe_talkgroup(&config->talkgroups[i]));
-	mapping = json_pack("{so si si}", "talkgroups", talkgroups, "unbridged",
-			    config->unbridged_count, "radios_listed", config->radio_count);
-	print(invocation, mapping, report_mapping);
-	json_decref(mapping);
-	return EXIT_DONE;
+		utf8_make_printable(line);
+		fprintf(out, "%s\n", line);
+	}
+}
+
+static int print_reply(const struct invocation *invocation, const json_t *reply,
+		       const char *failure_prefix)
+{
+	const json_t *report = json_object_get(reply, "status"), *code = json_object_get(reply, "exit");
+	const char *message = json_string_value(json_object_get(reply, "message"));
+	int status = json_is_integer(code) ? (int)json_integer_value(code) : EXIT_FAILED;
+
+	if (json_is_object(report) && invocation->json) {
+		json_dumpf(report, stdout, JSON_INDENT(2) | report_json_flags());
+		putchar('\n');
+	} else if (json_is_object(report)) {
+		report_status(report);
+	}
+	if (message)
+		print_lines(status ? stderr : stdout,
+			    talloc_asprintf(invocation->ctx, "%s%s", status ? failure_prefix : "",
+					    message));
+	return status;
 }
 
 /* Sends the request, whose reference it takes, and prints the reply. */
-static int ask_gateway(const struct invocation *invocation, json_t *request)
+static int exchange(const struct invocation *invocation, json_t *request, unsigned int timeout_s,
+		    const char *failure_prefix)
 {
 	struct problems problems = { .ctx = invocation->ctx };
 	const char *state_dir =
 		config_load_state_dir(invocation->ctx, invocation->config_path, &problems);
-	const json_t *report;
 	json_t *reply;
-	char *message;
 	int status;
 
 	if (!state_dir || !request) {
@@ -76,26 +75,40 @@ static int ask_gateway(const struct invocation *invocation, json_t *request)
 		json_decref(request);
 		return EXIT_USAGE;
 	}
-	reply = control_call(state_dir, request);
-	if (!reply)
-		return EXIT_FAILED;
-	status = (int)json_integer_value(json_object_get(reply, "exit"));
-	report = json_object_get(reply, "status");
-	message = talloc_strdup(invocation->ctx,
-				json_string_value(json_object_get(reply, "message")));
-	if (report)
-		print(invocation, report, report_status);
-	if (message) {
-		report_make_printable(message);
-		fprintf(status ? stderr : stdout, "%s%s\n", status ? "iwf: " : "", message);
-	}
+	reply = control_call(state_dir, request, timeout_s);
+	/* One of them may be what hides the real state-dir. */
+	if (!reply && problems.text)
+		fputs(problems.text, stderr);
+	status = reply ? print_reply(invocation, reply, failure_prefix) : EXIT_FAILED;
 	json_decref(reply);
 	return status;
+}
+
+static int ask_gateway(const struct invocation *invocation, json_t *request)
+{
+	return exchange(invocation, request, REPLY_TIMEOUT_S, "iwf: ");
 }
 
 int command_status(const struct invocation *invocation)
 {
 	return ask_gateway(invocation, json_pack("{ss}", "command", "status"));
+}
+
+int command_health(const struct invocation *invocation)
+{
+	return exchange(invocation, json_pack("{ss}", "command", "health"), HEALTH_TIMEOUT_S, "");
+}
+
+int command_reload(const struct invocation *invocation)
+{
+	return exchange(invocation, json_pack("{ss}", "command", "reload"), REPLY_TIMEOUT_S, "");
+}
+
+int command_trace(const struct invocation *invocation)
+{
+	return exchange(invocation,
+			json_pack("{ss ss}", "command", "trace", "action", invocation->operands[0]),
+			REPLY_TIMEOUT_S, "");
 }
 
 int command_priority(const struct invocation *invocation)

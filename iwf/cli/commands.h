@@ -8,13 +8,21 @@ struct invocation {
 	const char *command;
 	const char *config_path;
 	bool json;
+	bool all;
 	const char *radio;
 	const char *user;
-	char *const *operands;
+	const char *from;
+	char *const *operands; /* ends with NULL */
 };
 
-int command_run(const struct invocation *invocation);
+int command_init(const struct invocation *invocation);
 int command_check(const struct invocation *invocation);
+int command_run(const struct invocation *invocation);
+
+/* These ask the running gateway. */
 int command_status(const struct invocation *invocation);
+int command_health(const struct invocation *invocation);
+int command_reload(const struct invocation *invocation);
+int command_trace(const struct invocation *invocation);
 int command_on_talkgroup(const struct invocation *invocation);
 int command_priority(const struct invocation *invocation);

@@ -1,6 +1,7 @@
 #include "iwf/config/cells.h"
 
 #include <osmocom/core/utils.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -33,7 +34,7 @@ int cell_choice(const struct table_row *row, const char *column, const char *cel
 
 	if (index >= 0)
 		return index;
-	ROW_FAULT(row, "%s '%s': it must be %s", column, cell,
+	ROW_FAULT(row, "%s '%.100s': it must be %s", column, cell,
 		  choices_text(row->problems->ctx, choices));
 	return 0;
 }
@@ -48,7 +49,7 @@ void *cell_section(const struct table_row *row, const char *column, const char *
 			return sections[i];
 	}
 	if (*cell)
-		ROW_FAULT(row, "%s '%s': there is no [%s %s] section", column, cell, kind, cell);
+		ROW_FAULT(row, "%s '%.60s': there is no [%s %.60s] section", column, cell, kind, cell);
 	else if (count)
 		ROW_FAULT(row, "'%s' is needed, since there are several [%s] sections", column,
 			  kind);
@@ -67,7 +68,7 @@ unsigned int cell_rights(const struct table_row *row, const char *cell)
 		int index = *word ? choice_index(right_names, word) : 0;
 
 		if (index < 0)
-			ROW_FAULT(row, "Rights '%s': each word must be %s", word,
+			ROW_FAULT(row, "Rights '%.100s': each word must be %s", word,
 				  choices_text(row->problems->ctx, right_names));
 		else
 			rights |= right_values[index];
@@ -75,18 +76,47 @@ unsigned int cell_rights(const struct table_row *row, const char *cell)
 	return rights;
 }
 
+void rights_text(char text[RIGHTS_TEXT_SIZE], unsigned int rights)
+{
+	struct osmo_strbuf out = { .buf = text, .len = RIGHTS_TEXT_SIZE };
+
+	for (size_t i = 0; i < ARRAY_SIZE(right_values); i++) {
+		if (rights == right_values[i]) {
+			osmo_strlcpy(text, right_names[i], RIGHTS_TEXT_SIZE);
+			return;
+		}
+	}
+	for (size_t i = 0; right_values[i] != RIGHTS_ALL; i++) {
+		if (rights & right_values[i])
+			OSMO_STRBUF_PRINTF(out, "%s%s", out.chars_needed ? " " : "", right_names[i]);
+	}
+}
+
+static bool read_degrees(const struct table_row *row, const char *column, const char *cell,
+			 double *degrees, int limit)
+{
+	const char *exponent = strcasestr(cell, "E+");
+
+	if (!parse_degrees(degrees, cell, limit)) {
+		ROW_FAULT(row,
+			  "Latitude and Longitude must both be decimal degrees, such as 39.5 and -105.0, but %s is '%.40s'",
+			  column, cell);
+		return false;
+	}
+	/* Two decimals are what a spreadsheet's scientific format leaves. */
+	if (exponent && exponent - cell - (*cell == '-') <= 4)
+		ROW_WARNING(row, "%s '%s': a spreadsheet may have rounded it by kilometres", column,
+			    cell);
+	return true;
+}
+
 struct location cell_location(const struct table_row *row, const char *latitude,
 			      const char *longitude)
 {
 	struct location location = { 0 };
 
-	if (!*latitude && !*longitude)
-		return location;
-	location.known = parse_degrees(&location.latitude, latitude, 90) &&
-			 parse_degrees(&location.longitude, longitude, 180);
-	if (!location.known)
-		ROW_FAULT(
-			row,
-			"Latitude and Longitude must both be decimal degrees, such as 39.5 and -105.0");
+	location.known = (*latitude || *longitude) &&
+			 read_degrees(row, "Latitude", latitude, &location.latitude, 90) &&
+			 read_degrees(row, "Longitude", longitude, &location.longitude, 180);
 	return location;
 }

@@ -4,7 +4,7 @@
 #include "iwf/config/table.h"
 #include "sip/location.h"
 
-#define CELL_LIST_SEPARATORS " ,;+|\t\n"
+#define CELL_LIST_SEPARATORS " ,;+|"
 
 /* An empty or faulty cell gives the first choice. */
 int cell_choice(const struct table_row *row, const char *column, const char *cell,
@@ -15,5 +15,11 @@ void *cell_section(const struct table_row *row, const char *column, const char *
 		   const char *kind, void *const *sections, unsigned int count);
 
 unsigned int cell_rights(const struct table_row *row, const char *cell);
+
+#define RIGHTS_TEXT_SIZE 128
+
+/* As a Rights cell would have them. */
+void rights_text(char text[RIGHTS_TEXT_SIZE], unsigned int rights);
+
 struct location cell_location(const struct table_row *row, const char *latitude,
 			      const char *longitude);

@@ -5,6 +5,7 @@
 
 #include "iwf/config/groups.h"
 #include "iwf/config/radios.h"
+#include "iwf/config/review.h"
 #include "iwf/config/settings_file.h"
 #include "iwf/config/talkgroups.h"
 
@@ -21,6 +22,8 @@ struct config *config_load(void *ctx, const char *path, struct problems *problem
 		radios_read(config, problems);
 	if (problems->count)
 		TALLOC_FREE(config);
+	else
+		config_review(config, path, problems);
 	return config;
 }
 

@@ -196,6 +196,7 @@ struct talkgroup_config {
 /* A row of the radios file. */
 struct radio_config {
 	char id[RADIO_ID_SIZE];
+	uint32_t order; /* the ID read as hexadecimal, by which the rows are sorted */
 	unsigned int line;
 	unsigned int rights;
 	const char *name;
@@ -249,6 +250,7 @@ struct config {
 	unsigned int unbridged_count;
 	const struct talkgroup_config **by_number;
 	const struct talkgroup_config **by_group;
+	struct text_index *by_name;
 
 	struct radio_config *radios; /* by ID */
 	unsigned int radio_count;

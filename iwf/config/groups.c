@@ -7,6 +7,7 @@
 #include <talloc.h>
 
 #include "iwf/config/cells.h"
+#include "iwf/config/number.h"
 #include "iwf/config/values.h"
 
 #define EARTH_RADIUS_M 6371000.0
@@ -31,8 +32,8 @@ static const struct table_column columns[] = {
 	[LONGITUDE] = { .names = { "Longitude" } },
 };
 
-static const char *const required_names[] = { "no", "if-affiliated", "always", NULL };
-static const char *const type_names[] = { "user", "dispatcher", "gateway", "receive-only", NULL };
+const char *const member_required_names[] = { "no", "if-affiliated", "always", NULL };
+const char *const member_type_names[] = { "user", "dispatcher", "gateway", "receive-only", NULL };
 
 struct reading {
 	struct config *config;
@@ -44,7 +45,7 @@ static int read_priority(const struct config *config, const struct table_row *ro
 	uint64_t priority = config->floor_priority[URGENCY_NORMAL];
 
 	if (*row->cells[PRIORITY] &&
-	    (!table_number(&priority, row->cells[PRIORITY]) || !priority || priority > UINT8_MAX))
+	    (!number_parse(&priority, row->cells[PRIORITY]) || !priority || priority > UINT8_MAX))
 		ROW_FAULT(row, "Priority '%.40s': it must be a number from 1 to 255",
 			  row->cells[PRIORITY]);
 	return (int)(priority & UINT8_MAX);
@@ -54,9 +55,9 @@ static int read_priority(const struct config *config, const struct table_row *ro
 static enum member_type read_type(const struct table_row *row)
 {
 	const char *cell = row->cells[TYPE];
-	int type = choice_index(type_names, cell);
+	int type = choice_index(member_type_names, cell);
 
-	if (type < 0 && nearest_word(cell, &type_names[MEMBER_RECEIVE_ONLY], 1))
+	if (type < 0 && nearest_word(cell, &member_type_names[MEMBER_RECEIVE_ONLY], 1))
 		ROW_FAULT(row, "Participant Type '%.40s': did you mean 'receive-only'?", cell);
 	return OSMO_MAX(type, 0);
 }
@@ -71,7 +72,7 @@ static bool take_row(void *user, const struct table_row *row)
 		.name = row->cells[NAME],
 		.system = cell_section(row, "System", row->cells[SYSTEM], "mcptt",
 				       (void *const *)config->systems, config->system_count),
-		.required = cell_choice(row, "Required", row->cells[REQUIRED], required_names),
+		.required = cell_choice(row, "Required", row->cells[REQUIRED], member_required_names),
 		.priority = read_priority(config, row),
 		.type = read_type(row),
 		.rights = cell_rights(row, row->cells[RIGHTS]),
@@ -91,7 +92,7 @@ static bool take_row(void *user, const struct table_row *row)
 			  member.system->section.name);
 	if (why)
 		return true;
-	member.key = talloc_strdup(config, uri.key);
+	member.key = table_keep(row, uri.key);
 	if (group->member_count == talloc_array_length(group->members))
 		group->members = talloc_realloc(config, group->members, struct member_config,
 						2 * group->member_count + 16);
@@ -113,6 +114,9 @@ static void read_members(struct config *config, struct group_config *group,
 
 	table_read(config, group->members_path, columns, ARRAY_SIZE(columns), take_row,
 		   &(struct reading){ config, group }, problems);
+	if (!group->member_count && !problems->count)
+		problem_warn(problems, group->members_path, 0, "[group %s] has no members",
+			     group->section.name);
 	if (group->member_count)
 		qsort(group->members, group->member_count, sizeof(*group->members),
 		      compare_members);

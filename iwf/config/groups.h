@@ -3,6 +3,9 @@
 
 #include "iwf/config/config.h"
 
+extern const char *const member_required_names[];
+extern const char *const member_type_names[];
+
 void groups_read(struct config *config, struct problems *problems);
 
 /* NULL unless the group is hosted here. */

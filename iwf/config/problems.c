@@ -7,34 +7,58 @@
 #include <string.h>
 #include <talloc.h>
 
+#include "iwf/config/utf8.h"
+
 #define MAX_WORD 40
+
+static char *add_line(void *ctx, char *text, const char *file, unsigned int line, const char *kind,
+		      const char *what)
+{
+	char place[16] = "", *whole;
+
+	if (line)
+		snprintf(place, sizeof(place), ":%u", line);
+	whole = talloc_asprintf(ctx, "%s%s: %s%s", file, place, kind, what);
+	OSMO_ASSERT(whole);
+	utf8_make_printable(whole);
+	text = talloc_asprintf_append(text ? text : talloc_strdup(ctx, ""), "%s\n", whole);
+	talloc_free(whole);
+	return text;
+}
 
 void problem(struct problems *problems, const char *file, unsigned int line, const char *format,
 	     ...)
 {
-	char what[512], place[16] = "";
+	char what[512] = "there are more faults from here on, which are not shown";
 	va_list arguments;
 
 	if (++problems->count > PROBLEMS_MAX_SHOWN + 1)
 		return;
 	va_start(arguments, format);
-	vsnprintf(what, sizeof(what), format, arguments);
+	if (problems->count <= PROBLEMS_MAX_SHOWN)
+		vsnprintf(what, sizeof(what), format, arguments);
 	va_end(arguments);
-	if (problems->count > PROBLEMS_MAX_SHOWN)
-		OSMO_STRLCPY_ARRAY(what, "there are more faults from here on, which are not shown");
-	for (char *c = what; *c; c++) {
-		if (iscntrl((unsigned char)*c))
-			*c = '?';
-	}
-	if (line)
-		snprintf(place, sizeof(place), ":%u", line);
-	if (!problems->text)
-		problems->text = talloc_strdup(problems->ctx, "");
-	problems->text = talloc_asprintf_append(problems->text, "%s%s: %s\n", file, place, what);
+	problems->text = add_line(problems->ctx, problems->text, file, line, "", what);
 }
 
-/* Levenshtein's, ignoring case. */
-static size_t distance(const char *a, const char *b)
+void problem_warn(struct problems *problems, const char *file, unsigned int line,
+		  const char *format, ...)
+{
+	char what[512] = "there are more warnings from here on, which are not shown";
+	va_list arguments;
+
+	if (++problems->warning_count > PROBLEMS_MAX_SHOWN + 1)
+		return;
+	va_start(arguments, format);
+	if (problems->warning_count <= PROBLEMS_MAX_SHOWN)
+		vsnprintf(what, sizeof(what), format, arguments);
+	va_end(arguments);
+	problems->warnings =
+		add_line(problems->ctx, problems->warnings, file, line, "warning: ", what);
+}
+
+/* Levenshtein's. */
+unsigned int word_distance(const char *a, const char *b)
 {
 	size_t row[MAX_WORD + 1], length = strnlen(b, MAX_WORD);
 
@@ -61,7 +85,7 @@ const char *nearest_word(const char *word, const char *const *words, unsigned in
 	const char *nearest = NULL;
 
 	for (unsigned int i = 0; i < count; i++) {
-		size_t apart = distance(word, words[i]);
+		size_t apart = word_distance(word, words[i]);
 
 		if (apart < least) {
 			least = apart;

@@ -1,6 +1,8 @@
 /* What is wrong with the configuration, collected so that one run reports it all. */
 #pragma once
 
+#include <stdbool.h>
+
 #define PROBLEMS_MAX_SHOWN 100
 
 /* Zero it and set ctx, which owns the text. */
@@ -8,11 +10,28 @@ struct problems {
 	void *ctx;
 	unsigned int count;
 	char *text; /* "file:line: what is wrong", a line each */
+
+	/* What loads, but is unlikely to be what was meant. */
+	unsigned int warning_count;
+	char *warnings;	  /* "file:line: warning: what", a line each; NULL if there are none */
+	bool ports_clash; /* one of them is sure to keep the gateway from starting */
 };
 
 /* Line 0 stands for the whole file. */
 __attribute__((format(printf, 4, 5))) void problem(struct problems *problems, const char *file,
 						   unsigned int line, const char *format, ...);
+
+__attribute__((format(printf, 4, 5))) void
+problem_warn(struct problems *problems, const char *file, unsigned int line, const char *format, ...);
+
+/* No further fault would be shown, so reading may stop. */
+static inline bool problems_are_full(const struct problems *problems)
+{
+	return problems->count > PROBLEMS_MAX_SHOWN;
+}
+
+/* How many letters must be added, dropped or changed to make one word the other, in any case. */
+unsigned int word_distance(const char *a, const char *b);
 
 /* Of the words, the one that is a slip of the keyboard away from `word`, or NULL. */
 const char *nearest_word(const char *word, const char *const *words, unsigned int count);

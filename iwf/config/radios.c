@@ -8,6 +8,7 @@
 #include <talloc.h>
 
 #include "iwf/config/cells.h"
+#include "iwf/config/number.h"
 #include "iwf/config/talkgroups.h"
 #include "iwf/config/values.h"
 #include "state/rights.h"
@@ -27,31 +28,43 @@ enum {
 };
 
 static const struct table_column columns[] = {
-	[ID] = { { "Radio", "RADIO_ID", "Unit" }, .required = true },
+	[ID] = { { "Radio", "RADIO_ID", "Unit" }, .required = true, .whole_numbers = true },
 	[NAME] = { .names = { "Name" } },
 	[USER] = { .names = { "MCPTT ID" } },
 	[RIGHTS] = { .names = { "Rights" } },
-	[TALKGROUPS] = { .names = { "Talkgroups" } },
+	[TALKGROUPS] = { .names = { "Talkgroups" }, .whole_numbers = true },
 	[NOTIFY] = { .names = { "Notify" } },
 	[EMERGENCY_GROUPS] = { .names = { "Emergency Groups" } },
 	[LATITUDE] = { .names = { "Latitude" } },
 	[LONGITUDE] = { .names = { "Longitude" } },
 };
 
+/* snprintf() would take a tenth of the time that a long list needs. */
+static void write_decimal(char id[RADIO_ID_SIZE], uint32_t number, size_t least_digits)
+{
+	char digits[RADIO_ID_SIZE];
+	size_t count = 0;
+
+	for (; number || count < least_digits; number /= 10)
+		digits[count++] = (char)('0' + number % 10);
+	while (count)
+		*id++ = digits[--count];
+	*id = '\0';
+}
+
 const char *radio_id_parse(char id[RADIO_ID_SIZE], const char *text)
 {
 	uint64_t number;
 
-	if (table_number(&number, text)) {
+	if (number_parse(&number, text)) {
 		if (!number || number > MAX_DECIMAL_ID)
 			return "it does not fit the 24 bits of a radio ID (1 to 16777215)";
 		/* Four digits with a leading zero are the label of an MDC-1200 radio. */
-		snprintf(id, RADIO_ID_SIZE, "%0*u", strspn(text, "0123456789") == 4 ? 4 : 0,
-			 (unsigned int)number);
+		write_decimal(id, (uint32_t)number, strspn(text, "0123456789") == 4 ? 4 : 1);
 		return NULL;
 	}
-	if (strcasestr(text, "E+"))
-		return "a spreadsheet has rounded it; format the column as text and enter the ID again";
+	if (number_why_spoilt(text))
+		return number_why_spoilt(text);
 	if (!*text || text[strspn(text, "0123456789abcdefABCDEF")])
 		return "it must be plain decimal digits, or up to four hexadecimal ones";
 	if (strlen(text + strspn(text, "0")) > 4)
@@ -84,7 +97,7 @@ static void check_uris(const struct table_row *row, int column)
 	char text[SIP_URI_SIZE];
 	struct sip_uri uri;
 
-	for (int count = 1; radio_list_next(&list, text); count++) {
+	for (int count = 1; *list && radio_list_next(&list, text); count++) {
 		if ((why = sip_uri_parse(&uri, text)))
 			ROW_FAULT(row, "%s '%.100s' is not a SIP URI: %s", columns[column].names[0],
 				  text, why);
@@ -102,17 +115,8 @@ static void read_position(const struct table_row *row, struct radio_config *radi
 	radio->longitude = (float)location.longitude;
 }
 
-static unsigned int widest_id_bits(const struct config *config)
-{
-	unsigned int bits = 0;
-
-	for (unsigned int i = 0; i < config->link_count && bits < 24; i++)
-		bits = OSMO_MAX(bits, link_id_bits(&config->links[i]->link));
-	return bits;
-}
-
-const char *radio_visit_talkgroups(const struct config *config, const struct radio_config *radio,
-				   radio_talkgroup_fn *visit, void *user)
+static const char *visit_words(const struct config *config, const struct radio_config *radio,
+			       radio_talkgroup_fn *visit, void *user)
 {
 	char list[TABLE_MAX_CELL + 1], *rest = list, *word;
 
@@ -132,9 +136,60 @@ const char *radio_visit_talkgroups(const struct config *config, const struct rad
 	return NULL;
 }
 
+/* "Fire 1" and "1,102" look like lists, but may each be one talkgroup. */
+const char *radio_visit_talkgroups(const struct config *config, const struct radio_config *radio,
+				   radio_talkgroup_fn *visit, void *user)
+{
+	const struct talkgroup_config *only = NULL;
+	const char *why;
+
+	if (!*radio->talkgroups)
+		return NULL;
+	if (strpbrk(radio->talkgroups, CELL_LIST_SEPARATORS))
+		only = talkgroups_find_named(config, radio->talkgroups, &why);
+	if (!only)
+		return visit_words(config, radio, visit, user);
+	if (!visit_words(config, radio, NULL, NULL))
+		return "it could be one talkgroup or a list; write plain numbers, with + between them";
+	if (visit)
+		visit(user, radio, only);
+	return NULL;
+}
+
+struct reading {
+	struct config *config;
+	unsigned int widest_id_bits;
+	bool has_hexadecimal_ids;
+	bool lacks_talkgroups; /* for a fault that has been told */
+};
+
+static const char *read_id(const struct reading *reading, char id[RADIO_ID_SIZE], const char *cell)
+{
+	const char *why = radio_id_parse(id, cell);
+
+	if (why)
+		return why;
+	/* A spreadsheet takes the MDC-1200 ID 1E02 for a hundred, and saves 1.00E+02. */
+	if (reading->has_hexadecimal_ids && strchr(cell, '+'))
+		return "a spreadsheet may have made it of a hexadecimal ID; format the column as text and enter it again";
+	if (strlen(id) > 4 && reading->widest_id_bits == 16)
+		return "it does not fit the 16 bits of MDC-1200, and no link carries a longer ID";
+	return NULL;
+}
+
+/* A spreadsheet drops leading zeros, so they never tell two radios apart. 0 is no radio's. */
+static uint32_t order_of(const char *id)
+{
+	char *end;
+	unsigned long long order = strtoull(id, &end, 16);
+
+	return *end || order > UINT32_MAX ? 0 : (uint32_t)order;
+}
+
 static bool take_row(void *user, const struct table_row *row)
 {
-	struct config *config = user;
+	const struct reading *reading = user;
+	struct config *config = reading->config;
 	struct radio_config radio = { .line = row->line,
 				      .rights = cell_rights(row, row->cells[RIGHTS]),
 				      .name = row->cells[NAME],
@@ -145,7 +200,7 @@ static bool take_row(void *user, const struct table_row *row)
 	const char *why = radio_visit_talkgroups(config, &radio, NULL, NULL);
 	struct sip_uri uri;
 
-	if (why)
+	if (why && !reading->lacks_talkgroups)
 		ROW_FAULT(row, "Talkgroups '%.100s': %s", radio.talkgroups, why);
 	check_uris(row, NOTIFY);
 	check_uris(row, EMERGENCY_GROUPS);
@@ -157,14 +212,13 @@ static bool take_row(void *user, const struct table_row *row)
 	if (*radio.user && (why = sip_uri_parse(&uri, radio.user)))
 		ROW_FAULT(row, "MCPTT ID '%.100s' is not a SIP URI: %s", radio.user, why);
 	else if (*radio.user)
-		radio.user_key = talloc_strdup(config, uri.key);
-	why = radio_id_parse(radio.id, row->cells[ID]);
-	if (!why && strlen(radio.id) > 4 && widest_id_bits(config) == 16)
-		why = "it does not fit the 16 bits of MDC-1200, and no link carries a longer ID";
+		radio.user_key = table_keep(row, uri.key);
+	why = read_id(reading, radio.id, row->cells[ID]);
 	if (why) {
 		ROW_FAULT(row, "Radio '%.40s': %s", row->cells[ID], why);
 		return true;
 	}
+	radio.order = order_of(radio.id);
 	if (config->radio_count == talloc_array_length(config->radios))
 		config->radios =
 			talloc_realloc(config, config->radios, struct radio_config,
@@ -175,17 +229,12 @@ static bool take_row(void *user, const struct table_row *row)
 	return true;
 }
 
-/* A spreadsheet drops leading zeros, so they never tell two radios apart. */
 static int compare_ids(const void *a, const void *b)
 {
-	const char *x = ((const struct radio_config *)a)->id,
-		   *y = ((const struct radio_config *)b)->id;
+	uint32_t x = ((const struct radio_config *)a)->order,
+		 y = ((const struct radio_config *)b)->order;
 
-	while (*x == '0')
-		x++;
-	while (*y == '0')
-		y++;
-	return strcmp(x, y);
+	return (x > y) - (x < y);
 }
 
 static int compare_users(const void *a, const void *b)
@@ -203,10 +252,17 @@ static void report_twice(const struct config *config, struct problems *problems,
 
 void radios_read(struct config *config, struct problems *problems)
 {
+	struct reading reading = { config, .lacks_talkgroups = problems->count && !config->talkgroup_count };
 	const struct radio_config **users;
 	unsigned int count = 0;
 
-	table_read(config, config->radios_path, columns, ARRAY_SIZE(columns), take_row, config,
+	for (unsigned int i = 0; i < config->link_count; i++) {
+		const struct link_config *link = &config->links[i]->link;
+
+		reading.widest_id_bits = OSMO_MAX(reading.widest_id_bits, link_id_bits(link));
+		reading.has_hexadecimal_ids |= link->signalling & SIGNALLING_MDC1200;
+	}
+	table_read(config, config->radios_path, columns, ARRAY_SIZE(columns), take_row, &reading,
 		   problems);
 	if (!config->radio_count)
 		return;
@@ -234,7 +290,7 @@ const struct radio_config *radios_find(const struct config *config, const char *
 
 	if (!*id || !config->radio_count)
 		return NULL;
-	OSMO_STRLCPY_ARRAY(key.id, id);
+	key.order = order_of(id);
 	return bsearch(&key, config->radios, config->radio_count, sizeof(key), compare_ids);
 }
 

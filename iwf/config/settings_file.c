@@ -3,6 +3,7 @@
 #include <ini.h>
 #include <libgen.h>
 #include <osmocom/core/utils.h>
+#include <pthread.h>
 #include <string.h>
 #include <strings.h>
 #include <talloc.h>
@@ -19,6 +20,7 @@ struct reader {
 	struct problems *problems;
 	struct value_context values;
 	unsigned int line;
+	const char *line_text;
 	struct section *sections; /* the unnamed ones by kind, then the named ones */
 	unsigned int count;
 	struct section *current;
@@ -117,20 +119,33 @@ static struct section *open_section(struct reader *reader, char *heading)
 	return NULL;
 }
 
+/* From the line itself, since inih ends a value at a comment mark even within quotes. */
+static const char *unquote(struct reader *reader, char quote)
+{
+	const char *first = strchr(strpbrk(reader->line_text, "=:"), quote) + 1;
+
+	for (const char *last = first; (last = strchr(last, quote)); last++) {
+		const char *after = last + 1 + strspn(last + 1, BLANK);
+
+		if (!*after || *after == ';' || *after == '#')
+			return talloc_strndup(reader->sections, first, last - first);
+	}
+	return NULL;
+}
+
 static void set(struct reader *reader, unsigned int index, const char *text)
 {
 	struct section *section = reader->current;
 	const struct setting *setting = &section_types[section->kind].settings[index];
-	size_t length = strlen(text);
-	const char *wanted;
+	const char *wanted, *quoted;
 
 	if (section->lines[index]) {
 		FAULT(reader, "'%s' is already set on line %u", setting->key,
 		      section->lines[index]);
 		return;
 	}
-	if (length >= 2 && strchr("\"'", *text) && text[length - 1] == *text)
-		text = talloc_strndup(reader->sections, text + 1, length - 2);
+	if ((*text == '"' || *text == '\'') && (quoted = unquote(reader, *text)))
+		text = quoted;
 	/* An empty value leaves the default. */
 	if (!*text)
 		return;
@@ -168,15 +183,23 @@ static int on_setting(void *user, const char *unused, const char *key, const cha
 	return 1;
 }
 
-/* inih gets a line at a time, since it reports only the first fault and hides empty sections. */
-static void read_line(struct reader *reader, char *line)
+/* Its options are globals, and the daemon reads its files again on another thread. */
+static void set_up_inih(void)
 {
 	static char inline_comments[] = ";#";
 
-	/* Only after a space, so that a URI's parameters and a DTMF code stay whole. */
 	ini_max_line = MAX_LINE + 4;
+	/* Only after a space, so that a URI's parameters and a DTMF code stay whole. */
 	ini_inline_comment_prefixes = inline_comments;
-	line = trim(line);
+}
+
+/* inih gets a line at a time, since it reports only the first fault and hides empty sections. */
+static void read_line(struct reader *reader, char *line)
+{
+	static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+	pthread_once(&once, set_up_inih);
+	reader->line_text = line = trim(line);
 	if (strlen(line) > MAX_LINE) {
 		FAULT(reader, "the line is longer than %d characters", MAX_LINE);
 	} else if (*line == '[') {
@@ -223,7 +246,7 @@ void settings_file_read(struct config *config, const char *path, struct problems
 	reader.values = (struct value_context){ config, dirname(talloc_strdup(sections, path)) };
 	for (enum section_kind kind = 0; kind < SECTION_MCPTT; kind++)
 		sections[kind] = (struct section){ path, problems, kind, .target = config };
-	while ((line = strsep(&rest, "\n"))) {
+	while (!problems_are_full(problems) && (line = strsep(&rest, "\n"))) {
 		reader.line++;
 		read_line(&reader, line);
 	}

@@ -1,63 +1,69 @@
 #include "iwf/config/table.h"
 
-#include <csv.h>
 #include <ctype.h>
 #include <osmocom/core/utils.h>
 #include <string.h>
 #include <talloc.h>
 
+#include "iwf/config/number.h"
+#include "iwf/config/records.h"
 #include "iwf/config/text_file.h"
 #include "iwf/config/values.h"
 
 /* The header must come within this many lines. */
 #define MAX_TITLE_LINES 50
-#define BLANK " \t\n"
+#define BLOCK_SIZE 65536
 
 struct table {
+	void *ctx;
 	const struct table_column *columns;
 	unsigned int count;
 	table_row_fn *take;
 	void *user;
 	struct table_row row;
-	char *space; /* for the cells' text, which is never longer than the file */
+	char delimiter;
 
-	bool has_header;
-	bool stopped;
-	unsigned int width;
+	const char *body; /* what follows the header; NULL until that is found */
+	const char *headings[TABLE_MAX_COLUMNS];
 	int place[TABLE_MAX_WANTED]; /* of each wanted column, or -1 */
+	bool surveyed;
+	char thousands_mark[TABLE_MAX_WANTED];
 
-	bool in_row;
-	unsigned int cell_count;
-	const char *cells[TABLE_MAX_COLUMNS];
+	char *block; /* the free part of where cells are kept */
+	size_t room;
 };
 
-static void on_cell(void *data, size_t length, void *user)
+const char *table_keep(const struct table_row *row, const char *text)
 {
-	struct table *table = user;
-	const char *text = data;
+	struct table *table = row->table;
+	size_t size = strlen(text) + 1;
 
-	for (; length && strchr(BLANK, *text); length--)
-		text++;
-	while (length && strchr(BLANK, text[length - 1]))
-		length--;
-	if (table->cell_count == TABLE_MAX_COLUMNS)
-		return;
-	table->cells[table->cell_count++] = length ? table->space : "";
-	if (!length)
-		return;
-	memcpy(table->space, text, length);
-	table->space[length] = '\0';
-	table->space += length + 1;
+	if (size == 1)
+		return "";
+	if (size > table->room) {
+		table->room = OSMO_MAX(size, BLOCK_SIZE);
+		table->block = talloc_size(table->ctx, table->room);
+		OSMO_ASSERT(table->block);
+	}
+	table->room -= size;
+	table->block += size;
+	return memcpy(table->block - size, text, size);
 }
 
-/* The first of the column's names that the row has. */
-static int find_column(struct table *table, const struct table_column *column, bool report)
+bool table_has_column(const struct table_row *row, unsigned int column)
+{
+	return row->table->place[column] >= 0;
+}
+
+/* The first of the column's names that the record has. */
+static int find_column(struct table *table, const struct record *record,
+		       const struct table_column *column, bool report)
 {
 	for (const char *const *name = column->names; *name; name++) {
 		int found = -1;
 
-		for (unsigned int i = 0; i < table->cell_count; i++) {
-			if (!same_word(table->cells[i], *name))
+		for (unsigned int i = 0; i < record->count; i++) {
+			if (!same_word(record->cells[i], *name))
 				continue;
 			if (found >= 0 && report)
 				ROW_FAULT(&table->row, "there are two '%s' columns", *name);
@@ -69,178 +75,178 @@ static int find_column(struct table *table, const struct table_column *column, b
 	return -1;
 }
 
-static void take_header(struct table *table)
+static bool is_header(struct table *table, const struct record *record)
 {
 	unsigned int filled = 0;
 
-	for (unsigned int i = 0; i < table->cell_count; i++)
-		filled += *table->cells[i] != '\0';
+	/* A header may start with a column that is called "#". */
+	if (record->is_comment && record->cells[0][1])
+		return false;
+	for (unsigned int i = 0; i < record->count; i++)
+		filled += *record->cells[i] != '\0';
 	/* Alone on its line, the name is a title, unless no other column is needed. */
-	if (find_column(table, table->columns, false) < 0 ||
-	    (filled < 2 && table->columns[1].required))
-		return;
-	table->has_header = true;
-	table->width = table->cell_count;
-	for (unsigned int i = 0; i < table->count; i++) {
-		table->place[i] = find_column(table, &table->columns[i], true);
-		if (table->place[i] < 0 && table->columns[i].required) {
-			ROW_FAULT(&table->row, "the header has no '%s' column",
-				  table->columns[i].names[0]);
-			table->stopped = true;
-		}
-	}
+	return find_column(table, record, table->columns, false) >= 0 &&
+	       (filled >= 2 || !table->columns[1].required);
 }
 
-static void take_row(struct table *table)
+/* A misspelt heading would leave every row with the default. Short words are too much alike. */
+static void warn_of_slip(struct table *table, const struct record *record, const char *name)
 {
-	bool empty = true;
+	size_t slips = strlen(name) / 5;
 
-	for (unsigned int i = table->width; i < table->cell_count; i++) {
-		if (*table->cells[i]) {
-			ROW_FAULT(
-				&table->row,
-				"the row has more cells than the header; put text that holds a comma in quotes");
-			return;
-		}
+	for (unsigned int i = 0; slips && i < record->count; i++) {
+		if (word_distance(record->cells[i], name) <= OSMO_MIN(slips, 2))
+			ROW_WARNING(&table->row, "the column '%s' is ignored; did you mean '%s'?",
+				    record->cells[i], name);
+	}
+}
+
+/* Returns whether the rows can be read. */
+static bool take_header(struct table *table, const struct record *record)
+{
+	bool usable = true;
+
+	table->body = record->rest;
+	table->row.width = record->count;
+	for (unsigned int i = 0; i < record->count; i++)
+		table->headings[i] = table_keep(&table->row, record->cells[i]);
+	if (record->too_wide) {
+		ROW_FAULT(&table->row, "there are more than %d columns", TABLE_MAX_COLUMNS);
+		return false;
+	}
+	if (records_exceed(table->body, TABLE_MAX_ROWS)) {
+		problem(table->row.problems, table->row.path, 0, "has more than %d rows",
+			TABLE_MAX_ROWS);
+		return false;
 	}
 	for (unsigned int i = 0; i < table->count; i++) {
-		int place = table->place[i];
-		const char *cell =
-			place >= 0 && place < (int)table->cell_count ? table->cells[place] : "";
+		const struct table_column *column = &table->columns[i];
 
-		if (strnlen(cell, TABLE_MAX_CELL + 1) > TABLE_MAX_CELL) {
-			ROW_FAULT(&table->row, "'%s' is longer than %d characters",
-				  table->columns[i].names[0], TABLE_MAX_CELL);
-			return;
+		table->place[i] = find_column(table, record, column, true);
+		if (table->place[i] >= 0)
+			continue;
+		warn_of_slip(table, record, column->names[0]);
+		if (column->required) {
+			ROW_FAULT(&table->row, "the header has no '%s' column", column->names[0]);
+			usable = false;
 		}
-		table->row.cells[i] = cell;
-		empty &= !*cell;
 	}
-	if (!empty)
-		table->stopped = !table->take(table->user, &table->row);
+	return usable;
 }
 
-/* What a spreadsheet puts in a broken cell also starts with "#", and must not hide the row. */
-static bool is_comment(const char *text)
-{
-	static const char *const errors[] = { "#N/A",	 "#REF!", "#VALUE!", "#NAME?",
-					      "#DIV/0!", "#NUM!", "#NULL!" };
-
-	text += strspn(text, " \t");
-	for (size_t i = 0; *text == '#' && i < ARRAY_SIZE(errors); i++) {
-		if (!strncmp(text, errors[i], strlen(errors[i])))
-			return false;
-	}
-	return *text == '#';
-}
-
-static void on_row_end(int terminator, void *user)
+static bool survey_record(void *user, const struct record *record)
 {
 	struct table *table = user;
 
-	(void)terminator;
-	if (!table->has_header)
-		take_header(table);
-	else if (table->cell_count && !is_comment(table->cells[0]))
-		take_row(table);
-	table->cell_count = 0;
-	table->in_row = false;
+	for (unsigned int i = 0; i < table->count && !record->is_comment; i++) {
+		if (table->place[i] >= 0 && !table->thousands_mark[i])
+			table->thousands_mark[i] = number_thousands_mark(record->cells[table->place[i]]);
+	}
+	return true;
 }
 
-/* Returns whether a header was found with this delimiter. */
-static bool parse(struct table *table, const char *text, char delimiter)
+/* A spreadsheet formats a whole column alike, so the other rows can settle what "12,000" is. */
+static const char *keep_cell(struct table *table, unsigned int column, const char *cell)
 {
-	struct csv_parser parser;
-	unsigned int line = 0;
+	char mark = table->columns[column].whole_numbers ? number_doubtful_mark(cell) : '\0';
+	char plain[sizeof("999000")];
 
-	OSMO_ASSERT(!csv_init(&parser, CSV_REPALL_NL));
-	csv_set_delim(&parser, delimiter);
-	while (*text && !table->stopped && (table->has_header || line < MAX_TITLE_LINES)) {
-		size_t length = strcspn(text, "\n");
-		bool comment = is_comment(text) && !table->in_row;
-
-		line++;
-		if (!table->in_row)
-			table->row.line = line;
-		/* A header may start with a column that is called "#". */
-		if (!comment || (!table->has_header && text[1] == delimiter)) {
-			table->in_row = true;
-			csv_parse(&parser, text, length, on_cell, on_row_end, table);
-			csv_parse(&parser, "\n", 1, on_cell, on_row_end, table);
-		}
-		text += length + (text[length] == '\n');
+	if (mark && !table->surveyed) {
+		records_read(table->body, table->delimiter, survey_record, table);
+		table->surveyed = true;
 	}
-	if (table->in_row && table->has_header)
-		ROW_FAULT(&table->row, "a quotation mark opens here and is never closed");
-	csv_free(&parser);
-	return table->has_header;
+	if (!mark || mark != table->thousands_mark[column])
+		return table_keep(&table->row, cell);
+	memcpy(mempcpy(plain, cell, strlen(cell) - 4), "000", sizeof("000"));
+	return table_keep(&table->row, plain);
+}
+
+static bool fits_header(struct table *table, const struct record *record)
+{
+	unsigned int count = record->count;
+
+	while (count && !*record->cells[count - 1])
+		count--;
+	if (count > table->row.width || record->too_wide) {
+		ROW_FAULT(
+			&table->row,
+			"the row has more cells than the header; put text that holds a comma in quotes");
+		return false;
+	}
+	if (record->folded_delimiters && record->folded_delimiters + 1 >= table->row.width)
+		ROW_WARNING(&table->row,
+			    "a quotation mark opens here and takes what look like further rows into one cell");
+	return true;
+}
+
+/* Where a name comes first, "#5 Ladder" may not be meant as a comment. */
+static void check_comment(struct table *table, const struct record *record)
+{
+	for (unsigned int i = 1; i < table->count; i++) {
+		if (!table->place[i] && isdigit((unsigned char)record->cells[0][1]) &&
+		    *record->cells[table->place[0]])
+			ROW_WARNING(&table->row, "the row is left out, since '%.40s' starts with #",
+				    record->cells[0]);
+	}
+}
+
+static bool take_row(struct table *table, const struct record *record)
+{
+	bool empty = true;
+
+	if (record->is_comment)
+		check_comment(table, record);
+	if (record->is_comment || !fits_header(table, record))
+		return true;
+	for (unsigned int i = 0; i < table->count; i++) {
+		const char *cell = table->place[i] >= 0 ? record->cells[table->place[i]] : "";
+
+		if (*cell && strlen(cell) > TABLE_MAX_CELL) {
+			ROW_FAULT(&table->row, "'%s' is longer than %d bytes",
+				  table->columns[i].names[0], TABLE_MAX_CELL);
+			return true;
+		}
+		table->row.cells[i] = *cell ? keep_cell(table, i, cell) : "";
+		empty &= !*cell;
+	}
+	table->row.all_cells = record->cells;
+	return empty || table->take(table->user, &table->row);
+}
+
+static bool on_record(void *user, const struct record *record)
+{
+	struct table *table = user;
+
+	table->row.line = record->line;
+	if (table->body)
+		return take_row(table, record) && !problems_are_full(table->row.problems);
+	if (record->line > MAX_TITLE_LINES)
+		return false;
+	return !is_header(table, record) || take_header(table, record);
 }
 
 void table_read(void *ctx, const char *path, const struct table_column *columns, unsigned int count,
 		table_row_fn *take, void *user, struct problems *problems)
 {
 	char *text = text_file_read(NULL, path, problems);
-	char *space = text ? talloc_size(ctx, strlen(text) + 2) : NULL;
-	bool found = false;
+	struct table table = { ctx, columns, count, take, user,
+			       .row = { &table, path, problems, .headings = table.headings } };
+	unsigned int unclosed = 0;
 
 	if (!text)
 		return;
-	OSMO_ASSERT(space && count <= TABLE_MAX_WANTED);
-	for (const char *delimiter = ",;\t"; *delimiter && !found; delimiter++) {
-		struct table table = {
-			columns, count, take, user, { path, problems, 0, { 0 } }, .space = space
-		};
-
-		found = parse(&table, text, *delimiter);
+	OSMO_ASSERT(count <= TABLE_MAX_WANTED);
+	for (const char *delimiter = ",;\t"; *delimiter && !table.body; delimiter++) {
+		table.delimiter = *delimiter;
+		unclosed = records_read(text, *delimiter, on_record, &table);
 	}
-	if (!found)
-		problem(problems, path, 1, "there is no header row with a '%s' column%s%s%s",
-			columns[0].names[0], columns[1].required ? " and an '" : "",
-			columns[1].required ? columns[1].names[0] : "",
-			columns[1].required ? "' column" : "");
+	if (unclosed)
+		problem(problems, path, unclosed, "a quotation mark opens here and is never closed");
+	if (!table.body)
+		problem(problems, path, 1, "%sthere is no header row with the column%s '%s'%s%s%s",
+			text[strspn(text, " \t\n")] ? "" : "the file is empty: ",
+			columns[1].required ? "s" : "", columns[0].names[0],
+			columns[1].required ? " and '" : "",
+			columns[1].required ? columns[1].names[0] : "", columns[1].required ? "'" : "");
 	talloc_free(text);
-}
-
-/* "2.01E+02" still shows every digit. "1.23E+06" does not. */
-static bool exact_exponent(uint64_t *number, const char *cell)
-{
-	size_t decimals = strspn(cell + 2, "0123456789");
-	int exponent;
-
-	if (strncasecmp(cell + 2 + decimals, "E+", 2) != 0 ||
-	    osmo_str_to_int(&exponent, cell + 4 + decimals, 10, 0, (int)decimals) ||
-	    strspn(cell + 2 + exponent, "0") < decimals - exponent)
-		return false;
-	*number = *cell - '0';
-	for (int i = 0; i < exponent; i++)
-		*number = *number * 10 + (cell[2 + i] - '0');
-	return true;
-}
-
-bool table_number(uint64_t *number, const char *cell)
-{
-	size_t digits = strspn(cell, "0123456789");
-	char grouping = cell[digits];
-	unsigned int groups = 0;
-
-	if (!digits || strlen(cell) > 18)
-		return false;
-	if (digits == 1 && (grouping == '.' || grouping == ',') && exact_exponent(number, cell))
-		return true;
-	*number = 0;
-	for (; isdigit((unsigned char)*cell); cell++)
-		*number = *number * 10 + (*cell - '0');
-	while (*cell && *cell == grouping && strchr(",. '", grouping) && digits <= 3 &&
-	       strspn(cell + 1, "0123456789") == 3) {
-		*number = *number * 1000 + (cell[1] - '0') * 100 + (cell[2] - '0') * 10 +
-			  (cell[3] - '0');
-		cell += 4;
-		groups++;
-	}
-	/* "1.000" is one in one country and a thousand in the next. */
-	if (groups == 1 && !*cell && *number % 1000 == 0 && strchr(",.", grouping))
-		return false;
-	if (*cell == '.' || *cell == ',')
-		cell += 1 + strspn(cell + 1, "0");
-	return !*cell;
 }

@@ -1,5 +1,6 @@
 #include "iwf/config/talkgroups.h"
 
+#include <ctype.h>
 #include <osmocom/core/utils.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,6 +9,7 @@
 
 #include "iwf/config/cells.h"
 #include "iwf/config/groups.h"
+#include "iwf/config/number.h"
 #include "iwf/config/values.h"
 #include "lmr/link.h"
 #include "sip/client_affiliation.h"
@@ -21,11 +23,12 @@ enum {
 	CALL_TYPE,
 	SESSION,
 	TONES,
-	ANSWER
+	ANSWER,
+	MODE
 };
 
 static const struct table_column columns[] = {
-	[NUMBER] = { { "Talkgroup", "Decimal", "DEC", "TGID" }, .required = true },
+	[NUMBER] = { { TALKGROUP_HEADINGS }, .required = true, .whole_numbers = true },
 	[GROUP] = { { "MCPTT Group" }, .required = true },
 	[NAME] = { .names = { "Name", "Alpha Tag" } },
 	[LINK] = { .names = { "Link" } },
@@ -34,6 +37,7 @@ static const struct table_column columns[] = {
 	[SESSION] = { .names = { "Session" } },
 	[TONES] = { .names = { "Tones" } },
 	[ANSWER] = { .names = { "Answer" } },
+	[MODE] = { .names = { "Mode" } },
 };
 
 const char *const call_type_names[] = { "normal", "imminent-peril", "emergency", "broadcast",
@@ -44,7 +48,7 @@ static const char *const tone_names[] = { "urgent", "all", NULL };
 
 static const char *const answer_names[] = { "auto", "manual", NULL };
 
-static bool parse_number(uint32_t *number, const char *text)
+bool talkgroup_parse_number(uint32_t *number, const char *text)
 {
 	size_t hex_digits =
 		strncasecmp(text, "0x", 2) ? 0 : strspn(text + 2, "0123456789abcdefABCDEF");
@@ -52,7 +56,7 @@ static bool parse_number(uint32_t *number, const char *text)
 
 	if (hex_digits && hex_digits <= 8 && !text[2 + hex_digits])
 		value = strtoul(text, NULL, 16);
-	else if (!table_number(&value, text))
+	else if (!number_parse(&value, text))
 		return false;
 	*number = (uint32_t)value;
 	return value && value <= UINT32_MAX;
@@ -95,6 +99,27 @@ static void check_fits_link(const struct table_row *row, struct link_section *li
 	link->talkgroup_count++;
 }
 
+/* As RadioReference has it: "DE" or "D Enc" is always encrypted, and "De" only sometimes. */
+static bool is_always_encrypted(const char *mode)
+{
+	const char *flag = mode + (*mode && strchr("ADMT", *mode));
+
+	flag += *flag == ' ';
+	return !strcmp(flag, "E") || !strcmp(flag, "Enc") || !strcasecmp(mode, "encrypted");
+}
+
+static bool read_number(const struct table_row *row, uint32_t *number)
+{
+	const char *cell = row->cells[NUMBER], *why;
+
+	if (talkgroup_parse_number(number, cell))
+		return true;
+	why = number_why_spoilt(cell);
+	ROW_FAULT(row, "Talkgroup '%.40s': %s", cell,
+		  why ? why : "it must be a number from 1 up, in plain digits or hexadecimal with 0x");
+	return false;
+}
+
 static bool take_row(void *user, const struct table_row *row)
 {
 	struct config *config = user;
@@ -109,19 +134,15 @@ static bool take_row(void *user, const struct table_row *row)
 	bool numbered;
 
 	if (!*talkgroup.group) {
-		config->unbridged_count++;
+		/* The rest are such rows as a heading within the list, or its total. */
+		config->unbridged_count += isdigit((unsigned char)*row->cells[NUMBER]) != 0;
 		return true;
 	}
 	if (config->talkgroup_count == CONFIG_MAX_TALKGROUPS) {
 		ROW_FAULT(row, "there are more than %d bridged talkgroups", CONFIG_MAX_TALKGROUPS);
 		return false;
 	}
-	numbered = parse_number(&talkgroup.number, row->cells[NUMBER]);
-	if (!numbered)
-		ROW_FAULT(
-			row,
-			"Talkgroup '%s': it must be a number from 1 up, in plain digits or hexadecimal with 0x",
-			row->cells[NUMBER]);
+	numbered = read_number(row, &talkgroup.number);
 	why = sip_uri_parse(&group, talkgroup.group);
 	if (why)
 		ROW_FAULT(row, "MCPTT Group '%.100s' is not a SIP URI: %s", talkgroup.group, why);
@@ -150,7 +171,11 @@ static bool take_row(void *user, const struct table_row *row)
 		return true;
 
 	check_fits_link(row, link, talkgroup.number);
-	talkgroup.group_key = talloc_strdup(config, group.key);
+	if (is_always_encrypted(row->cells[MODE]))
+		ROW_WARNING(row,
+			    "talkgroup %u is always encrypted (Mode %s), and the gateway bridges only clear speech",
+			    talkgroup.number, row->cells[MODE]);
+	talkgroup.group_key = table_keep(row, group.key);
 	if (config->talkgroup_count == talloc_array_length(config->talkgroups))
 		config->talkgroups =
 			talloc_realloc(config, config->talkgroups, struct talkgroup_config,
@@ -158,53 +183,6 @@ static bool take_row(void *user, const struct table_row *row)
 	OSMO_ASSERT(config->talkgroups);
 	config->talkgroups[config->talkgroup_count++] = talkgroup;
 	return true;
-}
-
-typedef int comparison(const void *a, const void *b);
-
-static int compare_numbers(const void *a, const void *b)
-{
-	const struct talkgroup_config *x = *(const struct talkgroup_config *const *)a;
-	const struct talkgroup_config *y = *(const struct talkgroup_config *const *)b;
-
-	if (x->link != y->link)
-		return x->link->section.index < y->link->section.index ? -1 : 1;
-	return (x->number > y->number) - (x->number < y->number);
-}
-
-static int compare_groups(const void *a, const void *b)
-{
-	return strcmp((*(const struct talkgroup_config *const *)a)->group_key,
-		      (*(const struct talkgroup_config *const *)b)->group_key);
-}
-
-/* Sorts, and reports the later of two rows that are the same. */
-static const struct talkgroup_config **build_index(struct config *config, comparison *compare,
-						   struct problems *problems)
-{
-	const struct talkgroup_config **index =
-		talloc_array(config, const struct talkgroup_config *, config->talkgroup_count);
-
-	OSMO_ASSERT(index);
-	for (unsigned int i = 0; i < config->talkgroup_count; i++)
-		index[i] = &config->talkgroups[i];
-	qsort(index, config->talkgroup_count, sizeof(*index), compare);
-	for (unsigned int i = 1; i < config->talkgroup_count; i++) {
-		unsigned int first = OSMO_MIN(index[i - 1]->line, index[i]->line);
-		unsigned int second = OSMO_MAX(index[i - 1]->line, index[i]->line);
-
-		if (compare(&index[i - 1], &index[i]))
-			continue;
-		if (compare == compare_numbers)
-			problem(problems, config->talkgroups_path, second,
-				"talkgroup %u on link '%s' is already mapped on line %u",
-				index[i]->number, index[i]->link->section.name, first);
-		else
-			problem(problems, config->talkgroups_path, second,
-				"%s is already mapped on line %u; two rows for one group would patch two radio channels",
-				index[i]->group, first);
-	}
-	return index;
 }
 
 /* A chat group that stays joined holds a call for good. */
@@ -230,97 +208,11 @@ void talkgroups_read(struct config *config, struct problems *problems)
 	table_read(config, config->talkgroups_path, columns, ARRAY_SIZE(columns), take_row, config,
 		   problems);
 	check_room(config, problems);
-	config->by_number = build_index(config, compare_numbers, problems);
-	config->by_group = build_index(config, compare_groups, problems);
+	talkgroups_index(config, problems);
 	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
 		struct link_section *link =
 			config->links[config->talkgroups[i].link->section.index];
 
 		link->only = link->talkgroup_count == 1 ? &config->talkgroups[i] : NULL;
 	}
-}
-
-static const struct talkgroup_config *search(const struct config *config,
-					     const struct talkgroup_config **index,
-					     comparison *compare,
-					     const struct talkgroup_config *key)
-{
-	const struct talkgroup_config **found =
-		index ? bsearch(&key, index, config->talkgroup_count, sizeof(*index), compare)
-		      : NULL;
-
-	return found ? *found : NULL;
-}
-
-const struct talkgroup_config *talkgroups_find(const struct config *config,
-					       const struct link_section *link, uint32_t number)
-{
-	if (number == LINK_NO_TALKGROUP)
-		return link->only;
-	return search(config, config->by_number, compare_numbers,
-		      &(struct talkgroup_config){ .link = link, .number = number });
-}
-
-const struct talkgroup_config *talkgroups_find_group(const struct config *config, const char *uri)
-{
-	struct sip_uri group;
-
-	if (sip_uri_parse(&group, uri))
-		return NULL;
-	return search(config, config->by_group, compare_groups,
-		      &(struct talkgroup_config){ .group_key = group.key });
-}
-
-static bool is_in_domain(const char *text, const char *host)
-{
-	struct sip_uri uri;
-
-	return !sip_uri_parse(&uri, text) && !strcmp(uri.host, host);
-}
-
-const struct talkgroup_config *talkgroups_find_route(const struct config *config, const char *user)
-{
-	struct sip_uri uri;
-
-	if (sip_uri_parse(&uri, user))
-		return NULL;
-	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
-		const struct talkgroup_config *talkgroup = &config->talkgroups[i];
-
-		if (!talkgroup->hosted && (is_in_domain(talkgroup->group, uri.host) ||
-					   is_in_domain(talkgroup->system->peer.uri, uri.host)))
-			return talkgroup;
-	}
-	return NULL;
-}
-
-const struct talkgroup_config *talkgroups_find_named(const struct config *config, const char *text,
-						     const char **why)
-{
-	const struct talkgroup_config *found = NULL;
-	const char *slash = strchr(text, '/');
-	size_t link_length = slash ? (size_t)(slash - text) : 0;
-	unsigned int matches = 0;
-	uint32_t number = 0;
-
-	if (!parse_number(&number, slash ? slash + 1 : text))
-		number = 0;
-	/* A number is meant before a name that happens to be one. */
-	for (int by_name = 0; by_name <= 1 && !matches; by_name++) {
-		for (unsigned int i = 0; i < config->talkgroup_count; i++) {
-			const struct talkgroup_config *talkgroup = &config->talkgroups[i];
-			const char *link = talkgroup->link->section.name;
-			bool on_link = !slash || (strlen(link) == link_length &&
-						  !strncasecmp(link, text, link_length));
-
-			if (by_name ? *text && !strcasecmp(talkgroup->name, text)
-				    : on_link && talkgroup->number == number) {
-				found = talkgroup;
-				matches++;
-			}
-		}
-	}
-	*why = matches ? "several bridged talkgroups match; write it as link/number"
-		       : "no bridged talkgroup has that number or name";
-	return matches == 1 ? found : NULL;
 }

@@ -3,7 +3,7 @@
 
 #include "iwf/config/problems.h"
 
-#define TEXT_FILE_MAX_MB 80
+#define TEXT_FILE_MAX_MB 250
 
 /*
  * Returns UTF-8 with "\n" line ends, allocated under ctx, from UTF-8, UTF-16 or Windows-1252 with

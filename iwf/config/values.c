@@ -23,11 +23,18 @@
 			 const struct setting *setting __attribute__((unused)), \
 			 const struct value_context *context __attribute__((unused)))
 
+static const char *past_joiners(const char *text)
+{
+	while (*text == '-' || *text == '_' || *text == ' ')
+		text++;
+	return text;
+}
+
 bool same_word(const char *a, const char *b)
 {
 	for (;; a++, b++) {
-		a += strspn(a, "-_ ");
-		b += strspn(b, "-_ ");
+		a = past_joiners(a);
+		b = past_joiners(b);
 		if (!*a || tolower((unsigned char)*a) != tolower((unsigned char)*b))
 			return !*a && !*b;
 	}
@@ -125,7 +132,7 @@ bool parse_degrees(double *degrees, const char *text, double limit)
 {
 	char copy[32], *comma, *end;
 
-	if (OSMO_STRLCPY_ARRAY(copy, text) >= sizeof(copy) || text[strspn(text, " +-.,0123456789")])
+	if (OSMO_STRLCPY_ARRAY(copy, text) >= sizeof(copy) || text[strspn(text, " +-.,0123456789Ee")])
 		return false;
 	if ((comma = strchr(copy, ',')))
 		*comma = '.';

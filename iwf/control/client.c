@@ -10,20 +10,18 @@
 
 #include "iwf/control/socket_path.h"
 
-/* The daemon answers every request when its own timers run out. This is for one that hangs. */
-#define REPLY_TIMEOUT_S 600
-
-static int connect_to_daemon(const char *state_dir)
+static int connect_to_daemon(const char *state_dir, unsigned int timeout_s)
 {
 	int folder = open(state_dir, O_PATH | O_DIRECTORY | O_CLOEXEC);
 	struct sockaddr_un address = control_socket_address(folder);
-	struct timeval timeout = { .tv_sec = REPLY_TIMEOUT_S };
+	struct timeval timeout = { .tv_sec = timeout_s };
 	int fd, error;
 
 	if (folder < 0)
 		return -errno;
 	fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
 	if (fd < 0 || setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof(timeout)) ||
+	    setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof(timeout)) ||
 	    connect(fd, (struct sockaddr *)&address, sizeof(address))) {
 		error = errno;
 		close(fd);
@@ -33,9 +31,9 @@ static int connect_to_daemon(const char *state_dir)
 	return fd;
 }
 
-json_t *control_call(const char *state_dir, json_t *request)
+json_t *control_call(const char *state_dir, json_t *request, unsigned int timeout_s)
 {
-	int fd = connect_to_daemon(state_dir);
+	int fd = connect_to_daemon(state_dir, timeout_s);
 	FILE *stream = fd < 0 ? NULL : fdopen(fd, "r+");
 	json_t *reply = NULL;
 

@@ -4,4 +4,4 @@
 #include <jansson.h>
 
 /* Takes the reference to the request. Returns the reply, or NULL after saying why on stderr. */
-json_t *control_call(const char *state_dir, json_t *request);
+json_t *control_call(const char *state_dir, json_t *request, unsigned int timeout_s);

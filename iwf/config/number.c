@@ -1,0 +1,83 @@
+#include "iwf/config/number.h"
+
+#include <ctype.h>
+#include <osmocom/core/utils.h>
+#include <string.h>
+#include <strings.h>
+
+#define DIGITS "0123456789"
+
+/* "2.01E+02" still shows every digit. "1.23E+06" does not. */
+static bool exact_exponent(uint64_t *number, const char *text)
+{
+	size_t decimals = strspn(text + 2, DIGITS);
+	int exponent;
+
+	if (strncasecmp(text + 2 + decimals, "E+", 2) != 0 ||
+	    osmo_str_to_int(&exponent, text + 4 + decimals, 10, 0, (int)decimals) ||
+	    strspn(text + 2 + exponent, "0") < decimals - exponent)
+		return false;
+	*number = *text - '0';
+	for (int i = 0; i < exponent; i++)
+		*number = *number * 10 + (text[2 + i] - '0');
+	return true;
+}
+
+/* The point or comma after up to three digits, if three more follow it. */
+static const char *first_mark(const char *text)
+{
+	size_t digits = strspn(text, DIGITS);
+	const char *mark = text + digits;
+
+	return digits && digits <= 3 && (*mark == ',' || *mark == '.') &&
+			       strspn(mark + 1, DIGITS) == 3
+		       ? mark
+		       : NULL;
+}
+
+char number_doubtful_mark(const char *text)
+{
+	const char *mark = first_mark(text);
+
+	return mark && !strcmp(mark + 1, "000") ? *mark : '\0';
+}
+
+char number_thousands_mark(const char *text)
+{
+	const char *mark = first_mark(text);
+	uint64_t number;
+
+	return mark && !strpbrk(text, "Ee") && number_parse(&number, text) ? *mark : '\0';
+}
+
+bool number_parse(uint64_t *number, const char *text)
+{
+	size_t digits = strspn(text, DIGITS);
+	char grouping = text[digits];
+
+	if (!digits || strlen(text) > 18 || number_doubtful_mark(text))
+		return false;
+	if (digits == 1 && (grouping == '.' || grouping == ',') && exact_exponent(number, text))
+		return true;
+	*number = 0;
+	for (; isdigit((unsigned char)*text); text++)
+		*number = *number * 10 + (*text - '0');
+	while (*text && *text == grouping && strchr(",. '", grouping) && digits <= 3 &&
+	       strspn(text + 1, DIGITS) == 3) {
+		*number = *number * 1000 + (text[1] - '0') * 100 + (text[2] - '0') * 10 +
+			  (text[3] - '0');
+		text += 4;
+	}
+	if (*text == '.' || *text == ',')
+		text += 1 + strspn(text + 1, "0");
+	return !*text;
+}
+
+const char *number_why_spoilt(const char *text)
+{
+	if (number_doubtful_mark(text))
+		return "the three zeros could be thousands or decimals; write it in plain digits";
+	if (isdigit((unsigned char)*text) && strcasestr(text, "E+"))
+		return "a spreadsheet has rounded it; format the column as text and enter it again";
+	return NULL;
+}

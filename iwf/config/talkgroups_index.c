@@ -1,0 +1,157 @@
+/* Finding a bridged talkgroup, and the rows that could not be told apart. */
+#include <osmocom/core/utils.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <talloc.h>
+
+#include "iwf/config/talkgroups.h"
+#include "iwf/config/text_index.h"
+#include "lmr/link.h"
+
+typedef int comparison(const void *a, const void *b);
+
+#define ROW(pointer) (*(const struct talkgroup_config *const *)(pointer))
+
+static int compare_numbers(const void *a, const void *b)
+{
+	return (ROW(a)->number > ROW(b)->number) - (ROW(a)->number < ROW(b)->number);
+}
+
+static int compare_numbers_and_links(const void *a, const void *b)
+{
+	int order = compare_numbers(a, b);
+
+	return order ? order : (int)ROW(a)->link->section.index - (int)ROW(b)->link->section.index;
+}
+
+static int compare_groups(const void *a, const void *b)
+{
+	return strcmp(ROW(a)->group_key, ROW(b)->group_key);
+}
+
+static const struct talkgroup_config **build_index(struct config *config, comparison *compare)
+{
+	const struct talkgroup_config **index =
+		talloc_array(config, const struct talkgroup_config *, config->talkgroup_count);
+
+	OSMO_ASSERT(index);
+	for (unsigned int i = 0; i < config->talkgroup_count; i++)
+		index[i] = &config->talkgroups[i];
+	qsort(index, config->talkgroup_count, sizeof(*index), compare);
+	return index;
+}
+
+void talkgroups_index(struct config *config, struct problems *problems)
+{
+	config->by_number = build_index(config, compare_numbers_and_links);
+	config->by_group = build_index(config, compare_groups);
+	config->by_name = text_index_new(config, config->talkgroup_count, true);
+	for (unsigned int i = 0; i < config->talkgroup_count; i++)
+		text_index_add(config->by_name, config->talkgroups[i].name, &config->talkgroups[i]);
+	for (unsigned int i = 1; i < config->talkgroup_count; i++) {
+		const struct talkgroup_config **pair = &config->by_number[i - 1];
+
+		if (!compare_numbers_and_links(pair, pair + 1))
+			problem(problems, config->talkgroups_path, OSMO_MAX(pair[0]->line, pair[1]->line),
+				"talkgroup %u on link '%s' is already mapped on line %u",
+				pair[1]->number, pair[1]->link->section.name,
+				OSMO_MIN(pair[0]->line, pair[1]->line));
+		pair = &config->by_group[i - 1];
+		if (!compare_groups(pair, pair + 1))
+			problem(problems, config->talkgroups_path, OSMO_MAX(pair[0]->line, pair[1]->line),
+				"%s is already mapped on line %u; two rows for one group would patch two radio channels",
+				pair[1]->group, OSMO_MIN(pair[0]->line, pair[1]->line));
+	}
+}
+
+/* Returns one of the rows that equal the key, and says whether another does too. */
+static const struct talkgroup_config *search(const struct config *config,
+					     const struct talkgroup_config **index,
+					     comparison *compare,
+					     const struct talkgroup_config *key, bool *several)
+{
+	const struct talkgroup_config **found =
+		index ? bsearch(&key, index, config->talkgroup_count, sizeof(*index), compare)
+		      : NULL;
+
+	if (found && several)
+		*several = (found > index && !compare(found - 1, found)) ||
+			   (found + 1 < index + config->talkgroup_count && !compare(found + 1, found));
+	return found ? *found : NULL;
+}
+
+const struct talkgroup_config *talkgroups_find(const struct config *config,
+					       const struct link_section *link, uint32_t number)
+{
+	if (number == LINK_NO_TALKGROUP)
+		return link->only;
+	return search(config, config->by_number, compare_numbers_and_links,
+		      &(struct talkgroup_config){ .link = link, .number = number }, NULL);
+}
+
+const struct talkgroup_config *talkgroups_find_group(const struct config *config, const char *uri)
+{
+	struct sip_uri group;
+
+	if (sip_uri_parse(&group, uri))
+		return NULL;
+	return search(config, config->by_group, compare_groups,
+		      &(struct talkgroup_config){ .group_key = group.key }, NULL);
+}
+
+static bool is_in_domain(const char *text, const char *host)
+{
+	struct sip_uri uri;
+
+	return !sip_uri_parse(&uri, text) && !strcmp(uri.host, host);
+}
+
+const struct talkgroup_config *talkgroups_find_route(const struct config *config, const char *user)
+{
+	struct sip_uri uri;
+
+	if (sip_uri_parse(&uri, user))
+		return NULL;
+	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
+		const struct talkgroup_config *talkgroup = &config->talkgroups[i];
+
+		if (!talkgroup->hosted && (is_in_domain(talkgroup->group, uri.host) ||
+					   is_in_domain(talkgroup->system->peer.uri, uri.host)))
+			return talkgroup;
+	}
+	return NULL;
+}
+
+static const struct link_section *find_link(const struct config *config, const char *name,
+					    size_t length)
+{
+	for (unsigned int i = 0; i < config->link_count; i++) {
+		const char *other = config->links[i]->section.name;
+
+		if (!strncasecmp(other, name, length) && !other[length])
+			return config->links[i];
+	}
+	return NULL;
+}
+
+const struct talkgroup_config *talkgroups_find_named(const struct config *config, const char *text,
+						     const char **why)
+{
+	const char *slash = strchr(text, '/');
+	const struct talkgroup_config *found = NULL;
+	struct talkgroup_config key = { 0 };
+	bool several = false;
+
+	if (slash)
+		key.link = find_link(config, text, slash - text);
+	/* A number is meant before a name that happens to be one. */
+	if (talkgroup_parse_number(&key.number, key.link ? slash + 1 : text))
+		found = search(config, config->by_number,
+			       key.link ? compare_numbers_and_links : compare_numbers, &key, &several);
+	if (!found && *text && config->by_name)
+		found = text_index_find(config->by_name, text, &several);
+	*why = found ? "several bridged talkgroups match; write it as link/number"
+		     : "no bridged talkgroup has that number or name";
+	return several ? NULL : found;
+}
