@@ -12,8 +12,8 @@
 #include <unistd.h>
 
 #include "iwf/control/commands.h"
-#include "iwf/load_meter.h"
 #include "iwf/http/http.h"
+#include "iwf/load_meter.h"
 #include "iwf/log/writer.h"
 #include "iwf/reload.h"
 #include "iwf/service_manager.h"
@@ -155,7 +155,8 @@ static const char *start(struct gateway *gateway, void *ctx)
 		return "the event loop cannot be made: there are no descriptors left";
 	rc = service_manager_open();
 	if (rc)
-		return talloc_asprintf(ctx, "the service manager's NOTIFY_SOCKET: %s", strerror(-rc));
+		return talloc_asprintf(ctx, "the service manager's NOTIFY_SOCKET: %s",
+				       strerror(-rc));
 	for (size_t i = 0; i < ARRAY_SIZE(handled_signals); i++) {
 		uv_signal_init(sip_loop_uv(gateway->loop), &gateway->signals[i]);
 		gateway->signals[i].data = gateway;

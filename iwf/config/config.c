@@ -5,6 +5,7 @@
 
 #include "iwf/config/groups.h"
 #include "iwf/config/radios.h"
+#include "iwf/config/review.h"
 #include "iwf/config/settings_file.h"
 #include "iwf/config/talkgroups.h"
 
@@ -29,6 +30,8 @@ struct config *config_load_over(void *ctx, const char *path, const struct config
 		groups_check_radios(config, path, problems);
 	if (problems->count)
 		TALLOC_FREE(config);
+	else
+		config_review(config, path, problems);
 	return config;
 }
 

@@ -3,6 +3,9 @@
 
 #include "iwf/config/config.h"
 
+extern const char *const member_required_names[];
+extern const char *const member_type_names[];
+
 void groups_read(struct config *config, struct problems *problems);
 /* After the talkgroups have been read. `path` is that of the settings file. */
 void groups_check_radios(const struct config *config, const char *path, struct problems *problems);

@@ -72,7 +72,9 @@ void fuzz_seeds(void *ctx)
 	for (unsigned int mode = 0; mode < AMRWB_MODES; mode++) {
 		seed_octet(2 | (mode & 1));
 		for (unsigned int i = 0; i < ARRAY_SIZE(order); i++) {
-			struct amrwb_payload payload = { AMRWB_NO_REQUEST, 1 + mode / 8, { { 0 } } };
+			struct amrwb_payload payload = { AMRWB_NO_REQUEST,
+							 1 + mode / 8,
+							 { { 0 } } };
 			struct rtp_source source = { .ssrc = 1,
 						     .sequence = order[i],
 						     .timestamp = order[i] * AMRWB_FRAME_TICKS,
@@ -85,8 +87,9 @@ void fuzz_seeds(void *ctx)
 				payload.frames[0].type = AMRWB_SID;
 			rtp_source_next(&source, packet, 97, AMRWB_FRAME_TICKS);
 			seed_octet(order[i] == 8 ? 5 : 1);
-			seed_add(packet, RTP_HEADER_SIZE + amrwb_payload_encode(packet + RTP_HEADER_SIZE,
-										&payload, mode & 1));
+			seed_add(packet,
+				 RTP_HEADER_SIZE + amrwb_payload_encode(packet + RTP_HEADER_SIZE,
+									&payload, mode & 1));
 			seed_text(FUZZ_SEPARATOR);
 		}
 		seed_end();

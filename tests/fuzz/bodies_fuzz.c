@@ -94,7 +94,16 @@ static char *recode_uri(void *ctx, const char *data, size_t length)
 	return text;
 }
 
-enum { INFO, SDP, LOCATION, PRESENCE, STATE, LIST, URI, KINDS };
+enum {
+	INFO,
+	SDP,
+	LOCATION,
+	PRESENCE,
+	STATE,
+	LIST,
+	URI,
+	KINDS
+};
 
 static recode_fn *const recoders[KINDS] = {
 	[INFO] = recode_info,	      [SDP] = recode_sdp,     [LOCATION] = recode_location,
@@ -157,7 +166,8 @@ void fuzz_seeds(void *ctx)
 					    { "sip:u@x", "sip:h@x", false },
 					    { "sip:v@x", NULL, false } };
 	struct presence presence = { "sip:g@x", "p1", entries, ARRAY_SIZE(entries), false };
-	struct state_target targets[] = { { "sip:g@x", "mcptt", true }, { "sip:v@x", NULL, false } };
+	struct state_target targets[] = { { "sip:g@x", "mcptt", true },
+					  { "sip:v@x", NULL, false } };
 	struct state_alert alert = { "a1",  "sip:u@x", "1234", "Fire", "sip:iwf@x", 1700000000123,
 				     place, targets,   2,      true,   "sip:v@x",   1700000001000 };
 	const struct state_alert *alerts[] = { &alert };

@@ -8,7 +8,12 @@
 #include "tests/fuzz/rig/link.h"
 #include "tests/support/p25_air.h"
 
-enum { ANALOG = 1, SELECTS_CHANNEL = 2, ANY_NAC = 4, HALF_DUPLEX = 8 };
+enum {
+	ANALOG = 1,
+	SELECTS_CHANNEL = 2,
+	ANY_NAC = 4,
+	HALF_DUPLEX = 8
+};
 
 void fuzz_one(void *ctx, struct bytes input)
 {
@@ -88,9 +93,11 @@ void fuzz_seeds(void *ctx)
 						   .body = alarm,
 						   .body_length = sizeof(alarm) });
 		seed_control(STEP_TRANSMIT, (struct dfsi_msg){ .id = DFSI_HEARTBEAT });
-		seed_block(STEP_TRANSMIT | STEP_20_MS, (struct dfsi_block){ .type = DFSI_START_ACK });
+		seed_block(STEP_TRANSMIT | STEP_20_MS,
+			   (struct dfsi_block){ .type = DFSI_START_ACK });
 		seed_block(9, (struct dfsi_block){ .type = DFSI_START });
-		seed_block(STEP_20_MS, (struct dfsi_block){ .type = DFSI_G711, .samples = samples });
+		seed_block(STEP_20_MS,
+			   (struct dfsi_block){ .type = DFSI_G711, .samples = samples });
 		seed_control(0, (struct dfsi_msg){ .id = DFSI_DISCONNECT });
 		seed_end();
 	}

@@ -76,7 +76,7 @@ void fuzz_seeds(void *ctx)
 		seed_end();
 	}
 	memcpy(packet + RTCP_APP_HEADER_SIZE, connect, sizeof(connect));
-	seed_add(packet,
-		 rtcp_app_encode(packet, "MCPC", &(struct rtcp_app){ .length = sizeof(connect) - 1 }));
+	seed_add(packet, rtcp_app_encode(packet, "MCPC",
+					 &(struct rtcp_app){ .length = sizeof(connect) - 1 }));
 	seed_end();
 }

@@ -33,7 +33,8 @@ static void decode(void *ctx, struct bytes input)
 		}
 		check_frame(input.data);
 		imbe_decode(decoder, input.data, &frame);
-		input = (struct bytes){ input.data + IMBE_FRAME_SIZE, input.length - IMBE_FRAME_SIZE };
+		input = (struct bytes){ input.data + IMBE_FRAME_SIZE,
+					input.length - IMBE_FRAME_SIZE };
 	}
 	/* Whatever came before, a stream that stops falls silent. */
 	for (int i = 0; i < IMBE_MAX_REPEATS + 3; i++)

@@ -10,7 +10,14 @@
 
 #define MAX_FRAMES 80
 
-enum { BURST, SAMPLES, SPEECH, UNKEY, SOFT_BITS, KINDS };
+enum {
+	BURST,
+	SAMPLES,
+	SPEECH,
+	UNKEY,
+	SOFT_BITS,
+	KINDS
+};
 
 static unsigned int frames_sent;
 
@@ -119,14 +126,19 @@ void fuzz_one(void *ctx, struct bytes input)
 void fuzz_seeds(void *ctx)
 {
 	const struct mdc_packet packets[] = {
-		mdc_packet_leading_id(0x1234, false), mdc_packet_trailing_id(0x1234, true),
-		mdc_packet_alarm(0x1234),	      mdc_packet_status(0x1234, 1),
-		mdc_packet_emergency_ack(0x1234),     { .opcode = 0x35, .argument = 0x89 },
+		mdc_packet_leading_id(0x1234, false),
+		mdc_packet_trailing_id(0x1234, true),
+		mdc_packet_alarm(0x1234),
+		mdc_packet_status(0x1234, 1),
+		mdc_packet_emergency_ack(0x1234),
+		{ .opcode = 0x35, .argument = 0x89 },
 	};
 
 	(void)ctx;
 	for (const struct mdc_packet *at = packets; at < packets + ARRAY_SIZE(packets); at++) {
-		const uint8_t burst[] = { at->opcode, at->argument, 0x12, 0x34, 64, 3, 1, 2, 64, 0 };
+		const uint8_t burst[] = {
+			at->opcode, at->argument, 0x12, 0x34, 64, 3, 1, 2, 64, 0
+		};
 
 		seed_octet(9);
 		link_rig_seed(BURST, burst, mdc_packet_blocks(at) == 2 ? 10 : 6);

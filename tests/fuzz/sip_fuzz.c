@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "lmr/usrp_packet.h"
-#include "tests/fuzz/rig/gateway.h"
 #include "tests/fuzz/rig/far_end.h"
+#include "tests/fuzz/rig/gateway.h"
 #include "tests/fuzz/rig/sip_script.h"
 #include "tests/fuzz/rig/sound.h"
 
@@ -52,7 +52,7 @@ static void play(void *ctx, struct bytes input)
 			close(gateway_rig_command(record));
 		else if (action == *DO_FLOOR || action == *DO_SPEECH)
 			far_end_send_media(peer, action == *DO_FLOOR ? "application" : "audio",
-					    record.data, record.length);
+					   record.data, record.length);
 		else
 			far_end_send(peer, record, action == *DO_TCP);
 		gateway_rig_pass(20);

@@ -19,7 +19,8 @@ void fuzz_one(void *ctx, struct bytes input)
 void fuzz_seeds(void *ctx)
 {
 	static const uint8_t order[] = { 1, 2, 4, 3, 6 };
-	static const char digits[] = "USRP\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\0\0\0\0*1";
+	static const char digits[] =
+		"USRP\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\0\0\0\0*1";
 	struct usrp_info info = { .source = 1234, .talkgroup = 101 };
 	uint8_t packet[USRP_VOICE_SIZE];
 

@@ -10,7 +10,13 @@
 #define GATEWAY_HOST "127.0.0.1"
 #define MAX_KEPT 256
 
-enum { SIP, SPEECH, FLOOR, RADIO, SOCKETS };
+enum {
+	SIP,
+	SPEECH,
+	FLOOR,
+	RADIO,
+	SOCKETS
+};
 
 static const uint16_t ports[SOCKETS] = { 5060, 4000, 4002, 32001 };
 
@@ -176,8 +182,9 @@ void far_end_send(struct far_end *peer, struct bytes message, bool over_tcp)
 	if (message.length && *message.data == 'I')
 		peer->invite_branch = peer->branch;
 	if (gap)
-		free(expand(peer, (struct bytes){ gap + 2, message.data + message.length - gap - 2 },
-			    0, &body_length));
+		free(expand(peer,
+			    (struct bytes){ gap + 2, message.data + message.length - gap - 2 }, 0,
+			    &body_length));
 	text = expand(peer, message, body_length, &length);
 	if (gateway_rig_traces())
 		fprintf(stderr, "--> %s\n", text);

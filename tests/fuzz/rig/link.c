@@ -183,7 +183,8 @@ void link_rig_step(uint8_t step, struct bytes datagram)
 	if (step & STEP_STRANGER)
 		address_parse(&from, "127.0.0.3:32001");
 	rig.sockets[socket].receive(rig.sockets[socket].user, datagram.data,
-				    datagram.length > UDP_MAX_DATAGRAM ? 0 : datagram.length, &from);
+				    datagram.length > UDP_MAX_DATAGRAM ? 0 : datagram.length,
+				    &from);
 	if (rig.owes_ack && !link_acknowledge(rig.link, &rig.signal))
 		link_preamble(rig.link, &rig.signal.talker, &rig.signal, preamble);
 	rig.owes_ack = false;

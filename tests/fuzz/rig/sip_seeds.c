@@ -8,7 +8,7 @@
 #define NEW(id) "From: <sip:ctrl@mc>;tag=1\nTo: <sip:iwf@lmr>\nCall-ID: " id "\n"
 #define IN_CALL "$dialog INVITE\n"
 #define CONTACT "Contact: <sip:s@127.0.0.2;gr=1>;+g.3gpp.mcptt;isfocus\n"
-#define MCPTT \
+#define MCPTT                                               \
 	"Accept-Contact: *;+g.3gpp.mcptt;+g.3gpp.icsi-ref=" \
 	"\"urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt\";require;explicit\n"
 #define TIMER "Supported: timer\nSession-Expires: 90;refresher=uac\n"
@@ -16,25 +16,26 @@
 #define FOR_EVER "Event: presence\nExpires: 4294967295\n"
 
 #define PART(type, text) "--b\nContent-Type: " type "\n\n" text "\n"
-#define SDP(host) \
-	PART(MCPTT_SDP_TYPE, "v=0\nc=IN IP4 " host "\nm=audio 4000 RTP/AVP 97\n" \
+#define SDP(host)                                                                       \
+	PART(MCPTT_SDP_TYPE, "v=0\nc=IN IP4 " host "\nm=audio 4000 RTP/AVP 97\n"        \
 			     "a=rtpmap:97 AMR-WB/16000\nm=application 4002 udp MCPTT\n" \
 			     "a=fmtp:MCPTT mc_queueing;mc_priority=5;mc_implicit_request\n")
 #define COUNTY_SDP SDP("127.0.0.2")
 #define CITY_SDP SDP("127.0.0.3")
 #define TAG(name, text) "<" name ">" text "</" name ">"
 #define INFO(text) PART(MCPTT_INFO_TYPE, TAG("mcpttinfo", TAG("mcptt-Params", text)))
-#define FROM(user) \
+#define FROM(user)                         \
 	TAG("session-type", "prearranged") \
 	TAG("mcptt-calling-user-id", "sip:" user "@mc") TAG("mcptt-client-id", "urn:x:" user)
 #define GROUP(uri) TAG("mcptt-request-uri", "sip:iwf@lmr") TAG("mcptt-calling-group-id", uri)
 #define HOSTED TAG("mcptt-request-uri", "sip:tac@lmr")
-#define PRESENCE(entity, tuple, affiliation) \
-	PART(PRESENCE_TYPE, "<presence entity=\"" entity "\"><tuple id=\"" tuple \
-			    "\"><status><affiliation " affiliation "/></status></tuple></presence>")
-#define AFFILIATES(user) \
+#define PRESENCE(entity, tuple, affiliation)                      \
+	PART(PRESENCE_TYPE,                                       \
+	     "<presence entity=\"" entity "\"><tuple id=\"" tuple \
+	     "\"><status><affiliation " affiliation "/></status></tuple></presence>")
+#define AFFILIATES(user)                                 \
 	request("PUBLISH", NEW("p" user) MCPTT FOR_EVER, \
-		INFO(HOSTED FROM(user)) \
+		INFO(HOSTED FROM(user))                  \
 			PRESENCE("sip:tac@lmr", "sip:" user "@mc", "client=\"urn:x:" user "\""))
 
 static void *context;
@@ -106,13 +107,15 @@ static void affiliate_gateway(void)
 		respond("SUBSCRIBE", 200, CONTACT "Expires: 60\n", "");
 	}
 	request("NOTIFY",
-		"$dialog SUBSCRIBE\n" CONTACT "Event: presence\nSubscription-State: active;expires=60\n",
+		"$dialog SUBSCRIBE\n" CONTACT
+		"Event: presence\nSubscription-State: active;expires=60\n",
 		PRESENCE("sip:command@mc", "sip:iwf@lmr", "client=\"sip:iwf@lmr\""));
 }
 
 static void seed_incoming_calls(void)
 {
-	request("INVITE", NEW("i") CONTACT MCPTT TIMER, COUNTY_SDP INFO(GROUP("sip:fire@mc") FROM("a")));
+	request("INVITE", NEW("i") CONTACT MCPTT TIMER,
+		COUNTY_SDP INFO(GROUP("sip:fire@mc") FROM("a")));
 	request("ACK", IN_CALL, "");
 	floor_control(FLOOR_TAKEN);
 	speak();
@@ -132,7 +135,8 @@ static void seed_incoming_calls(void)
 	step(DO_WAIT "400");
 	seed_end();
 
-	request("INVITE", NEW("i") CONTACT MCPTT, COUNTY_SDP INFO(GROUP("sip:command@mc") FROM("a")));
+	request("INVITE", NEW("i") CONTACT MCPTT,
+		COUNTY_SDP INFO(GROUP("sip:command@mc") FROM("a")));
 	request("CANCEL", NEW("i"), "");
 	step(DO_TCP "OPTIONS sip:iwf@lmr SIP/2.0\n$via\nCSeq: 1 OPTIONS\n" NEW("o") "$length\n\n");
 	seed_end();
@@ -147,7 +151,8 @@ static void seed_outgoing_calls(void)
 	respond("INVITE", 200, CONTACT TIMER "Record-Route: <sip:127.0.0.2;lr>\n", COUNTY_SDP);
 	floor_control(FLOOR_GRANTED);
 	command("peril", "start", "101");
-	respond("INVITE", 200, CONTACT "Warning: 399 mc \"149 SIP INFO request pending\"\n", COUNTY_SDP);
+	respond("INVITE", 200, CONTACT "Warning: 399 mc \"149 SIP INFO request pending\"\n",
+		COUNTY_SDP);
 	request("INFO", IN_CALL "Info-Package: g.3gpp.mcptt-info\n",
 		INFO(TAG("emergency-ind", "true") TAG("imminentperil-ind", "false")));
 	step(DO_WAIT "500");
@@ -178,7 +183,8 @@ static void seed_hosted_calls(void)
 	speak();
 	floor_control(FLOOR_RELEASE);
 	request("INVITE", IN_CALL CONTACT URGENT,
-		COUNTY_SDP INFO(HOSTED FROM("a") TAG("emergency-ind", "true") TAG("alert-ind", "true")));
+		COUNTY_SDP INFO(HOSTED FROM("a") TAG("emergency-ind", "true")
+					TAG("alert-ind", "true")));
 	respond("INVITE", 200, CONTACT, COUNTY_SDP);
 	request("BYE", IN_CALL, "");
 	seed_end();
@@ -199,10 +205,18 @@ static void seed_hosted_calls(void)
 static void seed_alerts(void)
 {
 	struct state_target target = { "sip:fire@mc", "mcptt", false };
-	const struct state_alert *alert = &(struct state_alert){
-		"a1", "sip:a@mc", "", "", "sip:ctrl@mc", 1700000000000, { true, 47.6, -122.3 },
-		&target, 1, false, "", 0
-	};
+	const struct state_alert *alert = &(struct state_alert){ "a1",
+								 "sip:a@mc",
+								 "",
+								 "",
+								 "sip:ctrl@mc",
+								 1700000000000,
+								 { true, 47.6, -122.3 },
+								 &target,
+								 1,
+								 false,
+								 "",
+								 0 };
 
 	request("SUBSCRIBE", NEW("s") CONTACT "Event: " PRIORITY_STATE_EVENT "\nExpires: 60\n", "");
 	respond("NOTIFY", 200, "", "");
@@ -215,8 +229,8 @@ static void seed_alerts(void)
 				location_encode(context, &alert->location)));
 	request("PUBLISH", NEW("p") "Event: " PRIORITY_STATE_EVENT "\n",
 		talloc_asprintf(context, PART(PRIORITY_STATE_TYPE, "%s"),
-				priority_state_encode(context,
-						      &(struct priority_state){ &alert, 1, false })));
+				priority_state_encode(
+					context, &(struct priority_state){ &alert, 1, false })));
 	command("alert", "cancel", "101");
 	respond("NOTIFY", 481, "", "");
 	seed_end();
@@ -230,8 +244,8 @@ static void seed_client(void)
 
 	memcpy(connect + RTCP_APP_HEADER_SIZE, fields, sizeof(fields));
 	step(DO_SWAP);
-	respond("REGISTER", 401, "WWW-Authenticate: Digest realm=\"city\",nonce=\"n\",qop=\"auth\"\n",
-		"");
+	respond("REGISTER", 401,
+		"WWW-Authenticate: Digest realm=\"city\",nonce=\"n\",qop=\"auth\"\n", "");
 	respond("REGISTER", 200, "Expires: 600\nService-Route: <sip:127.0.0.3;lr>\n", "");
 	affiliate_gateway();
 	respond("INVITE", 200, CONTACT TIMER, CITY_SDP);
