@@ -92,7 +92,7 @@ void radios_bring_back(struct group_call *call)
 	const struct leg_events *events = radios_events(group);
 
 	if (events && call->proceeding && group->radios.state == RADIOS_OUT &&
-	    !group->radios.has_request && events->admit(group->radios.leg.user, group->level))
+	    !group->radios.has_request && !events->make_room(group->radios.leg.user, group->level))
 		radios_invite(call, false);
 }
 
