@@ -113,6 +113,20 @@ static double read_load(void *user)
 	return load_meter_read(((struct gateway *)user)->meter);
 }
 
+/* Bridged and hosted calls share the ports, and the least urgent of them all gives way. */
+static void give_way(void *user, enum urgency urgency)
+{
+	static const char reason[] =
+		"pre-empted by a more urgent call, since media ports or descriptors have run out";
+	const struct command_target *parts = &((struct gateway *)user)->parts;
+
+	for (enum urgency below = URGENCY_NORMAL + 1; below <= urgency; below++) {
+		if ((parts->bridge && bridge_free_sockets(parts->bridge, below, reason)) ||
+		    host_free_sockets(parts->host, below, reason))
+			return;
+	}
+}
+
 static const char *lock_state_dir(struct gateway *gateway, void *ctx)
 {
 	const char *path = gateway->config.state_dir;
@@ -180,6 +194,8 @@ static const char *start(struct gateway *gateway, void *ctx)
 					       gateway->parts.port, config, &why);
 	if (!gateway->parts.mcptt)
 		return why;
+	mcptt_side_ports(gateway->parts.mcptt)->give_way = give_way;
+	mcptt_side_ports(gateway->parts.mcptt)->user = gateway;
 	gateway->parts.host = host_open(ctx, config, gateway->parts.port, gateway->parts.mcptt,
 					gateway->parts.store);
 	gateway->parts.bridge = bridge_open(ctx, config, &sides, gateway->parts.store, &why);

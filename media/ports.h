@@ -5,6 +5,7 @@
 #pragma once
 
 #include "media/udp.h"
+#include "state/urgency.h"
 
 #define PORTS_PER_CALL 4
 
@@ -25,6 +26,10 @@ struct port_pool {
 	struct port_range range;
 	struct call_marks marks;
 	unsigned int next_block;
+	/* For the pool's users: ends a call that holds sockets and is less urgent, if there is one.
+	 */
+	void (*give_way)(void *user, enum urgency urgency);
+	void *user;
 };
 
 struct call_sockets {

@@ -17,9 +17,22 @@
 #define SHED_ONE_IN 20
 #define CALM_MS 5000
 
-/* Of equally urgent calls, the oldest that is silent, or that is not if the load is to fall. */
+enum shortage {
+	OF_SLOTS,
+	OF_TIME,
+	OF_SOCKETS,
+};
+
+static bool would_help(const struct talkgroup *talkgroup, enum shortage shortage)
+{
+	if (shortage == OF_TIME)
+		return !call_is_silent(talkgroup);
+	return shortage == OF_SLOTS || talkgroup->leg->holds_sockets;
+}
+
+/* Of equally urgent calls whose end would help, the oldest, and a silent one first. */
 static struct talkgroup *least_urgent(const struct bridge *bridge, enum urgency below,
-				      bool for_load)
+				      enum shortage shortage)
 {
 	struct talkgroup *other, *victim = NULL;
 	int least = 2 * (int)below;
@@ -27,7 +40,7 @@ static struct talkgroup *least_urgent(const struct bridge *bridge, enum urgency 
 	llist_for_each_entry(other, &bridge->calls, call.in_bridge) {
 		int rank = 2 * (int)call_urgency(other) + !call_is_silent(other);
 
-		if (rank < least && !(for_load && call_is_silent(other))) {
+		if (rank < least && would_help(other, shortage)) {
 			least = rank;
 			victim = other;
 		}
@@ -79,7 +92,7 @@ const char *admission_refusal(struct bridge *bridge, enum urgency urgency)
 
 	if (!full && !is_overloaded(bridge))
 		return NULL;
-	victim = least_urgent(bridge, urgency, !full);
+	victim = least_urgent(bridge, urgency, full ? OF_SLOTS : OF_TIME);
 	if (victim)
 		call_leave(victim,
 			   full ? "pre-empted by a more urgent call, since max-calls is reached"
@@ -88,6 +101,15 @@ const char *admission_refusal(struct bridge *bridge, enum urgency urgency)
 	if (victim || (!full && urgency != URGENCY_NORMAL))
 		return NULL;
 	return full ? "max-calls is reached" : "max-load is reached";
+}
+
+bool bridge_free_sockets(struct bridge *bridge, enum urgency below, const char *reason)
+{
+	struct talkgroup *victim = least_urgent(bridge, below, OF_SOCKETS);
+
+	if (victim)
+		call_leave(victim, reason);
+	return victim;
 }
 
 /* Calls that were silent when they were let in may all be talking now. */
@@ -101,7 +123,7 @@ static void shed(struct bridge *bridge)
 			most = urgency_max(most, call_urgency(talkgroup));
 	}
 	for (unsigned int left = bridge->call_count / SHED_ONE_IN + 1;
-	     left && (talkgroup = least_urgent(bridge, most, true)); left--)
+	     left && (talkgroup = least_urgent(bridge, most, OF_TIME)); left--)
 		call_leave(talkgroup,
 			   "ended for a more urgent call, since the processors are saturated");
 }

@@ -45,6 +45,9 @@ struct alerts *bridge_alerts(const struct bridge *bridge);
 void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgroup,
 		    const char *radio, enum priority_ask ask, bridge_done_fn *done, void *user);
 
+/* Ends the least urgent call below this urgency that holds sockets. False if there is none. */
+bool bridge_free_sockets(struct bridge *bridge, enum urgency below, const char *reason);
+
 /* Answers the call that rings on the talkgroup. False if none does. */
 bool bridge_answer(struct bridge *bridge, const struct talkgroup_config *talkgroup);
 

@@ -169,6 +169,33 @@ void host_stop(struct host *host)
 	}
 }
 
+static bool holds_sockets(const struct group_call *call)
+{
+	const struct participant *participant;
+
+	for_each_participant(participant, call) {
+		if (participant->bearer)
+			return true;
+	}
+	return false;
+}
+
+bool host_free_sockets(struct host *host, enum urgency below, const char *reason)
+{
+	struct group_call *victim = NULL;
+
+	for (unsigned int i = 0; i < host->config->group_count; i++) {
+		struct group_call *call = host->groups[i]->call;
+
+		if (call && call != host->in_need && call->group->level < below &&
+		    holds_sockets(call) && (!victim || (*victim->talker && !*call->talker)))
+			victim = call;
+	}
+	if (victim)
+		group_call_close(victim, reason);
+	return victim;
+}
+
 static json_t *group_status(const struct group *group)
 {
 	const struct group_call *call = group->call;

@@ -22,4 +22,7 @@ void host_follow(struct host *host, const struct config_change *change);
 /* Ends every call, and tells the legs' users nothing more. It comes before the bridge is freed. */
 void host_stop(struct host *host);
 
+/* Ends a call below this urgency that has members in it. False if there is none. */
+bool host_free_sockets(struct host *host, enum urgency below, const char *reason);
+
 json_t *host_status(const struct host *host);

@@ -30,6 +30,7 @@ struct host {
 	struct port_pool *ports;
 	struct log_limit *dropped;
 	struct group **groups;
+	const struct group_call *in_need; /* of sockets, at this moment */
 	bool stopping;
 };
 
@@ -324,7 +325,7 @@ struct participant *participant_new(struct group_call *call, struct device *devi
 void participant_invite(struct participant *participant);
 /* False, with the refusal set and the participant freed, if the INVITE cannot be taken. */
 bool participant_adopt(struct participant *participant, struct sip_inbound *inbound,
-		       struct sip_reply *reply);
+		       enum urgency urgency, struct sip_reply *reply);
 void participant_accept(struct participant *participant, enum mcptt_warning warning);
 /* Tells it the group's state, if it does not know that and can be told now. */
 void participant_inform(struct participant *participant);

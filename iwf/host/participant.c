@@ -187,12 +187,17 @@ static const struct sip_session_events events = {
 	.focus = on_focus,
 };
 
-static bool open_media(struct participant *participant)
+static bool open_media(struct participant *participant, enum urgency asked)
 {
-	const struct host *host = group_of(participant)->host;
+	struct host *host = group_of(participant)->host;
+	int rc;
 
-	if (bearer_open(&participant->bearer, participant, host->config,
-			participant->member->system, host->ports))
+	host->in_need = participant->call;
+	rc = bearer_open(&participant->bearer, participant, host->config,
+			 participant->member->system, host->ports,
+			 urgency_max(asked, group_of(participant)->level));
+	host->in_need = NULL;
+	if (rc)
 		return false;
 	participant->bearer->negotiation.highest_priority = OSMO_MAX(
 		participant->bearer->negotiation.highest_priority, participant->member->priority);
@@ -204,7 +209,7 @@ void participant_invite(struct participant *participant)
 {
 	const struct mcptt_system *system = participant->device->user->system;
 
-	if (!open_media(participant)) {
+	if (!open_media(participant, URGENCY_NORMAL)) {
 		be_absent(participant, 0, "no media port can be opened");
 		return;
 	}
@@ -219,10 +224,10 @@ void participant_invite(struct participant *participant)
 }
 
 bool participant_adopt(struct participant *participant, struct sip_inbound *inbound,
-		       struct sip_reply *reply)
+		       enum urgency urgency, struct sip_reply *reply)
 {
 	participant->state = PARTICIPANT_CALLING;
-	if (open_media(participant))
+	if (open_media(participant, urgency))
 		participant->session = sip_session_adopt(participant->device->user->system->peer,
 							 inbound, &events, participant);
 	else

@@ -131,7 +131,8 @@ void requests_take_invite(struct group *group, struct sip_inbound *inbound,
 	participant = participant_new(call, sender.device);
 	OSMO_STRLCPY_ARRAY(participant->user, sender.user);
 	participant->member = sender.member;
-	if (!participant_adopt(participant, inbound, reply)) {
+	if (!participant_adopt(participant, inbound, indicators_urgency(&info->indicators),
+			       reply)) {
 		if (starts)
 			group_call_close(call, reply->why);
 		return;

@@ -1,7 +1,11 @@
 #include "iwf/leg/bearer.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <osmocom/core/utils.h>
+#include <sys/resource.h>
 #include <talloc.h>
+#include <unistd.h>
 
 static void on_speech(void *user, const uint8_t *data, size_t length,
 		      const struct osmo_sockaddr *from)
@@ -23,14 +27,42 @@ static void on_floor(void *user, const uint8_t *data, size_t length,
 		bearer->call.floor(bearer->call.user, data, length, from);
 }
 
+/* The lowest free number is always the next, so it shows how many are in use. */
+static bool is_short_of_descriptors(uv_loop_t *loop)
+{
+	int next = fcntl(uv_backend_fd(loop), F_DUPFD_CLOEXEC, 0);
+	struct rlimit limit;
+
+	if (next < 0)
+		return true;
+	close(next);
+	return !getrlimit(RLIMIT_NOFILE, &limit) &&
+	       (rlim_t)next + BEARER_SPARE_DESCRIPTORS >= limit.rlim_cur;
+}
+
+/* Bridging rule 7 */
+static int open_sockets(struct bearer *bearer, struct port_pool *ports, enum urgency urgency)
+{
+	int rc = is_short_of_descriptors(ports->loop)
+			 ? -EMFILE
+			 : port_pool_open(ports, &bearer->sockets, bearer, on_speech, on_floor,
+					  bearer);
+
+	if (urgency == URGENCY_NORMAL || (rc != -EADDRINUSE && rc != -EMFILE && rc != -ENFILE))
+		return rc;
+	/* With no call to end, it may still have the spare descriptors. */
+	ports->give_way(ports->user, urgency);
+	return port_pool_open(ports, &bearer->sockets, bearer, on_speech, on_floor, bearer);
+}
+
 int bearer_open(struct bearer **out, void *ctx, const struct config *config,
-		const struct system_config *system, struct port_pool *ports)
+		const struct system_config *system, struct port_pool *ports, enum urgency urgency)
 {
 	struct bearer *bearer = talloc_zero(ctx, struct bearer);
 	int rc;
 
 	OSMO_ASSERT(bearer);
-	rc = port_pool_open(ports, &bearer->sockets, bearer, on_speech, on_floor, bearer);
+	rc = open_sockets(bearer, ports, urgency);
 	if (rc) {
 		talloc_free(bearer);
 		return rc;

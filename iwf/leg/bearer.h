@@ -7,6 +7,9 @@
 
 #include "iwf/leg/negotiation.h"
 
+/* Normal calls leave these for the store, commands, look-ups and SIP connections. */
+#define BEARER_SPARE_DESCRIPTORS 16
+
 /* The call that uses the bearer. */
 struct bearer_call {
 	udp_receive_fn *speech;
@@ -26,8 +29,9 @@ struct bearer {
 	void *control_user;
 };
 
+/* If ports or descriptors have run out, it may end a call that is below this urgency. */
 int bearer_open(struct bearer **out, void *ctx, const struct config *config,
-		const struct system_config *system, struct port_pool *ports);
+		const struct system_config *system, struct port_pool *ports, enum urgency urgency);
 
 /* As the events of the same names in sip/session.h. */
 bool bearer_describe(struct bearer *bearer, const struct mcptt_sdp *offer, struct mcptt_sdp *ours);

@@ -139,6 +139,7 @@ struct leg {
 	const struct leg_ops *ops;
 	const struct leg_events *events;
 	void *user;
+	bool holds_sockets; /* that ending its call would free */
 };
 
 #define leg_log(leg, level, event, ...) \

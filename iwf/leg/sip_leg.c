@@ -64,7 +64,9 @@ void sip_call_answered(struct sip_leg *leg, const struct leg_answer *answer)
 void sip_call_invite(struct sip_leg *leg)
 {
 	struct sip_call *call = leg->call;
-	int rc = call->bearer ? 0 : sip_call_use_own(leg, call->talks ? &call->talker : NULL);
+	int rc = call->bearer
+			 ? 0
+			 : sip_call_use_own(leg, call->talks ? &call->talker : NULL, call->level);
 	char why[128];
 
 	if (rc) {
@@ -263,12 +265,15 @@ void sip_call_use(struct sip_leg *leg, struct bearer *bearer, const struct leg_t
 	leg->call->media = media_plane_new(leg->call, &setup);
 }
 
-int sip_call_use_own(struct sip_leg *leg, const struct leg_talker *implicit)
+int sip_call_use_own(struct sip_leg *leg, const struct leg_talker *implicit,
+		     enum urgency precedence)
 {
 	const struct mcptt_system *system = leg->system;
+	enum urgency urgency = implicit ? implicit->urgency : precedence;
 	int rc = bearer_open(&leg->call->bearer, leg->call, system->config, system->settings,
-			     system->ports);
+			     system->ports, urgency);
 
+	leg->leg.holds_sockets = !rc;
 	if (!rc)
 		sip_call_use(leg, leg->call->bearer, implicit);
 	return rc;
@@ -284,6 +289,7 @@ void sip_call_close(struct sip_leg *leg)
 	if (call->carrier)
 		pre_call_leave(call->carrier);
 	leg->call = NULL;
+	leg->leg.holds_sockets = false;
 	osmo_timer_del(&call->affiliation_wait);
 	if (call->session)
 		sip_session_release_with(call->session, &declined);
@@ -331,7 +337,7 @@ static int start_call(struct sip_leg *leg, const struct leg_request *request,
 	if (system->pre_session && pre_call_start(system->pre_session, leg))
 		return 0;
 
-	rc = sip_call_use_own(leg, request->talker);
+	rc = sip_call_use_own(leg, request->talker, call->level);
 	if (rc) {
 		sip_call_close(leg);
 		return rc;

@@ -115,6 +115,27 @@ E2E_TEST(an_emergency_takes_the_last_call_slot)
 	assert_header(scripted_expect(site->server, "BYE"), "Call-ID", first->call_id);
 }
 
+E2E_TEST(an_emergency_takes_the_last_media_ports)
+{
+	struct site *site = site_new();
+	const char *first;
+
+	/* Of the two blocks, another program has one, so max-calls is not reached. */
+	daemon_set(site->daemon, "media", "ports = 26000-26007");
+	world_udp(site->daemon->host, 26004);
+	daemon_write(site->daemon, "talkgroups.csv",
+		     "Talkgroup,MCPTT Group\n101," GROUP "\n102," GROUP_2 "\n");
+	daemon_start(site->daemon);
+	site_invite(site, PREARRANGED(GROUP_2));
+	first = site->call->call_id;
+	site_key(site);
+	daemon_wait(site->daemon, "call.failed", "reason~no media port");
+	assert_marked(site_operate(site, "peril", "start"), RP_PERIL, "", "true");
+	assert_header(scripted_expect(site->server, "BYE"), "Call-ID", first);
+	site_invite(site, PREARRANGED(GROUP_2) EMERGENCY(true));
+	daemon_wait(site->daemon, "call.ended", "talkgroup=101", "reason~media ports");
+}
+
 E2E_TEST(two_gateways_run_side_by_side)
 {
 	struct site *one = site_start(), *other = site_start();
@@ -137,6 +158,7 @@ int main(void)
 		E2E(voice_keying_ignores_silence_and_keeps_the_first_syllable),
 		E2E(talkgroups_links_and_systems_are_kept_apart),
 		E2E(an_emergency_takes_the_last_call_slot),
+		E2E(an_emergency_takes_the_last_media_ports),
 		E2E(two_gateways_run_side_by_side),
 		E2E(what_was_sent_decodes),
 	};
