@@ -13,6 +13,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#define FULL_DISK_RETRY_MS 250
 #define FLUSH_TIMEOUT_S 1
 
 /* How many bytes may wait before a line of each level is dropped. Errors go last. */
@@ -59,6 +60,9 @@ static void write_line(int fd, const struct line *line)
 			done += written;
 		else if (errno == EAGAIN)
 			poll(&(struct pollfd){ .fd = fd, .events = POLLOUT }, 1, -1);
+		/* To give up would tear the line, and lose the rest without a word. */
+		else if (errno == ENOSPC || errno == EDQUOT)
+			poll(NULL, 0, FULL_DISK_RETRY_MS);
 		else if (errno != EINTR)
 			return;
 	}
