@@ -5,6 +5,7 @@
 #include <stdarg.h>
 #include <string.h>
 #include <talloc.h>
+#include <unistd.h>
 
 #include "iwf/cli/usage.h"
 #include "iwf/control/commands.h"
@@ -95,6 +96,19 @@ static int run(const struct command *command, char *const *operands, const char 
 	return status;
 }
 
+/* What a newcomer meets first, having left out -c. */
+static int check_default_config(const struct command *command, const char *const *given)
+{
+	if (!(command->options & 1U << OPTION_CONFIG) || given[OPTION_CONFIG] ||
+	    !access(CONFIG_DEFAULT_PATH, F_OK) || errno != ENOENT)
+		return EXIT_DONE;
+	fprintf(stderr, "iwf: there is no " CONFIG_DEFAULT_PATH ". %s\n",
+		access("iwf.conf", F_OK)
+			? "Name a configuration with -c FILE, or write one with `iwf init`."
+			: "For the one in this folder, add: -c iwf.conf");
+	return EXIT_USAGE;
+}
+
 static int dispatch(char *const *words, const char *const *given, bool help)
 {
 	const struct command *command;
@@ -115,7 +129,8 @@ static int dispatch(char *const *words, const char *const *given, bool help)
 		usage_print_synopsis(stderr, NULL);
 		return EXIT_USAGE;
 	}
-	if (check_options(command, given) || check_operands(command, words + 1, given))
+	if (check_options(command, given) || check_operands(command, words + 1, given) ||
+	    check_default_config(command, given))
 		return EXIT_USAGE;
 	return run(command, words + 1, given);
 }

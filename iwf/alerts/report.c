@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "iwf/alerts/internal.h"
+#include "iwf/config/radios.h"
 
 #define MAX_OWN_FIELDS 6
 #define LOCATION_TEXT_SIZE 48
@@ -67,13 +68,13 @@ static json_t *describe(const struct alert *alert)
 			log_clean_text(reason, sizeof(reason), delivery->reason);
 	}
 	return json_pack(
-		"{ss? so ss ss ss ss ss ss? ss? ss? so}", "radio", radio_of(alert), "talkgroup",
+		"{ss? so ss ss ss ss ss ss? ss? ss? so ss*}", "radio", radio_of(alert), "talkgroup",
 		alert->talkgroup ? json_integer(alert->talkgroup->number) : json_null(), "state",
 		alert_state_name(alert), "user", shared->user, "id", shared->id, "origin",
 		shared->origin, "raised", state_time_text(time, shared->raised_ms), "organisation",
 		*shared->organisation ? shared->organisation : NULL, "location",
 		location_text(location, &shared->location), "reason", *reason ? reason : NULL,
-		"deliveries", deliveries);
+		"deliveries", deliveries, "name", radio_name(alert->alerts->config, shared->radio));
 }
 
 json_t *alerts_status(const struct alerts *alerts)

@@ -117,10 +117,10 @@ json_t *radio_status_json(const struct radio_status *radio)
 {
 	const struct priority_states *states = &radio->states;
 
-	return json_pack("{ss sI ss sb si si si si si}", "radio", radio->radio, "talkgroup",
+	return json_pack("{ss sI ss sb si si si si si ss*}", "radio", radio->radio, "talkgroup",
 			 (json_int_t)radio->talkgroup, "link", radio->link, "mes", states->mes,
 			 "mea", states->mea, "meg", states->meg, "megc", states->megc, "mig",
-			 states->mig, "migc", states->migc);
+			 states->mig, "migc", states->migc, "name", radio->name);
 }
 
 static json_t *link_status(const struct channel *channel)

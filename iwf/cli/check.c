@@ -76,22 +76,33 @@ static json_t *member_row(const void *source, size_t index)
 }
 
 static const struct column talkgroup_columns[COLUMNS_MAX] = {
-	{ "TALKGROUP", "talkgroup" }, { "NAME", "name" },	  { "LINK", "link" },
-	{ "SYSTEM", "system" },	      { "MCPTT GROUP", "group" }, { "CALL TYPE", "call_type" },
-	{ "SESSION", "session" },
+	{ "TALKGROUP", "talkgroup", ALWAYS }, { "NAME", "name", ALWAYS },
+	{ "LINK", "link", ALWAYS },	      { "SYSTEM", "system", ALWAYS },
+	{ "MCPTT GROUP", "group", ALWAYS },   { "CALL TYPE", "call_type", ALWAYS },
+	{ "SESSION", "session", ALWAYS },
 };
 
 static const struct column radio_columns[COLUMNS_MAX] = {
-	{ "RADIO", "radio" },	    { "NAME", "name" },
-	{ "MCPTT ID", "user" },	    { "TALKGROUPS", "talkgroups" },
-	{ "NOTIFY", "notify" },	    { "EMERGENCY GROUPS", "emergency_groups" },
-	{ "LOCATION", "location" }, { "RIGHTS", "rights" },
+	{ "RADIO", "radio", ALWAYS },
+	{ "NAME", "name", ALWAYS },
+	{ "MCPTT ID", "user", ALWAYS },
+	{ "TALKGROUPS", "talkgroups", IF_FILLED },
+	{ "NOTIFY", "notify", IF_FILLED },
+	{ "EMERGENCY GROUPS", "emergency_groups", IF_FILLED },
+	{ "LOCATION", "location", IF_FILLED },
+	{ "RIGHTS", "rights", ALWAYS },
 };
 
 static const struct column member_columns[COLUMNS_MAX] = {
-	{ "HOSTED GROUP", "group" },	{ "MCPTT ID", "user" },	    { "NAME", "name" },
-	{ "SYSTEM", "system" },		{ "REQUIRED", "required" }, { "PRIORITY", "priority" },
-	{ "TYPE", "participant_type" }, { "LOCATION", "location" }, { "RIGHTS", "rights" },
+	{ "HOSTED GROUP", "group", ALWAYS },
+	{ "MCPTT ID", "user", ALWAYS },
+	{ "NAME", "name", ALWAYS },
+	{ "SYSTEM", "system", ALWAYS },
+	{ "REQUIRED", "required", ALWAYS },
+	{ "PRIORITY", "priority", ALWAYS },
+	{ "TYPE", "participant_type", ALWAYS },
+	{ "LOCATION", "location", IF_FILLED },
+	{ "RIGHTS", "rights", ALWAYS },
 };
 
 /* As a table, or as a member of the JSON object, with a row on each line. */

@@ -18,7 +18,7 @@
 #define PLAIN "\033[0m"
 
 struct layout {
-	const struct column *columns;
+	struct column columns[COLUMNS_MAX];
 	int widths[COLUMNS_MAX];
 	bool coloured;
 };
@@ -145,9 +145,36 @@ static void lay_out_rows(struct layout *layout, const struct rows *rows, bool pr
 	}
 }
 
+static bool has_value(const json_t *value)
+{
+	return json_is_integer(value) || json_string_length(value) || json_array_size(value);
+}
+
+static void choose_columns(struct layout *layout, const struct rows *rows,
+			   const struct column *columns)
+{
+	unsigned int missing = 0, count = 0;
+
+	for (unsigned int i = 0; columns[i].heading; i++)
+		missing |= columns[i].shown == IF_FILLED ? 1U << i : 0;
+	for (size_t index = 0; missing && index < rows->count; index++) {
+		json_t *row = rows->get(rows->source, index);
+
+		for (unsigned int i = 0; columns[i].heading; i++) {
+			if (has_value(json_object_get(row, columns[i].key)))
+				missing &= ~(1U << i);
+		}
+		json_decref(row);
+	}
+	for (unsigned int i = 0; columns[i].heading; i++) {
+		if (!(missing & 1U << i))
+			layout->columns[count++] = columns[i];
+	}
+}
+
 void columns_print(const struct rows *rows, const struct column *columns)
 {
-	struct layout layout = { columns, .coloured = wants_colour() };
+	struct layout layout = { .coloured = wants_colour() };
 	locale_t utf8, before;
 
 	if (!rows->count)
@@ -155,6 +182,7 @@ void columns_print(const struct rows *rows, const struct column *columns)
 	/* The text is UTF-8 whatever the user's locale, and wcwidth() must know that. */
 	utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
 	before = uselocale(utf8);
+	choose_columns(&layout, rows, columns);
 	lay_out_rows(&layout, rows, false);
 	lay_out(&layout, NULL, RANK_NORMAL, true);
 	lay_out_rows(&layout, rows, true);

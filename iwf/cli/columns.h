@@ -16,6 +16,10 @@ enum row_rank {
 struct column {
 	const char *heading;
 	const char *key; /* NULL: the row's rank, in words */
+	enum {
+		ALWAYS,
+		IF_FILLED
+	} shown;
 };
 
 /* They are asked for one by one, since millions would not fit in memory as JSON. */

@@ -38,6 +38,10 @@
 	"to = stderr\n"                                                                                 \
 	"format = text\n"                                                                               \
 	"\n"                                                                                            \
+	"[http]\n"                                                                                      \
+	"; For a wall page, metrics and a health check. It is read-only, and has no sign-in.\n"         \
+	"; listen = 127.0.0.1:8080\n"                                                                   \
+	"\n"                                                                                            \
 	"[sip]\n"                                                                                       \
 	"; SITE: this machine's address towards the MCPTT system, for UDP and TCP.\n"                   \
 	"listen = 127.0.0.1:5060\n"                                                                     \

@@ -21,6 +21,8 @@ struct config *config_load_over(void *ctx, const char *path, const struct config
 
 	OSMO_ASSERT(config);
 	settings_file_read(config, path, running, problems);
+	if (!problems->count)
+		review_ports(config, path, problems);
 	groups_read(config, problems);
 	if (config->talkgroups_path)
 		talkgroups_read(config, problems);
@@ -31,7 +33,7 @@ struct config *config_load_over(void *ctx, const char *path, const struct config
 	if (problems->count)
 		TALLOC_FREE(config);
 	else
-		config_review(config, path, problems);
+		review_links(config, path, problems);
 	return config;
 }
 

@@ -211,8 +211,9 @@ struct radio_config {
 };
 
 struct config {
-	const char ***texts;	/* of the sections that have no names, by kind */
-	char *awaiting_restart; /* the settings that a reload has left as they were, or NULL */
+	const char ***texts;	     /* of the sections that have no names, by kind */
+	unsigned int *section_lines; /* of the same; 0 for one that the file lacks */
+	char *awaiting_restart;	     /* the settings that a reload has left as they were, or NULL */
 
 	const char *identity;
 	const char *domain;
@@ -257,6 +258,7 @@ struct config {
 	struct talkgroup_config *talkgroups; /* in the file's order */
 	unsigned int talkgroup_count;
 	unsigned int unbridged_count;
+	bool lacks_talkgroups; /* for a fault that has been told */
 	const struct talkgroup_config **by_number;
 	const struct talkgroup_config **by_group;
 	struct text_index *by_name;

@@ -92,7 +92,7 @@ static bool take_row(void *user, const struct table_row *row)
 	if (member.system && member.system->attach != ATTACH_SERVER)
 		ROW_FAULT(row, "system '%s' has us as its client, so its users cannot be members",
 			  member.system->section.name);
-	if (why)
+	if (why || !config->system_count)
 		return true;
 	member.key = table_keep(row, uri.key);
 	if (group->member_count == talloc_array_length(group->members))
@@ -116,7 +116,12 @@ static void read_members(struct config *config, struct group_config *group,
 
 	table_read(config, group->members_path, columns, ARRAY_SIZE(columns), take_row,
 		   &(struct reading){ config, group }, problems);
-	if (!group->member_count && !problems->count)
+	if (!config->system_count)
+		problem_warn(
+			problems, group->members_path, 0,
+			"no member of [group %s] can take part, since there is no [mcptt NAME] section to reach them through",
+			group->section.name);
+	else if (!group->member_count && !problems->count)
 		problem_warn(problems, group->members_path, 0, "[group %s] has no members",
 			     group->section.name);
 	if (group->member_count)

@@ -47,10 +47,14 @@ void problem_warn(struct problems *problems, const char *file, unsigned int line
 	char what[512] = "there are more warnings from here on, which are not shown";
 	va_list arguments;
 
-	if (++problems->warning_count > PROBLEMS_MAX_SHOWN + 1)
+	if (file != problems->warned_file)
+		problems->file_warning_count = 0;
+	problems->warned_file = file;
+	problems->warning_count++;
+	if (++problems->file_warning_count > PROBLEMS_MAX_SHOWN + 1)
 		return;
 	va_start(arguments, format);
-	if (problems->warning_count <= PROBLEMS_MAX_SHOWN)
+	if (problems->file_warning_count <= PROBLEMS_MAX_SHOWN)
 		vsnprintf(what, sizeof(what), format, arguments);
 	va_end(arguments);
 	problems->warnings =

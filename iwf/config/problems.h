@@ -13,7 +13,9 @@ struct problems {
 
 	/* What loads, but is unlikely to be what was meant. */
 	unsigned int warning_count;
-	char *warnings;	  /* "file:line: warning: what", a line each; NULL if there are none */
+	char *warnings; /* "file:line: warning: what", a line each; NULL if there are none */
+	const char *warned_file; /* each file has its own share of those that are shown */
+	unsigned int file_warning_count;
 	bool ports_clash; /* one of them is sure to keep the gateway from starting */
 };
 

@@ -160,7 +160,6 @@ struct reading {
 	struct config *config;
 	unsigned int widest_id_bits;
 	bool has_hexadecimal_ids;
-	bool lacks_talkgroups; /* for a fault that has been told */
 };
 
 static const char *read_id(const struct reading *reading, char id[RADIO_ID_SIZE], const char *cell)
@@ -200,7 +199,7 @@ static bool take_row(void *user, const struct table_row *row)
 	const char *why = radio_visit_talkgroups(config, &radio, NULL, NULL);
 	struct sip_uri uri;
 
-	if (why && !reading->lacks_talkgroups)
+	if (why && !config->lacks_talkgroups)
 		ROW_FAULT(row, "Talkgroups '%.100s': %s", radio.talkgroups, why);
 	check_uris(row, NOTIFY);
 	check_uris(row, EMERGENCY_GROUPS);
@@ -252,8 +251,7 @@ static void report_twice(const struct config *config, struct problems *problems,
 
 void radios_read(struct config *config, struct problems *problems)
 {
-	struct reading reading = { config, .lacks_talkgroups =
-						   problems->count && !config->talkgroup_count };
+	struct reading reading = { .config = config };
 	const struct radio_config **users;
 	unsigned int count = 0;
 

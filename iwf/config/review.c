@@ -3,6 +3,8 @@
 #include <osmocom/core/utils.h>
 #include <talloc.h>
 
+#include "iwf/config/settings.h"
+
 enum protocol {
 	UDP = 1 << 0,
 	TCP = 1 << 1,
@@ -99,16 +101,17 @@ static void add_sip(struct review *review)
 {
 	const struct config *config = review->config;
 	const struct osmo_sockaddr *tls = &config->tls.listen;
-	struct listener sip = { "[sip] listen", 0, UDP | TCP, config->sip_listen,
+	struct listener sip = { "[sip] listen", config->section_lines[SECTION_SIP], UDP | TCP,
+				config->sip_listen,
 				.by_route = address_is_wildcard(&config->sip_listen) };
 	bool own_address = address_is_set(tls) && !address_is_wildcard(tls);
 	uint16_t port = address_port(tls) ? address_port(tls) : address_port(&sip.address) + 1;
 
 	add(review, sip);
 	if (config->uses_tls)
-		add(review,
-		    (struct listener){ "[tls] listen", 0, TCP, own_address ? *tls : sip.address,
-				       port, !own_address && sip.by_route });
+		add(review, (struct listener){ "[tls] listen", config->section_lines[SECTION_TLS],
+					       TCP, own_address ? *tls : sip.address, port,
+					       !own_address && sip.by_route });
 }
 
 static void add_link(struct review *review, const struct link_section *section)
@@ -130,7 +133,7 @@ static void add_link(struct review *review, const struct link_section *section)
 	add(review, listener);
 }
 
-void config_review(const struct config *config, const char *path, struct problems *problems)
+void review_ports(const struct config *config, const char *path, struct problems *problems)
 {
 	/* Two for each link, and those of SIP, TLS and HTTP. */
 	struct listener *listeners =
@@ -139,14 +142,23 @@ void config_review(const struct config *config, const char *path, struct problem
 
 	OSMO_ASSERT(listeners);
 	add_sip(&review);
+	if (address_is_set(&config->http_listen))
+		add(&review,
+		    (struct listener){ "[http] listen", config->section_lines[SECTION_HTTP], TCP,
+				       .address = config->http_listen });
+	for (unsigned int i = 0; i < config->link_count; i++)
+		add_link(&review, config->links[i]);
+	talloc_free(listeners);
+}
+
+void review_links(const struct config *config, const char *path, struct problems *problems)
+{
 	for (unsigned int i = 0; i < config->link_count; i++) {
 		const struct link_section *link = config->links[i];
 
-		add_link(&review, link);
 		if (!link->talkgroup_count)
 			problem_warn(problems, path, link->section.line,
 				     "[link %s] is unused: no row of %s bridges a talkgroup on it",
 				     link->section.name, config->talkgroups_path);
 	}
-	talloc_free(listeners);
 }

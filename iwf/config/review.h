@@ -1,7 +1,10 @@
-/* Warnings about a configuration that has loaded: ports that clash, and links that are unused. */
+/* Warnings about settings that are each valid. `path` is that of iwf.conf. */
 #pragma once
 
 #include "iwf/config/config.h"
 
-/* `path` is that of iwf.conf. */
-void config_review(const struct config *config, const char *path, struct problems *problems);
+/* Ports that clash. It needs only iwf.conf to have been read. */
+void review_ports(const struct config *config, const char *path, struct problems *problems);
+
+/* Links that no talkgroup is on. */
+void review_links(const struct config *config, const char *path, struct problems *problems);

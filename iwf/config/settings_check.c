@@ -300,7 +300,7 @@ void settings_check_whole(const struct config *config, const struct section *gat
 	if (!config->talkgroups_path)
 		FAULT(gateway, "",
 		      "[gateway] needs 'talkgroups': the CSV file that maps talkgroups to MCPTT groups");
-	if (!config->system_count)
+	if (!config->system_count && !config->group_count)
 		problem(gateway->problems, gateway->path, 0, "there is no [mcptt NAME] section");
 	if (!config->link_count)
 		problem(gateway->problems, gateway->path, 0, "there is no [link NAME] section");

@@ -289,7 +289,8 @@ void settings_file_read(struct config *config, const char *path, const struct co
 	reader.values = (struct value_context){ config, dirname(talloc_strdup(sections, path)) };
 	config->uses_tls = running && running->uses_tls;
 	config->texts = talloc_array(config, const char **, SECTION_MCPTT);
-	OSMO_ASSERT(config->texts);
+	config->section_lines = talloc_array(config, unsigned int, SECTION_MCPTT);
+	OSMO_ASSERT(config->texts && config->section_lines);
 	for (enum section_kind kind = 0; kind < SECTION_MCPTT; kind++) {
 		config->texts[kind] = default_texts(config, kind);
 		sections[kind] = (struct section){ path, problems, kind, .target = config,
@@ -300,6 +301,8 @@ void settings_file_read(struct config *config, const char *path, const struct co
 		read_line(&reader, line);
 	}
 
+	for (enum section_kind kind = 0; kind < SECTION_MCPTT; kind++)
+		config->section_lines[kind] = sections[kind].line;
 	for (unsigned int i = 0; i < reader.count; i++)
 		complete(&reader, &sections[i]);
 	for (unsigned int i = 0; i < reader.count; i++) {

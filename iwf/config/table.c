@@ -11,7 +11,7 @@
 #include "iwf/config/values.h"
 
 /* The header must come within this many lines. */
-#define MAX_TITLE_LINES 50
+#define MAX_TITLE_LINES 1000
 #define BLOCK_SIZE 65536
 
 struct table {

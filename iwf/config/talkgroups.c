@@ -155,6 +155,10 @@ static bool take_row(void *user, const struct table_row *row)
 		hosted ? host_row(row, &talkgroup, hosted)
 		       : cell_section(row, "System", row->cells[SYSTEM], "mcptt",
 				      (void *const *)config->systems, config->system_count);
+	if (!hosted && !config->system_count && config->group_count && !why)
+		ROW_FAULT(row,
+			  "no [group] has the uri %.100s, and there is no [mcptt NAME] section",
+			  talkgroup.group);
 	talkgroup.call_type = read_choice(row, CALL_TYPE, call_type_names);
 
 	talkgroup.announces_all = read_choice(row, TONES, tone_names);
@@ -168,8 +172,10 @@ static bool take_row(void *user, const struct table_row *row)
 			system->section.name, CLIENT_MAX_GROUPS);
 	if (talkgroup.chat && talkgroup.call_type == CALL_TYPE_BROADCAST)
 		ROW_FAULT(row, "a broadcast call needs a prearranged session, not a chat");
-	if (!numbered || why || !link)
+	if (!numbered || why || !link) {
+		config->lacks_talkgroups = true;
 		return true;
+	}
 
 	check_fits_link(row, link, talkgroup.number);
 	if (is_always_encrypted(row->cells[MODE]))
@@ -209,6 +215,7 @@ void talkgroups_read(struct config *config, struct problems *problems)
 {
 	table_read(config, config->talkgroups_path, columns, ARRAY_SIZE(columns), take_row, config,
 		   problems);
+	config->lacks_talkgroups |= problems->count && !config->talkgroup_count;
 	check_room(config, problems);
 	talkgroups_index(config, problems);
 	for (unsigned int i = 0; i < config->talkgroup_count; i++) {

@@ -54,6 +54,15 @@ void site_write(struct site *site, const char *name, const void *data, size_t le
 	assert_int_equal(fclose(file), 0);
 }
 
+static const char *without_folder(const struct site *site, char *text)
+{
+	size_t prefix = strlen(site->folder) + 1;
+
+	for (char *at = text; at && (at = strstr(at, site->folder));)
+		memmove(at, at + prefix, strlen(at + prefix) + 1);
+	return text ? text : "";
+}
+
 struct config *site_load(struct site *site, const char *settings, const char *talkgroups,
 			 const char *radios)
 {
@@ -61,16 +70,14 @@ struct config *site_load(struct site *site, const char *settings, const char *ta
 					 { "talkgroups.csv", talkgroups },
 					 { "radios.csv", radios } };
 	struct problems problems = { .ctx = site };
-	size_t prefix = strlen(site->folder) + 1;
 
 	for (size_t i = 0; i < ARRAY_SIZE(files); i++) {
 		if (files[i][1])
 			site_write(site, files[i][0], files[i][1], strlen(files[i][1]));
 	}
 	site->config = config_load(site, site_path(site, "iwf.conf"), &problems);
-	for (char *at = problems.text; at && (at = strstr(at, site->folder));)
-		memmove(at, at + prefix, strlen(at + prefix) + 1);
-	site->problems = problems.text ? problems.text : "";
+	site->problems = without_folder(site, problems.text);
+	site->warnings = without_folder(site, problems.warnings);
 	return site->config;
 }
 

@@ -15,6 +15,7 @@ struct site {
 	char *folder;
 	struct config *config; /* NULL if it was refused */
 	const char *problems;  /* with the folder left out */
+	const char *warnings;  /* the same */
 	char *log;	       /* in text form */
 };
 
