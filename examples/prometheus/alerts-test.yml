@@ -31,7 +31,11 @@ tests:
       - {series: 'iwf_max_calls{job="iwf"}', values: '250x30'}
       - {series: 'process_open_fds{job="iwf"}', values: '40x30'}
       - {series: 'process_max_fds{job="iwf"}', values: '1024x30'}
-      - {series: 'process_cpu_seconds_total{job="iwf"}', values: '0+3x30'}
+      - {series: 'iwf_load_ratio{job="iwf"}', values: '0.1x20 0.9 0.1x8'}
+      - {series: 'iwf_max_load_ratio{job="iwf"}', values: '0.85x30'}
+      - {series: 'iwf_overloaded{job="iwf"}', values: '0x30'}
+      - {series: 'iwf_overloads_total{job="iwf"}', values: '2x30'}
+      - {series: 'iwf_last_reload_successful{job="iwf"}', values: '1 0 0 1x27'}
       - {series: 'process_start_time_seconds{job="iwf"}', values: '100x30'}
       - {series: 'iwf_talkgroups{job="iwf",state="emergency"}', values: '0x30'}
     promql_expr_test:
@@ -66,7 +70,11 @@ tests:
       - {series: 'iwf_max_calls{job="iwf"}', values: '250x30'}
       - {series: 'process_open_fds{job="iwf"}', values: '1000x30'}
       - {series: 'process_max_fds{job="iwf"}', values: '1024x30'}
-      - {series: 'process_cpu_seconds_total{job="iwf"}', values: '0+55x30'}
+      - {series: 'iwf_load_ratio{job="iwf"}', values: '0.8x30'}
+      - {series: 'iwf_max_load_ratio{job="iwf"}', values: '0.85x30'}
+      - {series: 'iwf_overloaded{job="iwf"}', values: '0x30'}
+      - {series: 'iwf_overloads_total{job="iwf"}', values: '0+1x30'}
+      - {series: 'iwf_last_reload_successful{job="iwf"}', values: '0x30'}
       - {series: 'process_start_time_seconds{job="iwf"}', values: '100x20 1300x9'}
       - {series: 'iwf_talkgroups{job="iwf",state="emergency"}', values: '1x30'}
     promql_expr_test:
@@ -91,6 +99,8 @@ tests:
           - {labels: '{alertname="IwfNearCallLimit"}', value: 1}
           - {labels: '{alertname="IwfNearDescriptorLimit"}', value: 1}
           - {labels: '{alertname="IwfBusy"}', value: 1}
+          - {labels: '{alertname="IwfOverloaded"}', value: 1}
+          - {labels: '{alertname="IwfReloadRejected"}', value: 1}
           - {labels: '{alertname="IwfRestarted"}', value: 1}
           - {labels: '{alertname="IwfEmergency"}', value: 1}
     alert_rule_test:

@@ -44,6 +44,12 @@ groups:
         annotations:
           summary: An emergency or imminent peril request failed. See priority.refused in the log.
 
+      - alert: IwfOverloaded
+        expr: iwf_overloaded == 1 or increase(iwf_overloads_total[5m]) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: Normal calls are refused for the load. See gateway.overloaded in the log.
+
       - alert: IwfStateServerDown
         expr: iwf_priority_state_server_up == 0
         for: 1m
@@ -119,11 +125,18 @@ groups:
           summary: File descriptors are nearly used up.
 
       - alert: IwfBusy
-        expr: rate(process_cpu_seconds_total{job="iwf"}[5m]) > 0.7
+        expr: avg_over_time(iwf_load_ratio[5m]) > 0.8 * iwf_max_load_ratio
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: The gateway uses most of a core, and one thread carries all speech.
+          summary: The load is near max-load, at which normal calls are refused.
+
+      - alert: IwfReloadRejected
+        expr: iwf_last_reload_successful == 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: The files on disk were refused, and a restart may fail. Run iwf check.
 
       - alert: IwfRestarted
         expr: changes(process_start_time_seconds{job="iwf"}[15m]) > 0

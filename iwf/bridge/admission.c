@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "iwf/bridge/internal.h"
+#include "iwf/bridge/status.h"
 
 #define READING_MS 100
 /* With fewer calls than this, refusing one more would not help. */
@@ -72,6 +73,12 @@ static bool is_overloaded(struct bridge *bridge)
 	return true;
 }
 
+static void preempt(struct talkgroup *victim, const char *reason)
+{
+	victim->bridge->admission.preempted++;
+	call_leave(victim, reason);
+}
+
 const char *admission_refusal(struct bridge *bridge, enum urgency urgency)
 {
 	bool full = bridge->call_count >= (unsigned int)bridge->config->max_calls;
@@ -81,12 +88,13 @@ const char *admission_refusal(struct bridge *bridge, enum urgency urgency)
 		return NULL;
 	victim = least_urgent(bridge, urgency, !full);
 	if (victim)
-		call_leave(victim,
-			   full ? "pre-empted by a more urgent call, since max-calls is reached"
-				: "pre-empted by a more urgent call, since max-load is reached");
+		preempt(victim,
+			full ? "pre-empted by a more urgent call, since max-calls is reached"
+			     : "pre-empted by a more urgent call, since max-load is reached");
 	/* Unlike a slot, a little more time can always be found for an urgent call. */
 	if (victim || (!full && urgency != URGENCY_NORMAL))
 		return NULL;
+	bridge->admission.refused++;
 	return full ? "max-calls is reached" : "max-load is reached";
 }
 
@@ -102,8 +110,8 @@ static void shed(struct bridge *bridge)
 	}
 	for (unsigned int left = bridge->call_count / SHED_ONE_IN + 1;
 	     left && (talkgroup = least_urgent(bridge, most, true)); left--)
-		call_leave(talkgroup,
-			   "ended for a more urgent call, since the processors are saturated");
+		preempt(talkgroup,
+			"ended for a more urgent call, since the processors are saturated");
 }
 
 static void on_reading_due(void *data)
@@ -149,6 +157,24 @@ void admission_note_call(const struct talkgroup *talkgroup)
 	}
 	admission->expected[0] +=
 		bridge->sides.stream_cost * (talkgroup->call.incoming ? DECODING_SHARE : 1);
+}
+
+bool bridge_is_overloaded(const struct bridge *bridge)
+{
+	return bridge->admission.overloaded;
+}
+
+struct bridge_load bridge_read_load(struct bridge *bridge)
+{
+	const struct admission *admission = &bridge->admission;
+
+	/* While the timer runs, a reading out of turn would shorten the one that it takes next. */
+	return (struct bridge_load){ .ratio = osmo_timer_pending(&admission->timer)
+						      ? projected_load(admission)
+						      : bridge->sides.read_load(bridge->sides.user),
+				     .limit = bridge->config->max_load_percent / 100.0,
+				     .refused = admission->refused,
+				     .preempted = admission->preempted };
 }
 
 void admission_init(struct bridge *bridge)

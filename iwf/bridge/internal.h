@@ -20,6 +20,7 @@ struct admission {
 	double expected[LOAD_READINGS]; /* of the calls that came in since each of them */
 	bool overloaded;		/* as the log has it */
 	int64_t refused_ms;
+	uint64_t refused, preempted;  /* calls */
 	struct osmo_timer_list timer; /* it runs while there are calls enough to matter */
 };
 

@@ -184,6 +184,7 @@ void change_apply(struct config_change *change, struct config *running, struct c
 	for (enum section_kind kind = SECTION_MCPTT; kind < SECTION_KINDS; kind++)
 		keep_sections(change, kind);
 	point_rows_at_sections(change->fresh);
+	change->fresh->generation = running->generation + 1;
 	*running = *change->fresh;
 	talloc_steal(change, *storage);
 	*storage = talloc_steal(NULL, change->fresh);

@@ -211,8 +211,9 @@ struct radio_config {
 };
 
 struct config {
-	const char ***texts;	/* of the sections that have no names, by kind */
-	char *awaiting_restart; /* the settings that a reload has left as they were, or NULL */
+	const char ***texts;	 /* of the sections that have no names, by kind */
+	char *awaiting_restart;	 /* the settings that a reload has left as they were, or NULL */
+	unsigned int generation; /* how many reloads have been applied */
 
 	const char *identity;
 	const char *domain;

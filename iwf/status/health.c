@@ -18,6 +18,8 @@ json_t *health_faults(const struct snapshot *snapshot)
 	json_t *faults = json_array(), *entry;
 	size_t i;
 
+	if (json_is_true(json_object_get(snapshot->rest, "overloaded")))
+		json_array_append_new(faults, json_string("the processors are overloaded"));
 	if (member_is(json_object_get(snapshot->rest, "store"), "state", "failing"))
 		json_array_append_new(faults, json_string("the store is failing"));
 	if (member_is(json_object_get(snapshot->rest, "priority_state"), "state", "down"))

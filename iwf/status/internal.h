@@ -44,10 +44,11 @@ struct snapshot {
 	json_t *rest; /* the other members of `iwf status --json`, with alerts perhaps in brief */
 	const char *title;
 	int max_calls;
+	struct bridge_load load; /* for the metrics only */
 	struct tally tally;
 
 	unsigned int next_index;
-	uintptr_t table; /* which talkgroups the index counts; never followed */
+	unsigned int generation; /* of the configuration whose rows the index counts */
 };
 
 /* snapshot.c */

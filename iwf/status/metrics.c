@@ -95,6 +95,23 @@ static void write_activity(FILE *out, const struct snapshot *snapshot)
 		metric_sample(out, "iwf_alerts", "state", state, (double)json_integer_value(count));
 }
 
+static void write_load(FILE *out, const struct snapshot *snapshot)
+{
+	const struct bridge_load *load = &snapshot->load;
+
+	metric_single(out, "iwf_load_ratio", "The processors' load, as max-load is held against it",
+		      load->ratio);
+	metric_single(out, "iwf_max_load_ratio", "The load at which normal calls are refused",
+		      load->limit);
+	metric_single(out, "iwf_overloaded", "1 while normal calls are refused for the load",
+		      json_is_true(json_object_get(snapshot->rest, "overloaded")));
+	metric_single(out, "iwf_calls_turned_away_total",
+		      "Calls that max-calls or max-load left no room for", (double)load->refused);
+	metric_single(out, "iwf_calls_preempted_total",
+		      "Calls that were ended to make room for more urgent ones",
+		      (double)load->preempted);
+}
+
 static void write_services(FILE *out, const struct snapshot *snapshot)
 {
 	const json_t *rest = snapshot->rest;
@@ -168,6 +185,7 @@ void metrics_write(FILE *out, const struct snapshot *snapshot)
 	write_services(out, snapshot);
 	write_sections(out, snapshot->rest);
 	write_activity(out, snapshot);
+	write_load(out, snapshot);
 	tally_write(out, &snapshot->tally);
 	write_process(out, snapshot);
 }

@@ -133,6 +133,9 @@ static void take_rest(struct snapshot *snapshot, const struct command_target *pa
 	json_object_set_new(rest, "priority_state",
 			    parts->state_client ? state_client_status(parts->state_client)
 						: state_server_status(parts->state_server));
+	json_object_set_new(rest, "overloaded", json_boolean(bridge_is_overloaded(parts->bridge)));
+	if (snapshot->document == STATUS_METRICS)
+		snapshot->load = bridge_read_load(parts->bridge);
 	snapshot->rest = rest;
 	snapshot->max_calls = config->max_calls;
 	snapshot->title = config->organisation && *config->organisation ? config->organisation
@@ -147,11 +150,11 @@ bool snapshot_continue(struct snapshot *snapshot, const struct command_target *p
 	struct slice slice = { .snapshot = snapshot };
 
 	/* After a reload the index means another row, and a document must not mix two files. */
-	if (snapshot->next_index && snapshot->table != (uintptr_t)config->talkgroups) {
+	if (snapshot->next_index && snapshot->generation != config->generation) {
 		obstack_free(&snapshot->memory, NULL);
 		begin(snapshot, snapshot->document);
 	}
-	snapshot->table = (uintptr_t)config->talkgroups;
+	snapshot->generation = config->generation;
 	while (snapshot->next_index < count) {
 		if (slice.rows >= SLICE_ROWS)
 			return false;

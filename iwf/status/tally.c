@@ -64,7 +64,8 @@ static const struct series counters[] = {
 	{ "iwf_link_outages_total", "link.down", .help = "Times that a link went down" },
 	{ "iwf_system_outages_total", "system.down", .help = "Times that a system went down" },
 	{ "iwf_stuck_radios_total", "link.stuck", .help = "Radios keyed past the talk limit" },
-	{ "iwf_reloads_rejected_total", "config.rejected", .help = "Reloads that were refused" },
+	{ "iwf_overloads_total", "gateway.overloaded", .help = "Times that max-load was reached" },
+	{ "iwf_reloads_total", "config.reloaded", .help = "Reloads that were applied" },
 };
 
 static const struct series histograms[] = {
@@ -137,6 +138,10 @@ static void on_event(void *user, enum log_level level, const char *name,
 	int64_t amount;
 
 	tally->errors += level == LEVEL_ERROR;
+	if (!strcmp(name, "config.rejected"))
+		tally->reload_rejected = true;
+	else if (!strcmp(name, "config.reloaded"))
+		tally->reload_rejected = false;
 	for (size_t i = 0; i < ARRAY_SIZE(counters); i++) {
 		if ((amount = amount_of(&counters[i], &event)) >= 0)
 			tally->counters[i] += amount;
@@ -195,6 +200,8 @@ void tally_write(FILE *out, const struct tally *tally)
 			metric_family(out, histograms[i].name, "histogram", histograms[i].help);
 		write_histogram(out, &histograms[i], &tally->histograms[i]);
 	}
+	metric_single(out, "iwf_last_reload_successful", "0 from a refused reload until a good one",
+		      !tally->reload_rejected);
 	metric_single(out, "iwf_errors_total", "Log events at the level of an error",
 		      (double)tally->errors);
 }

@@ -1,6 +1,7 @@
 /* Counters and histograms, kept by watching the log's events whatever the log's level. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 
@@ -18,6 +19,7 @@ struct histogram {
 struct tally {
 	int64_t started_s; /* since 1970 */
 	uint64_t errors;
+	bool reload_rejected; /* the latest */
 	uint64_t counters[TALLY_MAX_COUNTERS];
 	struct histogram histograms[TALLY_MAX_HISTOGRAMS];
 };

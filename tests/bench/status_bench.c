@@ -12,6 +12,7 @@
 #include "tests/e2e/harness/web.h"
 
 #define ROUNDS 20
+#define REPLY_S 20
 #define TALKGROUPS 10000
 #define TARGET_CPU_MS 10
 
@@ -48,7 +49,8 @@ static double longest_hold_ms(struct daemon *daemon, const char *path)
 	while (!web_is_closed(client) && !client->length) {
 		double before = loop_cpu_ms(daemon), held;
 
-		json_decref(control_call(state_dir, json_pack("{ss}", "command", "health")));
+		json_decref(
+			control_call(state_dir, json_pack("{ss}", "command", "health"), REPLY_S));
 		held = loop_cpu_ms(daemon) - before;
 		longest = OSMO_MAX(longest, held);
 	}
@@ -89,7 +91,8 @@ static void raise_alerts(struct site *site, unsigned int count)
 		json_t *reply = control_call(
 			textf("%s/state", daemon->folder),
 			json_pack("{ss ss ss ss}", "command", "alert", "action", "raise",
-				  "talkgroup", textf("%u", 101 + i), "radio", textf("%u", 1 + i)));
+				  "talkgroup", textf("%u", 101 + i), "radio", textf("%u", 1 + i)),
+			REPLY_S);
 
 		assert_true(json_is_integer(json_object_get(reply, "exit")));
 		assert_int_equal(json_integer_value(json_object_get(reply, "exit")), 0);

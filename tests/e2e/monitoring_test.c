@@ -2,14 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "iwf/control/client.h"
 #include "tests/e2e/harness/alerting.h"
 #include "tests/e2e/harness/web.h"
 
 #define RULES "examples/prometheus/alerts.yml"
-
-#define assert_metric(daemon, series, value) \
-	assert_float_equal(web_metric(daemon, series), value, 1e-4)
 
 static struct site *site_with_http(void)
 {
@@ -55,6 +51,8 @@ E2E_TEST(promtool_accepts_the_metrics_and_the_rules_use_only_those_that_exist)
 	assert_true(used > 15);
 	assert_true(web_metric(daemon, "process_resident_memory_bytes") > 1e6);
 	assert_in_range(web_metric(daemon, "process_open_fds"), 8, 100);
+	assert_true(web_metric(daemon, "iwf_load_ratio") > 0);
+	assert_metric(daemon, "iwf_max_load_ratio", 0.85);
 }
 
 E2E_TEST(the_manual_lists_every_metric)
@@ -135,20 +133,18 @@ E2E_TEST(emergencies_alerts_and_every_dropped_packet_are_counted)
 		   "every packet to be counted");
 }
 
-/* /healthz and the control socket must agree. */
+/* /healthz and `iwf health` must agree. */
 static void assert_health(struct daemon *daemon, const char *verdict)
 {
 	struct web_response response = web_get(daemon, "/healthz");
-	json_t *reply = control_call(textf("%s/state", daemon->folder),
-				     json_pack("{ss}", "command", "health"));
+	struct child *command = daemon_command(daemon, "health");
 	bool healthy = !strcmp(verdict, "healthy");
 
 	assert_string_equal(response.body, textf("%s\n", verdict));
 	assert_int_equal(response.status, healthy ? 200 : 503);
-	assert_string_equal(json_string_value(json_object_get(reply, "message")), verdict);
-	assert_int_equal(json_integer_value(json_object_get(reply, "exit")), !healthy);
+	assert_int_equal(child_wait(command), !healthy);
+	assert_string_equal(healthy ? child_out(command) : child_err(command), response.body);
 	assert_metric(daemon, "iwf_healthy", healthy);
-	json_decref(reply);
 }
 
 E2E_TEST(health_names_what_is_down)

@@ -1,4 +1,5 @@
 /* Calls under too much load: which are refused, and which give way. The load is pretended. */
+#include "iwf/bridge/status.h"
 #include "tests/iwf/bridge_rig.h"
 
 #define BUSY 10
@@ -63,12 +64,16 @@ TEST(normal_calls_are_refused_from_either_side_until_the_load_falls)
 	assert_logged("reason=\"max-load is reached\"");
 	assert_int_equal(count_of(rig->site->log, "gateway.overloaded"), 1);
 	assert_int_equal(calls_left(), BUSY);
+	assert_true(bridge_is_overloaded(rig->bridge));
+	assert_float_equal(bridge_read_load(rig->bridge).ratio, 0.9, 1e-6);
+	assert_int_equal(bridge_read_load(rig->bridge).refused, 2);
 
 	bear(0.5, 100);
 	leg_is_invited(leg, "sip:bo@mc");
 	assert_true(leg->in_call);
 	bear(0.5, 5100);
 	assert_logged("gateway.relieved");
+	assert_false(bridge_is_overloaded(rig->bridge));
 }
 
 TEST(one_busy_moment_refuses_nothing)
@@ -99,6 +104,7 @@ TEST(an_urgent_call_ends_the_oldest_normal_one_that_is_a_load)
 	assert_true(rig->legs[0].in_call);
 	assert_false(rig->legs[1].in_call);
 	assert_int_equal(calls_left(), BUSY - 1);
+	assert_int_equal(bridge_read_load(rig->bridge).preempted, 1);
 }
 
 TEST(saturation_ends_normal_calls_only_while_an_urgent_one_carries_speech)

@@ -32,6 +32,22 @@ TEST(a_failing_store_and_a_lost_state_server_are_unhealthy)
 			    "unhealthy: the store is failing; the priority state server is down\n");
 }
 
+TEST(an_overload_is_unhealthy_and_shows_in_the_metrics)
+{
+	struct snapshot snapshot = { .rest = json_pack("{sb}", "overloaded", true),
+				     .load = { 0.9, 0.85, .refused = 3, .preempted = 2 } };
+	FILE *out = open_written();
+
+	metrics_write(out, &snapshot);
+	fclose(out);
+	assert_contains(written, "\niwf_overloaded 1\n");
+	assert_contains(written, "\niwf_load_ratio 0.9\n");
+	assert_contains(written, "\niwf_calls_turned_away_total 3\n");
+	assert_contains(written, "\niwf_calls_preempted_total 2\n");
+	assert_string_equal(verdict_on(snapshot.rest),
+			    "unhealthy: the processors are overloaded\n");
+}
+
 TEST(a_long_list_of_faults_is_cut_and_counted)
 {
 	json_t *links = json_array();
@@ -132,6 +148,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_failing_store_and_a_lost_state_server_are_unhealthy),
+		cmocka_unit_test(an_overload_is_unhealthy_and_shows_in_the_metrics),
 		cmocka_unit_test(a_long_list_of_faults_is_cut_and_counted),
 		cmocka_unit_test(a_label_stays_a_label),
 		cmocka_unit_test(a_bucket_includes_its_bound_and_no_log_level_hides_an_event),

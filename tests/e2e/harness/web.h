@@ -38,6 +38,8 @@ const char *web_request(const char *method, const char *path);
 
 /* The value of a series in /metrics, named as it is written there. It must exist. */
 double web_metric(struct daemon *daemon, const char *series);
+#define assert_metric(daemon, series, value) \
+	assert_float_equal(web_metric(daemon, series), value, 1e-4)
 
 /* Holds the daemon's main thread still, and lets it go. Its other threads run on. */
 void web_stall_loop(struct daemon *daemon);
