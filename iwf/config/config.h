@@ -214,6 +214,7 @@ struct config {
 	const char ***texts;	     /* of the sections that have no names, by kind */
 	unsigned int *section_lines; /* of the same; 0 for one that the file lacks */
 	char *awaiting_restart;	     /* the settings that a reload has left as they were, or NULL */
+	unsigned int generation;     /* how many reloads have been applied */
 
 	const char *identity;
 	const char *domain;
