@@ -214,7 +214,6 @@ struct config {
 	const char ***texts;	     /* of the sections that have no names, by kind */
 	unsigned int *section_lines; /* of the same; 0 for one that the file lacks */
 	char *awaiting_restart;	     /* the settings that a reload has left as they were, or NULL */
-	unsigned int generation;     /* how many reloads have been applied */
 
 	const char *identity;
 	const char *domain;
@@ -268,6 +267,8 @@ struct config {
 	unsigned int radio_count;
 	const struct radio_config **by_user;
 	unsigned int user_count;
+
+	unsigned int generation; /* how many reloads have been applied */
 };
 
 /* Returns NULL if anything is wrong, with every fault that was found in `problems`. */

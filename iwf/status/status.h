@@ -27,7 +27,7 @@ struct status_text {
 
 struct status_text *status_text_hold(struct status_text *text);
 /* Takes a status_text or NULL, and fits where a library wants a function that frees. */
-void status_text_release(void *text);
+void status_text_release(void *held);
 
 struct command_target;
 struct status;

@@ -100,7 +100,7 @@ E2E_TEST(an_incident_is_shown_with_the_most_urgent_first)
 	radio_peer_talk(ems, 2207, 201, long_speech());
 	site_accept(site, scripted_expect(site->server, "INVITE"), FLOOR_AT_ONCE);
 	browser_wait_text(browser, "#talkgroups .talking", "Medic 7");
-	browser_screenshot(browser, "incident", 2.0 / 3);
+	browser_screenshot(browser, "incident", 0.5);
 	assert_contains(browser_text(browser, "#urgent"), "Engine 12\nFireground 1\n✓ Delivered");
 	assert_contains(browser_text(browser, FIRST_TILE), "Fireground 1\n▲ EMERGENCY");
 	assert_contains(browser_text(browser, FIRST_TILE ":nth-child(2)"), "IMMINENT PERIL");

@@ -1,6 +1,7 @@
 #include "tests/e2e/harness/web.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ptrace.h>
@@ -16,12 +17,13 @@ void web_enable(struct daemon *daemon)
 
 void web_many_talkgroups(struct daemon *daemon, unsigned int count)
 {
-	char *rows = textf("Talkgroup,Name,MCPTT Group,Link\n");
+	FILE *file = fopen(textf("%s/talkgroups.csv", daemon->folder), "we");
 
+	assert_non_null(file);
+	fputs("Talkgroup,Name,MCPTT Group,Link\n", file);
 	for (unsigned int i = 1; i <= count; i++)
-		rows = talloc_asprintf_append_buffer(
-			rows, "%u,Fire %u,sip:fire-%u@mc.example.com,fire\n", 100 + i, i, i);
-	daemon_write(daemon, "talkgroups.csv", rows);
+		fprintf(file, "%u,Fire %u,sip:fire-%u@mc.example.com,fire\n", 100 + i, i, i);
+	assert_int_equal(fclose(file), 0);
 }
 
 static int client_destroy(struct web_client *client)
