@@ -88,6 +88,10 @@ static const char *write_config(const struct kamailio *kamailio)
 	const char *path = world_path(textf("kamailio-%s.cfg", kamailio->host));
 	const char *at = textf("%s:%u", kamailio->host, kamailio->port);
 
+	if (kamailio->config) {
+		world_write(path, kamailio->config);
+		return path;
+	}
 	world_write(
 		path,
 		textf("#!KAMAILIO\n#!define SERVER \"sip:%s:%u\"\n#!define SERVER_PORT %u\n"

@@ -13,6 +13,7 @@ struct kamailio {
 	const char *gateway;	       /* the URI of such a gateway */
 	const char *certificate;       /* NULL: no TLS */
 	const char *gateway_authority; /* NULL: the gateway needs no certificate */
+	const char *config;	       /* the whole of it, in place of proxy.cfg */
 
 	struct child *child; /* NULL while it is not running */
 };
