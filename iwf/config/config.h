@@ -246,14 +246,14 @@ struct config {
 	struct floor_timers floor_timers;
 
 	struct system_config **systems;
-	unsigned int system_count;
-	bool uses_tls;
 	struct link_section **links;
-	unsigned int link_count;
 	struct state_peer_config **state_peers;
-	unsigned int state_peer_count;
 	struct group_config **groups;
+	unsigned int system_count;
+	unsigned int link_count;
+	unsigned int state_peer_count;
 	unsigned int group_count;
+	bool uses_tls;
 
 	struct talkgroup_config *talkgroups; /* in the file's order */
 	unsigned int talkgroup_count;
