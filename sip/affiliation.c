@@ -158,7 +158,12 @@ static void on_sentinel_due(void *data)
 
 static void on_no_confirmation(void *data)
 {
-	conclude(data, AFFILIATION_UNCONFIRMED,
+	struct affiliation *affiliation = data;
+
+	/* The peer ends a subscription whose NOTIFY is lost. This draws another, or a 481. */
+	if (affiliation->subscription)
+		sip_subscription_refresh(affiliation->subscription);
+	conclude(affiliation, AFFILIATION_UNCONFIRMED,
 		 "the PUBLISH was accepted, but no NOTIFY confirms it");
 }
 

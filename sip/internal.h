@@ -116,6 +116,9 @@ bool sip_peer_awaits_predecessor(const struct sip_peer *peer);
 /* stack.c */
 int sip_why_not_bound(const struct osmo_sockaddr *address);
 
+/* stalled.c: resets the connections with the peer on which nothing is getting through. */
+void sip_reset_stalled(const struct sip_peer *peer);
+
 /* handshake.c */
 void sip_handshake_attend(struct sip_stack *stack, SSL_CTX *context, bool verify);
 

@@ -81,6 +81,8 @@ static void on_probe_done(void *user, const struct sip_message *response, const 
 	clock_timer_start(&peer->probe_timer, peer->heard_since_probe
 						      ? interval_ms
 						      : OSMO_MIN(interval_ms, PROBE_RETRY_MS));
+	if (response->local && sip_route_transport(peer->route) != SIP_UDP)
+		sip_reset_stalled(peer);
 	if (peer->heard_since_probe || peer->state == PEER_DOWN)
 		return;
 	peer->state = PEER_DOWN;

@@ -174,7 +174,9 @@ void sip_session_probe(struct sip_session *session)
 {
 	struct sip_outbound request = { .method = "OPTIONS" };
 
-	if (session->state == SESSION_CONFIRMED && !session->probe)
+	if (session->state == SESSION_CALLING)
+		session_expect_response(session);
+	else if (session->state == SESSION_CONFIRMED && !session->probe)
 		session->probe = sip_query_send(session, session->peer, session->leg, &request,
 						PROBE_TIMEOUT_MS, on_probe_done, session);
 }

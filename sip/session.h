@@ -69,7 +69,8 @@ struct sip_query *sip_session_refer_in(struct sip_session *session, const char *
 struct sip_query *sip_session_refer_out(struct sip_session *session, const char *resource_priority,
 					const char *call, sip_response_fn *done, void *user);
 
-/* Asks whether the peer still knows the call, and ends it if not. */
+/* Asks whether the peer still knows the call, and ends it if not. An INVITE of ours that
+ * has drawn no response at all gets only a little longer. */
 void sip_session_probe(struct sip_session *session);
 
 /* With CANCEL, BYE or a refusal, as the state requires. */

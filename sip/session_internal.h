@@ -76,6 +76,8 @@ void session_wind_up(struct sip_session *session);
 
 /* session_invite.c */
 void session_send_wanted(struct sip_session *session);
+/* Our INVITE fails unless something answers it soon. */
+void session_expect_response(struct sip_session *session);
 void session_on_silence(void *data);
 
 /* session_answer.c */

@@ -219,13 +219,37 @@ static int on_response(nta_outgoing_magic_t *magic, nta_outgoing_t *transaction,
 	return 0;
 }
 
+/* The peer may yet accept our first INVITE, and would then hold a call that nobody is in. */
+static void leave_to_finish(struct sip_session *session)
+{
+	struct sip_session *orphan = sip_session_new(session->peer, session->events, session->user);
+
+	orphan->state = SESSION_CALLING;
+	orphan->leg = session->leg;
+	orphan->outgoing = session->outgoing;
+	nta_leg_bind(orphan->leg, session_on_request, (nta_leg_magic_t *)orphan);
+	nta_outgoing_bind(orphan->outgoing, on_response, (nta_outgoing_magic_t *)orphan);
+	sip_session_release(orphan);
+	session->leg = NULL;
+	session->outgoing = NULL;
+}
+
+void session_expect_response(struct sip_session *session)
+{
+	if (!osmo_timer_pending(&session->silence))
+		clock_timer_start(&session->silence, SILENCE_MS);
+}
+
 /* sofia-sip does not tell of a connection that is lost under a request. */
 void session_on_silence(void *data)
 {
 	struct sip_session *session = data;
 
-	if (session->outgoing && !nta_outgoing_status(session->outgoing))
-		on_response(data, session->outgoing, NULL);
+	if (!session->outgoing || nta_outgoing_status(session->outgoing))
+		return;
+	if (session->state == SESSION_CALLING && sip_route_choices(session->peer->route) == 1)
+		leave_to_finish(session);
+	on_response(data, session->outgoing, NULL);
 }
 
 /* A refresh is built anew and has no mcptt-info body, so it cannot replay an old indicator. */
