@@ -64,6 +64,7 @@ bool group_call_invite(struct group_call *call, struct device *device)
 {
 	const struct group *group = call->group;
 
+	device->dropped_out = false;
 	if (device->in_call || (group->config->chat && group->level == URGENCY_NORMAL))
 		return false;
 	setup_note_invited(device->user);
@@ -76,6 +77,34 @@ bool group_call_invite(struct group_call *call, struct device *device)
 	participant_new(call, device);
 	clock_timer_start(&call->invite_timer, 0);
 	return true;
+}
+
+void group_call_bring_back(struct group_call *call)
+{
+	struct device *device;
+	struct user *user;
+
+	if (!call->has_drop_outs)
+		return;
+	call->has_drop_outs = false;
+	for_each_user(user, call->group) {
+		for_each_device(device, user) {
+			if (device->dropped_out)
+				group_call_invite(call, device);
+		}
+	}
+}
+
+void group_call_doubt(struct group_call *call, const struct device *device)
+{
+	struct participant *participant;
+
+	for_each_participant(participant, call) {
+		if (participant->device == device && participant->session) {
+			participant->doubted = true;
+			sip_session_probe(participant->session);
+		}
+	}
 }
 
 /* TS 22.179 6.2.1.1: named members are called whatever their affiliation. */

@@ -64,8 +64,10 @@ static void on_talker(void *user, void *seat_user, const char *talker)
 	speech_end_over(call);
 	call->talking = seat_user ? participant_at(seat_user) : NULL;
 	OSMO_STRLCPY_ARRAY(call->talker, talker);
-	if (talker)
+	if (talker) {
 		group_log(call->group, LEVEL_INFO, "group.talker", LOG_TEXT("user", talker));
+		group_call_bring_back(call);
+	}
 	group_call_review(call);
 }
 

@@ -65,6 +65,7 @@ struct device {
 	bool borrowed;	      /* affiliated by us, for the present call */
 	enum urgency told;    /* the group's state, as far as it knows */
 	unsigned int in_call; /* participants; two while INVITEs cross */
+	bool dropped_out;     /* of the present call, and not by choice as far as we know */
 	struct llist_head notices;
 	struct sip_query *query; /* for the first of them */
 	struct osmo_timer_list retry;
@@ -148,6 +149,7 @@ struct participant {
 	bool wants_floor; /* implicitly */
 	bool inviting;	  /* an INVITE or re-INVITE of ours is open, at this level: */
 	enum urgency inviting_level;
+	bool doubted;		/* its device has affiliated again, so may have restarted */
 	bool to_raise;		/* its own INVITE was below the group's priority */
 	struct indicators owed; /* in an INFO, after the ACK */
 
@@ -170,6 +172,7 @@ struct group_call {
 	bool originator_left;
 	bool broadcast;
 	bool full;
+	bool has_drop_outs;
 	int64_t began_ms;
 	struct llist_head participants;
 	unsigned int participant_count;
@@ -304,6 +307,10 @@ struct group_call *group_call_open(struct group *group, const char *caller, bool
 void group_call_start(struct group_call *call);
 /* Brings a device that is outside the call into it. False if it is not to be invited. */
 bool group_call_invite(struct group_call *call, struct device *device);
+/* Those who dropped out are invited again. */
+void group_call_bring_back(struct group_call *call);
+/* Finds out whether the device still knows its part in the call, and invites it again if not. */
+void group_call_doubt(struct group_call *call, const struct device *device);
 /* Something has changed. What follows is decided by a timer, and may be the end of the call. */
 void group_call_review(void *call);
 /* For a request that comes before that timer. True if the call has now ended. */

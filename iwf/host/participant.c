@@ -85,6 +85,27 @@ static void be_absent(struct participant *participant, int status, const char *r
 		user->reply = REPLY_NOT_ASKED;
 }
 
+/* Or it would miss all that is said for as long as others keep the call up. */
+static void note_drop_out(struct participant *participant)
+{
+	participant->device->dropped_out = participant->call->has_drop_outs = true;
+}
+
+/* One that has just affiliated again is known to be there, so need not wait for the next over. */
+static void lose(struct participant *participant, bool answered, const char *reason)
+{
+	struct group_call *call = participant->call;
+	bool is_there = participant->doubted;
+
+	note_drop_out(participant);
+	if (answered)
+		participant_leave(participant, reason);
+	else
+		be_absent(participant, 480, reason);
+	if (is_there)
+		group_call_bring_back(call);
+}
+
 static void on_answered(void *data, const struct sip_message *response)
 {
 	struct participant *participant = data;
@@ -93,7 +114,10 @@ static void on_answered(void *data, const struct sip_message *response)
 
 	participant->inviting = false;
 	if (first && !sip_is_success(response->status)) {
-		be_absent(participant, response->local ? 480 : response->status, response->summary);
+		if (response->local)
+			lose(participant, false, response->summary);
+		else
+			be_absent(participant, response->status, response->summary);
 		return;
 	}
 	if (response->status != 491)
@@ -165,9 +189,19 @@ static void on_request(void *data, const struct sip_message *request, struct sip
 	requests_take_in_call(data, request, reply);
 }
 
+/* A gateway has nobody to decide that it leaves, or that it comes back. */
 static void on_ended(void *data, const char *reason)
 {
-	participant_leave(data, reason);
+	struct participant *participant = data;
+
+	if (participant->member->type == MEMBER_GATEWAY)
+		note_drop_out(participant);
+	participant_leave(participant, reason);
+}
+
+static void on_forgotten(void *data, const char *reason)
+{
+	lose(data, true, reason);
 }
 
 static const char *on_focus(void *data)
@@ -185,6 +219,7 @@ static const struct sip_session_events events = {
 	.acknowledged = on_acknowledged,
 	.ended = on_ended,
 	.focus = on_focus,
+	.forgotten = on_forgotten,
 };
 
 static bool open_media(struct participant *participant, enum urgency asked)

@@ -236,6 +236,8 @@ static void set_devices(struct user *user, const struct presence *presence)
 		if (device && !device->in_call) {
 			group_alerts_tell(device);
 			roster_catch_up(device);
+		} else if (device) {
+			group_call_doubt(user->group->call, device);
 		}
 	}
 	roster_changed(user);
