@@ -18,6 +18,7 @@ packages_for() {
 	package) echo build-essential debhelper ;;
 	test-install) echo lintian binutils systemd man-db logrotate nftables ;;
 	fuzz) echo clang libclang-rt-dev llvm libcmocka-dev ;;
+	soak) echo nftables libfaketime ;;
 	page) echo chromium fonts-dejavu-core node-typescript ;;
 	*)
 		echo "deps.sh: unknown job '$1'" >&2

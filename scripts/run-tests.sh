@@ -15,7 +15,7 @@ fi
 run() {
 	local start=$SECONDS verdict=ok
 	rm -f "$1.passed"
-	if timeout 240 "$1" >"$1.log" 2>&1 </dev/null; then touch "$1.passed"; else verdict=FAILED; fi
+	if timeout "${TEST_SECONDS:-240}" "$1" >"$1.log" 2>&1 </dev/null; then touch "$1.passed"; else verdict=FAILED; fi
 	printf '%-7s %s (%d s)\n' "$verdict" "$1" $((SECONDS - start))
 }
 export -f run

@@ -34,10 +34,20 @@ static struct packet {
 } packets[MAX_PACKETS];
 static size_t packet_count;
 
+static bool is_stopped;
+
+void capture_stop(void)
+{
+	is_stopped = true;
+}
+
 void capture_add(enum capture_kind kind, const void *data, size_t length)
 {
-	char *copy = calloc(1, length + 1);
+	char *copy;
 
+	if (is_stopped)
+		return;
+	copy = calloc(1, length + 1);
 	OSMO_ASSERT(copy && packet_count < MAX_PACKETS);
 	packets[packet_count++] = (struct packet){ kind, length, memcpy(copy, data, length) };
 }

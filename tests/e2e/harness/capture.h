@@ -17,6 +17,8 @@ enum capture_kind {
 };
 
 void capture_add(enum capture_kind kind, const void *data, size_t length);
+/* For a program whose traffic is too much to keep. */
+void capture_stop(void);
 
 /*
  * For a program's last test. Fails unless tshark decodes each packet as what it is, with none

@@ -10,7 +10,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#define MAX_ACTORS 64
+#define MAX_ACTORS 128
 #define STEP_US 2000
 #define CLAIM_PORT 25159
 

@@ -1,0 +1,13 @@
+/* What a running daemon holds. */
+#pragma once
+
+#include "tests/e2e/harness/daemon.h"
+
+unsigned int usage_descriptors(const struct daemon *daemon);
+/* Resident, and not mapped from a file. */
+long usage_memory_kb(const struct daemon *daemon);
+
+/* Programs that are started while this is on have the heap probe in them. */
+void usage_probe_heaps(bool on);
+/* In use, as of the last second. */
+long usage_heap_kb(const struct daemon *daemon);
