@@ -55,6 +55,30 @@ E2E_TEST(a_call_carries_speech_both_ways)
 	assert_int_equal(daemon_count(north->daemon, "group.started"), 1);
 }
 
+E2E_TEST(a_gateway_that_restarts_in_a_call_is_invited_again)
+{
+	start_north("reinvite");
+	start_south();
+	over(north->radio, 1001, south_radio);
+	daemon_kill(south);
+	start_south();
+	daemon_wait(north->daemon, "member.left", "reason~no longer knows");
+	over(north->radio, 1001, south_radio);
+	assert_int_equal(daemon_count(north->daemon, "group.started"), 1);
+}
+
+E2E_TEST(a_gateway_that_left_a_silent_call_is_invited_to_the_next_over)
+{
+	start_north("reinvite");
+	daemon_set(south, "mcptt north", "idle-time = 500ms");
+	start_south();
+	over(north->radio, 1001, south_radio);
+	daemon_wait(north->daemon, "member.left");
+	radio_peer_talk(north->radio, 1001, 101, voice_clip(1, 3000));
+	WAIT_UNTIL(south_radio->keyed, "the over to reach the south");
+	assert_int_equal(daemon_count(north->daemon, "group.started"), 1);
+}
+
 E2E_TEST(the_second_radio_to_key_is_heard_after_the_first)
 {
 	const struct wav_clip *first = voice_clip(1, 1200), *second = voice_clip(4, 440);
@@ -132,6 +156,8 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(a_call_carries_speech_both_ways),
+		E2E(a_gateway_that_restarts_in_a_call_is_invited_again),
+		E2E(a_gateway_that_left_a_silent_call_is_invited_to_the_next_over),
 		E2E(the_second_radio_to_key_is_heard_after_the_first),
 		E2E(an_emergency_and_its_cancel_cross_in_both_directions),
 		E2E(an_alert_crosses_in_both_directions),

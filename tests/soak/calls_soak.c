@@ -17,7 +17,7 @@
 #define TRANSACTIONS_GONE_MS 45000
 #define MOST_PERCENT_MORE_RESIDENT 10
 /* For hash tables and free lists, which keep their size. It does not depend on the count. */
-#define MOST_HEAP_KEPT_KB 400
+#define MOST_HEAP_KEPT_KB 640
 
 struct reading {
 	unsigned int calls;

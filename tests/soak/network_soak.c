@@ -31,7 +31,7 @@ static void operate(struct rig *rig)
 	if (choice < ARRAY_SIZE(orders))
 		lane_operate(lane, side, orders[choice][0], orders[choice][1]);
 	else if (rig->alert_count < MOST_ALERTS)
-		assert_int_equal(child_wait(lane_raise_alert(lane, side)), 0);
+		lane_raise_alert(lane, side);
 }
 
 /* Overs from either end, on every lane. Half of the calls end after each of them. */

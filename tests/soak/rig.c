@@ -31,7 +31,9 @@ void soak_begin(int argc, char **argv)
 
 bool soak_is_full(void)
 {
-	return getenv("IWF_SOAK") && !strcmp(getenv("IWF_SOAK"), "full");
+	const char *length = getenv("IWF_SOAK");
+
+	return length && !strcmp(length, "full");
 }
 
 static bool holds_test_tone(const struct audio_frame *frame)
