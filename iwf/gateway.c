@@ -14,6 +14,7 @@
 #include "iwf/control/commands.h"
 #include "iwf/http/http.h"
 #include "iwf/load_meter.h"
+#include "iwf/log/libraries.h"
 #include "iwf/log/writer.h"
 #include "iwf/reload.h"
 #include "iwf/service_manager.h"
@@ -25,7 +26,7 @@
 #define LONGEST_STOP_MS 30000
 #define STOP_POLL_MS 5
 
-static const int handled_signals[] = { SIGTERM, SIGINT, SIGHUP };
+static const int handled_signals[] = { SIGTERM, SIGINT, SIGHUP, SIGUSR1 };
 
 struct gateway {
 	const char *path;
@@ -79,7 +80,9 @@ static void on_signal(uv_signal_t *handle, int number)
 {
 	struct gateway *gateway = handle->data;
 
-	if (gateway->stop_by_ms)
+	if (number == SIGHUP || number == SIGUSR1)
+		log_writer_reopen(gateway->log);
+	if (gateway->stop_by_ms || number == SIGUSR1)
 		return;
 	if (number == SIGHUP) {
 		reloader_request(gateway->parts.reloader, "SIGHUP", NULL, NULL);
@@ -147,12 +150,13 @@ static const char *start(struct gateway *gateway, void *ctx)
 
 	if (why)
 		return why;
-	rc = log_writer_start(&gateway->log, NULL, &config->log);
-	if (rc)
-		return talloc_asprintf(ctx, "[log] to = %s: %s", config->log.to, strerror(-rc));
 	gateway->loop = sip_loop_new(NULL);
 	if (!gateway->loop)
 		return "the event loop cannot be made: there are no descriptors left";
+	rc = log_writer_start(&gateway->log, NULL, &config->log);
+	if (rc)
+		return talloc_asprintf(ctx, "[log] to = %s: %s", config->log.to, strerror(-rc));
+	log_lines(LEVEL_WARNING, "config.doubtful", "reason", config->warnings);
 	rc = service_manager_open();
 	if (rc)
 		return talloc_asprintf(ctx, "the service manager's NOTIFY_SOCKET: %s",
@@ -218,6 +222,7 @@ const char *gateway_run(void *ctx, const char *path, struct config *loaded)
 	const char *why;
 
 	raise_descriptor_limit();
+	log_libraries_attach();
 	osmo_timer_setup(&gateway.stop_timer, on_stop_timer, &gateway);
 	why = start(&gateway, ctx);
 	if (!why) {
@@ -242,6 +247,7 @@ const char *gateway_run(void *ctx, const char *path, struct config *loaded)
 	service_manager_close();
 	talloc_free(gateway.loop);
 	talloc_free(gateway.log);
+	log_libraries_detach();
 	talloc_free(gateway.storage);
 	if (gateway.state_dir_fd >= 0)
 		close(gateway.state_dir_fd);

@@ -5,6 +5,9 @@
 #include <string.h>
 #include <talloc.h>
 
+#include "iwf/log/destination.h"
+#include "iwf/service_manager.h"
+
 struct waiter {
 	struct llist_head in_list;
 	reload_done_fn *done;
@@ -41,15 +44,16 @@ static void answer(struct llist_head *waiters, enum exit_status status, const ch
 	}
 }
 
-static void log_lines(enum log_level level, const char *event, const char *key, const char *text)
+static void check_log(struct reading *reading, const char *to)
 {
-	char *copy = talloc_strdup(NULL, text), *rest = copy, *line;
+	struct log_destination trial;
+	int rc = log_destination_open(&trial, to);
 
-	while ((line = strsep(&rest, "\n"))) {
-		if (*line)
-			log_event(level, event, LOG_TEXT(key, line));
-	}
-	talloc_free(copy);
+	if (rc)
+		problem(&reading->problems, reading->path, 0, "[log] to = %s: %s", to,
+			strerror(-rc));
+	else
+		log_destination_close(&trial);
 }
 
 static void read_files(uv_work_t *work)
@@ -58,8 +62,11 @@ static void read_files(uv_work_t *work)
 	struct config *fresh =
 		config_load_over(reading, reading->path, reading->running, &reading->problems);
 
-	if (fresh)
-		reading->change = change_new(reading, reading->running, fresh);
+	if (!fresh)
+		return;
+	reading->change = change_new(reading, reading->running, fresh);
+	if (strcmp(fresh->log.to, reading->running->log.to) != 0)
+		check_log(reading, fresh->log.to);
 }
 
 /* Whatever can fail comes here, before anything is changed. */
@@ -88,6 +95,7 @@ static void apply(const struct reloader_setup *setup, struct config_change *chan
 
 	change_apply(change, setup->running, setup->storage);
 
+	log_writer_configure(setup->log, &setup->running->log);
 	if (parts->state_server)
 		state_server_follow(parts->state_server, change);
 	mcptt_side_follow(parts->mcptt, change);
@@ -105,6 +113,7 @@ static void accept_change(struct reloader *reloader, struct reading *reading)
 
 	log_lines(LEVEL_INFO, "config.changed", "what", change->summary);
 	apply(&reloader->setup, reading->change);
+	log_lines(LEVEL_WARNING, "config.doubtful", "reason", config->warnings);
 	log_event(config->awaiting_restart ? LEVEL_WARNING : LEVEL_INFO, "config.reloaded",
 		  LOG_TEXT("cause", reading->cause), LOG_NUMBER("changes", count),
 		  LOG_NUMBER("talkgroups", config->talkgroup_count),
@@ -112,6 +121,8 @@ static void accept_change(struct reloader *reloader, struct reading *reading)
 		  LOG_NUMBER("systems", config->system_count),
 		  LOG_TEXT("needs_restart", config->awaiting_restart));
 
+	if (config->warnings)
+		message = talloc_asprintf(reading, "%s%s", config->warnings, message);
 	if (count > CHANGE_MAX_LINES)
 		message =
 			talloc_asprintf_append(message, "and %u more\n", count - CHANGE_MAX_LINES);
@@ -162,6 +173,8 @@ static void on_files_read(uv_work_t *work, int status)
 	uv_queue_work(reloader->setup.loop, work, free_contents, free_reading);
 	if (reloader->next_cause)
 		begin(reloader);
+	else
+		service_manager_ready();
 }
 
 static void begin(struct reloader *reloader)
@@ -175,6 +188,7 @@ static void begin(struct reloader *reloader)
 				     .cause = reloader->next_cause,
 				     .running = reloader->setup.running,
 				     .problems.ctx = reading };
+	service_manager_reloading();
 	reloader->reading = reading;
 	reloader->next_cause = NULL;
 	llist_splice_init(&reloader->waiting, &reloader->served);

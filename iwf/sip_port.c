@@ -5,7 +5,9 @@
 #include <string.h>
 #include <talloc.h>
 
+#include "sip/library_log.h"
 #include "sip/route.h"
+#include "state/clock.h"
 
 struct entry {
 	struct llist_head in_port;
@@ -19,7 +21,8 @@ struct sip_port {
 	struct llist_head services;
 	struct log_limit refused;
 	struct log_limit dropped;
-	struct log_limit library;
+	struct log_limit cut_off;
+	struct osmo_timer_list trace_timer;
 };
 
 static bool on_admit(void *user, const struct osmo_sockaddr *source)
@@ -78,19 +81,41 @@ static void on_unparsed(void *user, unsigned long count)
 			  LOG_NUMBER("count", (int64_t)count), log_limit_field(&port->dropped));
 }
 
-static void on_library_message(void *user, const char *line)
+static void on_cut_off(void *user, const struct osmo_sockaddr *from, const char *why)
 {
 	struct sip_port *port = user;
 
-	if (log_limit_pass(&port->library))
-		log_event(LEVEL_DEBUG, "sip.library", LOG_TEXT("message", line),
-			  log_limit_field(&port->library));
+	if (log_limit_pass(&port->cut_off))
+		log_event(LEVEL_WARNING, "sip.disconnected",
+			  LOG_TEXT("from", address_format(from).text), LOG_TEXT("reason", why),
+			  log_limit_field(&port->cut_off));
+}
+
+static void on_traced(const struct sip_traced *message)
+{
+	log_trace("sip.trace", LOG_TEXT(message->sent ? "to" : "from", message->peer),
+		  LOG_LONG_TEXT("message", message->text));
+}
+
+static void on_trace_over(void *port)
+{
+	sip_port_trace(port, false);
+}
+
+void sip_port_trace(struct sip_port *port, bool on)
+{
+	log_event(LEVEL_INFO, "trace.changed", LOG_TEXT("state", on ? "on" : "off"));
+	sip_stack_trace(port->stack, on ? on_traced : NULL);
+	if (on)
+		clock_timer_start(&port->trace_timer, SIP_TRACE_MINUTES * 60000);
+	else
+		osmo_timer_del(&port->trace_timer);
 }
 
 static int port_destroy(struct sip_port *port)
 {
+	osmo_timer_del(&port->trace_timer);
 	talloc_free(port->stack);
-	sip_loop_redirect_log(NULL, NULL);
 	return 0;
 }
 
@@ -129,10 +154,11 @@ struct sip_port *sip_port_open(void *ctx, struct sip_loop *loop, const struct co
 			       const char **why)
 {
 	static const struct sip_stack_events events = { on_admit, on_request, on_refused,
-							on_unparsed };
+							on_unparsed, on_cut_off };
 	struct sip_stack_config stack = { .listen = config->sip_listen,
 					  .identity = config->identity,
-					  .dscp = config->sip_dscp };
+					  .dscp = config->sip_dscp,
+					  .max_request_rate = config->sip_max_rate };
 	struct sip_port *port;
 	int rc;
 
@@ -149,7 +175,7 @@ struct sip_port *sip_port_open(void *ctx, struct sip_loop *loop, const struct co
 	OSMO_ASSERT(port);
 	port->address = stack.listen;
 	INIT_LLIST_HEAD(&port->services);
-	sip_loop_redirect_log(on_library_message, port);
+	osmo_timer_setup(&port->trace_timer, on_trace_over, port);
 	talloc_set_destructor(port, port_destroy);
 	rc = sip_stack_open(&port->stack, port, loop, &stack, &events, port);
 	*why = rc ? talloc_asprintf(ctx, "[sip] listen = %s: %s",

@@ -37,5 +37,9 @@ const struct osmo_sockaddr *sip_port_address(const struct sip_port *port);
 /* For what is dropped on the MCPTT side, here or on a call's ports. */
 struct log_limit *sip_port_dropped(struct sip_port *port);
 
+/* Logs every message, with secrets masked. Lest it fill the disk, it ends by itself. */
+#define SIP_TRACE_MINUTES 60
+void sip_port_trace(struct sip_port *port, bool on);
+
 /* Adds the counts of bad input. */
 void sip_port_status(const struct sip_port *port, json_t *status);

@@ -125,7 +125,9 @@ int udp_send(struct udp_socket *socket, const void *data, size_t length,
 	     const struct osmo_sockaddr *to)
 {
 	uv_buf_t buffer = uv_buf_init((char *)data, length);
-	int rc = uv_udp_try_send(socket->handle, &buffer, 1, &to->u.sa);
+	/* Linux would deliver that to this machine. */
+	int rc = address_is_wildcard(to) ? -EDESTADDRREQ
+					 : uv_udp_try_send(socket->handle, &buffer, 1, &to->u.sa);
 
 	return rc < 0 ? rc : 0;
 }

@@ -6,6 +6,7 @@
 #include <talloc.h>
 
 #include "sim/roles.h"
+#include "sip/library_log.h"
 
 static const struct role {
 	const char *name;
@@ -26,7 +27,7 @@ static enum sim_exit play(const struct role *role, int argc, char **argv)
 
 	OSMO_ASSERT(loop);
 	signal(SIGPIPE, SIG_IGN);
-	sip_loop_redirect_log(NULL, NULL);
+	sip_library_log_redirect(NULL);
 	status = role->main(ctx, loop, argc, argv);
 	talloc_free(ctx);
 	talloc_free(loop);

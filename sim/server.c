@@ -178,7 +178,9 @@ static enum sim_exit serve(struct server *server, struct sip_loop *loop)
 
 enum sim_exit server_main(void *ctx, struct sip_loop *loop, int argc, char **argv)
 {
-	static const struct sip_stack_events events = { on_admit, on_request, on_refused, NULL };
+	static const struct sip_stack_events events = { .admit = on_admit,
+							.request = on_request,
+							.refused = on_refused };
 	struct server *server = talloc(ctx, struct server);
 	struct sip_stack_config stack = { .identity = "sip:ctrl@mc.example.com", .is_focus = true };
 	struct sip_peer_config peer = { .options_interval_ms = CLOCK_NEVER,

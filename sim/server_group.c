@@ -113,15 +113,18 @@ static void on_response(void *user, const struct sip_message *response)
 	finish_step(user, sip_is_success(response->status), response->summary);
 }
 
-static bool on_describe(void *user, const struct mcptt_sdp *offer, struct mcptt_sdp *ours)
+static const char *on_describe(void *user, const struct sip_message *offer, struct mcptt_sdp *ours)
 {
-	return server_floor_describe(((struct group *)user)->floor, offer, ours);
+	return server_floor_describe(((struct group *)user)->floor,
+				     offer ? offer->content.sdp : NULL, ours)
+		       ? NULL
+		       : "the simulator cannot use the SDP";
 }
 
-static bool on_described(void *user, const struct mcptt_sdp *answer)
+static const char *on_described(void *user, const struct sip_message *answer)
 {
-	server_floor_described(((struct group *)user)->floor, answer);
-	return true;
+	server_floor_described(((struct group *)user)->floor, answer->content.sdp);
+	return NULL;
 }
 
 static void on_acknowledged(void *user)

@@ -71,22 +71,21 @@ void sip_respond(struct sip_stack *stack, nta_incoming_t *transaction,
 static struct osmo_sockaddr source_of(nta_incoming_t *transaction)
 {
 	msg_t *request = nta_incoming_getrequest(transaction);
-	const su_addrinfo_t *from = msg_addrinfo(request);
-	struct osmo_sockaddr source = { 0 };
+	struct osmo_sockaddr source = sip_address_of(msg_addrinfo(request));
 
-	if (from && from->ai_addr)
-		memcpy(&source, from->ai_addr, OSMO_MIN(from->ai_addrlen, sizeof(source)));
 	msg_destroy(request);
 	return source;
 }
 
-static bool came_over_tls(struct sip_stack *stack, nta_incoming_t *transaction)
+static void note_transport(struct sip_inbound *inbound)
 {
-	tport_t *transport = nta_incoming_transport(stack->agent, transaction, NULL);
-	bool secure = transport && tport_has_tls(transport);
+	tport_t *transport =
+		nta_incoming_transport(inbound->stack->agent, inbound->transaction, NULL);
 
+	inbound->message->secure = transport && tport_has_tls(transport);
+	if (transport && tport_is_reliable(transport))
+		sip_connections_heard(inbound->stack->connections, &inbound->message->source);
 	tport_unref(transport);
-	return secure;
 }
 
 /* 8.2.2.3 */
@@ -123,18 +122,15 @@ struct sip_inbound *sip_inbound_open(struct sip_stack *stack, nta_incoming_t *tr
 
 	admitted = stack->events->admit(stack->user, &source);
 	if (!admitted || (sip->sip_payload && sip->sip_payload->pl_len > SIP_MAX_MESSAGE)) {
-		inbound->message = sip_message_local(inbound, 0, sip->sip_request->rq_method_name);
-		inbound->message->method = inbound->message->summary;
-		inbound->message->source = source;
+		inbound->message = sip_message_unread(inbound, sip, &source);
 		sip_inbound_refuse(inbound, admitted ? 413 : 403,
-				   admitted ? "the body is too large"
-					    : "not from a configured peer");
+				   admitted ? "the body is too large" : SIP_NOT_A_PEER);
 		sip_inbound_finish(inbound);
 		return NULL;
 	}
 	inbound->message = sip_message_decode(inbound, sip, &inbound->reply);
 	inbound->message->source = source;
-	inbound->message->secure = came_over_tls(stack, transaction);
+	note_transport(inbound);
 	check_require(inbound);
 	return inbound;
 }

@@ -17,6 +17,9 @@
 #include "sip/route.h"
 #include "state/clock.h"
 
+/* The longest pause inside a message on a connection. */
+#define SIP_STALL_MS 10000
+
 /* Messages that may wait for one connection: the most that sofia-sip allows. */
 #define SIP_SEND_QUEUE 1000
 
@@ -30,13 +33,15 @@
 #define SIP_CAPABILITIES                                                                     \
 	"Allow: INVITE, ACK, CANCEL, BYE, OPTIONS, UPDATE, INFO, MESSAGE, NOTIFY, PRACK\r\n" \
 	"Supported: timer, 100rel, resource-priority\r\n"
+#define SIP_NOT_A_PEER "not from a configured peer"
 #define SIP_ICSI "urn:urn-7:3gpp-service.ims.icsi.mcptt"
 #define SIP_ICSI_TAG "+g.3gpp.icsi-ref=\"urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt\""
 
 struct sip_stack {
 	struct sip_loop *loop;
 	nta_agent_t *agent;
-	nta_leg_t *default_leg;
+	struct sip_gate *gate;
+	struct sip_connections *connections;
 	const char *identity;
 	int family;
 	int traffic_class;
@@ -116,6 +121,15 @@ bool sip_peer_awaits_predecessor(const struct sip_peer *peer);
 /* stack.c */
 int sip_why_not_bound(const struct osmo_sockaddr *address);
 
+/* gate.c: what may come in outside a dialog. A refusal leaves no transaction behind. */
+struct sip_gate *sip_gate_new(struct sip_stack *stack, unsigned int max_rate);
+/* If not, the message has been freed. */
+bool sip_gate_lets_in(struct sip_gate *gate, msg_t *msg, sip_t *sip);
+
+/* connections.c: keeps the TCP and TLS connections within their limits. */
+struct sip_connections *sip_connections_new(struct sip_stack *stack);
+void sip_connections_heard(struct sip_connections *connections, const struct osmo_sockaddr *remote);
+
 /* handshake.c */
 void sip_handshake_attend(struct sip_stack *stack, SSL_CTX *context, bool verify);
 
@@ -140,6 +154,10 @@ struct sip_body sip_body_encode(void *ctx, const char *sdp, const struct sip_con
 /* Sets *fault, with what could be read still in the message, if a body is malformed. */
 struct sip_message *sip_message_decode(void *ctx, const sip_t *sip, struct sip_reply *fault);
 struct sip_message *sip_message_local(void *ctx, int status, const char *summary);
+/* Stands for a request that was refused unread. */
+struct sip_message *sip_message_unread(void *ctx, const sip_t *sip,
+				       const struct osmo_sockaddr *source);
+struct osmo_sockaddr sip_address_of(const su_addrinfo_t *address);
 /* A header field that sofia-sip does not parse, or NULL. */
 const char *sip_message_header(const sip_t *sip, const char *name);
 

@@ -31,17 +31,22 @@ struct lookup {
 	void *user;
 };
 
+bool host_is_same(const struct osmo_sockaddr *a, const struct osmo_sockaddr *b)
+{
+	uint8_t one[sizeof(struct in6_addr)], other[sizeof(one)];
+	int size = osmo_sockaddr_to_octets(one, sizeof(one), a);
+
+	return size > 0 && osmo_sockaddr_to_octets(other, sizeof(other), b) == size &&
+	       !memcmp(one, other, size);
+}
+
 unsigned int host_list_find(const struct host_list *list, const struct osmo_sockaddr *host)
 {
-	uint8_t wanted[sizeof(struct in6_addr)], listed[sizeof(wanted)];
-	int size = osmo_sockaddr_to_octets(wanted, sizeof(wanted), host);
+	unsigned int i = 0;
 
-	for (unsigned int i = 0; size > 0 && i < list->count; i++) {
-		if (osmo_sockaddr_to_octets(listed, sizeof(listed), &list->hosts[i]) == size &&
-		    !memcmp(listed, wanted, size))
-			return i;
-	}
-	return list->count;
+	while (i < list->count && !host_is_same(&list->hosts[i], host))
+		i++;
+	return i;
 }
 
 static void let_go(struct job *job)

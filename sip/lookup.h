@@ -13,7 +13,9 @@ struct host_list {
 	unsigned int count;
 };
 
-/* Ports are not compared. Returns the count if it is not there. */
+/* Ports are not compared. */
+bool host_is_same(const struct osmo_sockaddr *a, const struct osmo_sockaddr *b);
+/* Returns the count if it is not there. */
 unsigned int host_list_find(const struct host_list *list, const struct osmo_sockaddr *host);
 
 /* `why` is NULL, or else the list is empty. The look-up is already freed. */

@@ -1,6 +1,5 @@
 #include "sip/loop.h"
 
-#include <sofia-sip/su_log.h>
 #include <sofia-sip/su_wait.h>
 
 #include "sip/internal.h"
@@ -125,28 +124,4 @@ void sip_loop_run(struct sip_loop *loop)
 void sip_loop_stop(struct sip_loop *loop)
 {
 	loop->stopping = true;
-}
-
-static struct {
-	void (*output)(void *user, const char *line);
-	void *user;
-} library_log;
-
-__attribute__((format(printf, 2, 0))) static void on_library_log(void *stream, const char *format,
-								 va_list arguments)
-{
-	char line[256];
-
-	(void)stream;
-	vsnprintf(line, sizeof(line), format, arguments);
-	line[strcspn(line, "\r\n")] = '\0';
-	if (*line && library_log.output)
-		library_log.output(library_log.user, line);
-}
-
-void sip_loop_redirect_log(void (*output)(void *user, const char *line), void *user)
-{
-	library_log.output = output;
-	library_log.user = user;
-	su_log_redirect(NULL, on_library_log, NULL);
 }

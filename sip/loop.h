@@ -16,6 +16,3 @@ uv_loop_t *sip_loop_uv(struct sip_loop *loop);
 
 void sip_loop_run(struct sip_loop *loop);
 void sip_loop_stop(struct sip_loop *loop);
-
-/* Sends sofia-sip's own complaints here, a line at a time, in place of standard error. */
-void sip_loop_redirect_log(void (*output)(void *user, const char *line), void *user);

@@ -165,7 +165,7 @@ int mcptt_info_decode(struct mcptt_info *info, const char *data, size_t length, 
 	int rc = root ? 0 : -EBADMSG;
 
 	*info = (struct mcptt_info){ 0 };
-	*why = "the mcptt-info body is not well-formed, or has a DTD";
+	*why = "the mcptt-info body is not well-formed, has a DTD, or is nested too deep";
 	for (size_t i = 0; i < ARRAY_SIZE(elements) && !rc; i++) {
 		const xmlNode *node = xml_child(params, NS, elements[i].name);
 

@@ -66,3 +66,6 @@ char *mcptt_sdp_encode(void *ctx, const struct mcptt_sdp *sdp, uint32_t session_
 
 /* Returns NULL, or what is wrong. */
 const char *mcptt_sdp_decode(struct mcptt_sdp *sdp, const char *data, size_t length);
+
+/* Returns NULL, or why no speech can flow. */
+const char *mcptt_sdp_fault(const struct mcptt_sdp *sdp);

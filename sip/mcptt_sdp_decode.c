@@ -212,3 +212,12 @@ const char *mcptt_sdp_decode(struct mcptt_sdp *sdp, const char *data, size_t len
 	talloc_free(ctx);
 	return why;
 }
+
+const char *mcptt_sdp_fault(const struct mcptt_sdp *sdp)
+{
+	if (!sdp)
+		return "there is no SDP";
+	if (sdp->speech.u.sa.sa_family == AF_UNSPEC)
+		return "the SDP has no RTP/AVP audio at a numeric address";
+	return sdp->format_count ? NULL : "the SDP has no AMR-WB speech that we can use";
+}

@@ -253,3 +253,22 @@ bool sip_message_has_warning(const struct sip_message *message, enum mcptt_warni
 	}
 	return false;
 }
+
+struct sip_message *sip_message_unread(void *ctx, const sip_t *sip,
+				       const struct osmo_sockaddr *source)
+{
+	struct sip_message *message = sip_message_local(ctx, 0, sip->sip_request->rq_method_name);
+
+	message->method = message->summary;
+	message->source = *source;
+	return message;
+}
+
+struct osmo_sockaddr sip_address_of(const su_addrinfo_t *address)
+{
+	struct osmo_sockaddr out = { 0 };
+
+	if (address && address->ai_addr)
+		memcpy(&out, address->ai_addr, OSMO_MIN(address->ai_addrlen, sizeof(out)));
+	return out;
+}

@@ -225,6 +225,11 @@ bool sip_peer_is_at(const struct sip_peer *peer, const struct osmo_sockaddr *hos
 	return sip_route_has(peer->route, host);
 }
 
+const struct osmo_sockaddr *sip_peer_address(const struct sip_peer *peer, unsigned int index)
+{
+	return sip_route_address(peer->route, index);
+}
+
 bool sip_peer_is_secure(const struct sip_peer *peer)
 {
 	return sip_route_is_secure(peer->route);

@@ -54,6 +54,8 @@ void sip_peer_resume(struct sip_peer *peer);
 
 /* Whether this is the address of one of its next hops. */
 bool sip_peer_is_at(const struct sip_peer *peer, const struct osmo_sockaddr *host);
+/* Those addresses, one by one. NULL past the last. */
+const struct osmo_sockaddr *sip_peer_address(const struct sip_peer *peer, unsigned int index);
 /* Whether all of them use TLS. */
 bool sip_peer_is_secure(const struct sip_peer *peer);
 /* The one in use. */

@@ -220,3 +220,12 @@ bool sip_route_is_secure(const struct sip_route *route)
 	}
 	return true;
 }
+
+const struct osmo_sockaddr *sip_route_address(const struct sip_route *route, unsigned int index)
+{
+	for (unsigned int i = 0; i < route->count; index -= route->hops[i++].addresses.count) {
+		if (index < route->hops[i].addresses.count)
+			return &route->hops[i].addresses.hosts[index];
+	}
+	return NULL;
+}

@@ -38,5 +38,7 @@ void sip_route_fail(struct sip_route *route, unsigned int turn);
 unsigned int sip_route_choices(const struct sip_route *route);
 
 bool sip_route_has(const struct sip_route *route, const struct osmo_sockaddr *host);
+/* The addresses of all hops, counted through. NULL past the last. */
+const struct osmo_sockaddr *sip_route_address(const struct sip_route *route, unsigned int index);
 /* Whether every hop uses TLS. */
 bool sip_route_is_secure(const struct sip_route *route);

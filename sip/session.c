@@ -4,14 +4,17 @@
 #define INFO_PACKAGE "g.3gpp.mcptt-info"
 #define PROBE_TIMEOUT_MS 4000
 
-bool session_describe(struct sip_session *session, const struct mcptt_sdp *offer)
+const char *session_describe(struct sip_session *session, const struct sip_message *request)
 {
+	const struct sip_message *offer = request && request->content.sdp ? request : NULL;
+	const char *why = offer ? mcptt_sdp_fault(offer->content.sdp) : NULL;
 	struct mcptt_sdp ours;
 	char *text;
 
-	if (!session->events || (offer && !offer->format_count) ||
-	    !session->events->describe(session->user, offer, &ours))
-		return false;
+	if (!session->events)
+		return "the call is ending";
+	if (why || (why = session->events->describe(session->user, offer, &ours)))
+		return why;
 	/* RFC 3264 8: the version goes up when, and only when, something else changes. */
 	text = mcptt_sdp_encode(session, &ours, session->sdp_id, session->sdp_version);
 	if (session->sdp && strcmp(text, session->sdp) != 0) {
@@ -20,7 +23,14 @@ bool session_describe(struct sip_session *session, const struct mcptt_sdp *offer
 	}
 	talloc_free(session->sdp);
 	session->sdp = text;
-	return true;
+	return NULL;
+}
+
+const char *session_take_answer(struct sip_session *session, const struct sip_message *answer)
+{
+	const char *why = mcptt_sdp_fault(answer->content.sdp);
+
+	return why ? why : session->events->described(session->user, answer);
 }
 
 static void stop_timers(struct sip_session *session)

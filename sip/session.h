@@ -8,10 +8,14 @@
 #include "sip/peer.h"
 
 struct sip_session_events {
-	/* Fills in our answer to `offer`, or for NULL our offer. False turns the offer down. */
-	bool (*describe)(void *user, const struct mcptt_sdp *offer, struct mcptt_sdp *ours);
-	/* The answer to our offer. False ends the call. */
-	bool (*described)(void *user, const struct mcptt_sdp *answer);
+	/*
+	 * Fills in our answer to the SDP in `offer`, or for NULL our offer. Returns NULL, or why
+	 * the offer is turned down, in a text that lasts as long as the message.
+	 */
+	const char *(*describe)(void *user, const struct sip_message *offer,
+				struct mcptt_sdp *ours);
+	/* The answer to our offer. A reason in return ends the call. */
+	const char *(*described)(void *user, const struct sip_message *answer);
 	/* The final response to sip_session_invite(). If the first fails, the session is over. */
 	void (*answered)(void *user, const struct sip_message *response);
 	/* Whether our re-INVITE, held up by the peer's, is still to be sent. May be NULL. */

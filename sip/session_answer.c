@@ -1,7 +1,13 @@
 /* The peer's INVITEs, re-INVITEs and UPDATEs, and our responses to them. */
 #include "sip/session_internal.h"
 
-#define NO_SPEECH "the offer has no AMR-WB speech that we can use"
+static void describe_or_refuse(struct sip_session *session, struct sip_inbound *inbound)
+{
+	const char *unusable = session_describe(session, inbound->message);
+
+	if (unusable)
+		sip_inbound_refuse(inbound, 488, unusable);
+}
 
 static void respond(struct sip_session *session, nta_incoming_t *transaction,
 		    const struct sip_reply *reply, bool with_sdp)
@@ -22,11 +28,11 @@ static void take_ack(struct sip_session *session, const sip_t *ack)
 {
 	struct sip_reply ignored;
 	struct sip_message *message = sip_message_decode(NULL, ack, &ignored);
-	const struct mcptt_sdp *answer = message->content.sdp;
+	const char *unusable =
+		session->offered_in_response ? session_take_answer(session, message) : NULL;
 
-	if (session->offered_in_response && (!answer || !answer->format_count ||
-					     !session->events->described(session->user, answer)))
-		session_fail(session, "the peer's SDP has no AMR-WB speech that we can use");
+	if (unusable)
+		session_fail(session, unusable);
 	else if (session->events->acknowledged)
 		session->events->acknowledged(session->user);
 	talloc_free(message);
@@ -79,8 +85,8 @@ struct sip_session *sip_session_adopt(struct sip_peer *peer, struct sip_inbound 
 
 	if (sip_session_check(invite))
 		session->leg = sip_dialog_accept(invite, session_on_request, session);
-	if (session->leg && !session_describe(session, invite->message->content.sdp))
-		sip_inbound_refuse(invite, 488, NO_SPEECH);
+	if (session->leg)
+		describe_or_refuse(session, invite);
 	if (invite->reply.status != 200) {
 		talloc_free(session);
 		return NULL;
@@ -119,9 +125,8 @@ static bool consider(struct sip_session *session, struct sip_inbound *inbound, b
 {
 	if (inbound->reply.status == 200)
 		session_timer_check(inbound);
-	if (inbound->reply.status == 200 && needs_sdp &&
-	    !session_describe(session, inbound->message->content.sdp))
-		sip_inbound_refuse(inbound, 488, NO_SPEECH);
+	if (inbound->reply.status == 200 && needs_sdp)
+		describe_or_refuse(session, inbound);
 	session->events->request(session->user, inbound->message, &inbound->reply);
 	if (!sip_is_success(inbound->reply.status))
 		return false;

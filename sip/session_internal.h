@@ -46,7 +46,7 @@ struct sip_session {
 	bool refresh_wanted;
 	bool outgoing_is_refresh;
 	bool awaiting_sdp;
-	bool bad_sdp;
+	char *bad_sdp; /* what is wrong with the answer to our offer, or NULL */
 	uint32_t rseq;
 	struct osmo_timer_list back_off;
 	struct osmo_timer_list silence;
@@ -67,7 +67,10 @@ struct sip_session {
 int session_on_request(nta_leg_magic_t *magic, nta_leg_t *leg, nta_incoming_t *transaction,
 		       const sip_t *sip);
 /* Asks the owner for SDP and numbers it. False: the offer is turned down. */
-bool session_describe(struct sip_session *session, const struct mcptt_sdp *offer);
+/* Each returns NULL, or why the message's SDP is turned down. With none, the first makes an offer.
+ */
+const char *session_describe(struct sip_session *session, const struct sip_message *request);
+const char *session_take_answer(struct sip_session *session, const struct sip_message *answer);
 /* Ends the dialog from our side, and tells the owner. */
 void session_fail(struct sip_session *session, const char *reason);
 void session_end(struct sip_session *session, const char *reason);

@@ -42,13 +42,12 @@ static void join_dialog(struct sip_session *session, const sip_t *sip)
 	nta_leg_client_reroute(session->leg, sip->sip_record_route, sip->sip_contact, 1);
 }
 
-static void take_sdp(struct sip_session *session, const struct mcptt_sdp *answer)
+static void take_sdp(struct sip_session *session, const struct sip_message *answer)
 {
-	if (!answer || !session->awaiting_sdp || !session->events)
+	if (!answer->content.sdp || !session->awaiting_sdp || !session->events)
 		return;
 	session->awaiting_sdp = false;
-	session->bad_sdp =
-		!answer->format_count || !session->events->described(session->user, answer);
+	session->bad_sdp = talloc_strdup(session, session_take_answer(session, answer));
 }
 
 /* RFC 3262 4 */
@@ -66,7 +65,7 @@ static void take_provisional(struct sip_session *session, const struct sip_messa
 	if (session->rseq && rseq != session->rseq + 1)
 		return;
 	session->rseq = rseq;
-	take_sdp(session, response->content.sdp);
+	take_sdp(session, response);
 	prack.headers =
 		talloc_asprintf(response, "RAck: %u %u INVITE\r\n", rseq, sip->sip_cseq->cs_seq);
 	sip_query_send(session, session->peer, session->leg, &prack, SIP_TRANSACTION_MS, NULL,
@@ -139,15 +138,16 @@ static void take_success(struct sip_session *session, const struct sip_message *
 	if (!session->events || session->state == SESSION_OVER)
 		return;
 
-	take_sdp(session, response->content.sdp);
+	take_sdp(session, response);
 	session_timer_take_response(session, sip);
 	/* What the response says of priority counts even if the call cannot go on. */
-	session->bad_sdp |= first && session->awaiting_sdp;
+	if (first && session->awaiting_sdp)
+		session->bad_sdp = talloc_strdup(session, mcptt_sdp_fault(NULL));
 	if (session->bad_sdp && first) {
 		struct sip_message unusable = *response;
 
 		unusable.status = 488;
-		unusable.summary = "accepted, but with no AMR-WB speech that we can use";
+		unusable.summary = talloc_asprintf(response, "accepted, but %s", session->bad_sdp);
 		report(session, &unusable);
 	} else if (!session->outgoing_is_refresh) {
 		report(session, response);
@@ -155,7 +155,7 @@ static void take_success(struct sip_session *session, const struct sip_message *
 		session->events->refreshed(session->user, response);
 	}
 	if (session->bad_sdp && session->events)
-		session_fail(session, "the peer's SDP has no AMR-WB speech that we can use");
+		session_fail(session, talloc_strdup(response, session->bad_sdp));
 }
 
 /* RFC 3261 14.1 and 14.2. Returns the wait before another try, or -1. */
@@ -257,7 +257,7 @@ static void send_invite(struct sip_session *session)
 	session->outgoing_is_refresh = !wanted;
 	session->refresh_wanted &= !session->outgoing_is_refresh;
 	session->awaiting_sdp = true;
-	session->bad_sdp = false;
+	TALLOC_FREE(session->bad_sdp);
 	session->rseq = 0;
 	session->outgoing =
 		sip_dialog_send(session->peer, session->leg, &invite, on_response, session);

@@ -25,13 +25,17 @@ static bool needs_a_dialog(const sip_t *sip)
 	}
 }
 
-static int on_request(nta_leg_magic_t *magic, nta_leg_t *leg, nta_incoming_t *transaction,
-		      const sip_t *sip)
+/* Brings whatever belongs to no transaction and no dialog. */
+static int on_message(nta_agent_magic_t *magic, nta_agent_t *agent, msg_t *msg, sip_t *sip)
 {
 	struct sip_stack *stack = (struct sip_stack *)magic;
-	struct sip_inbound *inbound = sip_inbound_open(stack, transaction, sip);
+	nta_incoming_t *transaction =
+		sip_gate_lets_in(stack->gate, msg, sip)
+			? nta_incoming_create(agent, NULL, msg, sip, TAG_END())
+			: NULL;
+	struct sip_inbound *inbound =
+		transaction ? sip_inbound_open(stack, transaction, sip) : NULL;
 
-	(void)leg;
 	if (!inbound)
 		return 0;
 	if (needs_a_dialog(sip)) {
@@ -62,7 +66,6 @@ static int stack_destroy(struct sip_stack *stack)
 {
 	osmo_timer_del(&stack->tally);
 	talloc_free_children(stack);
-	nta_leg_destroy(stack->default_leg);
 	nta_agent_destroy(stack->agent);
 	talloc_free(stack->tls_sweeper);
 	return 0;
@@ -110,8 +113,8 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 
 	/* The transport is the configured one at any size: trying TCP first can cost seconds. */
 	stack->agent = nta_agent_create(
-		sip_loop_root(loop), URL_STRING_MAKE(url), NULL, NULL, NTATAG_UA(1),
-		NTATAG_MAXSIZE(STREAM_BURST_BYTES), NTATAG_UDP_MTU(SIP_MAX_MESSAGE),
+		sip_loop_root(loop), URL_STRING_MAKE(url), on_message, (nta_agent_magic_t *)stack,
+		NTATAG_UA(1), NTATAG_MAXSIZE(STREAM_BURST_BYTES), NTATAG_UDP_MTU(SIP_MAX_MESSAGE),
 		NTATAG_CLIENT_RPORT(1), NTATAG_USE_NAPTR(0), NTATAG_USE_SRV(0), NTATAG_MERGE_482(1),
 		TPTAG_UDP_RMEM(UDP_RECEIVE_BYTES), TPTAG_TOS(stack->traffic_class), TAG_END());
 	/* One at a time: given a list of transports, sofia-sip reads a variable that is out of
@@ -119,14 +122,14 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 	url = talloc_asprintf(stack, "sip:%s;transport=tcp", stack->host_port);
 	if (!stack->agent ||
 	    nta_agent_add_tport(stack->agent, URL_STRING_MAKE(url), TPTAG_QUEUESIZE(SIP_SEND_QUEUE),
-				TPTAG_TOS(stack->traffic_class), TAG_END())) {
+				TPTAG_TIMEOUT(SIP_STALL_MS), TPTAG_TOS(stack->traffic_class),
+				TAG_END())) {
 		nta_agent_destroy(stack->agent);
 		talloc_free(stack);
 		return sip_why_not_bound(&config->listen);
 	}
-	stack->default_leg = nta_leg_tcreate(stack->agent, on_request, (nta_leg_magic_t *)stack,
-					     NTATAG_NO_DIALOG(1), TAG_END());
-	OSMO_ASSERT(stack->default_leg);
+	stack->gate = sip_gate_new(stack, config->max_request_rate);
+	stack->connections = sip_connections_new(stack);
 	osmo_timer_setup(&stack->tally, tally_unparsed, stack);
 	clock_timer_start(&stack->tally, TALLY_MS);
 	talloc_set_destructor(stack, stack_destroy);

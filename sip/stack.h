@@ -9,12 +9,15 @@
 #include "sip/tls.h"
 
 #define SIP_MAX_MESSAGE 65535
+#define SIP_MAX_CONNECTIONS 64 /* from one address of a peer */
+#define SIP_MAX_STRANGERS 16   /* connections from all other addresses */
 
 struct sip_stack_config {
 	struct osmo_sockaddr listen;
 	const char *identity; /* our public service identity */
 	int dscp;
-	bool is_focus; /* we play the controlling role */
+	int max_request_rate; /* outside a dialog, each second, from one address. 0: no limit */
+	bool is_focus;	      /* we play the controlling role */
 };
 
 /* A request that waits for our answer. */
@@ -39,6 +42,8 @@ struct sip_stack_events {
 			const struct sip_reply *reply);
 	/* sofia-sip could not parse this many more, and answered or dropped them. May be NULL. */
 	void (*unparsed)(void *user, unsigned long count);
+	/* We closed a connection that somebody made to us. May be NULL. */
+	void (*cut_off)(void *user, const struct osmo_sockaddr *from, const char *why);
 };
 
 struct sip_stack;

@@ -65,7 +65,8 @@ static SSL_CTX *bind_transport(struct sip_stack *stack, bool verify)
 	int index = SSL_CTX_get_ex_new_index(0, (void *)&context, on_new_context, NULL, NULL);
 	int rc = nta_agent_add_tport(
 		stack->agent, URL_STRING_MAKE(url), TPTAG_CERTIFICATE(NO_FOLDER),
-		TPTAG_QUEUESIZE(SIP_SEND_QUEUE), TPTAG_TOS(stack->traffic_class),
+		TPTAG_QUEUESIZE(SIP_SEND_QUEUE), TPTAG_TIMEOUT(SIP_STALL_MS),
+		TPTAG_TOS(stack->traffic_class),
 		TPTAG_TLS_VERIFY_POLICY(verify ? TPTLS_VERIFY_ALL : TPTLS_VERIFY_NONE),
 		TPTAG_TLS_VERIFY_DEPTH(MAX_CHAIN), TPTAG_TLS_VERIFY_DATE(1), TAG_END());
 

@@ -1,5 +1,6 @@
 #include "sip/xml.h"
 
+#include <libxml/SAX2.h>
 #include <libxml/parser.h>
 #include <libxml/parserInternals.h>
 #include <osmocom/core/utils.h>
@@ -8,14 +9,33 @@
 
 #define SPACE " \t\r\n"
 
+static void give_up(xmlParserCtxt *parser)
+{
+	parser->wellFormed = 0;
+	xmlStopParser(parser);
+}
+
 static void refuse_dtd(void *parser, const xmlChar *name, const xmlChar *public_id,
 		       const xmlChar *system_id)
 {
 	(void)name;
 	(void)public_id;
 	(void)system_id;
-	((xmlParserCtxt *)parser)->wellFormed = 0;
-	xmlStopParser(parser);
+	give_up(parser);
+}
+
+static void start_element(void *data, const xmlChar *name, const xmlChar *prefix,
+			  const xmlChar *uri, int namespace_count, const xmlChar **namespaces,
+			  int attribute_count, int defaulted, const xmlChar **attributes)
+{
+	xmlParserCtxt *parser = data;
+
+	if (parser->nodeNr >= XML_MAX_DEPTH ||
+	    attribute_count + namespace_count > XML_MAX_ATTRIBUTES)
+		give_up(parser);
+	else
+		xmlSAX2StartElementNs(parser, name, prefix, uri, namespace_count, namespaces,
+				      attribute_count, defaulted, attributes);
 }
 
 static void keep_quiet(void *user, xmlError *error)
@@ -49,6 +69,7 @@ const xmlNode *xml_read(void *ctx, const char *data, size_t length, const char *
 		data++;
 	xmlSetStructuredErrorFunc(NULL, keep_quiet);
 	parser->sax->internalSubset = refuse_dtd;
+	parser->sax->startElementNs = start_element;
 	*document = xmlCtxtReadMemory(parser, data, (int)length, NULL, NULL,
 				      XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING);
 	xmlFreeParserCtxt(parser);

@@ -5,6 +5,9 @@
 #include <libxml/xmlwriter.h>
 #include <stdbool.h>
 
+#define XML_MAX_DEPTH 32
+#define XML_MAX_ATTRIBUTES 64 /* of one element */
+
 /* Returns the root if it has that name, else NULL. The document is freed with ctx. */
 const xmlNode *xml_read(void *ctx, const char *data, size_t length, const char *ns,
 			const char *root);

@@ -28,10 +28,12 @@ struct config *config_load_over(void *ctx, const char *path, const struct config
 		radios_read(config, problems);
 	if (!problems->count)
 		groups_check_radios(config, path, problems);
-	if (problems->count)
-		TALLOC_FREE(config);
-	else
-		config_review(config, path, problems);
+	if (problems->count) {
+		talloc_free(config);
+		return NULL;
+	}
+	config_review(config, path, problems);
+	config->warnings = talloc_strdup(config, problems->warnings);
 	return config;
 }
 

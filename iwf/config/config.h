@@ -4,6 +4,7 @@
 #include "iwf/config/problems.h"
 #include "iwf/log/log.h"
 #include "lmr/link_config.h"
+#include "media/network.h"
 #include "media/ports.h"
 #include "sip/location.h"
 #include "sip/peer.h"
@@ -54,7 +55,8 @@ struct system_config {
 	enum attachment attach;
 	int draft_bodies;
 	struct sip_peer_config peer;
-	struct address_list accept_from; /* besides the next hops */
+	struct address_list accept_from;    /* besides the next hops */
+	struct network_list media_networks; /* empty: those around its addresses */
 	enum affiliation_mode affiliation;
 	uint32_t affiliation_idle_ms;
 	enum chat_join chat_join;
@@ -213,6 +215,7 @@ struct radio_config {
 struct config {
 	const char ***texts;	 /* of the sections that have no names, by kind */
 	char *awaiting_restart;	 /* the settings that a reload has left as they were, or NULL */
+	const char *warnings;	 /* what is doubtful in it, a line each, or NULL */
 	unsigned int generation; /* how many reloads have been applied */
 
 	const char *identity;
@@ -233,6 +236,7 @@ struct config {
 	struct osmo_sockaddr http_listen; /* unset: no HTTP port */
 	struct osmo_sockaddr sip_listen;
 	int sip_dscp;
+	int sip_max_rate;
 	struct sip_tls_config tls;
 
 	struct osmo_sockaddr media_address;

@@ -71,6 +71,8 @@ static const struct setting sip_settings[] = {
 	{ "listen", value_address, AT(sip_listen), "0.0.0.0:5060",
 	  .help = "our address and port, for UDP and TCP" },
 	{ "dscp", value_dscp, AT(sip_dscp), "cs5", .help = "the DSCP mark of SIP" },
+	{ "max-request-rate", value_integer, AT(sip_max_rate), "2000", .min = 10, .max = 100000,
+	  .help = "the requests that one address may start in a second; urgent ones have as many again" },
 };
 
 static const struct setting tls_settings[] = {
@@ -147,6 +149,8 @@ static const struct setting mcptt_settings[] = {
 	  .help = "where requests are sent, with several for failover; by default the host in uri" },
 	{ "accept-from", value_host_list, AT(accept_from), "",
 	  .help = "addresses besides the next hops that the system sends SIP from" },
+	{ "media-networks", value_network_list, AT(media_networks), "",
+	  .help = "where its SDP may have us send media; by default the /24 or /64 of each of its addresses" },
 	{ "affiliation", value_choice, AT(affiliation), "gateway",
 	  CHOICES("gateway", "per-radio", "none"), RENEWS,
 	  .help = "who is affiliated to the groups" },

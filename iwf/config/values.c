@@ -324,6 +324,19 @@ PARSER(value_host_list)
 	return NULL;
 }
 
+PARSER(value_network_list)
+{
+	struct network_list *list = value;
+	char *rest = talloc_strdup(context->ctx, text), *word;
+
+	while ((word = strsep(&rest, ", \t"))) {
+		if (*word && (list->count == NETWORK_LIST_MAX ||
+			      network_parse(&list->networks[list->count++], word)))
+			return "up to 16 networks or addresses with commas between them, such as 198.51.100.0/24";
+	}
+	return NULL;
+}
+
 PARSER(value_port_range)
 {
 	char *last = talloc_strdup(context->ctx, text), *first = strsep(&last, "-");

@@ -52,6 +52,7 @@ value_parser value_resource_priority; /* const char * */
 value_parser value_host;	      /* struct osmo_sockaddr, with no port */
 value_parser value_address;	      /* struct osmo_sockaddr; the port may be left out */
 value_parser value_host_list;	      /* struct address_list */
+value_parser value_network_list;      /* struct network_list */
 value_parser value_flags;	      /* unsigned int: a bit for each choice listed */
 value_parser value_text;	      /* const char * */
 value_parser value_code;	      /* struct link_code */

@@ -139,6 +139,18 @@ static void ask_priority(const struct command_target *target, struct control_cli
 			      on_done, client);
 }
 
+static void trace(const struct command_target *target, struct control_client *client,
+		  const json_t *request)
+{
+	bool on = !strcmp(text_of(request, "action"), "on");
+
+	sip_port_trace(target->port, on);
+	reply(client, EXIT_DONE,
+	      on ? "SIP messages go to the log as sip.trace, for " OSMO_STRINGIFY_VAL(
+			   SIP_TRACE_MINUTES) " minutes or until `iwf trace off`."
+		 : "The SIP trace is off.");
+}
+
 void commands_handle(void *user, struct control_client *client, const json_t *request)
 {
 	const struct command_target *target = user;
@@ -155,6 +167,10 @@ void commands_handle(void *user, struct control_client *client, const json_t *re
 	if (!strcmp(command, "reload")) {
 		reloader_request(((struct command_target *)user)->reloader, "an operator's command",
 				 on_reloaded, client);
+		return;
+	}
+	if (!strcmp(command, "trace")) {
+		trace(target, client, request);
 		return;
 	}
 	if (!strcmp(command, "answer")) {

@@ -1,5 +1,6 @@
 /* The checks on a member's request, in the order of TS 24.379 10.1.1.4.2. */
 #include "iwf/host/internal.h"
+#include "iwf/leg/media_check.h"
 #include "iwf/leg/precedence.h"
 
 static bool refuse(struct sip_reply *reply, int status, enum mcptt_warning warning, const char *why)
@@ -19,17 +20,15 @@ static bool refuse_saying(struct sip_reply *reply, const struct sip_message *req
 	return false;
 }
 
-bool admission_check_offer(const struct group *group, const struct sip_message *request,
-			   struct sip_reply *reply)
+bool admission_check_offer(const struct group *group, const struct sender *sender,
+			   const struct sip_message *request, struct sip_reply *reply)
 {
-	const struct mcptt_sdp *offer = request->content.sdp;
+	const char *unusable =
+		media_check(request, mcptt_side_system(group->host->side, sender->member->system),
+			    request->content.sdp);
 
-	if (!offer || !offer->format_count)
-		return refuse(reply, 488, WARNING_NONE,
-			      "the offer has no AMR-WB speech that we can use");
-	if (!negotiation_can_reach(&group->host->ports->address, offer))
-		return refuse(reply, 488, WARNING_NONE,
-			      "the offer's media address cannot be reached");
+	if (unusable)
+		return refuse(reply, 488, WARNING_NONE, unusable);
 	return request->for_mcptt ||
 	       refuse(reply, 403, WARNING_NONE, "Accept-Contact does not name MCPTT");
 }

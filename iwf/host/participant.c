@@ -138,19 +138,18 @@ static void on_acknowledged(void *data)
 }
 
 /* An implicit request is accepted in SDP, and granted by Floor Granted (TS 24.380 14.3.5). */
-static bool on_describe(void *data, const struct mcptt_sdp *offer, struct mcptt_sdp *ours)
+static const char *on_describe(void *data, const struct sip_message *offer, struct mcptt_sdp *ours)
 {
 	struct participant *participant = data;
+	const char *why = bearer_describe(participant->bearer, offer, ours);
 
-	if (!bearer_describe(participant->bearer, offer, ours))
-		return false;
-	if (offer)
+	if (offer && !why)
 		participant->wants_floor = ours->floor.implicit_request =
-			offer->floor.implicit_request;
-	return true;
+			offer->content.sdp->floor.implicit_request;
+	return why;
 }
 
-static bool on_described(void *data, const struct mcptt_sdp *answer)
+static const char *on_described(void *data, const struct sip_message *answer)
 {
 	return bearer_described(((struct participant *)data)->bearer, answer);
 }
@@ -191,8 +190,8 @@ static bool open_media(struct participant *participant)
 {
 	const struct host *host = group_of(participant)->host;
 
-	if (bearer_open(&participant->bearer, participant, host->config,
-			participant->member->system, host->ports))
+	if (bearer_open(&participant->bearer, participant,
+			mcptt_side_system(host->side, participant->member->system)))
 		return false;
 	participant->bearer->negotiation.highest_priority = OSMO_MAX(
 		participant->bearer->negotiation.highest_priority, participant->member->priority);

@@ -3,6 +3,8 @@
 #include <osmocom/core/utils.h>
 #include <talloc.h>
 
+#include "iwf/leg/media_check.h"
+
 static void on_speech(void *user, const uint8_t *data, size_t length,
 		      const struct osmo_sockaddr *from)
 {
@@ -23,53 +25,63 @@ static void on_floor(void *user, const uint8_t *data, size_t length,
 		bearer->call.floor(bearer->call.user, data, length, from);
 }
 
-int bearer_open(struct bearer **out, void *ctx, const struct config *config,
-		const struct system_config *system, struct port_pool *ports)
+int bearer_open(struct bearer **out, void *ctx, const struct mcptt_system *system)
 {
 	struct bearer *bearer = talloc_zero(ctx, struct bearer);
 	int rc;
 
 	OSMO_ASSERT(bearer);
-	rc = port_pool_open(ports, &bearer->sockets, bearer, on_speech, on_floor, bearer);
+	rc = port_pool_open(system->ports, &bearer->sockets, bearer, on_speech, on_floor, bearer);
 	if (rc) {
 		talloc_free(bearer);
 		return rc;
 	}
+	bearer->system = system;
 	bearer->negotiation = (struct negotiation){
-		.system = system,
+		.system = system->settings,
 		.speech_address = bearer->sockets.speech_address,
 		.floor_address = bearer->sockets.floor_address,
-		.highest_priority = config->floor_priority[URGENCY_EMERGENCY],
+		.highest_priority = system->config->floor_priority[URGENCY_EMERGENCY],
 	};
 	*out = bearer;
 	return 0;
 }
 
-static bool tell_call(const struct bearer *bearer)
+static void tell_call(const struct bearer *bearer)
 {
 	if (bearer->call.agreed)
 		bearer->call.agreed(bearer->call.user);
-	return true;
 }
 
-bool bearer_describe(struct bearer *bearer, const struct mcptt_sdp *offer, struct mcptt_sdp *ours)
+const char *bearer_describe(struct bearer *bearer, const struct sip_message *offer,
+			    struct mcptt_sdp *ours)
 {
 	struct negotiation *negotiation = &bearer->negotiation;
 	struct mcptt_sdp_floor before = negotiation->floor;
+	const char *why;
 
 	if (!offer) {
 		negotiation_offer(negotiation, ours);
-		return true;
+		return NULL;
 	}
-	if (!negotiation_answer(negotiation, offer, ours))
-		return false;
+	why = media_check(offer, bearer->system, offer->content.sdp);
+	if (why)
+		return why;
+	negotiation_answer(negotiation, offer->content.sdp, ours);
 	/* An UPDATE before the 200 does not take back what the answer in the 183 granted. */
 	negotiation->floor.implicit_request = before.implicit_request;
 	negotiation->floor.granted = before.granted;
-	return tell_call(bearer);
+	tell_call(bearer);
+	return NULL;
 }
 
-bool bearer_described(struct bearer *bearer, const struct mcptt_sdp *answer)
+const char *bearer_described(struct bearer *bearer, const struct sip_message *answer)
 {
-	return negotiation_take_answer(&bearer->negotiation, answer) && tell_call(bearer);
+	const char *why = media_check(answer, bearer->system, answer->content.sdp);
+
+	if (why)
+		return why;
+	negotiation_take_answer(&bearer->negotiation, answer->content.sdp);
+	tell_call(bearer);
+	return NULL;
 }

@@ -7,6 +7,8 @@
 
 #include "iwf/leg/negotiation.h"
 
+struct mcptt_system;
+
 /* The call that uses the bearer. */
 struct bearer_call {
 	udp_receive_fn *speech;
@@ -19,6 +21,7 @@ struct bearer_call {
 typedef void bearer_control_fn(void *user, const uint8_t *data, size_t length);
 
 struct bearer {
+	const struct mcptt_system *system;
 	struct call_sockets sockets;
 	struct negotiation negotiation;
 	struct bearer_call call; /* all NULL between calls */
@@ -26,9 +29,9 @@ struct bearer {
 	void *control_user;
 };
 
-int bearer_open(struct bearer **out, void *ctx, const struct config *config,
-		const struct system_config *system, struct port_pool *ports);
+int bearer_open(struct bearer **out, void *ctx, const struct mcptt_system *system);
 
 /* As the events of the same names in sip/session.h. */
-bool bearer_describe(struct bearer *bearer, const struct mcptt_sdp *offer, struct mcptt_sdp *ours);
-bool bearer_described(struct bearer *bearer, const struct mcptt_sdp *answer);
+const char *bearer_describe(struct bearer *bearer, const struct sip_message *offer,
+			    struct mcptt_sdp *ours);
+const char *bearer_described(struct bearer *bearer, const struct sip_message *answer);

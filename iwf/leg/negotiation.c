@@ -49,16 +49,6 @@ void negotiation_offer(struct negotiation *negotiation, struct mcptt_sdp *offer)
 	negotiation->ours = *offer;
 }
 
-bool negotiation_can_reach(const struct osmo_sockaddr *ours, const struct mcptt_sdp *sdp)
-{
-	sa_family_t family = ours->u.sa.sa_family;
-
-	return sdp->speech.u.sa.sa_family == family && !address_is_multicast(&sdp->speech) &&
-	       (!address_is_set(&sdp->floor_address) ||
-		(sdp->floor_address.u.sa.sa_family == family &&
-		 !address_is_multicast(&sdp->floor_address)));
-}
-
 static void agree(struct negotiation *negotiation, const struct mcptt_sdp *theirs,
 		  const struct mcptt_sdp_format *format, uint8_t our_payload_type)
 {
@@ -94,14 +84,12 @@ static const struct mcptt_sdp_format *choose(const struct negotiation *negotiati
 	return &offer->formats[0];
 }
 
-bool negotiation_answer(struct negotiation *negotiation, const struct mcptt_sdp *offer,
+void negotiation_answer(struct negotiation *negotiation, const struct mcptt_sdp *offer,
 			struct mcptt_sdp *answer)
 {
 	const struct mcptt_sdp_format *format = choose(negotiation, offer);
 	struct mcptt_sdp *ours = &negotiation->ours;
 
-	if (!negotiation_can_reach(&negotiation->speech_address, offer))
-		return false;
 	mcptt_sdp_init_answer(ours, offer, &negotiation->speech_address,
 			      &negotiation->floor_address);
 	/* TS 24.380 14.3.1: nothing that the offer lacked. */
@@ -110,17 +98,14 @@ bool negotiation_answer(struct negotiation *negotiation, const struct mcptt_sdp 
 	agree(negotiation, offer, format, format->payload_type);
 	negotiation->floor.implicit_request = negotiation->floor.granted = false;
 	*answer = *ours;
-	return true;
 }
 
-bool negotiation_take_answer(struct negotiation *negotiation, const struct mcptt_sdp *answer)
+void negotiation_take_answer(struct negotiation *negotiation, const struct mcptt_sdp *answer)
 {
 	const struct mcptt_sdp_format *format = choose(negotiation, answer);
 	uint8_t our_payload_type = format->payload_type;
 	bool asked = negotiation->ours.floor.implicit_request;
 
-	if (!negotiation_can_reach(&negotiation->speech_address, answer))
-		return false;
 	for (unsigned int i = 0; i < negotiation->ours.format_count; i++) {
 		if (negotiation->ours.formats[i].octet_aligned == format->octet_aligned)
 			our_payload_type = negotiation->ours.formats[i].payload_type;
@@ -129,5 +114,4 @@ bool negotiation_take_answer(struct negotiation *negotiation, const struct mcptt
 	negotiation->floor.granted &= asked;
 	negotiation->floor.implicit_request =
 		asked && (answer->floor.implicit_request || answer->floor.granted);
-	return true;
 }

@@ -22,10 +22,7 @@ struct negotiation {
 
 void negotiation_offer(struct negotiation *negotiation, struct mcptt_sdp *offer);
 
-/* Each returns false, and changes nothing, if we cannot use the peer's SDP. */
-bool negotiation_answer(struct negotiation *negotiation, const struct mcptt_sdp *offer,
+/* The peer's SDP must have passed media_check(). */
+void negotiation_answer(struct negotiation *negotiation, const struct mcptt_sdp *offer,
 			struct mcptt_sdp *answer);
-bool negotiation_take_answer(struct negotiation *negotiation, const struct mcptt_sdp *answer);
-
-/* Whether media can flow between our address and those in the peer's SDP. */
-bool negotiation_can_reach(const struct osmo_sockaddr *ours, const struct mcptt_sdp *sdp);
+void negotiation_take_answer(struct negotiation *negotiation, const struct mcptt_sdp *answer);

@@ -34,12 +34,12 @@ void pre_session_reset(struct pre_session *pre, const char *reason)
 	clock_timer_start(&pre->timer, pre->retry_ms);
 }
 
-static bool on_describe(void *user, const struct mcptt_sdp *offer, struct mcptt_sdp *ours)
+static const char *on_describe(void *user, const struct sip_message *offer, struct mcptt_sdp *ours)
 {
 	return bearer_describe(((struct pre_session *)user)->bearer, offer, ours);
 }
 
-static bool on_described(void *user, const struct mcptt_sdp *answer)
+static const char *on_described(void *user, const struct sip_message *answer)
 {
 	return bearer_described(((struct pre_session *)user)->bearer, answer);
 }
@@ -126,7 +126,7 @@ static void set_up(struct pre_session *pre)
 	int rc;
 
 	TALLOC_FREE(pre->bearer);
-	rc = bearer_open(&pre->bearer, pre, system->config, system->settings, system->ports);
+	rc = bearer_open(&pre->bearer, pre, system);
 	if (rc) {
 		snprintf(why, sizeof(why), "no media port can be opened: %s", strerror(-rc));
 		pre_session_reset(pre, why);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "iwf/config/radios.h"
+#include "iwf/leg/media_check.h"
 #include "iwf/leg/media_plane.h"
 #include "iwf/leg/precedence.h"
 #include "iwf/leg/sip_leg.h"
@@ -56,16 +57,12 @@ static bool is_acceptable(const struct sip_leg *leg, const struct sip_message *r
 			  struct sip_reply *reply)
 {
 	const struct mcptt_sdp *offer = request->content.sdp;
+	const char *unusable = offer ? media_check(request, leg->system, offer) : NULL;
 
 	if (!request->from_focus && !leg->system->account)
 		refuse(reply, 403, WARNING_NO_ISFOCUS, "the Contact lacks isfocus");
-	else if (offer && !address_is_set(&offer->speech))
-		refuse(reply, 488, WARNING_NONE,
-		       "the offer has no RTP/AVP audio at a numeric address");
-	else if (offer && !offer->format_count)
-		refuse(reply, 488, WARNING_NONE, "the offer has no AMR-WB speech that we can use");
-	else if (offer && !negotiation_can_reach(&leg->system->ports->address, offer))
-		refuse(reply, 488, WARNING_NONE, "the offer's media address cannot be reached");
+	else if (unusable)
+		refuse(reply, 488, WARNING_NONE, unusable);
 	else if (is_same_call(leg, request))
 		refuse(reply, 486, WARNING_NONE, "the gateway is already in this group's call");
 	else

@@ -129,12 +129,12 @@ static void on_answered(void *user, const struct sip_message *response)
 	sip_call_answered(leg, &answer);
 }
 
-static bool on_describe(void *user, const struct mcptt_sdp *offer, struct mcptt_sdp *ours)
+static const char *on_describe(void *user, const struct sip_message *offer, struct mcptt_sdp *ours)
 {
 	return bearer_describe(((struct sip_leg *)user)->call->bearer, offer, ours);
 }
 
-static bool on_described(void *user, const struct mcptt_sdp *answer)
+static const char *on_described(void *user, const struct sip_message *answer)
 {
 	return bearer_described(((struct sip_leg *)user)->call->bearer, answer);
 }
@@ -265,9 +265,7 @@ void sip_call_use(struct sip_leg *leg, struct bearer *bearer, const struct leg_t
 
 int sip_call_use_own(struct sip_leg *leg, const struct leg_talker *implicit)
 {
-	const struct mcptt_system *system = leg->system;
-	int rc = bearer_open(&leg->call->bearer, leg->call, system->config, system->settings,
-			     system->ports);
+	int rc = bearer_open(&leg->call->bearer, leg->call, leg->system);
 
 	if (!rc)
 		sip_call_use(leg, leg->call->bearer, implicit);

@@ -8,7 +8,6 @@
 
 #include "state/clock.h"
 
-#define MAX_VALUE 512
 #define LIMIT_WINDOW_MS 10000
 #define LIMIT_LINES 5
 
@@ -75,11 +74,11 @@ void log_clean_text(char *out, size_t size, const char *text)
 
 static json_t *value_of(const struct log_field *field)
 {
-	char clean[MAX_VALUE];
+	char clean[LOG_LONG_VALUE];
 
 	if (field->is_number)
 		return json_integer(field->number);
-	log_clean_text(clean, sizeof(clean), field->text);
+	log_clean_text(clean, field->is_long ? LOG_LONG_VALUE : LOG_VALUE, field->text);
 	return json_string(clean);
 }
 
@@ -126,17 +125,15 @@ static void format_time(char *out, size_t size)
 	snprintf(out + used, size - used, ".%03ldZ", now.tv_nsec / 1000000);
 }
 
-void log_write(enum log_level level, const char *event, const struct log_field *fields,
-	       size_t count)
+static void emit(enum log_level level, const char *event, const struct log_field *fields,
+		 size_t count)
 {
 	bool json = log_state.config.format == LOG_FORMAT_JSON;
 	char time[40], prefix[128];
 	json_t *record;
 	char *line;
 
-	if (log_state.observer)
-		log_state.observer(log_state.observer_user, level, event, fields, count);
-	if (!log_state.output || level < log_state.config.level)
+	if (!log_state.output)
 		return;
 	format_time(time, sizeof(time));
 	record = json ? json_pack("{ssssss}", "time", time, "level", level_names[level], "event",
@@ -149,9 +146,23 @@ void log_write(enum log_level level, const char *event, const struct log_field *
 	snprintf(prefix, sizeof(prefix), "%s %-7s %s", time, level_names[level], event);
 	line = json ? json_dumps(record, JSON_COMPACT) : as_text(record, prefix);
 	if (line)
-		log_state.output(log_state.user, level, line);
+		log_state.output(log_state.user, level, event, line);
 	free(line);
 	json_decref(record);
+}
+
+void log_write(enum log_level level, const char *event, const struct log_field *fields,
+	       size_t count)
+{
+	if (log_state.observer)
+		log_state.observer(log_state.observer_user, level, event, fields, count);
+	if (level >= log_state.config.level)
+		emit(level, event, fields, count);
+}
+
+void log_write_trace(const char *event, const struct log_field *fields, size_t count)
+{
+	emit(LEVEL_DEBUG, event, fields, count);
 }
 
 bool log_limit_pass(struct log_limit *limit)
@@ -175,4 +186,16 @@ bool log_limit_pass(struct log_limit *limit)
 struct log_field log_limit_field(const struct log_limit *limit)
 {
 	return LOG_NUMBER_IF(limit->unlogged, "suppressed", (int64_t)limit->unlogged);
+}
+
+void log_lines(enum log_level level, const char *event, const char *key, const char *text)
+{
+	while (text && *(text += strspn(text, "\n"))) {
+		size_t length = strcspn(text, "\n");
+		char line[LOG_VALUE];
+
+		snprintf(line, sizeof(line), "%.*s", (int)length, text);
+		log_event(level, event, LOG_TEXT(key, line));
+		text += length;
+	}
 }

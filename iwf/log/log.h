@@ -29,9 +29,15 @@ struct log_field {
 	const char *text;
 	int64_t number;
 	bool is_number;
+	bool is_long; /* the text is cut at LOG_LONG_VALUE, not at LOG_VALUE */
 };
 
+#define LOG_VALUE 512
+#define LOG_LONG_VALUE 16384
+
 #define LOG_TEXT(name, value) ((struct log_field){ .key = (name), .text = (value) })
+#define LOG_LONG_TEXT(name, value) \
+	((struct log_field){ .key = (name), .text = (value), .is_long = true })
 #define LOG_NUMBER(name, value) \
 	((struct log_field){ .key = (name), .number = (value), .is_number = true })
 #define LOG_NUMBER_IF(condition, name, value) LOG_NUMBER((condition) ? (name) : NULL, value)
@@ -45,7 +51,14 @@ struct log_field {
 void log_write(enum log_level level, const char *event, const struct log_field *fields,
 	       size_t count);
 
-typedef void log_output_fn(void *user, enum log_level level, const char *line);
+/* An event for each line of the text, which may be NULL. */
+void log_lines(enum log_level level, const char *event, const char *key, const char *text);
+
+/* For what an operator has asked to see: it is written at `debug`, whatever the log's level. */
+#define log_trace(event, ...) log_write_trace(event, LOG_FIELDS(__VA_ARGS__))
+void log_write_trace(const char *event, const struct log_field *fields, size_t count);
+
+typedef void log_output_fn(void *user, enum log_level level, const char *event, const char *line);
 
 /* Until this is called, events are discarded. */
 void log_configure(const struct log_config *config, log_output_fn *output, void *user);

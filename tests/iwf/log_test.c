@@ -1,10 +1,14 @@
 /* The log's two forms, its rate limit, and a reader that stalls. */
 #include <fcntl.h>
 #include <jansson.h>
+#include <poll.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "iwf/log/destination.h"
+#include "iwf/log/libraries.h"
 #include "iwf/log/writer.h"
 #include "tests/iwf/site.h"
 
@@ -12,8 +16,9 @@
 
 static char last[2048];
 
-static void keep(void *user, enum log_level level, const char *line)
+static void keep(void *user, enum log_level level, const char *event, const char *line)
 {
+	(void)event;
 	(void)user;
 	(void)level;
 	OSMO_STRLCPY_ARRAY(last, line);
@@ -70,32 +75,102 @@ TEST(a_flood_is_counted_and_a_few_lines_pass)
 	assert_int_equal(limit.total, 1002);
 }
 
-TEST(a_stalled_reader_costs_routine_lines_but_not_errors)
+static char *read_until(void *ctx, int fd, const char *wanted)
+{
+	char *seen = talloc_strdup(ctx, ""), chunk[65536];
+
+	for (size_t from = 0; !strstr(seen + from, wanted);) {
+		from = talloc_array_length(seen) > 100 ? talloc_array_length(seen) - 100 : 0;
+		seen = talloc_strndup_append_buffer(seen, chunk, read(fd, chunk, sizeof(chunk)));
+	}
+	return seen;
+}
+
+TEST(a_stalled_reader_costs_routine_lines_then_errors_but_not_alerts)
 {
 	struct site *site = site_new(NULL);
 	const char *path = site_path(site, "pipe");
-	char *seen = talloc_strdup(site, ""), chunk[65536];
 	struct log_writer *writer;
+	char *seen;
 	int reader;
 
 	assert_int_equal(mkfifo(path, 0600), 0);
 	reader = open(path, O_RDWR);
 	assert_int_equal(log_writer_start(&writer, site, &(struct log_config){ .to = path }), 0);
-	for (int i = 0; i < 60000; i++)
+	for (int i = 0; i < 40000; i++)
 		log_event(LEVEL_INFO, "talk.started", LOG_NUMBER("talkgroup", i));
-	log_event(LEVEL_ERROR, "link.down", LOG_TEXT("link", "fire"));
-	while (!strstr(seen, "link.down"))
-		seen = talloc_strndup_append_buffer(seen, chunk,
-						    read(reader, chunk, sizeof(chunk)));
-	assert_in_range(count_of(seen, "talk.started"), 10000, 59000);
+	for (int i = 0; i < 40000; i++)
+		log_event(LEVEL_ERROR, "link.down", LOG_NUMBER("link", i));
+	log_event(LEVEL_INFO, "alert.delivered", LOG_TEXT("radio", "1234"));
+	seen = read_until(site, reader, "alert.delivered");
+	assert_non_null(strstr(seen, "link.down link=10000\n"));
+	assert_null(strstr(seen, "link.down link=39999\n"));
 
-	log_event(LEVEL_INFO, "link.up", LOG_TEXT("link", "fire"));
-	for (seen = talloc_strdup(site, ""); !strstr(seen, "too slow");)
-		seen = talloc_strndup_append_buffer(seen, chunk,
-						    read(reader, chunk, sizeof(chunk)));
+	fake_clock_advance(1000);
+	seen = read_until(site, reader, "too slow");
 	assert_contains(seen, "log.dropped lines=");
+	assert_contains(seen, " errors=");
+	assert_lacks(seen, " alerts=");
 	talloc_free(site);
 	close(reader);
+}
+
+TEST(lines_that_a_full_disk_refused_are_counted)
+{
+	struct site *site = site_new(NULL);
+	const char *path = site_path(site, "pipe");
+	struct pollfd reader = { .events = POLLIN };
+	struct log_writer *writer;
+
+	assert_int_equal(mkfifo(path, 0600), 0);
+	reader.fd = open(path, O_RDWR);
+	assert_int_equal(log_writer_start(&writer, site, &(struct log_config){ .to = "/dev/full" }),
+			 0);
+	log_event(LEVEL_WARNING, "alert.raised", LOG_TEXT("radio", "1234"));
+	log_writer_configure(writer, &(struct log_config){ .to = path });
+	log_event(LEVEL_INFO, "link.up", LOG_TEXT("link", "fire"));
+	read_until(site, reader.fd, "link.up");
+	while (!poll(&reader, 1, 10))
+		fake_clock_advance(1000);
+	assert_contains(read_until(site, reader.fd, "\n"),
+			"log.dropped lines=1 alerts=1 reason=\"No space left on device\"");
+	talloc_free(site);
+	close(reader.fd);
+}
+
+TEST(the_journal_is_given_each_lines_priority)
+{
+	int saved = dup(STDERR_FILENO), ends[2];
+	struct log_destination destination;
+	char text[64] = "";
+	struct stat status;
+
+	assert_int_equal(pipe(ends), 0);
+	assert_int_equal(fstat(ends[1], &status), 0);
+	snprintf(text, sizeof(text), "%ju:%ju", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);
+	setenv("JOURNAL_STREAM", text, 1);
+	assert_int_equal(log_destination_open(&destination, "stderr"), 0);
+	assert_false(destination.is_journal);
+
+	dup2(ends[1], STDERR_FILENO);
+	log_destination_open(&destination, "stderr");
+	for (enum log_level level = LEVEL_DEBUG; level <= LEVEL_ERROR; level++)
+		log_destination_write(&destination, level, "x");
+	dup2(saved, STDERR_FILENO);
+	memset(text, 0, sizeof(text));
+	assert_true(read(ends[0], text, sizeof(text) - 1) > 0);
+	assert_string_equal(text, "<7>x\n<6>x\n<4>x\n<3>x\n");
+}
+
+TEST(a_librarys_complaint_goes_to_the_log)
+{
+	struct osmo_sockaddr nowhere = { 0 }, local;
+
+	log_configure(&(struct log_config){ .level = LEVEL_DEBUG }, keep, NULL);
+	log_libraries_attach();
+	assert_true(osmo_sockaddr_local_ip(&local, &nowhere) < 0);
+	log_libraries_detach();
+	assert_contains(last, "library.message library=libosmocore message=");
 }
 
 int main(void)
@@ -104,7 +179,10 @@ int main(void)
 		cmocka_unit_test(text_is_one_escaped_line),
 		cmocka_unit_test(json_has_the_same_fields),
 		cmocka_unit_test(a_flood_is_counted_and_a_few_lines_pass),
-		cmocka_unit_test(a_stalled_reader_costs_routine_lines_but_not_errors),
+		cmocka_unit_test(a_stalled_reader_costs_routine_lines_then_errors_but_not_alerts),
+		cmocka_unit_test(lines_that_a_full_disk_refused_are_counted),
+		cmocka_unit_test(the_journal_is_given_each_lines_priority),
+		cmocka_unit_test(a_librarys_complaint_goes_to_the_log),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

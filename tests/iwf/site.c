@@ -20,8 +20,9 @@ static int site_destroy(struct site *site)
 	return 0;
 }
 
-static void capture(void *user, enum log_level level, const char *line)
+static void capture(void *user, enum log_level level, const char *event, const char *line)
 {
+	(void)event;
 	struct site *site = user;
 
 	(void)level;

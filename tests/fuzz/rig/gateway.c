@@ -2,6 +2,7 @@
 
 #include <err.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/socket.h>
@@ -20,7 +21,7 @@
 const bool fuzz_uses_network = true;
 
 static uint64_t now_ms = 1000000;
-static struct config *config;
+static char state_dir[PATH_MAX];
 static struct {
 	void *ctx;
 	void (*play)(void *ctx, struct bytes input);
@@ -91,36 +92,29 @@ bool gateway_rig_traces(void)
 	return getenv("FUZZ_TRACE");
 }
 
-static void load_config(void *ctx)
-{
-	struct problems problems = { .ctx = ctx };
-
-	config = config_load(NULL, site_write(ctx), &problems);
-	if (!config)
-		errx(1, "%s", problems.text);
-	config->log.level = LEVEL_DEBUG;
-	if (!gateway_rig_traces())
-		config->log.to = talloc_asprintf(config, "%s/log", config->state_dir);
-}
-
 void gateway_rig_run(void *ctx, void (*play)(void *ctx, struct bytes input), struct bytes input)
 {
-	const char *why;
+	struct problems problems = { .ctx = ctx };
+	const char *path = site_write(ctx), *why;
+	struct config *config = config_load(ctx, path, &problems);
 
 	if (!config)
-		load_config(ctx);
+		errx(1, "%s", problems.text);
+	OSMO_STRLCPY_ARRAY(state_dir, config->state_dir);
+	if (!gateway_rig_traces())
+		config->log.to = talloc_asprintf(config, "%s/log", state_dir);
 	rig.ctx = ctx;
 	rig.play = play;
 	rig.input = input;
-	why = gateway_run(ctx, config);
+	why = gateway_run(ctx, path, config);
 	if (why)
 		errx(1, "the gateway cannot start: %s", why);
-	fuzz_remove(config->state_dir);
+	fuzz_remove(state_dir);
 }
 
 int gateway_rig_command(struct bytes request)
 {
-	int folder = open(config->state_dir, O_RDONLY | O_DIRECTORY);
+	int folder = open(state_dir, O_RDONLY | O_DIRECTORY);
 	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0);
 	struct sockaddr_un address = control_socket_address(folder);
 

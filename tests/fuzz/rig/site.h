@@ -6,6 +6,7 @@
 #define SITE_SETTINGS                                                                           \
 	"[gateway]\nidentity = sip:iwf@lmr\ntalkgroups = talkgroups.csv\nradios = radios.csv\n" \
 	"state-dir = state\n"                                                                   \
+	"[log]\nlevel = debug\n"                                                                \
 	"[sip]\nlisten = 127.0.0.1:5060\n"                                                      \
 	"[mcptt county]\nuri = sip:ctrl@mc\nnext-hop = sip:127.0.0.2:5060\n"                    \
 	"options-interval = never\n"                                                            \
