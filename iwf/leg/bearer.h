@@ -7,6 +7,9 @@
 
 #include "iwf/leg/negotiation.h"
 
+/* Normal calls leave these for the store, commands, look-ups and SIP connections. */
+#define BEARER_SPARE_DESCRIPTORS 16
+
 struct mcptt_system;
 
 /* The call that uses the bearer. */
@@ -29,7 +32,9 @@ struct bearer {
 	void *control_user;
 };
 
-int bearer_open(struct bearer **out, void *ctx, const struct mcptt_system *system);
+/* If ports or descriptors have run out, it may end a call that is below this urgency. */
+int bearer_open(struct bearer **out, void *ctx, const struct mcptt_system *system,
+		enum urgency urgency);
 
 /* As the events of the same names in sip/session.h. */
 const char *bearer_describe(struct bearer *bearer, const struct sip_message *offer,
