@@ -217,7 +217,6 @@ struct config {
 	unsigned int *section_lines; /* of the same; 0 for one that the file lacks */
 	char *awaiting_restart;	     /* the settings that a reload has left as they were, or NULL */
 	const char *warnings;	     /* what is doubtful in it, a line each, or NULL */
-	unsigned int generation;     /* how many reloads have been applied */
 
 	const char *identity;
 	const char *domain;
