@@ -20,12 +20,19 @@ static bool refuse_saying(struct sip_reply *reply, const struct sip_message *req
 	return false;
 }
 
-bool admission_check_offer(const struct group *group, const struct sender *sender,
+bool admission_check_media(const struct group *group, const struct sender *sender,
 			   const struct sip_message *request, struct sip_reply *reply)
 {
 	const char *unusable =
 		media_check(request, mcptt_side_system(group->host->side, sender->member->system),
 			    request->content.sdp);
+
+	return !unusable || refuse(reply, 488, WARNING_NONE, unusable);
+}
+
+bool admission_check_offer(const struct sip_message *request, struct sip_reply *reply)
+{
+	const char *unusable = mcptt_sdp_fault(request->content.sdp);
 
 	if (unusable)
 		return refuse(reply, 488, WARNING_NONE, unusable);

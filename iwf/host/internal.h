@@ -279,7 +279,8 @@ void group_alerts_tell(struct device *device);
 /* admission.c: each sets the refusal and returns false, or leaves the reply alone. */
 bool admission_identify(struct group *group, const struct sip_message *request,
 			struct sender *sender, struct sip_reply *reply);
-bool admission_check_offer(const struct group *group, const struct sender *sender,
+bool admission_check_offer(const struct sip_message *request, struct sip_reply *reply);
+bool admission_check_media(const struct group *group, const struct sender *sender,
 			   const struct sip_message *request, struct sip_reply *reply);
 bool admission_check_session(const struct group *group, const struct sip_message *request,
 			     struct sip_reply *reply);

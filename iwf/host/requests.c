@@ -118,8 +118,9 @@ void requests_take_invite(struct group *group, struct sip_inbound *inbound,
 	struct sender sender;
 	bool starts;
 
-	if (!admission_identify(group, request, &sender, reply) ||
-	    !admission_check_offer(group, &sender, request, reply) ||
+	if (!admission_check_offer(request, reply) ||
+	    !admission_identify(group, request, &sender, reply) ||
+	    !admission_check_media(group, &sender, request, reply) ||
 	    !admission_check_session(group, request, reply) ||
 	    !admission_check_priority(group, &sender, request, reply) ||
 	    !admission_check_place(group, &sender, request, reply))

@@ -52,7 +52,8 @@ E2E_TEST(a_client_calls_each_way_through_a_host_name)
 	prepare(proxied_client("tls"), "DNS:localhost");
 	kamailio_use_localhost(rig->kamailio);
 	proxied_set(rig,
-		    textf("next-hop = sip:localhost:%u;transport=tls", rig->kamailio->port + 1));
+		    textf("next-hop = sip:localhost:%u;transport=tls\nmedia-networks = 127.0.0.0/8",
+			  rig->kamailio->port + 1));
 	call_each_way();
 }
 
