@@ -8,7 +8,7 @@ bench:
 	@set -e; for bench in $(BENCH_SOURCES:%.c=$(BUILD)/%); do echo "$$bench"; \
 		IWF_BIN=$(BUILD)/bin $$bench; done
 
-$(BUILD)/tests/bench/hosted_bench: $(call objects,tests/bench/hosted_bench.c) \
+$(BUILD)/tests/bench/hosted_bench $(BUILD)/tests/bench/config_bench: $(BUILD)/%: $(BUILD)/obj/%.o \
 		$(call helpers,e2e) $(BUILD)/libiwf.a
 	@mkdir -p $(@D)
 	@$(LINK) -lcmocka

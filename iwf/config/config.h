@@ -197,12 +197,11 @@ struct talkgroup_config {
 /* A row of the radios file. */
 struct radio_config {
 	char id[RADIO_ID_SIZE];
-	uint32_t order; /* the ID read as hexadecimal, by which the rows are sorted */
 	unsigned int line;
 	unsigned int rights;
 	const char *name;
-	const char *user; /* "" for the default */
-	const char *user_key;
+	const char *user;     /* "" for the default */
+	const char *user_key; /* or NULL */
 	const char *talkgroups;
 	const char *notify;
 	const char *emergency_groups;
@@ -264,10 +263,10 @@ struct config {
 	const struct talkgroup_config **by_group;
 	struct text_index *by_name;
 
-	struct radio_config *radios; /* by ID */
+	struct radio_config *radios; /* in the file's order */
 	unsigned int radio_count;
-	const struct radio_config **by_user;
-	unsigned int user_count;
+	struct radio_place *by_id;
+	struct text_index *by_user; /* NULL if there are no radios */
 };
 
 /* Returns NULL if anything is wrong, with every fault that was found in `problems`. */

@@ -91,9 +91,15 @@ void differences_in_radios(struct config_change *change, const struct config *ol
 {
 	struct tally tally = { 0 };
 
-	for (unsigned int i = 0; i < old->radio_count; i++) {
-		const struct radio_config *radio = radios_find(new, old->radios[i].id);
+	for (unsigned int i = 0, next = 0; i < old->radio_count; i++) {
+		const char *id = old->radios[i].id;
+		/* An edit leaves most rows in their order, which saves the search. */
+		const struct radio_config *radio =
+			next < new->radio_count && !strcmp(new->radios[next].id, id)
+				? &new->radios[next]
+				: radios_find(new, id);
 
+		next = radio ? radio - new->radios + 1 : next;
 		tally.kept += radio != NULL;
 		tally.changed += radio && !is_same_radio(radio, &old->radios[i]);
 	}

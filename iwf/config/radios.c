@@ -10,6 +10,7 @@
 #include "iwf/config/cells.h"
 #include "iwf/config/number.h"
 #include "iwf/config/talkgroups.h"
+#include "iwf/config/text_index.h"
 #include "iwf/config/values.h"
 #include "state/rights.h"
 
@@ -159,6 +160,7 @@ const char *radio_visit_talkgroups(const struct config *config, const struct rad
 struct reading {
 	struct config *config;
 	unsigned int widest_id_bits;
+	unsigned int user_count;
 	bool has_hexadecimal_ids;
 };
 
@@ -187,7 +189,7 @@ static uint32_t order_of(const char *id)
 
 static bool take_row(void *user, const struct table_row *row)
 {
-	const struct reading *reading = user;
+	struct reading *reading = user;
 	struct config *config = reading->config;
 	struct radio_config radio = { .line = row->line,
 				      .rights = cell_rights(row, row->cells[RIGHTS]),
@@ -217,29 +219,28 @@ static bool take_row(void *user, const struct table_row *row)
 		ROW_FAULT(row, "Radio '%.40s': %s", row->cells[ID], why);
 		return true;
 	}
-	radio.order = order_of(radio.id);
 	if (config->radio_count == talloc_array_length(config->radios))
 		config->radios =
 			talloc_realloc(config, config->radios, struct radio_config,
 				       OSMO_MIN(2 * config->radio_count + 16, CONFIG_MAX_RADIOS));
 	OSMO_ASSERT(config->radios);
 	config->radios[config->radio_count++] = radio;
-	config->user_count += radio.user_key != NULL;
+	reading->user_count += radio.user_key != NULL;
 	return true;
 }
 
-static int compare_ids(const void *a, const void *b)
+/* These are sorted in place of the rows, which are too large to move about quickly. */
+struct radio_place {
+	uint32_t order;
+	uint32_t row;
+};
+
+static int compare_places(const void *a, const void *b)
 {
-	uint32_t x = ((const struct radio_config *)a)->order,
-		 y = ((const struct radio_config *)b)->order;
+	uint32_t x = ((const struct radio_place *)a)->order,
+		 y = ((const struct radio_place *)b)->order;
 
 	return (x > y) - (x < y);
-}
-
-static int compare_users(const void *a, const void *b)
-{
-	return strcmp((*(const struct radio_config *const *)a)->user_key,
-		      (*(const struct radio_config *const *)b)->user_key);
 }
 
 static void report_twice(const struct config *config, struct problems *problems, const char *what,
@@ -249,11 +250,39 @@ static void report_twice(const struct config *config, struct problems *problems,
 		"%s is already on line %u", what, OSMO_MIN(a->line, b->line));
 }
 
+static void index_ids(struct config *config, struct problems *problems)
+{
+	const struct radio_config *radios = config->radios;
+	struct radio_place *places = talloc_array(config, struct radio_place, config->radio_count);
+
+	OSMO_ASSERT(places);
+	for (unsigned int i = 0; i < config->radio_count; i++)
+		places[i] = (struct radio_place){ order_of(radios[i].id), i };
+	qsort(places, config->radio_count, sizeof(*places), compare_places);
+	for (unsigned int i = 1; i < config->radio_count; i++) {
+		if (places[i - 1].order == places[i].order)
+			report_twice(config, problems, radios[places[i].row].id,
+				     &radios[places[i - 1].row], &radios[places[i].row]);
+	}
+	config->by_id = places;
+}
+
+static void index_users(struct config *config, unsigned int count, struct problems *problems)
+{
+	config->by_user = text_index_new(config, count, false);
+	for (unsigned int i = 0; i < config->radio_count; i++) {
+		const struct radio_config *radio = &config->radios[i], *twin;
+
+		twin = radio->user_key ? text_index_add(config->by_user, radio->user_key, radio)
+				       : NULL;
+		if (twin)
+			report_twice(config, problems, radio->user, twin, radio);
+	}
+}
+
 void radios_read(struct config *config, struct problems *problems)
 {
 	struct reading reading = { .config = config };
-	const struct radio_config **users;
-	unsigned int count = 0;
 
 	for (unsigned int i = 0; i < config->link_count; i++) {
 		const struct link_config *link = &config->links[i]->link;
@@ -265,32 +294,19 @@ void radios_read(struct config *config, struct problems *problems)
 		   problems);
 	if (!config->radio_count)
 		return;
-	qsort(config->radios, config->radio_count, sizeof(*config->radios), compare_ids);
-	config->by_user = users =
-		talloc_array(config, const struct radio_config *, config->user_count);
-	OSMO_ASSERT(users);
-	for (const struct radio_config *radio = config->radios;
-	     radio < config->radios + config->radio_count; radio++) {
-		if (radio > config->radios && !compare_ids(radio - 1, radio))
-			report_twice(config, problems, radio->id, radio - 1, radio);
-		if (radio->user_key)
-			users[count++] = radio;
-	}
-	qsort(users, count, sizeof(*users), compare_users);
-	for (unsigned int i = 1; i < count; i++) {
-		if (!compare_users(&users[i - 1], &users[i]))
-			report_twice(config, problems, users[i]->user, users[i - 1], users[i]);
-	}
+	index_ids(config, problems);
+	index_users(config, reading.user_count, problems);
 }
 
 const struct radio_config *radios_find(const struct config *config, const char *id)
 {
-	struct radio_config key;
+	struct radio_place key = { .order = order_of(id) };
+	const struct radio_place *place;
 
-	if (!*id || !config->radio_count)
+	if (!config->radio_count)
 		return NULL;
-	key.order = order_of(id);
-	return bsearch(&key, config->radios, config->radio_count, sizeof(key), compare_ids);
+	place = bsearch(&key, config->by_id, config->radio_count, sizeof(key), compare_places);
+	return place ? &config->radios[place->row] : NULL;
 }
 
 unsigned int radio_rights(const struct config *config, const char *id)
@@ -324,17 +340,14 @@ void radio_to_system_user(const struct config *config, const struct system_confi
 void radio_from_user(const struct config *config, const char *user, char id[RADIO_ID_SIZE])
 {
 	struct sip_uri uri;
-	const struct radio_config *key = &(struct radio_config){ .user_key = uri.key };
-	const struct radio_config **found = NULL;
+	const struct radio_config *found;
 
 	*id = '\0';
 	if (sip_uri_parse(&uri, user))
 		return;
-	if (config->user_count)
-		found = bsearch(&key, config->by_user, config->user_count, sizeof(key),
-				compare_users);
+	found = config->by_user ? text_index_find(config->by_user, uri.key, NULL) : NULL;
 	if (found)
-		osmo_strlcpy(id, (*found)->id, RADIO_ID_SIZE);
+		osmo_strlcpy(id, found->id, RADIO_ID_SIZE);
 	else if (!strcmp(uri.host, config->domain))
 		radio_id_parse(id, uri.user);
 }

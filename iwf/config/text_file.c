@@ -43,7 +43,7 @@ static char *read_all(void *ctx, const char *path, size_t *length, struct proble
 	return bytes;
 }
 
-/* How much of the text is ASCII with no control character, in steps of eight bytes. */
+/* How much of the text is ASCII with no NUL, CR or end mark of DOS, in steps of eight bytes. */
 static size_t plain_span(const char *text, const char *end)
 {
 	const uint64_t each = 0x0101010101010101;
@@ -51,7 +51,10 @@ static size_t plain_span(const char *text, const char *end)
 
 	for (uint64_t eight; end - at >= 8; at += 8) {
 		memcpy(&eight, at, 8);
-		if ((eight | (eight - ' ' * each)) & 0x80 * each)
+		/* Taking one from a byte that is zero sets its top bit. */
+		if ((eight | (eight - each) | ((eight ^ '\r' * each) - each) |
+		     ((eight ^ 0x1a * each) - each)) &
+		    0x80 * each)
 			break;
 	}
 	return at - text;
@@ -65,7 +68,7 @@ static size_t utf8_span(const char *text, const char *end)
 
 	for (size_t length = 1; length; at += length) {
 		at += plain_span(at, end);
-		while (*at && (unsigned char)*at < 0x80 && *at != '\n')
+		while (*at >= ' ' && *at <= '~')
 			at++;
 		length = *at ? utf8_decode(&character, at) : 0;
 	}

@@ -1,50 +1,41 @@
-/* The CPU time and memory that loading the mapping files takes, and refusing those too large. */
+/* What large mapping files cost `iwf check` and `iwf reload`, and how soon too large is refused. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
-#include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "iwf/config/config.h"
 #include "iwf/config/text_file.h"
-#include "tests/support/test.h"
+#include "tests/e2e/harness/site.h"
 
 #define TALKGROUPS 10000
 #define RADIOS 300000
-#define LIMIT_S 1.0
+#define TARGET_CPU_S 1.0 /* for that many, and for a refusal */
+#define PATIENCE_S 300
 
 enum form {
 	PLAIN,	      /* an ID and a name, among columns that are ignored */
 	WINDOWS_1252, /* the same, with an accent in every name */
 	FULL,	      /* every radio has an identity, rights and talkgroups */
-	OVERSIZED,    /* the radios file is a byte too large */
 };
 
-static const struct trial {
-	const char *name;
+static const char *const form_names[] = { "names", "names in Windows-1252",
+					  "identities, talkgroups" };
+
+struct trial {
 	unsigned int talkgroups;
 	unsigned int radios;
 	enum form form;
-	double limit_s;
-	const char *fault; /* NULL: it must load */
-} trials[] = {
-	{ "names only", TALKGROUPS, RADIOS, PLAIN, LIMIT_S, NULL },
-	{ "in Windows-1252", TALKGROUPS, RADIOS, WINDOWS_1252, LIMIT_S, NULL },
-	{ "identities and talkgroups", TALKGROUPS, RADIOS, FULL, LIMIT_S, NULL },
-	{ "names only", 10 * TALKGROUPS, 10 * RADIOS, PLAIN, 10 * LIMIT_S, NULL },
-	{ "identities and talkgroups", 10 * TALKGROUPS, 10 * RADIOS, FULL, 10 * LIMIT_S, NULL },
-	{ "refused: a talkgroup too many", CONFIG_MAX_TALKGROUPS + 1, 0, PLAIN, LIMIT_S,
-	  "more than" },
-	{ "refused: a radio too many", 1, CONFIG_MAX_RADIOS + 1, PLAIN, LIMIT_S, "more than" },
-	{ "refused: a file too large", 1, 0, OVERSIZED, LIMIT_S, "larger than" },
 };
 
-static FILE *create(const char *name, const char *start)
+static FILE *open_file(const struct daemon *daemon, const char *name, const char *mode,
+		       const char *text)
 {
-	FILE *file = fopen(name, "w");
+	FILE *file = fopen(textf("%s/%s", daemon->folder, name), mode);
 
-	OSMO_ASSERT(file && fputs(start, file) != EOF);
+	OSMO_ASSERT(file && fputs(text, file) != EOF);
 	return file;
 }
 
@@ -54,13 +45,17 @@ static unsigned int shuffled(unsigned int i, unsigned int count)
 	return (unsigned int)(i * 1000003ULL % count) + 1;
 }
 
-static void write_files(const struct trial *trial)
+static struct daemon *prepare(const struct trial *trial)
 {
-	FILE *talkgroups = create("talkgroups.csv", "Decimal,Hex,Alpha Tag,Mode,MCPTT Group\n");
-	FILE *radios = create("radios.csv",
-			      trial->form == FULL ? "Radio,Name,MCPTT ID,Rights,Talkgroups\n"
-						  : "RADIO_ID,CALLSIGN,Name,CITY,STATE,COUNTRY\n");
+	struct daemon *daemon = site_new()->daemon;
+	FILE *talkgroups = open_file(daemon, "talkgroups.csv", "w",
+				     "Decimal,Hex,Alpha Tag,Mode,MCPTT Group\n");
+	FILE *radios =
+		open_file(daemon, "radios.csv", "w",
+			  trial->form == FULL ? "Radio,Name,MCPTT ID,Rights,Talkgroups\n"
+					      : "RADIO_ID,CALLSIGN,Name,CITY,STATE,COUNTRY\n");
 
+	daemon_set(daemon, "gateway", "radios = radios.csv");
 	for (unsigned int i = 0; i < trial->talkgroups; i++) {
 		unsigned int number = shuffled(i, trial->talkgroups);
 
@@ -79,64 +74,122 @@ static void write_files(const struct trial *trial)
 				trial->form == PLAIN ? "Unit" : "Unit\xe9", i);
 	}
 	OSMO_ASSERT(!fclose(talkgroups) && !fclose(radios));
-	if (trial->form == OVERSIZED)
-		OSMO_ASSERT(!truncate("radios.csv", ((off_t)TEXT_FILE_MAX_MB << 20) + 1));
+	return daemon;
 }
 
-static bool loads_as_expected(const struct trial *trial)
-{
-	struct problems problems = { 0 };
-	const struct config *config = config_load(NULL, "iwf.conf", &problems);
-
-	if (trial->fault)
-		return !config && strstr(problems.text, trial->fault);
-	if (!config)
-		fputs(problems.text, stderr);
-	return config && config->talkgroup_count == trial->talkgroups &&
-	       config->radio_count == trial->radios;
-}
-
-/* In a process of its own, so that each starts with fresh memory. */
-static bool measure(const struct trial *trial)
+static double cpu_of_ended_children_s(void)
 {
 	struct rusage usage;
-	double cpu_s;
-	int status;
-	pid_t child;
 
-	write_files(trial);
-	child = fork();
-	if (!child)
-		_exit(!loads_as_expected(trial));
-	OSMO_ASSERT(child > 0 && wait4(child, &status, 0, &usage) == child);
-	cpu_s = (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
-		(double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
-	printf("%10u %8u  %-30s %6.2f %8ld%s\n", trial->talkgroups, trial->radios, trial->name,
-	       cpu_s, usage.ru_maxrss / 1024,
-	       status			? "  WRONG RESULT"
-	       : cpu_s > trial->limit_s ? "  TOO SLOW"
-					: "");
-	return !status && cpu_s <= trial->limit_s;
+	getrusage(RUSAGE_CHILDREN, &usage);
+	return (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+	       (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
+}
+
+static double cpu_of_daemon_s(const struct daemon *daemon)
+{
+	struct timespec time;
+	clockid_t clock;
+
+	OSMO_ASSERT(!clock_getcpuclockid(daemon->child->pid, &clock) &&
+		    !clock_gettime(clock, &time));
+	return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+}
+
+static long megabytes(const struct daemon *daemon, const char *field)
+{
+	const char *line =
+		strstr(world_read(world, textf("/proc/%d/status", daemon->child->pid)), field);
+
+	OSMO_ASSERT(line);
+	return strtol(line + strlen(field), NULL, 10) / 1024;
+}
+
+/* Returns its CPU time. */
+static double run(struct daemon *daemon, const char *command, int status, const char *outcome)
+{
+	double before_s = cpu_of_ended_children_s();
+	struct child *child = daemon_command(daemon, command);
+
+	assert_int_equal(child_wait_long(child, PATIENCE_S), status);
+	assert_contains(status ? child_err(child) : child_out(child), outcome);
+	return cpu_of_ended_children_s() - before_s;
+}
+
+/* One talkgroup is added, and every row is read and compared again. */
+static void measure_reload(struct daemon *daemon)
+{
+	double cpu_s = cpu_of_daemon_s(daemon), loop_ms = daemon_loop_cpu_ms(daemon);
+	int64_t start_ms = world_now_ms();
+
+	fclose(open_file(daemon, "talkgroups.csv", "a",
+			 "999999,,Added,D,sip:added@mc.example.com\n"));
+	run(daemon, "reload", 0, "Reloaded, with 1 change.");
+	printf("    reload: %.2f s of CPU, %.0f ms of it on the thread that carries speech; %.2f s by the clock; %ld MB at the peak\n",
+	       cpu_of_daemon_s(daemon) - cpu_s, daemon_loop_cpu_ms(daemon) - loop_ms,
+	       (double)(world_now_ms() - start_ms) / 1e3, megabytes(daemon, "VmHWM:"));
+}
+
+static void measure(unsigned int scale, enum form form)
+{
+	struct trial trial = { scale * TALKGROUPS, scale * RADIOS, form };
+	struct daemon *daemon = prepare(&trial);
+	double load = 0,
+	       cpu_s = run(daemon, "check", 0,
+			   textf("valid. Talkgroups: %u bridged, 0 only listed. Radios listed: %u.",
+				 trial.talkgroups, trial.radios));
+
+	getloadavg(&load, 1);
+	printf("%u talkgroups, %u radios with %s, at a load average of %.1f\n    check: %.2f s of CPU\n",
+	       trial.talkgroups, trial.radios, form_names[form], load, cpu_s);
+	daemon->child = daemon_command(daemon, "run");
+	for (int64_t limit_ms = world_now_ms() + PATIENCE_S * 1000LL;
+	     !daemon_count(daemon, "gateway.ready"); world_delay(20))
+		assert_true(world_now_ms() < limit_ms);
+	printf("    run: ready after %.2f s of CPU, in %ld MB\n", cpu_of_daemon_s(daemon),
+	       megabytes(daemon, "VmRSS:"));
+	measure_reload(daemon);
+	daemon_stop(daemon);
+	assert_true(cpu_s < scale * TARGET_CPU_S);
+}
+
+static void measure_refusal(struct daemon *daemon, const char *fault)
+{
+	double cpu_s = run(daemon, "check", 2, fault);
+
+	printf("refused in %.2f s of CPU: %s\n", cpu_s, fault);
+	assert_true(cpu_s < TARGET_CPU_S);
+}
+
+E2E_TEST(a_large_system)
+{
+	for (enum form form = PLAIN; form <= FULL; form++)
+		measure(1, form);
+}
+
+E2E_TEST(ten_times_that)
+{
+	measure(10, PLAIN);
+	measure(10, FULL);
+}
+
+E2E_TEST(past_the_limits)
+{
+	struct daemon *daemon = prepare(&(struct trial){ CONFIG_MAX_TALKGROUPS + 1, 0, PLAIN });
+
+	measure_refusal(daemon, textf("more than %d bridged talkgroups", CONFIG_MAX_TALKGROUPS));
+	daemon = prepare(&(struct trial){ 1, CONFIG_MAX_RADIOS + 1, PLAIN });
+	measure_refusal(daemon, textf("more than %d rows", CONFIG_MAX_RADIOS));
+	assert_int_equal(truncate(textf("%s/radios.csv", daemon->folder),
+				  ((off_t)TEXT_FILE_MAX_MB << 20) + 1),
+			 0);
+	measure_refusal(daemon, textf("larger than %d MB", TEXT_FILE_MAX_MB));
 }
 
 int main(void)
 {
-	char folder[] = "/tmp/iwf-bench-XXXXXX";
-	bool passed = true;
+	const struct CMUnitTest tests[] = { E2E(a_large_system), E2E(ten_times_that),
+					    E2E(past_the_limits) };
 
-	OSMO_ASSERT(mkdtemp(folder) && !chdir(folder));
-	fclose(create(
-		"iwf.conf",
-		"[gateway]\nidentity = sip:iwf@lmr.example.org\n"
-		"talkgroups = talkgroups.csv\nradios = radios.csv\n"
-		"[mcptt county]\nuri = sip:ctrl@127.0.0.1:5070\n"
-		"[link fire]\ntype = usrp\nlocal = 127.0.0.1:34001\nremote = 127.0.0.1:32001\n"));
-	printf("%10s %8s  %-30s %6s %8s\n", "talkgroups", "radios", "", "CPU s", "peak MB");
-	for (size_t i = 0; i < ARRAY_SIZE(trials); i++)
-		passed &= measure(&trials[i]);
-	unlink("iwf.conf");
-	unlink("talkgroups.csv");
-	unlink("radios.csv");
-	rmdir(folder);
-	return !passed;
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

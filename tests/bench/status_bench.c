@@ -24,20 +24,6 @@ static double wall_ms(void)
 	return (double)time.tv_sec * 1e3 + (double)time.tv_nsec / 1e6;
 }
 
-static double loop_cpu_ms(const struct daemon *daemon)
-{
-	char path[64], *text;
-	double ms;
-
-	snprintf(path, sizeof(path), "/proc/%d/task/%d/schedstat", daemon->child->pid,
-		 daemon->child->pid);
-	text = world_read(NULL, path);
-	ms = strtod(text, NULL) / 1e6;
-	talloc_free(text);
-	assert_true(ms > 0);
-	return ms;
-}
-
 /* The most CPU time that the loop's thread used between our asking and its answer. */
 static double longest_hold_ms(struct daemon *daemon, const char *path)
 {
@@ -47,11 +33,11 @@ static double longest_hold_ms(struct daemon *daemon, const char *path)
 
 	web_send(client, web_request("GET", path));
 	while (!web_is_closed(client) && !client->length) {
-		double before = loop_cpu_ms(daemon), held;
+		double before = daemon_loop_cpu_ms(daemon), held;
 
 		json_decref(
 			control_call(state_dir, json_pack("{ss}", "command", "health"), REPLY_S));
-		held = loop_cpu_ms(daemon) - before;
+		held = daemon_loop_cpu_ms(daemon) - before;
 		longest = OSMO_MAX(longest, held);
 	}
 	talloc_free(client);
@@ -70,11 +56,11 @@ static void measure_path(struct daemon *daemon, const char *path)
 		longest = OSMO_MAX(longest, held);
 		/* Past the gateway's rest between two documents. */
 		world_delay(60);
-		cpu_ms -= loop_cpu_ms(daemon);
+		cpu_ms -= daemon_loop_cpu_ms(daemon);
 		taken_ms -= wall_ms();
 		response = web_get(daemon, path);
 		taken_ms += wall_ms();
-		cpu_ms += loop_cpu_ms(daemon);
+		cpu_ms += daemon_loop_cpu_ms(daemon);
 		assert_int_equal(response.status, 200);
 		length = strlen(response.body);
 	}

@@ -134,6 +134,20 @@ void daemon_wait_exit(struct daemon *daemon)
 	daemon->child = NULL;
 }
 
+double daemon_loop_cpu_ms(const struct daemon *daemon)
+{
+	char path[64], *text;
+	double ms;
+
+	snprintf(path, sizeof(path), "/proc/%d/task/%d/schedstat", daemon->child->pid,
+		 daemon->child->pid);
+	text = world_read(NULL, path);
+	ms = strtod(text, NULL) / 1e6;
+	talloc_free(text);
+	assert_true(ms > 0);
+	return ms;
+}
+
 void daemon_kill(struct daemon *daemon)
 {
 	child_signal(daemon->child, SIGKILL);

@@ -31,6 +31,8 @@ void daemon_stop(struct daemon *daemon);
 /* The second half of that, for a test that has sent the signal itself. */
 void daemon_wait_exit(struct daemon *daemon);
 void daemon_kill(struct daemon *daemon);
+/* The CPU time so far of the thread that carries speech. */
+double daemon_loop_cpu_ms(const struct daemon *daemon);
 
 /*
  * Waits for an event that no earlier wait has taken. After its name come conditions on its fields:
