@@ -213,7 +213,6 @@ struct config {
 	const char ***texts;	     /* of the sections that have no names, by kind */
 	unsigned int *section_lines; /* of the same; 0 for one that the file lacks */
 	char *awaiting_restart;	     /* the settings that a reload has left as they were, or NULL */
-	unsigned int generation;     /* how many reloads have been applied */
 
 	const char *identity;
 	const char *domain;
@@ -246,14 +245,14 @@ struct config {
 	struct floor_timers floor_timers;
 
 	struct system_config **systems;
-	unsigned int system_count;
-	bool uses_tls;
 	struct link_section **links;
-	unsigned int link_count;
 	struct state_peer_config **state_peers;
-	unsigned int state_peer_count;
 	struct group_config **groups;
+	unsigned int system_count;
+	unsigned int link_count;
+	unsigned int state_peer_count;
 	unsigned int group_count;
+	bool uses_tls;
 
 	struct talkgroup_config *talkgroups; /* in the file's order */
 	unsigned int talkgroup_count;
@@ -267,6 +266,8 @@ struct config {
 	unsigned int radio_count;
 	struct radio_place *by_id;
 	struct text_index *by_user; /* NULL if there are no radios */
+
+	unsigned int generation; /* how many reloads have been applied */
 };
 
 /* Returns NULL if anything is wrong, with every fault that was found in `problems`. */
