@@ -61,6 +61,7 @@ void differences_in_row(struct config_change *change, const struct talkgroup_con
 {
 	const struct talkgroup_config *row = new ? new : old;
 
+	OSMO_ASSERT(row);
 	if (!old || !new || !is_same_row(old, new))
 		difference_note(change, "talkgroup %s/%u (%s) is %s", row->link->section.name,
 				row->number, row->group,

@@ -32,8 +32,8 @@ struct setting {
 	const char *help;
 	int64_t min;
 	int64_t max;
-	bool may_be_never;
 	const char *const *choices; /* NULL-terminated; "" holds a place. The index is stored */
+	bool may_be_never;
 	enum reload_effect reload;
 	const char *only_for; /* the link types or attachment that have it: "usrp or dfsi" */
 };
