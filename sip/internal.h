@@ -130,6 +130,9 @@ bool sip_gate_lets_in(struct sip_gate *gate, msg_t *msg, sip_t *sip);
 struct sip_connections *sip_connections_new(struct sip_stack *stack);
 void sip_connections_heard(struct sip_connections *connections, const struct osmo_sockaddr *remote);
 
+/* stalled.c: resets the connections with the peer on which nothing is getting through. */
+void sip_reset_stalled(const struct sip_peer *peer);
+
 /* handshake.c */
 void sip_handshake_attend(struct sip_stack *stack, SSL_CTX *context, bool verify);
 
