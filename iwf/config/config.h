@@ -253,11 +253,11 @@ struct config {
 	unsigned int state_peer_count;
 	unsigned int group_count;
 	bool uses_tls;
+	bool lacks_talkgroups; /* a row was left out, for a fault that has been told */
 
 	struct talkgroup_config *talkgroups; /* in the file's order */
 	unsigned int talkgroup_count;
 	unsigned int unbridged_count;
-	bool lacks_talkgroups; /* for a fault that has been told */
 	const struct talkgroup_config **by_number;
 	const struct talkgroup_config **by_group;
 	struct text_index *by_name;
