@@ -17,9 +17,9 @@ services:
     <<: *confined
     build: {context: .., dockerfile: docker/Dockerfile, target: gateway}
     ports: ["127.0.0.1:8080:8080"]
-    volumes:
-      - ./iwf.conf:/etc/iwf/iwf.conf:ro
-      - state:/var/lib/iwf
+    volumes: ["./iwf.conf:/etc/iwf/iwf.conf:ro"]
+    # Like the simulated server, it forgets the emergency when it stops. A real site needs a volume.
+    tmpfs: ["/var/lib/iwf:uid=10001,gid=10001,mode=0750"]
     stop_grace_period: 40s
 
   server:
@@ -36,6 +36,3 @@ services:
       radio --local 127.0.0.1:32001 --remote 127.0.0.1:34001 --id 1234 --talkgroup 101
       wait 7 talk /speech/call.wav listen wait 86400
     depends_on: [server]
-
-volumes:
-  state:
