@@ -30,10 +30,12 @@ struct config *config_load_over(void *ctx, const char *path, const struct config
 		radios_read(config, problems);
 	if (!problems->count)
 		groups_check_radios(config, path, problems);
-	if (problems->count)
-		TALLOC_FREE(config);
-	else
-		review_links(config, path, problems);
+	if (problems->count) {
+		talloc_free(config);
+		return NULL;
+	}
+	review_links(config, path, problems);
+	config->warnings = talloc_strdup(config, problems->warnings);
 	return config;
 }
 

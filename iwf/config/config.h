@@ -4,6 +4,7 @@
 #include "iwf/config/problems.h"
 #include "iwf/log/log.h"
 #include "lmr/link_config.h"
+#include "media/network.h"
 #include "media/ports.h"
 #include "sip/location.h"
 #include "sip/peer.h"
@@ -54,7 +55,8 @@ struct system_config {
 	enum attachment attach;
 	int draft_bodies;
 	struct sip_peer_config peer;
-	struct address_list accept_from; /* besides the next hops */
+	struct address_list accept_from;    /* besides the next hops */
+	struct network_list media_networks; /* empty: those around its addresses */
 	enum affiliation_mode affiliation;
 	uint32_t affiliation_idle_ms;
 	enum chat_join chat_join;
@@ -197,12 +199,11 @@ struct talkgroup_config {
 /* A row of the radios file. */
 struct radio_config {
 	char id[RADIO_ID_SIZE];
-	uint32_t order; /* the ID read as hexadecimal, by which the rows are sorted */
 	unsigned int line;
 	unsigned int rights;
 	const char *name;
-	const char *user; /* "" for the default */
-	const char *user_key;
+	const char *user;     /* "" for the default */
+	const char *user_key; /* or NULL */
 	const char *talkgroups;
 	const char *notify;
 	const char *emergency_groups;
@@ -214,6 +215,7 @@ struct config {
 	const char ***texts;	     /* of the sections that have no names, by kind */
 	unsigned int *section_lines; /* of the same; 0 for one that the file lacks */
 	char *awaiting_restart;	     /* the settings that a reload has left as they were, or NULL */
+	const char *warnings;	     /* what is doubtful in it, a line each, or NULL */
 
 	const char *identity;
 	const char *domain;
@@ -233,6 +235,7 @@ struct config {
 	struct osmo_sockaddr http_listen; /* unset: no HTTP port */
 	struct osmo_sockaddr sip_listen;
 	int sip_dscp;
+	int sip_max_rate;
 	struct sip_tls_config tls;
 
 	struct osmo_sockaddr media_address;
@@ -254,19 +257,19 @@ struct config {
 	unsigned int state_peer_count;
 	unsigned int group_count;
 	bool uses_tls;
+	bool lacks_talkgroups; /* a row was left out, for a fault that has been told */
 
 	struct talkgroup_config *talkgroups; /* in the file's order */
 	unsigned int talkgroup_count;
 	unsigned int unbridged_count;
-	bool lacks_talkgroups; /* for a fault that has been told */
 	const struct talkgroup_config **by_number;
 	const struct talkgroup_config **by_group;
 	struct text_index *by_name;
 
-	struct radio_config *radios; /* by ID */
+	struct radio_config *radios; /* in the file's order */
 	unsigned int radio_count;
-	const struct radio_config **by_user;
-	unsigned int user_count;
+	struct radio_place *by_id;
+	struct text_index *by_user; /* NULL if there are no radios */
 
 	unsigned int generation; /* how many reloads have been applied */
 };

@@ -32,8 +32,8 @@ struct setting {
 	const char *help;
 	int64_t min;
 	int64_t max;
-	bool may_be_never;
 	const char *const *choices; /* NULL-terminated; "" holds a place. The index is stored */
+	bool may_be_never;
 	enum reload_effect reload;
 	const char *only_for; /* the link types or attachment that have it: "usrp or dfsi" */
 };
@@ -52,6 +52,7 @@ value_parser value_resource_priority; /* const char * */
 value_parser value_host;	      /* struct osmo_sockaddr, with no port */
 value_parser value_address;	      /* struct osmo_sockaddr; the port may be left out */
 value_parser value_host_list;	      /* struct address_list */
+value_parser value_network_list;      /* struct network_list */
 value_parser value_flags;	      /* unsigned int: a bit for each choice listed */
 value_parser value_text;	      /* const char * */
 value_parser value_code;	      /* struct link_code */
