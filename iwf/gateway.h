@@ -7,4 +7,4 @@
  * Takes over the configuration, which was loaded from `path`. Returns NULL after a clean stop, or
  * why it could not start, allocated under ctx.
  */
-const char *gateway_run(void *ctx, const char *path, struct config *config);
+const char *gateway_run(void *ctx, const char *path, struct config *loaded);

@@ -13,7 +13,7 @@
 /* Metadata that no voice has followed for this long names nobody. */
 #define INFO_LIFE_MS 3000
 /* A packet that the end overtook would otherwise key again. */
-#define STRAGGLER_MS 60
+#define STRAGGLER_MS 160
 /* No packet is overtaken by more than this many. */
 #define MAX_MISORDER 8
 
@@ -74,13 +74,23 @@ static void put_in_order(struct usrp *usrp, const struct usrp_packet *packet, bo
 	rtp_reorder_push(usrp->reorder, &numbered);
 }
 
+/* Not every peer numbers the end, so the last voice packet is a measure too. */
+static bool is_straggler(const struct usrp *usrp, uint32_t sequence)
+{
+	int32_t behind_voice = (int32_t)(usrp->last_sequence - sequence);
+	int32_t behind_end = (int32_t)(usrp->end_sequence - sequence);
+
+	return !usrp->keyed && usrp->numbered && clock_now_ms() - usrp->heard_ms < STRAGGLER_MS &&
+	       sequence > 2 && behind_end != -1 &&
+	       ((behind_voice >= -1 && behind_voice <= 2) ||
+		(behind_end > 0 && behind_end <= MAX_MISORDER));
+}
+
 static void take_voice(struct usrp *usrp, const struct usrp_packet *packet)
 {
 	int32_t behind = (int32_t)(usrp->last_sequence - packet->sequence);
 
-	if (!usrp->keyed && usrp->numbered && clock_now_ms() - usrp->heard_ms < STRAGGLER_MS &&
-	    behind >= -1 && behind <= 2 && packet->sequence > 2 &&
-	    packet->sequence != usrp->end_sequence + 1)
+	if (is_straggler(usrp, packet->sequence))
 		return;
 	/* Some peers count each call from the start, and the end of the last may be lost. */
 	if (!usrp->keyed || (packet->sequence <= 1 && behind > MAX_MISORDER))

@@ -120,6 +120,8 @@ TEST(swapped_and_doubled_packets_are_put_right_and_a_straggler_does_not_key)
 		voice(order[i], order[i]);
 	end(9);
 	voice(8, 8);
+	fake_clock_advance(80);
+	voice(4, 4);
 	assert_int_equal(rig.keys, 1);
 	assert_heard_in_order(8);
 }

@@ -11,9 +11,10 @@ struct rig *call_states_rig(const char *transport)
 	/* Each takes a while to load, which must not happen in mid-speech. */
 	for (unsigned int which = 1; which < SPEECH_CLIPS; which++)
 		voice_clip(which, 0);
-	/* A call may ring whatever the faults, and the check cannot wait the usual 30 s for it. */
+	/* A call may ring, and ring again, and the check cannot wait the usual 30 s for that. */
 	daemon_set(rig->daemons[GATEWAY], "mcptt other", "ring-time = 6s");
 	lanes[RINGING].ends[GATEWAY].cells = ",manual";
+	lane_set_group(&lanes[RINGING], "inactivity-time = 4s");
 	lanes[RINGING].opener = GATEWAY;
 	lane_set_group(&lanes[AWAITS_MEMBERS],
 		       "radios-required = yes\nradios-ack = key-up\nack-timeout = 6s");

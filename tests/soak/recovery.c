@@ -4,8 +4,6 @@
 #include <string.h>
 
 #define POLL_MS 150
-/* Above the longest gap in a transmission, which is the links' hang-time. */
-#define SILENCE_MS 500
 #define TURN_MS 100
 
 /* What a field of the status may hold at rest, as JSON with bars around each value. */
@@ -82,8 +80,7 @@ static const char *keyed_transmitter(struct rig *rig, enum side side)
 	for_each_lane(lane, rig) {
 		const struct lane_end *end = &lane->ends[side];
 
-		if (end->radio->keyed &&
-		    (!rig->unkeys_lost[side] || world_now_ms() - end->heard_ms < SILENCE_MS))
+		if (rig->unkeys_lost[side] ? lane_end_is_keyed(end) : end->radio->keyed)
 			return textf("the transmitter of lane %u is keyed", lane->index);
 	}
 	return NULL;

@@ -15,6 +15,8 @@
 #define TEST_FRAMES 20
 #define FRAMES_TO_BE_HEARD 10
 #define PATIENCE_MS 2000
+/* Above the longest gap in a transmission, which is the links' hang-time. */
+#define SILENCE_MS 500
 
 const char *const side_names[SIDES] = { "gateway", "server" };
 static const char *const domains[SIDES] = { "south.example.org", "north.example.org" };
@@ -164,10 +166,16 @@ void lane_unkey(struct lane *lane, enum side side)
 		radio->said = radio->saying->count;
 }
 
+bool lane_end_is_keyed(const struct lane_end *end)
+{
+	return end->radio->keyed && world_now_ms() - end->heard_ms < SILENCE_MS;
+}
+
 bool lane_is_quiet(const struct lane *lane, unsigned int ms)
 {
 	for (const struct lane_end *end = lane->ends; end < lane->ends + SIDES; end++) {
-		if (end->radio->saying || world_now_ms() - end->heard_ms < ms)
+		if (end->radio->saying || lane_end_is_keyed(end) ||
+		    world_now_ms() - end->heard_ms < ms)
 			return false;
 	}
 	return true;

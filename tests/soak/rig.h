@@ -60,7 +60,7 @@ void soak_begin(int argc, char **argv);
 /* Whether this is `make soak`, and not the short version. */
 bool soak_is_full(void);
 
-/* Not yet started. Every timer has its default. The transport is "udp" or "tcp". */
+/* Not yet started. Every timer but deaf-time has its default. The transport is "udp" or "tcp". */
 struct rig *rig_new(unsigned int lanes, const char *transport);
 void lane_set_group(struct lane *lane, const char *lines);
 /* Starts both daemons, and waits until every group is affiliated. */
@@ -74,6 +74,8 @@ const char *rig_host(const struct rig *rig, enum side side);
 void lane_say(struct lane *lane, enum side side, const struct wav_clip *clip);
 /* It unkeys now, if it is talking. */
 void lane_unkey(struct lane *lane, enum side side);
+/* As a radio has it, which gives up on a transmission whose unkey never comes. */
+bool lane_end_is_keyed(const struct lane_end *end);
 /* Nobody talks, and no transmitter has sent anything for this long. */
 bool lane_is_quiet(const struct lane *lane, unsigned int ms);
 
