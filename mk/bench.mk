@@ -1,14 +1,15 @@
-BENCH_SOURCES := $(filter %_bench.c,$(ALL_SOURCES))
+# make bench   run every benchmark (BENCH=word runs those whose name holds the word)
 
-.PHONY: bench
+BENCHES := $(strip $(foreach b,$(filter %_bench.c,$(ALL_SOURCES)), \
+	$(if $(if $(BENCH),$(findstring $(BENCH),$(notdir $(b))),all),$(b:%.c=$(BUILD)/%))))
+
+.PHONY: bench bench-programs
 
 bench:
-	@scripts/deps.sh build demo test
-	@$(SUBMAKE) -s all $(BENCH_SOURCES:%.c=$(BUILD)/%)
-	@set -e; for bench in $(BENCH_SOURCES:%.c=$(BUILD)/%); do echo "$$bench"; \
-		IWF_BIN=$(BUILD)/bin $$bench; done
+	@scripts/deps.sh build demo test bench
+	@$(SUBMAKE) -s all bench-programs
+	@set -e; for bench in $(BENCHES); do echo "$$bench"; IWF_BIN=$(BUILD)/bin $$bench; done
 
-$(BUILD)/tests/bench/hosted_bench: $(call objects,tests/bench/hosted_bench.c) \
-		$(call helpers,e2e) $(BUILD)/libiwf.a
-	@mkdir -p $(@D)
-	@$(LINK) -lcmocka
+bench-programs: $(BENCHES)
+
+$(BENCHES): $(call helpers,e2e)

@@ -17,6 +17,7 @@ packages_for() {
 	lint) echo clang-format clang-tidy shellcheck ;;
 	package) echo build-essential debhelper ;;
 	test-install) echo lintian binutils systemd man-db logrotate nftables ;;
+	bench) echo rtpengine-daemon libavcodec-extra ;;
 	fuzz) echo clang libclang-rt-dev llvm libcmocka-dev ;;
 	page) echo chromium fonts-dejavu-core node-typescript ;;
 	*)

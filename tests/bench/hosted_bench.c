@@ -5,8 +5,8 @@
  */
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 
+#include "tests/bench/figures.h"
 #include "tests/e2e/harness/crowd.h"
 
 #define TARGET_CPU_MS 300
@@ -18,21 +18,10 @@ struct reading {
 	double cpu_ms; /* the gateway's, with the kernel's work for it */
 };
 
-static double read_clock(clockid_t clock)
-{
-	struct timespec time;
-
-	assert_int_equal(clock_gettime(clock, &time), 0);
-	return (double)time.tv_sec * 1e3 + (double)time.tv_nsec / 1e6;
-}
-
 static struct reading since(const struct daemon *daemon, struct reading start)
 {
-	clockid_t clock;
-
-	assert_int_equal(clock_getcpuclockid(daemon->child->pid, &clock), 0);
-	return (struct reading){ read_clock(CLOCK_MONOTONIC) - start.wall_ms,
-				 read_clock(clock) - start.cpu_ms };
+	return (struct reading){ (double)world_now_ms() - start.wall_ms,
+				 cpu_ms_of(daemon->child) - start.cpu_ms };
 }
 
 /* Returns how many members did not get exactly what was sent. */
