@@ -12,4 +12,6 @@ bench:
 
 bench-programs: $(BENCHES)
 
-$(BENCHES): $(call helpers,e2e)
+$(BENCHES): $(BUILD)/%: $(BUILD)/obj/%.o $(call helpers,bench) $(call helpers,e2e) $(BUILD)/libiwf.a
+	@mkdir -p $(@D)
+	@$(LINK) -lcmocka

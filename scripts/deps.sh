@@ -61,16 +61,11 @@ echo "Installing: $*"
 as_root apt-get update -qq
 as_root apt-get install -y -qq --no-install-recommends "$@" >/dev/null
 
-# The tests start a Kamailio of their own. The package's service would hold the SIP port.
-case " $* " in
-*" kamailio "*)
-	[ ! -d /run/systemd/system ] || as_root systemctl disable --now kamailio
-	;;
-esac
-
-# Of Prometheus they need only promtool, not a server that listens on every address.
-case " $* " in
-*" prometheus "*)
-	[ ! -d /run/systemd/system ] || as_root systemctl disable --now prometheus
-	;;
-esac
+# Tests and benchmarks start these themselves. As services they would listen on every address.
+for package; do
+	case $package in
+	kamailio | prometheus | rtpengine-daemon)
+		[ ! -d /run/systemd/system ] || as_root systemctl disable --now "$package"
+		;;
+	esac
+done

@@ -55,7 +55,7 @@ enum {
 };
 
 /* Each includes making its codec, once for a clip of a few seconds, as for an over. */
-static const struct job {
+static const struct trial {
 	const char *name;
 	void (*run)(void *ctx, const struct material *material);
 } jobs[JOBS] = {
@@ -73,7 +73,7 @@ static double cpu_time_us(void)
 	return now.tv_sec * 1e6 + now.tv_nsec / 1e3;
 }
 
-static double time_job_us(const struct job *job, const struct material *materials)
+static double time_job_us(const struct trial *job, const struct material *materials)
 {
 	void *ctx = talloc_new(NULL);
 	double start_us = cpu_time_us();
