@@ -19,6 +19,7 @@ packages_for() {
 	test-install) echo lintian binutils systemd man-db logrotate nftables ;;
 	bench) echo rtpengine-daemon libavcodec-extra ;;
 	fuzz) echo clang libclang-rt-dev llvm libcmocka-dev ;;
+	soak) echo nftables libfaketime ;;
 	page) echo chromium fonts-dejavu-core node-typescript ;;
 	*)
 		echo "deps.sh: unknown job '$1'" >&2

@@ -199,12 +199,11 @@ struct talkgroup_config {
 /* A row of the radios file. */
 struct radio_config {
 	char id[RADIO_ID_SIZE];
-	uint32_t order; /* the ID read as hexadecimal, by which the rows are sorted */
 	unsigned int line;
 	unsigned int rights;
 	const char *name;
-	const char *user; /* "" for the default */
-	const char *user_key;
+	const char *user;     /* "" for the default */
+	const char *user_key; /* or NULL */
 	const char *talkgroups;
 	const char *notify;
 	const char *emergency_groups;
@@ -258,19 +257,19 @@ struct config {
 	unsigned int state_peer_count;
 	unsigned int group_count;
 	bool uses_tls;
+	bool lacks_talkgroups; /* a row was left out, for a fault that has been told */
 
 	struct talkgroup_config *talkgroups; /* in the file's order */
 	unsigned int talkgroup_count;
 	unsigned int unbridged_count;
-	bool lacks_talkgroups; /* for a fault that has been told */
 	const struct talkgroup_config **by_number;
 	const struct talkgroup_config **by_group;
 	struct text_index *by_name;
 
-	struct radio_config *radios; /* by ID */
+	struct radio_config *radios; /* in the file's order */
 	unsigned int radio_count;
-	const struct radio_config **by_user;
-	unsigned int user_count;
+	struct radio_place *by_id;
+	struct text_index *by_user; /* NULL if there are no radios */
 
 	unsigned int generation; /* how many reloads have been applied */
 };
