@@ -21,7 +21,8 @@ struct amrwb_sender {
 	struct amrwb_payload payload;
 	uint8_t packet[RTP_HEADER_SIZE + AMRWB_MAX_PAYLOAD];
 
-	/* While it is under way it has the encoder, the payload and the packet, and reads the rest. */
+	/* While it is under way it has the encoder, the payload and the packet, and reads the rest.
+	 */
 	struct job job;
 	struct audio_frame to_encode;
 	bool fills_packet;

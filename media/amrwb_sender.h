@@ -24,8 +24,8 @@ uint32_t amrwb_sender_ssrc(const struct amrwb_sender *sender);
 void amrwb_sender_set_ssrc(struct amrwb_sender *sender, uint32_t ssrc);
 
 /*
- * With workers, which may be NULL, `send` is called on one of their threads after this has returned.
- * It is over once the sender has been configured, finished or freed.
+ * With workers, which may be NULL, `send` is called on one of their threads after this has
+ * returned. It is over once the sender has been configured, finished or freed.
  */
 void amrwb_sender_put(struct amrwb_sender *sender, struct workers *workers,
 		      const struct audio_frame *frame);

@@ -118,7 +118,7 @@ size_t floor_msg_encode(uint8_t out[FLOOR_MSG_MAX_SIZE], const struct floor_msg 
 static bool decode_text(char *text, const uint8_t *value, size_t length)
 {
 	memcpy(text, value, length);
-	return length > 0;
+	return *text;
 }
 
 /* Returns false for a malformed value, which is then ignored (8.1.4). */

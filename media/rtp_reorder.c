@@ -20,7 +20,6 @@ struct slot {
 	bool used;
 	int64_t came_ms;
 	struct rtp_packet packet;
-	uint8_t payload[RTP_MAX_PAYLOAD];
 };
 
 struct rtp_reorder {
@@ -39,6 +38,8 @@ struct rtp_reorder {
 
 	unsigned int waiting;
 	struct slot slots[WINDOW];
+	uint8_t (*payloads)[RTP_MAX_PAYLOAD]; /* apart, so that they cost no memory until they are
+						 used */
 	struct osmo_timer_list timer;
 };
 
@@ -106,8 +107,8 @@ static void hold(struct rtp_reorder *reorder, const struct rtp_packet *packet)
 	slot->used = true;
 	slot->came_ms = clock_now_ms();
 	slot->packet = *packet;
-	slot->packet.payload = slot->payload;
-	memcpy(slot->payload, packet->payload, packet->length);
+	slot->packet.payload =
+		memcpy(reorder->payloads[slot - reorder->slots], packet->payload, packet->length);
 	if (!reorder->waiting++)
 		clock_timer_start(&reorder->timer, reorder->wait_ms);
 }
@@ -171,6 +172,8 @@ struct rtp_reorder *rtp_reorder_new(void *ctx, uint32_t wait_ms, rtp_deliver_fn 
 	struct rtp_reorder *reorder = talloc_zero(ctx, struct rtp_reorder);
 
 	OSMO_ASSERT(reorder);
+	reorder->payloads = talloc_size(reorder, WINDOW * sizeof(*reorder->payloads));
+	OSMO_ASSERT(reorder->payloads);
 	reorder->wait_ms = wait_ms;
 	reorder->deliver = on_packet;
 	reorder->user = user;

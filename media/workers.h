@@ -12,7 +12,8 @@
 /* Embed it in its owner, zeroed but for these two. It is under way at most once at a time. */
 struct job {
 	void (*run)(struct job *job);
-	void (*done)(struct job *job); /* may be NULL, which spares the loop a wake-up. It may not free the job */
+	void (*done)(struct job *job); /* may be NULL, which spares the loop a wake-up. It may not
+					  free the job */
 
 	/* The module's own. */
 	struct workers *workers; /* NULL unless it is under way */

@@ -17,6 +17,9 @@ fuzz-programs:
 	@$(SUBMAKE) BUILD=$(FUZZ_BUILD) CC='$(FUZZ_CC)' CFLAGS='$(FUZZ_CFLAGS)' SANITIZE=1 \
 		$(FUZZ_CHOSEN:%=$(FUZZ_BUILD)/bin/%_fuzz)
 
+# glibc's obstack macros align a pointer by its distance from NULL.
+$(FUZZ_BUILD)/obj/iwf/status/snapshot.o: SANITIZERS += -fno-sanitize=pointer-overflow
+
 # Each rig takes the place of a few functions, through the linker.
 fuzzers = $(1:%=$(FUZZ_BUILD)/bin/%_fuzz)
 fuzz_rig = $(call objects,$(1:%=tests/fuzz/rig/%.c))

@@ -279,7 +279,8 @@ static void on_agreed(void *user)
 	const struct negotiation *negotiation = plane->negotiation;
 
 	amrwb_sender_configure(plane->sender, &negotiation->format, negotiation->frames_per_packet);
-	plane->speech_to = takes_speech(plane) ? negotiation->theirs.speech : (struct osmo_sockaddr){ 0 };
+	plane->speech_to =
+		takes_speech(plane) ? negotiation->theirs.speech : (struct osmo_sockaddr){ 0 };
 	amrwb_receiver_configure(plane->receiver, negotiation->format.octet_aligned);
 	if (negotiation->floor.has_ssrc)
 		amrwb_sender_set_ssrc(plane->sender, negotiation->floor.ssrc);

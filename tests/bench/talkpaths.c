@@ -204,6 +204,7 @@ void talkpath_talk(struct talkpath *path, size_t frames)
 		now = now_ns();
 
 	memset(path->out_ns, 0, path->sent * sizeof(*path->out_ns));
+	rtp_source_pause(&path->source);
 	path->sent = path->received = 0;
 	path->frames_left = frames;
 	path->due_ns = now + (phase_ns - now % FRAME_NS + FRAME_NS) % FRAME_NS;

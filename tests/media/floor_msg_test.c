@@ -200,9 +200,21 @@ TEST(a_damaged_message_that_is_taken_can_be_sent_on)
 	}
 }
 
+TEST(an_identity_that_starts_with_a_nul_is_no_identity)
+{
+	uint8_t packet[20];
+	size_t length =
+		from_hex(packet, sizeof(packet), "82cc0004 00000001 4d435054 04020061 06020061");
+	const uint8_t *at = packet;
+
+	assert_int_equal(floor_msg_decode(&msg, &at, &length), 0);
+	assert_int_equal(msg.fields, 0);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(an_identity_that_starts_with_a_nul_is_no_identity),
 		cmocka_unit_test(the_vectors_decode_and_encode),
 		cmocka_unit_test(old_field_ids_are_read),
 		cmocka_unit_test(unknown_long_malformed_and_repeated_fields_are_skipped),
