@@ -19,6 +19,13 @@ struct amrwb_sender {
 		*encoder; /* one for each talkspurt, so that no voice leaks into the next */
 	struct rtp_source source;
 	struct amrwb_payload payload;
+	uint8_t packet[RTP_HEADER_SIZE + AMRWB_MAX_PAYLOAD];
+
+	/* While it is under way it has the encoder, the payload and the packet, and reads the rest.
+	 */
+	struct job job;
+	struct audio_frame to_encode;
+	bool fills_packet;
 
 	unsigned int most_relayed;
 	bool relaying;
@@ -27,12 +34,46 @@ struct amrwb_sender {
 	uint32_t timestamp_offset;
 };
 
+static void number_packet(struct amrwb_sender *sender)
+{
+	rtp_source_next(&sender->source, sender->packet, sender->format.payload_type,
+			sender->payload.count * AMRWB_FRAME_TICKS);
+}
+
+static void send_numbered(struct amrwb_sender *sender)
+{
+	size_t length = amrwb_payload_encode(sender->packet + RTP_HEADER_SIZE, &sender->payload,
+					     sender->format.octet_aligned);
+
+	sender->payload.count = 0;
+	sender->send(sender->user, sender->packet, RTP_HEADER_SIZE + length);
+}
+
+/* Handing the frame back to the loop would cost a tenth as much again as encoding it. */
+static void encode_and_send(struct job *job)
+{
+	struct amrwb_sender *sender = container_of(job, struct amrwb_sender, job);
+
+	amrwb_encode(sender->encoder, &sender->to_encode, sender->mode,
+		     &sender->payload.frames[sender->payload.count - 1]);
+	if (sender->fills_packet)
+		send_numbered(sender);
+}
+
+static int sender_destroy(struct amrwb_sender *sender)
+{
+	job_cancel(&sender->job);
+	return 0;
+}
+
 struct amrwb_sender *amrwb_sender_new(void *ctx, unsigned int preferred_mode, amrwb_packet_fn *send,
 				      void *user)
 {
 	struct amrwb_sender *sender = talloc_zero(ctx, struct amrwb_sender);
 
 	OSMO_ASSERT(sender);
+	sender->job.run = encode_and_send;
+	talloc_set_destructor(sender, sender_destroy);
 	sender->send = send;
 	sender->user = user;
 	sender->preferred_mode = preferred_mode;
@@ -75,23 +116,17 @@ static void choose_mode(struct amrwb_sender *sender)
 
 static void send_packet(struct amrwb_sender *sender)
 {
-	uint8_t packet[RTP_HEADER_SIZE + AMRWB_MAX_PAYLOAD];
-	size_t length;
-
 	if (!sender->payload.count)
 		return;
-	length = amrwb_payload_encode(packet + RTP_HEADER_SIZE, &sender->payload,
-				      sender->format.octet_aligned);
-	rtp_source_next(&sender->source, packet, sender->format.payload_type,
-			sender->payload.count * AMRWB_FRAME_TICKS);
-	sender->payload.count = 0;
-	sender->send(sender->user, packet, RTP_HEADER_SIZE + length);
+	number_packet(sender);
+	send_numbered(sender);
 }
 
 void amrwb_sender_configure(struct amrwb_sender *sender, const struct amrwb_format *format,
 			    unsigned int frames_per_packet)
 {
 	OSMO_ASSERT(format->modes & AMRWB_ALL_MODES);
+	job_finish(&sender->job);
 	sender->format = *format;
 	sender->frames_per_packet = OSMO_MIN(frames_per_packet, AMRWB_MAX_FRAMES);
 }
@@ -126,19 +161,19 @@ void amrwb_sender_put_encoded(struct amrwb_sender *sender, const struct amrwb_fr
 		send_packet(sender);
 }
 
-static void on_encoded(void *user, const struct amrwb_frame *frame)
-{
-	amrwb_sender_put_encoded(user, frame);
-}
-
 void amrwb_sender_put(struct amrwb_sender *sender, struct workers *workers,
 		      const struct audio_frame *frame)
 {
-	amrwb_encoder_finish(sender->encoder);
+	job_finish(&sender->job);
 	if (!sender->encoder)
 		sender->encoder = amrwb_encoder_new(sender);
-	amrwb_encode_later(sender->encoder, workers, frame, amrwb_sender_next_mode(sender),
-			   on_encoded, sender);
+	choose_mode(sender);
+	sender->to_encode = *frame;
+	sender->frames_in_talkspurt++;
+	sender->fills_packet = ++sender->payload.count >= sender->frames_per_packet;
+	if (sender->fills_packet)
+		number_packet(sender);
+	job_start(&sender->job, workers);
 }
 
 void amrwb_sender_limit_relayed(struct amrwb_sender *sender, unsigned int frames)
@@ -193,9 +228,10 @@ bool amrwb_sender_relay(struct amrwb_sender *sender, const struct rtp_packet *pa
 void amrwb_sender_finish(struct amrwb_sender *sender, bool send_rest)
 {
 	if (send_rest) {
-		amrwb_encoder_finish(sender->encoder);
+		job_finish(&sender->job);
 		send_packet(sender);
 	}
+	job_cancel(&sender->job);
 	sender->payload.count = 0;
 	sender->frames_in_talkspurt = 0;
 	sender->relaying = false;

@@ -11,6 +11,7 @@ struct udp_socket {
 	uv_udp_t *handle; /* from malloc: libuv needs it until the close completes */
 	udp_receive_fn *receive;
 	void *user;
+	uv_os_fd_t fd;
 };
 
 static socklen_t length_of(const struct osmo_sockaddr *address)
@@ -64,10 +65,12 @@ static int open_bound(struct udp_socket **out, void *ctx, uv_loop_t *loop,
 	OSMO_ASSERT(socket && handle);
 	uv_udp_init(loop, handle);
 	handle->data = socket;
-	*socket = (struct udp_socket){ handle, receive, user };
+	*socket = (struct udp_socket){ handle, receive, user, -1 };
 	talloc_set_destructor(socket, socket_destroy);
 
 	rc = uv_udp_bind(handle, &local->u.sa, flags);
+	if (!rc)
+		rc = uv_fileno((uv_handle_t *)handle, &socket->fd);
 	if (!rc)
 		rc = uv_udp_recv_start(handle, lend_buffer, on_datagram);
 	if (rc)
@@ -115,21 +118,16 @@ uint16_t udp_port(const struct udp_socket *socket)
 
 void udp_set_dscp(struct udp_socket *socket, uint8_t dscp)
 {
-	uv_os_fd_t fd;
-
-	if (!uv_fileno((uv_handle_t *)socket->handle, &fd))
-		osmo_sock_set_dscp(fd, dscp);
+	osmo_sock_set_dscp(socket->fd, dscp);
 }
 
 int udp_send(struct udp_socket *socket, const void *data, size_t length,
 	     const struct osmo_sockaddr *to)
 {
-	uv_buf_t buffer = uv_buf_init((char *)data, length);
 	/* Linux would deliver that to this machine. */
-	int rc = address_is_wildcard(to) ? -EDESTADDRREQ
-					 : uv_udp_try_send(socket->handle, &buffer, 1, &to->u.sa);
-
-	return rc < 0 ? rc : 0;
+	if (address_is_wildcard(to))
+		return -EDESTADDRREQ;
+	return sendto(socket->fd, data, length, 0, &to->u.sa, length_of(to)) < 0 ? -errno : 0;
 }
 
 int udp_check_route(const struct osmo_sockaddr *from, const struct osmo_sockaddr *to)

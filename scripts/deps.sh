@@ -17,6 +17,7 @@ packages_for() {
 	lint) echo clang-format clang-tidy shellcheck ;;
 	package) echo build-essential debhelper ;;
 	test-install) echo lintian binutils systemd man-db logrotate nftables ;;
+	bench) echo rtpengine-daemon libavcodec-extra ;;
 	fuzz) echo clang libclang-rt-dev llvm libcmocka-dev ;;
 	soak) echo nftables libfaketime ;;
 	page) echo chromium fonts-dejavu-core node-typescript ;;
@@ -61,16 +62,11 @@ echo "Installing: $*"
 as_root apt-get update -qq
 as_root apt-get install -y -qq --no-install-recommends "$@" >/dev/null
 
-# The tests start a Kamailio of their own. The package's service would hold the SIP port.
-case " $* " in
-*" kamailio "*)
-	[ ! -d /run/systemd/system ] || as_root systemctl disable --now kamailio
-	;;
-esac
-
-# Of Prometheus they need only promtool, not a server that listens on every address.
-case " $* " in
-*" prometheus "*)
-	[ ! -d /run/systemd/system ] || as_root systemctl disable --now prometheus
-	;;
-esac
+# Tests and benchmarks start these themselves. As services they would listen on every address.
+for package; do
+	case $package in
+	kamailio | prometheus | rtpengine-daemon)
+		[ ! -d /run/systemd/system ] || as_root systemctl disable --now "$package"
+		;;
+	esac
+done

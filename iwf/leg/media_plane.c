@@ -32,6 +32,7 @@ struct media_plane {
 	struct floor_claim implicit;
 	uint32_t floor_ssrc;
 	struct amrwb_sender *sender;
+	struct osmo_sockaddr speech_to; /* changed only while the sender is at rest */
 	struct amrwb_receiver *receiver;
 
 	bool started;
@@ -263,13 +264,13 @@ static void on_audio(void *user, const struct audio_frame *frame, enum amrwb_con
 	plane->leg->events->audio(plane->leg->user, frame, content);
 }
 
+/* On a worker's thread. */
 static void on_speech_packet(void *user, const uint8_t *packet, size_t length)
 {
 	struct media_plane *plane = user;
-	const struct mcptt_sdp *theirs = &plane->negotiation->theirs;
 
-	if (takes_speech(plane))
-		udp_send(plane->setup.bearer->sockets.speech, packet, length, &theirs->speech);
+	if (address_is_set(&plane->speech_to))
+		udp_send(plane->setup.bearer->sockets.speech, packet, length, &plane->speech_to);
 }
 
 static void on_agreed(void *user)
@@ -278,6 +279,8 @@ static void on_agreed(void *user)
 	const struct negotiation *negotiation = plane->negotiation;
 
 	amrwb_sender_configure(plane->sender, &negotiation->format, negotiation->frames_per_packet);
+	plane->speech_to =
+		takes_speech(plane) ? negotiation->theirs.speech : (struct osmo_sockaddr){ 0 };
 	amrwb_receiver_configure(plane->receiver, negotiation->format.octet_aligned);
 	if (negotiation->floor.has_ssrc)
 		amrwb_sender_set_ssrc(plane->sender, negotiation->floor.ssrc);
