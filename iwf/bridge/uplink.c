@@ -84,8 +84,10 @@ static void finish(struct talkgroup *talkgroup, struct over *over)
 	over_free(over);
 	if (tone != TONE_NONE)
 		downlink_tone(talkgroup, tone);
-	/* TS 24.380 6.2.4.6.4: a broadcast call is one over long. */
-	if (spoke && call->state == CALL_UP && call->broadcast && !call->incoming)
+	/* TS 24.380 6.2.4.6.4: a broadcast call is one over long. If that was denied, nobody else
+	 * may talk until the call ends. */
+	if ((spoke || llist_empty(&talkgroup->uplink.queue.overs)) && call->state == CALL_UP &&
+	    call->broadcast && !call->incoming)
 		call_leave_soon(talkgroup, "the broadcast is over");
 	call_used(talkgroup);
 }

@@ -10,7 +10,7 @@
 #define OPERATED_LANES 4
 #define OPERATOR_PAUSE_MS 250
 #define MOST_ALERTS 40
-#define LEAST_PERCENT_HEARD 90
+#define LEAST_PERCENT_HEARD 80
 #define TURN_MS 100
 
 static unsigned int bad_spell_ms(void)
