@@ -74,13 +74,9 @@ static bool is_overloaded(struct bridge *bridge)
 	if (!is_limited(bridge) || percent < bridge->config->max_load_percent)
 		return false;
 	if (!admission->overloaded)
-		log_event(
-			LEVEL_ERROR, "gateway.overloaded", LOG_NUMBER("load_percent", percent),
-			LOG_NUMBER("calls", bridge->call_count),
-			LOG_TEXT("effect", "normal calls are refused, and urgent ones pre-empt"),
-			LOG_TEXT(
-				"check",
-				"what else runs on the machine, and codec-threads; or move talkgroups to another gateway"));
+		log_event(LEVEL_ERROR, "gateway.overloaded", LOG_NUMBER("load_percent", percent),
+			  LOG_NUMBER("calls", bridge->call_count),
+			  LOG_TEXT("effect", "normal calls are refused, and urgent ones pre-empt"));
 	admission->overloaded = true;
 	admission->refused_ms = clock_now_ms();
 	return true;

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "iwf/log/advice.h"
 #include "state/clock.h"
 
 #define LIMIT_WINDOW_MS 10000
@@ -129,6 +130,7 @@ static void emit(enum log_level level, const char *event, const struct log_field
 		 size_t count)
 {
 	bool json = log_state.config.format == LOG_FORMAT_JSON;
+	const char *check = level >= LEVEL_WARNING ? log_advice_for(event, fields, count) : NULL;
 	char time[40], prefix[128];
 	json_t *record;
 	char *line;
@@ -143,6 +145,8 @@ static void emit(enum log_level level, const char *event, const struct log_field
 		if (fields[i].key && (fields[i].is_number || fields[i].text))
 			json_object_set_new(record, fields[i].key, value_of(&fields[i]));
 	}
+	if (check)
+		json_object_set_new(record, "check", json_string(check));
 	snprintf(prefix, sizeof(prefix), "%s %-7s %s", time, level_names[level], event);
 	line = json ? json_dumps(record, JSON_COMPACT) : as_text(record, prefix);
 	if (line)

@@ -156,8 +156,7 @@ static void log_losses(const struct losses *losses)
 		  LOG_NUMBER_IF(errors, "errors", (int64_t)errors),
 		  LOG_NUMBER_IF(alerts, "alerts", (int64_t)alerts),
 		  LOG_TEXT("reason", losses->error ? strerror(losses->error)
-						   : "the log's reader or disk was too slow"),
-		  LOG_TEXT("check", "the disk or the program that [log] to leads to"));
+						   : "the log's reader or disk was too slow"));
 }
 
 /* Losses are told once lines get through again, lest the report be lost too. */
@@ -179,12 +178,8 @@ static void report(struct log_writer *writer, bool is_last)
 	if (losses.lines)
 		log_losses(&losses);
 	if (open_error)
-		log_event(
-			LEVEL_ERROR, "log.failed", LOG_TEXT("to", writer->to),
-			LOG_TEXT("reason", strerror(open_error)),
-			LOG_TEXT(
-				"check",
-				"that the gateway's user may write there; until then the log stays where it was"));
+		log_event(LEVEL_ERROR, "log.failed", LOG_TEXT("to", writer->to),
+			  LOG_TEXT("reason", strerror(open_error)));
 }
 
 static void on_report_due(void *data)

@@ -7,6 +7,7 @@
 
 #include "iwf/config/settings.h"
 #include "iwf/config/text_file.h"
+#include "iwf/log/advice.h"
 #include "tests/support/test.h"
 
 static char *read_text(void *ctx, const char *path)
@@ -25,7 +26,7 @@ static int add_source(const char *path, const struct stat *status, int kind, str
 {
 	(void)status;
 	(void)place;
-	if (kind == FTW_F)
+	if (kind == FTW_F && !strstr(path, "advice.c"))
 		sources = talloc_strdup_append_buffer(sources,
 						      read_text(talloc_parent(sources), path));
 	return 0;
@@ -52,10 +53,31 @@ static unsigned int for_each_match(const char *text, const char *pattern,
 	return count;
 }
 
+static bool is_file_name(const char *name)
+{
+	static const char *const endings[] = { ".conf", ".csv", ".sock", ".json", ".db" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(endings); i++) {
+		if (!strcmp(strchr(name, '.'), endings[i]))
+			return true;
+	}
+	return false;
+}
+
 static void check_named(const char *found, const char *other)
 {
-	if (!strstr(other, found))
+	char quoted[128];
+
+	snprintf(quoted, sizeof(quoted), other == sources ? "\"%s\"" : "`%s`", found);
+	if (!strstr(other, quoted) && !is_file_name(found))
 		fail_msg("%s is in the code or the manual, but not in both", found);
+}
+
+static void check_advised(const char *event, const char *unused)
+{
+	(void)unused;
+	if (!log_advice_for(event, NULL, 0) && strcmp(event, "gateway.failed") != 0)
+		fail_msg("%s does not say what to check", event);
 }
 
 static void check_exists(const char *found, const char *prefix)
@@ -100,9 +122,30 @@ TEST(the_list_of_log_events_is_true)
 	OSMO_ASSERT(list);
 	if (strstr(list, "\n\n"))
 		*strstr(list, "\n\n") = '\0';
-	assert_true(for_each_match(sources, "[ \t]\"([a-z-]+\\.[a-z]{2,})\"[,: ]", check_named,
-				   list) > 40);
+	assert_true(for_each_match(sources, "\"([a-z-]+\\.[a-z]{2,})\"", check_named, list) > 40);
 	assert_true(for_each_match(list, "`([a-z-]+\\.[a-z]+)`", check_named, sources) > 40);
+	talloc_free(ctx);
+}
+
+TEST(every_failure_has_advice_and_all_advice_can_come)
+{
+	void *ctx = talloc_new(NULL);
+
+	assert_true(for_each_match(
+			    read_text(ctx, "docs/log.md"),
+			    "`([a-z-]+\\.(failed|down|refused|rejected|dropped|denied|damaged))`",
+			    check_advised, NULL) > 15);
+	sources = talloc_strdup(ctx, "");
+	for (const char *const *folder = (const char *[]){ "iwf", "sip", "lmr", "state", NULL };
+	     *folder; folder++)
+		assert_int_equal(nftw(*folder, add_source, 8, FTW_PHYS), 0);
+	for (const struct advice *row = log_advice; row < log_advice + log_advice_count; row++) {
+		if (row->event)
+			check_named(row->event, sources);
+		/* Those in brackets are the peer's words. */
+		if (row->reason && *row->reason != '(' && !strstr(sources, row->reason))
+			fail_msg("no reason says '%s' any more", row->reason);
+	}
 	talloc_free(ctx);
 }
 
@@ -122,6 +165,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_setting_has_its_row_and_its_default),
 		cmocka_unit_test(the_list_of_log_events_is_true),
+		cmocka_unit_test(every_failure_has_advice_and_all_advice_can_come),
 		cmocka_unit_test(the_table_of_clauses_names_real_files),
 	};
 

@@ -27,7 +27,7 @@ static void keep(void *user, enum log_level level, const char *event, const char
 static void log_sample(enum log_format format)
 {
 	log_configure(&(struct log_config){ .format = format, .level = LEVEL_INFO }, keep, NULL);
-	log_event(LEVEL_WARNING, "talk.denied", LOG_NUMBER("talkgroup", 101),
+	log_event(LEVEL_WARNING, "alert.raised", LOG_NUMBER("talkgroup", 101),
 		  LOG_TEXT("absent", NULL), LOG_TEXT("radio", "12"), LOG_TEXT("reason", HOSTILE));
 	log_event(LEVEL_DEBUG, "floor.sent", LOG_TEXT("message", "too low to be logged"));
 }
@@ -36,7 +36,7 @@ TEST(text_is_one_escaped_line)
 {
 	log_sample(LOG_FORMAT_TEXT);
 	assert_string_equal(last + strlen("2026-01-01T00:00:00.000"),
-			    "Z warning talk.denied talkgroup=101 radio=12 "
+			    "Z warning alert.raised talkgroup=101 radio=12 "
 			    "reason=\"a \\\"b\\\"\\n\\u001B[31m??? \xc3\xa9\"");
 }
 
@@ -56,6 +56,18 @@ TEST(json_has_the_same_fields)
 	assert_string_equal(level, "warning");
 	assert_string_equal(reason, "a \"b\"\n\x1b[31m??? \xc3\xa9");
 	json_decref(record);
+}
+
+TEST(a_failure_says_what_to_check_by_its_cause_or_else_by_its_kind)
+{
+	log_configure(&(struct log_config){ .level = LEVEL_INFO }, keep, NULL);
+	log_event(LEVEL_ERROR, "call.failed",
+		  LOG_TEXT("reason", "404 Not Found (113 no such group)"));
+	assert_contains(last, "check=\"that the MCPTT Group in the talkgroups file");
+	log_event(LEVEL_ERROR, "call.failed", LOG_TEXT("reason", "500 Server Internal Error"));
+	assert_contains(last, "check=\"the MCPTT server's own log");
+	log_event(LEVEL_INFO, "sip.refused", LOG_TEXT("reason", "no such call or subscription"));
+	assert_lacks(last, "check=");
 }
 
 TEST(a_flood_is_counted_and_a_few_lines_pass)
@@ -103,8 +115,8 @@ TEST(a_stalled_reader_costs_routine_lines_then_errors_but_not_alerts)
 		log_event(LEVEL_ERROR, "link.down", LOG_NUMBER("link", i));
 	log_event(LEVEL_INFO, "alert.delivered", LOG_TEXT("radio", "1234"));
 	seen = read_until(site, reader, "alert.delivered");
-	assert_non_null(strstr(seen, "link.down link=10000\n"));
-	assert_null(strstr(seen, "link.down link=39999\n"));
+	assert_non_null(strstr(seen, "link.down link=5000 "));
+	assert_null(strstr(seen, "link.down link=39999 "));
 
 	fake_clock_advance(1000);
 	seen = read_until(site, reader, "too slow");
@@ -178,6 +190,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(text_is_one_escaped_line),
 		cmocka_unit_test(json_has_the_same_fields),
+		cmocka_unit_test(a_failure_says_what_to_check_by_its_cause_or_else_by_its_kind),
 		cmocka_unit_test(a_flood_is_counted_and_a_few_lines_pass),
 		cmocka_unit_test(a_stalled_reader_costs_routine_lines_then_errors_but_not_alerts),
 		cmocka_unit_test(lines_that_a_full_disk_refused_are_counted),
