@@ -1,13 +1,12 @@
 # make         build build/bin/iwf and build/bin/iwf-sim
 # make demo    play a narrated incident through the daemon
-# make test    run every test (TESTS=word runs those whose path holds the word)
+# make test    run every test (TESTS='word ...' runs those whose path holds one of the words)
 # make test-page  show the wall page in headless Chromium
-# make bench   measure the modem, the codecs and a large hosted group
 # make lint    formatting, static analysis, include rules, shell scripts
 # make deps    install the Debian packages that are missing
 #
 # WERROR=1 makes warnings errors. SANITIZE=1 builds with ASan and UBSan, in build/sanitize, and
-# SANITIZE=thread with ThreadSanitizer, in build/thread.
+# SANITIZE=thread with ThreadSanitizer, in build/thread. mk/ has the other targets.
 
 VERSION := 0.1.0
 THREAD_CHECK := $(filter thread,$(SANITIZE))
@@ -44,10 +43,10 @@ ALL_HEADERS := $(shell find $(FOLDERS) -name '*.h')
 CORE_SOURCES := $(filter-out iwf/main.c,$(call sources,state media lmr sip iwf))
 TEST_SOURCES := $(filter %_test.c,$(ALL_SOURCES))
 TEST_PROGRAMS := $(strip $(foreach t,$(TEST_SOURCES:%.c=$(BUILD)/%), \
-	$(if $(TESTS),$(if $(findstring $(TESTS),$(t)),$(t)),$(t))))
+	$(if $(TESTS),$(if $(strip $(foreach word,$(TESTS),$(findstring $(word),$(t)))),$(t)),$(t))))
 PROGRAMS := $(BUILD)/bin/iwf $(BUILD)/bin/iwf-sim
 
-.PHONY: all deps demo test test-programs lint tidy format clean
+.PHONY: all deps demo test test-threads test-programs lint tidy format clean
 .SECONDARY:
 
 all: $(PROGRAMS)
@@ -64,6 +63,11 @@ test:
 	@scripts/deps.sh build demo test
 	@$(SUBMAKE) all test-programs
 	@scripts/run-tests.sh $(BUILD) $(TEST_PROGRAMS)
+
+# Those that make another thread work: the codec, the log, the store, reloads, status and look-ups.
+test-threads:
+	@$(SUBMAKE) test SANITIZE=thread TESTS='workers amrwb_sender iwf/log iwf/store e2e/speech \
+		hosted_speech e2e/logging e2e/reload_test e2e/http name_server'
 
 test-programs: $(TEST_PROGRAMS)
 

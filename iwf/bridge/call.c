@@ -137,7 +137,9 @@ static void log_outgoing(struct talkgroup *talkgroup, bool started, int status, 
 		      LOG_TEXT("system", talkgroup->config->system->section.name),
 		      LOG_TEXT("resource_priority",
 			       talkgroup->bridge->config->resource_priority[call->level]),
-		      LOG_TEXT("type", call->broadcast ? "broadcast" : NULL),
+		      LOG_TEXT("type", call->broadcast		 ? "broadcast"
+				       : talkgroup->config->chat ? "chat"
+								 : NULL),
 		      LOG_NUMBER("setup_ms", clock_now_ms() - call->began_ms),
 		      LOG_NUMBER_IF(status, "status", status), LOG_TEXT("reason", reason),
 		      LOG_TEXT("sip_call_id", reference));
