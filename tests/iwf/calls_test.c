@@ -167,6 +167,20 @@ TEST(a_broadcast_is_one_over_long)
 	assert_int_equal(leg->requests, 2);
 }
 
+TEST(a_broadcast_whose_over_is_denied_ends_too)
+{
+	struct fake_leg *leg;
+
+	rig_start(SITE_MINIMAL, HEADER "101,sip:a@mc,broadcast,\n", NULL);
+	leg = &rig->legs[0];
+	radio_talks("1", 101, 0, 5);
+	radio_unkeys();
+	leg_answers(leg, 200);
+	leg->leg.events->floor_lost(leg->leg.user, FLOOR_LOSS_UNANSWERED, "nothing came");
+	fake_clock_advance(200);
+	assert_false(leg->in_call);
+}
+
 TEST(a_chat_group_is_joined_and_rejoined_and_a_silent_call_is_left)
 {
 	struct fake_leg *chat;
@@ -263,6 +277,7 @@ int main(void)
 		RIG_TEST(the_rights_column_limits_a_radio_but_not_an_operator),
 		RIG_TEST(urgency_wins_the_call_slots),
 		RIG_TEST(a_broadcast_is_one_over_long),
+		RIG_TEST(a_broadcast_whose_over_is_denied_ends_too),
 		RIG_TEST(a_chat_group_is_joined_and_rejoined_and_a_silent_call_is_left),
 		cmocka_unit_test(after_any_events_nothing_stays_keyed_held_or_pending),
 	};
