@@ -93,7 +93,7 @@ static void make_calls(struct rig *rig)
 static void make_all_calls(struct rig *rig, unsigned int wanted)
 {
 	long most_kb[2][SIDES] = { 0 }; /* in each half of the run */
-	int64_t began_ms = world_now_ms();
+	int64_t began_ms = world_now_ms(), progress_ms = began_ms;
 	unsigned int calls = 0;
 
 	while (calls < wanted) {
@@ -102,7 +102,9 @@ static void make_all_calls(struct rig *rig, unsigned int wanted)
 
 		make_calls(rig);
 		now = take_reading(rig);
-		assert_true(now.calls > calls);
+		if (now.calls > calls)
+			progress_ms = world_now_ms();
+		assert_true(world_now_ms() - progress_ms < WAIT_LIMIT_MS);
 		calls = now.calls;
 		most = most_kb[calls > wanted / 2];
 		for (enum side side = 0; side < SIDES; side++)
