@@ -119,23 +119,23 @@ static void *run(void *data)
 	return NULL;
 }
 
-static void enqueue(struct queue *queue, struct item head, const char *text)
+static void enqueue(struct queue *queue, const struct item *head, const char *text)
 {
-	size_t length = strlen(text) + 1;
+	size_t length = strlen(text) + 1, size = sizeof(*head) + length;
 	struct item *item = NULL;
 
-	head.size = sizeof(head) + length;
 	pthread_mutex_lock(&queue->lock);
-	if (queue->bytes < room[head.rank])
-		item = malloc(head.size);
+	if (queue->bytes < room[head->rank])
+		item = malloc(size);
 	if (item) {
-		*item = head;
+		*item = *head;
+		item->size = size;
 		memcpy(item->text, text, length);
 		llist_add_tail(&item->in_queue, &queue->items);
 		queue->bytes += item->size;
 		pthread_cond_signal(&queue->filled);
 	} else {
-		count_loss(&queue->losses, head.rank);
+		count_loss(&queue->losses, head->rank);
 	}
 	pthread_mutex_unlock(&queue->lock);
 }
@@ -145,7 +145,7 @@ static void submit(void *user, enum log_level level, const char *event, const ch
 	struct log_writer *writer = user;
 	unsigned int rank = strstr(event, "alert") ? RANK_ALERT : level;
 
-	enqueue(writer->queue, (struct item){ .level = level, .rank = rank }, line);
+	enqueue(writer->queue, &(struct item){ .level = level, .rank = rank }, line);
 }
 
 static void log_losses(const struct losses *losses)
@@ -241,7 +241,7 @@ int log_writer_start(struct log_writer **out, void *ctx, const struct log_config
 
 void log_writer_reopen(struct log_writer *writer)
 {
-	enqueue(writer->queue, (struct item){ .is_destination = true, .rank = RANK_ALERT },
+	enqueue(writer->queue, &(struct item){ .is_destination = true, .rank = RANK_ALERT },
 		writer->to);
 }
 

@@ -49,14 +49,15 @@ static void offer(struct switchboard *board)
 		}
 	}
 	urgent = transit_of(all->paths, URGENT, 0);
-	printf("  of %u normal calls, %u were set up and %zu refused; %u were then pre-empted\n"
+	printf("  of %u normal calls, %u were set up and %u refused; %u were then pre-empted\n"
 	       "  %u of %d urgent calls got through, the slowest INVITE after %.1f ms\n"
 	       "  of their %zu frames, %zu were lost and %zu over 20 ms late; 99th percentile %.1f ms\n",
-	       offered, carried, daemon_count(board->daemon, "call.failed", "reason~is reached"),
-	       preempted, through, URGENT, slowest_ms, urgent.frames, urgent.lost, urgent.late,
-	       urgent.p99_ms);
+	       offered, carried, offered - carried, preempted, through, URGENT, slowest_ms,
+	       urgent.frames, urgent.lost, urgent.late, urgent.p99_ms);
 	assert_int_equal(through, URGENT);
 	assert_true(carried < offered);
+	assert_true(daemon_count(board->daemon, "call.failed", "reason~is reached") >=
+		    offered - carried);
 }
 
 E2E_TEST(at_twice_max_calls)
