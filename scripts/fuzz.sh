@@ -36,7 +36,7 @@ run() {
 	dictionary "$1" >"$work/dict"
 	{ time {
 		FUZZ_SEEDS=$work/corpus "$program" &&
-			nice -n 19 "$program" "${options[@]}" "$work/corpus"
+			"$program" "${options[@]}" "$work/corpus"
 	} >"$work/log" 2>&1; } 2>"$work/time" || verdict=FAILED
 	awk -v verdict=$verdict -v name="$1" '
 		NR == FNR { wall = $1; cpu = $2 + $3; next }
