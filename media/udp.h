@@ -27,7 +27,7 @@ uint16_t udp_port(const struct udp_socket *socket);
 /* Marks what it sends, as far as the system allows. */
 void udp_set_dscp(struct udp_socket *socket, uint8_t dscp);
 
-/* Never waits: a datagram that the kernel cannot take now is lost. */
+/* Never waits: a datagram that the kernel cannot take now is lost. Any thread may call it. */
 int udp_send(struct udp_socket *socket, const void *data, size_t length,
 	     const struct osmo_sockaddr *to);
 

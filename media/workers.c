@@ -40,8 +40,10 @@ static void run_next(struct workers *workers)
 	workers->busy_ns += uv_hrtime() - began_ns;
 	workers->backlog--;
 	job->state = JOB_RUN;
-	llist_add_tail(&job->in_list, &workers->run);
 	pthread_cond_signal(&workers->job_run);
+	if (!job->done)
+		return;
+	llist_add_tail(&job->in_list, &workers->run);
 	pthread_mutex_unlock(&workers->lock);
 	uv_async_send(workers->report);
 	pthread_mutex_lock(&workers->lock);
@@ -67,6 +69,12 @@ static void *work(void *data)
 	return NULL;
 }
 
+static void report(struct job *job)
+{
+	if (job->done)
+		job->done(job);
+}
+
 void job_start(struct job *job, struct workers *workers)
 {
 	bool wake;
@@ -74,7 +82,7 @@ void job_start(struct job *job, struct workers *workers)
 	OSMO_ASSERT(!job->workers);
 	if (!workers || !workers->count) {
 		job->run(job);
-		job->done(job);
+		report(job);
 		return;
 	}
 	job->workers = workers;
@@ -111,7 +119,7 @@ void job_finish(struct job *job)
 		return;
 	if (!take_back(job))
 		job->run(job);
-	job->done(job);
+	report(job);
 }
 
 void job_cancel(struct job *job)
