@@ -7,15 +7,12 @@
 
 #include "lmr/link.h"
 #include "lmr/mdc/demodulator.h"
-#include "lmr/mdc/modulator.h"
 #include "sim/options.h"
 #include "sim/roles.h"
 #include "sim/sound.h"
 
 #define MAX_ID 0xffffff
 #define HANG_TIME_MS 300
-#define MDC_AMPLITUDE 10000
-#define MDC_PRETIME_FRAMES 10
 #define ALARM_TRIES 5
 #define ALARM_RETRY_MS 3000
 /* The gateway's tones and bursts are shorter than this, and are not what `listen` waits for. */
@@ -93,18 +90,6 @@ static void on_clear(void *user)
 	(void)user;
 }
 
-static void on_health(void *user, bool up, const char *reason)
-{
-	(void)user;
-	say("the link is %s: %s", up ? "ready" : "down", reason);
-}
-
-static void on_dropped(void *user, const struct osmo_sockaddr *from, const char *why)
-{
-	(void)user;
-	say("dropped a packet from %s: %s", address_format(from).text, why);
-}
-
 static void on_played(void *user, const struct audio_frame *frame)
 {
 	struct radio *radio = user;
@@ -125,8 +110,6 @@ static void on_played(void *user, const struct audio_frame *frame)
 /* Keys, and sends the burst if there is one, and then the file if there is one. */
 static bool transmit(struct radio *radio, const struct mdc_packet *packet, const char *path)
 {
-	struct audio_frame burst[MDC_PRETIME_FRAMES + MDC_MAX_FRAMES] = { 0 };
-
 	if (packet && radio->mdc_unit < 0) {
 		script_fail(radio->script, "this step needs --mdc ID");
 		return false;
@@ -135,9 +118,7 @@ static bool transmit(struct radio *radio, const struct mdc_packet *packet, const
 	if (!radio->player)
 		return false;
 	if (packet)
-		player_prepend(radio->player, burst,
-			       MDC_PRETIME_FRAMES + mdc_modulate(packet, MDC_AMPLITUDE,
-								 burst + MDC_PRETIME_FRAMES));
+		player_lead_with(radio->player, packet);
 	link_key(radio->link, &radio->own);
 	return true;
 }
@@ -260,8 +241,8 @@ enum sim_exit radio_main(void *ctx, struct sip_loop *loop, int argc, char **argv
 						   .audio = on_audio,
 						   .unkey = on_unkey,
 						   .clear = on_clear,
-						   .health = on_health,
-						   .dropped = on_dropped };
+						   .health = say_link_health,
+						   .dropped = say_link_dropped };
 	const char *type = "usrp", *local = NULL, *remote = NULL, *id = "0", *talkgroup = "0";
 	const char *record = NULL, *mdc = NULL;
 	const struct sim_option options[] = {

@@ -4,6 +4,11 @@
 #include <string.h>
 #include <talloc.h>
 
+#include "lmr/mdc/modulator.h"
+
+#define MDC_AMPLITUDE 10000
+#define MDC_PRETIME_FRAMES 10
+
 /* Keeps the transmissions in a recording apart. */
 #define GAP_FRAMES 25
 
@@ -56,7 +61,7 @@ struct player *player_start(void *ctx, struct script *script, const char *path, 
 	return player;
 }
 
-void player_prepend(struct player *player, const struct audio_frame *frames, size_t count)
+static void prepend(struct player *player, const struct audio_frame *frames, size_t count)
 {
 	struct wav_clip *clip = player->clip;
 
@@ -65,6 +70,15 @@ void player_prepend(struct player *player, const struct audio_frame *frames, siz
 	memmove(clip->frames + count, clip->frames, clip->count * sizeof(*frames));
 	memcpy(clip->frames, frames, count * sizeof(*frames));
 	clip->count += count;
+}
+
+void player_lead_with(struct player *player, const struct mdc_packet *packet)
+{
+	struct audio_frame burst[MDC_PRETIME_FRAMES + MDC_MAX_FRAMES] = { 0 };
+
+	prepend(player, burst,
+		MDC_PRETIME_FRAMES +
+			mdc_modulate(packet, MDC_AMPLITUDE, burst + MDC_PRETIME_FRAMES));
 }
 
 bool ears_record(struct ears *ears, void *ctx, const char *path)
@@ -117,4 +131,16 @@ void ears_listen(struct ears *ears)
 	}
 	ears->unclaimed--;
 	script_next(ears->script);
+}
+
+void say_link_health(void *user, bool up, const char *reason)
+{
+	(void)user;
+	say("the link is %s: %s", up ? "ready" : "down", reason);
+}
+
+void say_link_dropped(void *user, const struct osmo_sockaddr *from, const char *why)
+{
+	(void)user;
+	say("dropped a packet from %s: %s", address_format(from).text, why);
 }

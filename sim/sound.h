@@ -1,6 +1,8 @@
 /* A simulator's mouth and ears: it plays a file at speaking pace, and records what it hears. */
 #pragma once
 
+#include "lmr/mdc/packet.h"
+#include "media/address.h"
 #include "media/pacer.h"
 #include "media/wav.h"
 #include "sim/script.h"
@@ -18,8 +20,8 @@ struct player;
 struct player *player_start(void *ctx, struct script *script, const char *path, player_fn *output,
 			    void *user);
 
-/* Puts frames ahead of the file. Call it before the loop runs again. */
-void player_prepend(struct player *player, const struct audio_frame *frames, size_t count);
+/* Puts an MDC-1200 burst ahead of the file. Call it before the loop runs again. */
+void player_lead_with(struct player *player, const struct mdc_packet *packet);
 
 /* Zero it and set the script. */
 struct ears {
@@ -39,3 +41,7 @@ void ears_finish(struct ears *ears, const char *talker, bool counts);
 
 /* The `listen` step: it is done when one more transmission has been heard to its end. */
 void ears_listen(struct ears *ears);
+
+/* The link events that every role only reports. */
+void say_link_health(void *user, bool up, const char *reason);
+void say_link_dropped(void *user, const struct osmo_sockaddr *from, const char *why);

@@ -6,7 +6,6 @@
 
 #include "lmr/dfsi/identity.h"
 #include "lmr/mdc/demodulator.h"
-#include "lmr/mdc/modulator.h"
 #include "sim/options.h"
 #include "sim/roles.h"
 #include "sim/sound.h"
@@ -14,8 +13,6 @@
 
 #define HANG_TIME_MS 1000
 #define ID_WAIT_MS 800
-#define MDC_AMPLITUDE 10000
-#define MDC_PRETIME_FRAMES 10
 #define ALARM_TRIES 5
 #define ALARM_RETRY_MS 3000
 /* The gateway's tones are shorter than this, even filled out, and are not what `listen` awaits. */
@@ -126,18 +123,6 @@ static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frame
 	ears_finish(&station->ears, text, is_speech);
 }
 
-static void on_health(void *user, bool up, const char *reason)
-{
-	(void)user;
-	say("the link is %s: %s", up ? "ready" : "down", reason);
-}
-
-static void on_dropped(void *user, const struct osmo_sockaddr *from, const char *why)
-{
-	(void)user;
-	say("dropped a packet from %s: %s", address_format(from).text, why);
-}
-
 static void on_played(void *user, const struct audio_frame *frame)
 {
 	struct station *station = user;
@@ -158,15 +143,11 @@ static void on_played(void *user, const struct audio_frame *frame)
 /* The packet goes ahead of the file, in analog mode. */
 static bool transmit(struct station *station, struct mdc_packet packet, const char *path)
 {
-	struct audio_frame burst[MDC_PRETIME_FRAMES + MDC_MAX_FRAMES] = { 0 };
-
 	station->player = player_start(station, station->script, path, on_played, station);
 	if (!station->player)
 		return false;
 	if (is_analog(station) && station->unit)
-		player_prepend(station->player, burst,
-			       MDC_PRETIME_FRAMES + mdc_modulate(&packet, MDC_AMPLITUDE,
-								 burst + MDC_PRETIME_FRAMES));
+		player_lead_with(station->player, &packet);
 	link_key(station->end.link, &station->own);
 	return true;
 }
@@ -324,8 +305,8 @@ enum sim_exit station_main(void *ctx, struct sip_loop *loop, int argc, char **ar
 						   .unkey = on_unkey,
 						   .signal = on_alarm_acknowledged,
 						   .clear = on_clear,
-						   .health = on_health,
-						   .dropped = on_dropped };
+						   .health = say_link_health,
+						   .dropped = say_link_dropped };
 	const char *local = NULL, *mode = "digital", *id = "0", *talkgroup = "1", *nac = "293";
 	const char *peril = "0", *voice_port = "0", *record = NULL;
 	const struct sim_option options[] = {

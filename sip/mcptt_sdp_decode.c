@@ -11,19 +11,36 @@
 
 #define AMRWB_HIGHEST_MODE 8
 
-/* sofia-sip loops without end on an m= line whose formats are not tokens. */
+#define DIGITS "0123456789"
+#define TOKEN "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ-._*+!%~" DIGITS
+
+/* Steps over one field and the space after it. Its parts, if it may have any, are joined by "/". */
+static bool take_field(const char **at, const char *letters, unsigned int most_parts)
+{
+	size_t length, space;
+
+	while ((length = strspn(*at, letters)) && (*at)[length] == '/' && --most_parts)
+		*at += length + 1;
+	space = strspn(*at + length, " \t");
+	*at += length + space;
+	return length && (space || !**at);
+}
+
+/*
+ * sofia-sip loops without end when it comes to a format that is no token. So the line must follow
+ * RFC 8866 5.14 to the letter, or the two could disagree on where the formats begin.
+ */
 static bool is_safe_media_line(const char *line)
 {
-	unsigned int field = 0;
+	const char *at = line + strlen("m=");
+	bool safe;
 
-	for (const char *c = line + 2; *c; c++) {
-		if (*c == ' ' || *c == '\t')
-			field += c[-1] != ' ' && c[-1] != '\t' && c > line + 2;
-		else if (!isalnum((unsigned char)*c) && !strchr("-._*+!%~", *c) &&
-			 !(*c == '/' && (field == 1 || field == 2)))
-			return false;
-	}
-	return field >= 3;
+	at += strspn(at, " \t");
+	safe = take_field(&at, TOKEN, 1) && take_field(&at, DIGITS, 2) && take_field(&at, TOKEN, 4);
+	do
+		safe = safe && take_field(&at, TOKEN, 1);
+	while (safe && *at);
+	return safe;
 }
 
 /* Keeps the lines that matter here, so that an oddity in any other cannot cost a call. */
@@ -94,7 +111,7 @@ static bool decode_format(struct mcptt_sdp_format *format, const sdp_rtpmap_t *m
 		if (!isdigit((unsigned char)*modes) || mode > AMRWB_HIGHEST_MODE)
 			return false;
 		format->mode_set |= 1 << mode;
-		modes += strspn(modes, "0123456789");
+		modes += strspn(modes, DIGITS);
 		modes = *modes == ',' ? modes + 1 : NULL;
 	}
 	return true;

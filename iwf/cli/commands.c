@@ -5,10 +5,10 @@
 #include <talloc.h>
 
 #include "iwf/cli/report.h"
-#include "iwf/config/utf8.h"
 #include "iwf/control/client.h"
 #include "iwf/control/commands.h"
 #include "iwf/gateway.h"
+#include "iwf/utf8.h"
 
 /* The daemon answers every request when its own timers run out. This is for one that hangs. */
 #define REPLY_TIMEOUT_S 600

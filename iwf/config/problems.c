@@ -7,7 +7,7 @@
 #include <string.h>
 #include <talloc.h>
 
-#include "iwf/config/utf8.h"
+#include "iwf/utf8.h"
 
 #define MAX_WORD 40
 

@@ -48,7 +48,7 @@ struct mcptt_info group_info_for(const struct device *device, const char *from_u
 
 /* A re-INVITE in the call; outside it a MESSAGE, or for a chat group that is now urgent an INVITE.
  */
-void group_inform(struct group *group)
+static void group_inform(struct group *group)
 {
 	struct participant *participant;
 	struct device *device;

@@ -221,7 +221,6 @@ void group_raise(struct group *group, enum urgency level, const char *by, struct
 void group_lower(struct group *group, const char *by, const char *cause, struct device *knows);
 /* For a restored state whose time limit has passed. Tells nobody. */
 void group_end_lapsed(struct group *group);
-void group_inform(struct group *group);
 bool group_was_raised_by(const struct group *group, const char *user);
 /* What tells someone who knows of `from` that the state is now `to`. */
 struct indicators group_indicators(enum urgency from, enum urgency to);

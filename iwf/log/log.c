@@ -7,6 +7,7 @@
 #include <time.h>
 
 #include "iwf/log/advice.h"
+#include "iwf/utf8.h"
 #include "state/clock.h"
 
 #define LIMIT_WINDOW_MS 10000
@@ -35,25 +36,13 @@ void log_observe(log_observer_fn *observer, void *user)
 	log_state.observer_user = user;
 }
 
-/* The length of the well-formed UTF-8 sequence at `at`, or 0. C1 controls do not count as such. */
-static size_t sequence_length(const unsigned char *at)
+/* Of the character at `text`, or 0 if it is broken or a C1 control, which JSON would not escape. */
+static size_t sequence_length(const char *text)
 {
-	static const uint32_t least[] = { 0, 0, 0xa0, 0x800, 0x10000 };
-	size_t length = *at >= 0xf0 ? 4 : *at >= 0xe0 ? 3 : 2;
-	uint32_t code = *at & (0xff >> (length + 1));
+	uint32_t character;
+	size_t length = utf8_decode(&character, text);
 
-	if (*at < 0x80)
-		return 1;
-	if (*at < 0xc0 || *at > 0xf4)
-		return 0;
-	for (size_t i = 1; i < length; i++) {
-		if ((at[i] & 0xc0) != 0x80)
-			return 0;
-		code = code << 6 | (at[i] & 0x3f);
-	}
-	return code < least[length] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000)
-		       ? 0
-		       : length;
+	return character >= 0x80 && character < 0xa0 ? 0 : length;
 }
 
 void log_clean_text(char *out, size_t size, const char *text)
@@ -61,7 +50,7 @@ void log_clean_text(char *out, size_t size, const char *text)
 	size_t used = 0;
 
 	while (*text) {
-		size_t length = sequence_length((const unsigned char *)text);
+		size_t length = sequence_length(text);
 		size_t step = length ? length : 1;
 
 		if (used + step >= size)

@@ -1,6 +1,7 @@
 /* The SDP of an MCPTT call, with the ways in which peers depart from the standard. */
 #include "sip/mcptt_sdp.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -125,6 +126,25 @@ TEST(a_damaged_offer_that_is_taken_gets_an_answer_that_can_be_read)
 	}
 }
 
+TEST(a_media_line_that_could_hang_the_parser_is_refused)
+{
+	static const char *const lines[] = {
+		"audio 4001PRT /AVP 0 97", "audio 4001 /AVP 0", "audio 1/ RTP/AVP 0",
+		"audio 1/2/3 x 0",	   "audio/x 1 udp 0",	"audio 1 udp a/b",
+		"audio 1 RTP/ 0",	   "audio 1 udp",	""
+	};
+	struct mcptt_sdp decoded;
+	char text[128];
+
+	for (size_t i = 0; i < ARRAY_SIZE(lines); i++) {
+		snprintf(text, sizeof(text), "v=0\r\nm=%s\r\n", lines[i]);
+		assert_string_equal(mcptt_sdp_decode(&decoded, text, strlen(text)),
+				    "the SDP has a malformed m= line");
+	}
+	snprintf(text, sizeof(text), "v=0\r\nm=video  9/2\tUDP/TLS/RTP/SAVPF 96 97 \r\n");
+	assert_null(mcptt_sdp_decode(&decoded, text, strlen(text)));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -132,6 +152,7 @@ int main(void)
 		cmocka_unit_test(the_answer_picks_one_packing_and_keeps_the_sections),
 		cmocka_unit_test(capitals_colons_misspellings_and_priority_zero_are_tolerated),
 		cmocka_unit_test(speech_that_we_cannot_carry_gives_no_format),
+		cmocka_unit_test(a_media_line_that_could_hang_the_parser_is_refused),
 		cmocka_unit_test(malformed_sdp_is_refused),
 		cmocka_unit_test(a_damaged_offer_that_is_taken_gets_an_answer_that_can_be_read),
 	};

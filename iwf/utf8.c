@@ -1,4 +1,4 @@
-#include "iwf/config/utf8.h"
+#include "iwf/utf8.h"
 
 #include <stdbool.h>
 #include <string.h>
