@@ -1,3 +1,4 @@
+/* Reads a peer's SDP, through sofia-sip's parser. */
 #include <ctype.h>
 #include <osmocom/core/utils.h>
 #include <sofia-sip/sdp.h>

@@ -1,3 +1,4 @@
+/* Writes our offers and answers. */
 #include <talloc.h>
 
 #include "sip/mcptt_sdp.h"

@@ -1,3 +1,4 @@
+/* What must hold between the settings of a section, once each is valid by itself. */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>

@@ -151,35 +151,45 @@ static void trace(const struct command_target *target, struct control_client *cl
 		 : "The SIP trace is off.");
 }
 
+static void give_status(const struct command_target *target, struct control_client *client,
+			const json_t *request)
+{
+	(void)request;
+	status_ask(target->status, STATUS_FULL, on_status, client);
+}
+
+static void give_health(const struct command_target *target, struct control_client *client,
+			const json_t *request)
+{
+	(void)request;
+	status_ask(target->status, STATUS_HEALTH, on_health, client);
+}
+
+static void reload(const struct command_target *target, struct control_client *client,
+		   const json_t *request)
+{
+	(void)request;
+	reloader_request(target->reloader, "an operator's command", on_reloaded, client);
+}
+
+static const struct {
+	const char *command;
+	void (*serve)(const struct command_target *target, struct control_client *client,
+		      const json_t *request);
+} other_commands[] = {
+	{ "status", give_status }, { "health", give_health }, { "reload", reload },
+	{ "trace", trace },	   { "answer", answer_call }, { "proceed", let_proceed },
+};
+
 void commands_handle(void *user, struct control_client *client, const json_t *request)
 {
-	const struct command_target *target = user;
 	const char *command = text_of(request, "command");
 
-	if (!strcmp(command, "status")) {
-		status_ask(target->status, STATUS_FULL, on_status, client);
-		return;
-	}
-	if (!strcmp(command, "health")) {
-		status_ask(target->status, STATUS_HEALTH, on_health, client);
-		return;
-	}
-	if (!strcmp(command, "reload")) {
-		reloader_request(((struct command_target *)user)->reloader, "an operator's command",
-				 on_reloaded, client);
-		return;
-	}
-	if (!strcmp(command, "trace")) {
-		trace(target, client, request);
-		return;
-	}
-	if (!strcmp(command, "answer")) {
-		answer_call(user, client, request);
-		return;
-	}
-	if (!strcmp(command, "proceed")) {
-		let_proceed(user, client, request);
-		return;
+	for (size_t i = 0; i < ARRAY_SIZE(other_commands); i++) {
+		if (!strcmp(command, other_commands[i].command)) {
+			other_commands[i].serve(user, client, request);
+			return;
+		}
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(priority_commands); i++) {
 		if (!strcmp(command, priority_commands[i].command) &&

@@ -1,298 +1,17 @@
-/* The leg's own requests, and its call once that is up. */
+/* What the bridge asks of a SIP leg, and where each request goes. */
 #include "iwf/leg/sip_leg.h"
 
 #include <osmocom/core/utils.h>
-#include <stdio.h>
-#include <string.h>
 #include <talloc.h>
 
 #include "iwf/config/radios.h"
 #include "iwf/leg/media_plane.h"
-#include "iwf/leg/pre_session.h"
-#include "iwf/leg/precedence.h"
-#include "state/clock.h"
 
-/* The speech is buffered meanwhile. After this the call is tried whether affiliated or not. */
-#define AFFILIATION_WAIT_MS 1000
 #define RECEIPT_WAIT_MS 30000
 
 static struct sip_leg *sip_leg_of(struct leg *leg)
 {
 	return container_of(leg, struct sip_leg, leg);
-}
-
-static const char *priority_text(const struct sip_leg *leg, enum urgency level)
-{
-	return leg->system->config->resource_priority[level];
-}
-
-static bool blames_user(const struct sip_message *response)
-{
-	return sip_message_has_warning(response, WARNING_NOT_A_MEMBER) ||
-	       sip_message_has_warning(response, WARNING_MAY_NOT_START) ||
-	       sip_message_has_warning(response, WARNING_NOT_AFFILIATED) ||
-	       sip_message_has_warning(response, WARNING_MAY_NOT_JOIN);
-}
-
-struct leg_answer sip_leg_answer(struct sip_leg *leg, const struct sip_message *response)
-{
-	const struct mcptt_info *info = response->content.info;
-	return (struct leg_answer){
-		.priority = { .status = response->status,
-			      .info_pending =
-				      sip_message_has_warning(response, WARNING_INFO_PENDING),
-			      .blames_user = blames_user(response),
-			      .indicators = info ? info->indicators : (struct indicators){ 0 },
-			      .cause = response->summary },
-		.unanswered = mcptt_system_was_away(leg->system, response),
-		.reference = response->call_id,
-	};
-}
-
-void sip_call_answered(struct sip_leg *leg, const struct leg_answer *answer)
-{
-	if (sip_is_success(answer->priority.status))
-		leg->call->up = true;
-	else if (!leg->call->up)
-		sip_call_close(leg);
-	leg->leg.events->answered(leg->leg.user, answer);
-	/* Only now, so that the bridge has said whether it still wants the floor. */
-	if (leg->call)
-		media_plane_start(leg->call->media);
-}
-
-void sip_call_invite(struct sip_leg *leg)
-{
-	struct sip_call *call = leg->call;
-	int rc = call->bearer
-			 ? 0
-			 : sip_call_use_own(leg, call->talks ? &call->talker : NULL, call->level);
-	char why[128];
-
-	if (rc) {
-		snprintf(why, sizeof(why), "no media port can be opened: %s", strerror(-rc));
-		sip_call_answered(leg,
-				  &(struct leg_answer){ .priority = { .status = 500, .cause = why },
-							.unanswered = true });
-		return;
-	}
-	call->before_sign_in = mcptt_system_awaits_sign_in(leg->system);
-	call->session = sip_session_new(leg->system->peer, &sip_call_events, leg);
-	sip_session_invite(call->session, priority_text(leg, call->level), &call->info);
-}
-
-static void send_first_invite(void *data)
-{
-	struct sip_leg *leg = data;
-
-	osmo_timer_del(&leg->call->affiliation_wait);
-	sip_call_invite(leg);
-}
-
-static void on_affiliation_settled(void *user, const char *radio)
-{
-	struct sip_leg *leg = user;
-
-	if (leg->call && osmo_timer_pending(&leg->call->affiliation_wait) &&
-	    (!*radio || !strcmp(radio, leg->call->radio)))
-		send_first_invite(leg);
-}
-
-/* A controlling function that has restarted has forgotten us, and may say so before OPTIONS does.
- */
-static bool affiliate_and_retry(struct sip_leg *leg, const struct sip_message *response)
-{
-	struct sip_call *call = leg->call;
-
-	if (call->reaffiliated || !sip_message_has_warning(response, WARNING_NOT_AFFILIATED) ||
-	    !members_renew(&leg->members, call->radio))
-		return false;
-	leg_log(&leg->leg, LEVEL_WARNING, "call.retrying", LOG_NUMBER("status", response->status),
-		LOG_TEXT("reason", response->summary));
-	call->reaffiliated = true;
-	sip_session_release(call->session);
-	call->session = NULL;
-	clock_timer_start(&call->affiliation_wait, AFFILIATION_WAIT_MS);
-	return true;
-}
-
-static void on_answered(void *user, const struct sip_message *response)
-{
-	struct sip_leg *leg = user;
-	struct sip_call *call = leg->call;
-	struct leg_answer answer;
-
-	if (!call->up && !sip_is_success(response->status) && affiliate_and_retry(leg, response))
-		return;
-	if (!call->up)
-		OSMO_STRLCPY_ARRAY(call->focus, response->contact);
-	answer = sip_leg_answer(leg, response);
-	answer.unanswered |= !call->up && call->before_sign_in && !sip_is_success(response->status);
-	sip_call_answered(leg, &answer);
-}
-
-static const char *on_describe(void *user, const struct sip_message *offer, struct mcptt_sdp *ours)
-{
-	return bearer_describe(((struct sip_leg *)user)->call->bearer, offer, ours);
-}
-
-static const char *on_described(void *user, const struct sip_message *answer)
-{
-	return bearer_described(((struct sip_leg *)user)->call->bearer, answer);
-}
-
-static void on_acknowledged(void *user)
-{
-	media_plane_start(((struct sip_leg *)user)->call->media);
-}
-
-static bool on_still_wanted(void *user)
-{
-	struct leg *leg = user;
-
-	return leg->events->still_wanted(leg->user);
-}
-
-static const char *on_refresh_priority(void *user)
-{
-	struct sip_leg *leg = user;
-
-	return priority_text(leg, leg->leg.events->level(leg->leg.user, leg->call->radio));
-}
-
-/* Like a first INVITE, it can tell of a state but cannot end one. */
-static void on_refreshed(void *user, const struct sip_message *response)
-{
-	struct leg *leg = user;
-
-	if (response->content.info)
-		leg->events->announced(leg->user, CARRIER_INVITE,
-				       &response->content.info->indicators,
-				       "the answer to a session refresh");
-}
-
-static void on_request(void *user, const struct sip_message *request, struct sip_reply *reply)
-{
-	struct sip_leg *leg = user;
-	enum indicator_carrier carrier = CARRIER_REINVITE;
-
-	if (!strcmp(request->method, "INFO"))
-		carrier = CARRIER_INFO;
-	else if (!strcmp(request->method, "MESSAGE"))
-		carrier = CARRIER_MESSAGE;
-	/* TS 24.379 6.3.3.1.8. Two levels may share a value, so it tells nothing of the group's
-	 * state. */
-	else if (!strcmp(request->method, "UPDATE") && *request->resource_priority && leg->call &&
-		 !leg->call->up && sip_is_success(reply->status))
-		leg_log(&leg->leg, LEVEL_INFO, "call.corrected",
-			LOG_TEXT("resource_priority", request->resource_priority));
-	if (request->content.info && request->content.info->has_absent_users && leg->call &&
-	    !leg->call->told_incomplete) {
-		leg->call->told_incomplete = true;
-		leg->leg.events->incomplete(leg->leg.user,
-					    "the MCPTT system says that members are missing");
-	}
-	if (carrier == CARRIER_REINVITE && *request->resource_priority && leg->call)
-		leg->leg.events->ranked(leg->leg.user, precedence_of(leg->system->config,
-								     request->resource_priority));
-	sip_leg_announce(leg, carrier, request);
-}
-
-void sip_call_ended(struct sip_leg *leg, const char *reason)
-{
-	sip_call_close(leg);
-	leg->leg.events->ended(leg->leg.user, reason);
-}
-
-static void on_ended(void *user, const char *reason)
-{
-	sip_call_ended(user, reason);
-}
-
-/* If we have just turned down an INVITE for the sake of this call, that one is the real one. */
-static void on_forgotten(void *user, const char *reason)
-{
-	struct sip_leg *leg = user;
-	bool missed = clock_now_ms() < leg->call->doubted_until_ms;
-
-	sip_call_ended(leg, reason);
-	if (missed)
-		leg->leg.events->missed(leg->leg.user);
-}
-
-const struct sip_session_events sip_call_events = {
-	.describe = on_describe,
-	.described = on_described,
-	.answered = on_answered,
-	.still_wanted = on_still_wanted,
-	.refresh_priority = on_refresh_priority,
-	.refreshed = on_refreshed,
-	.request = on_request,
-	.acknowledged = on_acknowledged,
-	.ended = on_ended,
-	.forgotten = on_forgotten,
-};
-
-static void on_doubt(struct leg *leg)
-{
-	sip_session_probe(sip_leg_of(leg)->call->session);
-}
-
-void sip_call_open(struct sip_leg *leg, bool broadcast)
-{
-	struct sip_call *call = talloc_zero(leg, struct sip_call);
-
-	OSMO_ASSERT(call && !leg->call);
-	call->broadcast = broadcast;
-	osmo_timer_setup(&call->affiliation_wait, send_first_invite, leg);
-	leg->call = call;
-}
-
-void sip_call_use(struct sip_leg *leg, struct bearer *bearer, const struct leg_talker *implicit)
-{
-	struct media_plane_setup setup = { .config = leg->system->config,
-					   .system = leg->system->settings,
-					   .reorder_wait_ms =
-						   leg->talkgroup->link->link.jitter_buffer_ms,
-					   .bearer = bearer,
-					   .workers = leg->system->workers,
-					   .dropped = leg->system->dropped,
-					   .leg = &leg->leg,
-					   .doubt = on_doubt,
-					   .broadcast = leg->call->broadcast,
-					   .implicit = implicit };
-
-	leg->call->media = media_plane_new(leg->call, &setup);
-}
-
-int sip_call_use_own(struct sip_leg *leg, const struct leg_talker *implicit,
-		     enum urgency precedence)
-{
-	enum urgency urgency = implicit ? implicit->urgency : precedence;
-	int rc = bearer_open(&leg->call->bearer, leg->call, leg->system, urgency);
-
-	leg->leg.holds_sockets = !rc;
-	if (!rc)
-		sip_call_use(leg, leg->call->bearer, implicit);
-	return rc;
-}
-
-void sip_call_close(struct sip_leg *leg)
-{
-	static const struct sip_reply declined = { .status = 480, .warning = WARNING_DECLINED };
-	struct sip_call *call = leg->call;
-
-	if (!call)
-		return;
-	if (call->carrier)
-		pre_call_leave(call->carrier);
-	leg->call = NULL;
-	leg->leg.holds_sockets = false;
-	osmo_timer_del(&call->affiliation_wait);
-	if (call->session)
-		sip_session_release_with(call->session, &declined);
-	talloc_free(call->media);
-	talloc_free(call);
 }
 
 /* TS 24.379 10.1.1.2.1.1, 10.1.1.3.1.1 and 12.1.1.5 */
@@ -313,42 +32,6 @@ static void fill_info(struct mcptt_info *info, const struct sip_leg *leg,
 	members_client_id(&leg->members, request->radio, info->client_id);
 }
 
-static int start_call(struct sip_leg *leg, const struct leg_request *request,
-		      const struct mcptt_info *info)
-{
-	/* An urgent caller is affiliated by the call itself (10.1.1.4.2). */
-	bool may_wait = request->marking.level == URGENCY_NORMAL;
-	struct mcptt_system *system = leg->system;
-	struct sip_call *call;
-	int rc;
-
-	sip_call_open(leg, request->broadcast);
-	call = leg->call;
-	call->info = *info;
-	call->level = request->marking.level;
-	OSMO_STRLCPY_ARRAY(call->radio, request->radio);
-	radio_to_system_user(system->config, system->settings, call->radio, call->user);
-	call->talks = request->talker;
-	if (call->talks)
-		call->talker = (struct leg_talker){ call->radio, request->talker->urgency,
-						    request->talker->level };
-	if (system->pre_session && pre_call_start(system->pre_session, leg))
-		return 0;
-
-	rc = sip_call_use_own(leg, request->talker, call->level);
-	if (rc) {
-		sip_call_close(leg);
-		return rc;
-	}
-	members_heard(&leg->members, request->radio);
-	if (may_wait &&
-	    (members_is_new(&leg->members, request->radio) || mcptt_system_awaits_sign_in(system)))
-		clock_timer_start(&call->affiliation_wait, AFFILIATION_WAIT_MS);
-	else
-		sip_call_invite(leg);
-	return 0;
-}
-
 static void on_message_answered(void *user, const struct sip_message *response)
 {
 	struct sip_leg *leg = user;
@@ -365,10 +48,9 @@ static int leg_request(struct leg *base, const struct leg_request *request)
 
 	fill_info(&info, leg, request);
 	if (request->carrier == CARRIER_INVITE)
-		return start_call(leg, request, &info);
+		return sip_call_start(leg, request, &info);
 	if (request->carrier == CARRIER_REINVITE) {
-		sip_session_invite(leg->call->session, priority_text(leg, request->marking.level),
-				   &info);
+		sip_call_change(leg, request->marking.level, &info);
 		return 0;
 	}
 	OSMO_STRLCPY_ARRAY(leg->receipt_radio, request->radio);
@@ -444,6 +126,6 @@ struct sip_leg *sip_leg_new(struct mcptt_system *system, const struct talkgroup_
 	leg->leg.ops = &ops;
 	leg->system = system;
 	leg->talkgroup = talkgroup;
-	members_init(&leg->members, &system->members, talkgroup, on_affiliation_settled, leg);
+	members_init(&leg->members, &system->members, talkgroup, sip_call_affiliation_settled, leg);
 	return leg;
 }

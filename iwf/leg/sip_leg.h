@@ -64,6 +64,10 @@ void sip_alert_take(struct sip_leg *leg, const struct sip_message *request, cons
 /* Between the files of the leg. */
 struct leg_answer sip_leg_answer(struct sip_leg *leg, const struct sip_message *response);
 extern const struct sip_session_events sip_call_events;
+int sip_call_start(struct sip_leg *leg, const struct leg_request *request,
+		   const struct mcptt_info *info);
+void sip_call_change(struct sip_leg *leg, enum urgency level, const struct mcptt_info *info);
+void sip_call_affiliation_settled(void *user, const char *radio);
 void sip_call_open(struct sip_leg *leg, bool broadcast);
 /* Gives the call its media plane, on a bearer that it borrows, or on one of its own. */
 void sip_call_use(struct sip_leg *leg, struct bearer *bearer, const struct leg_talker *implicit);
