@@ -204,7 +204,9 @@ struct sip_deferred *sip_inbound_defer(void *ctx, struct sip_inbound *inbound)
 
 void sip_deferred_reply(struct sip_deferred *deferred, const struct sip_reply *reply)
 {
+	bool publishes = nta_incoming_method(deferred->transaction) == sip_method_publish;
+
 	sip_respond(deferred->stack, deferred->transaction, reply,
-		    publication_headers(deferred, reply->status, false), NULL);
+		    publishes ? publication_headers(deferred, reply->status, false) : "", NULL);
 	talloc_free(deferred);
 }

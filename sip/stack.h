@@ -23,7 +23,7 @@ struct sip_stack_config {
 /* A request that waits for our answer. */
 struct sip_inbound;
 
-/* Adopts a PUBLISH whose answer must wait. Freeing it with talloc answers 500. */
+/* Adopts a PUBLISH or a MESSAGE whose answer must wait. Freeing it with talloc answers 500. */
 struct sip_deferred *sip_inbound_defer(void *ctx, struct sip_inbound *inbound);
 /* Frees it. */
 void sip_deferred_reply(struct sip_deferred *deferred, const struct sip_reply *reply);

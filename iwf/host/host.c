@@ -74,7 +74,7 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 	else if (!strcmp(request->method, "INVITE"))
 		requests_take_invite(group, inbound, request, reply);
 	else if (!strcmp(request->method, "MESSAGE"))
-		requests_take_message(group, request, reply);
+		requests_take_message(group, inbound, request, reply);
 	else
 		take_presence(group, inbound, request, reply);
 }

@@ -296,8 +296,9 @@ bool admission_may_cancel_alert(const struct group *group, const struct sender *
 /* requests.c */
 void requests_take_invite(struct group *group, struct sip_inbound *inbound,
 			  const struct sip_message *invite, struct sip_reply *reply);
-void requests_take_message(struct group *group, const struct sip_message *request,
-			   struct sip_reply *reply);
+/* `inbound` is NULL inside a call. */
+void requests_take_message(struct group *group, struct sip_inbound *inbound,
+			   const struct sip_message *request, struct sip_reply *reply);
 void requests_take_in_call(struct participant *participant, const struct sip_message *request,
 			   struct sip_reply *reply);
 

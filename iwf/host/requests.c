@@ -217,7 +217,7 @@ void requests_take_in_call(struct participant *participant, const struct sip_mes
 	if (!strcmp(request->method, "INVITE"))
 		take_change(participant, request, reply);
 	else if (!strcmp(request->method, "MESSAGE"))
-		requests_take_message(call->group, request, reply);
+		requests_take_message(call->group, NULL, request, reply);
 	else if (info && info->proceed && participant != call->originator)
 		*reply = (struct sip_reply){ .status = 403,
 					     .why = "only the caller may let the call proceed" };
@@ -256,9 +256,24 @@ static void refuse_alert(const struct sip_message *request, enum indicator stand
 	};
 }
 
+/* The members have been told, whether or not the disk could take it. */
+static void on_alert_stored(void *deferred, const char *trouble)
+{
+	(void)trouble;
+	sip_deferred_reply(deferred, &(struct sip_reply){ .status = 200 });
+}
+
+/* The 200 ends the sender's tries, so a crash after it must not undo the alert or its cancel. */
+static void accept_once_stored(struct group *group, struct sip_inbound *inbound)
+{
+	struct sip_deferred *deferred = sip_inbound_defer(group, inbound);
+
+	store_sync(group->host->store, deferred, on_alert_stored, deferred);
+}
+
 /* 12.1.3. With no indicator it is a location report. */
-void requests_take_message(struct group *group, const struct sip_message *request,
-			   struct sip_reply *reply)
+void requests_take_message(struct group *group, struct sip_inbound *inbound,
+			   const struct sip_message *request, struct sip_reply *reply)
 {
 	struct indicators said, owed;
 	struct sender sender;
@@ -287,6 +302,8 @@ void requests_take_message(struct group *group, const struct sip_message *reques
 		return;
 	}
 	owed = apply(group, &sender, request);
+	if (inbound && said.alert && !owed.alert)
+		accept_once_stored(group, inbound);
 	if (owed.alert)
 		said.alert = owed.alert;
 	/* 12.1.3.2: what it asked of the emergency has been done, so the receipt tells of the
