@@ -16,8 +16,8 @@
 /* SIP keeps each transaction for 32 s, so resident memory follows the rate of calls. */
 #define TRANSACTIONS_GONE_MS 45000
 #define MOST_PERCENT_MORE_RESIDENT 10
-/* For hash tables and free lists, which keep their size. It does not depend on the count. */
-#define MOST_HEAP_KEPT_KB 640
+/* For hash tables and the like, which keep their size. It does not depend on the count. */
+#define MOST_HEAP_KEPT_KB 400
 
 struct reading {
 	unsigned int calls;

@@ -34,6 +34,8 @@ void usage_probe_heaps(bool on)
 
 	assert_int_equal(access(library, R_OK), 0);
 	setenv("IWF_HEAP_FOLDER", world_path(""), 1);
+	/* Freed blocks in a thread's cache count as in use, and the caches fill only slowly. */
+	setenv("GLIBC_TUNABLES", on ? "glibc.malloc.tcache_count=0" : "", 1);
 	setenv("LD_PRELOAD", on ? library : "", 1);
 }
 
