@@ -167,7 +167,10 @@ static void on_files_read(uv_work_t *work, int status)
 	}
 	if (reading->change)
 		check(&reloader->setup, reading);
-	(reading->problems.count ? reject : accept_change)(reloader, reading);
+	if (reading->change && !reading->problems.count)
+		accept_change(reloader, reading);
+	else
+		reject(reloader, reading);
 	reloader->reading = NULL;
 	/* Millions of radios take longer to free than speech can wait. */
 	uv_queue_work(reloader->setup.loop, work, free_contents, free_reading);

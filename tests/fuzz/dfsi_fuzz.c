@@ -86,7 +86,7 @@ void fuzz_seeds(void *ctx)
 	seed_call(0, AIR_NORMAL, true);
 	seed_call(SELECTS_CHANNEL, AIR_EMERGENCY, false);
 	seed_call(ANY_NAC, AIR_ENCRYPTED, true);
-	for (uint8_t settings = 0; settings <= ANALOG; settings++) {
+	for (int settings = 0; settings <= ANALOG; settings++) {
 		seed_connection(settings);
 		p25_alarm_encode(alarm + 2, &(struct p25_alarm){ 1234, 101 });
 		seed_control(0, (struct dfsi_msg){ .id = DFSI_SINGLE_BLOCK,
