@@ -33,7 +33,7 @@ struct feature {
 
 struct analyser {
 	int16_t in[2];
-	float out[BANDS][2];
+	float out[2][BANDS];
 	float energy[BANDS][HOPS];
 };
 
@@ -57,27 +57,36 @@ struct echo {
 static struct feature analyse(struct analyser *analyser, const int16_t *samples, unsigned int hop)
 {
 	const float radius = 0.88F;
+	float pole[BANDS], last[BANDS], before[BANDS], energy[BANDS] = { 0 };
 	struct feature feature;
 
-	for (int band = 0; band < BANDS; band++) {
-		float pole = 2 * radius * cosf(2 * (float)M_PI * band_hz[band] / AUDIO_RATE_HZ);
-		float *out = analyser->out[band], energy = 0;
+#pragma GCC unroll 4
+	for (int band = 0; band < BANDS; band++)
+		pole[band] = 2 * radius * cosf(2 * (float)M_PI * band_hz[band] / AUDIO_RATE_HZ);
+	memcpy(last, analyser->out[0], sizeof(last));
+	memcpy(before, analyser->out[1], sizeof(before));
+	/* The bands go side by side, which lets the compiler do them at once. */
+	for (int i = 0; i < HOP_SAMPLES; i++) {
+		/* The offset keeps silence from decaying into slow, denormal numbers. */
+		float x = (float)(samples[i] - (i < 2 ? analyser->in[i] : samples[i - 2])) + 1e-3F;
 
-		for (int i = 0; i < HOP_SAMPLES; i++) {
-			float older = (float)(i < 2 ? analyser->in[i] : samples[i - 2]);
-			/* The offset keeps silence from decaying into slow, denormal numbers. */
-			float y = (float)samples[i] - older + pole * out[0] -
-				  radius * radius * out[1] + 1e-3F;
+		for (int band = 0; band < BANDS; band++) {
+			float y = x - radius * radius * before[band] + pole[band] * last[band];
 
-			out[1] = out[0];
-			out[0] = y;
-			energy += y * y;
+			before[band] = last[band];
+			last[band] = y;
+			energy[band] += y * y;
 		}
-		analyser->energy[band][hop] = energy;
-		energy = 1;
+	}
+	memcpy(analyser->out[0], last, sizeof(last));
+	memcpy(analyser->out[1], before, sizeof(before));
+	for (int band = 0; band < BANDS; band++) {
+		float sum = 1;
+
+		analyser->energy[band][hop] = energy[band];
 		for (int i = 0; i < HOPS; i++)
-			energy += analyser->energy[band][i];
-		feature.db[band] = 10 * log10f(energy);
+			sum += analyser->energy[band][i];
+		feature.db[band] = 10 * log10f(sum);
 	}
 	memcpy(analyser->in, samples + HOP_SAMPLES - 2, sizeof(analyser->in));
 	return feature;

@@ -9,15 +9,6 @@
 #define KEYER_STEP_MS 25
 #define IDLE_TALKGROUPS 10000
 
-/* Calls start one after another, as they would in service. */
-static void ramp_up(struct talkpath *paths, unsigned int count, unsigned int talk_ms)
-{
-	for (unsigned int i = 0; i < count; i++) {
-		talkpath_talk(&paths[i], talk_ms / AUDIO_FRAME_MS);
-		talkpaths_run(paths->all, 5);
-	}
-}
-
 static void carry(unsigned int count, unsigned int ms, bool has_target)
 {
 	struct talkpaths *all = talkpaths_new(count / 2, count / 2);
@@ -26,11 +17,11 @@ static void carry(unsigned int count, unsigned int ms, bool has_target)
 	double cpu_ms;
 
 	switchboard_start(board, 0);
-	ramp_up(all->paths, count, ms + 5 * count);
+	talkpaths_ramp_up(all->paths, count, ms + TALKPATHS_RAMP_MS * count);
 	cpu_ms = cpu_ms_of(board->daemon->child);
 	talkpaths_run(all, ms);
 	cpu_ms = cpu_ms_of(board->daemon->child) - cpu_ms;
-	talkpaths_run(all, 6 * count);
+	talkpaths_run(all, TALKPATHS_RAMP_MS * count + 200);
 	transit = transit_of(all->paths, count, 0);
 	printf("%u talkpaths, half each way: %zu frames, %zu lost, %zu over 20 ms late\n"
 	       "  median %.2f ms, 99th percentile %.2f ms, worst %.2f ms; %.0f%% of a core, %.0f MB\n",
@@ -89,7 +80,7 @@ E2E_TEST(key_up_under_load)
 	struct switchboard *board = switchboard_new(all);
 
 	switchboard_start(board, 0);
-	ramp_up(all->paths + KEYERS, 100, 30000);
+	talkpaths_ramp_up(all->paths + KEYERS, 100, 30000);
 	printf("%d key-ups of each kind beside 100 talkpaths\n", KEY_UPS * KEYERS);
 	print_key_ups(board, true);
 	print_key_ups(board, false);
@@ -121,7 +112,7 @@ static struct costs costs_beside(unsigned int idle_talkgroups)
 	key_in_turn(board, true, delays_ms);
 	costs.call_us = (cpu_ms_of(board->daemon->child) - start_ms) * 1000 / (KEY_UPS * KEYERS);
 
-	ramp_up(all->paths, KEYERS, 7000);
+	talkpaths_ramp_up(all->paths, KEYERS, 7000);
 	start_ms = cpu_ms_of(board->daemon->child);
 	talkpaths_run(all, 6000);
 	costs.frame_us = (cpu_ms_of(board->daemon->child) - start_ms) * AUDIO_FRAME_MS / 6 / KEYERS;

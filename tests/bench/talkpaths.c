@@ -253,3 +253,11 @@ void talkpaths_run(struct talkpaths *all, unsigned int ms)
 			      &(struct timespec){ 0, wait_ns }, NULL);
 	}
 }
+
+void talkpaths_ramp_up(struct talkpath *paths, unsigned int count, unsigned int talk_ms)
+{
+	for (unsigned int i = 0; i < count; i++) {
+		talkpath_talk(&paths[i], talk_ms / AUDIO_FRAME_MS);
+		talkpaths_run(paths->all, TALKPATHS_RAMP_MS);
+	}
+}

@@ -69,3 +69,7 @@ const struct audio_frame *talkpath_speech(const struct talkpath *path, size_t fr
 
 /* Sends and receives for this long. The world's waits only receive. */
 void talkpaths_run(struct talkpaths *all, unsigned int ms);
+
+/* Starts their talkspurts one after another, as calls start in service. */
+#define TALKPATHS_RAMP_MS 5
+void talkpaths_ramp_up(struct talkpath *paths, unsigned int count, unsigned int talk_ms);

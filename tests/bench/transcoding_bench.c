@@ -7,9 +7,9 @@
 #include "tests/bench/switchboard.h"
 
 #define PATHS 50
-#define ROUNDS 3
+#define ROUNDS 5
 #define WARM_UP_MS 1000
-#define MEASURED_MS 6000
+#define MEASURED_MS 4000
 
 enum measure {
 	MEDIAN,
@@ -49,17 +49,16 @@ static void play(struct talkpaths *all, const struct child *child, bool echo, do
 	struct transit transit;
 	double cpu_ms;
 
-	for (unsigned int i = 0; i < (echo ? PATHS / 2 : PATHS); i++) {
-		if (echo)
-			talkpath_echo(&all->paths[i], &all->paths[i + PATHS / 2]);
-		talkpath_talk(&all->paths[i], (WARM_UP_MS + MEASURED_MS) / AUDIO_FRAME_MS);
-	}
+	for (unsigned int i = 0; echo && i < PATHS / 2; i++)
+		talkpath_echo(&all->paths[i], &all->paths[i + PATHS / 2]);
+	talkpaths_ramp_up(all->paths, echo ? PATHS / 2 : PATHS,
+			  TALKPATHS_RAMP_MS * PATHS + WARM_UP_MS + MEASURED_MS);
 	talkpaths_run(all, WARM_UP_MS);
 	cpu_ms = cpu_ms_of(child);
 	talkpaths_run(all, MEASURED_MS);
 	figures[CPU] = (cpu_ms_of(child) - cpu_ms) * 1000 * AUDIO_FRAME_MS / MEASURED_MS / PATHS;
 	figures[MEMORY] = resident_mb_of(child);
-	talkpaths_run(all, 100);
+	talkpaths_run(all, TALKPATHS_RAMP_MS * PATHS + 100);
 
 	transit = transit_of(all->paths, PATHS, WARM_UP_MS / AUDIO_FRAME_MS);
 	if (transit.lost)
