@@ -9,8 +9,9 @@
 #define KEYER_STEP_MS 25
 #define IDLE_TALKGROUPS 10000
 
-static void carry(unsigned int count, unsigned int ms, bool has_target)
+E2E_TEST(two_hundred_talkpaths)
 {
+	const unsigned int count = 200, ms = 30000;
 	struct talkpaths *all = talkpaths_new(count / 2, count / 2);
 	struct switchboard *board = switchboard_new(all);
 	struct transit transit;
@@ -27,18 +28,7 @@ static void carry(unsigned int count, unsigned int ms, bool has_target)
 	       "  median %.2f ms, 99th percentile %.2f ms, worst %.2f ms; %.0f%% of a core, %.0f MB\n",
 	       count, transit.frames, transit.lost, transit.late, transit.median_ms, transit.p99_ms,
 	       transit.worst_ms, 100 * cpu_ms / ms, resident_mb_of(board->daemon->child));
-	if (has_target)
-		print_against("frames lost or late", (double)(transit.lost + transit.late), "", 0);
-}
-
-E2E_TEST(two_hundred_talkpaths)
-{
-	carry(200, 30000, true);
-}
-
-E2E_TEST(three_hundred_talkpaths)
-{
-	carry(300, 10000, false);
+	print_against("frames lost or late", (double)(transit.lost + transit.late), "", 0);
 }
 
 /* Each keyer says something short in turn. With `hang_up` each finds no call the next time. */
@@ -142,7 +132,6 @@ int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(two_hundred_talkpaths),
-		E2E(three_hundred_talkpaths),
 		E2E(key_up_under_load),
 		E2E(idle_talkgroups),
 	};

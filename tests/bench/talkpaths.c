@@ -13,6 +13,7 @@
 
 #define FRAME_NS (AUDIO_FRAME_MS * NS_PER_MS)
 #define FIRST_PORT 20000
+#define FINELY_TIMED_PATHS 150
 #define MODE_12_65 2
 #define PAYLOAD_12_65 34
 
@@ -248,6 +249,10 @@ void talkpaths_run(struct talkpaths *all, unsigned int ms)
 
 		receive_all(all);
 		wait_ns = send_due(all, OSMO_MIN(end_ns, now_ns() + NS_PER_MS)) - now_ns();
+		/* Waking for each packet of a large load would take much of the processors that it
+		 * tests. */
+		if (all->count > FINELY_TIMED_PATHS)
+			wait_ns = NS_PER_MS;
 		if (wait_ns > 0)
 			ppoll(&(struct pollfd){ all->epoll_fd, POLLIN, 0 }, all->is_urgent,
 			      &(struct timespec){ 0, wait_ns }, NULL);
