@@ -52,7 +52,7 @@ struct sip_content {
 	const struct poc_settings *settings;
 };
 
-/* One that has arrived. It is valid during the callback that brings it. */
+/* One that has arrived. It is valid during the callback that brings it, and is a talloc context. */
 struct sip_message {
 	const char *method; /* of a request */
 	int status;	    /* of a response */

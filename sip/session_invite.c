@@ -144,11 +144,12 @@ static void take_success(struct sip_session *session, const struct sip_message *
 	if (first && session->awaiting_sdp)
 		session->bad_sdp = talloc_strdup(session, mcptt_sdp_fault(NULL));
 	if (session->bad_sdp && first) {
-		struct sip_message unusable = *response;
+		struct sip_message *unusable = talloc_memdup(response, response, sizeof(*response));
 
-		unusable.status = 488;
-		unusable.summary = talloc_asprintf(response, "accepted, but %s", session->bad_sdp);
-		report(session, &unusable);
+		OSMO_ASSERT(unusable);
+		unusable->status = 488;
+		unusable->summary = talloc_asprintf(response, "accepted, but %s", session->bad_sdp);
+		report(session, unusable);
 	} else if (!session->outgoing_is_refresh) {
 		report(session, response);
 	} else if (session->events->refreshed) {

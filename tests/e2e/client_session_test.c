@@ -186,6 +186,18 @@ E2E_TEST(the_session_is_set_up_after_sign_in_and_again_after_bye)
 	site_user_talks(site, DISPATCHER);
 }
 
+E2E_TEST(a_session_accepted_with_no_usable_sdp_is_tried_again)
+{
+	struct site *site = new_site();
+
+	daemon_start(site->daemon);
+	client_sign_in(site);
+	scripted_reply(site->server, scripted_expect(site->server, "INVITE"), 200,
+		       .sdp = "v=0\r\n");
+	daemon_wait(site->daemon, "session.down", "reason~accepted, but the SDP");
+	accept_session(site);
+}
+
 E2E_TEST(calls_by_refer_follow_one_another)
 {
 	struct site *site = start();
@@ -500,6 +512,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(the_session_is_set_up_after_sign_in_and_again_after_bye),
+		E2E(a_session_accepted_with_no_usable_sdp_is_tried_again),
 		E2E(calls_by_refer_follow_one_another),
 		E2E(only_the_connect_grants_peril_and_emergency),
 		E2E(a_disconnect_refuses_an_emergency),
