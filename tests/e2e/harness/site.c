@@ -129,12 +129,18 @@ const struct mcpt *site_radio_talks(struct site *site)
 void site_user_talks(struct site *site, const char *user)
 {
 	const struct wav_clip *said = voice_clip(4, OVER_MS);
+	const char *by_user = textf("user=%s", user);
 
 	floor_peer_taken(site->media->floor, user);
 	media_peer_talk(site->media, said);
 	media_peer_wait_said(site->media);
-	daemon_wait(site->daemon, "talk.started", textf("user=%s", user));
+	daemon_wait(site->daemon, "talk.started", by_user);
 	floor_peer_idle(site->media->floor);
+	/* An unkey alone could be that of a tone before it. */
+	WAIT_UNTIL(daemon_count(site->daemon, "talk.ended", by_user) >=
+			   daemon_count(site->daemon, "talk.started", by_user),
+		   "the over to end");
+	world_step();
 	radio_peer_wait_unkey(site->radio);
 	assert_heard(&site->radio->heard, said);
 }
