@@ -63,6 +63,9 @@ E2E_TEST(a_gateway_that_restarts_in_a_call_is_invited_again)
 	daemon_kill(south);
 	start_south();
 	daemon_wait(north->daemon, "member.left", "reason~no longer knows");
+	/* Only a call's first grant waits for those who are being invited. */
+	WAIT_UNTIL(daemon_count(south, "call.started") == 2, "the south to answer again");
+	daemon_wait_status(north->daemon, "talkgroups/0/call_state=up");
 	over(north->radio, 1001, south_radio);
 	assert_int_equal(daemon_count(north->daemon, "group.started"), 1);
 }
