@@ -254,6 +254,7 @@ const char *gateway_run(void *ctx, const char *path, struct config *loaded)
 		log_event(LEVEL_ERROR, "gateway.failed", LOG_TEXT("reason", why));
 	}
 
+	osmo_timer_del(&gateway.stop_timer);
 	close_front(&gateway);
 	talloc_free(gateway.parts.host);
 	talloc_free(gateway.parts.mcptt);

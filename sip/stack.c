@@ -111,12 +111,15 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 	INIT_LLIST_HEAD(&stack->peers);
 	url = talloc_asprintf(stack, "sip:%s;transport=udp", stack->host_port);
 
-	/* The transport is the configured one at any size: trying TCP first can cost seconds. */
+	/*
+	 * The transport is the configured one at any size: trying TCP first can cost seconds.
+	 * sofia-sip's STUN server would let anyone write to standard error. */
 	stack->agent = nta_agent_create(
 		sip_loop_root(loop), URL_STRING_MAKE(url), on_message, (nta_agent_magic_t *)stack,
 		NTATAG_UA(1), NTATAG_MAXSIZE(STREAM_BURST_BYTES), NTATAG_UDP_MTU(SIP_MAX_MESSAGE),
 		NTATAG_CLIENT_RPORT(1), NTATAG_USE_NAPTR(0), NTATAG_USE_SRV(0), NTATAG_MERGE_482(1),
-		TPTAG_UDP_RMEM(UDP_RECEIVE_BYTES), TPTAG_TOS(stack->traffic_class), TAG_END());
+		TPTAG_STUN_SERVER(0), TPTAG_UDP_RMEM(UDP_RECEIVE_BYTES),
+		TPTAG_TOS(stack->traffic_class), TAG_END());
 	/* One at a time: given a list of transports, sofia-sip reads a variable that is out of
 	 * scope. */
 	url = talloc_asprintf(stack, "sip:%s;transport=tcp", stack->host_port);

@@ -144,6 +144,17 @@ E2E_TEST(a_strangers_flood_draws_few_answers_and_a_stray_200_none)
 	assert_in_range(answers, 20, 79);
 }
 
+E2E_TEST(a_stranger_cannot_write_to_standard_error_with_stun)
+{
+	static const uint8_t odd_stun[20] = { 0, 9 };
+	struct site *site = site_start();
+
+	world_send(world_udp(world_new_host(), 5060), odd_stun, sizeof(odd_stun),
+		   site->server->gateway);
+	dialog_ask(scripted_dialog(site->server), "OPTIONS", 200);
+	assert_string_equal(child_err(site->daemon->child), "");
+}
+
 static const char *sdp_at(struct site *site, const char *speech, const char *floor)
 {
 	return textf("v=0\r\no=- 1 1 IN IP4 %s\r\ns=-\r\nt=0 0\r\nm=audio 25190 RTP/AVP 96\r\n"
@@ -213,6 +224,7 @@ int main(void)
 		E2E(slow_senders_give_way_to_each_other_and_not_to_a_connection_in_use),
 		E2E(a_peers_flood_is_refused_but_its_alert_and_its_emergency_call_are_not),
 		E2E(a_strangers_flood_draws_few_answers_and_a_stray_200_none),
+		E2E(a_stranger_cannot_write_to_standard_error_with_stun),
 		E2E(an_offer_cannot_aim_media_away_from_the_systems_network),
 		E2E(an_answer_outside_media_networks_fails_the_call_and_gets_no_speech),
 		E2E(xml_may_be_32_elements_deep),
