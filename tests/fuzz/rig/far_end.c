@@ -203,6 +203,9 @@ void far_end_listen(struct far_end *peer)
 	while ((length = recv(peer->udp[SIP], data, sizeof(data) - 1, MSG_DONTWAIT)) > 0) {
 		const char *gap = memmem(data, length, "\r\n\r\n", 4), *said;
 
+		/* sofia-sip's error for a STUN request. */
+		if (*data == 1)
+			continue;
 		data[length] = '\0';
 		if (gateway_rig_traces())
 			fprintf(stderr, "<-- %s\n", data);
