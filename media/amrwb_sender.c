@@ -49,7 +49,7 @@ static void send_numbered(struct amrwb_sender *sender)
 	sender->send(sender->user, sender->packet, RTP_HEADER_SIZE + length);
 }
 
-/* Handing the frame back to the loop would cost a tenth as much again as encoding it. */
+/* Handing the frame back to the loop would wake that once more for every frame. */
 static void encode_and_send(struct job *job)
 {
 	struct amrwb_sender *sender = container_of(job, struct amrwb_sender, job);

@@ -7,6 +7,8 @@
 #include <talloc.h>
 #include <unistd.h>
 
+#include "media/handle.h"
+
 struct udp_socket {
 	uv_udp_t *handle; /* from malloc: libuv needs it until the close completes */
 	udp_receive_fn *receive;
@@ -43,14 +45,9 @@ static void on_datagram(uv_udp_t *handle, ssize_t length, const uv_buf_t *buffer
 			flags & UV_UDP_PARTIAL ? 0 : (size_t)length, &from);
 }
 
-static void free_handle(uv_handle_t *handle)
-{
-	free(handle);
-}
-
 static int socket_destroy(struct udp_socket *socket)
 {
-	uv_close((uv_handle_t *)socket->handle, free_handle);
+	uv_close((uv_handle_t *)socket->handle, handle_free);
 	return 0;
 }
 

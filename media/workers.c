@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <talloc.h>
 
+#include "media/handle.h"
+
 /* Waking a thread costs more than a short wait for one that is awake. */
 #define JOBS_FOR_EACH_THREAD 2
 
@@ -160,11 +162,6 @@ unsigned int workers_count(const struct workers *workers)
 	return workers->count;
 }
 
-static void free_handle(uv_handle_t *handle)
-{
-	free(handle);
-}
-
 static int workers_destroy(struct workers *workers)
 {
 	pthread_mutex_lock(&workers->lock);
@@ -173,7 +170,7 @@ static int workers_destroy(struct workers *workers)
 	pthread_mutex_unlock(&workers->lock);
 	for (unsigned int i = 0; i < workers->count; i++)
 		pthread_join(workers->threads[i], NULL);
-	uv_close((uv_handle_t *)workers->report, free_handle);
+	uv_close((uv_handle_t *)workers->report, handle_free);
 	return 0;
 }
 

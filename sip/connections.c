@@ -34,7 +34,7 @@ struct sip_connections {
 
 static LLIST_HEAD(of_process);
 
-static ino_t socket_behind(int fd)
+ino_t sip_socket_behind(int fd)
 {
 	struct stat status;
 
@@ -43,7 +43,7 @@ static ino_t socket_behind(int fd)
 
 static bool is_open(const struct connection *connection)
 {
-	return socket_behind(connection->fd) == connection->socket;
+	return sip_socket_behind(connection->fd) == connection->socket;
 }
 
 static void report(const struct sip_stack *stack, const struct osmo_sockaddr *remote,
@@ -121,7 +121,7 @@ static void take(struct sip_connections *connections, int fd, bool is_tls)
 	OSMO_ASSERT(connection);
 	*connection = (struct connection){ .connections = connections,
 					   .fd = fd,
-					   .socket = socket_behind(fd),
+					   .socket = sip_socket_behind(fd),
 					   .remote = remote_of(fd) };
 	connection->is_stranger = !stack->events->admit(stack->user, &connection->remote);
 	make_room_for(connection);

@@ -129,6 +129,8 @@ bool sip_gate_lets_in(struct sip_gate *gate, msg_t *msg, sip_t *sip);
 /* connections.c: keeps the TCP and TLS connections within their limits. */
 struct sip_connections *sip_connections_new(struct sip_stack *stack);
 void sip_connections_heard(struct sip_connections *connections, const struct osmo_sockaddr *remote);
+/* What tells one socket from the next that has its descriptor. 0 if that is no socket. */
+ino_t sip_socket_behind(int fd);
 
 /* stalled.c: resets the connections with the peer on which nothing is getting through. */
 void sip_reset_stalled(const struct sip_peer *peer);

@@ -3,7 +3,6 @@
  * try at a next hop. It is freed here once the connection's socket has gone.
  */
 #include <openssl/ssl.h>
-#include <sys/stat.h>
 
 #include "sip/internal.h"
 
@@ -52,13 +51,13 @@ static void on_freed(void *state, void *data, CRYPTO_EX_DATA *all, int index, lo
 
 static bool is_open(struct connection *connection)
 {
-	struct stat now;
+	ino_t now = sip_socket_behind(SSL_get_fd(connection->state));
 
-	if (fstat(SSL_get_fd(connection->state), &now) || !S_ISSOCK(now.st_mode))
+	if (!now)
 		return false;
 	if (!connection->socket)
-		connection->socket = now.st_ino;
-	return connection->socket == now.st_ino;
+		connection->socket = now;
+	return connection->socket == now;
 }
 
 /* sofia-sip has given up a reference to each of these, which was the connection's own. */

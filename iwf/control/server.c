@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "iwf/control/socket_path.h"
+#include "media/handle.h"
 #include "state/clock.h"
 
 /* For a client that neither finishes its request nor reads its reply. */
@@ -142,11 +143,6 @@ static void on_connection(uv_stream_t *listener, int status)
 		close_client(client);
 }
 
-static void free_handle(uv_handle_t *handle)
-{
-	free(handle);
-}
-
 /* libuv removes the socket's file. */
 static int server_destroy(struct control_server *server)
 {
@@ -154,7 +150,7 @@ static int server_destroy(struct control_server *server)
 
 	llist_for_each_entry_safe(client, next, &server->clients, in_server)
 		close_client(client);
-	uv_close((uv_handle_t *)server->listener, free_handle);
+	uv_close((uv_handle_t *)server->listener, handle_free);
 	return 0;
 }
 

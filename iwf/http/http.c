@@ -9,6 +9,7 @@
 
 #include "iwf/http/clients.h"
 #include "iwf/http/server.h"
+#include "media/handle.h"
 #include "state/clock.h"
 
 /* The loop rests this long after each document, however fast clients ask for it. */
@@ -65,18 +66,13 @@ static void ring(void *bell)
 	uv_async_send(bell);
 }
 
-static void free_handle(uv_handle_t *handle)
-{
-	free(handle);
-}
-
 static int http_destroy(struct http *http)
 {
 	if (http->server)
 		http_server_stop(http->server);
 	for (int i = 0; i < STATUS_DOCUMENTS; i++)
 		osmo_timer_del(&http->errands[i].rest);
-	uv_close((uv_handle_t *)http->bell, free_handle);
+	uv_close((uv_handle_t *)http->bell, handle_free);
 	return 0;
 }
 

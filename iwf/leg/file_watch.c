@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <talloc.h>
 
+#include "media/handle.h"
+
 #define POLL_MS 500
 
 struct file_watch {
@@ -23,14 +25,9 @@ static void on_change(uv_fs_poll_t *handle, int status, const uv_stat_t *before,
 	watch->changed(watch->user);
 }
 
-static void free_handle(uv_handle_t *handle)
-{
-	free(handle);
-}
-
 static int watch_destroy(struct file_watch *watch)
 {
-	uv_close((uv_handle_t *)watch->handle, free_handle);
+	uv_close((uv_handle_t *)watch->handle, handle_free);
 	return 0;
 }
 

@@ -8,6 +8,7 @@
 
 #include "iwf/log/log.h"
 #include "iwf/store/database.h"
+#include "media/handle.h"
 #include "state/clock.h"
 
 /* Just after the timers of this round, so that what they put is in the same transaction. */
@@ -238,11 +239,6 @@ json_t *store_status(const struct store *store)
 			 "reason", *reason ? reason : NULL);
 }
 
-static void free_handle(uv_handle_t *handle)
-{
-	free(handle);
-}
-
 static int store_destroy(struct store *store)
 {
 	osmo_timer_del(&store->hand_over);
@@ -259,7 +255,7 @@ static int store_destroy(struct store *store)
 		json_decref(store->rows[table]);
 		json_decref(store->read_late[table]);
 	}
-	uv_close((uv_handle_t *)store->reported, free_handle);
+	uv_close((uv_handle_t *)store->reported, handle_free);
 	uv_cond_destroy(&store->wake);
 	uv_mutex_destroy(&store->lock);
 	return 0;
