@@ -13,7 +13,7 @@ packages_for() {
 			libmicrohttpd-dev libsystemd-dev ca-certificates
 		;;
 	demo) echo pocketsphinx-testdata ;;
-	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 kamailio kamailio-tls-modules openssl prometheus groff-base ;;
+	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 kamailio kamailio-tls-modules openssl prometheus groff-base binutils ;;
 	lint) echo clang-format clang-tidy shellcheck ;;
 	package) echo build-essential debhelper ;;
 	test-install) echo lintian binutils systemd man-db logrotate nftables ;;

@@ -1,5 +1,17 @@
 /* Dialogs, the header fields of TS 24.379 6.3.2.1.3, and the one place where requests leave. */
+#include <sofia-sip/url_tag.h>
+
 #include "sip/internal.h"
+
+/*
+ * sofia-sip makes a transaction of any request that matches a leg. No request matches a leg that
+ * has this URI, so all come to the gate first.
+ */
+static const url_t nowhere = { .url_type = url_sip, .url_scheme = "sip", .url_host = " " };
+
+#define NEW_LEG(stack, dialog, ...)                                                              \
+	nta_leg_tcreate((stack)->agent, NULL, (nta_leg_magic_t *)(dialog), URLTAG_URL(&nowhere), \
+			__VA_ARGS__, TAG_END())
 
 uint32_t sip_random_below(uint32_t limit)
 {
@@ -52,8 +64,7 @@ char *sip_service_headers(void *ctx, const struct sip_peer *peer)
 				      claim_of(peer), SIP_ICSI, SIP_ICSI_TAG);
 }
 
-nta_leg_t *sip_dialog_open(struct sip_peer *peer, const char *to, nta_request_f *callback,
-			   void *owner)
+nta_leg_t *sip_dialog_open(struct sip_peer *peer, const char *to, struct sip_dialog *dialog)
 {
 	char call_id[33], tag[17], from[SIP_URI_SIZE + 32], to_field[SIP_URI_SIZE + 2];
 	nta_leg_t *leg;
@@ -62,20 +73,24 @@ nta_leg_t *sip_dialog_open(struct sip_peer *peer, const char *to, nta_request_f 
 	sip_random_text(tag, sizeof(tag));
 	snprintf(from, sizeof(from), "<%s>;tag=%s", identity_of(peer), tag);
 	snprintf(to_field, sizeof(to_field), "<%s>", to ? to : peer->config.uri);
-	leg = nta_leg_tcreate(peer->stack->agent, callback, owner, SIPTAG_CALL_ID_STR(call_id),
-			      SIPTAG_FROM_STR(from), SIPTAG_TO_STR(to_field), TAG_END());
+	leg = NEW_LEG(peer->stack, dialog, SIPTAG_CALL_ID_STR(call_id), SIPTAG_FROM_STR(from),
+		      SIPTAG_TO_STR(to_field));
 	OSMO_ASSERT(leg);
 	return leg;
+}
+
+nta_leg_t *sip_dialog_of(struct sip_peer *peer, const sip_t *sip, struct sip_dialog *dialog)
+{
+	return NEW_LEG(peer->stack, dialog, SIPTAG_CALL_ID(sip->sip_call_id),
+		       SIPTAG_FROM(sip->sip_from), SIPTAG_TO(sip->sip_to),
+		       SIPTAG_CSEQ(sip->sip_cseq));
 }
 
 nta_leg_t *sip_dialog_revive(struct sip_peer *peer, nta_outgoing_t *transaction)
 {
 	msg_t *message = nta_outgoing_getrequest(transaction);
 	const sip_t *sip = sip_object(message);
-	nta_leg_t *leg =
-		nta_leg_tcreate(peer->stack->agent, NULL, NULL, SIPTAG_CALL_ID(sip->sip_call_id),
-				SIPTAG_FROM(sip->sip_from), SIPTAG_TO(sip->sip_to),
-				SIPTAG_CSEQ(sip->sip_cseq), TAG_END());
+	nta_leg_t *leg = sip_dialog_of(peer, sip, NULL);
 	sip_contact_t target;
 
 	OSMO_ASSERT(leg);
@@ -86,7 +101,7 @@ nta_leg_t *sip_dialog_revive(struct sip_peer *peer, nta_outgoing_t *transaction)
 	return leg;
 }
 
-nta_leg_t *sip_dialog_accept(struct sip_inbound *inbound, nta_request_f *callback, void *owner)
+nta_leg_t *sip_dialog_accept(struct sip_inbound *inbound, struct sip_dialog *dialog)
 {
 	const sip_t *sip = inbound->sip;
 	nta_leg_t *leg;
@@ -96,18 +111,40 @@ nta_leg_t *sip_dialog_accept(struct sip_inbound *inbound, nta_request_f *callbac
 		sip_inbound_refuse(inbound, 400, "the request has no Contact");
 		return NULL;
 	}
-	leg = nta_leg_tcreate(inbound->stack->agent, callback, owner,
-			      SIPTAG_CALL_ID(sip->sip_call_id), SIPTAG_FROM(sip->sip_to),
-			      SIPTAG_TO(sip->sip_from), NTATAG_REMOTE_CSEQ(sip->sip_cseq->cs_seq),
-			      TAG_END());
+	leg = NEW_LEG(inbound->stack, dialog, SIPTAG_CALL_ID(sip->sip_call_id),
+		      SIPTAG_FROM(sip->sip_to), SIPTAG_TO(sip->sip_from));
 	if (!leg) {
 		sip_inbound_refuse(inbound, 400, "no dialog can be made from the request");
 		return NULL;
 	}
+	dialog->remote_cseq = sip->sip_cseq->cs_seq;
 	sip_random_text(tag, sizeof(tag));
 	nta_incoming_tag(inbound->transaction, nta_leg_tag(leg, tag));
 	nta_leg_server_route(leg, sip->sip_record_route, sip->sip_contact);
 	return leg;
+}
+
+struct sip_dialog *sip_dialog_find(const struct sip_stack *stack, const sip_t *request,
+				   nta_leg_t **leg)
+{
+	*leg = nta_leg_by_dialog(stack->agent, NULL, request->sip_call_id, request->sip_from->a_tag,
+				 NULL, request->sip_to->a_tag, NULL);
+	return (struct sip_dialog *)nta_leg_magic(*leg, NULL);
+}
+
+/* RFC 3261 12.2.2; RFC 3262 3 */
+void sip_dialog_take(struct sip_dialog *dialog, struct sip_inbound *inbound)
+{
+	const sip_t *sip = inbound->sip;
+
+	if (sip->sip_request->rq_method == sip_method_prack) {
+		sip_inbound_refuse(inbound, 481, "no response awaits a PRACK");
+	} else if (sip->sip_cseq->cs_seq < dialog->remote_cseq) {
+		sip_inbound_refuse(inbound, 500, "a later request of the dialog has overtaken it");
+	} else {
+		dialog->remote_cseq = sip->sip_cseq->cs_seq;
+		dialog->take(dialog->owner, inbound);
+	}
 }
 
 nta_outgoing_t *sip_dialog_send(struct sip_peer *peer, nta_leg_t *leg,

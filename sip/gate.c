@@ -1,6 +1,6 @@
 /*
- * Screens what arrives outside a transaction and a dialog. A transaction would hold each refused
- * request for 32 s, so refusals are stateless and a flood costs no memory.
+ * Screens what arrives outside a transaction. A transaction would hold each refused request for
+ * 32 s, so refusals are stateless and a flood costs no memory.
  */
 #include <sofia-sip/msg_addr.h>
 #include <sofia-sip/nta_stateless.h>
@@ -10,29 +10,25 @@
 
 /* Enough to show a misconfigured peer its fault, and too few to serve as a reflector. */
 #define STRANGER_ANSWERS_PER_S 20
-
-/* A token bucket that holds one second's worth, in thousandths. */
-struct allowance {
-	int64_t spent;
-	int64_t at_ms;
-};
+/* What a dialog may bring whatever else its peer sends. */
+#define DIALOG_REQUESTS_PER_S 10
 
 /* An address of a peer that has sent within the last second. */
 struct sender {
 	struct llist_head in_gate;
 	struct osmo_sockaddr host;
-	struct allowance any;
-	struct allowance urgent; /* for what `any` has no room for */
+	struct sip_allowance any;
+	struct sip_allowance urgent; /* for what `any` has no room for */
 };
 
 struct sip_gate {
 	struct sip_stack *stack;
 	unsigned int max_rate;
 	struct llist_head senders;
-	struct allowance strangers;
+	struct sip_allowance strangers;
 };
 
-static bool spend(struct allowance *allowance, int64_t per_second)
+static bool spend(struct sip_allowance *allowance, int64_t per_second)
 {
 	allowance->spent =
 		OSMO_MAX(0, allowance->spent - (clock_now_ms() - allowance->at_ms) * per_second);
@@ -81,12 +77,21 @@ static bool is_urgent(const sip_t *sip)
 	return urgent;
 }
 
-static bool is_within_rate(struct sip_gate *gate, const sip_t *sip,
+/* A flood must not keep even its own call from ending. */
+static bool is_dialogs_due(struct sip_dialog *dialog, const sip_t *sip)
+{
+	if (sip->sip_request->rq_method != sip_method_bye || dialog->had_bye)
+		return spend(&dialog->allowance, DIALOG_REQUESTS_PER_S);
+	dialog->had_bye = true;
+	return true;
+}
+
+static bool is_within_rate(struct sip_gate *gate, const sip_t *sip, struct sip_dialog *dialog,
 			   const struct osmo_sockaddr *source)
 {
 	struct sender *sender;
 
-	if (!gate->max_rate)
+	if (!gate->max_rate || (dialog && is_dialogs_due(dialog, sip)))
 		return true;
 	sender = sender_at(gate, source);
 	return spend(&sender->any, gate->max_rate) ||
@@ -112,7 +117,7 @@ static void refuse(struct sip_stack *stack, msg_t *msg, const struct sip_reply *
 	talloc_free(request);
 }
 
-bool sip_gate_lets_in(struct sip_gate *gate, msg_t *msg, sip_t *sip)
+bool sip_gate_lets_in(struct sip_gate *gate, msg_t *msg, sip_t *sip, struct sip_dialog *dialog)
 {
 	static const struct sip_reply stranger = { .status = 403, .why = SIP_NOT_A_PEER };
 	/* Not 503, after which a proxy would keep everything from us, alerts too (RFC 3261 21.5.4).
@@ -128,7 +133,7 @@ bool sip_gate_lets_in(struct sip_gate *gate, msg_t *msg, sip_t *sip)
 		msg_destroy(msg);
 	else if (!stack->events->admit(stack->user, &source))
 		refuse(stack, msg, &stranger, spend(&gate->strangers, STRANGER_ANSWERS_PER_S));
-	else if (!is_within_rate(gate, sip, &source))
+	else if (!is_within_rate(gate, sip, dialog, &source))
 		refuse(stack, msg, &too_fast, true);
 	else
 		return true;

@@ -108,23 +108,15 @@ struct sip_inbound *sip_inbound_open(struct sip_stack *stack, nta_incoming_t *tr
 				     const sip_t *sip)
 {
 	struct osmo_sockaddr source = source_of(transaction);
-	struct sip_inbound *inbound;
-	bool admitted;
+	struct sip_inbound *inbound = talloc(NULL, struct sip_inbound);
 
-	if (sip->sip_request->rq_method == sip_method_ack) {
-		nta_incoming_destroy(transaction);
-		return NULL;
-	}
-	inbound = talloc(NULL, struct sip_inbound);
 	OSMO_ASSERT(inbound);
 	*inbound =
 		(struct sip_inbound){ stack, transaction, sip, .reply.status = 200, .headers = "" };
 
-	admitted = stack->events->admit(stack->user, &source);
-	if (!admitted || (sip->sip_payload && sip->sip_payload->pl_len > SIP_MAX_MESSAGE)) {
+	if (sip->sip_payload && sip->sip_payload->pl_len > SIP_MAX_MESSAGE) {
 		inbound->message = sip_message_unread(inbound, sip, &source);
-		sip_inbound_refuse(inbound, admitted ? 413 : 403,
-				   admitted ? "the body is too large" : SIP_NOT_A_PEER);
+		sip_inbound_refuse(inbound, 413, "the body is too large");
 		sip_inbound_finish(inbound);
 		return NULL;
 	}

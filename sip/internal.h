@@ -121,10 +121,28 @@ bool sip_peer_awaits_predecessor(const struct sip_peer *peer);
 /* stack.c */
 int sip_why_not_bound(const struct osmo_sockaddr *address);
 
-/* gate.c: what may come in outside a dialog. A refusal leaves no transaction behind. */
+/* transport.c: before the first message. */
+void sip_transport_init(void);
+
+/* A token bucket that holds one second's worth, in thousandths. */
+struct sip_allowance {
+	int64_t spent;
+	int64_t at_ms;
+};
+
+/* The receiving side of a dialog. Its owner sets the first two, and keeps it as long as the leg. */
+struct sip_dialog {
+	void (*take)(void *owner, struct sip_inbound *inbound); /* which is finished on return */
+	void *owner;
+	uint32_t remote_cseq;
+	struct sip_allowance allowance;
+	bool had_bye;
+};
+
+/* gate.c: which requests may come in. A refusal leaves no transaction behind. */
 struct sip_gate *sip_gate_new(struct sip_stack *stack, unsigned int max_rate);
-/* If not, the message has been freed. */
-bool sip_gate_lets_in(struct sip_gate *gate, msg_t *msg, sip_t *sip);
+/* If not, the message has been freed. `dialog` is NULL outside one. */
+bool sip_gate_lets_in(struct sip_gate *gate, msg_t *msg, sip_t *sip, struct sip_dialog *dialog);
 
 /* connections.c: keeps the TCP and TLS connections within their limits. */
 struct sip_connections *sip_connections_new(struct sip_stack *stack);
@@ -176,7 +194,7 @@ struct sip_inbound {
 	const char *headers;	/* more header fields for the reply */
 };
 
-/* Returns NULL for a request that needs no more: an ACK, or one from a stranger. */
+/* Returns NULL for a request that is too large, which has then been refused. */
 struct sip_inbound *sip_inbound_open(struct sip_stack *stack, nta_incoming_t *transaction,
 				     const sip_t *sip);
 void sip_inbound_refuse(struct sip_inbound *inbound, int status, const char *why);
@@ -194,12 +212,17 @@ char *sip_contact_header(void *ctx, const struct sip_peer *peer, const char *ses
 char *sip_identity_header(void *ctx, const struct sip_peer *peer);
 /* That, the service, and both Accept-Contact header fields. */
 char *sip_service_headers(void *ctx, const struct sip_peer *peer);
-/* `to` is NULL for the peer itself. With no callback the leg is no dialog. */
-nta_leg_t *sip_dialog_open(struct sip_peer *peer, const char *to, nta_request_f *callback,
-			   void *owner);
+/* `to` is NULL for the peer itself. With no `dialog` the leg only sends. */
+nta_leg_t *sip_dialog_open(struct sip_peer *peer, const char *to, struct sip_dialog *dialog);
+/* The leg of a request of ours, or of a response to one. NULL if it makes none. */
+nta_leg_t *sip_dialog_of(struct sip_peer *peer, const sip_t *sip, struct sip_dialog *dialog);
 /* A leg on which a request can be sent again after its own has gone. */
 nta_leg_t *sip_dialog_revive(struct sip_peer *peer, nta_outgoing_t *transaction);
-nta_leg_t *sip_dialog_accept(struct sip_inbound *inbound, nta_request_f *callback, void *owner);
+nta_leg_t *sip_dialog_accept(struct sip_inbound *inbound, struct sip_dialog *dialog);
+/* That of a request, or NULL. */
+struct sip_dialog *sip_dialog_find(const struct sip_stack *stack, const sip_t *request,
+				   nta_leg_t **leg);
+void sip_dialog_take(struct sip_dialog *dialog, struct sip_inbound *inbound);
 
 struct sip_outbound {
 	const char *method;

@@ -9,6 +9,7 @@ struct sip_notifier {
 	const struct sip_notifier_events *events;
 	void *user;
 	nta_leg_t *leg;
+	struct sip_dialog dialog;
 	const char *event;
 	const char *contact;
 	int64_t expires_ms;
@@ -100,21 +101,12 @@ static void grant(struct sip_notifier *notifier, struct sip_inbound *inbound)
 	sip_notifier_changed(notifier);
 }
 
-static int on_request(nta_leg_magic_t *magic, nta_leg_t *leg, nta_incoming_t *transaction,
-		      const sip_t *sip)
+static void on_request(void *notifier, struct sip_inbound *inbound)
 {
-	struct sip_notifier *notifier = (struct sip_notifier *)magic;
-	struct sip_inbound *inbound = sip_inbound_open(notifier->peer->stack, transaction, sip);
-
-	(void)leg;
-	if (!inbound)
-		return 0;
-	if (sip->sip_request->rq_method == sip_method_subscribe)
+	if (inbound->sip->sip_request->rq_method == sip_method_subscribe)
 		grant(notifier, inbound);
 	else
 		sip_inbound_refuse(inbound, 405, "the method is not served in a subscription");
-	sip_inbound_finish(inbound);
-	return 0;
 }
 
 static int notifier_destroy(struct sip_notifier *notifier)
@@ -135,6 +127,7 @@ struct sip_notifier *sip_notifier_adopt(void *ctx, struct sip_peer *peer,
 	*notifier = (struct sip_notifier){ .peer = peer,
 					   .events = events,
 					   .user = user,
+					   .dialog = { .take = on_request, .owner = notifier },
 					   .event = talloc_strdup(notifier, event),
 					   .contact = sip_contact_header(notifier, peer, NULL) };
 	osmo_timer_setup(&notifier->timer, on_timer, notifier);
@@ -142,7 +135,7 @@ struct sip_notifier *sip_notifier_adopt(void *ctx, struct sip_peer *peer,
 	if (!asked || strcasecmp(asked->o_type, event) != 0)
 		sip_inbound_refuse(subscribe, 489, "the event is not served here");
 	else
-		notifier->leg = sip_dialog_accept(subscribe, on_request, notifier);
+		notifier->leg = sip_dialog_accept(subscribe, &notifier->dialog);
 	if (notifier->leg)
 		grant(notifier, subscribe);
 	else

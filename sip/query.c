@@ -158,7 +158,7 @@ struct sip_query *sip_query_send(void *ctx, struct sip_peer *peer, nta_leg_t *le
 			     .body = { talloc_strdup(query, request->body.type),
 				       talloc_strdup(query, request->body.text) },
 			     .uri = talloc_strdup(query, request->uri) },
-		.leg = leg ? leg : sip_dialog_open(peer, request->uri, NULL, NULL),
+		.leg = leg ? leg : sip_dialog_open(peer, request->uri, NULL),
 		.owns_leg = !leg,
 		.may_fail_over = !leg || (ctx != peer && !nta_leg_get_rtag(leg)),
 		.timeout_ms = timeout_ms,

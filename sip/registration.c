@@ -167,7 +167,7 @@ struct sip_registration *sip_registration_new(void *ctx, struct sip_peer *peer,
 		.interval_ms = interval_ms,
 		.done = done,
 		.user = user,
-		.leg = sip_dialog_open(peer, peer->config.identity, NULL, NULL),
+		.leg = sip_dialog_open(peer, peer->config.identity, NULL),
 		.registrar = talloc_asprintf(registration, "sip:%s", identity.host),
 		.expires_s = EXPIRES_S,
 	};

@@ -116,16 +116,11 @@ static void take_bye(struct sip_session *session, struct sip_inbound *inbound)
 	session_end(session, "the peer sent BYE");
 }
 
-int session_on_request(nta_leg_magic_t *magic, nta_leg_t *leg, nta_incoming_t *transaction,
-		       const sip_t *sip)
+static void on_request(void *owner, struct sip_inbound *inbound)
 {
-	struct sip_session *session = (struct sip_session *)magic;
-	struct sip_inbound *inbound = sip_inbound_open(session->peer->stack, transaction, sip);
-	sip_method_t method = sip->sip_request->rq_method;
+	struct sip_session *session = owner;
+	sip_method_t method = inbound->sip->sip_request->rq_method;
 
-	(void)leg;
-	if (!inbound)
-		return 0;
 	sip_peer_heard(session->peer);
 	if (method == sip_method_bye && session->state != SESSION_OVER)
 		take_bye(session, inbound);
@@ -141,8 +136,14 @@ int session_on_request(nta_leg_magic_t *magic, nta_leg_t *leg, nta_incoming_t *t
 		session->events->request(session->user, inbound->message, &inbound->reply);
 	else if (method != sip_method_options)
 		sip_inbound_refuse(inbound, 405, "the method is not served in a call");
-	sip_inbound_finish(inbound);
-	return 0;
+}
+
+void session_use_leg(struct sip_session *session, nta_leg_t *leg)
+{
+	talloc_free_children(session->on_leg);
+	nta_leg_destroy(session->leg);
+	session->leg = leg;
+	session->dialog.remote_cseq = 0;
 }
 
 bool sip_session_send_info(struct sip_session *session, const struct mcptt_info *info)
@@ -157,8 +158,8 @@ bool sip_session_send_info(struct sip_session *session, const struct mcptt_info 
 	};
 
 	if (has_dialog)
-		sip_query_send(session, session->peer, session->leg, &request, SIP_TRANSACTION_MS,
-			       NULL, NULL);
+		sip_query_send(session->on_leg, session->peer, session->leg, &request,
+			       SIP_TRANSACTION_MS, NULL, NULL);
 	talloc_free(scratch);
 	return has_dialog;
 }
@@ -223,6 +224,8 @@ struct sip_session *sip_session_new(struct sip_peer *peer, const struct sip_sess
 	session->peer = peer;
 	session->events = events;
 	session->user = user;
+	session->dialog = (struct sip_dialog){ .take = on_request, .owner = session };
+	session->on_leg = talloc_new(session);
 	sip_random_text(name, sizeof(name));
 	session->name = peer->stack->is_focus ? talloc_strdup(session, name) : NULL;
 	if (events->focus)

@@ -7,6 +7,7 @@
 
 #include "sip/peer.h"
 
+/* An SDP that has a mcptt_sdp_fault() is turned down before it comes to these. */
 struct sip_session_events {
 	/*
 	 * Fills in our answer to the SDP in `offer`, or for NULL our offer. Returns NULL, or why

@@ -84,7 +84,7 @@ struct sip_session *sip_session_adopt(struct sip_peer *peer, struct sip_inbound 
 	struct sip_session *session = sip_session_new(peer, events, user);
 
 	if (sip_session_check(invite))
-		session->leg = sip_dialog_accept(invite, session_on_request, session);
+		session->leg = sip_dialog_accept(invite, &session->dialog);
 	if (session->leg)
 		describe_or_refuse(session, invite);
 	if (invite->reply.status != 200) {

@@ -27,6 +27,8 @@ struct sip_session {
 	enum session_state state;
 	bool we_called;
 	nta_leg_t *leg;
+	struct sip_dialog dialog;
+	void *on_leg;	  /* owns the requests that must not outlive the leg */
 	const char *name; /* in a focus's Contact */
 	char *contact;
 	const char *uri;     /* whom we call; NULL for the peer */
@@ -64,9 +66,8 @@ struct sip_session {
 };
 
 /* session.c */
-int session_on_request(nta_leg_magic_t *magic, nta_leg_t *leg, nta_incoming_t *transaction,
-		       const sip_t *sip);
-/* Asks the owner for SDP and numbers it. False: the offer is turned down. */
+/* In place of the one that it has, if any. */
+void session_use_leg(struct sip_session *session, nta_leg_t *leg);
 /* Each returns NULL, or why the message's SDP is turned down. With none, the first makes an offer.
  */
 const char *session_describe(struct sip_session *session, const struct sip_message *request);

@@ -25,15 +25,11 @@ static void join_dialog(struct sip_session *session, const sip_t *sip)
 	const char *known = nta_leg_get_rtag(session->leg), *tag = sip->sip_to->a_tag;
 
 	if (known && tag && strcasecmp(known, tag) != 0) {
-		nta_leg_t *leg = nta_leg_tcreate(
-			session->peer->stack->agent, session_on_request, (nta_leg_magic_t *)session,
-			SIPTAG_CALL_ID(sip->sip_call_id), SIPTAG_FROM(sip->sip_from),
-			SIPTAG_TO(sip->sip_to), SIPTAG_CSEQ(sip->sip_cseq), TAG_END());
+		nta_leg_t *leg = sip_dialog_of(session->peer, sip, &session->dialog);
 
 		if (!leg)
 			return;
-		nta_leg_destroy(session->leg);
-		session->leg = leg;
+		session_use_leg(session, leg);
 		session->rseq = 0;
 		session->awaiting_sdp = true;
 	} else if (tag) {
@@ -68,8 +64,8 @@ static void take_provisional(struct sip_session *session, const struct sip_messa
 	take_sdp(session, response);
 	prack.headers =
 		talloc_asprintf(response, "RAck: %u %u INVITE\r\n", rseq, sip->sip_cseq->cs_seq);
-	sip_query_send(session, session->peer, session->leg, &prack, SIP_TRANSACTION_MS, NULL,
-		       NULL);
+	sip_query_send(session->on_leg, session->peer, session->leg, &prack, SIP_TRANSACTION_MS,
+		       NULL, NULL);
 }
 
 static void forget_attempts(struct sip_session *session)
@@ -81,15 +77,11 @@ static void forget_attempts(struct sip_session *session)
 /* The first INVITE is to go again, so whatever early dialog it made is dropped. */
 static void start_over(struct sip_session *session, const sip_t *sip)
 {
-	nta_leg_t *leg;
-
 	talloc_free(session->contact);
 	session->contact = sip_contact_header(session, session->peer, session->name);
-	if (!sip || !nta_leg_get_rtag(session->leg))
-		return;
-	leg = sip_dialog_open(session->peer, session->uri, session_on_request, session);
-	nta_leg_destroy(session->leg);
-	session->leg = leg;
+	if (sip && nta_leg_get_rtag(session->leg))
+		session_use_leg(session,
+				sip_dialog_open(session->peer, session->uri, &session->dialog));
 }
 
 /* After a digest challenge or a new sign-in, or to the next hop after one that has failed. */
@@ -228,7 +220,7 @@ static void leave_to_finish(struct sip_session *session)
 	orphan->state = SESSION_CALLING;
 	orphan->leg = session->leg;
 	orphan->outgoing = session->outgoing;
-	nta_leg_bind(orphan->leg, session_on_request, (nta_leg_magic_t *)orphan);
+	nta_leg_bind(orphan->leg, NULL, (nta_leg_magic_t *)&orphan->dialog);
 	nta_outgoing_bind(orphan->outgoing, on_response, (nta_outgoing_magic_t *)orphan);
 	sip_session_release(orphan);
 	session->leg = NULL;
@@ -331,8 +323,7 @@ void sip_session_invite(struct sip_session *session, const char *resource_priori
 	if (session->state == SESSION_NEW) {
 		session->state = SESSION_CALLING;
 		session->we_called = true;
-		session->leg =
-			sip_dialog_open(session->peer, session->uri, session_on_request, session);
+		session->leg = sip_dialog_open(session->peer, session->uri, &session->dialog);
 	}
 	if (is_free_to_invite(session))
 		send_invite(session);

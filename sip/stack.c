@@ -25,20 +25,23 @@ static bool needs_a_dialog(const sip_t *sip)
 	}
 }
 
-/* Brings whatever belongs to no transaction and no dialog. */
+/* Brings whatever belongs to no transaction. */
 static int on_message(nta_agent_magic_t *magic, nta_agent_t *agent, msg_t *msg, sip_t *sip)
 {
 	struct sip_stack *stack = (struct sip_stack *)magic;
-	nta_incoming_t *transaction =
-		sip_gate_lets_in(stack->gate, msg, sip)
-			? nta_incoming_create(agent, NULL, msg, sip, TAG_END())
-			: NULL;
+	nta_leg_t *leg = NULL;
+	struct sip_dialog *dialog = sip->sip_request ? sip_dialog_find(stack, sip, &leg) : NULL;
+	nta_incoming_t *transaction = sip_gate_lets_in(stack->gate, msg, sip, dialog)
+					      ? nta_incoming_create(agent, leg, msg, sip, TAG_END())
+					      : NULL;
 	struct sip_inbound *inbound =
 		transaction ? sip_inbound_open(stack, transaction, sip) : NULL;
 
 	if (!inbound)
 		return 0;
-	if (needs_a_dialog(sip)) {
+	if (dialog) {
+		sip_dialog_take(dialog, inbound);
+	} else if (needs_a_dialog(sip)) {
 		sip_inbound_refuse(inbound, 481, "no such call or subscription");
 	} else if (sip->sip_request->rq_method != sip_method_options) {
 		if (inbound->reply.status == 200)
@@ -97,7 +100,7 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 	const char *url;
 
 	OSMO_ASSERT(stack);
-
+	sip_transport_init();
 	*stack = (struct sip_stack){
 		.loop = loop,
 		.identity = talloc_strdup(stack, config->identity),

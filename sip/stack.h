@@ -16,7 +16,7 @@ struct sip_stack_config {
 	struct osmo_sockaddr listen;
 	const char *identity; /* our public service identity */
 	int dscp;
-	int max_request_rate; /* outside a dialog, each second, from one address. 0: no limit */
+	int max_request_rate; /* each second, from one address. 0: no limit */
 	bool is_focus;	      /* we play the controlling role */
 };
 

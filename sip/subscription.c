@@ -9,6 +9,7 @@ struct sip_subscription {
 	const struct sip_subscription_events *events;
 	void *user;
 	nta_leg_t *leg;
+	struct sip_dialog dialog;
 	const char *event;
 	const char *headers;
 	struct sip_body body;
@@ -100,23 +101,17 @@ static void take_notify(struct sip_subscription *subscription, struct sip_inboun
 	subscription->events->notified(subscription->user, &inbound->message->content);
 }
 
-static int on_request(nta_leg_magic_t *magic, nta_leg_t *leg, nta_incoming_t *transaction,
-		      const sip_t *sip)
+static void on_request(void *owner, struct sip_inbound *inbound)
 {
-	struct sip_subscription *subscription = (struct sip_subscription *)magic;
-	struct sip_inbound *inbound = sip_inbound_open(subscription->peer->stack, transaction, sip);
+	struct sip_subscription *subscription = owner;
+	const sip_t *sip = inbound->sip;
 
-	(void)leg;
-	if (!inbound)
-		return 0;
 	if (sip->sip_request->rq_method != sip_method_notify)
 		sip_inbound_refuse(inbound, 405, "the method is not served in a subscription");
 	else if (!sip->sip_event || strcasecmp(sip->sip_event->o_type, subscription->event) != 0)
 		sip_inbound_refuse(inbound, 489, "not the event that was subscribed to");
 	else if (inbound->reply.status == 200)
 		take_notify(subscription, inbound);
-	sip_inbound_finish(inbound);
-	return 0;
 }
 
 static int subscription_destroy(struct sip_subscription *subscription)
@@ -147,7 +142,8 @@ struct sip_subscription *sip_subscribe(void *ctx, struct sip_peer *peer,
 						request->accept);
 	subscription->body = (struct sip_body){ talloc_steal(subscription, body.type),
 						talloc_steal(subscription, body.text) };
-	subscription->leg = sip_dialog_open(peer, NULL, on_request, subscription);
+	subscription->dialog = (struct sip_dialog){ .take = on_request, .owner = subscription };
+	subscription->leg = sip_dialog_open(peer, NULL, &subscription->dialog);
 	osmo_timer_setup(&subscription->refresh, on_refresh_due, subscription);
 	talloc_set_destructor(subscription, subscription_destroy);
 	talloc_free(scratch);

@@ -48,7 +48,6 @@ struct workers *mcptt_side_workers(const struct mcptt_side *side)
 
 bool mcptt_side_admits(const struct mcptt_side *side, const struct osmo_sockaddr *source)
 {
-
 	for (unsigned int i = 0; i < side->config->system_count; i++) {
 		if (mcptt_system_is_at(side->systems[i], source))
 			return true;

@@ -3,6 +3,9 @@
 
 #include "iwf/leg/system.h"
 
-/* Returns NULL, or what is wrong with it, allocated under ctx. */
+/* Whether the host is in the system's media networks. */
+bool media_is_allowed(const struct mcptt_system *system, const struct osmo_sockaddr *host);
+
+/* For an SDP with no mcptt_sdp_fault(). Returns NULL, or what is wrong, allocated under ctx. */
 const char *media_check(const void *ctx, const struct mcptt_system *system,
 			const struct mcptt_sdp *sdp);

@@ -7,6 +7,7 @@
 #include <talloc.h>
 
 #include "iwf/config/radios.h"
+#include "iwf/leg/media_check.h"
 #include "media/amrwb_sender.h"
 #include "media/floor_msg.h"
 #include "state/clock.h"
@@ -178,6 +179,11 @@ static void keep_for_later(struct media_plane *plane, udp_receive_fn *receive, c
 {
 	struct early_datagram *early;
 
+	/* The exact address may not be known yet, but a stranger must not use up the room. */
+	if (!media_is_allowed(plane->setup.bearer->system, from)) {
+		drop(plane, from, "not from the system's media-networks");
+		return;
+	}
 	if (llist_count(&plane->early) == MAX_EARLY) {
 		drop(plane, from, "too much came before the call was answered");
 		return;

@@ -57,8 +57,10 @@ static bool is_acceptable(const struct sip_leg *leg, const struct sip_message *r
 			  struct sip_reply *reply)
 {
 	const struct mcptt_sdp *offer = request->content.sdp;
-	const char *unusable = offer ? media_check(request, leg->system, offer) : NULL;
+	const char *unusable = offer ? mcptt_sdp_fault(offer) : NULL;
 
+	if (offer && !unusable)
+		unusable = media_check(request, leg->system, offer);
 	if (!request->from_focus && !leg->system->account)
 		refuse(reply, 403, WARNING_NO_ISFOCUS, "the Contact lacks isfocus");
 	else if (unusable)

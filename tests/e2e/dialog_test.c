@@ -1,7 +1,7 @@
 /* SIP dialogs when things cross, repeat or get lost (RFC 3261). */
 #include <string.h>
 
-#include "tests/e2e/harness/site.h"
+#include "tests/e2e/harness/client_site.h"
 
 /* The INVITE gets a provisional response and nothing more. */
 static const char *ring_until_cancelled(struct site *site)
@@ -243,6 +243,40 @@ E2E_TEST(an_upgrade_that_is_never_answered_ends_the_call)
 	daemon_wait_status(site->daemon, "talkgroups/0/call=null", "radios=[]");
 }
 
+E2E_TEST(a_request_that_was_overtaken_is_refused)
+{
+	struct site *site = site_start();
+
+	site_invite(site, PREARRANGED(GROUP));
+	site->call->cseq = 9;
+	dialog_ask(site->call, "OPTIONS", 200);
+	site->call->cseq = 4;
+	site_reinvite(site, PREARRANGED(GROUP) PERIL(true), 500);
+	site->call->cseq = 10;
+	dialog_ask(site->call, "PRACK", 481, .headers = "RAck: 1 1 INVITE\r\n");
+	daemon_wait_status(site->daemon, "talkgroups/0/mig=1", "talkgroups/0/call_state=up");
+}
+
+E2E_TEST(a_prack_is_not_sent_again_in_an_early_dialog_that_was_dropped)
+{
+	static const char challenge[] = "Proxy-Authenticate: Digest realm=\"r\", nonce=\"n\"\r\n";
+	struct site *site = client_site_new("password-file = password");
+	const char *invite, *prack;
+
+	daemon_write(site->daemon, "password", "secret\n");
+	daemon_start(site->daemon);
+	client_sign_in(site);
+	site_key(site);
+	invite = scripted_expect(site->server, "INVITE");
+	scripted_reply(site->server, invite, 183, .headers = "Require: 100rel\r\nRSeq: 1\r\n");
+	prack = scripted_expect(site->server, "PRACK");
+	scripted_reply(site->server, invite, 407, .headers = challenge);
+	invite = scripted_expect(site->server, "INVITE");
+	scripted_reply(site->server, prack, 407, .headers = challenge);
+	site_accept(site, invite, FLOOR_AT_ONCE);
+	assert_int_equal(scripted_count(site->server, "PRACK"), 1);
+}
+
 E2E_TEST(what_was_sent_decodes)
 {
 	assert_capture_decodes("sip.Method=CANCEL", "sip.Method=BYE", "sip.Status-Code=491");
@@ -265,6 +299,8 @@ int main(void)
 		E2E(a_killed_gateway_starts_again_and_disowns_its_old_call),
 		E2E(record_route_is_followed_in_both_roles),
 		E2E(an_upgrade_that_is_never_answered_ends_the_call),
+		E2E(a_request_that_was_overtaken_is_refused),
+		E2E(a_prack_is_not_sent_again_in_an_early_dialog_that_was_dropped),
 		E2E(what_was_sent_decodes),
 	};
 

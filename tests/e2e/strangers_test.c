@@ -155,6 +155,73 @@ E2E_TEST(a_stranger_cannot_write_to_standard_error_with_stun)
 	assert_string_equal(child_err(site->daemon->child), "");
 }
 
+static void send_via(const struct site *site, int fd, const char *version, const char *via,
+		     bool whole)
+{
+	static int number;
+	const char *request =
+		textf("OPTIONS " DAEMON_IDENTITY " %s\r\nVia: %s;branch=z9hG4bKv%d\r\n%s"
+		      "To: <" DAEMON_IDENTITY ">\r\nCall-ID: v%d\r\nCSeq: 1 OPTIONS\r\n\r\n",
+		      version, via, number, whole ? "From: <sip:a@b>;tag=1\r\n" : "", number);
+
+	number++;
+	world_send(fd, request, strlen(request), site->server->gateway);
+}
+
+E2E_TEST(a_response_goes_to_its_requests_source_whatever_the_via_names)
+{
+	struct site *site = site_start();
+	const char *senders[] = { site->server->host, world_new_host() }, *other = world_new_host();
+	const char *via = textf("SIP/2.0/UDP %s:25998;MADDR=%s;received=%s", other, other, other);
+	int bystander = world_udp(other, 25998);
+	char octet;
+
+	for (int i = 0; i < 2; i++) {
+		int fd = world_udp(senders[i], 25998);
+
+		send_via(site, fd, "SIP/2.0", textf("%s;maddr=%s", via, other), true);
+		send_via(site, fd, "SIP/2.0", textf("%s;received=%s", via, other), true);
+		send_via(site, fd, "SIP/2.0", via, true);
+		assert_int_equal(text_status(receive(fd)), i ? 403 : 200);
+
+		/* sofia-sip answers these by itself. */
+		send_via(site, fd, "SIP/2.0", via, false);
+		assert_int_equal(text_status(receive(fd)), 400);
+		send_via(site, fd, "SIP/2.0", textf("SIP/2.0/TCP %s:25998", other), false);
+		assert_int_equal(text_status(receive(fd)), 400);
+		send_via(site, fd, "SIP/3.0", via, true);
+		assert_int_equal(text_status(receive(fd)), 505);
+	}
+	daemon_wait_status(site->daemon, "mcptt_dropped=10");
+	assert_int_equal(recv(bystander, &octet, 1, 0), -1);
+}
+
+E2E_TEST(a_strangers_packets_neither_crowd_out_an_early_grant_nor_are_heard)
+{
+	struct site *site = site_new();
+	const char *stranger = world_new_host(), *invite;
+	int fd = world_udp(stranger, 25998);
+	const struct wav_clip *said;
+
+	daemon_set(site->daemon, "mcptt county", textf("media-networks = %s", site->media->host));
+	daemon_start(site->daemon);
+	said = site_key(site);
+	invite = scripted_expect(site->server, "INVITE");
+	media_peer_connect(site->media, invite);
+	for (int i = 0; i < 120; i++)
+		world_send(fd, "noise", 5, site->media->floor->gateway);
+	floor_peer_grant(site->media->floor);
+	daemon_wait_status(site->daemon, "mcptt_dropped=120");
+	site_accept(site, invite, FLOOR_IMPLICIT);
+	site_hear_radio(site, said);
+
+	floor_peer_taken(site->media->floor, DISPATCHER);
+	site->media->fd = fd;
+	media_peer_talk(site->media, voice_clip(4, 100));
+	daemon_wait_status(site->daemon, "mcptt_dropped=125");
+	assert_int_equal(site->radio->heard.count, 0);
+}
+
 static const char *sdp_at(struct site *site, const char *speech, const char *floor)
 {
 	return textf("v=0\r\no=- 1 1 IN IP4 %s\r\ns=-\r\nt=0 0\r\nm=audio 25190 RTP/AVP 96\r\n"
@@ -225,6 +292,8 @@ int main(void)
 		E2E(a_peers_flood_is_refused_but_its_alert_and_its_emergency_call_are_not),
 		E2E(a_strangers_flood_draws_few_answers_and_a_stray_200_none),
 		E2E(a_stranger_cannot_write_to_standard_error_with_stun),
+		E2E(a_response_goes_to_its_requests_source_whatever_the_via_names),
+		E2E(a_strangers_packets_neither_crowd_out_an_early_grant_nor_are_heard),
 		E2E(an_offer_cannot_aim_media_away_from_the_systems_network),
 		E2E(an_answer_outside_media_networks_fails_the_call_and_gets_no_speech),
 		E2E(xml_may_be_32_elements_deep),

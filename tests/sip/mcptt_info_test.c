@@ -96,6 +96,17 @@ TEST(a_dtd_and_unreadable_values_are_refused)
 	assert_int_equal(decode(""), -EBADMSG);
 }
 
+TEST(an_element_may_have_64_attributes)
+{
+	char *list = talloc_strdup(NULL, "");
+
+	for (int i = 0; i < 64; i++)
+		list = talloc_asprintf_append(list, " a%d=''", i);
+	assert_int_equal(decode(talloc_asprintf(list, BODY("<x%s/>"), list)), 0);
+	assert_int_equal(decode(talloc_asprintf(list, BODY("<x%s b=''/>"), list)), -EBADMSG);
+	talloc_free(list);
+}
+
 TEST(encrypted_content_is_told_apart_with_or_without_its_type)
 {
 	assert_int_equal(decode(BODY("<emergency-ind type='Encrypted'>x</emergency-ind>")),
@@ -135,6 +146,7 @@ int main(void)
 		cmocka_unit_test(elements_are_sent_in_the_schemas_order_and_form),
 		cmocka_unit_test(any_order_bare_values_and_unknown_elements_are_taken),
 		cmocka_unit_test(a_dtd_and_unreadable_values_are_refused),
+		cmocka_unit_test(an_element_may_have_64_attributes),
 		cmocka_unit_test(encrypted_content_is_told_apart_with_or_without_its_type),
 		cmocka_unit_test(a_damaged_body_that_is_taken_can_be_sent_on),
 	};

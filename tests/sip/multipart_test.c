@@ -64,6 +64,25 @@ TEST(broken_bodies_are_refused)
 	talloc_free(many);
 }
 
+TEST(parts_may_be_nested_three_deep)
+{
+	void *ctx = talloc_new(NULL);
+	const char *part = "\r\nx";
+
+	for (int depth = 1; depth <= 4; depth++) {
+		const char *type = talloc_asprintf(ctx, "multipart/mixed;boundary=b%d", depth);
+		const char *body =
+			talloc_asprintf(ctx, "--b%d\r\n%s\r\n--b%d--", depth, part, depth);
+
+		if (depth <= 3)
+			assert_null(split(type, body));
+		else
+			assert_contains(split(type, body), "nested too deeply");
+		part = talloc_asprintf(ctx, "Content-Type: %s\r\n\r\n%s", type, body);
+	}
+	talloc_free(ctx);
+}
+
 TEST(what_is_joined_splits_again)
 {
 	struct body_parts two = { 2,
@@ -108,6 +127,7 @@ int main(void)
 		cmocka_unit_test(nesting_folding_bare_line_feeds_and_padding_are_read),
 		cmocka_unit_test(a_header_that_only_starts_like_content_type_is_another),
 		cmocka_unit_test(broken_bodies_are_refused),
+		cmocka_unit_test(parts_may_be_nested_three_deep),
 		cmocka_unit_test(what_is_joined_splits_again),
 		cmocka_unit_test(the_parts_of_a_damaged_body_lie_inside_it_in_order),
 	};

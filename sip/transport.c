@@ -1,0 +1,84 @@
+/*
+ * Stand-ins for two functions of sofia-sip's transport layer, which has no setting for either job.
+ * They take effect because the library calls its own exported functions through the dynamic linker.
+ */
+#include <dlfcn.h>
+#include <sofia-sip/msg_addr.h>
+#include <sofia-sip/msg_header.h>
+#include <sofia-sip/su_string.h>
+#include <sofia-sip/tport.h>
+
+#include "sip/internal.h"
+
+typedef void deliver_fn(tport_t *transport, msg_t *msg, su_time_t now);
+
+deliver_fn tport_base_deliver;
+void tport_set_tos(su_socket_t fd, su_addrinfo_t *address, int traffic_class);
+
+static deliver_fn *deliver;
+
+void sip_transport_init(void)
+{
+	deliver = (deliver_fn *)dlsym(RTLD_NEXT, "tport_base_deliver");
+	OSMO_ASSERT(deliver);
+}
+
+/* Whether sofia-sip may refuse it before it has noted in the Via where it came from. */
+static bool is_refused_unchecked(const tport_t *transport, const sip_t *sip)
+{
+	const char *protocol = tport_has_tls(transport)	 ? sip_transport_tls
+			       : tport_is_tcp(transport) ? sip_transport_tcp
+							 : sip_transport_udp;
+
+	return (sip->sip_flags & MSG_FLG_TOOLARGE) ||
+	       !su_casematch(sip->sip_request->rq_version, SIP_VERSION_CURRENT) ||
+	       !su_strmatch(sip->sip_via->v_protocol, protocol);
+}
+
+/*
+ * By its Via anyone could have a response sent to any address, or a name looked up on the loop.
+ * Returns false for one that repeats a parameter.
+ */
+static bool aim_at_source(const tport_t *transport, msg_t *msg, sip_t *sip)
+{
+	static const char *const aiming[] = { "maddr", "received" };
+	struct osmo_sockaddr source = sip_address_of(msg_addrinfo(msg));
+	msg_common_t *via = sip->sip_via->v_common;
+	char host[INET6_ADDRSTRLEN] = "";
+
+	for (size_t i = 0; i < ARRAY_SIZE(aiming); i++) {
+		msg_header_remove_param(via, aiming[i]);
+		if (msg_header_find_param(via, aiming[i]))
+			return false;
+	}
+	if (!is_refused_unchecked(transport, sip))
+		return true;
+	osmo_sockaddr_ntop(&source.u.sa, host);
+	return msg_header_add_param(msg_home(msg), via,
+				    su_sprintf(msg_home(msg), "received=%s", host)) >= 0;
+}
+
+/* Sees each message before sofia-sip does, which answers a malformed request by itself. */
+void tport_base_deliver(tport_t *transport, msg_t *msg, su_time_t now)
+{
+	sip_t *sip = sip_object(msg);
+	const sip_request_t *request = sip ? sip->sip_request : NULL;
+
+	/* "*" is no Request-URI, and would match a dialog's leg without passing the gate. */
+	if (request && request->rq_url->url_type == url_any)
+		sip->sip_flags |= MSG_FLG_ERROR;
+	/* With no Via it is counted as malformed, and draws no response. */
+	if (request && sip->sip_via && !aim_at_source(transport, msg, sip))
+		sip->sip_via = NULL;
+	deliver(transport, msg, now);
+}
+
+/* The library's own passes over IPv6. */
+void tport_set_tos(su_socket_t fd, su_addrinfo_t *address, int traffic_class)
+{
+	bool is_ipv6 = address->ai_family == AF_INET6;
+
+	if (traffic_class >= 0)
+		setsockopt(fd, is_ipv6 ? IPPROTO_IPV6 : IPPROTO_IP, is_ipv6 ? IPV6_TCLASS : IP_TOS,
+			   &traffic_class, sizeof(traffic_class));
+}
