@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "iwf/alerts/internal.h"
-#include "iwf/config/values.h"
+#include "iwf/config/words.h"
 
 static const char *const source_names[] = { "radio", "system", "foreign", NULL };
 

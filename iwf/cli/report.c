@@ -6,12 +6,8 @@
 #include <unistd.h>
 
 #include "iwf/cli/columns.h"
+#include "iwf/json_member.h"
 #include "state/urgency.h"
-
-static json_int_t number_of(const json_t *row, const char *key)
-{
-	return json_integer_value(json_object_get(row, key));
-}
 
 static enum row_rank alert_rank(const json_t *row)
 {
@@ -21,19 +17,17 @@ static enum row_rank alert_rank(const json_t *row)
 
 static enum row_rank machines_rank(const json_t *row)
 {
-	if (number_of(row, "meg") > 1 || json_is_true(json_object_get(row, "mes")))
+	if (member_number(row, "meg") > 1 || json_is_true(json_object_get(row, "mes")))
 		return RANK_EMERGENCY;
-	return number_of(row, "mig") > 1 ? RANK_PERIL : RANK_NORMAL;
+	return member_number(row, "mig") > 1 ? RANK_PERIL : RANK_NORMAL;
 }
 
 static enum row_rank group_rank(const json_t *row)
 {
-	char state[CELL_SIZE];
-
-	cell_format(state, json_object_get(row, "state"));
-	if (!strcmp(state, urgency_name(URGENCY_EMERGENCY)))
+	if (member_is(row, "state", urgency_name(URGENCY_EMERGENCY)))
 		return RANK_EMERGENCY;
-	return strcmp(state, urgency_name(URGENCY_IMMINENT_PERIL)) ? RANK_NORMAL : RANK_PERIL;
+	return member_is(row, "state", urgency_name(URGENCY_IMMINENT_PERIL)) ? RANK_PERIL
+									     : RANK_NORMAL;
 }
 
 static const struct status_table {
@@ -130,7 +124,7 @@ void report_status(const json_t *status)
 	print_fact("Priority state server", json_object_get(status, "priority_state"), "server",
 		   "state");
 	printf("From the MCPTT side: %lld requests refused, %lld packets dropped.\n",
-	       number_of(status, "sip_refused"), number_of(status, "mcptt_dropped"));
+	       member_number(status, "sip_refused"), member_number(status, "mcptt_dropped"));
 }
 
 size_t report_json_flags(void)

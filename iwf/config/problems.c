@@ -1,15 +1,11 @@
 #include "iwf/config/problems.h"
 
-#include <ctype.h>
 #include <osmocom/core/utils.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
 #include <talloc.h>
 
 #include "iwf/utf8.h"
-
-#define MAX_WORD 40
 
 static char *add_line(void *ctx, char *text, const char *file, unsigned int line, const char *kind,
 		      const char *what)
@@ -59,42 +55,4 @@ void problem_warn(struct problems *problems, const char *file, unsigned int line
 	va_end(arguments);
 	problems->warnings =
 		add_line(problems->ctx, problems->warnings, file, line, "warning: ", what);
-}
-
-/* Levenshtein's. */
-unsigned int word_distance(const char *a, const char *b)
-{
-	size_t row[MAX_WORD + 1], length = strnlen(b, MAX_WORD);
-
-	for (size_t j = 0; j <= length; j++)
-		row[j] = j;
-	for (; *a; a++) {
-		size_t diagonal = row[0]++;
-
-		for (size_t j = 1; j <= length; j++) {
-			bool differ =
-				tolower((unsigned char)*a) != tolower((unsigned char)b[j - 1]);
-			size_t best = OSMO_MIN(diagonal + differ, OSMO_MIN(row[j], row[j - 1]) + 1);
-
-			diagonal = row[j];
-			row[j] = best;
-		}
-	}
-	return row[length];
-}
-
-const char *nearest_word(const char *word, const char *const *words, unsigned int count)
-{
-	size_t least = strlen(word) / 2 + 2;
-	const char *nearest = NULL;
-
-	for (unsigned int i = 0; i < count; i++) {
-		size_t apart = word_distance(word, words[i]);
-
-		if (apart < least) {
-			least = apart;
-			nearest = words[i];
-		}
-	}
-	return nearest;
 }

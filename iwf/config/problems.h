@@ -31,9 +31,3 @@ static inline bool problems_are_full(const struct problems *problems)
 {
 	return problems->count > PROBLEMS_MAX_SHOWN;
 }
-
-/* How many letters must be added, dropped or changed to make one word the other, in any case. */
-unsigned int word_distance(const char *a, const char *b);
-
-/* Of the words, the one that is a slip of the keyboard away from `word`, or NULL. */
-const char *nearest_word(const char *word, const char *const *words, unsigned int count);

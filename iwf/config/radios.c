@@ -11,7 +11,6 @@
 #include "iwf/config/number.h"
 #include "iwf/config/talkgroups.h"
 #include "iwf/config/text_index.h"
-#include "iwf/config/values.h"
 #include "state/rights.h"
 
 #define MAX_DECIMAL_ID 0xffffff

@@ -401,7 +401,6 @@ enum reload_effect setting_reload_effect(enum section_kind kind, unsigned int in
 {
 	const struct section_type *type = &section_types[kind];
 
-	if (type->settings[index].reload)
-		return type->settings[index].reload;
-	return type->reload ? type->reload : RELOAD_WAITS;
+	return type->settings[index].reload == RELOAD_AS_SECTION ? type->reload
+								 : type->settings[index].reload;
 }

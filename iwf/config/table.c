@@ -8,7 +8,7 @@
 #include "iwf/config/number.h"
 #include "iwf/config/records.h"
 #include "iwf/config/text_file.h"
-#include "iwf/config/values.h"
+#include "iwf/config/words.h"
 
 /* The header must come within this many lines. */
 #define MAX_TITLE_LINES 1000

@@ -10,7 +10,6 @@
 #include "iwf/config/cells.h"
 #include "iwf/config/groups.h"
 #include "iwf/config/number.h"
-#include "iwf/config/values.h"
 #include "lmr/link.h"
 #include "sip/client_affiliation.h"
 

@@ -1,6 +1,5 @@
 #include "iwf/config/values.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
@@ -10,6 +9,7 @@
 #include <talloc.h>
 
 #include "iwf/config/config.h"
+#include "iwf/config/words.h"
 #include "lmr/link_config.h"
 #include "lmr/mdc/packet.h"
 #include "media/ports.h"
@@ -22,47 +22,6 @@
 	const char *name(void *value, const char *text,                         \
 			 const struct setting *setting __attribute__((unused)), \
 			 const struct value_context *context __attribute__((unused)))
-
-static const char *past_joiners(const char *text)
-{
-	while (*text == '-' || *text == '_' || *text == ' ')
-		text++;
-	return text;
-}
-
-bool same_word(const char *a, const char *b)
-{
-	for (;; a++, b++) {
-		a = past_joiners(a);
-		b = past_joiners(b);
-		if (!*a || tolower((unsigned char)*a) != tolower((unsigned char)*b))
-			return !*a && !*b;
-	}
-}
-
-int choice_index(const char *const *choices, const char *text)
-{
-	for (int i = 0; choices[i]; i++) {
-		if (*choices[i] && same_word(choices[i], text))
-			return i;
-	}
-	return -1;
-}
-
-const char *choices_text(void *ctx, const char *const *choices)
-{
-	char *text = talloc_strdup(ctx, "");
-
-	for (; *choices; choices++) {
-		if (**choices)
-			text = talloc_asprintf_append(text, "%s%s",
-						      !*text	   ? ""
-						      : choices[1] ? ", "
-								   : " or ",
-						      *choices);
-	}
-	return text;
-}
 
 PARSER(value_choice)
 {
@@ -354,16 +313,37 @@ PARSER(value_port_range)
 	return NULL;
 }
 
-const char *value_nac(void *value, const char *text, const struct setting *setting,
-		      const struct value_context *context)
+PARSER(value_nac)
 {
 	const char *digits = text + (strncasecmp(text, "0x", 2) ? 0 : 2);
 	size_t count = strspn(digits, "0123456789abcdefABCDEF");
 
-	(void)setting;
-	(void)context;
 	if (!count || count > 3 || digits[count])
 		return "up to three hexadecimal digits, such as 293";
 	*(int *)value = (int)strtol(digits, NULL, 16);
+	return NULL;
+}
+
+static bool is_within(char digit, char least, char most)
+{
+	return digit >= least && digit <= most;
+}
+
+/* By its name (RFC 2474, 2597, 3246 and 5865) or its number. */
+PARSER(value_dscp)
+{
+	int *dscp = value;
+
+	if (!strcasecmp(text, "ef"))
+		*dscp = 46;
+	else if (same_word(text, "voice-admit"))
+		*dscp = 44;
+	else if (!strncasecmp(text, "cs", 2) && is_within(text[2], '0', '7') && !text[3])
+		*dscp = 8 * (text[2] - '0');
+	else if (!strncasecmp(text, "af", 2) && is_within(text[2], '1', '4') &&
+		 is_within(text[3], '1', '3') && !text[4])
+		*dscp = 8 * (text[2] - '0') + 2 * (text[3] - '0');
+	else if (osmo_str_to_int(dscp, text, 10, 0, 63))
+		return "ef, voice-admit, cs0 to cs7, af11 to af43, or a number from 0 to 63";
 	return NULL;
 }

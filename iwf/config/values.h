@@ -18,7 +18,7 @@ typedef const char *value_parser(void *value, const char *text, const struct set
 
 /* What a reload does when a setting has changed. */
 enum reload_effect {
-	RELOAD_AS_SECTION, /* as its section's type says; there, the same as RELOAD_WAITS */
+	RELOAD_AS_SECTION, /* as its section's type says */
 	RELOAD_APPLIES,	   /* from the next time that it is used */
 	RELOAD_RENEWS,	   /* what its section stands for is closed, and opened afresh */
 	RELOAD_WAITS,	   /* for a restart */
@@ -60,12 +60,5 @@ value_parser value_location;	      /* struct location */
 value_parser value_area;	      /* struct area */
 value_parser value_port_range;	      /* struct port_range */
 
-/* Finds a word whatever its case, and whether its parts are joined by "-", "_", " " or nothing. */
-int choice_index(const char *const *choices, const char *text);
-bool same_word(const char *a, const char *b);
-
 /* Degrees, with a point or a comma. Returns false outside -limit to limit. */
 bool parse_degrees(double *degrees, const char *text, double limit);
-
-/* "a, b or c" */
-const char *choices_text(void *ctx, const char *const *choices);

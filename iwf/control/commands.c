@@ -7,6 +7,7 @@
 
 #include "iwf/config/radios.h"
 #include "iwf/config/talkgroups.h"
+#include "iwf/json_member.h"
 #include "iwf/reload.h"
 
 static const struct {
@@ -18,13 +19,6 @@ static const struct {
 	{ "emergency", "start", ASK_EMERGENCY }, { "emergency", "cancel", ASK_CANCEL_EMERGENCY },
 	{ "alert", "raise", ASK_CALL },		 { "alert", "cancel", ASK_CALL },
 };
-
-static const char *text_of(const json_t *request, const char *key)
-{
-	const char *text = json_string_value(json_object_get(request, key));
-
-	return text ? text : "";
-}
 
 static void reply(struct control_client *client, enum exit_status status, const char *message)
 {
@@ -68,7 +62,7 @@ static const struct talkgroup_config *find_talkgroup(const struct command_target
 						     struct control_client *client,
 						     const json_t *request)
 {
-	const char *name = text_of(request, "talkgroup"), *why;
+	const char *name = member_text(request, "talkgroup"), *why;
 	const struct talkgroup_config *talkgroup =
 		talkgroups_find_named(target->config, name, &why);
 	char text[256];
@@ -108,9 +102,9 @@ static void let_proceed(const struct command_target *target, struct control_clie
 static void ask_priority(const struct command_target *target, struct control_client *client,
 			 const json_t *request, enum priority_ask ask)
 {
-	const char *given = text_of(request, "radio"), *why;
+	const char *given = member_text(request, "radio"), *why;
 	const struct talkgroup_config *talkgroup = find_talkgroup(target, client, request);
-	const char *user = text_of(request, "user");
+	const char *user = member_text(request, "user");
 	char radio[RADIO_ID_SIZE] = "", text[256];
 
 	if (!talkgroup)
@@ -125,14 +119,14 @@ static void ask_priority(const struct command_target *target, struct control_cli
 		return;
 	}
 	radio_id_for_link(radio, talkgroup->link);
-	snprintf(text, sizeof(text), "%s %s", text_of(request, "command"),
-		 text_of(request, "action"));
+	snprintf(text, sizeof(text), "%s %s", member_text(request, "command"),
+		 member_text(request, "action"));
 	log_event(LEVEL_INFO, "operator.command", LOG_NUMBER("talkgroup", talkgroup->number),
 		  LOG_TEXT("link", talkgroup->link->section.name), LOG_TEXT("command", text),
 		  LOG_TEXT("radio", *radio ? radio : NULL), LOG_TEXT("user", *user ? user : NULL));
 	if (ask != ASK_CALL)
 		bridge_command(target->bridge, talkgroup, radio, ask, on_done, client);
-	else if (!strcmp(text_of(request, "action"), "raise"))
+	else if (!strcmp(member_text(request, "action"), "raise"))
 		alerts_raise(bridge_alerts(target->bridge), talkgroup, radio, on_done, client);
 	else
 		alerts_cancel(bridge_alerts(target->bridge), talkgroup, *user ? user : radio,
@@ -142,7 +136,7 @@ static void ask_priority(const struct command_target *target, struct control_cli
 static void trace(const struct command_target *target, struct control_client *client,
 		  const json_t *request)
 {
-	bool on = !strcmp(text_of(request, "action"), "on");
+	bool on = !strcmp(member_text(request, "action"), "on");
 
 	sip_port_trace(target->port, on);
 	reply(client, EXIT_DONE,
@@ -183,7 +177,7 @@ static const struct {
 
 void commands_handle(void *user, struct control_client *client, const json_t *request)
 {
-	const char *command = text_of(request, "command");
+	const char *command = member_text(request, "command");
 
 	for (size_t i = 0; i < ARRAY_SIZE(other_commands); i++) {
 		if (!strcmp(command, other_commands[i].command)) {
@@ -193,7 +187,7 @@ void commands_handle(void *user, struct control_client *client, const json_t *re
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(priority_commands); i++) {
 		if (!strcmp(command, priority_commands[i].command) &&
-		    !strcmp(text_of(request, "action"), priority_commands[i].action)) {
+		    !strcmp(member_text(request, "action"), priority_commands[i].action)) {
 			ask_priority(user, client, request, priority_commands[i].ask);
 			return;
 		}

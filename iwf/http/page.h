@@ -3,8 +3,7 @@
 
 struct page {
 	char *html;
-	char *policy; /* a Content-Security-Policy that admits only the page's own style and script
-		       */
+	char *policy; /* a Content-Security-Policy that admits only its own style and script */
 };
 
 struct page page_build(void);

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "iwf/bridge/status.h"
+#include "iwf/json_member.h"
 #include "iwf/status/status.h"
 #include "iwf/status/tally.h"
 
@@ -68,20 +69,3 @@ json_t *health_faults(const struct snapshot *snapshot);
 bool health_write(FILE *out, const struct snapshot *snapshot);
 /* Whether an entry of `systems` answers, and has us signed in if we are its client. */
 bool health_system_is_usable(const json_t *system);
-
-static inline const char *member_text(const json_t *object, const char *key)
-{
-	const char *text = json_string_value(json_object_get(object, key));
-
-	return text ? text : "";
-}
-
-static inline bool member_is(const json_t *object, const char *key, const char *value)
-{
-	return !strcmp(member_text(object, key), value);
-}
-
-static inline json_int_t member_number(const json_t *object, const char *key)
-{
-	return json_integer_value(json_object_get(object, key));
-}

@@ -48,10 +48,8 @@ struct status_text *status_text_hold(struct status_text *text)
 	return text;
 }
 
-void status_text_release(void *held)
+void status_text_release(struct status_text *text)
 {
-	struct status_text *text = held;
-
 	if (text && atomic_fetch_sub(&text->holders, 1) == 1) {
 		free(text->bytes);
 		free(text);

@@ -26,8 +26,8 @@ struct status_text {
 };
 
 struct status_text *status_text_hold(struct status_text *text);
-/* Takes a status_text or NULL, and fits where a library wants a function that frees. */
-void status_text_release(void *held);
+/* NULL is passed over. */
+void status_text_release(struct status_text *text);
 
 struct command_target;
 struct status;
