@@ -11,7 +11,8 @@ ip=127.$((RANDOM % 200 + 20)).$((RANDOM % 250 + 1)).$((RANDOM % 250 + 1))
 
 mkdir -p "$out"
 cd "$out"
-rm -f ./*.log ./*.wav ./*.steps story.txt
+# An interrupted run leaves its emergency in the store.
+rm -f ./*.log ./*.wav ./*.steps story.txt state/iwf.db*
 cat >iwf.conf <<EOF
 [gateway]
 identity = sip:iwf@lmr.example.org

@@ -1,25 +1,31 @@
 /* The script of `make demo`, which checks each of its own steps. */
-#include "tests/e2e/harness/child.h"
-#include "tests/e2e/harness/voice.h"
+#include <sys/stat.h>
+
+#include "tests/e2e/harness/alerting.h"
 
 static void assert_recorded(const char *name, unsigned int clip)
 {
-	const char *why = NULL;
-	struct wav_clip *recording = wav_read(world, world_path(name), &why);
-	struct heard *heard = talloc_zero(world, struct heard);
+	assert_true(heard_start_of(heard_from_file(world_path(name)), voice_clip(clip, 440)));
+}
 
-	if (!recording)
-		world_fail("%s: %s", name, why);
-	for (size_t i = 0; i < recording->count; i++)
-		*heard_next(heard) = recording->frames[i];
-	assert_true(heard_start_of(heard, voice_clip(clip, 440)));
+/* As a demo does that is interrupted half way. */
+static void leave_an_alert_behind(void)
+{
+	struct site *site = site_new();
+
+	assert_int_equal(mkdir(world_path("demo"), 0700), 0);
+	daemon_set(site->daemon, "gateway", textf("state-dir = %s", world_path("demo/state")));
+	daemon_start(site->daemon);
+	alerting_raise(site->daemon, "1234");
+	daemon_kill(site->daemon);
 }
 
 E2E_TEST(the_demo_plays_to_its_end_and_records_what_each_side_heard)
 {
-	struct child *demo =
-		child_start(WORDS("scripts/demo.sh", child_bin_folder(), world_path("demo")));
+	struct child *demo;
 
+	leave_an_alert_behind();
+	demo = child_start(WORDS("scripts/demo.sh", child_bin_folder(), world_path("demo")));
 	if (child_wait_long(demo, 120))
 		world_fail("%s%s", child_err(demo), child_out(demo));
 	assert_contains(child_out(demo), "no indicator, Resource-Priority mcpttp.8");

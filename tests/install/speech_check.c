@@ -8,24 +8,9 @@
 
 static const char *said_path, *heard_path;
 
-static const struct wav_clip *read_clip(const char *path)
-{
-	const char *why = NULL;
-	const struct wav_clip *clip = wav_read(world, path, &why);
-
-	if (!clip)
-		world_fail("%s: %s", path, why);
-	return clip;
-}
-
 E2E_TEST(the_recording_holds_what_was_said)
 {
-	const struct wav_clip *recording = read_clip(heard_path);
-	struct heard *heard = talloc_zero(world, struct heard);
-
-	for (size_t i = 0; i < recording->count; i++)
-		*heard_next(heard) = recording->frames[i];
-	assert_heard(heard, read_clip(said_path));
+	assert_heard(heard_from_file(heard_path), voice_read(said_path));
 }
 
 int main(int argc, char **argv)

@@ -23,6 +23,26 @@ struct audio_frame *heard_next(struct heard *heard)
 	return &heard->frames[heard->count++];
 }
 
+const struct wav_clip *voice_read(const char *path)
+{
+	const char *why = NULL;
+	const struct wav_clip *clip = wav_read(world, path, &why);
+
+	if (!clip)
+		world_fail("%s: %s", path, why);
+	return clip;
+}
+
+struct heard *heard_from_file(const char *path)
+{
+	const struct wav_clip *recording = voice_read(path);
+	struct heard *heard = talloc_zero(world, struct heard);
+
+	for (size_t i = 0; i < recording->count; i++)
+		*heard_next(heard) = recording->frames[i];
+	return heard;
+}
+
 /* The codec bends the waveform, so what was heard is compared with speech that has been through it.
  */
 static struct audio_frame *as_coded(const struct wav_clip *said)
