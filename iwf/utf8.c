@@ -1,8 +1,5 @@
 #include "iwf/utf8.h"
 
-#include <stdbool.h>
-#include <string.h>
-
 /* RFC 3629 3. */
 size_t utf8_decode(uint32_t *character, const char *text)
 {
@@ -26,8 +23,7 @@ size_t utf8_decode(uint32_t *character, const char *text)
 	return *character >= least[length] && *character <= 0x10ffff ? length : 0;
 }
 
-/* C0 and C1, the line and paragraph separators, and what turns the rest of a line round. */
-static bool is_control(uint32_t c)
+bool utf8_is_control(uint32_t c)
 {
 	return c < ' ' || (c >= 0x7f && c <= 0x9f) || (c >= 0x2028 && c <= 0x202e) ||
 	       (c >= 0x2066 && c <= 0x2069);
@@ -41,7 +37,7 @@ void utf8_make_printable(char *text)
 		uint32_t character;
 		size_t length = utf8_decode(&character, text);
 
-		if (!length || is_control(character)) {
+		if (!length || utf8_is_control(character)) {
 			*out++ = '?';
 			text += length ? length : 1;
 			continue;

@@ -36,28 +36,22 @@ void log_observe(log_observer_fn *observer, void *user)
 	log_state.observer_user = user;
 }
 
-/* Of the character at `text`, or 0 if it is broken or a C1 control, which JSON would not escape. */
-static size_t sequence_length(const char *text)
-{
-	uint32_t character;
-	size_t length = utf8_decode(&character, text);
-
-	return character >= 0x80 && character < 0xa0 ? 0 : length;
-}
-
 void log_clean_text(char *out, size_t size, const char *text)
 {
 	size_t used = 0;
 
 	while (*text) {
-		size_t length = sequence_length(text);
-		size_t step = length ? length : 1;
+		uint32_t character;
+		size_t length = utf8_decode(&character, text);
+		/* JSON escapes the controls below the space, and no others. */
+		bool kept = length && (character < ' ' || !utf8_is_control(character));
+		size_t taken = kept ? length : 1;
 
-		if (used + step >= size)
+		if (used + taken >= size)
 			break;
-		memcpy(out + used, length ? text : "?", step);
-		used += step;
-		text += step;
+		memcpy(out + used, kept ? text : "?", taken);
+		used += taken;
+		text += length ? length : 1;
 	}
 	out[used] = '\0';
 }
@@ -75,7 +69,7 @@ static json_t *value_of(const struct log_field *field)
 static bool is_one_word(const char *text)
 {
 	for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
-		if (*c <= ' ' || *c == '"' || *c == '\\' || *c == 0x7f)
+		if (*c <= ' ' || *c == '"' || *c == '\\')
 			return false;
 	}
 	return *text;

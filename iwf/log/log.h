@@ -68,7 +68,7 @@ typedef void log_observer_fn(void *user, enum log_level level, const char *event
 			     const struct log_field *fields, size_t count);
 void log_observe(log_observer_fn *observer, void *user);
 
-/* Text from a peer or a file as valid UTF-8, cut to fit. */
+/* Valid UTF-8, cut to fit, with "?" for a broken byte or a control that JSON would not escape. */
 void log_clean_text(char *out, size_t size, const char *text);
 
 /* Counts something that a peer can repeat at will, and lets only a few of them into the log. */

@@ -37,7 +37,14 @@ TEST(text_is_one_escaped_line)
 	log_sample(LOG_FORMAT_TEXT);
 	assert_string_equal(last + strlen("2026-01-01T00:00:00.000"),
 			    "Z warning alert.raised talkgroup=101 radio=12 "
-			    "reason=\"a \\\"b\\\"\\n\\u001B[31m??? \xc3\xa9\"");
+			    "reason=\"a \\\"b\\\"\\n\\u001B[31m?? \xc3\xa9\"");
+}
+
+TEST(a_peer_cannot_turn_the_rest_of_a_line_round_or_break_it)
+{
+	log_configure(&(struct log_config){ .level = LEVEL_INFO }, keep, NULL);
+	log_event(LEVEL_INFO, "talk.started", LOG_TEXT("user", "ann\u202e\u2028é"));
+	assert_string_equal(strstr(last, "user="), "user=ann??é");
 }
 
 TEST(json_has_the_same_fields)
@@ -54,7 +61,7 @@ TEST(json_has_the_same_fields)
 			 0);
 	assert_int_equal(strlen(time), strlen("2026-01-01T00:00:00.000Z"));
 	assert_string_equal(level, "warning");
-	assert_string_equal(reason, "a \"b\"\n\x1b[31m??? \xc3\xa9");
+	assert_string_equal(reason, "a \"b\"\n\x1b[31m?? \xc3\xa9");
 	json_decref(record);
 }
 
@@ -189,6 +196,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(text_is_one_escaped_line),
+		cmocka_unit_test(a_peer_cannot_turn_the_rest_of_a_line_round_or_break_it),
 		cmocka_unit_test(json_has_the_same_fields),
 		cmocka_unit_test(a_failure_says_what_to_check_by_its_cause_or_else_by_its_kind),
 		cmocka_unit_test(a_flood_is_counted_and_a_few_lines_pass),
