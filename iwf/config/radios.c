@@ -75,8 +75,12 @@ const char *radio_id_parse(char id[RADIO_ID_SIZE], const char *text)
 
 void radio_id_for_link(char id[RADIO_ID_SIZE], const struct link_section *link)
 {
-	if ((link->link.signalling & SIGNALLING_MDC1200) && *id && strlen(id) < 4)
-		snprintf(id, RADIO_ID_SIZE, "%04X", (unsigned int)strtoul(id, NULL, 16));
+	if (link->link.signalling & SIGNALLING_MDC1200) {
+		if (*id && strlen(id) < 4)
+			snprintf(id, RADIO_ID_SIZE, "%04X", (unsigned int)strtoul(id, NULL, 16));
+	} else if (*id == '0' && !id[strspn(id, "0123456789")]) {
+		write_decimal(id, (uint32_t)strtoul(id, NULL, 10), 1);
+	}
 }
 
 bool radio_list_next(const char **list, char uri[SIP_URI_SIZE])

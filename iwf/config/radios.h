@@ -8,8 +8,7 @@ void radios_read(struct config *config, struct problems *problems);
 /* Reads an ID as a person or a spreadsheet writes it. Returns NULL, or what is wrong. */
 const char *radio_id_parse(char id[RADIO_ID_SIZE], const char *text);
 
-/* Gives an ID from a person or a file the form that it has on this link: 457 is 0457 in MDC-1200.
- */
+/* Gives an ID from a person or a file its form on this link: 0457 in MDC-1200, and else 457. */
 void radio_id_for_link(char id[RADIO_ID_SIZE], const struct link_section *link);
 
 /* Takes the next URI off a Notify or Emergency Groups cell. False at its end. */
