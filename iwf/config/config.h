@@ -55,6 +55,7 @@ struct system_config {
 	enum attachment attach;
 	int draft_bodies;
 	struct sip_peer_config peer;
+	const char *domain;		    /* of its uri */
 	struct address_list accept_from;    /* besides the next hops */
 	struct network_list media_networks; /* empty: those around its addresses */
 	enum affiliation_mode affiliation;

@@ -135,7 +135,10 @@ static void check_belonging(const struct section *section, const char *given, co
 static void check_system(struct config *config, const struct section *section)
 {
 	struct system_config *system = section->target;
+	struct sip_uri uri;
 
+	sip_uri_parse(&uri, system->peer.uri);
+	system->domain = talloc_strdup(config, uri.host);
 	if (!system->peer.next_hop)
 		system->peer.next_hop = system->peer.uri;
 	check_next_hops(config, section);

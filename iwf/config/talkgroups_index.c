@@ -103,13 +103,6 @@ const struct talkgroup_config *talkgroups_find_group(const struct config *config
 		      &(struct talkgroup_config){ .group_key = group.key }, NULL);
 }
 
-static bool is_in_domain(const char *text, const char *host)
-{
-	struct sip_uri uri;
-
-	return !sip_uri_parse(&uri, text) && !strcmp(uri.host, host);
-}
-
 const struct talkgroup_config *talkgroups_find_route(const struct config *config, const char *user)
 {
 	struct sip_uri uri;
@@ -119,8 +112,9 @@ const struct talkgroup_config *talkgroups_find_route(const struct config *config
 	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
 		const struct talkgroup_config *talkgroup = &config->talkgroups[i];
 
-		if (!talkgroup->hosted && (is_in_domain(talkgroup->group, uri.host) ||
-					   is_in_domain(talkgroup->system->peer.uri, uri.host)))
+		if (!talkgroup->hosted &&
+		    (!strcmp(strrchr(talkgroup->group_key, '@') + 1, uri.host) ||
+		     !strcmp(talkgroup->system->domain, uri.host)))
 			return talkgroup;
 	}
 	return NULL;
