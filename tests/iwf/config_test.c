@@ -5,37 +5,9 @@
 #include "iwf/config/talkgroups.h"
 #include "state/clock.h"
 #include "state/rights.h"
-#include "tests/iwf/site.h"
+#include "tests/iwf/loading.h"
 
-#define WITH_RADIOS SITE_GATEWAY "radios = radios.csv\n" SITE_SYSTEM SITE_LINK
 #define RTP_LINK "[link ems]\ntype = rtp\nlocal = 127.0.0.1:34002\nremote = 127.0.0.1:32002\n"
-
-static struct site *site;
-
-static int set_up(void **state)
-{
-	*state = site = site_new(NULL);
-	return 0;
-}
-
-static int tear_down(void **state)
-{
-	return talloc_free(*state);
-}
-
-static const struct config *load(const char *settings, const char *talkgroups, const char *radios)
-{
-	if (!site_load(site, settings, talkgroups, radios))
-		fail_msg("%s", site->problems);
-	OSMO_ASSERT(site->config);
-	return site->config;
-}
-
-static const char *faults(const char *settings, const char *talkgroups, const char *radios)
-{
-	assert_null(site_load(site, settings, talkgroups, radios));
-	return site->problems;
-}
 
 TEST(defaults_units_comments_and_relative_paths)
 {
@@ -204,6 +176,39 @@ TEST(radios_have_ids_identities_and_rights)
 	assert_string_equal(id, "");
 }
 
+static const char *as_on_link(const char *settings, const char *given)
+{
+	char *id = talloc_size(site, RADIO_ID_SIZE);
+
+	assert_null(radio_id_parse(id, given));
+	radio_id_for_link(id, load(settings, SITE_TALKGROUPS, NULL)->links[0]);
+	return id;
+}
+
+TEST(an_id_has_leading_zeros_only_where_its_link_reports_them)
+{
+	assert_string_equal(as_on_link(SITE_MINIMAL, "0457"), "457");
+	assert_string_equal(as_on_link(SITE_MINIMAL, "1234"), "1234");
+	assert_string_equal(as_on_link(SITE_MINIMAL, "a7c"), "0A7C");
+	assert_string_equal(as_on_link(SITE_MINIMAL "signalling = mdc1200\n", "457"), "0457");
+	assert_string_equal(as_on_link(SITE_MINIMAL "signalling = mdc1200\n", "0457"), "0457");
+}
+
+TEST(a_user_is_reached_through_a_talkgroup_whose_group_or_system_is_in_its_domain)
+{
+	const struct config *config =
+		load(SITE_MINIMAL
+		     "[mcptt state]\nuri = sip:ctrl@State.example\nnext-hop = sip:127.0.0.1\n",
+		     "DEC,MCPTT Group,System\n1,sip:a@north,county\n2,sip:b@South,state\n", NULL);
+
+	assert_ptr_equal(talkgroups_find_route(config, "sip:ann@south"), &config->talkgroups[1]);
+	assert_ptr_equal(talkgroups_find_route(config, "sip:ann@state.EXAMPLE"),
+			 &config->talkgroups[1]);
+	assert_ptr_equal(talkgroups_find_route(config, "sip:ann@mc.example.com"),
+			 &config->talkgroups[0]);
+	assert_null(talkgroups_find_route(config, "sip:ann@west"));
+}
+
 TEST(a_radio_id_that_does_not_fit_is_refused_and_never_wrapped)
 {
 	const char *text = faults(
@@ -240,13 +245,16 @@ TEST(damaged_files_are_loaded_or_refused_with_a_reason)
 
 TEST(the_examples_are_valid)
 {
+	static const char *const paths[] = { "examples/iwf.conf", "examples/p25.conf",
+					     "examples/client/iwf.conf", "examples/hosted/iwf.conf",
+					     "examples/hosted/neighbour.conf" };
 	struct problems problems = { .ctx = site };
 
-	if (!config_load(site, "examples/iwf.conf", &problems))
-		fail_msg("%s", problems.text);
+	for (size_t i = 0; i < ARRAY_SIZE(paths); i++) {
+		if (!config_load(site, paths[i], &problems))
+			fail_msg("%s", problems.text);
+	}
 }
-
-#define CASE(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
 {
@@ -259,6 +267,8 @@ int main(void)
 		CASE(bad_talkgroup_rows_name_their_line_and_cause),
 		CASE(a_talkgroup_is_found_by_number_name_or_link),
 		CASE(radios_have_ids_identities_and_rights),
+		CASE(an_id_has_leading_zeros_only_where_its_link_reports_them),
+		CASE(a_user_is_reached_through_a_talkgroup_whose_group_or_system_is_in_its_domain),
 		CASE(a_radio_id_that_does_not_fit_is_refused_and_never_wrapped),
 		CASE(damaged_files_are_loaded_or_refused_with_a_reason),
 		CASE(the_examples_are_valid),

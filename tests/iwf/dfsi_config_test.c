@@ -1,5 +1,5 @@
 /* The settings of a DFSI link, and what its mapping files may hold. */
-#include "tests/iwf/site.h"
+#include "tests/iwf/loading.h"
 
 #define DFSI                                             \
 	SITE_GATEWAY "radios = radios.csv\n" SITE_SYSTEM \
@@ -7,38 +7,27 @@
 #define TWO_ROWS(second) "Talkgroup,MCPTT Group\n1,sip:a@mc\n" second ",sip:b@mc\n"
 #define RADIO(id) "Radio\n" id "\n"
 
-static void assert_refused(const char *settings, const char *talkgroups, const char *radios,
-			   const char *problem)
-{
-	struct site *site = site_new(NULL);
-
-	assert_null(site_load(site, settings, talkgroups, radios));
-	assert_contains(site->problems, problem);
-	talloc_free(site);
-}
-
 TEST(the_nac_is_hexadecimal_and_is_listened_to_unless_another_is_set)
 {
-	struct site *site = site_new(NULL);
 	const struct config *config =
-		site_load(site, DFSI "nac = 0x1aB\n", TWO_ROWS("65535"), RADIO("16777211"));
+		load(DFSI "nac = 0x1aB\n", TWO_ROWS("65535"), RADIO("16777211"));
 
-	OSMO_ASSERT(config);
 	assert_int_equal(config->links[0]->link.dfsi.receive_nac, 0x1ab);
-	config = site_load(site, DFSI "receive-nac = 0\n", SITE_TALKGROUPS, RADIO("1"));
-	OSMO_ASSERT(config);
+	config = load(DFSI "receive-nac = 0\n", SITE_TALKGROUPS, RADIO("1"));
 	assert_int_equal(config->links[0]->link.dfsi.nac, 0x293);
 	assert_int_equal(config->links[0]->link.dfsi.receive_nac, 0);
-	talloc_free(site);
 }
 
 TEST(numbers_that_p25_cannot_carry_are_refused)
 {
-	assert_refused(DFSI, TWO_ROWS("65536"), RADIO("1"), "numbers up to 65535");
-	assert_refused(DFSI, SITE_TALKGROUPS, RADIO("16777216"), "does not fit the 24 bits");
-	assert_refused(DFSI "mode = analog\n", TWO_ROWS("2"), RADIO("1"), "only one bridged row");
-	assert_refused(DFSI "mode = analog\nsignalling = mdc1200\n", SITE_TALKGROUPS,
-		       RADIO("123456"), "16 bits of MDC-1200");
+	assert_contains(faults(DFSI, TWO_ROWS("65536"), RADIO("1")), "numbers up to 65535");
+	assert_contains(faults(DFSI, SITE_TALKGROUPS, RADIO("16777216")),
+			"does not fit the 24 bits");
+	assert_contains(faults(DFSI "mode = analog\n", TWO_ROWS("2"), RADIO("1")),
+			"only one bridged row");
+	assert_contains(faults(DFSI "mode = analog\nsignalling = mdc1200\n", SITE_TALKGROUPS,
+			       RADIO("123456")),
+			"16 bits of MDC-1200");
 }
 
 TEST(settings_that_cannot_work_are_refused)
@@ -56,15 +45,15 @@ TEST(settings_that_cannot_work_are_refused)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
-		assert_refused(cases[i][0], SITE_TALKGROUPS, RADIO("1"), cases[i][1]);
+		assert_contains(faults(cases[i][0], SITE_TALKGROUPS, RADIO("1")), cases[i][1]);
 }
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(the_nac_is_hexadecimal_and_is_listened_to_unless_another_is_set),
-		cmocka_unit_test(numbers_that_p25_cannot_carry_are_refused),
-		cmocka_unit_test(settings_that_cannot_work_are_refused),
+		CASE(the_nac_is_hexadecimal_and_is_listened_to_unless_another_is_set),
+		CASE(numbers_that_p25_cannot_carry_are_refused),
+		CASE(settings_that_cannot_work_are_refused),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -98,7 +98,10 @@ TEST(every_setting_has_its_row_and_its_default)
 	     type++) {
 		const char *table = strstr(manual, talloc_asprintf(ctx, "### `[%s", type->name));
 
-		assert_non_null(table);
+		OSMO_ASSERT(table);
+		/* Sections share keys, so a later table must not stand in for this one. */
+		if (strstr(table, "\n#"))
+			table = talloc_strndup(ctx, table, strstr(table, "\n#") - table);
 		for (const struct setting *setting = type->settings;
 		     setting < type->settings + type->count; setting++) {
 			const char *fallback = setting->fallback ? setting->fallback : "";

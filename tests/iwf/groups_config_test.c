@@ -4,44 +4,23 @@
 #include "iwf/config/groups.h"
 #include "state/clock.h"
 #include "state/rights.h"
-#include "tests/iwf/site.h"
+#include "tests/iwf/loading.h"
 
 #define URI "sip:tac@lmr.example.org"
 #define HOSTING SITE_MINIMAL "[group tac]\nuri = " URI "\nmembers = members.csv\n"
 #define ONE_MEMBER "MCPTT ID\nsip:ann@mc\n"
+#define ROW "Talkgroup,MCPTT Group,Session\n101," URI ",prearranged\n"
 
-static struct site *site;
-
-static int set_up(void **state)
-{
-	*state = site = site_new(NULL);
-	return 0;
-}
-
-static int tear_down(void **state)
-{
-	return talloc_free(*state);
-}
-
-static const struct config *try_load(const char *settings, const char *members)
+static const struct group_config *load_group(const char *settings, const char *members)
 {
 	site_write(site, "members.csv", members, strlen(members));
-	return site_load(site, settings, "Talkgroup,MCPTT Group,Session\n101," URI ",prearranged\n",
-			 NULL);
+	return load(settings, ROW, NULL)->groups[0];
 }
 
-static const struct group_config *load(const char *settings, const char *members)
+static const char *group_faults(const char *settings, const char *members)
 {
-	if (!try_load(settings, members))
-		fail_msg("%s", site->problems);
-	OSMO_ASSERT(site->config);
-	return site->config->groups[0];
-}
-
-static const char *faults(const char *settings, const char *members)
-{
-	assert_null(try_load(settings, members));
-	return site->problems;
+	site_write(site, "members.csv", members, strlen(members));
+	return faults(settings, ROW, NULL);
 }
 
 static const struct member_config *find(const struct group_config *group, const char *user)
@@ -54,7 +33,7 @@ static const struct member_config *find(const struct group_config *group, const 
 
 TEST(a_group_and_a_member_have_defaults)
 {
-	const struct group_config *group = load(HOSTING, ONE_MEMBER);
+	const struct group_config *group = load_group(HOSTING, ONE_MEMBER);
 	const struct member_config *ann = find(group, "sip:ann@MC");
 
 	assert_ptr_equal(site->config->talkgroups[0].hosted, group);
@@ -64,13 +43,14 @@ TEST(a_group_and_a_member_have_defaults)
 	assert_int_equal(ann->priority, 5);
 	assert_int_equal(ann->rights, RIGHTS_DEFAULT);
 	assert_null(groups_find_member(group, "sip:bob@mc"));
-	assert_contains(faults(HOSTING, "MCPTT ID,Participant Type\nsip:ann@mc,recieve-only\n"),
-			"did you mean 'receive-only'?");
+	assert_contains(
+		group_faults(HOSTING, "MCPTT ID,Participant Type\nsip:ann@mc,recieve-only\n"),
+		"did you mean 'receive-only'?");
 }
 
 TEST(every_column_is_read_and_a_gateway_stands_for_its_domain)
 {
-	const struct group_config *group = load(
+	const struct group_config *group = load_group(
 		HOSTING, "MCPTT ID,Required,Priority,Participant Type,Rights,Latitude,Longitude\n"
 			 "sip:iwf@south,if-affiliated,,Gateway\n"
 			 "sip:7@south,always,200,dispatcher,alert broadcast,39.5,-105.0\n"
@@ -94,7 +74,7 @@ TEST(every_column_is_read_and_a_gateway_stands_for_its_domain)
 
 TEST(every_fault_of_a_members_file_is_told_with_its_line)
 {
-	const char *text = faults(
+	const char *text = group_faults(
 		HOSTING,
 		"MCPTT ID,System,Required,Priority,Rights,Latitude\n"
 		"ann\nsip:b@mc,city\nsip:c@mc,,maybe\nsip:d@mc,,,256\nsip:e@mc,,,,fly\nsip:f@mc,,,,,39.5\nsip:c@MC\n");
@@ -106,7 +86,7 @@ TEST(every_fault_of_a_members_file_is_told_with_its_line)
 	assert_contains(text, "members.csv:6: Rights 'fly'");
 	assert_contains(text, "members.csv:7: Latitude and Longitude");
 	assert_contains(text, "is already on line 4");
-	assert_contains(faults(HOSTING, "Name\nAnn\n"), "MCPTT ID");
+	assert_contains(group_faults(HOSTING, "Name\nAnn\n"), "MCPTT ID");
 }
 
 TEST(faults_of_the_section_are_told)
@@ -127,30 +107,25 @@ TEST(faults_of_the_section_are_told)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
-		assert_contains(faults(cases[i][0], ONE_MEMBER), cases[i][1]);
+		assert_contains(group_faults(cases[i][0], ONE_MEMBER), cases[i][1]);
 }
 
 TEST(the_media_ports_must_suffice_for_a_full_call)
 {
 	const char *members = ONE_MEMBER "sip:b@mc\nsip:c@mc\nsip:d@mc\nsip:e@mc\n";
 
-	assert_contains(faults(HOSTING "[media]\nports = 40000-40007\n", members),
+	assert_contains(group_faults(HOSTING "[media]\nports = 40000-40007\n", members),
 			"each of the 5 members takes");
 }
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test_setup_teardown(a_group_and_a_member_have_defaults, set_up,
-						tear_down),
-		cmocka_unit_test_setup_teardown(
-			every_column_is_read_and_a_gateway_stands_for_its_domain, set_up,
-			tear_down),
-		cmocka_unit_test_setup_teardown(every_fault_of_a_members_file_is_told_with_its_line,
-						set_up, tear_down),
-		cmocka_unit_test_setup_teardown(faults_of_the_section_are_told, set_up, tear_down),
-		cmocka_unit_test_setup_teardown(the_media_ports_must_suffice_for_a_full_call,
-						set_up, tear_down),
+		CASE(a_group_and_a_member_have_defaults),
+		CASE(every_column_is_read_and_a_gateway_stands_for_its_domain),
+		CASE(every_fault_of_a_members_file_is_told_with_its_line),
+		CASE(faults_of_the_section_are_told),
+		CASE(the_media_ports_must_suffice_for_a_full_call),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

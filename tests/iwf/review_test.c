@@ -1,7 +1,7 @@
 /* The warnings of `iwf check`: encrypted talkgroups, ports that clash and links that are unused. */
 #include <string.h>
 
-#include "tests/iwf/site.h"
+#include "tests/iwf/loading.h"
 
 /* Four lines. The first that follows SITE_MINIMAL is line 11. */
 #define LINK(name, local, remote) \
@@ -10,23 +10,9 @@
 #define TWO_ROWS "DEC,MCPTT Group,Link\n1,sip:a@mc,fire\n2,sip:b@mc,ems\n"
 #define GROUP "[group tac]\nuri = sip:tac@lmr\nmembers = radios.csv\n"
 
-static struct site *site;
-
-static int set_up(void **state)
-{
-	*state = site = site_new(NULL);
-	return 0;
-}
-
-static int tear_down(void **state)
-{
-	return talloc_free(*state);
-}
-
 static const char *warnings(const char *settings, const char *talkgroups)
 {
-	if (!site_load(site, settings, talkgroups, NULL))
-		fail_msg("%s", site->problems);
+	load(settings, talkgroups, NULL);
 	return site->warnings;
 }
 
@@ -116,8 +102,6 @@ TEST(a_hosted_group_needs_no_system_but_its_members_do)
 	assert_null(site_load(site, NULL, SITE_TALKGROUPS, NULL));
 	assert_contains(site->problems, "talkgroups.csv:2: no [group] has the uri sip:fire-1@mc");
 }
-
-#define CASE(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
 {

@@ -10,14 +10,12 @@
 #include "iwf/config/text_file.h"
 #include "iwf/utf8.h"
 #include "state/rights.h"
-#include "tests/iwf/site.h"
+#include "tests/iwf/loading.h"
 
 #define SETTINGS                                                                     \
 	SITE_GATEWAY "radios = radios.csv\norganisation = Café County\n" SITE_SYSTEM \
 		     "[group tac]\nuri = sip:tac@lmr\nmembers = members.csv\n" SITE_LINK
 #define MEMBERS "MCPTT ID\nsip:ann@mc\n"
-
-static struct site *site;
 
 static void write_text(const char *name, const char *text)
 {
@@ -26,29 +24,9 @@ static void write_text(const char *name, const char *text)
 
 static int set_up(void **state)
 {
-	*state = site = site_new(NULL);
+	loading_set_up(state);
 	write_text("members.csv", MEMBERS);
 	return !site_load(site, SETTINGS, SITE_TALKGROUPS, "Radio\n");
-}
-
-static int tear_down(void **state)
-{
-	return talloc_free(*state);
-}
-
-/* A NULL file stays as it is. */
-static const struct config *load(const char *settings, const char *talkgroups, const char *radios)
-{
-	if (!site_load(site, settings, talkgroups, radios))
-		fail_msg("%s", site->problems);
-	OSMO_ASSERT(site->config);
-	return site->config;
-}
-
-static const char *faults(const char *settings, const char *talkgroups, const char *radios)
-{
-	assert_null(site_load(site, settings, talkgroups, radios));
-	return site->problems;
 }
 
 struct form {
@@ -276,22 +254,22 @@ TEST(a_quoted_setting_keeps_its_comment_marks)
 	assert_string_equal(config->organisation, "Station #4 ; east");
 }
 
-#define CASE(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+#define SAVED(name) cmocka_unit_test_setup_teardown(name, set_up, loading_tear_down)
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		CASE(all_four_files_read_the_same_in_every_encoding_line_end_and_delimiter),
-		CASE(a_reformatted_number_is_read_only_if_every_digit_is_certain),
-		CASE(the_rest_of_the_column_settles_three_zeros),
-		CASE(text_formulas_and_unseen_characters_are_undone),
-		CASE(an_exponent_may_be_a_spoilt_id_only_where_ids_are_hexadecimal),
-		CASE(what_is_not_a_table_is_named_for_what_it_is),
-		CASE(what_loads_but_may_be_misread_is_warned_of),
-		CASE(a_faulty_talkgroup_is_not_told_again_for_each_of_its_radios),
-		CASE(each_limit_is_met_exactly_and_named_when_passed),
-		CASE(a_message_carries_nothing_that_a_terminal_obeys),
-		CASE(a_quoted_setting_keeps_its_comment_marks),
+		SAVED(all_four_files_read_the_same_in_every_encoding_line_end_and_delimiter),
+		SAVED(a_reformatted_number_is_read_only_if_every_digit_is_certain),
+		SAVED(the_rest_of_the_column_settles_three_zeros),
+		SAVED(text_formulas_and_unseen_characters_are_undone),
+		SAVED(an_exponent_may_be_a_spoilt_id_only_where_ids_are_hexadecimal),
+		SAVED(what_is_not_a_table_is_named_for_what_it_is),
+		SAVED(what_loads_but_may_be_misread_is_warned_of),
+		SAVED(a_faulty_talkgroup_is_not_told_again_for_each_of_its_radios),
+		SAVED(each_limit_is_met_exactly_and_named_when_passed),
+		SAVED(a_message_carries_nothing_that_a_terminal_obeys),
+		SAVED(a_quoted_setting_keeps_its_comment_marks),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,30 +1,21 @@
 #include "tests/iwf/site.h"
 
-#include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
-{
-	(void)status;
-	(void)kind;
-	(void)place;
-	return remove(path);
-}
-
 static int site_destroy(struct site *site)
 {
 	log_configure(&(struct log_config){ 0 }, NULL, NULL);
-	nftw(site->folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+	remove_tree(site->folder);
 	return 0;
 }
 
 static void capture(void *user, enum log_level level, const char *event, const char *line)
 {
-	(void)event;
 	struct site *site = user;
 
+	(void)event;
 	(void)level;
 	site->log = talloc_asprintf_append_buffer(site->log, "%s\n", line);
 }
@@ -80,14 +71,4 @@ struct config *site_load(struct site *site, const char *settings, const char *ta
 	site->problems = without_folder(site, problems.text);
 	site->warnings = without_folder(site, problems.warnings);
 	return site->config;
-}
-
-unsigned int count_of(const char *text, const char *part)
-{
-	unsigned int count = 0;
-
-	for (const char *end = text + strlen(text);
-	     (text = memmem(text, end - text, part, strlen(part))); text++)
-		count++;
-	return count;
 }

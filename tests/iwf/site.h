@@ -26,5 +26,3 @@ void site_write(struct site *site, const char *name, const void *data, size_t le
 /* Writes the files that are not NULL, and loads them. */
 struct config *site_load(struct site *site, const char *settings, const char *talkgroups,
 			 const char *radios);
-
-unsigned int count_of(const char *text, const char *part);

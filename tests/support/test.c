@@ -1,6 +1,8 @@
 #include "tests/support/test.h"
 
+#include <ftw.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "state/clock.h"
@@ -58,4 +60,25 @@ size_t from_hex(uint8_t *out, size_t size, const char *hex)
 
 	assert_true(length >= 0);
 	return length;
+}
+
+unsigned int count_of(const char *text, const char *part)
+{
+	unsigned int count = 0;
+
+	for (const char *end = text + strlen(text);
+	     (text = memmem(text, end - text, part, strlen(part))); text++)
+		count++;
+	return count;
+}
+
+static int remove_entry(const char *path, const struct stat *stat, int kind, struct FTW *walk)
+{
+	(void)stat, (void)kind, (void)walk;
+	return remove(path);
+}
+
+void remove_tree(const char *path)
+{
+	nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
 }

@@ -17,6 +17,7 @@
 #define assert_contains(text, part) check_contains(text, part, true, __FILE__, __LINE__)
 #define assert_lacks(text, part) check_contains(text, part, false, __FILE__, __LINE__)
 void check_contains(const char *text, const char *part, bool wanted, const char *file, int line);
+unsigned int count_of(const char *text, const char *part);
 
 /* Takes over the clock of state/clock.h. Time then moves only by fake_clock_advance(). */
 void fake_clock_start(void);
@@ -31,3 +32,6 @@ double random_gaussian(void);
 
 /* Reads hexadecimal, with any spaces, and returns the number of octets. */
 size_t from_hex(uint8_t *out, size_t size, const char *hex);
+
+/* A temporary folder, and all that is in it. */
+void remove_tree(const char *path);

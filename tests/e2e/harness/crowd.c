@@ -183,12 +183,7 @@ static void publish(struct crowd *crowd, unsigned int number)
 {
 	struct member member = { .user = textf(USER_FORMAT, number),
 				 .client_id = textf("urn:x-client:%u", number) };
-	const char *body = textf(
-		"--b\r\nContent-Type: " INFO_TYPE
-		"\r\n\r\n%s\r\n--b\r\nContent-Type: application/pidf+xml\r\n\r\n"
-		"<presence xmlns=\"urn:ietf:params:xml:ns:pidf\" xmlns:m=\"urn:3gpp:ns:mcpttPresInfo:1.0\" entity=\"" HOSTED_GROUP
-		"\"><tuple id=\"%s\"><status><m:affiliation client=\"%s\"/></status></tuple></presence>\r\n--b--\r\n",
-		text_info_body(member_info(&member, "")), member.user, member.client_id);
+	const char *body = member_affiliation_body(&member);
 	const char *text = textf(
 		"PUBLISH " DAEMON_IDENTITY
 		" SIP/2.0\r\nVia: SIP/2.0/UDP %s:%u;branch=z9hG4bK-%u\r\n"

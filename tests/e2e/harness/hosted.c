@@ -53,18 +53,22 @@ const char *member_info(const struct member *member, const char *more)
 		member->user, more, member->client_id);
 }
 
+const char *member_affiliation_body(const struct member *member)
+{
+	return textf(
+		"--b\r\nContent-Type: " INFO_TYPE
+		"\r\n\r\n%s\r\n--b\r\nContent-Type: application/pidf+xml\r\n\r\n"
+		"<presence xmlns=\"urn:ietf:params:xml:ns:pidf\" xmlns:m=\"urn:3gpp:ns:mcpttPresInfo:1.0\" entity=\"" HOSTED_GROUP
+		"\">"
+		"<tuple id=\"%s\"><status><m:affiliation client=\"%s\"/></status></tuple></presence>\r\n--b--\r\n",
+		text_info_body(member_info(member, "")), member->user, member->client_id);
+}
+
 const char *member_publish(struct member *member, struct scripted_dialog *dialog)
 {
 	return dialog_send(
 		dialog, "PUBLISH", .headers = "Event: presence\r\nExpires: 4294967295\r\n",
-		.type = "multipart/mixed;boundary=b",
-		.body = textf(
-			"--b\r\nContent-Type: " INFO_TYPE
-			"\r\n\r\n%s\r\n--b\r\nContent-Type: application/pidf+xml\r\n\r\n"
-			"<presence xmlns=\"urn:ietf:params:xml:ns:pidf\" xmlns:m=\"urn:3gpp:ns:mcpttPresInfo:1.0\" entity=\"" HOSTED_GROUP
-			"\">"
-			"<tuple id=\"%s\"><status><m:affiliation client=\"%s\"/></status></tuple></presence>\r\n--b--\r\n",
-			text_info_body(member_info(member, "")), member->user, member->client_id));
+		.type = "multipart/mixed;boundary=b", .body = member_affiliation_body(member));
 }
 
 void member_affiliate(struct member *member)

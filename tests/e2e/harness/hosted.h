@@ -33,6 +33,8 @@ struct member *hosted_add(struct hosted *hosted, const char *name, const char *c
 
 /* The elements that say who asks about the group, and then `more`. */
 const char *member_info(const struct member *member, const char *more);
+/* Of the PUBLISH that affiliates it: multipart, with the boundary "b". */
+const char *member_affiliation_body(const struct member *member);
 /* Returns the PUBLISH, without waiting for its answer. */
 const char *member_publish(struct member *member, struct scripted_dialog *dialog);
 void member_affiliate(struct member *member);

@@ -142,10 +142,8 @@ void kamailio_kill(struct kamailio *kamailio)
 size_t kamailio_count(const struct kamailio *kamailio, const char *words)
 {
 	char *log = world_read(NULL, kamailio->child->err_path);
-	size_t count = 0;
+	size_t count = count_of(log, words);
 
-	for (const char *at = log; (at = strstr(at, words)); at++)
-		count++;
 	talloc_free(log);
 	return count;
 }

@@ -2,7 +2,6 @@
 
 #include <arpa/inet.h>
 #include <errno.h>
-#include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -148,12 +147,6 @@ void world_finish(void)
 	now.passed = true;
 }
 
-static int remove_entry(const char *path, const struct stat *stat, int kind, struct FTW *walk)
-{
-	(void)stat, (void)kind, (void)walk;
-	return remove(path);
-}
-
 int world_teardown(void **state)
 {
 	char *folder = talloc_steal(NULL, now.folder);
@@ -165,7 +158,7 @@ int world_teardown(void **state)
 	}
 	fflush(stdout);
 	TALLOC_FREE(world);
-	nftw(folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+	remove_tree(folder);
 	talloc_free(folder);
 	return 0;
 }
