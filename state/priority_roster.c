@@ -210,12 +210,15 @@ static bool clear_mes(struct priority_roster *roster, const char *radio, const c
 	struct priority_states after = before;
 	struct entry *holder;
 
+	after.mes = false;
 	while ((holder = find_mes(roster, radio))) {
 		unlink_mes(holder);
-		if (holder->roster != roster)
-			sweep(holder->roster);
+		if (holder->roster == roster)
+			continue;
+		/* Its owner may have stored that MES was set there. */
+		report(holder->roster, radio, &before, &after, cause);
+		sweep(holder->roster);
 	}
-	after.mes = false;
 	report(roster, radio, &before, &after, cause);
 	return before.mes;
 }

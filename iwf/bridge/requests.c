@@ -94,6 +94,9 @@ static void finish_unsent(struct talkgroup *talkgroup, struct request *request,
 			      LOG_TEXT("reason", messages[verdict]));
 		downlink_tone(talkgroup, TONE_FAILURE);
 	}
+	/* Who raised the state has changed, though perhaps no machine has. */
+	if (verdict == VERDICT_KEPT_FOR_OTHERS)
+		saved_priority_changed(talkgroup);
 	finish(request,
 	       verdict == VERDICT_ALREADY || verdict == VERDICT_DONE_LOCALLY ||
 		       verdict == VERDICT_KEPT_FOR_OTHERS,

@@ -145,22 +145,34 @@ static double read_load(void *user)
 	return rig->load;
 }
 
-void rig_start(const char *settings, const char *talkgroups, const char *radios)
+static void open_bridge(void)
 {
 	static const struct bridge_sides sides = { leg_for, open_link, read_load, RIG_STREAM_COST,
 						   NULL };
 	const char *why = NULL;
 
+	rig->store = store_open(rig, &rig->loop, rig->site->folder);
+	rig->bridge = bridge_open(rig, rig->site->config, &sides, rig->store, &why);
+	assert_non_null(rig->bridge);
+	fake_clock_advance(0);
+}
+
+void rig_start(const char *settings, const char *talkgroups, const char *radios)
+{
 	fake_clock_start();
 	rig = talloc_zero(NULL, struct bridge_rig);
 	rig->site = site_new(rig);
 	if (!site_load(rig->site, settings, talkgroups, radios))
 		fail_msg("%s", rig->site->problems);
 	uv_loop_init(&rig->loop);
-	rig->store = store_open(rig, &rig->loop, rig->site->folder);
-	rig->bridge = bridge_open(rig, rig->site->config, &sides, rig->store, &why);
-	assert_non_null(rig->bridge);
-	fake_clock_advance(0);
+	open_bridge();
+}
+
+void rig_restart(void)
+{
+	talloc_free(rig->bridge);
+	talloc_free(rig->store);
+	open_bridge();
 }
 
 int rig_stop(void **state)

@@ -58,6 +58,8 @@ extern struct bridge_rig *rig;
 
 /* The talkgroups may have at most RIG_MAX_TALKGROUPS bridged rows. */
 void rig_start(const char *settings, const char *talkgroups, const char *radios);
+/* Closes the bridge and the store, and opens them again. */
+void rig_restart(void);
 int rig_stop(void **state);
 #define RIG_TEST(name) cmocka_unit_test_teardown(name, rig_stop)
 

@@ -82,6 +82,36 @@ TEST(the_groups_state_outlives_the_call_until_a_403_shows_it_stale)
 	assert_false(leg->owes_answer);
 }
 
+TEST(mes_that_was_cleared_through_another_talkgroup_stays_clear_after_a_restart)
+{
+	rig_start(SITE_MINIMAL, THREE_ROWS, NULL);
+	operator_asks(0, "1", ASK_EMERGENCY);
+	leg_answers(&rig->legs[0], 403);
+	operator_asks(1, "1", ASK_CANCEL_EMERGENCY);
+	assert_contains(rig->message, "emergency state is cleared");
+	rig_restart();
+	radio_talks("1", 101, 0, 1);
+	assert_request(&rig->legs[0], CARRIER_INVITE, URGENCY_NORMAL, INDICATOR_ABSENT);
+}
+
+TEST(a_client_cancels_with_the_last_radio_though_it_restarted_after_the_first)
+{
+	struct fake_leg *leg;
+
+	rig_start(SITE_GATEWAY SITE_SYSTEM "attach = client\nuser = sip:gw@mc\n" SITE_LINK,
+		  SITE_TALKGROUPS, NULL);
+	leg = &rig->legs[0];
+	operator_asks(0, "1", ASK_PERIL);
+	leg_answers(leg, 200);
+	operator_asks(0, "2", ASK_PERIL);
+	leg_hangs_up(leg);
+	operator_asks(0, "1", ASK_CANCEL_PERIL);
+	assert_contains(rig->message, "goes on for the others");
+	rig_restart();
+	operator_asks(0, "2", ASK_CANCEL_PERIL);
+	assert_request(leg, CARRIER_MESSAGE, URGENCY_NORMAL, INDICATOR_ABSENT);
+}
+
 TEST(requests_wait_their_turn_with_the_most_urgent_first)
 {
 	struct fake_leg *leg;
@@ -273,6 +303,9 @@ int main(void)
 		RIG_TEST(a_refused_emergency_still_carries_the_speech),
 		RIG_TEST(an_emergency_that_reaches_nobody_is_tried_again_and_a_normal_call_is_not),
 		RIG_TEST(the_groups_state_outlives_the_call_until_a_403_shows_it_stale),
+		RIG_TEST(
+			mes_that_was_cleared_through_another_talkgroup_stays_clear_after_a_restart),
+		RIG_TEST(a_client_cancels_with_the_last_radio_though_it_restarted_after_the_first),
 		RIG_TEST(requests_wait_their_turn_with_the_most_urgent_first),
 		RIG_TEST(the_rights_column_limits_a_radio_but_not_an_operator),
 		RIG_TEST(urgency_wins_the_call_slots),
