@@ -104,7 +104,7 @@ void downlink_announce(struct talkgroup *talkgroup, enum urgency urgency)
 	downlink->announced_ms = clock_now_ms();
 	/* An urgent tone does not wait for the end of a long over. */
 	if (urgency != URGENCY_NORMAL && channel->transmitting == talkgroup &&
-	    channel->over->tone == TONE_NONE)
+	    channel->over->tone == TONE_NONE && !channel->over->discarding)
 		over_interject(channel->over, tone);
 	else
 		downlink_tone(talkgroup, tone);

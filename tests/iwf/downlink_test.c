@@ -235,6 +235,27 @@ TEST(a_tone_announces_a_call_and_delays_speech_without_covering_it)
 	assert_numbers(&rig->air, at + 29, at - 10, 60 - (at - 10));
 }
 
+TEST(an_urgent_tone_that_cuts_a_ring_short_outlasts_a_radio_that_keys_over_it)
+{
+	struct fake_leg *leg;
+	size_t before;
+
+	rig_start(SITE_MINIMAL, TWO_ROWS, NULL);
+	leg = &rig->legs[0];
+	leg->leg.events->invited(
+		leg->leg.user,
+		&(struct leg_invitation){ .caller = "", .resource_priority = "", .rings = true });
+	fake_clock_advance(50);
+	leg_hangs_up(leg);
+	leg_announces(leg, (struct indicators){ .emergency = INDICATOR_TRUE });
+	radio_talks("1", 999, 1000, 40);
+	assert_false(rig->keyed);
+	before = rig->air.count;
+	radio_unkeys();
+	fake_clock_advance(2000);
+	assert_true(rig->air.count > before);
+}
+
 TEST(stopping_in_mid_speech_unkeys)
 {
 	leg_talks(start_in_call(SITE_MINIMAL), 0, 10);
@@ -257,6 +278,7 @@ int main(void)
 		RIG_TEST(our_own_echo_and_a_short_key_after_it_start_nothing),
 		RIG_TEST(the_more_urgent_talkgroup_gets_the_transmitter_and_the_other_follows),
 		RIG_TEST(a_tone_announces_a_call_and_delays_speech_without_covering_it),
+		RIG_TEST(an_urgent_tone_that_cuts_a_ring_short_outlasts_a_radio_that_keys_over_it),
 		RIG_TEST(stopping_in_mid_speech_unkeys),
 	};
 
