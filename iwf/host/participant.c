@@ -85,25 +85,31 @@ static void be_absent(struct participant *participant, int status, const char *r
 		user->reply = REPLY_NOT_ASKED;
 }
 
-/* Or it would miss all that is said for as long as others keep the call up. */
-static void note_drop_out(struct participant *participant)
+/*
+ * It is invited to the next over, or it would miss all that is said while others keep the call up.
+ * That over has begun if it left with the floor and another was waiting.
+ */
+static void drop_out(struct participant *participant, const char *reason, bool is_there)
 {
-	participant->device->dropped_out = participant->call->has_drop_outs = true;
+	struct group_call *call = participant->call;
+	struct device *device = participant->device;
+	bool was_talking = participant == call->talking;
+
+	if (participant->state == PARTICIPANT_INVITED)
+		be_absent(participant, 480, reason);
+	else
+		participant_leave(participant, reason);
+	device->dropped_out = call->has_drop_outs = true;
+	if (is_there || (was_talking && *call->talker))
+		group_call_bring_back(call);
 }
 
 /* One that has just affiliated again is known to be there, so need not wait for the next over. */
-static void lose(struct participant *participant, bool answered, const char *reason)
+static void lose(void *data, const char *reason)
 {
-	struct group_call *call = participant->call;
-	bool is_there = participant->doubted;
+	struct participant *participant = data;
 
-	note_drop_out(participant);
-	if (answered)
-		participant_leave(participant, reason);
-	else
-		be_absent(participant, 480, reason);
-	if (is_there)
-		group_call_bring_back(call);
+	drop_out(participant, reason, participant->doubted);
 }
 
 static void on_answered(void *data, const struct sip_message *response)
@@ -115,7 +121,7 @@ static void on_answered(void *data, const struct sip_message *response)
 	participant->inviting = false;
 	if (first && !sip_is_success(response->status)) {
 		if (response->local)
-			lose(participant, false, response->summary);
+			lose(participant, response->summary);
 		else
 			be_absent(participant, response->status, response->summary);
 		return;
@@ -194,13 +200,9 @@ static void on_ended(void *data, const char *reason)
 	struct participant *participant = data;
 
 	if (participant->member->type == MEMBER_GATEWAY)
-		note_drop_out(participant);
-	participant_leave(participant, reason);
-}
-
-static void on_forgotten(void *data, const char *reason)
-{
-	lose(data, true, reason);
+		drop_out(participant, reason, false);
+	else
+		participant_leave(participant, reason);
 }
 
 static const char *on_focus(void *data)
@@ -218,7 +220,7 @@ static const struct sip_session_events events = {
 	.acknowledged = on_acknowledged,
 	.ended = on_ended,
 	.focus = on_focus,
-	.forgotten = on_forgotten,
+	.forgotten = lose,
 };
 
 static bool open_media(struct participant *participant, enum urgency asked)

@@ -79,6 +79,19 @@ E2E_TEST(an_emergency_caller_pre_empts_a_dispatcher)
 	assert_int_equal(expect(ann, MCPT_GRANTED)->indicator, 0x1400);
 }
 
+E2E_TEST(a_gateway_that_leaves_with_the_floor_is_invited_to_the_over_that_was_queued)
+{
+	prepare(",,gateway");
+	start_call();
+	member_release(ann);
+	ask(cy, "", MCPT_GRANTED);
+	ask(bob, "", MCPT_QUEUE_INFO);
+	dialog_ask(cy->call, "BYE", 200);
+	expect(bob, MCPT_GRANTED);
+	member_accept(cy, scripted_expect(cy->server, "INVITE"));
+	assert_string_equal(expect(cy, MCPT_TAKEN)->user, bob->user);
+}
+
 E2E_TEST(t2_revokes_a_long_over)
 {
 	prepare("");
@@ -122,6 +135,7 @@ int main(void)
 		E2E(the_sdp_limits_the_priority),
 		E2E(a_dispatcher_pre_empts_and_nobody_can_borrow_its_name),
 		E2E(an_emergency_caller_pre_empts_a_dispatcher),
+		E2E(a_gateway_that_leaves_with_the_floor_is_invited_to_the_over_that_was_queued),
 		E2E(t2_revokes_a_long_over),
 		E2E(a_keyed_radio_is_pre_empted_and_is_sent_nothing_until_it_unkeys),
 		E2E(tshark_decodes_what_was_sent),
