@@ -135,7 +135,8 @@ static void read_members(struct config *config, struct group_config *group,
 				"%s is already on line %u", pair->user,
 				OSMO_MIN(pair[0].line, pair[1].line));
 	}
-	if (OSMO_MIN(group->member_count, (unsigned int)group->max_participants) > room)
+	/* No room means that the range is at fault, which has been told. */
+	if (room && OSMO_MIN(group->member_count, (unsigned int)group->max_participants) > room)
 		problem(problems, group->members_path, 0,
 			"each of the %u members takes %d ports in a call, and [media] ports has room for %u",
 			group->member_count, PORTS_PER_CALL, room);

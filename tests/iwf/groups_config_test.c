@@ -116,6 +116,7 @@ TEST(the_media_ports_must_suffice_for_a_full_call)
 
 	assert_contains(group_faults(HOSTING "[media]\nports = 40000-40007\n", members),
 			"each of the 5 members takes");
+	assert_lacks(group_faults(HOSTING "[media]\nports = many\n", members), "members takes");
 }
 
 int main(void)
