@@ -10,10 +10,10 @@
 #include "lmr/driver.h"
 #include "lmr/inband.h"
 #include "lmr/receiver.h"
+#include "lmr/usrp_packet.h"
 #include "state/clock.h"
 
 #define HEALTH_CHECK_MS 1000
-#define USRP_MAX_TALKGROUP 0xffffff
 
 enum health {
 	HEALTH_UNKNOWN,
@@ -52,7 +52,7 @@ uint32_t link_max_talkgroup(const struct link_config *config)
 	if (is_p25(config))
 		return P25_MAX_TALKGROUP;
 	if (config->type == LINK_USRP && config->usrp.talkgroup_from != USRP_TALKGROUP_NONE)
-		return USRP_MAX_TALKGROUP;
+		return USRP_MAX_ID;
 	return 0;
 }
 
@@ -110,7 +110,8 @@ void link_output(struct link *link, struct udp_socket *socket, const void *data,
 {
 	int rc = udp_send(socket, data, length, &link->config->remote);
 
-	if (rc == -EAGAIN || rc == -ENOBUFS || (rc == link->send_error && !link->route_error))
+	if (link->closing || rc == -EAGAIN || rc == -ENOBUFS ||
+	    (rc == link->send_error && !link->route_error))
 		return;
 	link->send_error = rc;
 	link->route_error = rc ? udp_check_route(&link->config->local, &link->config->remote) : 0;

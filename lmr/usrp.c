@@ -9,13 +9,15 @@
 #include "media/rtp_reorder.h"
 #include "state/clock.h"
 
-#define MAX_ID 0xffffff
 /* Metadata that no voice has followed for this long names nobody. */
 #define INFO_LIFE_MS 3000
 /* A packet that the end overtook would otherwise key again. */
 #define STRAGGLER_MS 160
 /* No packet is overtaken by more than this many. */
 #define MAX_MISORDER 8
+/* Some peers have no timeout, so one lost end would leave their transmission open. */
+#define END_COPIES 3
+#define END_INTERVAL_MS 50
 
 struct usrp {
 	struct link *link;
@@ -33,6 +35,8 @@ struct usrp {
 
 	uint32_t next_sequence;
 	uint32_t talkgroup;
+	unsigned int ends_due;
+	struct osmo_timer_list end_timer;
 };
 
 static void on_frame(void *user, const struct rtp_packet *packet, unsigned int lost, bool fresh)
@@ -101,9 +105,17 @@ static void take_voice(struct usrp *usrp, const struct usrp_packet *packet)
 	usrp->keyed = true;
 }
 
+/* The last over's end, come late. The lowest numbers may be from a peer that numbers no end. */
+static bool is_overtaken(const struct usrp *usrp, uint32_t sequence)
+{
+	int32_t behind = (int32_t)(usrp->last_sequence - sequence);
+
+	return sequence > 2 && behind > 0 && behind <= MAX_MISORDER;
+}
+
 static void take_end(struct usrp *usrp, uint32_t sequence)
 {
-	if (!usrp->keyed)
+	if (!usrp->keyed || is_overtaken(usrp, sequence))
 		return;
 	rtp_reorder_finish(usrp->reorder);
 	usrp->keyed = false;
@@ -168,15 +180,18 @@ static void usrp_key(void *state, const struct link_talker *talker)
 {
 	struct usrp *usrp = state;
 	const struct link_config *config = usrp->config;
-	struct usrp_info info = { .talkgroup = talker->talkgroup & MAX_ID };
+	struct usrp_info info = { .talkgroup = talker->talkgroup & USRP_MAX_ID };
 	uint8_t packet[USRP_VOICE_SIZE];
 	int radio;
 
+	/* Copies of the last end that are still due would end this over. */
+	usrp->ends_due = 0;
+	osmo_timer_del(&usrp->end_timer);
 	usrp->talkgroup =
 		config->usrp.talkgroup_from == USRP_TALKGROUP_HEADER ? talker->talkgroup : 0;
 	if (config->usrp.metadata == USRP_METADATA_NONE)
 		return;
-	if (osmo_str_to_int(&radio, talker->radio, 10, 1, MAX_ID))
+	if (osmo_str_to_int(&radio, talker->radio, 10, 1, USRP_MAX_ID))
 		radio = config->gateway_radio;
 	info.source = radio;
 	link_output(usrp->link, usrp->socket, packet,
@@ -193,9 +208,29 @@ static void usrp_send(void *state, const struct audio_frame *frame)
 		    usrp_encode_voice(packet, usrp->next_sequence++, usrp->talkgroup, frame));
 }
 
+/* Each copy takes a new number, or chan_usrp would log a loss. */
+static void send_end(void *data)
+{
+	struct usrp *usrp = data;
+
+	clock_timer_start(&usrp->end_timer, --usrp->ends_due ? END_INTERVAL_MS : CLOCK_NEVER);
+	usrp_send(usrp, NULL);
+}
+
 static void usrp_unkey(void *state)
 {
-	usrp_send(state, NULL);
+	struct usrp *usrp = state;
+
+	usrp->ends_due = END_COPIES;
+	send_end(usrp);
+}
+
+static void usrp_close(void *state)
+{
+	struct usrp *usrp = state;
+
+	while (usrp->ends_due)
+		send_end(usrp);
 }
 
 static int usrp_open(void **state, struct link *link, uv_loop_t *loop,
@@ -208,6 +243,7 @@ static int usrp_open(void **state, struct link *link, uv_loop_t *loop,
 	usrp->link = link;
 	usrp->config = config;
 	usrp->reorder = rtp_reorder_new(usrp, LINK_REORDER_MS, on_frame, usrp);
+	osmo_timer_setup(&usrp->end_timer, send_end, usrp);
 	*state = usrp;
 	rc = udp_open(&usrp->socket, usrp, loop, &config->local, on_datagram, usrp);
 	if (!rc)
@@ -217,6 +253,7 @@ static int usrp_open(void **state, struct link *link, uv_loop_t *loop,
 
 const struct link_driver usrp_driver = {
 	.open = usrp_open,
+	.close = usrp_close,
 	.key = usrp_key,
 	.send = usrp_send,
 	.unkey = usrp_unkey,

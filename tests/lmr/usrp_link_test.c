@@ -126,6 +126,23 @@ TEST(swapped_and_doubled_packets_are_put_right_and_a_straggler_does_not_key)
 	assert_heard_in_order(8);
 }
 
+TEST(an_unkey_that_the_next_over_overtook_does_not_cut_it)
+{
+	rig_open(LINK_USRP);
+	talk(0, 0, 10);
+	end(10);
+	rig_usrp_info(12, 1234, 7);
+	talk(13, 10, 1);
+	end(11);
+	talk(14, 11, 3);
+	end(10);
+	talk(17, 14, 3);
+	assert_true(rig.keys == 2 && rig.unkeys == 1 && rig.talker.talkgroup == 7);
+	assert_heard_in_order(17);
+	end(0); /* from a peer that does not number it */
+	assert_int_equal(rig.unkeys, 2);
+}
+
 TEST(a_peer_that_does_not_count_is_heard)
 {
 	rig_open(LINK_USRP);
@@ -180,6 +197,48 @@ TEST(a_supervised_peer_that_falls_silent_is_named_once)
 	assert_int_equal(rig.ups, 2);
 }
 
+static void expect_ends(uint8_t sequence, unsigned int count)
+{
+	uint8_t packet[512];
+
+	for (unsigned int i = 0; i < count; i++) {
+		assert_int_equal(rig_receive(packet, sizeof(packet)), 32);
+		assert_true(packet[7] == sequence + i && packet[15] == 0);
+	}
+}
+
+/* The answer to a registration shows that nothing was sent ahead of it. */
+static void expect_nothing_more(void)
+{
+	uint8_t packet[512];
+
+	rig_usrp(0, false, 2, "REG:DVSWITCH", 12);
+	assert_int_equal(rig_receive(packet, sizeof(packet)), 38);
+}
+
+TEST(our_unkey_is_sent_three_times_but_never_into_the_next_over)
+{
+	rig.config.usrp.metadata = USRP_METADATA_NONE;
+	rig_open(LINK_USRP);
+	link_key(rig.link, &(struct link_talker){ 0 });
+	link_unkey(rig.link);
+	assert_false(link_is_busy(rig.link));
+	fake_clock_advance(49);
+	expect_ends(0, 1);
+	expect_nothing_more();
+	fake_clock_advance(1000);
+	expect_ends(2, 2);
+	expect_nothing_more();
+
+	link_key(rig.link, &(struct link_talker){ 0 });
+	link_unkey(rig.link);
+	fake_clock_advance(50);
+	link_key(rig.link, &(struct link_talker){ 0 });
+	fake_clock_advance(1000);
+	expect_ends(5, 2);
+	expect_nothing_more();
+}
+
 TEST(we_send_metadata_then_voice_and_unkey_when_freed)
 {
 	uint8_t packet[512];
@@ -194,8 +253,7 @@ TEST(we_send_metadata_then_voice_and_unkey_when_freed)
 	assert_int_equal(rig_receive(packet, sizeof(packet)), 352);
 	assert_memory_equal(packet + 32, "\xe8\x03\xff\x7f", 4);
 	assert_true(packet[7] == 1 && packet[15] == 1);
-	assert_int_equal(rig_receive(packet, sizeof(packet)), 32);
-	assert_true(packet[7] == 2 && packet[15] == 0);
+	expect_ends(2, 3);
 }
 
 TEST(metadata_is_padded_or_left_out_and_an_id_never_wraps)
@@ -232,10 +290,12 @@ int main(void)
 		RIG_TEST(a_stuck_microphone_is_cut_and_the_next_talker_served),
 		RIG_TEST(data_between_or_without_voice_changes_nothing),
 		RIG_TEST(swapped_and_doubled_packets_are_put_right_and_a_straggler_does_not_key),
+		RIG_TEST(an_unkey_that_the_next_over_overtook_does_not_cut_it),
 		RIG_TEST(a_peer_that_does_not_count_is_heard),
 		RIG_TEST(a_last_packet_with_audio_is_played_and_the_next_over_is_whole),
 		RIG_TEST(foreign_and_malformed_datagrams_are_dropped_in_mid_speech),
 		RIG_TEST(a_supervised_peer_that_falls_silent_is_named_once),
+		RIG_TEST(our_unkey_is_sent_three_times_but_never_into_the_next_over),
 		RIG_TEST(we_send_metadata_then_voice_and_unkey_when_freed),
 		RIG_TEST(metadata_is_padded_or_left_out_and_an_id_never_wraps),
 		RIG_TEST(a_client_that_registers_is_answered),
