@@ -8,6 +8,8 @@
 #define LINK_REORDER_MS 40
 /* Speech that came in a clump puts the hang time off by its own length, up to this. */
 #define LINK_MAX_CLUMP_MS 2000
+/* How many senders may share a link. */
+#define LINK_MAX_SOURCES 16
 
 /* Why a driver cannot take a transmission now. */
 enum link_busy {

@@ -7,6 +7,7 @@
 #include <talloc.h>
 
 #include "lmr/burst_gate.h"
+#include "lmr/driver.h"
 #include "lmr/dtmf.h"
 #include "lmr/mdc/demodulator.h"
 #include "lmr/mdc/modulator.h"
@@ -32,7 +33,7 @@ struct inband {
 	const struct link_config *config;
 	const struct link_events *events;
 	void *user;
-	struct ear *ears[INBAND_MAX_SOURCES];
+	struct ear *ears[LINK_MAX_SOURCES];
 	struct ear *listening; /* the ear that had the last frame */
 	struct dtmf *dtmf;
 
@@ -51,7 +52,7 @@ static void emit_signal(struct inband *inband, struct link_signal signal,
 	inband->events->signal(inband->user, &signal);
 }
 
-static void name_unit(struct link_talker *talker, uint16_t unit)
+void inband_name_unit(struct link_talker *talker, uint16_t unit)
 {
 	snprintf(talker->radio, sizeof(talker->radio), "%04X", unit);
 }
@@ -85,7 +86,7 @@ static void apply_burst(struct inband *inband, const struct mdc_burst *burst)
 	if (meaning != MDC_LEADING_ID && meaning != MDC_TRAILING_ID && meaning != MDC_ALARM)
 		return;
 	if (!*inband->talker.radio)
-		name_unit(&inband->talker, burst->packet.unit);
+		inband_name_unit(&inband->talker, burst->packet.unit);
 	if (mdc_packet_is_emergency(&burst->packet))
 		inband->talker.urgency = URGENCY_EMERGENCY;
 	burst_gate_name(inband->gate, &inband->talker, meaning == MDC_LEADING_ID);
@@ -103,7 +104,7 @@ static void push(struct ear *ear, const struct audio_frame *frame)
 		return;
 	ear->bursts[ear->burst_count++ % RECENT_BURSTS] = burst;
 	meaning = mdc_packet_meaning(&burst.packet);
-	name_unit(&talker, burst.packet.unit);
+	inband_name_unit(&talker, burst.packet.unit);
 	if (meaning == MDC_ALARM)
 		emit_signal(inband, (struct link_signal){ .kind = SIGNAL_ALARM, .wants_ack = true },
 			    &talker);
@@ -137,7 +138,7 @@ void inband_listen(struct inband *inband, unsigned int source, const struct link
 
 	if (!(inband->config->signalling & SIGNALLING_MDC1200))
 		return;
-	OSMO_ASSERT(source < INBAND_MAX_SOURCES);
+	OSMO_ASSERT(source < LINK_MAX_SOURCES);
 	ear = inband->ears[source];
 	if (!ear) {
 		ear = inband->ears[source] = talloc_zero(inband, struct ear);

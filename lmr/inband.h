@@ -6,8 +6,6 @@
 
 #include "lmr/link.h"
 
-#define INBAND_MAX_SOURCES 16
-
 struct inband;
 
 struct inband *inband_new(void *ctx, const struct link_config *config,
@@ -22,6 +20,9 @@ void inband_listen(struct inband *inband, unsigned int source, const struct link
 
 /* Digits that came as data. */
 void inband_digits(struct inband *inband, const char *digits, size_t count);
+
+/* An MDC-1200 unit ID as a link gives it. */
+void inband_name_unit(struct link_talker *talker, uint16_t unit);
 
 /* As link_preamble(). */
 unsigned int inband_preamble(const struct link_config *config, const struct link_talker *talker,

@@ -8,7 +8,6 @@
 #include "lmr/vox.h"
 #include "state/clock.h"
 
-#define MAX_SENDERS 16
 #define SENDER_IDLE_MS 1000
 #define COMFORT_NOISE 13
 #define FIRST_DYNAMIC_TYPE 96
@@ -30,7 +29,7 @@ struct rtp_link {
 	const struct link_config *config;
 	struct udp_socket *socket;
 	struct rtp_source source;
-	struct sender *senders[MAX_SENDERS];
+	struct sender *senders[LINK_MAX_SOURCES];
 };
 
 static void on_speech(void *user, const struct audio_frame *frame)
@@ -77,7 +76,7 @@ static struct sender *find_sender(struct rtp_link *rtp, const struct osmo_sockad
 {
 	int vacant = -1;
 
-	for (int i = MAX_SENDERS - 1; i >= 0; i--) {
+	for (int i = LINK_MAX_SOURCES - 1; i >= 0; i--) {
 		if (rtp->senders[i] && clock_now_ms() - rtp->senders[i]->heard_ms > SENDER_IDLE_MS)
 			TALLOC_FREE(rtp->senders[i]);
 		if (!rtp->senders[i])
@@ -107,13 +106,20 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 	if ((!rc && packet.ssrc == rtp->source.ssrc) || !link_admit(rtp->link, from) ||
 	    rc == -ENOMSG)
 		return;
+	if (rc == -EMSGSIZE) {
+		link_drop(rtp->link, from,
+			  "an RTP payload of more than " OSMO_STRINGIFY_VAL(
+				  RTP_MAX_PAYLOAD) " octets");
+		return;
+	}
 	if (rc || !is_expected(packet.payload_type)) {
 		link_drop(rtp->link, from, rc ? "not an RTP packet" : "RTP that is not G.711");
 		return;
 	}
 	sender = find_sender(rtp, from);
 	if (!sender) {
-		link_drop(rtp->link, from, "more than " OSMO_STRINGIFY_VAL(MAX_SENDERS) " senders");
+		link_drop(rtp->link, from,
+			  "more than " OSMO_STRINGIFY_VAL(LINK_MAX_SOURCES) " senders");
 		return;
 	}
 	sender->heard_ms = clock_now_ms();

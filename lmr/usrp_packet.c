@@ -34,11 +34,6 @@ enum {
 
 static const uint8_t magic[4] = { 'U', 'S', 'R', 'P' };
 
-static uint32_t load24(const uint8_t *at)
-{
-	return at[0] << 16 | osmo_load16be(at + 1);
-}
-
 static const char *decode_voice(struct usrp_packet *packet, bool keyed, bool ulaw,
 				const uint8_t *body, size_t length)
 {
@@ -66,9 +61,10 @@ static const char *decode_data(struct usrp_packet *packet, const uint8_t *body, 
 	if (length < INFO_AT_TEXT)
 		return "USRP talker metadata that is cut short";
 	packet->kind = USRP_SET_INFO;
-	packet->info = (struct usrp_info){ .source = load24(body + INFO_AT_SOURCE),
-					   .talkgroup = load24(body + INFO_AT_TALKGROUP),
-					   .private_call = body[INFO_AT_COLOUR] & 0x80 };
+	packet->info =
+		(struct usrp_info){ .source = osmo_load32be_ext_2(body + INFO_AT_SOURCE, 3),
+				    .talkgroup = osmo_load32be_ext_2(body + INFO_AT_TALKGROUP, 3),
+				    .private_call = body[INFO_AT_COLOUR] & 0x80 };
 	return NULL;
 }
 

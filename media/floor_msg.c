@@ -7,7 +7,6 @@
 
 #include "media/rtcp_app.h"
 
-#define ACK_BIT 0x10
 #define MAX_VALUE 255
 
 static const char app_name[4] = { 'M', 'C', 'P', 'T' };
@@ -159,7 +158,7 @@ static bool decode_value(struct floor_msg *msg, enum floor_field id, const uint8
 		msg->source = osmo_load16be(value);
 		break;
 	case FLOOR_FIELD_MESSAGE_TYPE:
-		msg->acked_type = value[0] & ~ACK_BIT;
+		msg->acked_type = value[0] & ~RTCP_APP_ACK_BIT;
 		break;
 	case FLOOR_FIELD_INDICATOR:
 		msg->indicator = osmo_load16be(value);
@@ -174,6 +173,7 @@ static bool decode_value(struct floor_msg *msg, enum floor_field id, const uint8
 static void decode_field(void *user, uint8_t id, const uint8_t *value, size_t length)
 {
 	struct floor_msg *msg = user;
+
 	for (size_t i = 0; i < ARRAY_SIZE(fields); i++) {
 		uint32_t bit = 1U << fields[i].id;
 

@@ -5,14 +5,13 @@
 #include <string.h>
 
 #define RTCP_APP 204
-#define ACK_BIT 0x10
 #define FIRST_LONG_FIELD 192
 
 size_t rtcp_app_encode(uint8_t *out, const char name[4], const struct rtcp_app *app)
 {
 	size_t size = RTCP_APP_HEADER_SIZE + app->length;
 
-	out[0] = 0x80 | (app->ack_wanted ? ACK_BIT : 0) | app->type;
+	out[0] = 0x80 | (app->ack_wanted ? RTCP_APP_ACK_BIT : 0) | app->type;
 	out[1] = RTCP_APP;
 	osmo_store16be(size / 4 - 1, out + 2);
 	osmo_store32be(app->ssrc, out + 4);
@@ -36,7 +35,7 @@ int rtcp_app_decode(struct rtcp_app *app, const char name[4], const uint8_t **da
 	    memcmp(packet + 8, name, 4) != 0)
 		return -ENOMSG;
 	*app = (struct rtcp_app){ .type = packet[0] & 0x0f,
-				  .ack_wanted = packet[0] & ACK_BIT,
+				  .ack_wanted = packet[0] & RTCP_APP_ACK_BIT,
 				  .ssrc = osmo_load32be(packet + 4),
 				  .fields = packet + RTCP_APP_HEADER_SIZE,
 				  .length = size - RTCP_APP_HEADER_SIZE };

@@ -6,6 +6,7 @@
 #include <stdint.h>
 
 #define RTCP_APP_HEADER_SIZE 12
+#define RTCP_APP_ACK_BIT 0x10 /* in the subtype */
 
 struct rtcp_app {
 	uint8_t type; /* the subtype without its acknowledgement bit */

@@ -74,3 +74,11 @@ bool option_number(int *number, const char *name, const char *text, int max)
 	complain("--%s %s: it must be a whole number from 0 to %d", name, text, max);
 	return false;
 }
+
+bool option_hex(int *number, const char *name, const char *text, int max)
+{
+	if (!osmo_str_to_int(number, text, 16, 0, max))
+		return true;
+	complain("--%s %s: it must be hexadecimal, up to %X", name, text, max);
+	return false;
+}

@@ -22,3 +22,4 @@ char *const *options_parse(const struct sim_option *options, const struct step *
 /* Each returns false after saying what is wrong. */
 bool option_address(struct osmo_sockaddr *address, const char *name, const char *text);
 bool option_number(int *number, const char *name, const char *text, int max);
+bool option_hex(int *number, const char *name, const char *text, int max);

@@ -55,26 +55,28 @@ static void on_health(void *user, bool up, const char *reason)
 	say("the gateway is %s: %s", up ? "up" : "down", reason);
 }
 
+static bool choose_group(struct server *server, const char *uri)
+{
+	server->current = group_find(server, uri);
+	if (!server->current)
+		script_fail(server->script, "'%s' is not a SIP URI", uri);
+	return server->current;
+}
+
 static void step_group(void *user, const char *uri)
 {
 	struct server *server = user;
 
-	server->current = group_find(server, uri);
-	if (server->current)
+	if (choose_group(server, uri))
 		script_next(server->script);
-	else
-		script_fail(server->script, "'%s' is not a SIP URI", uri);
 }
 
 static void step_call(void *user, const char *uri)
 {
 	struct server *server = user;
 
-	server->current = group_find(server, uri);
-	if (server->current)
+	if (choose_group(server, uri))
 		group_call(server->current);
-	else
-		script_fail(server->script, "'%s' is not a SIP URI", uri);
 }
 
 static void step_talk(void *user, const char *path)

@@ -62,7 +62,7 @@ void group_take_subscribe(struct group *group, struct sip_inbound *inbound,
 struct server_floor;
 
 struct server_floor *server_floor_open(struct group *group, const char *caller);
-bool server_floor_describe(struct server_floor *floor, const struct mcptt_sdp *offer,
+void server_floor_describe(struct server_floor *floor, const struct mcptt_sdp *offer,
 			   struct mcptt_sdp *ours);
 void server_floor_described(struct server_floor *floor, const struct mcptt_sdp *theirs);
 void server_floor_start(struct server_floor *floor);

@@ -195,7 +195,7 @@ void server_floor_described(struct server_floor *floor, const struct mcptt_sdp *
 	amrwb_receiver_configure(floor->receiver, format.octet_aligned);
 }
 
-bool server_floor_describe(struct server_floor *floor, const struct mcptt_sdp *offer,
+void server_floor_describe(struct server_floor *floor, const struct mcptt_sdp *offer,
 			   struct mcptt_sdp *ours)
 {
 	const struct call_sockets *sockets = &floor->sockets;
@@ -206,14 +206,13 @@ bool server_floor_describe(struct server_floor *floor, const struct mcptt_sdp *o
 		ours->floor.priority = offer->floor.priority;
 		ours->floor.implicit_request = offer->floor.implicit_request;
 		server_floor_described(floor, offer);
-		return true;
+		return;
 	}
 	mcptt_sdp_init_offer(ours, &sockets->speech_address, &sockets->floor_address);
 	ours->formats[ours->format_count++] =
 		floor->theirs.format_count ? floor->theirs.formats[0]
 					   : (struct mcptt_sdp_format){ .payload_type = 96 };
 	ours->floor.priority = 99;
-	return true;
 }
 
 void server_floor_start(struct server_floor *floor)

@@ -115,10 +115,9 @@ static void on_response(void *user, const struct sip_message *response)
 
 static const char *on_describe(void *user, const struct sip_message *offer, struct mcptt_sdp *ours)
 {
-	return server_floor_describe(((struct group *)user)->floor,
-				     offer ? offer->content.sdp : NULL, ours)
-		       ? NULL
-		       : "the simulator cannot use the SDP";
+	server_floor_describe(((struct group *)user)->floor, offer ? offer->content.sdp : NULL,
+			      ours);
+	return NULL;
 }
 
 static const char *on_described(void *user, const struct sip_message *answer)
@@ -214,6 +213,14 @@ static void address_to_gateway(struct mcptt_info *info, const struct group *grou
 	OSMO_STRLCPY_ARRAY(info->calling_group, group->uri);
 }
 
+static void send_receipt(struct group *group, struct mcptt_info *receipt,
+			 const struct mcptt_info *info)
+{
+	OSMO_STRLCPY_ARRAY(receipt->request_uri, info->calling_user);
+	OSMO_STRLCPY_ARRAY(receipt->client_id, info->client_id);
+	sip_peer_message(group->server->peer, &(struct sip_content){ .info = receipt }, NULL, NULL);
+}
+
 /* 12.1.3.1, 6.3.3.1.20 */
 static void take_alert(struct group *group, const struct sip_message *request,
 		       struct sip_reply *reply)
@@ -231,10 +238,7 @@ static void take_alert(struct group *group, const struct sip_message *request,
 	    info->indicators.alert == INDICATOR_TRUE ? "true" : "false", place);
 	*reply = (struct sip_reply){ .status = 200 };
 	group->server->current = group;
-	OSMO_STRLCPY_ARRAY(receipt.request_uri, info->calling_user);
-	OSMO_STRLCPY_ARRAY(receipt.client_id, info->client_id);
-	sip_peer_message(group->server->peer, &(struct sip_content){ .info = &receipt }, NULL,
-			 NULL);
+	send_receipt(group, &receipt, info);
 }
 
 void group_alert(struct group *group, bool stands)
@@ -263,10 +267,7 @@ void group_take_message(struct group *group, const struct sip_message *request,
 	    info->indicators.emergency != INDICATOR_FALSE)
 		return;
 	/* 12.1.3.3 */
-	OSMO_STRLCPY_ARRAY(receipt.request_uri, info->calling_user);
-	OSMO_STRLCPY_ARRAY(receipt.client_id, info->client_id);
-	sip_peer_message(group->server->peer, &(struct sip_content){ .info = &receipt }, NULL,
-			 NULL);
+	send_receipt(group, &receipt, info);
 }
 
 /* Tells the gateway of a change from `before` to the group's state, in the way that fits. */

@@ -132,15 +132,3 @@ void ears_listen(struct ears *ears)
 	ears->unclaimed--;
 	script_next(ears->script);
 }
-
-void say_link_health(void *user, bool up, const char *reason)
-{
-	(void)user;
-	say("the link is %s: %s", up ? "ready" : "down", reason);
-}
-
-void say_link_dropped(void *user, const struct osmo_sockaddr *from, const char *why)
-{
-	(void)user;
-	say("dropped a packet from %s: %s", address_format(from).text, why);
-}

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "lmr/mdc/packet.h"
-#include "media/address.h"
 #include "media/pacer.h"
 #include "media/wav.h"
 #include "sim/script.h"
@@ -41,7 +40,3 @@ void ears_finish(struct ears *ears, const char *talker, bool counts);
 
 /* The `listen` step: it is done when one more transmission has been heard to its end. */
 void ears_listen(struct ears *ears);
-
-/* The link events that every role only reports. */
-void say_link_health(void *user, bool up, const char *reason);
-void say_link_dropped(void *user, const struct osmo_sockaddr *from, const char *why);

@@ -36,8 +36,7 @@ static void *codec_of(enum rs_code code)
 void rs_to_symbols(uint8_t *symbols, const uint8_t *octets, size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
-		const uint8_t *three = octets + i / 4 * 3;
-		uint32_t bits = three[0] << 16 | osmo_load16be(three + 1);
+		uint32_t bits = osmo_load32be_ext_2(octets + i / 4 * 3, 3);
 
 		symbols[i] = bits >> (3 - i % 4) * RS_SYMBOL_BITS & SYMBOL_MASK;
 	}

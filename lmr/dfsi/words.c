@@ -23,11 +23,6 @@
 #define NAMES_SENDER 0x80
 #define BLOCK_CRC 10
 
-static uint32_t load_id(const uint8_t *octets)
-{
-	return octets[0] << 16 | osmo_load16be(octets + 1);
-}
-
 void p25_link_control_encode(uint8_t out[RS_SHORT_SIZE], const struct p25_link_control *control)
 {
 	memset(out, 0, RS_SHORT_SIZE);
@@ -48,7 +43,7 @@ bool p25_link_control_decode(struct p25_link_control *control, const uint8_t *wo
 	    word[1] > LAST_STANDARD_MFID)
 		return false;
 	*control = (struct p25_link_control){
-		.source = load_id(word + 6),
+		.source = osmo_load32be_ext_2(word + 6, 3),
 		.talkgroup = opcode == GROUP_VOICE_USER ? osmo_load16be(word + 4) : 0,
 		.priority = priority ? priority : P25_DEFAULT_PRIORITY,
 		.emergency = word[2] & OPTION_EMERGENCY,
@@ -135,7 +130,8 @@ bool p25_alarm_find(struct p25_alarm *alarm, const uint8_t *data, size_t length)
 	const uint8_t *block = find_block(EMERGENCY_ALARM, data, length);
 
 	if (block)
-		*alarm = (struct p25_alarm){ load_id(block + 7), osmo_load16be(block + 5) };
+		*alarm = (struct p25_alarm){ osmo_load32be_ext_2(block + 7, 3),
+					     osmo_load16be(block + 5) };
 	return block;
 }
 
@@ -145,6 +141,6 @@ bool p25_alarm_ack_find(uint32_t *radio, const uint8_t *data, size_t length)
 
 	if (!block || block[2] != (NAMES_SENDER | EMERGENCY_ALARM))
 		return false;
-	*radio = load_id(block + 7);
+	*radio = osmo_load32be_ext_2(block + 7, 3);
 	return true;
 }
