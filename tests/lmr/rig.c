@@ -60,8 +60,11 @@ static void on_health(void *user, bool up, const char *reason)
 
 static void on_dropped(void *user, const struct osmo_sockaddr *from, const char *why)
 {
+	struct rig *self = user;
+
 	assert_true(address_is_set(from) && *why);
-	((struct rig *)user)->drops++;
+	self->drops++;
+	OSMO_STRLCPY_ARRAY(self->drop_reason, why);
 }
 
 int rig_socket(const char *host, struct osmo_sockaddr *address)

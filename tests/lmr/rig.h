@@ -20,6 +20,7 @@ struct rig {
 	struct link_talker talker;
 	enum link_unkey unkey_reason;
 	char health_reason[160];
+	char drop_reason[160];
 	size_t count;
 	struct audio_frame heard[RIG_MAX_FRAMES];
 };

@@ -99,7 +99,9 @@ TEST(only_g711_from_a_configured_host_is_taken)
 	rig_rtp(stranger, MARKER, 1, 0, 0, 0x80, 160);
 	rig_rtp(rig.peer, MARKER | 18, 1, 0, 0, 0x80, 20);
 	rig_send(rig.peer, "hello", 5);
-	assert_int_equal(rig.drops, 3);
+	rig_send(rig.peer, (uint8_t[12 + 1025]){ 0x80 }, 12 + 1025);
+	assert_contains(rig.drop_reason, "more than 1024 octets");
+	assert_int_equal(rig.drops, 4);
 	assert_int_equal(rig.keys, 0);
 	rig_rtp(listed, MARKER, 1, 0, 0, 0x80, 160);
 	assert_int_equal(rig.keys, 1);

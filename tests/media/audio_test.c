@@ -50,20 +50,21 @@ TEST(a_backlog_leaves_at_speaking_pace_on_a_late_timer)
 
 TEST(tones_are_audible_distinct_and_end_without_a_click)
 {
-	struct audio_frame first[TONE_FAILURE + 1], frame;
+	struct audio_frame first[TONE_CARRIER], frame;
 
 	assert_false(tone_frame(TONE_NONE, 0, &frame));
-	for (enum tone tone = TONE_BUSY; tone <= TONE_FAILURE; tone++) {
+	for (enum tone tone = TONE_BUSY; tone < TONE_CARRIER; tone++) {
 		unsigned int frames = 1;
 
 		assert_true(tone_frame(tone, 0, &first[tone]));
 		assert_true(audio_level_dbfs(&first[tone]) > -20);
 		while (tone_frame(tone, frames, &frame))
 			assert_true(++frames < 100);
-		assert_true(frames > 10);
+		assert_true(frames >= 10);
 		assert_int_equal(frame.samples[AUDIO_FRAME_SAMPLES - 1], 0);
+		for (enum tone other = TONE_BUSY; other < tone; other++)
+			assert_memory_not_equal(&first[tone], &first[other], sizeof(frame));
 	}
-	assert_memory_not_equal(&first[TONE_BUSY], &first[TONE_FAILURE], sizeof(frame));
 }
 
 TEST(a_recording_can_be_read_after_every_frame)

@@ -189,11 +189,6 @@ TEST(a_damaged_message_that_is_taken_can_be_sent_on)
 			struct floor_msg first = msg;
 
 			assert_int_equal(decode(wire, floor_msg_encode(wire, &first)), 0);
-			/* A name that starts with a NUL is empty, and so absent the second time. */
-			if (!*first.user_id)
-				first.fields &= ~FLOOR_HAS(USER_ID);
-			if (!*first.granted_party)
-				first.fields &= ~FLOOR_HAS(GRANTED_PARTY);
 			assert_decoded(&first);
 		}
 		free(bad);

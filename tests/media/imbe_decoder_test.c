@@ -12,9 +12,6 @@
 #define FRAMES 40
 #define SETTLING_FRAMES 15
 
-static const uint8_t tone_1011_hz[IMBE_FRAME_SIZE] = { 0x09, 0xb0, 0x88, 0x0c, 0xc6, 0x21,
-						       0xf6, 0x80, 0xa8, 0x26, 0x00 };
-
 /* Gives a frame over and over, and keeps what comes once the prediction has settled. */
 static void play(struct imbe_decoder *decoder, const uint8_t *frame, struct audio_frame out[FRAMES])
 {

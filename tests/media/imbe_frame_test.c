@@ -9,9 +9,6 @@
 #include "tests/support/test.h"
 #include "tests/support/vocoder.h"
 
-static const uint8_t tone_1011_hz[IMBE_FRAME_SIZE] = { 0x09, 0xb0, 0x88, 0x0c, 0xc6, 0x21,
-						       0xf6, 0x80, 0xa8, 0x26, 0x00 };
-
 TEST(the_test_patterns_unpack_to_their_known_values)
 {
 	const struct imbe_codes tone = { 8, 15, 26, { 159, 128, 70, 17, 27, 0, 64, 32, 16, 8 }, 0 };

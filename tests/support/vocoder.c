@@ -12,6 +12,9 @@
 #define HOP_SAMPLES 128
 #define STRETCH_HOPS 24 /* about a syllable or two */
 
+const uint8_t tone_1011_hz[IMBE_FRAME_SIZE] = { 0x09, 0xb0, 0x88, 0x0c, 0xc6, 0x21,
+						0xf6, 0x80, 0xa8, 0x26, 0x00 };
+
 struct wav_clip *blank_clip(void *ctx, size_t frames)
 {
 	struct wav_clip *clip = talloc(ctx, struct wav_clip);

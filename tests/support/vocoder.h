@@ -10,6 +10,9 @@ struct imbe_clip {
 	size_t count;
 };
 
+/* The P25 test pattern. */
+extern const uint8_t tone_1011_hz[IMBE_FRAME_SIZE];
+
 /* Digital silence, to be filled in. */
 struct wav_clip *blank_clip(void *ctx, size_t frames);
 int16_t *clip_sample(const struct wav_clip *clip, size_t n);
