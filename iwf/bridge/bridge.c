@@ -38,6 +38,11 @@ void bridge_add_talkgroups(struct bridge *bridge)
 	}
 }
 
+struct talkgroup *bridge_talkgroup(const struct bridge *bridge, const struct talkgroup_config *row)
+{
+	return row ? bridge->talkgroups[talkgroup_index(bridge->config, row)] : NULL;
+}
+
 struct bridge *bridge_open(void *ctx, const struct config *config, const struct bridge_sides *sides,
 			   struct store *store, const char **why)
 {
@@ -85,18 +90,17 @@ struct alerts *bridge_alerts(const struct bridge *bridge)
 void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgroup,
 		    const char *radio, enum priority_ask ask, bridge_done_fn *done, void *user)
 {
-	requests_for_operator(bridge->talkgroups[talkgroup_index(bridge->config, talkgroup)], radio,
-			      ask, done, user);
+	requests_for_operator(bridge_talkgroup(bridge, talkgroup), radio, ask, done, user);
 }
 
 bool bridge_answer(struct bridge *bridge, const struct talkgroup_config *talkgroup)
 {
-	return ringing_answer(bridge->talkgroups[talkgroup_index(bridge->config, talkgroup)], NULL);
+	return ringing_answer(bridge_talkgroup(bridge, talkgroup), NULL);
 }
 
 bool bridge_proceed(struct bridge *bridge, const struct talkgroup_config *talkgroup)
 {
-	struct leg *leg = bridge->talkgroups[talkgroup_index(bridge->config, talkgroup)]->leg;
+	struct leg *leg = bridge_talkgroup(bridge, talkgroup)->leg;
 
 	return leg->ops->proceed(leg, NULL);
 }

@@ -5,13 +5,11 @@
 static struct talkgroup *talkgroup_named(const struct channel *channel,
 					 const struct link_talker *talker)
 {
-	const struct config *config = channel->bridge->config;
 	const struct talkgroup_config *mapped =
-		talkgroups_find(config, channel->section, talker->talkgroup);
+		talkgroups_find(channel->bridge->config, channel->section, talker->talkgroup);
 
-	if (!mapped || talker->barrier == BARRIER_PRIVATE)
-		return NULL;
-	return channel->bridge->talkgroups[talkgroup_index(config, mapped)];
+	return talker->barrier == BARRIER_PRIVATE ? NULL
+						  : bridge_talkgroup(channel->bridge, mapped);
 }
 
 static const char *why_unbridged(const struct link_talker *talker)
@@ -41,7 +39,6 @@ static void log_unbridged(struct channel *channel, const struct link_talker *tal
 static void take_encrypted(struct talkgroup *talkgroup, const struct link_talker *talker)
 {
 	talkgroup_log(talkgroup, talker->urgency ? LEVEL_ERROR : LEVEL_WARNING, "talk.encrypted",
-		      LOG_TEXT("link", talkgroup->channel->section->section.name),
 		      LOG_TEXT("radio", radio_label(talker->radio)),
 		      LOG_TEXT("urgency", talker->urgency ? urgency_name(talker->urgency) : NULL),
 		      LOG_TEXT("reason", "encrypted speech is not bridged"));
@@ -155,15 +152,10 @@ static void on_unheard(void *user, unsigned int frames)
 
 static void on_missed(void *user, const struct link_talker *talker)
 {
-	struct channel *channel = user;
-	const struct config *config = channel->bridge->config;
-	const struct talkgroup_config *mapped =
-		talkgroups_find(config, channel->section, talker->talkgroup);
-	struct talkgroup *talkgroup;
+	struct talkgroup *talkgroup = talkgroup_named(user, talker);
 
-	if (!mapped)
+	if (!talkgroup)
 		return;
-	talkgroup = channel->bridge->talkgroups[talkgroup_index(config, mapped)];
 	talkgroup_log(
 		talkgroup, LEVEL_WARNING, "talk.denied",
 		LOG_TEXT("radio", radio_label(talker->radio)),

@@ -145,9 +145,12 @@ struct channel {
 	struct osmo_timer_list timer;
 };
 
-/* bridge.c: both follow the configuration, and the second fills the places that are empty. */
+/* bridge.c */
+/* Both follow the configuration, and the second fills the places that are empty. */
 void bridge_make_lists(struct bridge *bridge);
 void bridge_add_talkgroups(struct bridge *bridge);
+/* NULL for NULL. */
+struct talkgroup *bridge_talkgroup(const struct bridge *bridge, const struct talkgroup_config *row);
 
 /* talkgroup.c */
 struct talkgroup *talkgroup_new(struct bridge *bridge, const struct talkgroup_config *config,
@@ -206,10 +209,12 @@ void requests_for_code(struct talkgroup *talkgroup, const char *radio, enum prio
 void requests_for_joining(struct talkgroup *talkgroup);
 void requests_for_operator(struct talkgroup *talkgroup, const char *radio, enum priority_ask ask,
 			   bridge_done_fn *done, void *user);
+void requests_close(struct talkgroup *talkgroup);
+
+/* answers.c */
 void requests_answered(struct talkgroup *talkgroup, const struct leg_answer *answer);
 void requests_settled(struct talkgroup *talkgroup, enum priority_outcome outcome);
 void requests_call_ended(struct talkgroup *talkgroup, const char *reason);
-void requests_close(struct talkgroup *talkgroup);
 
 /* uplink.c */
 void uplink_init(struct talkgroup *talkgroup);

@@ -1,49 +1,16 @@
-/*
- * A talkgroup's requests for a call or a change of priority. They go one at a time, the most urgent
- * first, and this file decides what follows each answer.
- */
+/* The queue of requests: they go to the leg one at a time, the most urgent first. */
 #include <stdio.h>
 
-#include "iwf/bridge/internal.h"
+#include "iwf/bridge/request.h"
 #include "iwf/config/radios.h"
 #include "state/rights.h"
 
 #define MAX_WAITING 64
-#define MAX_TRIES 3
 /* How long a slow request may hold up a more urgent one. Giving up a re-INVITE costs the call. */
 #define PATIENCE_MS 1000
 #define REINVITE_PATIENCE_MS 2000
 
-enum purpose {
-	FOR_SPEECH,
-	FOR_CODE, /* a radio's status or DTMF code */
-	FOR_JOINING,
-	FOR_OPERATOR,
-};
-
-struct request {
-	struct llist_head in_queue;
-	enum purpose purpose;
-	char radio[RADIO_ID_SIZE];
-	enum priority_ask ask;
-	bridge_done_fn *done;
-	void *user;
-
-	unsigned int tries;
-	enum indicator_carrier carrier;
-	enum urgency level;
-	int64_t sent_ms;
-	bool leg_owes_answer;
-	int status;
-	bool unanswered;
-	char answer[SIP_URI_SIZE];
-};
-
-static const struct {
-	const char *name;
-	enum urgency rank;
-	bool cancels;
-} asks[] = {
+const struct ask_traits ask_traits[] = {
 	[ASK_CALL] = { "call", URGENCY_NORMAL, false },
 	[ASK_PERIL] = { "imminent peril", URGENCY_IMMINENT_PERIL, false },
 	[ASK_EMERGENCY] = { "emergency", URGENCY_EMERGENCY, false },
@@ -51,22 +18,22 @@ static const struct {
 	[ASK_CANCEL_EMERGENCY] = { "cancel of emergency", URGENCY_EMERGENCY, true },
 };
 
-static void finish(struct request *request, bool done, const char *message)
+void request_finish(struct request *request, bool done, const char *message)
 {
 	if (request->done)
 		request->done(request->user, done, message);
 	talloc_free(request);
 }
 
-/* First among its equals if it has had a try already, and else last. */
-static void enqueue(struct talkgroup *talkgroup, struct request *request)
+void request_enqueue(struct talkgroup *talkgroup, struct request *request)
 {
 	struct llist_head *waiting = &talkgroup->requests.waiting, *before = waiting->prev;
 
 	for (; before != waiting; before = before->prev) {
-		enum urgency other = asks[llist_entry(before, struct request, in_queue)->ask].rank;
+		enum urgency other =
+			ask_traits[llist_entry(before, struct request, in_queue)->ask].rank;
 
-		if (other + !request->tries > asks[request->ask].rank)
+		if (other + !request->tries > ask_traits[request->ask].rank)
 			break;
 	}
 	llist_add(&request->in_queue, before);
@@ -97,10 +64,10 @@ static void finish_unsent(struct talkgroup *talkgroup, struct request *request,
 	/* Who raised the state has changed, though perhaps no machine has. */
 	if (verdict == VERDICT_KEPT_FOR_OTHERS)
 		saved_priority_changed(talkgroup);
-	finish(request,
-	       verdict == VERDICT_ALREADY || verdict == VERDICT_DONE_LOCALLY ||
-		       verdict == VERDICT_KEPT_FOR_OTHERS,
-	       messages[verdict]);
+	request_finish(request,
+		       verdict == VERDICT_ALREADY || verdict == VERDICT_DONE_LOCALLY ||
+			       verdict == VERDICT_KEPT_FOR_OTHERS,
+		       messages[verdict]);
 }
 
 static void answer_locally(struct talkgroup *talkgroup, int status, const char *cause)
@@ -141,7 +108,7 @@ static void hand_to_leg(struct talkgroup *talkgroup, struct request *request,
 	if (request->ask != ASK_CALL)
 		talkgroup_log(talkgroup, LEVEL_INFO, "priority.requested",
 			      LOG_TEXT("radio", radio_label(request->radio)),
-			      LOG_TEXT("request", asks[request->ask].name),
+			      LOG_TEXT("request", ask_traits[request->ask].name),
 			      LOG_TEXT("method", starts ? "INVITE"
 						 : request->carrier == CARRIER_MESSAGE
 							 ? "MESSAGE"
@@ -177,9 +144,9 @@ static void send_request(struct talkgroup *talkgroup, struct request *request)
 		.ask = request->ask,
 		.rights = by_operator ? RIGHTS_ALL
 				      : radio_rights(talkgroup->bridge->config, request->radio),
-		.carrier = talkgroup->call.state == CALL_UP ? CARRIER_REINVITE
-			   : asks[request->ask].cancels	    ? CARRIER_MESSAGE
-							    : CARRIER_INVITE,
+		.carrier = talkgroup->call.state == CALL_UP   ? CARRIER_REINVITE
+			   : ask_traits[request->ask].cancels ? CARRIER_MESSAGE
+							      : CARRIER_INVITE,
 		.cause = by_operator			? "an operator's command"
 			 : request->purpose == FOR_CODE ? "the radio's code"
 							: "the radio keyed",
@@ -197,7 +164,7 @@ static void send_request(struct talkgroup *talkgroup, struct request *request)
 		return;
 	}
 	if (is_moot(talkgroup, request)) {
-		finish(request, true, NULL);
+		request_finish(request, true, NULL);
 		return;
 	}
 	request->carrier = asked.carrier;
@@ -216,11 +183,11 @@ static void overtake(struct talkgroup *talkgroup)
 	const struct request *open = requests->open,
 			     *next = llist_first_entry(&requests->waiting, struct request,
 						       in_queue);
-	enum urgency held = asks[open->ask].cancels ? URGENCY_NORMAL : open->level;
+	enum urgency held = ask_traits[open->ask].cancels ? URGENCY_NORMAL : open->level;
 	int64_t wait_ms = open->sent_ms - clock_now_ms() +
 			  (open->carrier == CARRIER_REINVITE ? REINVITE_PATIENCE_MS : PATIENCE_MS);
 
-	if (asks[next->ask].cancels || asks[next->ask].rank <= held)
+	if (ask_traits[next->ask].cancels || ask_traits[next->ask].rank <= held)
 		return;
 	if (wait_ms > 0)
 		clock_timer_start(&requests->timer, wait_ms);
@@ -243,151 +210,12 @@ static void advance(void *data)
 			llist_first_entry(&requests->waiting, struct request, in_queue);
 
 		llist_del(&request->in_queue);
-		if (!asks[request->ask].cancels && request->purpose != FOR_JOINING)
+		if (!ask_traits[request->ask].cancels && request->purpose != FOR_JOINING)
 			ringing_answer(talkgroup,
 				       request->purpose == FOR_OPERATOR ? NULL : request->radio);
 		send_request(talkgroup, request);
 	}
 	uplink_reconsider(talkgroup);
-}
-
-void requests_answered(struct talkgroup *talkgroup, const struct leg_answer *answer)
-{
-	struct request *request = talkgroup->requests.open;
-	bool starts = request->carrier == CARRIER_INVITE;
-
-	request->leg_owes_answer = false;
-	request->status = answer->priority.status;
-	request->unanswered = answer->unanswered;
-	OSMO_STRLCPY_ARRAY(request->answer, answer->priority.cause);
-	if (starts)
-		call_answered(talkgroup, answer);
-	priority_group_answer(talkgroup->priority, &answer->priority);
-	if (starts && !sip_is_success(answer->priority.status))
-		call_forget(talkgroup);
-	uplink_reconsider(talkgroup);
-}
-
-void requests_call_ended(struct talkgroup *talkgroup, const char *reason)
-{
-	struct request *request = talkgroup->requests.open;
-
-	if (request && request->leg_owes_answer && request->carrier != CARRIER_MESSAGE) {
-		request->leg_owes_answer = false;
-		request->status = 0;
-		OSMO_STRLCPY_ARRAY(request->answer, reason);
-	}
-	priority_group_call_ended(talkgroup->priority);
-}
-
-/* The machines have stopped waiting, though the leg has not. */
-static void give_up(struct talkgroup *talkgroup, struct request *request,
-		    enum priority_outcome outcome)
-{
-	const char *system = talkgroup->config->system->section.name;
-	bool timed_out = outcome == OUTCOME_TIMED_OUT;
-	struct leg *leg = talkgroup->leg;
-	/* A re-INVITE that could not even be sent in all that time shows a call that is stuck. */
-	bool call_survives =
-		leg->ops->abandon(leg) && !(timed_out && request->carrier == CARRIER_REINVITE);
-
-	request->leg_owes_answer = false;
-	request->unanswered = timed_out;
-	request->status = timed_out ? 408 : 0;
-	snprintf(request->answer, sizeof(request->answer),
-		 timed_out ? "no answer from system '%s' within answer-timeout"
-		 : outcome == OUTCOME_OVERTAKEN
-			 ? "system '%s' was slow, and a more urgent request could not wait"
-			 : "system '%s' says that the emergency goes on",
-		 system);
-	if (request->carrier == CARRIER_INVITE) {
-		leg->ops->end(leg);
-		call_answered(talkgroup,
-			      &(struct leg_answer){
-				      .priority = { .status = 408, .cause = request->answer } });
-		call_forget(talkgroup);
-	} else if (!call_survives) {
-		call_leave(talkgroup, timed_out
-					      ? "a re-INVITE was not answered within answer-timeout"
-					      : request->answer);
-	}
-}
-
-static void finish_granted(struct talkgroup *talkgroup, struct request *request, bool as_emergency)
-{
-	char message[2 * SIP_URI_SIZE];
-
-	if (request->carrier == CARRIER_MESSAGE)
-		snprintf(message, sizeof(message), "%s accepted: %s", asks[request->ask].name,
-			 request->answer);
-	else
-		snprintf(message, sizeof(message), "%s accepted%s: %s, Resource-Priority %s",
-			 asks[request->ask].name,
-			 as_emergency ? " as an emergency, which the group is in" : "",
-			 request->answer,
-			 talkgroup->bridge->config->resource_priority[request->level]);
-	finish(request, true, message);
-}
-
-static void finish_refused(struct talkgroup *talkgroup, struct request *request)
-{
-	bool has_call = talkgroup->call.state == CALL_UP;
-	bool contradicted = sip_is_success(request->status);
-	struct leg_talker talker;
-	char message[2 * SIP_URI_SIZE];
-
-	snprintf(message, sizeof(message), "%s %s: %s%s", asks[request->ask].name,
-		 request->unanswered ? "failed" : "refused", request->answer,
-		 contradicted ? ", and then the MCPTT system said otherwise" : "");
-	if (request->ask != ASK_CALL)
-		talkgroup_log(talkgroup, LEVEL_ERROR, "priority.refused",
-			      LOG_TEXT("radio", radio_label(request->radio)),
-			      LOG_NUMBER_IF(request->status, "status", request->status),
-			      LOG_TEXT("reason", message));
-
-	if (request->purpose == FOR_SPEECH && request->ask != ASK_CALL && !request->unanswered) {
-		request->ask = ASK_CALL;
-		enqueue(talkgroup, request);
-		return;
-	}
-	if ((request->purpose == FOR_CODE ||
-	     (request->purpose == FOR_SPEECH && request->ask != ASK_CALL &&
-	      !uplink_talker(talkgroup, request->radio, &talker))) &&
-	    talkgroup->bridge->running)
-		downlink_tone(talkgroup, TONE_FAILURE);
-	if (request->purpose == FOR_SPEECH && !has_call)
-		uplink_call_failed(talkgroup, request->radio, message, request->unanswered);
-	finish(request, false, message);
-}
-
-static bool is_to_be_tried_again(const struct request *request, enum priority_outcome outcome)
-{
-	bool cancels = asks[request->ask].cancels;
-
-	if (request->tries >= MAX_TRIES)
-		return false;
-	/* An upgrade's speech has gone in the call as it was, so no redial would ask again. */
-	if (request->unanswered && request->carrier == CARRIER_REINVITE)
-		return !cancels && request->purpose != FOR_OPERATOR;
-	return outcome == OUTCOME_STALE_VIEW || outcome == OUTCOME_CALL_ENDED ||
-	       (outcome == OUTCOME_OVERTAKEN && !cancels);
-}
-
-void requests_settled(struct talkgroup *talkgroup, enum priority_outcome outcome)
-{
-	struct request *request = talkgroup->requests.open;
-
-	talkgroup->requests.open = NULL;
-	clock_timer_start(&talkgroup->requests.timer, 0);
-	if (request->leg_owes_answer)
-		give_up(talkgroup, request, outcome);
-
-	if (outcome == OUTCOME_GRANTED || outcome == OUTCOME_GRANTED_AS_EMERGENCY)
-		finish_granted(talkgroup, request, outcome == OUTCOME_GRANTED_AS_EMERGENCY);
-	else if (is_to_be_tried_again(request, outcome))
-		enqueue(talkgroup, request);
-	else
-		finish_refused(talkgroup, request);
 }
 
 static bool is_twin(const struct request *a, const struct request *b)
@@ -407,15 +235,15 @@ static void submit(struct talkgroup *talkgroup, const struct request *wanted, co
 	llist_for_each_entry(other, &requests->waiting, in_queue)
 		twin |= is_twin(other, request);
 	if ((twin && request->purpose != FOR_OPERATOR) || is_moot(talkgroup, request)) {
-		finish(request, true, NULL);
+		request_finish(request, true, NULL);
 		return;
 	}
-	enqueue(talkgroup, request);
+	request_enqueue(talkgroup, request);
 	if (llist_count(&requests->waiting) <= MAX_WAITING)
 		return;
 	other = llist_last_entry(&requests->waiting, struct request, in_queue);
 	llist_del(&other->in_queue);
-	finish(other, false, "too many requests are waiting on this talkgroup");
+	request_finish(other, false, "too many requests are waiting on this talkgroup");
 }
 
 void requests_for_speech(struct talkgroup *talkgroup, const char *radio, enum urgency urgency)
@@ -460,6 +288,6 @@ void requests_close(struct talkgroup *talkgroup)
 		llist_add(&requests->open->in_queue, &requests->waiting);
 	}
 	llist_for_each_entry_safe(request, next, &requests->waiting, in_queue)
-		finish(request, false, talkgroup->bridge->closing_reason);
+		request_finish(request, false, talkgroup->bridge->closing_reason);
 	osmo_timer_del(&requests->timer);
 }

@@ -4,25 +4,19 @@
 #include "iwf/config/talkgroups.h"
 #include "state/rights.h"
 
-static struct talkgroup *talkgroup_of(void *bridge, const struct talkgroup_config *config)
-{
-	return ((struct bridge *)bridge)
-		->talkgroups[talkgroup_index(((struct bridge *)bridge)->config, config)];
-}
-
 static struct leg *host_leg(void *bridge, const struct talkgroup_config *talkgroup)
 {
-	return talkgroup_of(bridge, talkgroup)->leg;
+	return bridge_talkgroup(bridge, talkgroup)->leg;
 }
 
 static struct priority_roster *host_roster(void *bridge, const struct talkgroup_config *talkgroup)
 {
-	return priority_group_roster(talkgroup_of(bridge, talkgroup)->priority);
+	return priority_group_roster(bridge_talkgroup(bridge, talkgroup)->priority);
 }
 
 static void host_sound(void *bridge, const struct talkgroup_config *talkgroup)
 {
-	downlink_announce(talkgroup_of(bridge, talkgroup), URGENCY_EMERGENCY);
+	downlink_announce(bridge_talkgroup(bridge, talkgroup), URGENCY_EMERGENCY);
 }
 
 static void host_acknowledge(void *bridge, const struct talkgroup_config *talkgroup,
@@ -31,7 +25,7 @@ static void host_acknowledge(void *bridge, const struct talkgroup_config *talkgr
 	struct link_signal alarm = { .kind = SIGNAL_ALARM, .talker.talkgroup = talkgroup->number };
 
 	OSMO_STRLCPY_ARRAY(alarm.talker.radio, radio);
-	transmitter_acknowledge(talkgroup_of(bridge, talkgroup), &alarm);
+	transmitter_acknowledge(bridge_talkgroup(bridge, talkgroup), &alarm);
 }
 
 struct alerts_host signals_alerts_host(struct bridge *bridge)
@@ -91,7 +85,7 @@ static struct talkgroup *route(struct channel *channel, const struct link_signal
 
 	if (!mapped && row && signal->kind == SIGNAL_ALARM)
 		radio_visit_talkgroups(config, row, keep_first, &mapped);
-	return mapped ? talkgroup_of(channel->bridge, mapped) : NULL;
+	return bridge_talkgroup(channel->bridge, mapped);
 }
 
 void signals_take(struct channel *channel, const struct link_signal *signal)
