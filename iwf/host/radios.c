@@ -55,10 +55,11 @@ static void go_out(struct radios *radios)
 	radios->has_floor = radios->hearing = false;
 }
 
-void radios_invite(struct group_call *call, bool to_acknowledge)
+/* Room has been made for them. */
+static void call_in(struct group_call *call, bool to_acknowledge)
 {
 	struct group *group = call->group;
-	const struct leg_events *events = radios_events(group);
+	const struct leg_events *events = group->radios.leg.events;
 	struct radios *radios = &group->radios;
 	struct leg_invitation invitation = {
 		.caller = call->caller,
@@ -70,15 +71,10 @@ void radios_invite(struct group_call *call, bool to_acknowledge)
 		.rings = to_acknowledge && group->config->radios_key_up
 	};
 
-	if (!events || radios->has_request)
-		return;
-	radios->required = group->config->radios_required ||
-			   area_has(&group->config->area, &radios->talkgroup->link->location);
-	radios->reply = REPLY_REFUSED;
-	if (events->make_room(radios->leg.user, group->level))
-		return;
 	/* With their link down they are called all the same, in case it comes back. */
-	if (!events->cut_off(radios->leg.user))
+	if (events->cut_off(radios->leg.user))
+		radios->reply = REPLY_REFUSED;
+	else
 		radios->reply = invitation.rings ? REPLY_AWAITED : REPLY_ACKNOWLEDGED;
 	radios->state = RADIOS_RINGING;
 	events->invited(radios->leg.user, &invitation);
@@ -86,14 +82,39 @@ void radios_invite(struct group_call *call, bool to_acknowledge)
 		go_in(call);
 }
 
-void radios_bring_back(struct group_call *call)
+static bool may_be_called(const struct group *group)
+{
+	return radios_events(group) && !group->radios.has_request;
+}
+
+/* It may end another call. */
+static bool make_room(const struct group *group)
+{
+	return !group->radios.leg.events->make_room(group->radios.leg.user, group->level);
+}
+
+void radios_invite(struct group_call *call, bool to_acknowledge)
 {
 	struct group *group = call->group;
-	const struct leg_events *events = radios_events(group);
+	struct radios *radios = &group->radios;
 
-	if (events && call->proceeding && group->radios.state == RADIOS_OUT &&
-	    !group->radios.has_request && !events->make_room(group->radios.leg.user, group->level))
-		radios_invite(call, false);
+	if (!may_be_called(group))
+		return;
+	radios->required = group->config->radios_required ||
+			   area_has(&group->config->area, &radios->talkgroup->link->location);
+	if (make_room(group))
+		call_in(call, to_acknowledge);
+	else
+		radios->reply = REPLY_REFUSED;
+}
+
+void radios_bring_back(struct group_call *call)
+{
+	const struct group *group = call->group;
+
+	if (call->proceeding && group->radios.state == RADIOS_OUT && may_be_called(group) &&
+	    make_room(group))
+		call_in(call, false);
 }
 
 /* Once the call proceeds the radios hear it, whether or not one of them has acknowledged it. */
