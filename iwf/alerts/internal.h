@@ -6,6 +6,7 @@
 #include <talloc.h>
 
 #include "iwf/alerts/alerts.h"
+#include "iwf/wall_clock.h"
 #include "state/clock.h"
 
 struct alerts {
@@ -88,7 +89,6 @@ struct delivery {
 	llist_for_each_entry(delivery, &(alert)->deliveries, in_alert)
 
 /* record.c */
-int64_t wall_clock_ms(void);
 /* Makes a delivery for each target that we serve. Returns NULL if the record is full. */
 struct alert *alert_add(struct alerts *alerts, const struct state_alert *shared,
 			enum alert_source source);

@@ -1,6 +1,4 @@
 /* The list of alerts: adding, finding, numbering changes, and forgetting. */
-#include <time.h>
-
 #include "iwf/alerts/internal.h"
 #include "iwf/config/radios.h"
 #include "iwf/config/talkgroups.h"
@@ -8,14 +6,6 @@
 /* A cancelled alert is remembered so that a gateway which was cut off cannot bring it back. */
 #define REMEMBER_MS (7LL * 24 * 3600 * 1000)
 #define EXPIRY_CHECK_MS 3600000
-
-int64_t wall_clock_ms(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_REALTIME, &now);
-	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
 
 struct alert *alert_find(const struct alerts *alerts, const char *id)
 {

@@ -80,19 +80,11 @@ bool admission_check_session(const struct group *group, const struct sip_message
 		      "the session type is not the group's");
 }
 
-/* A gateway answers for all its radios. */
-static bool is_own(const struct group *group, const struct sender *sender, const char *user)
-{
-	return sip_uri_equal(sender->user, user) ||
-	       (sender->member->type == MEMBER_GATEWAY &&
-		groups_find_member(group->config, user) == sender->member);
-}
-
 static bool may_cancel(const struct group *group, const struct sender *sender, unsigned int right)
 {
 	for (unsigned int i = 0; i < group->raiser_count; i++) {
 		if ((sender->member->rights & RIGHT_CANCEL_OWN) &&
-		    is_own(group, sender, group->raisers[i]))
+		    roster_answers_for(group, sender->user, sender->member, group->raisers[i]))
 			return true;
 	}
 	return sender->member->rights & right;
@@ -105,7 +97,8 @@ bool admission_may_cancel_alert(const struct group *group, const struct sender *
 
 	return (rights & RIGHT_CANCEL_EMERGENCY) ||
 	       ((rights & RIGHT_CANCEL_OWN) &&
-		(!*info->originated_by || is_own(group, sender, info->originated_by)));
+		(!*info->originated_by ||
+		 roster_answers_for(group, sender->user, sender->member, info->originated_by)));
 }
 
 /* 10.1.1.4.7: an alert that a refused cancel named still stands. */
@@ -205,7 +198,5 @@ bool admission_check_place(struct group *group, struct sender *sender,
 	    roster_count_affiliated(group) < group->config->minimum_affiliated)
 		return refuse(reply, 480, WARNING_ABANDONED,
 			      "fewer members than minimum-affiliated are affiliated");
-	return roster_affiliate(group, sender) ||
-	       refuse(reply, 486, WARNING_TOO_MANY_AFFILIATIONS,
-		      "the user has too many devices, or the group too many users");
+	return roster_affiliate(group, sender, reply);
 }

@@ -69,21 +69,14 @@ void group_alert_cancel(struct group *group, const char *user, const char *by,
 	talloc_free(alert);
 }
 
-/* A gateway has its own record of its radios' alerts. */
-static bool is_own(const struct user *user, const struct group_alert *alert)
-{
-	return sip_uri_equal(alert->user, user->uri) ||
-	       (user->member->type == MEMBER_GATEWAY &&
-		groups_find_member(user->group->config, alert->user) == user->member);
-}
-
-/* 12.1.3.4 */
+/* 12.1.3.4. A gateway has its own record of its radios' alerts. */
 void group_alerts_tell(struct device *device)
 {
+	const struct user *user = device->user;
 	const struct group_alert *alert;
 
-	llist_for_each_entry(alert, &device->user->group->alerts, in_group) {
-		if (!is_own(device->user, alert))
+	llist_for_each_entry(alert, &user->group->alerts, in_group) {
+		if (!roster_answers_for(user->group, user->uri, user->member, alert->user))
 			notice_alert(device, alert, true, alert->user);
 	}
 }

@@ -135,11 +135,9 @@ struct host *host_open(void *ctx, const struct config *config, struct sip_port *
 	struct host *host = talloc(ctx, struct host);
 
 	OSMO_ASSERT(host);
-	*host = (struct host){ .config = config,
-			       .side = side,
-			       .store = store,
-			       .ports = mcptt_side_ports(side),
-			       .dropped = sip_port_dropped(port) };
+	*host = (struct host){
+		.config = config, .side = side, .store = store, .dropped = sip_port_dropped(port)
+	};
 	host->groups = talloc_zero_array(host, struct group *, config->group_count);
 	OSMO_ASSERT(host->groups);
 	host_add_groups(host);

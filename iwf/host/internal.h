@@ -13,6 +13,7 @@
 #include "iwf/host/host.h"
 #include "iwf/leg/bearer.h"
 #include "iwf/leg/system.h"
+#include "iwf/wall_clock.h"
 #include "media/amrwb_codec.h"
 #include "media/amrwb_sender.h"
 #include "sip/session.h"
@@ -27,7 +28,6 @@ struct host {
 	const struct config *config;
 	struct mcptt_side *side;
 	struct store *store;
-	struct port_pool *ports;
 	struct log_limit *dropped;
 	struct group **groups;
 	const struct group_call *in_need; /* of sockets, at this moment */
@@ -61,7 +61,7 @@ struct user {
 struct device {
 	struct llist_head in_user;
 	struct user *user;
-	const char *client_id;
+	char *client_id;
 	bool borrowed;	      /* affiliated by us, for the present call */
 	enum urgency told;    /* the group's state, as far as it knows */
 	unsigned int in_call; /* participants; two while INVITEs cross */
@@ -232,7 +232,6 @@ void saved_restore(struct group *group, const json_t *row);
 void saved_restore_user(struct group *group, const json_t *row);
 void saved_put(const struct group *group);
 void saved_put_user(const struct user *user);
-int64_t saved_wall_clock_ms(void);
 
 /* roster.c */
 /* NULL if the group is full. */
@@ -241,10 +240,13 @@ struct user *roster_find(const struct group *group, const char *uri);
 /* The device that a request from this user and client comes from, or NULL. */
 struct device *roster_find_device(const struct group *group, const char *user,
 				  const struct member_config *member, const char *client_id);
+/* Whether `other` is the user itself or, for a gateway, one of its radios. */
+bool roster_answers_for(const struct group *group, const char *user,
+			const struct member_config *member, const char *other);
 /* Tells nobody. NULL if the user has too many. */
 struct device *roster_add_device(struct user *user, const char *client_id);
-/* Affiliates the sender if it is not yet. False if there is no room. */
-bool roster_affiliate(struct group *group, struct sender *sender);
+/* Affiliates the sender if it is not yet. False, with the refusal set, if there is no room. */
+bool roster_affiliate(struct group *group, struct sender *sender, struct sip_reply *reply);
 /* Tells a device that has just affiliated of the state, and invites it to any call. */
 void roster_catch_up(struct device *device);
 int roster_count_affiliated(const struct group *group);

@@ -293,14 +293,8 @@ void requests_take_message(struct group *group, struct sip_inbound *inbound,
 		return;
 	}
 	is_new = !sender.device;
-	if (!roster_affiliate(group, &sender)) {
-		*reply = (struct sip_reply){
-			.status = 486,
-			.warning = WARNING_TOO_MANY_AFFILIATIONS,
-			.why = "the user has too many devices, or the group too many users"
-		};
+	if (!roster_affiliate(group, &sender, reply))
 		return;
-	}
 	owed = apply(group, &sender, request);
 	if (inbound && said.alert && !owed.alert)
 		accept_once_stored(group, inbound);

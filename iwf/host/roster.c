@@ -13,6 +13,12 @@ struct watcher {
 	struct sip_notifier *notifier;
 };
 
+static const struct sip_reply no_room = {
+	.status = 486,
+	.warning = WARNING_TOO_MANY_AFFILIATIONS,
+	.why = "the user has too many devices, or the group too many users"
+};
+
 struct user *roster_find(const struct group *group, const char *uri)
 {
 	struct sip_uri parsed;
@@ -102,6 +108,13 @@ struct device *roster_find_device(const struct group *group, const char *user,
 	return NULL;
 }
 
+bool roster_answers_for(const struct group *group, const char *user,
+			const struct member_config *member, const char *other)
+{
+	return sip_uri_equal(user, other) || (member->type == MEMBER_GATEWAY &&
+					      groups_find_member(group->config, other) == member);
+}
+
 static int device_destroy(struct device *device)
 {
 	notices_close(device);
@@ -160,7 +173,7 @@ void roster_changed(struct user *user)
 		sip_notifier_changed(watcher->notifier);
 }
 
-bool roster_affiliate(struct group *group, struct sender *sender)
+bool roster_affiliate(struct group *group, struct sender *sender, struct sip_reply *reply)
 {
 	struct user *user;
 
@@ -168,8 +181,10 @@ bool roster_affiliate(struct group *group, struct sender *sender)
 		return true;
 	user = roster_user(group, sender->user, sender->member);
 	sender->device = user ? roster_add_device(user, sender->client_id) : NULL;
-	if (!sender->device)
+	if (!sender->device) {
+		*reply = no_room;
 		return false;
+	}
 	roster_changed(user);
 	group_alerts_tell(sender->device);
 	return true;
@@ -229,6 +244,7 @@ static void set_devices(struct user *user, const struct presence *presence)
 		device = device_of(user, client_id);
 		if (device && !*device->client_id) {
 			device->borrowed = false;
+			talloc_free(device->client_id);
 			device->client_id = talloc_strdup(device, client_id);
 		}
 		if (!device)
@@ -258,11 +274,7 @@ void roster_take_publish(struct group *group, const struct sender *sender,
 	} else if (!presence && request->expires != EXPIRES_NOW) {
 		*reply = (struct sip_reply){ .status = 400, .why = "there is no presence body" };
 	} else if (!user || (presence && presence->count > HOST_MAX_DEVICES)) {
-		*reply = (struct sip_reply){
-			.status = 486,
-			.warning = WARNING_TOO_MANY_AFFILIATIONS,
-			.why = "the user has too many devices, or the group too many users"
-		};
+		*reply = no_room;
 	} else {
 		*reply = (struct sip_reply){ .status = 200 };
 		if (request->content.presence)

@@ -1,16 +1,6 @@
 /* A hosted group's rows in the store: one for its state and alerts, and one for each affiliated
  * user. */
-#include <time.h>
-
 #include "iwf/host/internal.h"
-
-int64_t saved_wall_clock_ms(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_REALTIME, &now);
-	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
 
 static const char *text_of(const json_t *object, const char *key)
 {
@@ -92,8 +82,7 @@ void saved_put_user(const struct user *user)
  */
 static void resume_time_limit(struct group *group, int64_t ends_at_ms)
 {
-	int64_t limit_ms = group->config->time_limit_ms[group->level],
-		now_ms = saved_wall_clock_ms();
+	int64_t limit_ms = group->config->time_limit_ms[group->level], now_ms = wall_clock_ms();
 	int64_t left_ms =
 		ends_at_ms ? OSMO_MAX(OSMO_MIN(ends_at_ms - now_ms, limit_ms), 0) : limit_ms;
 

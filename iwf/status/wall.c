@@ -1,7 +1,6 @@
 /* What the wall page polls for: totals, and the talkgroups that most deserve the screen. */
-#include <time.h>
-
 #include "iwf/status/internal.h"
+#include "iwf/wall_clock.h"
 
 enum rank {
 	RANK_EMERGENCY,
@@ -77,15 +76,13 @@ static json_t *totals(const struct snapshot_counts *counts)
 void wall_write(FILE *out, const struct snapshot *snapshot)
 {
 	char title[256];
-	struct timespec now;
 	json_t *wall;
 
-	clock_gettime(CLOCK_REALTIME, &now);
 	log_clean_text(title, sizeof(title), snapshot->title);
 	wall = json_pack("{ss ss sI so so so so}", "version", IWF_VERSION, "title", title, "now_ms",
-			 (json_int_t)now.tv_sec * 1000 + now.tv_nsec / 1000000, "faults",
-			 health_faults(snapshot), "totals", totals(&snapshot->counts), "talkgroups",
-			 first_talkgroups(snapshot), "radios", radios_in_emergency(snapshot));
+			 (json_int_t)wall_clock_ms(), "faults", health_faults(snapshot), "totals",
+			 totals(&snapshot->counts), "talkgroups", first_talkgroups(snapshot),
+			 "radios", radios_in_emergency(snapshot));
 	json_object_update(wall, snapshot->rest);
 	json_dumpf(wall, out, JSON_COMPACT);
 	json_decref(wall);
