@@ -70,7 +70,7 @@ E2E_TEST(a_subscriber_sees_devices_come_and_go_and_each_gets_an_alert)
 	notify = notified();
 	assert_lacks(notify, "urn:x:1");
 	assert_contains(notify, "urn:x:2");
-	ask("PUBLISH", "Event: presence\r\nExpires: 0\r\n", 200);
+	member_deaffiliate(ann);
 	assert_lacks(notified(), "client=");
 }
 

@@ -177,8 +177,7 @@ E2E_TEST(a_talker_who_de_affiliates_leaves_the_call_and_unkeys_the_radios)
 	hosted_call_among(MEMBERS(ann, bob));
 	media_peer_talk(ann->media, voice_clip(1, 2000));
 	WAIT_UNTIL(hosted->radio->keyed, "the transmitter to key");
-	dialog_ask(scripted_dialog(ann->server), "PUBLISH", 200,
-		   .headers = "Event: presence\r\nExpires: 0\r\n", .info = member_info(ann, ""));
+	member_deaffiliate(ann);
 	scripted_expect(ann->server, "BYE");
 	floor_peer_expect(bob->media->floor, MCPT_IDLE);
 	radio_peer_wait_unkey(hosted->radio);

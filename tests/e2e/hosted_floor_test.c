@@ -117,7 +117,8 @@ E2E_TEST(a_keyed_radio_is_pre_empted_and_is_sent_nothing_until_it_unkeys)
 		assert_int_equal(hosted->radio->heard.count, 0);
 		world_step();
 	}
-	assert_true(heard_start_of(&bob->media->heard, voice_clip(4, 440)));
+	WAIT_UNTIL(heard_start_of(&bob->media->heard, voice_clip(4, 440)),
+		   "the dispatcher's speech");
 	assert_in_range(bob->media->heard.count, 22, 100);
 	WAIT_UNTIL(hosted->radio->heard.count, "the busy tone");
 }

@@ -21,8 +21,7 @@ static void affiliate_then_play(const char *remedy, const char *scenario, bool e
 	daemon_start(hosted->daemon);
 	member_leave_state(hosted, ann, emergency ? RP_EMERGENCY : RP_PERIL,
 			   emergency ? RAISE_EMERGENCY : PERIL(true));
-	dialog_ask(scripted_dialog(ann->server), "PUBLISH", 200,
-		   .headers = "Event: presence\r\nExpires: 0\r\n", .info = member_info(ann, ""));
+	member_deaffiliate(ann);
 	sipp_play(sipp, "late_publish", 1);
 	sipp_finish(sipp);
 	sipp_play(sipp, scenario, 1);

@@ -27,8 +27,7 @@ static void start(const char *remedy, const struct urgent_state *urgent)
 {
 	prepare(remedy);
 	member_leave_state(hosted, ann, urgent->priority, urgent->indicators);
-	dialog_ask(scripted_dialog(ann->server), "PUBLISH", 200,
-		   .headers = "Event: presence\r\nExpires: 0\r\n", .info = member_info(ann, ""));
+	member_deaffiliate(ann);
 }
 
 static const char *publish_and_invite(void)

@@ -74,6 +74,12 @@ void member_affiliate(struct member *member)
 	dialog_final(dialog, member_publish(member, dialog), 200);
 }
 
+void member_deaffiliate(struct member *member)
+{
+	dialog_ask(scripted_dialog(member->server), "PUBLISH", 200,
+		   .headers = "Event: presence\r\nExpires: 0\r\n", .info = member_info(member, ""));
+}
+
 const char *member_invite(struct member *member, const char *priority, const char *more,
 			  const char *floor_parameters)
 {

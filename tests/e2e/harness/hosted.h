@@ -36,6 +36,7 @@ const char *member_info(const struct member *member, const char *more);
 /* Returns the PUBLISH, without waiting for its answer. */
 const char *member_publish(struct member *member, struct scripted_dialog *dialog);
 void member_affiliate(struct member *member);
+void member_deaffiliate(struct member *member);
 
 /* Starts a new dialog with a pre-arranged INVITE, and returns that. */
 const char *member_invite(struct member *member, const char *priority, const char *more,
