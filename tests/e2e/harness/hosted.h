@@ -38,6 +38,7 @@ const char *member_affiliation_body(const struct member *member);
 /* Returns the PUBLISH, without waiting for its answer. */
 const char *member_publish(struct member *member, struct scripted_dialog *dialog);
 void member_affiliate(struct member *member);
+void member_deaffiliate(struct member *member);
 
 /* Starts a new dialog with a pre-arranged INVITE, and returns that. */
 const char *member_invite(struct member *member, const char *priority, const char *more,
