@@ -1,18 +1,12 @@
 /* A hosted group's rows in the store: one for its state and alerts, and one for each affiliated
  * user. */
 #include "iwf/host/internal.h"
-
-static const char *text_of(const json_t *object, const char *key)
-{
-	const char *text = json_string_value(json_object_get(object, key));
-
-	return text ? text : "";
-}
+#include "iwf/json_member.h"
 
 static enum urgency state_of(const json_t *object)
 {
 	for (enum urgency level = 0; level < URGENCY_COUNT; level++) {
-		if (!strcmp(text_of(object, "state"), urgency_name(level)))
+		if (!strcmp(member_text(object, "state"), urgency_name(level)))
 			return level;
 	}
 	return URGENCY_NORMAL;
@@ -113,8 +107,8 @@ void saved_restore(struct group *group, const json_t *row)
 		struct group_alert *alert = talloc_zero(group, struct group_alert);
 
 		OSMO_ASSERT(alert);
-		OSMO_STRLCPY_ARRAY(alert->user, text_of(item, "user"));
-		OSMO_STRLCPY_ARRAY(alert->organisation, text_of(item, "organisation"));
+		OSMO_STRLCPY_ARRAY(alert->user, member_text(item, "user"));
+		OSMO_STRLCPY_ARRAY(alert->organisation, member_text(item, "organisation"));
 		alert->location = location_of(item);
 		llist_add_tail(&alert->in_group, &group->alerts);
 	}
@@ -131,9 +125,9 @@ static void restore_cancel(struct device *device, const json_t *cancel)
 	struct group *group = device->user->group;
 	struct group_alert alert = { 0 };
 
-	OSMO_STRLCPY_ARRAY(alert.user, text_of(cancel, "alert"));
+	OSMO_STRLCPY_ARRAY(alert.user, member_text(cancel, "alert"));
 	if (*alert.user) {
-		notice_alert(device, &alert, false, text_of(cancel, "by"));
+		notice_alert(device, &alert, false, member_text(cancel, "by"));
 		return;
 	}
 	if (!*group->changed_by)
@@ -144,7 +138,7 @@ static void restore_cancel(struct device *device, const json_t *cancel)
 
 void saved_restore_user(struct group *group, const json_t *row)
 {
-	const char *uri = text_of(row, "user");
+	const char *uri = member_text(row, "user");
 	const struct member_config *member = groups_find_member(group->config, uri);
 	struct user *user = member ? roster_user(group, uri, member) : NULL;
 	const json_t *client, *cancel;
