@@ -18,6 +18,6 @@ $(SOAK_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o \
 	@mkdir -p $(@D)
 	@$(LINK) -lcmocka
 
-$(BUILD)/tests/soak/heap_probe.so: tests/soak/heap_probe.c
+$(BUILD)/tests/soak/heap_probe.so: tests/soak/heap_probe.c tests/soak/heap_probe.h
 	@mkdir -p $(@D)
-	@$(CC) -D_GNU_SOURCE $(WARNINGS) $(CFLAGS) $(LDFLAGS) -shared -fPIC -o $@ $<
+	@$(CC) -D_GNU_SOURCE -I. $(WARNINGS) $(CFLAGS) $(LDFLAGS) -shared -fPIC -o $@ $<

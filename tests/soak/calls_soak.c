@@ -14,10 +14,15 @@
 #define PAUSE_MS 60
 #define READING_MS 2000
 /* SIP keeps each transaction for 32 s, so resident memory follows the rate of calls. */
-#define TRANSACTIONS_GONE_MS 45000
+#define TRANSACTIONS_GONE_MS 36000
+/* A call that had to time out ends that much later, and then its own transactions linger. */
+#define STRAGGLERS_GONE_MS 90000
+#define WARM_UP_CALLS 1000
 #define MOST_PERCENT_MORE_RESIDENT 10
-/* For hash tables and the like, which keep their size. It does not depend on the count. */
-#define MOST_HEAP_KEPT_KB 400
+/* Keep-alives and refreshes come and go meanwhile. None of these depends on the count of calls. */
+#define MOST_BLOCKS_KEPT 100
+#define MOST_SMALL_KB_KEPT 50
+#define MOST_LARGE_KB_KEPT 700
 
 struct reading {
 	unsigned int calls;
@@ -90,11 +95,19 @@ static void make_calls(struct rig *rig)
 	}
 }
 
+static void warm_up(struct rig *rig)
+{
+	for (int i = 0; i < WARM_UP_CALLS * 1000 / CALLS_EACH_SECOND / READING_MS; i++)
+		make_calls(rig);
+	take_reading(rig);
+	world_delay(TRANSACTIONS_GONE_MS);
+}
+
 static void make_all_calls(struct rig *rig, unsigned int wanted)
 {
 	long most_kb[2][SIDES] = { 0 }; /* in each half of the run */
 	int64_t began_ms = world_now_ms(), progress_ms = began_ms;
-	unsigned int calls = 0;
+	unsigned int before = take_reading(rig).calls, calls = 0;
 
 	while (calls < wanted) {
 		struct reading now;
@@ -102,10 +115,10 @@ static void make_all_calls(struct rig *rig, unsigned int wanted)
 
 		make_calls(rig);
 		now = take_reading(rig);
-		if (now.calls > calls)
+		if (now.calls - before > calls)
 			progress_ms = world_now_ms();
 		assert_true(world_now_ms() - progress_ms < WAIT_LIMIT_MS);
-		calls = now.calls;
+		calls = now.calls - before;
 		most = most_kb[calls > wanted / 2];
 		for (enum side side = 0; side < SIDES; side++)
 			most[side] = OSMO_MAX(most[side], now.memory_kb[side]);
@@ -121,31 +134,50 @@ static void make_all_calls(struct rig *rig, unsigned int wanted)
 	}
 }
 
+static bool is_flat(struct heap_use before, struct heap_use after)
+{
+	return after.blocks <= before.blocks + MOST_BLOCKS_KEPT &&
+	       after.small_bytes <= before.small_bytes + MOST_SMALL_KB_KEPT * 1024L &&
+	       after.large_bytes <= before.large_bytes + MOST_LARGE_KB_KEPT * 1024L;
+}
+
+static void assert_heap_is_flat(const struct rig *rig, enum side side, struct heap_use before)
+{
+	int64_t limit_ms = world_now_ms() + STRAGGLERS_GONE_MS;
+	struct heap_use after;
+
+	while (!is_flat(before, after = usage_heap(rig->daemons[side])) &&
+	       world_now_ms() < limit_ms)
+		world_delay(READING_MS);
+	printf("%s: %ld blocks before and %ld after; %ld and %ld KB in small ones, %ld and %ld KB in large\n",
+	       side_names[side], before.blocks, after.blocks, before.small_bytes / 1024,
+	       after.small_bytes / 1024, before.large_bytes / 1024, after.large_bytes / 1024);
+	assert_true(is_flat(before, after));
+}
+
 E2E_TEST(many_calls_leave_memory_and_descriptors_flat)
 {
 	struct rig *rig = start();
 	unsigned int descriptors[SIDES];
-	long heap_kb[SIDES];
+	struct heap_use heaps[SIDES];
 
-	/* This takes up what is allocated on first use, and lets the probe catch up. */
-	take_reading(rig);
-	world_delay(READING_MS);
+	/* This takes up what is allocated on first use. */
+	warm_up(rig);
 	for (enum side side = 0; side < SIDES; side++) {
 		descriptors[side] = usage_descriptors(rig->daemons[side]);
-		heap_kb[side] = usage_heap_kb(rig->daemons[side]);
+		heaps[side] = usage_heap(rig->daemons[side]);
 	}
-	make_all_calls(rig, soak_is_full() ? 100000 : 5000);
+	make_all_calls(rig, soak_is_full() ? 100000 : 4000);
 	world_delay(TRANSACTIONS_GONE_MS);
 	for (enum side side = 0; side < SIDES; side++) {
 		const struct daemon *daemon = rig->daemons[side];
 
-		printf("%s: heap in use %ld KB before and %ld KB after; descriptors %u and %u\n",
-		       side_names[side], heap_kb[side], usage_heap_kb(daemon), descriptors[side],
-		       usage_descriptors(daemon));
-		assert_true(usage_heap_kb(daemon) <= heap_kb[side] + MOST_HEAP_KEPT_KB);
+		assert_heap_is_flat(rig, side, heaps[side]);
 		/* One may be open for a moment, to check a link's route. */
 		WAIT_UNTIL(usage_descriptors(daemon) <= descriptors[side],
 			   "descriptors to be closed");
+		printf("%s: %u descriptors before and %u after\n", side_names[side],
+		       descriptors[side], usage_descriptors(daemon));
 	}
 	assert_recovers(rig, GATEWAY);
 }

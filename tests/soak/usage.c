@@ -1,6 +1,7 @@
 #include "tests/soak/usage.h"
 
 #include <dirent.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -34,16 +35,17 @@ void usage_probe_heaps(bool on)
 
 	assert_int_equal(access(library, R_OK), 0);
 	setenv("IWF_HEAP_FOLDER", world_path(""), 1);
-	/* Freed blocks in a thread's cache count as in use, and the caches fill only slowly. */
-	setenv("GLIBC_TUNABLES", on ? "glibc.malloc.tcache_count=0" : "", 1);
 	setenv("LD_PRELOAD", on ? library : "", 1);
 }
 
-long usage_heap_kb(const struct daemon *daemon)
+struct heap_use usage_heap(const struct daemon *daemon)
 {
-	long bytes =
-		strtol(world_read(world, world_path(textf("%d", daemon->child->pid))), NULL, 10);
+	int fd = open(world_path(textf("%d", daemon->child->pid)), O_RDONLY | O_CLOEXEC);
+	struct heap_use use;
 
-	assert_true(bytes > 0);
-	return bytes / 1024;
+	OSMO_ASSERT(fd >= 0);
+	assert_int_equal(read(fd, &use, sizeof(use)), sizeof(use));
+	close(fd);
+	assert_true(use.blocks > 0);
+	return use;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "tests/e2e/harness/daemon.h"
+#include "tests/soak/heap_probe.h"
 
 unsigned int usage_descriptors(const struct daemon *daemon);
 /* Resident, and not mapped from a file. */
@@ -9,5 +10,5 @@ long usage_memory_kb(const struct daemon *daemon);
 
 /* Programs that are started while this is on have the heap probe in them. */
 void usage_probe_heaps(bool on);
-/* In use, as of the last second. */
-long usage_heap_kb(const struct daemon *daemon);
+/* As of the last second. */
+struct heap_use usage_heap(const struct daemon *daemon);
