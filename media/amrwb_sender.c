@@ -2,9 +2,24 @@
 
 #include <osmocom/core/bits.h>
 #include <osmocom/core/utils.h>
+#include <stdatomic.h>
+#include <string.h>
 #include <talloc.h>
 
 #include "media/amrwb_codec.h"
+
+/*
+ * After a stall a stream's frames come in a clump. If the loop waited for each to be encoded, it
+ * would use one processor just when it needs them all.
+ */
+#define MAX_WAITING_FRAMES 4
+
+struct waiting_frame {
+	struct audio_frame audio;
+	unsigned int mode;
+	bool fills_packet;
+	uint8_t header[RTP_HEADER_SIZE];
+};
 
 struct amrwb_sender {
 	amrwb_packet_fn *send;
@@ -15,17 +30,17 @@ struct amrwb_sender {
 	unsigned int requested_mode;
 	unsigned int mode;
 	unsigned int frames_in_talkspurt;
-	struct amrwb_encoder
-		*encoder; /* one for each talkspurt, so that no voice leaks into the next */
+	unsigned int frames_in_packet;
 	struct rtp_source source;
-	struct amrwb_payload payload;
-	uint8_t packet[RTP_HEADER_SIZE + AMRWB_MAX_PAYLOAD];
 
-	/* While it is under way it has the encoder, the payload and the packet, and reads the rest.
-	 */
+	/* While it is under way it has the encoder and the payload, and reads the format. */
 	struct job job;
-	struct audio_frame to_encode;
-	bool fills_packet;
+	/* One for each talkspurt, so that no voice leaks into the next. */
+	struct amrwb_encoder *encoder;
+	struct amrwb_payload payload;
+	struct waiting_frame waiting[MAX_WAITING_FRAMES];
+	unsigned int frames_put;
+	atomic_uint frames_encoded;
 
 	unsigned int most_relayed;
 	bool relaying;
@@ -34,30 +49,36 @@ struct amrwb_sender {
 	uint32_t timestamp_offset;
 };
 
-static void number_packet(struct amrwb_sender *sender)
+static void number_packet(struct amrwb_sender *sender, uint8_t *header)
 {
-	rtp_source_next(&sender->source, sender->packet, sender->format.payload_type,
-			sender->payload.count * AMRWB_FRAME_TICKS);
+	rtp_source_next(&sender->source, header, sender->format.payload_type,
+			sender->frames_in_packet * AMRWB_FRAME_TICKS);
+	sender->frames_in_packet = 0;
 }
 
-static void send_numbered(struct amrwb_sender *sender)
+static void send_numbered(struct amrwb_sender *sender, const uint8_t *header)
 {
-	size_t length = amrwb_payload_encode(sender->packet + RTP_HEADER_SIZE, &sender->payload,
+	uint8_t packet[RTP_HEADER_SIZE + AMRWB_MAX_PAYLOAD];
+	size_t length = amrwb_payload_encode(packet + RTP_HEADER_SIZE, &sender->payload,
 					     sender->format.octet_aligned);
 
+	memcpy(packet, header, RTP_HEADER_SIZE);
 	sender->payload.count = 0;
-	sender->send(sender->user, sender->packet, RTP_HEADER_SIZE + length);
+	sender->send(sender->user, packet, RTP_HEADER_SIZE + length);
 }
 
 /* Handing the frame back to the loop would wake that once more for every frame. */
 static void encode_and_send(struct job *job)
 {
 	struct amrwb_sender *sender = container_of(job, struct amrwb_sender, job);
+	const struct waiting_frame *frame =
+		&sender->waiting[sender->frames_encoded % MAX_WAITING_FRAMES];
 
-	amrwb_encode(sender->encoder, &sender->to_encode, sender->mode,
-		     &sender->payload.frames[sender->payload.count - 1]);
-	if (sender->fills_packet)
-		send_numbered(sender);
+	amrwb_encode(sender->encoder, &frame->audio, frame->mode,
+		     &sender->payload.frames[sender->payload.count++]);
+	if (frame->fills_packet)
+		send_numbered(sender, frame->header);
+	sender->frames_encoded++;
 }
 
 static int sender_destroy(struct amrwb_sender *sender)
@@ -116,10 +137,12 @@ static void choose_mode(struct amrwb_sender *sender)
 
 static void send_packet(struct amrwb_sender *sender)
 {
-	if (!sender->payload.count)
+	uint8_t header[RTP_HEADER_SIZE];
+
+	if (!sender->frames_in_packet)
 		return;
-	number_packet(sender);
-	send_numbered(sender);
+	number_packet(sender, header);
+	send_numbered(sender, header);
 }
 
 void amrwb_sender_configure(struct amrwb_sender *sender, const struct amrwb_format *format,
@@ -157,22 +180,26 @@ void amrwb_sender_put_encoded(struct amrwb_sender *sender, const struct amrwb_fr
 {
 	sender->payload.frames[sender->payload.count++] = *frame;
 	sender->frames_in_talkspurt++;
-	if (sender->payload.count >= sender->frames_per_packet)
+	if (++sender->frames_in_packet >= sender->frames_per_packet)
 		send_packet(sender);
 }
 
 void amrwb_sender_put(struct amrwb_sender *sender, struct workers *workers,
 		      const struct audio_frame *frame)
 {
-	job_finish(&sender->job);
+	struct waiting_frame *waiting = &sender->waiting[sender->frames_put % MAX_WAITING_FRAMES];
+
+	if (sender->frames_put++ - sender->frames_encoded == MAX_WAITING_FRAMES)
+		job_finish(&sender->job);
 	if (!sender->encoder)
 		sender->encoder = amrwb_encoder_new(sender);
 	choose_mode(sender);
-	sender->to_encode = *frame;
+	waiting->audio = *frame;
+	waiting->mode = sender->mode;
 	sender->frames_in_talkspurt++;
-	sender->fills_packet = ++sender->payload.count >= sender->frames_per_packet;
-	if (sender->fills_packet)
-		number_packet(sender);
+	waiting->fills_packet = ++sender->frames_in_packet >= sender->frames_per_packet;
+	if (waiting->fills_packet)
+		number_packet(sender, waiting->header);
 	job_start(&sender->job, workers);
 }
 
@@ -232,7 +259,8 @@ void amrwb_sender_finish(struct amrwb_sender *sender, bool send_rest)
 		send_packet(sender);
 	}
 	job_cancel(&sender->job);
-	sender->payload.count = 0;
+	sender->frames_put = sender->frames_encoded;
+	sender->payload.count = sender->frames_in_packet = 0;
 	sender->frames_in_talkspurt = 0;
 	sender->relaying = false;
 	rtp_source_pause(&sender->source);

@@ -30,7 +30,10 @@ void amrwb_sender_set_ssrc(struct amrwb_sender *sender, uint32_t ssrc);
 void amrwb_sender_put(struct amrwb_sender *sender, struct workers *workers,
 		      const struct audio_frame *frame);
 
-/* For an encoder that several senders share: the mode that the next frame needs, and that frame. */
+/*
+ * For an encoder that several senders share: the mode that the next frame needs, and that frame.
+ * A talkspurt that uses these, or relays, may not use amrwb_sender_put() as well.
+ */
 unsigned int amrwb_sender_next_mode(struct amrwb_sender *sender);
 void amrwb_sender_put_encoded(struct amrwb_sender *sender, const struct amrwb_frame *frame);
 

@@ -5,24 +5,22 @@
 #pragma once
 
 #include <osmocom/core/linuxlist.h>
+#include <stdbool.h>
 #include <uv.h>
 
 #define WORKERS_MAX 64
 
-/* Embed it in its owner, zeroed but for these two. It is under way at most once at a time. */
+/* Embed it in its owner, zeroed but for these two. */
 struct job {
 	void (*run)(struct job *job);
-	void (*done)(struct job *job); /* may be NULL, which spares the loop a wake-up. It may not
-					  free the job */
+	/* May be NULL, which spares the loop a wake-up. It may not free the job. */
+	void (*done)(struct job *job);
 
 	/* The module's own. */
 	struct workers *workers; /* NULL unless it is under way */
 	struct llist_head in_list;
-	enum {
-		JOB_QUEUED,
-		JOB_RUNNING,
-		JOB_RUN
-	} state;
+	unsigned int runs_left;
+	bool running;
 };
 
 struct workers;
@@ -30,7 +28,10 @@ struct workers;
 /* There may be fewer threads than were asked for, if the system refuses more. */
 struct workers *workers_new(void *ctx, uv_loop_t *loop, unsigned int threads);
 
-/* With no threads, or for NULL `workers`, the job is done before this returns. */
+/*
+ * With no threads, or for NULL `workers`, the job is done before this returns. One with no `done`
+ * may be started again while it is under way, and is then run once more, afterwards.
+ */
 void job_start(struct job *job, struct workers *workers);
 /* If it is under way, it is done before this returns: here, unless a thread has begun it. */
 void job_finish(struct job *job);
