@@ -96,6 +96,22 @@ static void on_signal(uv_signal_t *handle, int number)
 	clock_timer_start(&gateway->stop_timer, 0);
 }
 
+/* SIGTERM and SIGINT are not held: until the gateway has opened anything, they may just end it. */
+static void mask_held_signals(int how)
+{
+	sigset_t held;
+
+	sigemptyset(&held);
+	sigaddset(&held, SIGHUP);
+	sigaddset(&held, SIGUSR1);
+	pthread_sigmask(how, &held, NULL);
+}
+
+void gateway_hold_signals(void)
+{
+	mask_held_signals(SIG_BLOCK);
+}
+
 static struct leg *leg_for(void *user, const struct talkgroup_config *talkgroup)
 {
 	const struct command_target *parts = &((struct gateway *)user)->parts;
@@ -249,6 +265,7 @@ const char *gateway_run(void *ctx, const char *path, struct config *loaded)
 			LOG_NUMBER("links", config->link_count),
 			LOG_NUMBER("systems", config->system_count));
 		service_manager_ready();
+		mask_held_signals(SIG_UNBLOCK);
 		sip_loop_run(gateway.loop);
 	} else if (strcmp(config->log.to, "stderr") != 0) {
 		log_event(LEVEL_ERROR, "gateway.failed", LOG_TEXT("reason", why));

@@ -17,9 +17,11 @@
 int command_run(const struct invocation *invocation)
 {
 	struct problems problems = { .ctx = invocation->ctx };
-	struct config *config = config_load(invocation->ctx, invocation->config_path, &problems);
+	struct config *config;
 	const char *why;
 
+	gateway_hold_signals();
+	config = config_load(invocation->ctx, invocation->config_path, &problems);
 	if (!config) {
 		fputs(problems.text, stderr);
 		return EXIT_USAGE;

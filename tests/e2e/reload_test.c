@@ -1,5 +1,8 @@
 /* A reload of talkgroups, radios, links and settings, with calls and states in the way. */
+#include <poll.h>
 #include <signal.h>
+#include <sys/inotify.h>
+#include <unistd.h>
 
 #include "tests/e2e/harness/alerting.h"
 #include "tests/e2e/harness/reloading.h"
@@ -211,6 +214,27 @@ E2E_TEST(reloads_may_overlap_one_another_and_a_stop)
 	assert_int_equal(daemon_count(site->daemon, "config.reloaded", "changes=1"), 1);
 }
 
+/* The list is long enough for the signals to come while it is being read. */
+E2E_TEST(signals_that_come_while_the_files_load_are_served_once_it_is_ready)
+{
+	struct daemon *daemon = site_new()->daemon;
+	struct pollfd opened = { inotify_init1(IN_CLOEXEC), POLLIN, 0 };
+	char *radios = textf("Radio\n");
+
+	for (unsigned int id = 1; id <= 20000; id++)
+		radios = talloc_asprintf_append_buffer(radios, "%u\n", id);
+	daemon_write(daemon, "radios.csv", radios);
+	daemon_set(daemon, "gateway", "radios = radios.csv");
+	assert_true(inotify_add_watch(opened.fd, daemon->config_path, IN_OPEN) >= 0);
+	daemon->child = daemon_command(daemon, "run");
+	assert_int_equal(poll(&opened, 1, WAIT_LIMIT_MS), 1);
+	child_signal(daemon->child, SIGUSR1);
+	child_signal(daemon->child, SIGHUP);
+	close(opened.fd);
+	daemon_wait(daemon, "gateway.ready");
+	daemon_wait(daemon, "config.reloaded", "cause=SIGHUP");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -223,6 +247,7 @@ int main(void)
 		E2E(a_radio_gets_its_new_identity_and_rights),
 		E2E(a_talkgroup_with_an_emergency_in_hand_cannot_be_removed),
 		E2E(reloads_may_overlap_one_another_and_a_stop),
+		E2E(signals_that_come_while_the_files_load_are_served_once_it_is_ready),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
