@@ -23,6 +23,7 @@
 #define HOST_MAX_USERS 20000 /* of one group, with the radios behind its gateways */
 #define HOST_MAX_RAISERS 64
 #define HOST_MAX_ALERTS 1000
+#define HOST_MAX_CANCELS 250 /* of alerts, that wait for one device */
 
 struct host {
 	const struct config *config;

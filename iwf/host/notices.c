@@ -22,11 +22,15 @@ static void drop(struct notice *notice)
 	talloc_free(notice);
 }
 
+static bool cancels_alert(const struct notice *notice)
+{
+	return notice->is_alert && !notice->stands;
+}
+
 static bool may_cancel(const struct notice *notice)
 {
-	return notice->is_alert ? !notice->stands
-				: notice->may_believe[URGENCY_IMMINENT_PERIL] ||
-					  notice->may_believe[URGENCY_EMERGENCY];
+	return cancels_alert(notice) || notice->may_believe[URGENCY_IMMINENT_PERIL] ||
+	       notice->may_believe[URGENCY_EMERGENCY];
 }
 
 static void on_response(void *data, const struct sip_message *response)
@@ -100,6 +104,32 @@ static void send_first(void *data)
 	device->query = sip_peer_message(device->user->system->peer, &content, on_response, device);
 }
 
+/*
+ * The newest cancel is the one to lose: its alert most likely came during the outage, and was never
+ * sent, whereas the oldest are of alerts that the device has.
+ */
+static bool has_room_for(const struct device *device, const struct notice *notice)
+{
+	const struct notice *other;
+	unsigned int cancels = 0;
+	char of[SIP_URI_SIZE + 32];
+
+	if (!cancels_alert(notice))
+		return true;
+	llist_for_each_entry(other, &device->notices, in_device)
+		cancels += cancels_alert(other);
+	if (cancels < HOST_MAX_CANCELS)
+		return true;
+	snprintf(of, sizeof(of), "the cancel of the alert of %s", notice->alert.user);
+	group_log(device->user->group, LEVEL_ERROR, "member.untold",
+		  LOG_TEXT("user", device->user->uri), LOG_TEXT("of", of),
+		  LOG_TEXT("reason",
+			   OSMO_STRINGIFY_VAL(
+				   HOST_MAX_CANCELS) " cancels already wait for the device"),
+		  LOG_TEXT("effect", "it is dropped"));
+	return false;
+}
+
 /* A notice that has not left gives way to a newer one on the same subject. */
 static void add(struct device *device, const struct notice *wanted)
 {
@@ -117,6 +147,10 @@ static void add(struct device *device, const struct notice *wanted)
 		notice->failure_logged = other->failure_logged;
 		is_saved |= may_cancel(other);
 		drop(other);
+	}
+	if (!has_room_for(device, notice)) {
+		talloc_free(notice);
+		return;
 	}
 	llist_add_tail(&notice->in_device, &device->notices);
 	clock_timer_start(&device->retry, 0);
@@ -172,7 +206,7 @@ void notices_save_cancels(const struct device *device, json_t *cancels)
 	const struct notice *notice;
 
 	llist_for_each_entry(notice, &device->notices, in_device) {
-		if (notice->is_alert && !notice->stands)
+		if (cancels_alert(notice))
 			json_array_append_new(cancels,
 					      json_pack("{ss ss}", "alert", notice->alert.user,
 							"by", notice->by));

@@ -144,6 +144,39 @@ E2E_TEST(a_radios_alert_is_accepted_only_once_a_members_system_has_it)
 	daemon_wait_status(hosted->daemon, "radios/0/mea=3");
 }
 
+#define MAX_CANCELS 250
+
+static const char *far_radio(unsigned int id)
+{
+	return textf("sip:%u@mc.example.com", id);
+}
+
+E2E_TEST(cancels_for_a_device_that_is_away_have_a_limit_that_spares_standing_alerts)
+{
+	hosted = hosted_new();
+	ann = hosted_add(hosted, "ann", ",,gateway,all");
+	bob = hosted_add(hosted, "bob", "");
+	daemon_start(hosted->daemon);
+	member_affiliate(ann);
+	member_affiliate(bob);
+	for (unsigned int id = 1; id <= MAX_CANCELS + 1; id++) {
+		ann->user = far_radio(id);
+		dialog_send(scripted_dialog(ann->server), "MESSAGE",
+			    .info = member_info(ann, ALERT(true)));
+		member_message(ann, ALERT(false), 200);
+	}
+	daemon_wait(hosted->daemon, "member.untold", textf("user=%s", bob->user),
+		    textf("of~%s", ann->user), "reason~250 cancels");
+	ann->user = far_radio(9000);
+	member_message(ann, ALERT(true), 200);
+
+	alerting_answer(bob->server, "true", 200);
+	for (unsigned int id = 1; id <= MAX_CANCELS; id++)
+		assert_info(alerting_answer(bob->server, "false", 200), "mcptt-calling-user-id",
+			    far_radio(id));
+	assert_info(alerting_answer(bob->server, "true", 200), "mcptt-calling-user-id", ann->user);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -154,6 +187,7 @@ int main(void)
 		E2E(an_emergency_can_be_cancelled_while_the_alert_named_with_it_stands),
 		E2E(a_refused_emergency_cancel_says_that_its_alert_stands_too),
 		E2E(a_radios_alert_is_accepted_only_once_a_members_system_has_it),
+		E2E(cancels_for_a_device_that_is_away_have_a_limit_that_spares_standing_alerts),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
