@@ -140,10 +140,13 @@ struct alert *alert_add(struct alerts *alerts, const struct state_alert *shared,
 	talloc_set_destructor(alert, alert_destroy);
 
 	alert_route(alert);
-	if (source == SOURCE_RADIO)
+	if (source == SOURCE_RADIO) {
 		OSMO_STRLCPY_ARRAY(alert->radio, shared->radio);
-	else if (source == SOURCE_FOREIGN)
+	} else if (source == SOURCE_FOREIGN) {
 		radio_from_user(alerts->config, shared->user, alert->radio);
+		if (alert->talkgroup)
+			radio_id_for_link(alert->radio, alert->talkgroup->link);
+	}
 	return alert;
 }
 

@@ -244,6 +244,23 @@ E2E_TEST(a_server_that_cannot_store_is_still_told_every_alert_and_told_again)
 	}
 }
 
+/* The spreadsheet has dropped the leading zero of the radio's label. */
+E2E_TEST(an_alert_from_elsewhere_sets_mes_on_the_radio_as_its_link_names_it)
+{
+	struct site *site = site_new();
+	struct scripted *peer = peer_with(site->daemon, "set");
+
+	daemon_set(site->daemon, "gateway", "radios = radios.csv");
+	daemon_set(site->daemon, "link fire", "signalling = mdc1200");
+	daemon_write(site->daemon, "radios.csv",
+		     "Radio,MCPTT ID\n457,sip:chief@video.example.com\n");
+	daemon_start(site->daemon);
+	publish(peer, record("a1", "chief", "<group>" GROUP "</group>"), 200);
+	daemon_wait_status(site->daemon, "radios/0/mes=true");
+	assert_string_equal(json_at(daemon_status(site->daemon), "radios/0/radio"), "0457");
+	scripted_wind_down(site->server);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -253,6 +270,7 @@ int main(void)
 		E2E(a_gateway_carries_on_alone_and_refills_a_server_that_lost_its_store),
 		E2E(a_cancel_made_while_cut_off_spares_a_newer_alert),
 		E2E(a_server_that_cannot_store_is_still_told_every_alert_and_told_again),
+		E2E(an_alert_from_elsewhere_sets_mes_on_the_radio_as_its_link_names_it),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
