@@ -23,8 +23,8 @@ $(FUZZ_BUILD)/obj/iwf/status/snapshot.o: SANITIZERS += -fno-sanitize=pointer-ove
 # Each rig takes the place of a few functions, through the linker.
 fuzzers = $(1:%=$(FUZZ_BUILD)/bin/%_fuzz)
 fuzz_rig = $(call objects,$(1:%=tests/fuzz/rig/%.c))
-$(call fuzzers,usrp dfsi mdc): $(call fuzz_rig,link)
-$(call fuzzers,usrp dfsi mdc): WRAPPED := udp_open
+$(call fuzzers,usrp rtp dfsi mdc): $(call fuzz_rig,link)
+$(call fuzzers,usrp rtp dfsi mdc): WRAPPED := udp_open
 $(call fuzzers,dfsi): $(call objects,$(call sources,tests/support))
 $(call fuzzers,settings csv): $(call fuzz_rig,files)
 $(call fuzzers,settings csv): WRAPPED := open
