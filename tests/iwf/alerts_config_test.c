@@ -1,16 +1,13 @@
 /* The settings and columns for signalling, alerts and the priority state server. */
 #include "iwf/config/radios.h"
-#include "tests/iwf/site.h"
+#include "tests/iwf/loading.h"
 
-#define WITH_RADIOS SITE_GATEWAY "radios = radios.csv\n" SITE_SYSTEM SITE_LINK
 #define BOTH SITE_MINIMAL "signalling = mdc1200, dtmf\n"
 #define PEER "[state-peer video]\naddress = sip:127.0.0.1:5090\n"
 
 TEST(what_is_given_and_what_is_not)
 {
-	struct site *site = site_new(NULL);
-	const struct config *config = site_load(
-		site,
+	const struct config *config = load(
 		WITH_RADIOS
 		"signalling = mdc1200, dtmf\nperil-start = status:3, status:4, dtmf:*91\n"
 		"emergency-cancel = dtmf:#99\nlocation = 39.5, -105.0\n" PEER,
@@ -20,8 +17,6 @@ TEST(what_is_given_and_what_is_not)
 	const char *list;
 	char uri[SIP_URI_SIZE];
 
-	assert_string_equal(site->problems, "");
-	OSMO_ASSERT(config);
 	link = config->links[0];
 	assert_true(link->alarm_ack == ACK_WHEN_ACCEPTED && link->link.hide_bursts);
 	assert_int_equal(link->link.id_wait_ms, 800);
@@ -39,7 +34,6 @@ TEST(what_is_given_and_what_is_not)
 	assert_true(radio_list_next(&list, uri));
 	assert_string_equal(uri, "sip:b@x.org");
 	assert_false(radio_list_next(&list, uri));
-	talloc_free(site);
 }
 
 TEST(each_fault_is_named)
@@ -77,21 +71,16 @@ TEST(each_fault_is_named)
 		{ WITH_RADIOS, "Radio,Latitude\n1,39.5\n", "radios.csv:2: Latitude and Longitude" },
 	};
 
-	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		struct site *site = site_new(NULL);
-		bool loaded = site_load(site, cases[i].settings, SITE_TALKGROUPS, cases[i].radios);
-
-		assert_contains(site->problems, cases[i].fault);
-		assert_false(loaded);
-		talloc_free(site);
-	}
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
+		assert_contains(faults(cases[i].settings, SITE_TALKGROUPS, cases[i].radios),
+				cases[i].fault);
 }
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(what_is_given_and_what_is_not),
-		cmocka_unit_test(each_fault_is_named),
+		CASE(what_is_given_and_what_is_not),
+		CASE(each_fault_is_named),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
