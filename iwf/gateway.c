@@ -132,6 +132,23 @@ static double read_load(void *user)
 	return load_meter_read(((struct gateway *)user)->meter);
 }
 
+static unsigned int count_members_calls(void *user, enum urgency *most_talking)
+{
+	return host_count_members_calls(((struct gateway *)user)->parts.host, most_talking);
+}
+
+static bool end_members_call(void *user, enum urgency below, const char *reason)
+{
+	return host_end_members_call(((struct gateway *)user)->parts.host, below, reason);
+}
+
+static const char *admit_members_call(void *user, enum urgency urgency)
+{
+	struct bridge *bridge = ((struct gateway *)user)->parts.bridge;
+
+	return bridge ? bridge_admit_other_call(bridge, urgency) : NULL;
+}
+
 /* Bridged and hosted calls share the ports, and the least urgent of them all gives way. */
 static void give_way(void *user, enum urgency urgency)
 {
@@ -174,7 +191,12 @@ static void raise_descriptor_limit(void)
 static const char *start(struct gateway *gateway, void *ctx)
 {
 	const struct config *config = &gateway->config;
-	struct bridge_sides sides = { leg_for, open_link, read_load, .user = gateway };
+	struct bridge_sides sides = { .leg = leg_for,
+				      .open_link = open_link,
+				      .read_load = read_load,
+				      .count_other_calls = count_members_calls,
+				      .end_other_call = end_members_call,
+				      .user = gateway };
 	const char *why = lock_state_dir(gateway, ctx);
 	int rc;
 
@@ -217,7 +239,7 @@ static const char *start(struct gateway *gateway, void *ctx)
 	mcptt_side_ports(gateway->parts.mcptt)->give_way = give_way;
 	mcptt_side_ports(gateway->parts.mcptt)->user = gateway;
 	gateway->parts.host = host_open(ctx, config, gateway->parts.port, gateway->parts.mcptt,
-					gateway->parts.store);
+					gateway->parts.store, admit_members_call, gateway);
 	gateway->parts.bridge = bridge_open(ctx, config, &sides, gateway->parts.store, &why);
 	if (!gateway->parts.bridge)
 		return why;

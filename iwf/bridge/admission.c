@@ -61,9 +61,16 @@ static double projected_load(const struct admission *admission)
 	return least + expected;
 }
 
+static unsigned int count_calls(const struct bridge *bridge)
+{
+	enum urgency ignored;
+
+	return bridge->call_count + bridge->sides.count_other_calls(bridge->sides.user, &ignored);
+}
+
 static bool is_limited(const struct bridge *bridge)
 {
-	return bridge->call_count >= LEAST_CALLS && bridge->config->max_load_percent < 100;
+	return count_calls(bridge) >= LEAST_CALLS && bridge->config->max_load_percent < 100;
 }
 
 static bool is_overloaded(struct bridge *bridge)
@@ -75,60 +82,78 @@ static bool is_overloaded(struct bridge *bridge)
 		return false;
 	if (!admission->overloaded)
 		log_event(LEVEL_ERROR, "gateway.overloaded", LOG_NUMBER("load_percent", percent),
-			  LOG_NUMBER("calls", bridge->call_count),
+			  LOG_NUMBER("calls", count_calls(bridge)),
 			  LOG_TEXT("effect", "normal calls are refused, and urgent ones pre-empt"));
 	admission->overloaded = true;
 	admission->refused_ms = clock_now_ms();
 	return true;
 }
 
-static void preempt(struct talkgroup *victim, const char *reason)
+static bool preempt(struct bridge *bridge, enum urgency below, enum shortage shortage,
+		    const char *reason)
 {
-	victim->bridge->admission.preempted++;
+	struct talkgroup *victim = least_urgent(bridge, below, shortage);
+
+	/* Of equally urgent calls, one with no radios goes first. */
+	if (victim)
+		below = call_urgency(victim) + 1;
+	for (enum urgency level = URGENCY_NORMAL; shortage == OF_TIME && level < below; level++) {
+		if (bridge->sides.end_other_call(bridge->sides.user, level + 1, reason)) {
+			bridge->admission.preempted++;
+			return true;
+		}
+	}
+	if (!victim)
+		return false;
+	bridge->admission.preempted++;
 	call_leave(victim, reason);
+	return true;
+}
+
+static const char *refusal_for_load(struct bridge *bridge, enum urgency urgency)
+{
+	if (!is_overloaded(bridge))
+		return NULL;
+	if (urgency == URGENCY_NORMAL) {
+		bridge->admission.refused++;
+		return "max-load is reached";
+	}
+	/* Unlike a slot, a little more time can always be found for an urgent call. */
+	preempt(bridge, urgency, OF_TIME,
+		"pre-empted by a more urgent call, since max-load is reached");
+	return NULL;
 }
 
 const char *admission_refusal(struct bridge *bridge, enum urgency urgency)
 {
-	bool full = bridge->call_count >= (unsigned int)bridge->config->max_calls;
-	struct talkgroup *victim;
-
-	if (!full && !is_overloaded(bridge))
-		return NULL;
-	victim = least_urgent(bridge, urgency, full ? OF_SLOTS : OF_TIME);
-	if (victim)
-		preempt(victim,
-			full ? "pre-empted by a more urgent call, since max-calls is reached"
-			     : "pre-empted by a more urgent call, since max-load is reached");
-	/* Unlike a slot, a little more time can always be found for an urgent call. */
-	if (victim || (!full && urgency != URGENCY_NORMAL))
+	if (bridge->call_count < (unsigned int)bridge->config->max_calls)
+		return refusal_for_load(bridge, urgency);
+	if (preempt(bridge, urgency, OF_SLOTS,
+		    "pre-empted by a more urgent call, since max-calls is reached"))
 		return NULL;
 	bridge->admission.refused++;
-	return full ? "max-calls is reached" : "max-load is reached";
+	return "max-calls is reached";
 }
 
 bool bridge_free_sockets(struct bridge *bridge, enum urgency below, const char *reason)
 {
-	struct talkgroup *victim = least_urgent(bridge, below, OF_SOCKETS);
-
-	if (victim)
-		preempt(victim, reason);
-	return victim;
+	return preempt(bridge, below, OF_SOCKETS, reason);
 }
 
 /* Calls that were silent when they were let in may all be talking now. */
 static void shed(struct bridge *bridge)
 {
-	enum urgency most = URGENCY_NORMAL;
+	enum urgency most;
+	unsigned int calls =
+		bridge->call_count + bridge->sides.count_other_calls(bridge->sides.user, &most);
 	struct talkgroup *talkgroup;
 
 	llist_for_each_entry(talkgroup, &bridge->calls, call.in_bridge) {
 		if (!call_is_silent(talkgroup))
 			most = urgency_max(most, call_urgency(talkgroup));
 	}
-	for (unsigned int left = bridge->call_count / SHED_ONE_IN + 1;
-	     left && (talkgroup = least_urgent(bridge, most, OF_TIME)); left--)
-		preempt(talkgroup,
+	for (unsigned int left = calls / SHED_ONE_IN + 1; left; left--)
+		preempt(bridge, most, OF_TIME,
 			"ended for a more urgent call, since the processors are saturated");
 }
 
@@ -151,18 +176,17 @@ static void on_reading_due(void *data)
 	if (admission->overloaded && !is_overloaded(bridge) &&
 	    clock_now_ms() - admission->refused_ms >= CALM_MS) {
 		admission->overloaded = false;
-		log_event(LEVEL_INFO, "gateway.relieved", LOG_NUMBER("calls", bridge->call_count));
+		log_event(LEVEL_INFO, "gateway.relieved", LOG_NUMBER("calls", count_calls(bridge)));
 	}
-	if (bridge->call_count >= LEAST_CALLS || admission->overloaded)
+	if (count_calls(bridge) >= LEAST_CALLS || admission->overloaded)
 		clock_timer_start(&admission->timer, READING_MS);
 }
 
-void admission_note_call(const struct talkgroup *talkgroup)
+static void expect(struct bridge *bridge, unsigned int calls, double streams)
 {
-	struct bridge *bridge = talkgroup->bridge;
 	struct admission *admission = &bridge->admission;
 
-	if (bridge->call_count < LEAST_CALLS)
+	if (calls < LEAST_CALLS)
 		return;
 	if (!osmo_timer_pending(&admission->timer)) {
 		/* What the meter has gathered since it was last read is stale. */
@@ -173,8 +197,22 @@ void admission_note_call(const struct talkgroup *talkgroup)
 		}
 		clock_timer_start(&admission->timer, READING_MS);
 	}
-	admission->expected[0] +=
-		bridge->sides.stream_cost * (talkgroup->call.incoming ? DECODING_SHARE : 1);
+	admission->expected[0] += bridge->sides.stream_cost * streams;
+}
+
+void admission_note_call(const struct talkgroup *talkgroup)
+{
+	expect(talkgroup->bridge, count_calls(talkgroup->bridge),
+	       talkgroup->call.incoming ? DECODING_SHARE : 1);
+}
+
+const char *bridge_admit_other_call(struct bridge *bridge, enum urgency urgency)
+{
+	const char *refusal = refusal_for_load(bridge, urgency);
+
+	if (!refusal)
+		expect(bridge, count_calls(bridge) + 1, DECODING_SHARE);
+	return refusal;
 }
 
 bool bridge_is_overloaded(const struct bridge *bridge)

@@ -18,6 +18,9 @@ struct bridge_sides {
 	/* As in iwf/load_meter.h. */
 	double (*read_load)(void *user);
 	double stream_cost;
+	/* Calls with no radios in them take no slot, but do take time. As in iwf/host/host.h. */
+	unsigned int (*count_other_calls)(void *user, enum urgency *most_talking);
+	bool (*end_other_call)(void *user, enum urgency below, const char *reason);
 	void *user;
 };
 
@@ -44,6 +47,9 @@ struct alerts *bridge_alerts(const struct bridge *bridge);
 /* An operator's request on a radio's behalf. `done` comes once, perhaps before this returns. */
 void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgroup,
 		    const char *radio, enum priority_ask ask, bridge_done_fn *done, void *user);
+
+/* For a call with no radios in it: why it may not start, or NULL. It may end another call. */
+const char *bridge_admit_other_call(struct bridge *bridge, enum urgency urgency);
 
 /* Ends the least urgent call below this urgency that holds sockets. False if there is none. */
 bool bridge_free_sockets(struct bridge *bridge, enum urgency below, const char *reason);

@@ -173,12 +173,23 @@ static bool make_way(struct group_call *call)
 	return least;
 }
 
+/* An urgent call on a talkgroup ends another when its radios come in, which is enough. */
+static const char *refusal_for_load(const struct group *group, const struct mcptt_info *info)
+{
+	enum urgency urgency = urgency_max(group->level, indicators_urgency(&info->indicators));
+
+	if (group->call || (urgency != URGENCY_NORMAL && group->radios.talkgroup))
+		return NULL;
+	return group->host->admit(group->host->user, urgency);
+}
+
 bool admission_check_place(struct group *group, struct sender *sender,
 			   const struct sip_message *request, struct sip_reply *reply)
 {
 	const struct mcptt_info *info = request->content.info;
 	bool urgent = indicators_urgency(&info->indicators) != URGENCY_NORMAL;
 	struct group_call *call = group->call;
+	const char *no_time;
 
 	if (!sender->device && !urgent && !group->config->chat)
 		return refuse(reply, 403, WARNING_NOT_AFFILIATED,
@@ -198,5 +209,8 @@ bool admission_check_place(struct group *group, struct sender *sender,
 	    roster_count_affiliated(group) < group->config->minimum_affiliated)
 		return refuse(reply, 480, WARNING_ABANDONED,
 			      "fewer members than minimum-affiliated are affiliated");
+	no_time = refusal_for_load(group, info);
+	if (no_time)
+		return refuse(reply, 486, WARNING_TOO_MANY_CALLS, no_time);
 	return roster_affiliate(group, sender, reply);
 }

@@ -185,6 +185,7 @@ void group_call_close(struct group_call *call, const char *reason)
 	speech_end_over(call);
 	TALLOC_FREE(call->floor);
 	group->call = NULL;
+	llist_del(&call->in_host);
 	llist_for_each_entry_safe(participant, next, &call->participants, in_call) {
 		participant->seat = NULL;
 		participant_free(participant, &refusal);
@@ -208,6 +209,7 @@ struct group_call *group_call_open(struct group *group, const char *caller, bool
 
 	OSMO_ASSERT(call && !group->call);
 	group->call = call;
+	llist_add_tail(&call->in_host, &group->host->calls);
 	call->group = group;
 	call->broadcast = broadcast && !group->config->chat;
 	call->began_ms = clock_now_ms();

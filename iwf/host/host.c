@@ -129,15 +129,20 @@ void host_add_groups(struct host *host)
 }
 
 struct host *host_open(void *ctx, const struct config *config, struct sip_port *port,
-		       struct mcptt_side *side, struct store *store)
+		       struct mcptt_side *side, struct store *store, host_admit_fn *admit,
+		       void *user)
 {
 	static const char *const methods[] = { "INVITE", "MESSAGE", "PUBLISH", "SUBSCRIBE", NULL };
 	struct host *host = talloc(ctx, struct host);
 
 	OSMO_ASSERT(host);
-	*host = (struct host){
-		.config = config, .side = side, .store = store, .dropped = sip_port_dropped(port)
-	};
+	*host = (struct host){ .config = config,
+			       .side = side,
+			       .store = store,
+			       .dropped = sip_port_dropped(port),
+			       .admit = admit,
+			       .user = user,
+			       .calls = LLIST_HEAD_INIT(host->calls) };
 	host->groups = talloc_zero_array(host, struct group *, config->group_count);
 	OSMO_ASSERT(host->groups);
 	host_add_groups(host);
@@ -165,33 +170,6 @@ void host_stop(struct host *host)
 		if (host->groups[i]->call)
 			group_call_close(host->groups[i]->call, "the gateway is stopping");
 	}
-}
-
-static bool holds_sockets(const struct group_call *call)
-{
-	const struct participant *participant;
-
-	for_each_participant(participant, call) {
-		if (participant->bearer)
-			return true;
-	}
-	return false;
-}
-
-bool host_free_sockets(struct host *host, enum urgency below, const char *reason)
-{
-	struct group_call *victim = NULL;
-
-	for (unsigned int i = 0; i < host->config->group_count; i++) {
-		struct group_call *call = host->groups[i]->call;
-
-		if (call && call != host->in_need && call->group->level < below &&
-		    holds_sockets(call) && (!victim || (*victim->talker && !*call->talker)))
-			victim = call;
-	}
-	if (victim)
-		group_call_close(victim, reason);
-	return victim;
 }
 
 static json_t *group_status(const struct group *group)

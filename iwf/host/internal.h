@@ -30,7 +30,10 @@ struct host {
 	struct mcptt_side *side;
 	struct store *store;
 	struct log_limit *dropped;
+	host_admit_fn *admit;
+	void *user;
 	struct group **groups;
+	struct llist_head calls;	  /* the oldest first */
 	const struct group_call *in_need; /* of sockets, at this moment */
 	bool stopping;
 };
@@ -165,6 +168,7 @@ struct participant {
 };
 
 struct group_call {
+	struct llist_head in_host;
 	struct group *group;
 	char name[32]; /* in the MCPTT session identity, and the log */
 	char caller[SIP_URI_SIZE];

@@ -4,6 +4,10 @@
 
 #include "tests/bench/figures.h"
 #include "tests/bench/switchboard.h"
+#include "tests/e2e/harness/hosted_state.h"
+
+#define CHATS 10
+#define CHAT_FORMAT "sip:chat-%u@lmr.example.org"
 
 #define URGENT 10
 #define URGENT_MS 6000
@@ -96,11 +100,52 @@ E2E_TEST(at_twice_what_the_processor_can_do)
 	offer(board);
 }
 
+static const char *join_chat(struct member *member, unsigned int index, const char *indicators)
+{
+	struct scripted_dialog *dialog = scripted_dialog(member->server);
+
+	return dialog_ask(dialog, "INVITE", 0,
+			  .contact = textf("<sip:pf@%s:%u>", member->server->host, SERVER_SIP_PORT),
+			  .info = textf("<session-type>chat</session-type>" INFO_URI(
+						"mcptt-request-uri", CHAT_FORMAT)
+						INFO_URI("mcptt-calling-user-id", "%s") "%s",
+					index, member->user, indicators),
+			  .sdp = media_peer_sdp(member->media, FLOOR_AT_ONCE));
+}
+
+/* The load is of junk sent to a link, so that few calls are needed. */
+static void keep_busy(struct hosted *hosted, unsigned int ms)
+{
+	for (int64_t until_ms = world_now_ms() + ms; world_now_ms() < until_ms;)
+		world_send(hosted->radio->fd, "junk", 4, hosted->radio->gateway);
+}
+
+E2E_TEST(hosted_calls_with_no_radios)
+{
+	struct hosted *hosted = hosted_new();
+	struct member *ann = hosted_add(hosted, "ann", ",,,all");
+
+	daemon_set(hosted->daemon, "gateway", "max-load = 10");
+	for (unsigned int i = 0; i <= CHATS; i++)
+		daemon_set(
+			hosted->daemon, textf("group chat-%u", i),
+			textf("uri = " CHAT_FORMAT "\nsession = chat\nmembers = members.csv", i));
+	daemon_start(hosted->daemon);
+	for (unsigned int i = 0; i < CHATS; i++)
+		assert_int_equal(text_status(join_chat(ann, i, "")), 200);
+	keep_busy(hosted, 500);
+	assert_int_equal(text_status(join_chat(ann, CHATS, "")), 486);
+	assert_int_equal(text_status(join_chat(ann, CHATS, RAISE_EMERGENCY)), 200);
+	daemon_wait(hosted->daemon, "group.ended", "group=chat-0", "reason~max-load is reached");
+	puts("Hosted calls with no radios: a normal one is refused, and an urgent one pre-empts");
+}
+
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(at_twice_max_calls),
 		E2E(at_twice_what_the_processor_can_do),
+		E2E(hosted_calls_with_no_radios),
 	};
 
 	cmocka_set_test_filter(argc > 1 ? argv[1] : "*");

@@ -121,6 +121,37 @@ TEST(saturation_ends_normal_calls_only_while_an_urgent_one_carries_speech)
 	assert_true(rig->legs[EMERGENCY_ROW].floor_held);
 }
 
+TEST(calls_with_no_radios_count_towards_the_load_and_are_refused_too)
+{
+	rig_start(SITE_GATEWAY SITE_SYSTEM SITE_LINK, "Talkgroup,MCPTT Group\n100,sip:g@mc\n",
+		  NULL);
+	for (; rig->other_calls[URGENCY_NORMAL] < BUSY; rig->other_calls[URGENCY_NORMAL]++)
+		assert_null(bridge_admit_other_call(rig->bridge, URGENCY_NORMAL));
+	bear(0.9, READINGS_MS);
+	assert_string_equal(bridge_admit_other_call(rig->bridge, URGENCY_NORMAL),
+			    "max-load is reached");
+	leg_is_invited(&rig->legs[0], "sip:bo@mc");
+	assert_false(rig->legs[0].in_call);
+	assert_null(bridge_admit_other_call(rig->bridge, URGENCY_IMMINENT_PERIL));
+	assert_int_equal(rig->other_calls[URGENCY_NORMAL], BUSY - 1);
+}
+
+TEST(the_least_urgent_call_gives_way_whether_or_not_it_has_radios)
+{
+	start_busy("");
+	rig->other_calls[URGENCY_NORMAL] = rig->other_calls[URGENCY_IMMINENT_PERIL] = 1;
+	bear(0.9, READINGS_MS);
+	assert_null(bridge_admit_other_call(rig->bridge, URGENCY_EMERGENCY));
+	assert_int_equal(rig->other_calls[URGENCY_NORMAL], 0);
+	assert_int_equal(calls_left(), BUSY);
+	assert_null(bridge_admit_other_call(rig->bridge, URGENCY_EMERGENCY));
+	assert_int_equal(calls_left(), BUSY - 1);
+
+	bear(1, 1000);
+	assert_in_range(calls_left(), 1, BUSY - 3);
+	assert_int_equal(rig->other_calls[URGENCY_IMMINENT_PERIL], 1);
+}
+
 TEST(max_load_of_100_refuses_nothing)
 {
 	start_busy("max-load = 100\n");
@@ -137,6 +168,8 @@ int main(void)
 		RIG_TEST(calls_that_come_faster_than_the_readings_are_reckoned_with),
 		RIG_TEST(an_urgent_call_ends_the_oldest_normal_one_that_is_a_load),
 		RIG_TEST(saturation_ends_normal_calls_only_while_an_urgent_one_carries_speech),
+		RIG_TEST(calls_with_no_radios_count_towards_the_load_and_are_refused_too),
+		RIG_TEST(the_least_urgent_call_gives_way_whether_or_not_it_has_radios),
 		RIG_TEST(max_load_of_100_refuses_nothing),
 	};
 
