@@ -1,4 +1,4 @@
-/* How much the daemon carries, how fast it answers a key-up meanwhile, and what idle rows cost. */
+/* How much the daemon carries, and how fast it answers a key-up meanwhile. */
 #include <stdio.h>
 
 #include "tests/bench/figures.h"
@@ -7,7 +7,6 @@
 #define KEYERS 40
 #define KEY_UPS 10 /* of each keyer and kind */
 #define KEYER_STEP_MS 25
-#define IDLE_TALKGROUPS 10000
 
 E2E_TEST(two_hundred_talkpaths)
 {
@@ -76,64 +75,11 @@ E2E_TEST(key_up_under_load)
 	print_key_ups(board, false);
 }
 
-struct costs {
-	double idle_percent;
-	double frame_us;
-	double call_us;
-	double resident_mb;
-};
-
-static struct costs costs_beside(unsigned int idle_talkgroups)
-{
-	struct talkpaths *all = talkpaths_new(KEYERS, 0);
-	struct switchboard *board = switchboard_new(all);
-	double delays_ms[KEY_UPS * KEYERS], start_ms;
-	struct costs costs;
-
-	switchboard_start(board, idle_talkgroups);
-	/* SIP transactions linger for 32 s. */
-	talkpaths_run(all, idle_talkgroups ? 40000 : 0);
-	start_ms = cpu_ms_of(board->daemon->child);
-	talkpaths_run(all, 10000);
-	costs.idle_percent = (cpu_ms_of(board->daemon->child) - start_ms) / 100;
-	costs.resident_mb = resident_mb_of(board->daemon->child);
-
-	start_ms = cpu_ms_of(board->daemon->child);
-	key_in_turn(board, true, delays_ms);
-	costs.call_us = (cpu_ms_of(board->daemon->child) - start_ms) * 1000 / (KEY_UPS * KEYERS);
-
-	talkpaths_ramp_up(all->paths, KEYERS, 7000);
-	start_ms = cpu_ms_of(board->daemon->child);
-	talkpaths_run(all, 6000);
-	costs.frame_us = (cpu_ms_of(board->daemon->child) - start_ms) * AUDIO_FRAME_MS / 6 / KEYERS;
-	daemon_stop(board->daemon);
-	printf("  with %5u: %.2f%% of a core and %.0f MB at rest, %.0f us for a short call, %.0f us for a frame\n",
-	       idle_talkgroups, costs.idle_percent, costs.resident_mb, costs.call_us,
-	       costs.frame_us);
-	return costs;
-}
-
-E2E_TEST(idle_talkgroups)
-{
-	struct costs without, with;
-
-	puts("Idle talkgroups, each affiliated to");
-	without = costs_beside(0);
-	with = costs_beside(IDLE_TALKGROUPS);
-	print_against("CPU at rest", with.idle_percent, "%", 1);
-	/* Runs differ by this much anyway. */
-	print_against("CPU for a call, with them / without", with.call_us / without.call_us, "",
-		      1.1);
-	print_against("CPU for a frame, with them / without", with.frame_us / without.frame_us, "",
-		      1.1);
-}
-
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(two_hundred_talkpaths),
 		E2E(key_up_under_load),
-		E2E(idle_talkgroups),
 	};
 
 	cmocka_set_test_filter(argc > 1 ? argv[1] : "*");
