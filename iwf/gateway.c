@@ -289,6 +289,7 @@ const char *gateway_run(void *ctx, const char *path, struct config *loaded)
 		service_manager_ready();
 		mask_held_signals(SIG_UNBLOCK);
 		sip_loop_run(gateway.loop);
+		gateway_hold_signals();
 	} else if (strcmp(config->log.to, "stderr") != 0) {
 		log_event(LEVEL_ERROR, "gateway.failed", LOG_TEXT("reason", why));
 	}

@@ -17,7 +17,8 @@
 #define TRANSACTIONS_GONE_MS 36000
 /* A call that had to time out ends that much later, and then its own transactions linger. */
 #define STRAGGLERS_GONE_MS 90000
-#define WARM_UP_CALLS 1000
+/* The full run goes on until there are as many transactions as there will ever be. */
+#define WARM_UP_CALLS (soak_is_full() ? 6000 : 1000)
 #define MOST_PERCENT_MORE_RESIDENT 10
 /* Keep-alives and refreshes come and go meanwhile. None of these depends on the count of calls. */
 #define MOST_BLOCKS_KEPT 100

@@ -219,14 +219,18 @@ static void move_to_small_disk(struct daemon *daemon)
 	world_write(daemon->config_path, config);
 }
 
+/* More than once, since a commit that is under way gives back the room of its journal. */
 static void fill_disk(const char *path)
 {
 	static const char block[4096];
 	int fd = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
 
-	while (write(fd, block, sizeof(block)) > 0)
-		continue;
-	assert_int_equal(errno, ENOSPC);
+	for (bool grew = true; grew;) {
+		for (grew = false; write(fd, block, sizeof(block)) > 0;)
+			grew = true;
+		assert_int_equal(errno, ENOSPC);
+		world_delay(100);
+	}
 	close(fd);
 }
 

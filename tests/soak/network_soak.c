@@ -10,7 +10,8 @@
 #define OPERATED_LANES 4
 #define OPERATOR_PAUSE_MS 250
 #define MOST_ALERTS 40
-#define LEAST_PERCENT_HEARD 80
+/* The short run has too few overs for the higher figure to be safe from chance. */
+#define LEAST_PERCENT_HEARD (soak_is_full() ? 90 : 80)
 #define TURN_MS 100
 
 static unsigned int bad_spell_ms(void)
