@@ -126,7 +126,7 @@ static void ask_priority(const struct command_target *target, struct control_cli
 		  LOG_TEXT("radio", *radio ? radio : NULL), LOG_TEXT("user", *user ? user : NULL));
 	if (ask != ASK_CALL)
 		bridge_command(target->bridge, talkgroup, radio, ask, on_done, client);
-	else if (!strcmp(member_text(request, "action"), "raise"))
+	else if (member_is(request, "action", "raise"))
 		alerts_raise(bridge_alerts(target->bridge), talkgroup, radio, on_done, client);
 	else
 		alerts_cancel(bridge_alerts(target->bridge), talkgroup, *user ? user : radio,
@@ -136,7 +136,7 @@ static void ask_priority(const struct command_target *target, struct control_cli
 static void trace(const struct command_target *target, struct control_client *client,
 		  const json_t *request)
 {
-	bool on = !strcmp(member_text(request, "action"), "on");
+	bool on = member_is(request, "action", "on");
 
 	sip_port_trace(target->port, on);
 	reply(client, EXIT_DONE,
@@ -187,7 +187,7 @@ void commands_handle(void *user, struct control_client *client, const json_t *re
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(priority_commands); i++) {
 		if (!strcmp(command, priority_commands[i].command) &&
-		    !strcmp(member_text(request, "action"), priority_commands[i].action)) {
+		    member_is(request, "action", priority_commands[i].action)) {
 			ask_priority(user, client, request, priority_commands[i].ask);
 			return;
 		}

@@ -6,7 +6,7 @@
 static enum urgency state_of(const json_t *object)
 {
 	for (enum urgency level = 0; level < URGENCY_COUNT; level++) {
-		if (!strcmp(member_text(object, "state"), urgency_name(level)))
+		if (member_is(object, "state", urgency_name(level)))
 			return level;
 	}
 	return URGENCY_NORMAL;
