@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lmr/link.h"
-#include "media/udp.h"
+#include "media/net/udp.h"
 
 /* How long a packet from the radio side that is out of order is waited for. */
 #define LINK_REORDER_MS 40

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lmr/link_config.h"
-#include "media/audio.h"
+#include "media/dsp/audio.h"
 
 /* A longer pause starts the code again. It may span key-ups, as some radios key for each digit. */
 #define DTMF_DIGIT_GAP_MS 3000

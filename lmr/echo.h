@@ -6,7 +6,7 @@
 
 #include <stdbool.h>
 
-#include "media/audio.h"
+#include "media/dsp/audio.h"
 
 #define ECHO_MAX_DELAY_MS 1500
 

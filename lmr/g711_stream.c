@@ -6,7 +6,7 @@
 #include <string.h>
 #include <talloc.h>
 
-#include "media/rtp_reorder.h"
+#include "media/rtp/reorder.h"
 
 /* Concealment has faded to silence by then. */
 #define MAX_CONCEALED_SAMPLES (10 * AUDIO_FRAME_SAMPLES)

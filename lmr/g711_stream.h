@@ -5,8 +5,8 @@
 #pragma once
 
 #include "lmr/link_config.h"
-#include "media/audio.h"
-#include "media/rtp.h"
+#include "media/dsp/audio.h"
+#include "media/rtp/rtp.h"
 
 typedef void g711_frame_fn(void *user, const struct audio_frame *frame, bool concealed);
 

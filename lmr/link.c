@@ -6,9 +6,9 @@
 #include <string.h>
 #include <talloc.h>
 
-#include "lmr/dfsi/words.h"
 #include "lmr/driver.h"
 #include "lmr/inband.h"
+#include "lmr/p25/code_words.h"
 #include "lmr/receiver.h"
 #include "lmr/usrp_packet.h"
 #include "state/clock.h"

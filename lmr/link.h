@@ -7,7 +7,7 @@
 #include <uv.h>
 
 #include "lmr/link_config.h"
-#include "media/audio.h"
+#include "media/dsp/audio.h"
 #include "state/urgency.h"
 
 #define LINK_NO_TALKGROUP 0

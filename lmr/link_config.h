@@ -1,7 +1,7 @@
 /* The settings of a radio link. docs/configuration.md explains each. */
 #pragma once
 
-#include "media/address.h"
+#include "media/net/address.h"
 
 enum link_type {
 	LINK_USRP,

@@ -6,7 +6,7 @@
 
 #include "lmr/driver.h"
 #include "lmr/usrp_packet.h"
-#include "media/rtp_reorder.h"
+#include "media/rtp/reorder.h"
 #include "state/clock.h"
 
 /* Metadata that no voice has followed for this long names nobody. */

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "media/audio.h"
+#include "media/dsp/audio.h"
 
 #define USRP_MAX_ID 0xffffff /* of a radio or a talkgroup */
 #define USRP_HEADER_SIZE 32

@@ -3,7 +3,7 @@
 
 #include <stdbool.h>
 
-#include "media/audio.h"
+#include "media/dsp/audio.h"
 
 #define VOX_MAX_PRE_ROLL_MS 500
 #define VOX_ATTACK_FRAMES 3

@@ -2,7 +2,7 @@
 
 all: $(BUILD)/man/iwf.conf.5
 
-$(BUILD)/man/iwf.conf.5: man/iwf.conf.5.in scripts/man-page.sh docs/configuration.md docs/mapping.md
+$(BUILD)/man/iwf.conf.5: packaging/man/iwf.conf.5.in scripts/man-page.sh docs/configuration.md docs/mapping.md
 	@mkdir -p $(@D)
 	@scripts/man-page.sh $< >$@.new && mv $@.new $@
 
@@ -11,4 +11,4 @@ lint: lint-completion
 
 lint-completion:
 	@scripts/deps.sh lint
-	shellcheck --shell=bash completion/*.bash
+	shellcheck --shell=bash packaging/completion/*.bash

@@ -24,7 +24,7 @@ only sip "$types"
 only iwf '(state|media|lmr|sip)/[a-z0-9_/]+'
 only sim '(state|media|lmr|sip)/[a-z0-9_/]+'
 
-grep -rnE 'include [<"](sofia-sip/|libxml/|sip/[a-z_]*internal\.h|sip/xml\.h)' state media lmr iwf sim |
+grep -rnE 'include [<"](sofia-sip/|libxml/|sip/[a-z_/]*internal\.h|sip/mcptt/xml\.h)' state media lmr iwf sim |
 	report "only sip/ may use sofia-sip and libxml2" || status=1
 grep -rnE 'include <(uv\.h|sys/socket\.h|osmocom/core/socket\.h)' state |
 	report "state/ does no I/O" || status=1

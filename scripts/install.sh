@@ -36,10 +36,10 @@ doc_dir=$prefix/share/doc/iwf
 each_file() {
 	local file
 	for file in iwf iwf-sim; do "$1" program "$build/bin/$file" "$prefix/bin/$file"; done
-	for file in man/*.[1-9] "$build"/man/*.[1-9]; do
+	for file in packaging/man/*.[1-9] "$build"/man/*.[1-9]; do
 		"$1" data "$file" "$prefix/share/man/man${file##*.}/${file##*/}"
 	done
-	for file in completion/*.bash; do
+	for file in packaging/completion/*.bash; do
 		"$1" data "$file" "$prefix/share/bash-completion/completions/$(basename "$file" .bash)"
 	done
 	while IFS= read -r file; do

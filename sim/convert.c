@@ -4,8 +4,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "media/dsp/wav.h"
 #include "media/imbe/imbe.h"
-#include "media/wav.h"
 #include "sim/roles.h"
 
 static bool is_imbe(const char *path)

@@ -6,7 +6,7 @@
 #include <talloc.h>
 
 #include "sim/roles.h"
-#include "sip/library_log.h"
+#include "sip/transport/library_log.h"
 
 static const struct role {
 	const char *name;

@@ -1,7 +1,7 @@
 /* A role's options, each declared once. Every option takes a value. */
 #pragma once
 
-#include "media/address.h"
+#include "media/net/address.h"
 #include "sim/script.h"
 
 struct sim_option {

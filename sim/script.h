@@ -7,7 +7,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "sip/loop.h"
+#include "sip/transport/loop.h"
 
 enum sim_exit {
 	SIM_DONE,

@@ -6,7 +6,7 @@
 
 #include <osmocom/core/linuxlist.h>
 
-#include "media/ports.h"
+#include "media/net/ports.h"
 #include "sim/sound.h"
 #include "sip/session.h"
 #include "state/urgency.h"

@@ -3,9 +3,9 @@
 #include <string.h>
 #include <talloc.h>
 
-#include "media/amrwb_receiver.h"
-#include "media/amrwb_sender.h"
-#include "media/floor_msg.h"
+#include "media/amrwb/receiver.h"
+#include "media/amrwb/sender.h"
+#include "media/floor/floor_msg.h"
 #include "sim/server.h"
 
 #define MODE_12_65 2

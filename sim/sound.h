@@ -2,8 +2,8 @@
 #pragma once
 
 #include "lmr/mdc/packet.h"
-#include "media/pacer.h"
-#include "media/wav.h"
+#include "media/dsp/wav.h"
+#include "media/rtp/pacer.h"
 #include "sim/script.h"
 #include "state/clock.h"
 

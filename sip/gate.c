@@ -6,7 +6,7 @@
 #include <sofia-sip/nta_stateless.h>
 
 #include "sip/internal.h"
-#include "sip/lookup.h"
+#include "sip/transport/lookup.h"
 
 /* Enough to show a misconfigured peer its fault, and too few to serve as a reflector. */
 #define STRANGER_ANSWERS_PER_S 20

@@ -14,7 +14,7 @@
 #include <talloc.h>
 
 #include "sip/peer.h"
-#include "sip/route.h"
+#include "sip/transport/route.h"
 #include "state/clock.h"
 
 /* The longest pause inside a message on a connection. */

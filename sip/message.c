@@ -2,8 +2,8 @@
 #include <stdlib.h>
 
 #include "sip/internal.h"
+#include "sip/mcptt/resource_list.h"
 #include "sip/multipart.h"
-#include "sip/resource_list.h"
 
 static void add_part(struct body_parts *parts, const char *type, const char *text)
 {

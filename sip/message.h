@@ -1,12 +1,12 @@
 /* SIP requests and responses as the rest of the program sees them. */
 #pragma once
 
-#include "sip/location.h"
-#include "sip/mcptt_info.h"
-#include "sip/mcptt_sdp.h"
-#include "sip/poc_settings.h"
-#include "sip/presence.h"
-#include "sip/priority_state.h"
+#include "sip/mcptt/info.h"
+#include "sip/mcptt/location.h"
+#include "sip/mcptt/poc_settings.h"
+#include "sip/mcptt/presence.h"
+#include "sip/mcptt/priority_state.h"
+#include "sip/mcptt/sdp.h"
 
 /* TS 24.379 4.4 */
 enum mcptt_warning {

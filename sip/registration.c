@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "sip/affiliation.h"
 #include "sip/internal.h"
+#include "sip/mcptt/affiliation.h"
 #include "sip/retry.h"
 
 #define EXPIRES_S 600

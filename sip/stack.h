@@ -4,9 +4,9 @@
  */
 #pragma once
 
-#include "sip/loop.h"
 #include "sip/message.h"
-#include "sip/tls.h"
+#include "sip/transport/loop.h"
+#include "sip/transport/tls.h"
 
 #define SIP_MAX_MESSAGE 65535
 #define SIP_MAX_CONNECTIONS 64 /* from one address of a peer */

@@ -10,7 +10,7 @@
 #include "iwf/config/change.h"
 #include "iwf/leg/leg.h"
 #include "iwf/store/store.h"
-#include "sip/priority_state.h"
+#include "sip/mcptt/priority_state.h"
 
 #define ALERTS_MAX 10000 /* standing and cancelled together */
 

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "iwf/alerts/internal.h"
-#include "iwf/config/words.h"
+#include "iwf/text/suggest.h"
 
 static const char *const source_names[] = { "radio", "system", "foreign", NULL };
 

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "iwf/alerts/alerts.h"
-#include "iwf/sip_port.h"
+#include "iwf/mcptt/sip_port.h"
 
 struct state_client;
 

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "iwf/alerts/alerts.h"
-#include "iwf/sip_port.h"
+#include "iwf/mcptt/sip_port.h"
 
 #define STATE_MAX_SUBSCRIPTIONS 16 /* for one peer */
 

@@ -15,10 +15,11 @@ struct bridge_sides {
 	int (*open_link)(void *user, struct link **link, void *ctx,
 			 const struct link_config *config, const struct link_events *events,
 			 void *link_user);
-	/* As in iwf/load_meter.h. */
+	/* As in iwf/capacity/load_meter.h. */
 	double (*read_load)(void *user);
 	double stream_cost;
-	/* Calls with no radios in them take no slot, but do take time. As in iwf/host/host.h. */
+	/* Calls with no radios in them take no slot, but do take time. As in iwf/hosting/hosting.h.
+	 */
 	unsigned int (*count_other_calls)(void *user, enum urgency *most_talking);
 	bool (*end_other_call)(void *user, enum urgency below, const char *reason);
 	void *user;

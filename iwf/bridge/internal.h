@@ -10,7 +10,7 @@
 
 #include "iwf/bridge/bridge.h"
 #include "iwf/bridge/over.h"
-#include "media/pacer.h"
+#include "media/rtp/pacer.h"
 #include "state/clock.h"
 
 #define LOAD_READINGS 3

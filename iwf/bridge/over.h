@@ -7,8 +7,8 @@
 #include <osmocom/core/linuxlist.h>
 #include <osmocom/core/timer.h>
 
-#include "media/tone.h"
-#include "sip/uri.h"
+#include "media/dsp/tone.h"
+#include "sip/transport/uri.h"
 #include "state/priority_roster.h"
 #include "state/urgency.h"
 

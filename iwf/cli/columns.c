@@ -8,7 +8,7 @@
 #include <unistd.h>
 #include <wchar.h>
 
-#include "iwf/utf8.h"
+#include "iwf/text/utf8.h"
 
 #define BOLD "\033[1m"
 #define BOLD_RED "\033[1;31m"

@@ -7,8 +7,8 @@
 #include "iwf/cli/report.h"
 #include "iwf/control/client.h"
 #include "iwf/control/commands.h"
-#include "iwf/gateway.h"
-#include "iwf/utf8.h"
+#include "iwf/daemon/gateway.h"
+#include "iwf/text/utf8.h"
 
 /* The daemon answers every request when its own timers run out. This is for one that hangs. */
 #define REPLY_TIMEOUT_S 600

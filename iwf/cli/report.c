@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "iwf/cli/columns.h"
-#include "iwf/json_member.h"
+#include "iwf/text/json_get.h"
 #include "state/urgency.h"
 
 static enum row_rank alert_rank(const json_t *row)

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "iwf/config/config.h"
-#include "iwf/config/words.h"
+#include "iwf/text/suggest.h"
 
 #define TAKES(option) (1U << OPTION_##option)
 

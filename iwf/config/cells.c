@@ -7,7 +7,7 @@
 
 #include "iwf/config/config.h"
 #include "iwf/config/values.h"
-#include "iwf/config/words.h"
+#include "iwf/text/suggest.h"
 #include "state/rights.h"
 
 static const char *const right_names[] = {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "iwf/config/table.h"
-#include "sip/location.h"
+#include "sip/mcptt/location.h"
 
 #define CELL_LIST_SEPARATORS " ,;+|"
 

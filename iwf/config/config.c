@@ -5,9 +5,9 @@
 
 #include "iwf/config/groups.h"
 #include "iwf/config/radios.h"
-#include "iwf/config/review.h"
 #include "iwf/config/settings_file.h"
 #include "iwf/config/talkgroups.h"
+#include "iwf/config/warnings.h"
 
 struct config *config_load(void *ctx, const char *path, struct problems *problems)
 {

@@ -9,7 +9,7 @@
 #include "iwf/config/cells.h"
 #include "iwf/config/number.h"
 #include "iwf/config/talkgroups.h"
-#include "iwf/config/words.h"
+#include "iwf/text/suggest.h"
 
 #define EARTH_RADIUS_M 6371000.0
 

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <talloc.h>
 
-#include "iwf/utf8.h"
+#include "iwf/text/utf8.h"
 
 static char *add_line(void *ctx, char *text, const char *file, unsigned int line, const char *kind,
 		      const char *what)

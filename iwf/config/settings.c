@@ -4,7 +4,7 @@
 
 #include "iwf/config/config.h"
 #include "lmr/vox.h"
-#include "media/workers.h"
+#include "media/amrwb/workers.h"
 
 #define SECONDS 1000LL
 #define MINUTES (60 * SECONDS)

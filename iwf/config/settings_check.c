@@ -7,9 +7,9 @@
 #include "iwf/config/groups.h"
 #include "iwf/config/secret.h"
 #include "iwf/config/settings_file.h"
-#include "lmr/dfsi/words.h"
-#include "media/audio.h"
-#include "sip/route.h"
+#include "lmr/p25/code_words.h"
+#include "media/dsp/audio.h"
+#include "sip/transport/route.h"
 
 #define SIP_PORT 5060
 

@@ -9,7 +9,7 @@
 #include <talloc.h>
 
 #include "iwf/config/text_file.h"
-#include "iwf/config/words.h"
+#include "iwf/text/suggest.h"
 
 #define MAX_LINE 4096
 #define MAX_NAME 48

@@ -5,10 +5,10 @@
 #include <string.h>
 #include <talloc.h>
 
+#include "iwf/config/csv.h"
 #include "iwf/config/number.h"
-#include "iwf/config/records.h"
 #include "iwf/config/text_file.h"
-#include "iwf/config/words.h"
+#include "iwf/text/suggest.h"
 
 /* The header must come within this many lines. */
 #define MAX_TITLE_LINES 1000

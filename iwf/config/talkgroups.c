@@ -11,7 +11,7 @@
 #include "iwf/config/groups.h"
 #include "iwf/config/number.h"
 #include "lmr/link.h"
-#include "sip/client_affiliation.h"
+#include "sip/mcptt/client_affiliation.h"
 
 enum {
 	NUMBER,

@@ -10,7 +10,7 @@
 #include <talloc.h>
 #include <unistd.h>
 
-#include "iwf/utf8.h"
+#include "iwf/text/utf8.h"
 
 /* Of the file, and of its text. talloc refuses 256 MB in one piece. */
 #define MAX_BYTES ((size_t)TEXT_FILE_MAX_MB << 20)

@@ -9,13 +9,13 @@
 #include <talloc.h>
 
 #include "iwf/config/config.h"
-#include "iwf/config/words.h"
+#include "iwf/text/suggest.h"
 #include "lmr/link_config.h"
 #include "lmr/mdc/packet.h"
-#include "media/ports.h"
-#include "sip/location.h"
-#include "sip/route.h"
-#include "sip/uri.h"
+#include "media/net/ports.h"
+#include "sip/mcptt/location.h"
+#include "sip/transport/route.h"
+#include "sip/transport/uri.h"
 #include "state/clock.h"
 
 #define PARSER(name)                                                            \

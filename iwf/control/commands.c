@@ -7,8 +7,8 @@
 
 #include "iwf/config/radios.h"
 #include "iwf/config/talkgroups.h"
-#include "iwf/json_member.h"
-#include "iwf/reload.h"
+#include "iwf/daemon/reload.h"
+#include "iwf/text/json_get.h"
 
 static const struct {
 	const char *command;

@@ -8,7 +8,7 @@
 #include "iwf/alerts/state_server.h"
 #include "iwf/bridge/bridge.h"
 #include "iwf/control/server.h"
-#include "iwf/host/host.h"
+#include "iwf/hosting/hosting.h"
 #include "iwf/status/status.h"
 
 enum exit_status {

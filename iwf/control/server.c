@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "iwf/control/socket_path.h"
-#include "media/handle.h"
+#include "media/net/handle.h"
 #include "state/clock.h"
 
 /* For a client that neither finishes its request nor reads its reply. */

@@ -7,7 +7,7 @@
 #include <osmocom/core/linuxlist.h>
 
 #include "iwf/status/status.h"
-#include "media/address.h"
+#include "media/net/address.h"
 
 #define HTTP_MAX_CLIENTS 64
 #define HTTP_MAX_PER_ADDRESS 16

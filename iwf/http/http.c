@@ -9,7 +9,7 @@
 
 #include "iwf/http/clients.h"
 #include "iwf/http/server.h"
-#include "media/handle.h"
+#include "media/net/handle.h"
 #include "state/clock.h"
 
 /* The loop rests this long after each document, however fast clients ask for it. */

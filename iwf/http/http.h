@@ -6,7 +6,7 @@
 #pragma once
 
 #include "iwf/status/status.h"
-#include "media/address.h"
+#include "media/net/address.h"
 
 struct http;
 

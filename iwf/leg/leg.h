@@ -5,8 +5,8 @@
 #pragma once
 
 #include "iwf/log/log.h"
-#include "media/amrwb_receiver.h"
-#include "sip/location.h"
+#include "media/amrwb/receiver.h"
+#include "sip/mcptt/location.h"
 #include "state/floor_participant.h"
 #include "state/priority_group.h"
 

@@ -7,9 +7,9 @@
 #include <talloc.h>
 
 #include "iwf/config/radios.h"
-#include "iwf/leg/media_check.h"
-#include "media/amrwb_sender.h"
-#include "media/floor_msg.h"
+#include "iwf/mcptt/media_check.h"
+#include "media/amrwb/sender.h"
+#include "media/floor/floor_msg.h"
 #include "state/clock.h"
 
 /* Speech and floor control use different ports, so a Floor Idle can overtake the last packets. */

@@ -4,9 +4,9 @@
  */
 #pragma once
 
-#include "iwf/leg/bearer.h"
 #include "iwf/leg/leg.h"
-#include "media/workers.h"
+#include "iwf/mcptt/bearer.h"
+#include "media/amrwb/workers.h"
 
 struct media_plane_setup {
 	const struct config *config;

@@ -9,7 +9,7 @@
 #include <talloc.h>
 
 #include "iwf/leg/pre_session.h"
-#include "media/mcpc_msg.h"
+#include "media/floor/mcpc_msg.h"
 
 /* T56 times C56 at their defaults (TS 24.380 11.1.4 and 11.2.4). */
 #define DISCONNECT_REPEATS_MS 6000

@@ -9,7 +9,7 @@
 #include "iwf/config/radios.h"
 #include "iwf/leg/media_plane.h"
 #include "iwf/leg/pre_session.h"
-#include "iwf/leg/precedence.h"
+#include "iwf/mcptt/precedence.h"
 #include "state/clock.h"
 
 /* The speech is buffered meanwhile. After this the call is tried whether affiliated or not. */

@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "iwf/config/radios.h"
-#include "iwf/leg/media_check.h"
 #include "iwf/leg/media_plane.h"
-#include "iwf/leg/precedence.h"
 #include "iwf/leg/sip_leg.h"
+#include "iwf/mcptt/media_check.h"
+#include "iwf/mcptt/precedence.h"
 
 #define DOUBT_MS 4000
 

@@ -4,9 +4,9 @@
  */
 #pragma once
 
-#include "iwf/leg/bearer.h"
 #include "iwf/leg/leg.h"
-#include "iwf/leg/system.h"
+#include "iwf/mcptt/bearer.h"
+#include "iwf/mcptt/system.h"
 #include "sip/session.h"
 #include "state/clock.h"
 

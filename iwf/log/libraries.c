@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "iwf/log/log.h"
-#include "sip/library_log.h"
+#include "sip/transport/library_log.h"
 
 static struct log_limit limit;
 static pthread_t log_thread;

@@ -7,7 +7,7 @@
 #include <time.h>
 
 #include "iwf/log/advice.h"
-#include "iwf/utf8.h"
+#include "iwf/text/utf8.h"
 #include "state/clock.h"
 
 #define LIMIT_WINDOW_MS 10000

@@ -7,9 +7,9 @@
 #include <string.h>
 
 #include "iwf/bridge/status.h"
-#include "iwf/json_member.h"
 #include "iwf/status/status.h"
 #include "iwf/status/tally.h"
+#include "iwf/text/json_get.h"
 
 /* More than a screen can show legibly. */
 #define WALL_TALKGROUPS 60

@@ -8,7 +8,7 @@
 
 #include "iwf/log/log.h"
 #include "iwf/store/database.h"
-#include "media/handle.h"
+#include "media/net/handle.h"
 #include "state/clock.h"
 
 /* Just after the timers of this round, so that what they put is in the same transaction. */

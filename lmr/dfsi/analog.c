@@ -6,7 +6,7 @@
 
 #include "lmr/driver.h"
 #include "lmr/g711_stream.h"
-#include "media/rtp_reorder.h"
+#include "media/rtp/reorder.h"
 
 struct dfsi_analog {
 	struct link *link;

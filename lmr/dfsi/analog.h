@@ -4,7 +4,7 @@
 
 #include "lmr/dfsi/blocks.h"
 #include "lmr/link.h"
-#include "media/rtp.h"
+#include "media/rtp/rtp.h"
 
 struct dfsi_analog;
 

@@ -5,8 +5,8 @@
 #pragma once
 
 #include "lmr/dfsi/blocks.h"
-#include "lmr/dfsi/words.h"
 #include "lmr/link.h"
+#include "lmr/p25/code_words.h"
 
 struct dfsi_identity {
 	bool has_control;

@@ -6,8 +6,8 @@
 
 #include "lmr/dfsi/analog.h"
 #include "lmr/dfsi/digital.h"
-#include "lmr/dfsi/words.h"
 #include "lmr/driver.h"
+#include "lmr/p25/code_words.h"
 #include "state/clock.h"
 
 #define NAC_UNKNOWN (-1)

@@ -4,10 +4,10 @@
 #include <string.h>
 #include <talloc.h>
 
-#include "lmr/dfsi/words.h"
 #include "lmr/driver.h"
 #include "lmr/g711_stream.h"
-#include "media/pacer.h"
+#include "lmr/p25/code_words.h"
+#include "media/rtp/pacer.h"
 #include "state/clock.h"
 
 #define END_COPIES 4

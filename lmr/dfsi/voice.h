@@ -5,7 +5,7 @@
 #pragma once
 
 #include "lmr/link.h"
-#include "media/rtp.h"
+#include "media/rtp/rtp.h"
 
 struct dfsi_voice {
 	uint16_t port;

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "lmr/mdc/packet.h"
-#include "media/audio.h"
+#include "media/dsp/audio.h"
 
 /* A longer leader does no harm, but only this much of it is counted into the burst. */
 #define MDC_MAX_LEADER_MS 1500

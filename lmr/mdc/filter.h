@@ -9,7 +9,7 @@
 
 #include <complex.h>
 
-#include "media/audio.h"
+#include "media/dsp/audio.h"
 
 /* Time is counted in ticks from the first sample, so that samples and bits are both whole. */
 #define MDC_SAMPLE_TICKS 3

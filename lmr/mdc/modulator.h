@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lmr/mdc/packet.h"
-#include "media/audio.h"
+#include "media/dsp/audio.h"
 
 #define MDC_LEADER_BITS 56
 #define MDC_MAX_FRAMES 14 /* a double packet; a single one takes 9 */

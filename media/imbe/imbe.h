@@ -9,7 +9,7 @@
 
 #include <stdint.h>
 
-#include "media/audio.h"
+#include "media/dsp/audio.h"
 
 #define IMBE_FRAME_SIZE 11
 

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "media/audio.h"
+#include "media/dsp/audio.h"
 
 #define RAD_PER_BIN (2 * M_PI / IMBE_DFT_SIZE)
 #define RAD_PER_HZ (2 * M_PI / AUDIO_RATE_HZ)

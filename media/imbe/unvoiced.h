@@ -1,7 +1,7 @@
 /* Synthesis of the unvoiced harmonics, as noise. One object for a stream; free with talloc. */
 #pragma once
 
-#include "media/audio.h"
+#include "media/dsp/audio.h"
 #include "media/imbe/model.h"
 
 struct imbe_unvoiced;

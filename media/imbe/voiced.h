@@ -1,7 +1,7 @@
 /* Synthesis of the voiced harmonics, as sinusoids. The caller keeps the state for each stream. */
 #pragma once
 
-#include "media/audio.h"
+#include "media/dsp/audio.h"
 #include "media/imbe/model.h"
 
 struct imbe_voiced {

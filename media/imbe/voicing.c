@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "media/audio.h"
+#include "media/dsp/audio.h"
 
 #define LEAST_LOUD_ENERGY 20000
 /* With a pitch that fits worse than this, only the lowest band may be voiced. */

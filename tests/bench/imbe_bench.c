@@ -4,7 +4,7 @@
 #include <talloc.h>
 #include <time.h>
 
-#include "media/amrwb_codec.h"
+#include "media/amrwb/codec.h"
 #include "tests/support/speech.h"
 #include "tests/support/vocoder.h"
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "media/floor_msg.h"
+#include "media/floor/floor_msg.h"
 #include "tests/e2e/harness/site.h"
 
 #define GROUP_FORMAT "sip:path-%u@mc.example.com"

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "lmr/g711_stream.h"
-#include "media/amrwb_codec.h"
+#include "media/amrwb/codec.h"
 
 #define FRAME_NS (AUDIO_FRAME_MS * NS_PER_MS)
 #define FIRST_PORT 20000

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "media/rtp.h"
+#include "media/rtp/rtp.h"
 #include "tests/e2e/harness/voice.h"
 
 #define TALKPATH_MAX_FRAMES 4000

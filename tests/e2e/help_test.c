@@ -55,7 +55,7 @@ static char *part_of(const char *text, const char *start, const char *end)
 
 E2E_TEST(every_command_has_its_help_and_its_entry_in_the_man_page)
 {
-	char *help = output(WORDS(IWF, "--help")), *manual = page("man/iwf.1");
+	char *help = output(WORDS(IWF, "--help")), *manual = page("packaging/man/iwf.1");
 	const char *entries = part_of(manual, "\nCOMMANDS\n", "\nOPTIONS\n");
 
 	assert_true(count_lines(help, "  iwf ") > 10);
@@ -75,7 +75,7 @@ E2E_TEST(every_command_has_its_help_and_its_entry_in_the_man_page)
 
 E2E_TEST(the_simulators_page_has_each_roles_options_and_steps)
 {
-	char *roles = output(WORDS(SIM, "--help")), *manual = page("man/iwf-sim.1");
+	char *roles = output(WORDS(SIM, "--help")), *manual = page("packaging/man/iwf-sim.1");
 	unsigned int checked = 0;
 
 	for (char *role; (role = next_line(&roles, "  "));) {

@@ -2,8 +2,8 @@
  * AMR-WB over RTP, through the reorder buffer and the decoder. The first octet picks the packing
  * and the wait for late packets. Each record is an octet for the time before it, and a datagram.
  */
-#include "media/amrwb_codec.h"
-#include "media/amrwb_receiver.h"
+#include "media/amrwb/codec.h"
+#include "media/amrwb/receiver.h"
 #include "tests/fuzz/rig/fuzz.h"
 #include "tests/fuzz/rig/sound.h"
 

@@ -4,9 +4,9 @@
  */
 #include <math.h>
 
-#include "media/address.h"
+#include "media/net/address.h"
+#include "sip/mcptt/resource_list.h"
 #include "sip/message.h"
-#include "sip/resource_list.h"
 #include "tests/fuzz/rig/fuzz.h"
 
 /* Decodes and encodes again. Returns NULL if the body is refused. */

@@ -3,8 +3,8 @@
 
 #include "lmr/dfsi/blocks.h"
 #include "lmr/dfsi/control_msg.h"
-#include "lmr/dfsi/words.h"
-#include "media/rtp.h"
+#include "lmr/p25/code_words.h"
+#include "media/rtp/rtp.h"
 #include "tests/fuzz/rig/link.h"
 #include "tests/support/p25_air.h"
 

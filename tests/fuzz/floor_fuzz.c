@@ -1,9 +1,9 @@
 /* A datagram of floor control or pre-established session control messages. */
 #include <errno.h>
 
-#include "media/floor_msg.h"
-#include "media/mcpc_msg.h"
-#include "media/rtcp_app.h"
+#include "media/floor/floor_msg.h"
+#include "media/floor/mcpc_msg.h"
+#include "media/floor/rtcp_app.h"
 #include "tests/fuzz/rig/fuzz.h"
 
 #define IS_TERMINATED(text) memchr(text, '\0', sizeof(text))

@@ -4,7 +4,7 @@
 
 #include "iwf/config/talkgroups.h"
 #include "lmr/driver.h"
-#include "media/pacer.h"
+#include "media/rtp/pacer.h"
 #include "state/clock.h"
 
 #define MARK 231

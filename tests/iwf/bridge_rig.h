@@ -2,7 +2,7 @@
 #pragma once
 
 #include "iwf/bridge/bridge.h"
-#include "media/tone.h"
+#include "media/dsp/tone.h"
 #include "tests/iwf/site.h"
 #include "tests/support/speech.h"
 

@@ -8,7 +8,7 @@
 #include "iwf/config/radios.h"
 #include "iwf/config/table.h"
 #include "iwf/config/text_file.h"
-#include "iwf/utf8.h"
+#include "iwf/text/utf8.h"
 #include "state/rights.h"
 #include "tests/iwf/loading.h"
 

@@ -1,5 +1,5 @@
 /* What the service manager is told, and when. */
-#include "iwf/service_manager.h"
+#include "iwf/daemon/service_manager.h"
 
 #include <errno.h>
 #include <stdio.h>

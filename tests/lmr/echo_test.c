@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "media/amrwb_codec.h"
+#include "media/amrwb/codec.h"
 #include "tests/support/speech.h"
 #include "tests/support/test.h"
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "lmr/mdc/demodulator.h"
-#include "media/wav.h"
+#include "media/dsp/wav.h"
 #include "tests/support/mdc_channel.h"
 #include "tests/support/test.h"
 

@@ -1,11 +1,11 @@
 /* Addresses and the pool of ports. */
-#include "media/address.h"
+#include "media/net/address.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "media/ports.h"
+#include "media/net/ports.h"
 #include "tests/support/mutate.h"
 #include "tests/support/test.h"
 

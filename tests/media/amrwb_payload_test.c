@@ -1,5 +1,5 @@
 /* The AMR-WB payload in both packings (RFC 4867 4.3 and 4.4). */
-#include "media/amrwb_payload.h"
+#include "media/amrwb/payload.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,11 +1,11 @@
 /* An AMR-WB stream from the real encoder, through a bad network, on the fake clock. */
-#include "media/amrwb_receiver.h"
+#include "media/amrwb/receiver.h"
 
 #include <errno.h>
 #include <string.h>
 #include <vo-amrwbenc/enc_if.h>
 
-#include "media/amrwb_codec.h"
+#include "media/amrwb/codec.h"
 #include "tests/support/speech.h"
 #include "tests/support/test.h"
 

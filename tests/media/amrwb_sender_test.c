@@ -1,10 +1,10 @@
 /* The AMR-WB stream that we send: modes, packets, markers and timestamps. */
-#include "media/amrwb_sender.h"
+#include "media/amrwb/sender.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "media/rtp.h"
+#include "media/rtp/rtp.h"
 #include "tests/support/speech.h"
 #include "tests/support/test.h"
 

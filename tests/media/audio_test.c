@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "media/pacer.h"
-#include "media/tone.h"
+#include "media/dsp/tone.h"
+#include "media/rtp/pacer.h"
 #include "tests/support/speech.h"
 #include "tests/support/test.h"
 

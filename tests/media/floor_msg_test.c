@@ -1,5 +1,5 @@
 /* Floor control messages on the wire (TS 24.380 clause 8). */
-#include "media/floor_msg.h"
+#include "media/floor/floor_msg.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,9 +1,9 @@
 /* Voices, noise and tones through the encoder, judged by its frames and by what they decode to. */
 #include <math.h>
 
+#include "media/dsp/tone.h"
 #include "media/imbe/steady_tone.h"
 #include "media/imbe/window.h"
-#include "media/tone.h"
 #include "tests/support/speech.h"
 #include "tests/support/test.h"
 #include "tests/support/vocoder.h"

@@ -1,5 +1,5 @@
 /* Call control messages (TS 24.380 8.3). */
-#include "media/mcpc_msg.h"
+#include "media/floor/mcpc_msg.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "media/network.h"
+#include "media/net/network.h"
 #include "tests/support/test.h"
 
 static bool has(const char *network_text, const char *host_text)

@@ -1,10 +1,10 @@
 /* The RTP header, and putting packets back in order. */
-#include "media/rtp.h"
+#include "media/rtp/rtp.h"
 
 #include <errno.h>
 #include <stdlib.h>
 
-#include "media/rtp_reorder.h"
+#include "media/rtp/reorder.h"
 #include "tests/support/mutate.h"
 #include "tests/support/test.h"
 

@@ -1,7 +1,7 @@
 /* Encoding on worker threads gives what encoding in line does, however the jobs end. */
 #include <string.h>
 
-#include "media/amrwb_codec.h"
+#include "media/amrwb/codec.h"
 #include "tests/support/test.h"
 
 #define STREAMS 12

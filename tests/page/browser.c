@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "iwf/json_member.h"
+#include "iwf/text/json_get.h"
 #include "tests/e2e/harness/web.h"
 
 #define WIDTH 1920

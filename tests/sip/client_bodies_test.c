@@ -1,10 +1,10 @@
 /* The bodies that only a client sends or reads. */
 #include <string.h>
 
-#include "sip/mcptt_info.h"
-#include "sip/poc_settings.h"
-#include "sip/presence.h"
-#include "sip/resource_list.h"
+#include "sip/mcptt/info.h"
+#include "sip/mcptt/poc_settings.h"
+#include "sip/mcptt/presence.h"
+#include "sip/mcptt/resource_list.h"
 #include "tests/support/test.h"
 
 TEST(a_resource_list_gives_its_entry_without_the_header_fields)

@@ -1,11 +1,11 @@
 /* The SDP of an MCPTT call, with the ways in which peers depart from the standard. */
-#include "sip/mcptt_sdp.h"
+#include "sip/mcptt/sdp.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "media/address.h"
+#include "media/net/address.h"
 #include "tests/support/mutate.h"
 #include "tests/support/test.h"
 

@@ -1,5 +1,5 @@
 /* What a trace hides, and what it must leave. */
-#include "sip/secrets.h"
+#include "sip/transport/redact.h"
 #include "tests/support/test.h"
 
 static void assert_masked(const char *message, const char *expected)

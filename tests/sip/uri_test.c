@@ -1,10 +1,10 @@
 /* SIP URIs as identities and as next hops. */
-#include "sip/uri.h"
+#include "sip/transport/uri.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "media/address.h"
+#include "media/net/address.h"
 #include "tests/support/mutate.h"
 #include "tests/support/test.h"
 

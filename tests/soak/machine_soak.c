@@ -10,7 +10,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "iwf/leg/bearer.h"
+#include "iwf/mcptt/bearer.h"
 #include "tests/soak/call_states.h"
 #include "tests/soak/recovery.h"
 #include "tests/soak/usage.h"

@@ -1,7 +1,7 @@
 /* Recorded speech for tests, and ways to tell whether it arrived. */
 #pragma once
 
-#include "media/wav.h"
+#include "media/dsp/wav.h"
 
 #define SPEECH_CLIPS 5
 

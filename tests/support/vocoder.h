@@ -1,9 +1,9 @@
 /* Whole clips through the IMBE vocoder, and ways to measure them. Free results with talloc. */
 #pragma once
 
+#include "media/dsp/wav.h"
 #include "media/imbe/imbe.h"
 #include "media/imbe/model.h"
-#include "media/wav.h"
 
 struct imbe_clip {
 	uint8_t (*frames)[IMBE_FRAME_SIZE];

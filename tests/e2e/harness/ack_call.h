@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "media/tone.h"
+#include "media/dsp/tone.h"
 #include "tests/e2e/harness/sipp_member.h"
 
 #define ACK_CALL_MAX_MEMBERS 4

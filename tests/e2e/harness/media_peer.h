@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "media/amrwb_codec.h"
+#include "media/amrwb/codec.h"
 #include "tests/e2e/harness/floor_peer.h"
 #include "tests/e2e/harness/voice.h"
 

@@ -1,6 +1,6 @@
 #include "tests/e2e/harness/voice.h"
 
-#include "media/amrwb_codec.h"
+#include "media/amrwb/codec.h"
 
 #define MODE_12_65 2
 

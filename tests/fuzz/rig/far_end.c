@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "media/address.h"
+#include "media/net/address.h"
 #include "tests/fuzz/rig/gateway.h"
 
 #define GATEWAY_HOST "127.0.0.1"

@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 #include "iwf/control/socket_path.h"
-#include "iwf/gateway.h"
-#include "sip/loop.h"
+#include "iwf/daemon/gateway.h"
+#include "sip/transport/loop.h"
 #include "state/clock.h"
 #include "tests/fuzz/rig/site.h"
 

@@ -1,6 +1,6 @@
 #include "tests/fuzz/rig/link.h"
 
-#include "media/udp.h"
+#include "media/net/udp.h"
 #include "state/clock.h"
 #include "tests/fuzz/rig/sound.h"
 

@@ -1,6 +1,6 @@
 /* The conversations that the SIP target starts from. far_end.h explains the lines with `$`. */
-#include "media/floor_msg.h"
-#include "media/rtcp_app.h"
+#include "media/floor/floor_msg.h"
+#include "media/floor/rtcp_app.h"
 #include "sip/message.h"
 #include "tests/fuzz/rig/fuzz.h"
 #include "tests/fuzz/rig/sip_script.h"

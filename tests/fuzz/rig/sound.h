@@ -1,7 +1,7 @@
 /* Sound for seeds, made without any file. */
 #pragma once
 
-#include "media/audio.h"
+#include "media/dsp/audio.h"
 
 /* Frame `number` of a buzz at 125 Hz, which vocoders take for voiced speech. */
 static inline struct audio_frame sound_vowel(unsigned int number)

@@ -1,0 +1,312 @@
+#include "iwf/daemon/gateway.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <osmocom/core/utils.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <talloc.h>
+#include <unistd.h>
+
+#include "iwf/capacity/load_meter.h"
+#include "iwf/control/commands.h"
+#include "iwf/daemon/reload.h"
+#include "iwf/daemon/service_manager.h"
+#include "iwf/http/http.h"
+#include "iwf/log/libraries.h"
+#include "iwf/log/writer.h"
+#include "state/clock.h"
+
+/* When the gateway stops, BYEs and de-affiliations may take this long, or longer while answers
+ * come. */
+#define STOP_GRACE_MS 1500
+#define LONGEST_STOP_MS 30000
+#define STOP_POLL_MS 5
+
+static const int handled_signals[] = { SIGTERM, SIGINT, SIGHUP, SIGUSR1 };
+
+struct gateway {
+	const char *path;
+	struct config config; /* a copy of `storage`, whose contents a reload replaces */
+	struct config *storage;
+	int state_dir_fd;
+	struct log_writer *log;
+	struct sip_loop *loop;
+	struct workers *workers;
+	struct load_meter *meter;
+	struct command_target parts;
+	struct control_server *control;
+	struct http *http;
+	uv_signal_t signals[ARRAY_SIZE(handled_signals)];
+	int64_t stop_by_ms;
+	int64_t progress_ms;
+	unsigned int unfinished;
+	struct osmo_timer_list stop_timer;
+};
+
+static void on_stop_timer(void *data)
+{
+	struct gateway *gateway = data;
+	unsigned int unfinished = sip_stack_unfinished(sip_port_stack(gateway->parts.port));
+
+	if (!gateway->progress_ms || unfinished < gateway->unfinished)
+		gateway->progress_ms = clock_now_ms();
+	gateway->unfinished = unfinished;
+	if (!unfinished ||
+	    clock_now_ms() >= OSMO_MIN(gateway->stop_by_ms, gateway->progress_ms + STOP_GRACE_MS))
+		sip_loop_stop(gateway->loop);
+	else
+		clock_timer_start(&gateway->stop_timer, STOP_POLL_MS);
+}
+
+/* Everything that could start something new. */
+static void close_front(struct gateway *gateway)
+{
+	TALLOC_FREE(gateway->parts.reloader);
+	TALLOC_FREE(gateway->parts.status);
+	TALLOC_FREE(gateway->http);
+	if (gateway->parts.host)
+		host_stop(gateway->parts.host);
+	TALLOC_FREE(gateway->parts.state_client);
+	TALLOC_FREE(gateway->parts.state_server);
+	TALLOC_FREE(gateway->parts.bridge);
+	TALLOC_FREE(gateway->control);
+}
+
+static void on_signal(uv_signal_t *handle, int number)
+{
+	struct gateway *gateway = handle->data;
+
+	if (number == SIGHUP || number == SIGUSR1)
+		log_writer_reopen(gateway->log);
+	if (gateway->stop_by_ms || number == SIGUSR1)
+		return;
+	if (number == SIGHUP) {
+		reloader_request(gateway->parts.reloader, "SIGHUP", NULL, NULL);
+		return;
+	}
+	log_event(LEVEL_INFO, "gateway.stopping", LOG_TEXT("reason", strsignal(number)));
+	service_manager_stopping();
+	close_front(gateway);
+	mcptt_side_stop(gateway->parts.mcptt);
+	gateway->stop_by_ms = clock_now_ms() + LONGEST_STOP_MS;
+	clock_timer_start(&gateway->stop_timer, 0);
+}
+
+/* SIGTERM and SIGINT are not held: until the gateway has opened anything, they may just end it. */
+static void mask_held_signals(int how)
+{
+	sigset_t held;
+
+	sigemptyset(&held);
+	sigaddset(&held, SIGHUP);
+	sigaddset(&held, SIGUSR1);
+	pthread_sigmask(how, &held, NULL);
+}
+
+void gateway_hold_signals(void)
+{
+	mask_held_signals(SIG_BLOCK);
+}
+
+static struct leg *leg_for(void *user, const struct talkgroup_config *talkgroup)
+{
+	const struct command_target *parts = &((struct gateway *)user)->parts;
+
+	return talkgroup->hosted ? host_leg(parts->host, talkgroup)
+				 : mcptt_side_leg(parts->mcptt, talkgroup);
+}
+
+static int open_link(void *user, struct link **link, void *ctx, const struct link_config *config,
+		     const struct link_events *events, void *link_user)
+{
+	return link_open(link, ctx, sip_loop_uv(((struct gateway *)user)->loop), config, events,
+			 link_user);
+}
+
+static double read_load(void *user)
+{
+	return load_meter_read(((struct gateway *)user)->meter);
+}
+
+static unsigned int count_members_calls(void *user, enum urgency *most_talking)
+{
+	return host_count_members_calls(((struct gateway *)user)->parts.host, most_talking);
+}
+
+static bool end_members_call(void *user, enum urgency below, const char *reason)
+{
+	return host_end_members_call(((struct gateway *)user)->parts.host, below, reason);
+}
+
+static const char *admit_members_call(void *user, enum urgency urgency)
+{
+	struct bridge *bridge = ((struct gateway *)user)->parts.bridge;
+
+	return bridge ? bridge_admit_other_call(bridge, urgency) : NULL;
+}
+
+/* Bridged and hosted calls share the ports, and the least urgent of them all gives way. */
+static void give_way(void *user, enum urgency urgency)
+{
+	static const char reason[] =
+		"pre-empted by a more urgent call, since media ports or descriptors have run out";
+	const struct command_target *parts = &((struct gateway *)user)->parts;
+
+	for (enum urgency below = URGENCY_NORMAL + 1; below <= urgency; below++) {
+		if ((parts->bridge && bridge_free_sockets(parts->bridge, below, reason)) ||
+		    host_free_sockets(parts->host, below, reason))
+			return;
+	}
+}
+
+static const char *lock_state_dir(struct gateway *gateway, void *ctx)
+{
+	const char *path = gateway->config.state_dir;
+
+	if ((mkdir(path, 0750) && errno != EEXIST) ||
+	    (gateway->state_dir_fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC)) < 0)
+		return talloc_asprintf(ctx, "state-dir %s: %s", path, strerror(errno));
+	if (flock(gateway->state_dir_fd, LOCK_EX | LOCK_NB))
+		return talloc_asprintf(ctx, "state-dir %s: %s", path,
+				       errno == EWOULDBLOCK ? "another gateway is using it"
+							    : strerror(errno));
+	return NULL;
+}
+
+/* Each call takes two descriptors, and the usual soft limit of 1024 is meant for select(). */
+static void raise_descriptor_limit(void)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_NOFILE, &limit))
+		return;
+	limit.rlim_cur = OSMO_MAX(limit.rlim_cur, OSMO_MIN(limit.rlim_max, 65536));
+	setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+static const char *start(struct gateway *gateway, void *ctx)
+{
+	const struct config *config = &gateway->config;
+	struct bridge_sides sides = { .leg = leg_for,
+				      .open_link = open_link,
+				      .read_load = read_load,
+				      .count_other_calls = count_members_calls,
+				      .end_other_call = end_members_call,
+				      .user = gateway };
+	const char *why = lock_state_dir(gateway, ctx);
+	int rc;
+
+	if (why)
+		return why;
+	gateway->loop = sip_loop_new(NULL);
+	if (!gateway->loop)
+		return "the event loop cannot be made: there are no descriptors left";
+	rc = log_writer_start(&gateway->log, NULL, &config->log);
+	if (rc)
+		return talloc_asprintf(ctx, "[log] to = %s: %s", config->log.to, strerror(-rc));
+	log_lines(LEVEL_WARNING, "config.doubtful", "reason", config->warnings);
+	rc = service_manager_open();
+	if (rc)
+		return talloc_asprintf(ctx, "the service manager's NOTIFY_SOCKET: %s",
+				       strerror(-rc));
+	for (size_t i = 0; i < ARRAY_SIZE(handled_signals); i++) {
+		uv_signal_init(sip_loop_uv(gateway->loop), &gateway->signals[i]);
+		gateway->signals[i].data = gateway;
+		uv_signal_start(&gateway->signals[i], on_signal, handled_signals[i]);
+	}
+
+	gateway->workers = workers_new(ctx, sip_loop_uv(gateway->loop), config->codec_threads);
+	gateway->meter = load_meter_new(gateway->workers, gateway->workers);
+	sides.stream_cost = load_meter_stream_cost(gateway->meter);
+	gateway->parts.status = status_open(ctx, sip_loop_uv(gateway->loop), &gateway->parts);
+	if (address_is_set(&config->http_listen) &&
+	    (rc = http_open(&gateway->http, ctx, sip_loop_uv(gateway->loop), &config->http_listen,
+			    gateway->parts.status)))
+		return talloc_asprintf(ctx, "[http] listen = %s: %s",
+				       address_format(&config->http_listen).text, strerror(-rc));
+	gateway->parts.store = store_open(ctx, sip_loop_uv(gateway->loop), config->state_dir);
+	gateway->parts.port = sip_port_open(ctx, gateway->loop, config, &why);
+	if (!gateway->parts.port)
+		return why;
+	gateway->parts.mcptt = mcptt_side_open(ctx, sip_loop_uv(gateway->loop), gateway->workers,
+					       gateway->parts.port, config, &why);
+	if (!gateway->parts.mcptt)
+		return why;
+	mcptt_side_ports(gateway->parts.mcptt)->give_way = give_way;
+	mcptt_side_ports(gateway->parts.mcptt)->user = gateway;
+	gateway->parts.host = host_open(ctx, config, gateway->parts.port, gateway->parts.mcptt,
+					gateway->parts.store, admit_members_call, gateway);
+	gateway->parts.bridge = bridge_open(ctx, config, &sides, gateway->parts.store, &why);
+	if (!gateway->parts.bridge)
+		return why;
+	if (config->state_server)
+		gateway->parts.state_client = state_client_open(
+			ctx, config, gateway->parts.port, bridge_alerts(gateway->parts.bridge));
+	else
+		gateway->parts.state_server = state_server_open(
+			ctx, config, gateway->parts.port, bridge_alerts(gateway->parts.bridge),
+			gateway->parts.store);
+
+	gateway->parts.reloader = reloader_new(
+		ctx, &(struct reloader_setup){ sip_loop_uv(gateway->loop), gateway->path,
+					       &gateway->config, &gateway->storage, &gateway->parts,
+					       gateway->log });
+	rc = control_server_open(&gateway->control, ctx, sip_loop_uv(gateway->loop),
+				 gateway->state_dir_fd, commands_handle, &gateway->parts);
+	/* A full disk costs the commands, and must not cost the bridge. */
+	if (rc == -ENOSPC || rc == -EDQUOT || rc == -EROFS)
+		log_event(LEVEL_ERROR, "control.failed", LOG_TEXT("reason", strerror(-rc)));
+	else if (rc)
+		return talloc_asprintf(ctx, "the control socket in %s: %s", config->state_dir,
+				       strerror(-rc));
+	return NULL;
+}
+
+const char *gateway_run(void *ctx, const char *path, struct config *loaded)
+{
+	struct gateway gateway = { .path = path,
+				   .config = *loaded,
+				   .storage = talloc_steal(NULL, loaded),
+				   .state_dir_fd = -1 };
+	const struct config *config = gateway.parts.config = &gateway.config;
+	const char *why;
+
+	raise_descriptor_limit();
+	log_libraries_attach();
+	osmo_timer_setup(&gateway.stop_timer, on_stop_timer, &gateway);
+	why = start(&gateway, ctx);
+	if (!why) {
+		log_event(
+			LEVEL_INFO, "gateway.ready", LOG_TEXT("version", IWF_VERSION),
+			LOG_TEXT("sip", address_format(sip_port_address(gateway.parts.port)).text),
+			LOG_NUMBER("talkgroups", config->talkgroup_count),
+			LOG_NUMBER("links", config->link_count),
+			LOG_NUMBER("systems", config->system_count));
+		service_manager_ready();
+		mask_held_signals(SIG_UNBLOCK);
+		sip_loop_run(gateway.loop);
+		gateway_hold_signals();
+	} else if (strcmp(config->log.to, "stderr") != 0) {
+		log_event(LEVEL_ERROR, "gateway.failed", LOG_TEXT("reason", why));
+	}
+
+	osmo_timer_del(&gateway.stop_timer);
+	close_front(&gateway);
+	talloc_free(gateway.parts.host);
+	talloc_free(gateway.parts.mcptt);
+	talloc_free(gateway.parts.port);
+	talloc_free(gateway.parts.store);
+	talloc_free(gateway.workers);
+	service_manager_close();
+	talloc_free(gateway.loop);
+	talloc_free(gateway.log);
+	log_libraries_detach();
+	talloc_free(gateway.storage);
+	if (gateway.state_dir_fd >= 0)
+		close(gateway.state_dir_fd);
+	return why;
+}

@@ -1,0 +1,201 @@
+/* Counts acknowledgements for state/ack_setup.h, acts on its outcome, and tells the caller who is
+ * missing. */
+#include "iwf/hosting/internal.h"
+
+/* As many as fit in one INFO. */
+#define MAX_NAMED_ABSENT 150
+#define MAX_TOLD_SINGLY 8
+
+bool setup_is_required(const struct user *user)
+{
+	return user->member->required != REQUIRED_NO ||
+	       area_has(&user->group->config->area, &user->location);
+}
+
+/* The caller's other devices are invited, but the caller does not acknowledge its own call. */
+void setup_note_invited(struct user *user)
+{
+	const struct participant *originator = user->group->call->originator;
+
+	if (user->reply == REPLY_ACKNOWLEDGED || (originator && originator->device->user == user))
+		return;
+	user->reply = REPLY_AWAITED;
+	user->required = setup_is_required(user);
+}
+
+void setup_note_refused(struct user *user)
+{
+	const struct device *device;
+
+	for_each_device(device, user) {
+		if (device->in_call)
+			return;
+	}
+	if (user->reply == REPLY_AWAITED)
+		user->reply = REPLY_REFUSED;
+}
+
+static void count(struct ack_tally *tally, enum reply_state reply, bool required)
+{
+	tally->acknowledged += reply == REPLY_ACKNOWLEDGED;
+	tally->awaited += reply == REPLY_AWAITED;
+	tally->required_awaited += required && reply == REPLY_AWAITED;
+	tally->required_refused += required && reply == REPLY_REFUSED;
+}
+
+/* Rule 7 */
+static bool is_acknowledged(const struct group *group)
+{
+	return !group->config->chat &&
+	       (group->level == URGENCY_NORMAL || group->config->urgent_calls_wait);
+}
+
+static struct ack_tally tally_of(const struct group *group)
+{
+	struct ack_tally tally = { 0 };
+	const struct user *user;
+
+	for_each_user(user, group)
+		count(&tally, user->reply, user->required);
+	count(&tally, group->radios.reply, group->radios.required);
+	return tally;
+}
+
+static bool is_absent(const struct group_call *call, enum reply_state reply, bool required)
+{
+	bool short_of_minimum = call->setup.outcome == ACK_PROCEED_WITHOUT &&
+				(required || call->group->config->ack.minimum);
+
+	return reply == REPLY_REFUSED || (reply == REPLY_AWAITED && short_of_minimum);
+}
+
+static unsigned int list_absent(const struct group_call *call, const char **names)
+{
+	const struct group *group = call->group;
+	const struct user *user;
+	unsigned int absent = 0;
+
+	if (is_absent(call, group->radios.reply, group->radios.required))
+		names[absent++] = group->host->config->identity;
+	for_each_user(user, group) {
+		if (is_absent(call, user->reply, user->required) && absent++ < MAX_NAMED_ABSENT)
+			names[absent - 1] = user->uri;
+	}
+	return absent;
+}
+
+/* While a large group is still answering, the caller is told each time that the number doubles. */
+static bool is_news(const struct group_call *call, unsigned int absent, bool more_may_come)
+{
+	if (call->setup.outcome == ACK_PROCEED_WITHOUT && !call->caller_told)
+		return true;
+	return absent > call->absent_told &&
+	       (absent <= MAX_TOLD_SINGLY || absent >= 2 * call->absent_told || !more_may_come);
+}
+
+/* By the INFO of TS 24.379 6.3.3.3, or for the radios by one tone in a call. */
+static void tell_caller(struct group_call *call, bool more_may_come)
+{
+	const struct leg_events *events = radios_events(call->group);
+	const char *names[MAX_NAMED_ABSENT + 1] = { NULL };
+	unsigned int absent = list_absent(call, names);
+	char reason[SIP_URI_SIZE + 64] = "fewer members than minimum-to-start are in it";
+
+	call->absent_told = OSMO_MIN(call->absent_told, absent);
+	if (!is_news(call, absent, more_may_come) ||
+	    (call->originator && call->originator->state != PARTICIPANT_JOINED))
+		return;
+	if (absent)
+		snprintf(reason, sizeof(reason),
+			 "%u of those called are not in it, the first being %s", absent, names[0]);
+	group_log(call->group, LEVEL_WARNING, "group.incomplete", LOG_NUMBER("absent", absent),
+		  LOG_TEXT("reason", reason));
+	if (call->originator && absent)
+		sip_session_send_info(call->originator->session,
+				      &(struct mcptt_info){ .absent_users = names });
+	else if (call->by_radios && events && !call->caller_told)
+		events->incomplete(call->group->radios.leg.user, reason);
+	call->absent_told = absent;
+	call->caller_told = true;
+}
+
+static void proceed(struct group_call *call)
+{
+	bool without = call->setup.outcome == ACK_PROCEED_WITHOUT;
+
+	call->proceeding = true;
+	if (call->wait_logged)
+		group_log(call->group, LEVEL_INFO, "group.proceeding",
+			  LOG_NUMBER("wait_ms", clock_now_ms() - call->began_ms));
+	if (call->originator)
+		participant_accept(call->originator, without	  ? WARNING_PROCEEDED_WITHOUT
+						     : call->full ? WARNING_TOO_MANY_PARTICIPANTS
+								  : WARNING_NONE);
+	radios_pick_up(call);
+	/* Those who answer by themselves get a moment, or they would miss the first words. */
+	clock_timer_start(
+		&call->settle_timer,
+		OSMO_MAX(call->began_ms + call->group->config->settle_time_ms - clock_now_ms(), 0));
+	group_call_review(call);
+}
+
+static void wait_on(struct group_call *call, const struct ack_tally *tally)
+{
+	if (call->wait_logged)
+		return;
+	call->wait_logged = true;
+	group_log(call->group, LEVEL_INFO, "group.waiting",
+		  LOG_NUMBER("required", tally->required_awaited),
+		  LOG_NUMBER("minimum", call->group->config->ack.minimum));
+	if (call->originator)
+		sip_session_ring(call->originator->session);
+}
+
+void setup_review(struct group_call *call)
+{
+	struct group *group = call->group;
+	struct ack_tally tally = tally_of(group);
+
+	if (call->proceeding) {
+		if (!tally.awaited && osmo_timer_pending(&call->settle_timer))
+			clock_timer_start(&call->settle_timer, 0);
+		tell_caller(call, tally.awaited);
+		return;
+	}
+	if (!is_acknowledged(group))
+		ack_setup_waive(&call->setup);
+	switch (ack_setup_judge(&call->setup, &tally)) {
+	case ACK_WAITING:
+		wait_on(call, &tally);
+		break;
+	case ACK_ABANDON:
+		group_call_close(call,
+				 "abandoned: the required members did not all acknowledge it");
+		break;
+	default:
+		if (call->originator && call->participant_count == 1 &&
+		    group->radios.state == RADIOS_OUT && !group->config->chat &&
+		    group->level == URGENCY_NORMAL)
+			group_call_close(call, "nobody else can take part");
+		else
+			proceed(call);
+	}
+}
+
+void setup_start(struct group_call *call)
+{
+	const struct group *group = call->group;
+
+	ack_setup_start(&call->setup, &group->config->ack, group_call_review, call);
+	if (!call->by_radios)
+		radios_invite(call, is_acknowledged(group));
+	group_call_review(call);
+}
+
+bool setup_convert(struct group_call *call, const char *by)
+{
+	if (!ack_setup_convert(&call->setup))
+		return false;
+	group_log(call->group, LEVEL_INFO, "group.converted", LOG_TEXT("by", by));
+	return true;
+}

@@ -1,0 +1,230 @@
+/* A hosted group's call: who is invited, and when it ends (TS 24.379 10.1.1.4, 10.1.2.4, 6.3.8). */
+#include "iwf/hosting/internal.h"
+
+/* In one round of the loop, so that a large group's INVITEs do not hold up speech. */
+#define INVITES_AT_ONCE 25
+
+void group_call_review(void *call)
+{
+	clock_timer_start(&((struct group_call *)call)->review, 0);
+}
+
+static const char *reason_to_end(const struct group_call *call)
+{
+	const struct group *group = call->group;
+	bool has_radios = group->radios.state != RADIOS_OUT;
+
+	if (call->originator_left && (call->broadcast || !call->proceeding))
+		return "the caller has left";
+	/* The radios' own call stays up without members, for any who may yet come. */
+	if (!call->participant_count && !(has_radios && (call->by_radios || *call->talker)))
+		return "no member is left in it";
+	if (call->participant_count == 1 && !has_radios && !group->config->chat && call->proceeding)
+		return "only one participant is left";
+	return NULL;
+}
+
+bool group_call_end_if_over(struct group_call *call)
+{
+	const char *reason = reason_to_end(call);
+
+	if (reason)
+		group_call_close(call, reason);
+	return reason;
+}
+
+static void on_review(void *data)
+{
+	struct group_call *call = data;
+
+	if (group_call_end_if_over(call))
+		return;
+	radios_bring_back(call);
+	setup_review(call);
+}
+
+static void on_invites_due(void *data)
+{
+	struct group_call *call = data;
+	struct participant *participant, *next;
+	unsigned int sent = 0;
+
+	llist_for_each_entry_safe(participant, next, &call->participants, in_call) {
+		if (participant->state != PARTICIPANT_TO_INVITE)
+			continue;
+		if (sent++ == INVITES_AT_ONCE) {
+			clock_timer_start(&call->invite_timer, 1);
+			return;
+		}
+		participant_invite(participant);
+	}
+}
+
+bool group_call_invite(struct group_call *call, struct device *device)
+{
+	const struct group *group = call->group;
+
+	device->dropped_out = false;
+	if (device->in_call || (group->config->chat && group->level == URGENCY_NORMAL))
+		return false;
+	setup_note_invited(device->user);
+	group_call_review(call);
+	if (call->participant_count >= (unsigned int)group->config->max_participants) {
+		call->full = true;
+		setup_note_refused(device->user);
+		return false;
+	}
+	participant_new(call, device);
+	clock_timer_start(&call->invite_timer, 0);
+	return true;
+}
+
+void group_call_bring_back(struct group_call *call)
+{
+	struct device *device;
+	struct user *user;
+
+	if (!call->has_drop_outs)
+		return;
+	call->has_drop_outs = false;
+	for_each_user(user, call->group) {
+		for_each_device(device, user) {
+			if (device->dropped_out)
+				group_call_invite(call, device);
+		}
+	}
+}
+
+void group_call_doubt(struct group_call *call, const struct device *device)
+{
+	struct participant *participant;
+
+	for_each_participant(participant, call) {
+		if (participant->device == device && participant->session) {
+			participant->doubted = true;
+			sip_session_probe(participant->session);
+		}
+	}
+}
+
+/* TS 22.179 6.2.1.1: named members are called whatever their affiliation. */
+static void borrow_required(struct group *group)
+{
+	for (unsigned int i = 0; i < group->config->member_count; i++) {
+		const struct member_config *member = &group->config->members[i];
+		struct user *user = member->required == REQUIRED_ALWAYS
+					    ? roster_user(group, member->user, member)
+					    : NULL;
+
+		if (user && llist_empty(&user->devices)) {
+			roster_add_device(user, "")->borrowed = true;
+			roster_changed(user);
+		}
+	}
+}
+
+/* 6.3.5.5: the required members first. */
+void group_call_start(struct group_call *call)
+{
+	struct group *group = call->group;
+	struct device *device;
+	struct user *user;
+
+	if (!group->config->chat)
+		borrow_required(group);
+	for (int required = 1; required >= 0; required--) {
+		for_each_user(user, group) {
+			for_each_device(device, user) {
+				if (setup_is_required(user) == required)
+					group_call_invite(call, device);
+			}
+		}
+	}
+}
+
+/* 6.3.3.5.2: TNG2 and TNG3 never run together. */
+static void run_time_limit(struct group_call *call)
+{
+	if (call->group->level == URGENCY_EMERGENCY)
+		osmo_timer_del(&call->time_limit);
+	else if (!osmo_timer_pending(&call->time_limit))
+		clock_timer_start(&call->time_limit, call->group->config->call_time_limit_ms);
+}
+
+void group_call_level_changed(struct group_call *call)
+{
+	run_time_limit(call);
+	floor_mark(call);
+	group_call_review(call);
+}
+
+static void on_time_limit(void *data)
+{
+	group_call_close(data, "call-time-limit has passed");
+}
+
+static void on_settled(void *data)
+{
+	floor_server_open(((struct group_call *)data)->floor);
+}
+
+void group_call_close(struct group_call *call, const char *reason)
+{
+	bool abandoned = call->setup.outcome == ACK_ABANDON;
+	struct sip_reply refusal = { .status = abandoned && call->last_refusal ? call->last_refusal
+									       : 480,
+				     .warning = abandoned ? WARNING_ABANDONED : WARNING_NONE,
+				     .why = reason };
+	struct group *group = call->group;
+	struct participant *participant, *next;
+	struct user *user;
+
+	group_log(group, abandoned ? LEVEL_WARNING : LEVEL_INFO, "group.ended",
+		  LOG_NUMBER("duration_ms", clock_now_ms() - call->began_ms),
+		  LOG_TEXT("reason", reason));
+	speech_end_over(call);
+	TALLOC_FREE(call->floor);
+	group->call = NULL;
+	llist_del(&call->in_host);
+	llist_for_each_entry_safe(participant, next, &call->participants, in_call) {
+		participant->seat = NULL;
+		participant_free(participant, &refusal);
+	}
+	for_each_user(user, group)
+		user->reply = REPLY_NOT_ASKED;
+	roster_return_borrowed(group);
+	ack_setup_stop(&call->setup);
+	osmo_timer_del(&call->review);
+	osmo_timer_del(&call->invite_timer);
+	osmo_timer_del(&call->settle_timer);
+	osmo_timer_del(&call->time_limit);
+	talloc_free(call);
+	radios_call_ended(group, reason, abandoned);
+}
+
+struct group_call *group_call_open(struct group *group, const char *caller, bool broadcast)
+{
+	struct group_call *call = talloc_zero(group, struct group_call);
+	uint32_t chance = 0;
+
+	OSMO_ASSERT(call && !group->call);
+	group->call = call;
+	llist_add_tail(&call->in_host, &group->host->calls);
+	call->group = group;
+	call->broadcast = broadcast && !group->config->chat;
+	call->began_ms = clock_now_ms();
+	OSMO_STRLCPY_ARRAY(call->caller, caller);
+	uv_random(NULL, NULL, &chance, sizeof(chance), 0, NULL);
+	snprintf(call->name, sizeof(call->name), "%u-%08x", group->config->section.index, chance);
+	INIT_LLIST_HEAD(&call->participants);
+	osmo_timer_setup(&call->review, on_review, call);
+	osmo_timer_setup(&call->invite_timer, on_invites_due, call);
+	osmo_timer_setup(&call->settle_timer, on_settled, call);
+	osmo_timer_setup(&call->time_limit, on_time_limit, call);
+	run_time_limit(call);
+	floor_open(call);
+	speech_open(call);
+	group_log(group, LEVEL_INFO, "group.started", LOG_TEXT("user", caller),
+		  LOG_TEXT("type", call->broadcast ? "broadcast" : NULL));
+	return call;
+}

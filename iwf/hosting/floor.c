@@ -1,0 +1,182 @@
+/* A hosted call's floor control: the server's seats, its messages, and who outranks whom. */
+#include <errno.h>
+
+#include "iwf/hosting/internal.h"
+#include "media/floor/floor_msg.h"
+
+/* A Floor Release can overtake the last speech, which uses another port. */
+#define RELEASE_DELAY_MS 40
+
+/* A seat's user is a participant, or for the radios their group. */
+static struct participant *participant_at(void *seat_user)
+{
+	return talloc_get_type(seat_user, struct participant);
+}
+
+static void on_send(void *seat_user, struct floor_msg *msg)
+{
+	struct participant *participant = participant_at(seat_user);
+	uint8_t packet[FLOOR_MSG_MAX_SIZE];
+	const struct osmo_sockaddr *to;
+
+	if (!participant) {
+		radios_take_floor_msg(seat_user, msg);
+		return;
+	}
+	to = &participant->bearer->negotiation.theirs.floor_address;
+	msg->ssrc = amrwb_sender_ssrc(participant->sender);
+	if (address_is_set(to))
+		udp_send(participant->bearer->sockets.floor, packet, floor_msg_encode(packet, msg),
+			 to);
+}
+
+/* Whoever raised the group's state pre-empts all others, even those who pre-empt the rest. */
+static struct floor_rank on_rank(void *seat_user, const char *talker, uint8_t asked)
+{
+	const struct participant *participant = participant_at(seat_user);
+	const struct group *group = participant ? participant->call->group : seat_user;
+	const int *levels = group->host->config->floor_priority;
+	const struct member_config *member =
+		participant ? groups_find_member(group->config, talker) : NULL;
+	bool originates =
+		participant ? participant == group->call->originator : group->call->by_radios;
+	int own = member ? member->priority : levels[URGENCY_NORMAL],
+	    allowed = OSMO_MAX(own, levels[group->level]);
+	struct floor_rank rank = { .priority = asked ? OSMO_MIN(asked, allowed) : allowed };
+
+	if (group_was_raised_by(group, talker))
+		return (struct floor_rank){ .standing = 2, .priority = allowed };
+	/* TS 24.380 6.3.5.4.4: no higher than the mc_priority of its SDP. */
+	if (participant && participant->bearer->negotiation.floor.priority)
+		rank.priority =
+			OSMO_MIN(rank.priority, participant->bearer->negotiation.floor.priority);
+	rank.standing = member && (member->type == MEMBER_DISPATCHER ||
+				   OSMO_MIN(own, rank.priority) >= group->config->preempt_priority);
+	rank.receive_only = (member && member->type == MEMBER_RECEIVE_ONLY) ||
+			    (group->call->broadcast && !originates);
+	return rank;
+}
+
+static void on_talker(void *user, void *seat_user, const char *talker)
+{
+	struct group_call *call = user;
+
+	speech_end_over(call);
+	call->talking = seat_user ? participant_at(seat_user) : NULL;
+	OSMO_STRLCPY_ARRAY(call->talker, talker);
+	if (talker) {
+		group_log(call->group, LEVEL_INFO, "group.talker", LOG_TEXT("user", talker));
+		group_call_bring_back(call);
+	}
+	group_call_review(call);
+}
+
+/* TS 24.379 6.3.8.1: a chat group's members stay joined. */
+static void on_inactive(void *user)
+{
+	struct group_call *call = user;
+
+	if (!call->group->config->chat || !call->participant_count)
+		group_call_close(call, "nobody spoke for inactivity-time");
+}
+
+void floor_open(struct group_call *call)
+{
+	static const struct floor_server_events events = { on_send, on_rank, on_talker,
+							   on_inactive };
+
+	call->floor = floor_server_new(call, &call->group->config->floor_timers, &events, call);
+	floor_mark(call);
+}
+
+void floor_mark(struct group_call *call)
+{
+	uint16_t indicator = floor_urgency_bit(call->group->level);
+
+	floor_server_mark(call->floor,
+			  call->broadcast ? (indicator & ~FLOOR_BIT_NORMAL) | FLOOR_BIT_BROADCAST
+					  : indicator);
+}
+
+void floor_seat(struct participant *participant)
+{
+	struct floor_seat_setup setup = { .identity = participant->user,
+					  .queueing =
+						  participant->bearer->negotiation.floor.queueing,
+					  .requests = participant->wants_floor,
+					  .first = participant == participant->call->originator,
+					  .user = participant };
+
+	participant->wants_floor = false;
+	participant->seat = floor_server_join(participant->call->floor, &setup);
+}
+
+/* The link's own talk-limit stands in for T2. */
+void floor_seat_radios(struct group_call *call)
+{
+	struct floor_seat_setup setup = { .identity = call->group->host->config->identity,
+					  .queueing = true,
+					  .untimed = true,
+					  .first = call->by_radios,
+					  .user = call->group };
+
+	call->group->radios.seat = floor_server_join(call->floor, &setup);
+}
+
+void floor_release_now(void *participant)
+{
+	struct participant *talker = participant;
+
+	osmo_timer_del(&talker->release_timer);
+	floor_server_receive(talker->seat,
+			     &(struct floor_msg){ .type = FLOOR_RELEASE,
+						  .ack_wanted = talker->release_wants_ack });
+}
+
+/* A participant may name only a talker that its own row, or its gateway, stands for. */
+static bool may_speak_for(const struct participant *participant, const char *talker)
+{
+	const struct member_config *member =
+		groups_find_member(participant->call->group->config, talker);
+	const struct member_config *own = participant->device->user->member;
+
+	return member && (member == participant->member ||
+			  (member->system == own->system &&
+			   (own->type == MEMBER_GATEWAY || own != participant->member)));
+}
+
+static void take(struct participant *participant, struct floor_msg *msg)
+{
+	if (osmo_timer_pending(&participant->release_timer))
+		floor_release_now(participant);
+	if (*msg->user_id && !may_speak_for(participant, msg->user_id))
+		*msg->user_id = '\0';
+	if (msg->type == FLOOR_RELEASE && participant == participant->call->talking) {
+		participant->release_wants_ack = msg->ack_wanted;
+		clock_timer_start(&participant->release_timer, RELEASE_DELAY_MS);
+	} else {
+		floor_server_receive(participant->seat, msg);
+	}
+}
+
+void floor_take_datagram(void *participant, const uint8_t *data, size_t length,
+			 const struct osmo_sockaddr *from)
+{
+	struct participant *source = participant;
+	struct floor_msg msg;
+	int rc;
+
+	if (!source->seat)
+		return;
+	if (!address_same_host(from, &source->bearer->negotiation.theirs.floor_address)) {
+		speech_drop(source, from, "not from the participant's floor control address");
+		return;
+	}
+	do {
+		rc = floor_msg_decode(&msg, &data, &length);
+		if (!rc)
+			take(source, &msg);
+	} while (length && rc != -EBADMSG);
+	if (rc == -EBADMSG)
+		speech_drop(source, from, "a malformed floor control message");
+}

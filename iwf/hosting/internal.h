@@ -1,0 +1,387 @@
+/*
+ * The parts of a hosted group. Its members have devices, which are what is affiliated. Its call has
+ * a participant for each device in it, and the radios as one more.
+ */
+#pragma once
+
+#include <osmocom/core/utils.h>
+#include <stdio.h>
+#include <string.h>
+#include <talloc.h>
+
+#include "iwf/config/groups.h"
+#include "iwf/hosting/hosting.h"
+#include "iwf/mcptt/bearer.h"
+#include "iwf/mcptt/system.h"
+#include "iwf/wall_clock.h"
+#include "media/amrwb/codec.h"
+#include "media/amrwb/sender.h"
+#include "sip/session.h"
+#include "state/rights.h"
+
+#define HOST_MAX_DEVICES 8   /* of one user */
+#define HOST_MAX_USERS 20000 /* of one group, with the radios behind its gateways */
+#define HOST_MAX_RAISERS 64
+#define HOST_MAX_ALERTS 1000
+#define HOST_MAX_CANCELS 250 /* of alerts, that wait for one device */
+
+struct host {
+	const struct config *config;
+	struct mcptt_side *side;
+	struct store *store;
+	struct log_limit *dropped;
+	host_admit_fn *admit;
+	void *user;
+	struct group **groups;
+	struct llist_head calls;	  /* the oldest first */
+	const struct group_call *in_need; /* of sockets, at this moment */
+	bool stopping;
+};
+
+/* Towards the acknowledgement of the present call. */
+enum reply_state {
+	REPLY_NOT_ASKED,
+	REPLY_AWAITED,
+	REPLY_ACKNOWLEDGED,
+	REPLY_REFUSED,
+};
+
+/* A user that the group knows of: one who is affiliated, subscribed to, or in the call. */
+struct user {
+	struct llist_head in_group;
+	struct group *group;
+	const struct member_config *member;
+	struct mcptt_system *system;
+	const char *uri;
+	const char *key;
+	struct location location;
+	struct llist_head devices;
+	struct llist_head watchers;
+	char publication_id[64];
+	enum reply_state reply;
+	bool required;
+};
+
+struct device {
+	struct llist_head in_user;
+	struct user *user;
+	char *client_id;
+	bool borrowed;	      /* affiliated by us, for the present call */
+	enum urgency told;    /* the group's state, as far as it knows */
+	unsigned int in_call; /* participants; two while INVITEs cross */
+	bool dropped_out;     /* of the present call, and not by choice as far as we know */
+	struct llist_head notices;
+	struct sip_query *query; /* for the first of them */
+	struct osmo_timer_list retry;
+};
+
+/* An alert that stands on the group. */
+struct group_alert {
+	struct llist_head in_group;
+	char user[SIP_URI_SIZE];
+	char organisation[SIP_URI_SIZE];
+	struct location location;
+};
+
+enum radios_state {
+	RADIOS_OUT,
+	RADIOS_RINGING,
+	RADIOS_IN,
+};
+
+/* The leg. What the bridge asks for is done by a timer, so that no event comes inside its call. */
+struct radios {
+	struct leg leg;
+	const struct talkgroup_config *talkgroup; /* NULL if no talkgroup is mapped to the group */
+	struct osmo_timer_list timer;
+	enum urgency told;
+	bool synchronised;
+	bool newly_mapped; /* so they have not been invited to any call that is up */
+
+	bool has_request;
+	struct leg_request request;
+	char requester[SIP_URI_SIZE];
+	struct llist_head alerts; /* that await their answers */
+
+	enum radios_state state;
+	enum reply_state reply;
+	bool required;
+	struct floor_seat *seat;
+	char talker[SIP_URI_SIZE];
+	bool wants_floor;
+	bool request_due;
+	bool release_due;
+	bool has_floor;
+	bool hearing;
+};
+
+struct group {
+	struct host *host;
+	const struct group_config *config;
+	struct llist_head users;
+	unsigned int user_count;
+	struct radios radios;
+	struct group_call *call;
+	bool restored;
+
+	enum urgency level;
+	enum urgency lapsed;		 /* the state that ran out while the gateway was down */
+	char *raisers[HOST_MAX_RAISERS]; /* of the present level, the latest last */
+	unsigned int raiser_count;
+	char changed_by[SIP_URI_SIZE];
+	int64_t ends_at_ms;		   /* by the wall clock; 0 for never */
+	struct osmo_timer_list time_limit; /* TNG2 */
+	struct llist_head alerts;
+};
+
+enum participant_state {
+	PARTICIPANT_TO_INVITE,
+	PARTICIPANT_INVITED,
+	PARTICIPANT_CALLING,  /* its INVITE awaits our answer */
+	PARTICIPANT_ANSWERED, /* our 200 awaits its ACK */
+	PARTICIPANT_JOINED,
+};
+
+struct participant {
+	struct llist_head in_call;
+	struct group_call *call;
+	struct device *device;
+	char user[SIP_URI_SIZE]; /* a radio's, when the device is its gateway */
+	const struct member_config *member;
+	enum participant_state state;
+	struct sip_session *session;
+	bool wants_floor; /* implicitly */
+	bool inviting;	  /* an INVITE or re-INVITE of ours is open, at this level: */
+	enum urgency inviting_level;
+	bool doubted;		/* its device has affiliated again, so may have restarted */
+	bool to_raise;		/* its own INVITE was below the group's priority */
+	struct indicators owed; /* in an INFO, after the ACK */
+
+	struct bearer *bearer;
+	struct amrwb_sender *sender;
+	bool transcoded; /* in the present over */
+	unsigned int
+		awaited_modes; /* a bit for the mode of the frame that is being encoded for it */
+	struct floor_seat *seat;
+	struct osmo_timer_list release_timer;
+	bool release_wants_ack;
+};
+
+struct group_call {
+	struct llist_head in_host;
+	struct group *group;
+	char name[32]; /* in the MCPTT session identity, and the log */
+	char caller[SIP_URI_SIZE];
+	struct participant *originator; /* NULL for the radios, or once it has left */
+	bool by_radios;
+	bool originator_left;
+	bool broadcast;
+	bool full;
+	bool has_drop_outs;
+	int64_t began_ms;
+	struct llist_head participants;
+	unsigned int participant_count;
+
+	struct ack_setup setup;
+	bool proceeding;
+	bool wait_logged;
+	bool caller_told;
+	unsigned int absent_told;
+	int last_refusal;
+	struct osmo_timer_list review;
+	struct osmo_timer_list invite_timer;
+	struct osmo_timer_list settle_timer;
+	struct osmo_timer_list time_limit; /* TNG3 */
+
+	struct floor_server *floor;
+	char talker[SIP_URI_SIZE];   /* or "" */
+	struct participant *talking; /* NULL for the radios */
+	struct amrwb_receiver *receiver;
+	struct amrwb_encoder *encoders[AMRWB_MODES];
+};
+
+/* Who a request comes from. */
+struct sender {
+	const char *user;
+	const char *client_id;
+	const struct member_config *member;
+	struct device *device; /* NULL while not affiliated */
+};
+
+#define for_each_user(each, group) llist_for_each_entry(each, &(group)->users, in_group)
+#define for_each_device(each, user) llist_for_each_entry(each, &(user)->devices, in_user)
+#define for_each_participant(each, call) llist_for_each_entry(each, &(call)->participants, in_call)
+
+/* host.c: makes the groups whose places in the list are empty, as the store has them. */
+void host_add_groups(struct host *host);
+
+/* group.c */
+struct group *group_new(struct host *host, const struct group_config *config);
+void group_write_log(const struct group *group, enum log_level level, const char *event,
+		     const struct log_field *fields, size_t count);
+#define group_log(group, level, event, ...) \
+	group_write_log(group, level, event, LOG_FIELDS(__VA_ARGS__))
+/* These tell everyone who does not know yet. `knows` is the device that asked, or NULL. */
+void group_raise(struct group *group, enum urgency level, const char *by, struct device *knows);
+void group_lower(struct group *group, const char *by, const char *cause, struct device *knows);
+/* For a restored state whose time limit has passed. Tells nobody. */
+void group_end_lapsed(struct group *group);
+bool group_was_raised_by(const struct group *group, const char *user);
+/* What tells someone who knows of `from` that the state is now `to`. */
+struct indicators group_indicators(enum urgency from, enum urgency to);
+/* How a body that goes to a member starts. */
+struct mcptt_info group_info_for(const struct device *device, const char *from_user);
+
+/* saved.c */
+void saved_restore(struct group *group, const json_t *row);
+void saved_restore_user(struct group *group, const json_t *row);
+void saved_put(const struct group *group);
+void saved_put_user(const struct user *user);
+
+/* roster.c */
+/* NULL if the group is full. */
+struct user *roster_user(struct group *group, const char *uri, const struct member_config *member);
+struct user *roster_find(const struct group *group, const char *uri);
+/* The device that a request from this user and client comes from, or NULL. */
+struct device *roster_find_device(const struct group *group, const char *user,
+				  const struct member_config *member, const char *client_id);
+/* Whether `other` is the user itself or, for a gateway, one of its radios. */
+bool roster_answers_for(const struct group *group, const char *user,
+			const struct member_config *member, const char *other);
+/* Tells nobody. NULL if the user has too many. */
+struct device *roster_add_device(struct user *user, const char *client_id);
+/* Affiliates the sender if it is not yet. False, with the refusal set, if there is no room. */
+bool roster_affiliate(struct group *group, struct sender *sender, struct sip_reply *reply);
+/* Tells a device that has just affiliated of the state, and invites it to any call. */
+void roster_catch_up(struct device *device);
+int roster_count_affiliated(const struct group *group);
+void roster_changed(struct user *user);
+/* Ends the user's calls and subscriptions, and gives up the requests that are open to it. */
+void roster_cut_off(struct user *user, const char *reason);
+/* That, and its affiliations too. */
+void roster_remove(struct user *user, const char *reason);
+void roster_return_borrowed(struct group *group);
+void roster_take_publish(struct group *group, const struct sender *sender,
+			 const struct sip_message *request, struct sip_reply *reply);
+void roster_take_subscribe(struct group *group, const struct sender *sender,
+			   struct sip_inbound *inbound, struct sip_reply *reply);
+
+/* notices.c: MESSAGEs to a device, which are sent in order and until they get through. */
+void notices_init(struct device *device);
+void notices_close(struct device *device);
+/* Adds to the array the cancels that have not got through. What stands is told again anyway. */
+void notices_save_cancels(const struct device *device, json_t *cancels);
+void notice_state(struct device *device);
+void notice_receipt(struct device *device, const struct mcptt_info *receipt);
+void notice_alert(struct device *device, const struct group_alert *alert, bool stands,
+		  const char *by);
+
+/* alerts.c */
+struct group_alert *group_alert_find(const struct group *group, const char *user);
+/* `from` is the device that it came from, or NULL for the radios. False if there are too many. */
+bool group_alert_raise(struct group *group, const struct group_alert *alert,
+		       const struct device *from);
+void group_alert_cancel(struct group *group, const char *user, const char *by,
+			const struct device *from);
+void group_alerts_tell(struct device *device);
+
+/* admission.c: each sets the refusal and returns false, or leaves the reply alone. */
+bool admission_identify(struct group *group, const struct sip_message *request,
+			struct sender *sender, struct sip_reply *reply);
+bool admission_check_offer(const struct sip_message *request, struct sip_reply *reply);
+bool admission_check_media(const struct group *group, const struct sender *sender,
+			   const struct sip_message *request, struct sip_reply *reply);
+bool admission_check_session(const struct group *group, const struct sip_message *request,
+			     struct sip_reply *reply);
+bool admission_check_priority(const struct group *group, const struct sender *sender,
+			      const struct sip_message *request, struct sip_reply *reply);
+bool admission_check_place(struct group *group, struct sender *sender,
+			   const struct sip_message *request, struct sip_reply *reply);
+bool admission_may_cancel_alert(const struct group *group, const struct sender *sender,
+				const struct mcptt_info *info);
+
+/* requests.c */
+void requests_take_invite(struct group *group, struct sip_inbound *inbound,
+			  const struct sip_message *invite, struct sip_reply *reply);
+/* `inbound` is NULL inside a call. */
+void requests_take_message(struct group *group, struct sip_inbound *inbound,
+			   const struct sip_message *request, struct sip_reply *reply);
+void requests_take_in_call(struct participant *participant, const struct sip_message *request,
+			   struct sip_reply *reply);
+
+/* call.c */
+struct group_call *group_call_open(struct group *group, const char *caller, bool broadcast);
+/* Invites whoever is to be invited. */
+void group_call_start(struct group_call *call);
+/* Brings a device that is outside the call into it. False if it is not to be invited. */
+bool group_call_invite(struct group_call *call, struct device *device);
+/* Those who dropped out are invited again. */
+void group_call_bring_back(struct group_call *call);
+/* Finds out whether the device still knows its part in the call, and invites it again if not. */
+void group_call_doubt(struct group_call *call, const struct device *device);
+/* Something has changed. What follows is decided by a timer, and may be the end of the call. */
+void group_call_review(void *call);
+/* For a request that comes before that timer. True if the call has now ended. */
+bool group_call_end_if_over(struct group_call *call);
+void group_call_level_changed(struct group_call *call);
+void group_call_close(struct group_call *call, const char *reason);
+
+/* setup.c */
+void setup_start(struct group_call *call);
+bool setup_is_required(const struct user *user);
+void setup_note_invited(struct user *user);
+void setup_note_refused(struct user *user);
+/* It may end the call. */
+void setup_review(struct group_call *call);
+bool setup_convert(struct group_call *call, const char *by);
+
+/* participant.c */
+struct participant *participant_new(struct group_call *call, struct device *device);
+void participant_invite(struct participant *participant);
+/* False, with the refusal set and the participant freed, if the INVITE cannot be taken. */
+bool participant_adopt(struct participant *participant, struct sip_inbound *inbound,
+		       enum urgency urgency, struct sip_reply *reply);
+void participant_accept(struct participant *participant, enum mcptt_warning warning);
+/* Tells it the group's state, if it does not know that and can be told now. */
+void participant_inform(struct participant *participant);
+/* `refusal` answers its INVITE if that is still open, and may be NULL. */
+void participant_free(struct participant *participant, const struct sip_reply *refusal);
+void participant_leave(struct participant *participant, const char *reason);
+
+/* floor.c */
+void floor_open(struct group_call *call);
+void floor_mark(struct group_call *call);
+void floor_seat(struct participant *participant);
+void floor_seat_radios(struct group_call *call);
+void floor_take_datagram(void *participant, const uint8_t *data, size_t length,
+			 const struct osmo_sockaddr *from);
+void floor_release_now(void *participant);
+
+/* speech.c */
+void speech_open(struct group_call *call);
+void speech_attach(struct participant *participant);
+void speech_from_radios(struct group_call *call, const struct audio_frame *frame);
+void speech_end_over(struct group_call *call);
+void speech_drop(const struct participant *participant, const struct osmo_sockaddr *from,
+		 const char *why);
+
+/* radios.c */
+void radios_init(struct group *group);
+/* Gives the leg to a talkgroup that is new to it. */
+void radios_map(struct group *group, const struct talkgroup_config *talkgroup);
+/* The leg's events, or NULL if there is nobody to tell. */
+const struct leg_events *radios_events(const struct group *group);
+void radios_invite(struct group_call *call, bool to_acknowledge);
+/* Radios that max-calls has kept out of the call, or put out of it, come in if there is now room.
+ */
+void radios_bring_back(struct group_call *call);
+void radios_pick_up(struct group_call *call);
+void radios_inform(struct group *group);
+void radios_take_floor_msg(struct group *group, const struct floor_msg *msg);
+void radios_call_ended(struct group *group, const char *reason, bool abandoned);
+
+/* radio_alerts.c */
+void *radio_alert_send(struct leg *leg, const struct leg_alert *alert, leg_answer_fn *answered,
+		       void *user);
+/* A member's system has accepted this user's alert. */
+void radio_alert_delivered(struct group *group, const char *user);

@@ -1,0 +1,380 @@
+/*
+ * The leg of a hosted talkgroup: its radios as one participant. Their request is answered at once,
+ * and what waits for the members' acknowledgements is the floor, while the bridge keeps the speech.
+ */
+#include "iwf/config/radios.h"
+#include "iwf/hosting/internal.h"
+
+static struct group *group_of(struct leg *leg)
+{
+	return container_of(leg, struct group, radios.leg);
+}
+
+const struct leg_events *radios_events(const struct group *group)
+{
+	return group->host->stopping ? NULL : group->radios.leg.events;
+}
+
+static void act_soon(struct radios *radios)
+{
+	clock_timer_start(&radios->timer, 0);
+}
+
+/* The first time, the bridge may have restored any view of its own. */
+void radios_inform(struct group *group)
+{
+	const struct leg_events *events = radios_events(group);
+	struct radios *radios = &group->radios;
+	struct indicators indicators = group_indicators(
+		radios->synchronised ? radios->told : URGENCY_IMMINENT_PERIL, group->level);
+	char cause[SIP_URI_SIZE + 32];
+
+	if (!events || (radios->synchronised && radios->told == group->level))
+		return;
+	if (!radios->synchronised && group->level == URGENCY_IMMINENT_PERIL)
+		indicators.emergency = INDICATOR_FALSE;
+	radios->told = group->level;
+	radios->synchronised = true;
+	snprintf(cause, sizeof(cause), "the hosted group%s%s", *group->changed_by ? ", by " : "",
+		 group->changed_by);
+	events->announced(radios->leg.user, CARRIER_MESSAGE, &indicators, cause);
+}
+
+static void go_in(struct group_call *call)
+{
+	call->group->radios.state = RADIOS_IN;
+	floor_seat_radios(call);
+	group_call_review(call);
+}
+
+static void go_out(struct radios *radios)
+{
+	radios->state = RADIOS_OUT;
+	radios->seat = NULL;
+	radios->wants_floor = radios->request_due = radios->release_due = false;
+	radios->has_floor = radios->hearing = false;
+}
+
+/* Room has been made for them. */
+static void call_in(struct group_call *call, bool to_acknowledge)
+{
+	struct group *group = call->group;
+	const struct leg_events *events = group->radios.leg.events;
+	struct radios *radios = &group->radios;
+	struct leg_invitation invitation = {
+		.caller = call->caller,
+		.resource_priority = group->host->config->resource_priority[group->level],
+		.reference = call->name,
+		.urgency = group->level,
+		.precedence = group->level,
+		.broadcast = call->broadcast,
+		.rings = to_acknowledge && group->config->radios_key_up
+	};
+
+	/* With their link down they are called all the same, in case it comes back. */
+	if (events->cut_off(radios->leg.user))
+		radios->reply = REPLY_REFUSED;
+	else
+		radios->reply = invitation.rings ? REPLY_AWAITED : REPLY_ACKNOWLEDGED;
+	radios->state = RADIOS_RINGING;
+	events->invited(radios->leg.user, &invitation);
+	if (!invitation.rings)
+		go_in(call);
+}
+
+static bool may_be_called(const struct group *group)
+{
+	return radios_events(group) && !group->radios.has_request;
+}
+
+/* It may end another call. */
+static bool make_room(const struct group *group)
+{
+	return !group->radios.leg.events->make_room(group->radios.leg.user, group->level);
+}
+
+void radios_invite(struct group_call *call, bool to_acknowledge)
+{
+	struct group *group = call->group;
+	struct radios *radios = &group->radios;
+
+	if (!may_be_called(group))
+		return;
+	radios->required = group->config->radios_required ||
+			   area_has(&group->config->area, &radios->talkgroup->link->location);
+	if (make_room(group))
+		call_in(call, to_acknowledge);
+	else
+		radios->reply = REPLY_REFUSED;
+}
+
+void radios_bring_back(struct group_call *call)
+{
+	const struct group *group = call->group;
+
+	if (call->proceeding && group->radios.state == RADIOS_OUT && may_be_called(group) &&
+	    make_room(group))
+		call_in(call, false);
+}
+
+/* Once the call proceeds the radios hear it, whether or not one of them has acknowledged it. */
+void radios_pick_up(struct group_call *call)
+{
+	struct radios *radios = &call->group->radios;
+
+	if (radios->state != RADIOS_RINGING)
+		return;
+	radios->leg.events->picked_up(radios->leg.user);
+	go_in(call);
+}
+
+void radios_call_ended(struct group *group, const char *reason, bool abandoned)
+{
+	const struct leg_events *events = radios_events(group);
+	struct radios *radios = &group->radios;
+	bool was_in = radios->state != RADIOS_OUT;
+	bool had_called = was_in && radios->reply == REPLY_NOT_ASKED;
+
+	radios->reply = REPLY_NOT_ASKED;
+	radios->state = RADIOS_OUT;
+	if (events && abandoned && radios->wants_floor)
+		events->floor_lost(radios->leg.user, FLOOR_LOSS_UNANSWERED, reason);
+	else if (events && abandoned && had_called)
+		events->incomplete(radios->leg.user, reason);
+	go_out(radios);
+	if (radios->has_request && radios->request.carrier == CARRIER_REINVITE)
+		radios->has_request = false;
+	if (events && was_in)
+		events->ended(radios->leg.user, reason);
+}
+
+static void lose_floor(struct radios *radios, enum floor_loss loss, const char *reason)
+{
+	radios->has_floor = radios->wants_floor = false;
+	radios->release_due = true;
+	act_soon(radios);
+	radios->leg.events->floor_lost(radios->leg.user, loss, reason);
+}
+
+void radios_take_floor_msg(struct group *group, const struct floor_msg *msg)
+{
+	const struct leg_events *events = radios_events(group);
+	struct radios *radios = &group->radios;
+	bool asking = radios->wants_floor && !radios->release_due;
+
+	if (!events)
+		return;
+	if (radios->has_floor && msg->type != FLOOR_GRANTED)
+		lose_floor(radios, FLOOR_LOSS_REVOKED,
+			   msg->type == FLOOR_REVOKE ? "pre-empted by a more urgent talker"
+						     : "no speech came for too long");
+	if (msg->type == FLOOR_GRANTED && asking && !radios->has_floor) {
+		radios->has_floor = true;
+		events->floor_granted(radios->leg.user);
+	} else if (msg->type == FLOOR_DENY && asking) {
+		lose_floor(radios, FLOOR_LOSS_DENIED, "the hosted group's floor control denied it");
+	} else if (msg->type == FLOOR_QUEUE_POSITION_INFO) {
+		events->floor_queued(radios->leg.user, msg->queue_position);
+	} else if (msg->type == FLOOR_TAKEN) {
+		events->talker(radios->leg.user, msg->granted_party, group->level);
+	} else if (msg->type == FLOOR_IDLE) {
+		events->floor_idle(radios->leg.user);
+	}
+}
+
+/* The bridge has judged the radio's rights. */
+static void serve_request(struct group *group)
+{
+	struct radios *radios = &group->radios;
+	const struct indicators *said = &radios->request.marking.indicators;
+	struct leg_answer answer = { .priority = { .status = 200,
+						   .cause = "the group is hosted here" } };
+	bool joins = radios->request.carrier == CARRIER_INVITE, starts = joins && !group->call;
+	bool cancels =
+		(said->emergency == INDICATOR_FALSE && group->level == URGENCY_EMERGENCY) ||
+		(said->imminent_peril == INDICATOR_FALSE && group->level == URGENCY_IMMINENT_PERIL);
+
+	radios->has_request = false;
+	if (!group->config->enabled) {
+		answer.priority = (struct priority_answer){ .status = 403,
+							    .blames_user = true,
+							    .cause = "the group is disabled" };
+		radios->leg.events->answered(radios->leg.user, &answer);
+		return;
+	}
+	if (starts) {
+		group->call = group_call_open(group, radios->requester, radios->request.broadcast);
+		group->call->by_radios = true;
+		group_call_start(group->call);
+	}
+	radios->told =
+		cancels ? URGENCY_NORMAL : urgency_max(group->level, indicators_urgency(said));
+	if (cancels)
+		group_lower(group, radios->requester, "cancelled", NULL);
+	else if (indicators_urgency(said) != URGENCY_NORMAL)
+		group_raise(group, indicators_urgency(said), radios->requester, NULL);
+	if (starts)
+		setup_start(group->call);
+	else if (joins)
+		radios->reply = REPLY_ACKNOWLEDGED;
+	if (group->level == URGENCY_EMERGENCY)
+		answer.priority.indicators.emergency = INDICATOR_TRUE;
+	if (joins) {
+		radios->state = RADIOS_IN;
+		answer.reference = group->call->name;
+	}
+	radios->leg.events->answered(radios->leg.user, &answer);
+	if (joins && group->call && radios->state == RADIOS_IN)
+		go_in(group->call);
+	if (radios->request.carrier == CARRIER_MESSAGE && said->emergency == INDICATOR_FALSE)
+		radios->leg.events->announced(
+			radios->leg.user, CARRIER_MESSAGE,
+			&(struct indicators){ .emergency_received = INDICATOR_TRUE },
+			answer.priority.cause);
+}
+
+static void act(void *data)
+{
+	struct group *group = data;
+	struct radios *radios = &group->radios;
+	struct floor_msg request = { .type = FLOOR_REQUEST };
+
+	if (!radios_events(group))
+		return;
+	radios_inform(group);
+	if (radios->newly_mapped && group->call && radios->state == RADIOS_OUT)
+		radios_invite(group->call, false);
+	radios->newly_mapped = false;
+	if (radios->has_request)
+		serve_request(group);
+	if (radios->seat && radios->release_due) {
+		radios->release_due = false;
+		floor_server_receive(radios->seat, &(struct floor_msg){ .type = FLOOR_RELEASE });
+	}
+	if (radios->seat && radios->request_due && radios->wants_floor && !radios->release_due) {
+		radios->request_due = false;
+		OSMO_STRLCPY_ARRAY(request.user_id, radios->talker);
+		floor_server_receive(radios->seat, &request);
+	}
+}
+
+static int leg_request(struct leg *leg, const struct leg_request *request)
+{
+	struct group *group = group_of(leg);
+	struct radios *radios = &group->radios;
+
+	radios->has_request = true;
+	radios->request = (struct leg_request){ .carrier = request->carrier,
+						.marking = request->marking,
+						.broadcast = request->broadcast };
+	radio_to_user(group->host->config, request->radio, radios->requester);
+	act_soon(radios);
+	return 0;
+}
+
+static bool leg_abandon(struct leg *leg)
+{
+	group_of(leg)->radios.has_request = false;
+	return true;
+}
+
+static void leg_answer(struct leg *leg)
+{
+	struct group *group = group_of(leg);
+
+	group->radios.reply = REPLY_ACKNOWLEDGED;
+	radios_pick_up(group->call);
+}
+
+static void leg_end(struct leg *leg)
+{
+	struct group *group = group_of(leg);
+	struct radios *radios = &group->radios;
+	struct floor_seat *seat = radios->seat;
+
+	radios->has_request &= radios->request.carrier == CARRIER_MESSAGE;
+	if (radios->state == RADIOS_OUT)
+		return;
+	go_out(radios);
+	if (radios->reply == REPLY_AWAITED)
+		radios->reply = REPLY_REFUSED;
+	if (seat)
+		floor_server_leave(seat);
+	group->call->originator_left |= group->call->by_radios;
+	group_call_review(group->call);
+}
+
+static bool leg_proceed(struct leg *leg, const char *radio)
+{
+	struct group_call *call = group_of(leg)->call;
+
+	/* It is the caller's to say, or an operator's. */
+	return call && (!radio || call->by_radios) &&
+	       setup_convert(call, !radio   ? "operator"
+				   : *radio ? radio
+					    : "unidentified");
+}
+
+static void leg_heard(struct leg *leg, const char *radio)
+{
+	(void)leg;
+	(void)radio;
+}
+
+static void leg_floor_request(struct leg *leg, const struct leg_talker *talker)
+{
+	struct group *group = group_of(leg);
+	struct radios *radios = &group->radios;
+
+	radio_to_user(group->host->config, talker->radio, radios->talker);
+	radios->wants_floor = radios->request_due = true;
+	act_soon(radios);
+}
+
+static void leg_floor_release(struct leg *leg)
+{
+	struct radios *radios = &group_of(leg)->radios;
+
+	radios->wants_floor = radios->has_floor = false;
+	radios->release_due = true;
+	act_soon(radios);
+}
+
+static void leg_audio(struct leg *leg, const struct audio_frame *frame)
+{
+	struct group *group = group_of(leg);
+
+	if (group->radios.has_floor)
+		speech_from_radios(group->call, frame);
+}
+
+void radios_map(struct group *group, const struct talkgroup_config *talkgroup)
+{
+	struct radios *radios = &group->radios;
+
+	radios->talkgroup = talkgroup;
+	radios->synchronised = false;
+	radios->newly_mapped = true;
+	act_soon(radios);
+}
+
+void radios_init(struct group *group)
+{
+	static const struct leg_ops ops = {
+		.request = leg_request,
+		.abandon = leg_abandon,
+		.answer = leg_answer,
+		.end = leg_end,
+		.proceed = leg_proceed,
+		.alert = radio_alert_send,
+		.heard = leg_heard,
+		.floor_request = leg_floor_request,
+		.floor_release = leg_floor_release,
+		.audio = leg_audio,
+	};
+	struct radios *radios = &group->radios;
+
+	radios->leg.ops = &ops;
+	INIT_LLIST_HEAD(&radios->alerts);
+	osmo_timer_setup(&radios->timer, act, group);
+}

@@ -1,0 +1,117 @@
+/* Hosted groups through a reload. Only those who are no longer members are put out of a call. */
+#include "iwf/hosting/internal.h"
+
+#define NO_MEMBER "a reload has taken it off the members file"
+#define OTHER_SYSTEM "a reload has changed its system"
+
+static bool stays_on_its_system(const struct config_change *change,
+				const struct member_config *member,
+				const struct member_config *next)
+{
+	return next->system == change_section(change, SECTION_MCPTT, &member->system->section);
+}
+
+static void let_members_go(struct group *group, const struct group_config *next,
+			   const struct config_change *change)
+{
+	struct participant *participant, *following;
+	const struct member_config *member;
+	struct user *user, *after;
+
+	llist_for_each_entry_safe(user, after, &group->users, in_group) {
+		member = groups_find_member(next, user->uri);
+		if (!member)
+			roster_remove(user, NO_MEMBER);
+		else if (!stays_on_its_system(change, user->member, member))
+			roster_cut_off(user, OTHER_SYSTEM);
+	}
+	if (!group->call)
+		return;
+	/* A radio behind a gateway may be a member apart from the user whose device it uses. */
+	llist_for_each_entry_safe(participant, following, &group->call->participants, in_call) {
+		member = groups_find_member(next, participant->user);
+		if (!member || !stays_on_its_system(change, participant->member, member))
+			participant_leave(participant, member ? OTHER_SYSTEM : NO_MEMBER);
+	}
+}
+
+/* Its state and its affiliations stay in the store, for a section that takes its `uri` up. */
+static void let_group_go(struct group *group)
+{
+	struct user *user;
+
+	for_each_user(user, group)
+		roster_cut_off(user, NULL);
+	talloc_free(group);
+}
+
+void host_let_go(struct host *host, const struct config_change *change)
+{
+	for (unsigned int i = 0; i < host->config->group_count; i++) {
+		struct group *group = host->groups[i];
+		const struct group_config *next =
+			change_section(change, SECTION_GROUP, &group->config->section);
+
+		if (group->radios.talkgroup && !change_keeps_row(change, group->radios.talkgroup))
+			group->radios.talkgroup = NULL;
+		if (group->call && (!next || !next->enabled || next->chat != group->config->chat))
+			group_call_close(group->call, next ? "a reload has changed the group"
+							   : "a reload has removed the group");
+		if (next) {
+			let_members_go(group, next, change);
+		} else {
+			let_group_go(group);
+			host->groups[i] = NULL;
+		}
+	}
+}
+
+static void follow_member(struct user *user)
+{
+	struct group *group = user->group;
+	const struct member_config *member = groups_find_member(group->config, user->uri);
+	bool was_cut_off = member->system != user->member->system;
+	struct device *device;
+
+	if (!location_equal(&member->location, &user->member->location))
+		user->location = member->location;
+	user->member = member;
+	user->system = mcptt_side_system(group->host->side, member->system);
+	for_each_device(device, user) {
+		if (was_cut_off && group->call)
+			group_call_invite(group->call, device);
+	}
+}
+
+static void follow_members(struct group *group)
+{
+	struct participant *participant;
+	struct user *user;
+
+	if (group->call) {
+		for_each_participant(participant, group->call)
+			participant->member = groups_find_member(group->config, participant->user);
+	}
+	for_each_user(user, group)
+		follow_member(user);
+}
+
+void host_follow(struct host *host, const struct config_change *change)
+{
+	struct group **groups = host->groups;
+
+	host->groups = talloc_zero_array(host, struct group *, host->config->group_count);
+	OSMO_ASSERT(host->groups);
+	for (unsigned int i = 0; i < change->before.group_count; i++) {
+		struct group *group = groups[i];
+
+		if (!group)
+			continue;
+		host->groups[group->config->section.index] = group;
+		if (group->radios.talkgroup)
+			group->radios.talkgroup = change_row(change, group->radios.talkgroup);
+		follow_members(group);
+	}
+	talloc_free(groups);
+	host_add_groups(host);
+}

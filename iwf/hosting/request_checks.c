@@ -1,0 +1,216 @@
+/* The checks on a member's request, in the order of TS 24.379 10.1.1.4.2. */
+#include "iwf/hosting/internal.h"
+#include "iwf/mcptt/media_check.h"
+#include "iwf/mcptt/precedence.h"
+
+static bool refuse(struct sip_reply *reply, int status, enum mcptt_warning warning, const char *why)
+{
+	*reply = (struct sip_reply){ .status = status, .warning = warning, .why = why };
+	return false;
+}
+
+/* The body tells the refused client how things stand (6.3.3.1.14). */
+static bool refuse_saying(struct sip_reply *reply, const struct sip_message *request,
+			  struct indicators indicators, const char *why)
+{
+	struct mcptt_info info = { .indicators = indicators };
+
+	refuse(reply, 403, WARNING_NONE, why);
+	reply->info = talloc_memdup(request, &info, sizeof(info));
+	return false;
+}
+
+bool admission_check_media(const struct group *group, const struct sender *sender,
+			   const struct sip_message *request, struct sip_reply *reply)
+{
+	const char *unusable =
+		media_check(request, mcptt_side_system(group->host->side, sender->member->system),
+			    request->content.sdp);
+
+	return !unusable || refuse(reply, 488, WARNING_NONE, unusable);
+}
+
+bool admission_check_offer(const struct sip_message *request, struct sip_reply *reply)
+{
+	const char *unusable = mcptt_sdp_fault(request->content.sdp);
+
+	if (unusable)
+		return refuse(reply, 488, WARNING_NONE, unusable);
+	return request->for_mcptt ||
+	       refuse(reply, 403, WARNING_NONE, "Accept-Contact does not name MCPTT");
+}
+
+/* 6.3.5.2. A system speaks only for its own users. */
+bool admission_identify(struct group *group, const struct sip_message *request,
+			struct sender *sender, struct sip_reply *reply)
+{
+	const struct mcptt_info *info = request->content.info;
+	struct mcptt_system *system;
+
+	if (!info)
+		return refuse(reply, 400, WARNING_NONE, "there is no mcptt-info body");
+	if (!group->config->enabled)
+		return refuse(reply, 403, WARNING_GROUP_DISABLED, "the group is disabled");
+	*sender = (struct sender){ .user = *info->calling_user ? info->calling_user
+							       : request->identity,
+				   .client_id = info->client_id };
+	sender->member = groups_find_member(group->config, sender->user);
+	system = sender->member ? mcptt_side_system(group->host->side, sender->member->system)
+				: NULL;
+	if (!system || !mcptt_system_sent(system, request))
+		return refuse(
+			reply, 403, WARNING_NOT_A_MEMBER,
+			talloc_asprintf(
+				request,
+				"'%s' is not in the members file of group '%s', under the system that sent this",
+				sender->user, group->config->section.name));
+	sip_peer_heard(system->peer);
+	sender->device = roster_find_device(group, sender->user, sender->member, sender->client_id);
+	return true;
+}
+
+bool admission_check_session(const struct group *group, const struct sip_message *request,
+			     struct sip_reply *reply)
+{
+	const char *type = request->content.info->session_type;
+
+	if (!*type || !strcmp(type, group->config->chat ? MCPTT_CHAT : MCPTT_PREARRANGED))
+		return true;
+	return refuse(reply, 404, group->config->chat ? WARNING_IS_CHAT : WARNING_IS_PREARRANGED,
+		      "the session type is not the group's");
+}
+
+static bool may_cancel(const struct group *group, const struct sender *sender, unsigned int right)
+{
+	for (unsigned int i = 0; i < group->raiser_count; i++) {
+		if ((sender->member->rights & RIGHT_CANCEL_OWN) &&
+		    roster_answers_for(group, sender->user, sender->member, group->raisers[i]))
+			return true;
+	}
+	return sender->member->rights & right;
+}
+
+bool admission_may_cancel_alert(const struct group *group, const struct sender *sender,
+				const struct mcptt_info *info)
+{
+	unsigned int rights = sender->member->rights;
+
+	return (rights & RIGHT_CANCEL_EMERGENCY) ||
+	       ((rights & RIGHT_CANCEL_OWN) &&
+		(!*info->originated_by ||
+		 roster_answers_for(group, sender->user, sender->member, info->originated_by)));
+}
+
+/* 10.1.1.4.7: an alert that a refused cancel named still stands. */
+static enum indicator refused_alert(const struct group *group, const struct sender *sender,
+				    const struct mcptt_info *info)
+{
+	const char *user = *info->originated_by ? info->originated_by : sender->user;
+
+	return info->indicators.alert == INDICATOR_FALSE && group_alert_find(group, user)
+		       ? INDICATOR_TRUE
+		       : INDICATOR_ABSENT;
+}
+
+/* 6.3.3.1.17, 6.3.3.1.13, and then the Resource-Priority. */
+bool admission_check_priority(const struct group *group, const struct sender *sender,
+			      const struct sip_message *request, struct sip_reply *reply)
+{
+	const struct indicators *said = request->content.info ? &request->content.info->indicators
+							      : &(const struct indicators){ 0 };
+	bool is_message = !strcmp(request->method, "MESSAGE");
+	unsigned int rights = sender->member->rights;
+
+	if ((said->imminent_peril && (said->emergency || said->alert)) ||
+	    (said->emergency == INDICATOR_TRUE && !said->alert && !is_message))
+		return refuse(reply, 403, WARNING_INVALID_COMBINATION,
+			      "the indicators contradict one another, or alert-ind is missing");
+	if (said->emergency == INDICATOR_TRUE && !(rights & RIGHT_EMERGENCY))
+		return refuse_saying(reply, request,
+				     (struct indicators){ .emergency = INDICATOR_FALSE,
+							  .alert = INDICATOR_FALSE },
+				     "the member's Rights do not allow an emergency call");
+	if (said->imminent_peril == INDICATOR_TRUE && !(rights & RIGHT_IMMINENT_PERIL))
+		return refuse_saying(reply, request,
+				     (struct indicators){ .imminent_peril = INDICATOR_FALSE },
+				     "the member's Rights do not allow an imminent peril call");
+	if (said->emergency == INDICATOR_FALSE && group->level == URGENCY_EMERGENCY &&
+	    !may_cancel(group, sender, RIGHT_CANCEL_EMERGENCY))
+		return refuse_saying(
+			reply, request,
+			(struct indicators){
+				.emergency = INDICATOR_TRUE,
+				.alert = refused_alert(group, sender, request->content.info) },
+			"the member's Rights do not allow it to cancel this emergency");
+	if (said->imminent_peril == INDICATOR_FALSE && group->level == URGENCY_IMMINENT_PERIL &&
+	    !may_cancel(group, sender, RIGHT_CANCEL_IMMINENT_PERIL))
+		return refuse_saying(
+			reply, request, (struct indicators){ .imminent_peril = INDICATOR_FALSE },
+			"the member's Rights do not allow it to cancel this imminent peril");
+	if (!is_message && precedence_of(group->host->config, request->resource_priority) >
+				   urgency_max(group->level, indicators_urgency(said)))
+		return refuse(
+			reply, 403, WARNING_NONE,
+			"the Resource-Priority is above that of the request and of the group's state");
+	return true;
+}
+
+/* The least important participant who has nothing urgent to say makes way for an urgent caller. */
+static bool make_way(struct group_call *call)
+{
+	struct participant *participant, *least = NULL;
+
+	for_each_participant(participant, call) {
+		if (participant != call->originator && participant != call->talking &&
+		    !group_was_raised_by(call->group, participant->user) &&
+		    (!least || participant->member->priority <= least->member->priority))
+			least = participant;
+	}
+	if (least)
+		participant_leave(
+			least,
+			"it made way for an urgent caller, since max-participants is reached");
+	return least;
+}
+
+/* An urgent call on a talkgroup ends another when its radios come in, which is enough. */
+static const char *refusal_for_load(const struct group *group, const struct mcptt_info *info)
+{
+	enum urgency urgency = urgency_max(group->level, indicators_urgency(&info->indicators));
+
+	if (group->call || (urgency != URGENCY_NORMAL && group->radios.talkgroup))
+		return NULL;
+	return group->host->admit(group->host->user, urgency);
+}
+
+bool admission_check_place(struct group *group, struct sender *sender,
+			   const struct sip_message *request, struct sip_reply *reply)
+{
+	const struct mcptt_info *info = request->content.info;
+	bool urgent = indicators_urgency(&info->indicators) != URGENCY_NORMAL;
+	struct group_call *call = group->call;
+	const char *no_time;
+
+	if (!sender->device && !urgent && !group->config->chat)
+		return refuse(reply, 403, WARNING_NOT_AFFILIATED,
+			      talloc_asprintf(request, "'%s' is not affiliated to group '%s'",
+					      sender->user, group->config->section.name));
+	if (call && call->participant_count >= (unsigned int)group->config->max_participants &&
+	    !(sender->device && sender->device->in_call) && !(urgent && make_way(call)))
+		return refuse(reply, 486, WARNING_TOO_MANY_PARTICIPANTS,
+			      "max-participants is reached");
+	if (!call && !group->config->chat && !urgent && sender->member->type == MEMBER_RECEIVE_ONLY)
+		return refuse(reply, 403, WARNING_MAY_NOT_START, "the member is receive-only");
+	if (!call && info->broadcast == INDICATOR_TRUE &&
+	    !(sender->member->rights & RIGHT_BROADCAST))
+		return refuse(reply, 403, WARNING_MAY_NOT_START,
+			      "the member's Rights do not allow a broadcast call");
+	if (!call && !group->config->chat && !urgent && group->level == URGENCY_NORMAL &&
+	    roster_count_affiliated(group) < group->config->minimum_affiliated)
+		return refuse(reply, 480, WARNING_ABANDONED,
+			      "fewer members than minimum-affiliated are affiliated");
+	no_time = refusal_for_load(group, info);
+	if (no_time)
+		return refuse(reply, 486, WARNING_TOO_MANY_CALLS, no_time);
+	return roster_affiliate(group, sender, reply);
+}

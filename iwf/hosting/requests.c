@@ -1,0 +1,311 @@
+/* What a member's INVITE, re-INVITE or MESSAGE does, once it has been admitted. */
+#include "iwf/hosting/internal.h"
+#include "iwf/mcptt/precedence.h"
+
+static void note_location(struct group *group, const struct sender *sender,
+			  const struct sip_message *request)
+{
+	const struct location *location = request->content.location;
+	struct user *user = location && location->known
+				    ? roster_user(group, sender->user, sender->member)
+				    : NULL;
+
+	if (user) {
+		user->location = *location;
+		saved_put_user(user);
+	}
+}
+
+static bool raise_alert(struct group *group, const struct sender *sender,
+			const struct sip_message *request)
+{
+	const char *organisation = request->content.info->organisation;
+	const struct user *user = roster_find(group, sender->user);
+	struct group_alert alert = { .location = user ? user->location : (struct location){ 0 } };
+
+	OSMO_STRLCPY_ARRAY(alert.user, sender->user);
+	OSMO_STRLCPY_ARRAY(alert.organisation, organisation);
+	return (sender->member->rights & RIGHT_ALERT) &&
+	       group_alert_raise(group, &alert, sender->device);
+}
+
+static bool cancel_alert(struct group *group, const struct sender *sender,
+			 const struct mcptt_info *info)
+{
+	const char *user = *info->originated_by ? info->originated_by : sender->user;
+
+	if (group_alert_find(group, user) && !admission_may_cancel_alert(group, sender, info))
+		return false;
+	group_alert_cancel(group, user, sender->user, sender->device);
+	return true;
+}
+
+/* Returns what an INFO must then correct (TS 24.379 6.3.3.1.18). */
+static struct indicators apply(struct group *group, const struct sender *sender,
+			       const struct sip_message *request)
+{
+	const struct mcptt_info *info = request->content.info;
+	const struct indicators *said = &info->indicators;
+	/* A MESSAGE leaves its sender's session at the old priority, so that needs a re-INVITE too.
+	 */
+	struct device *knows = !strcmp(request->method, "MESSAGE") && sender->device->in_call
+				       ? NULL
+				       : sender->device;
+	struct indicators owed = { 0 };
+
+	if (said->imminent_peril == INDICATOR_TRUE && group->level == URGENCY_EMERGENCY)
+		return group_indicators(URGENCY_IMMINENT_PERIL, URGENCY_EMERGENCY);
+	if (indicators_urgency(said) != URGENCY_NORMAL)
+		group_raise(group, indicators_urgency(said), sender->user, knows);
+	else if ((said->emergency && group->level == URGENCY_EMERGENCY) ||
+		 (said->imminent_peril && group->level == URGENCY_IMMINENT_PERIL))
+		group_lower(group, sender->user, "cancelled", knows);
+
+	if (said->alert == INDICATOR_TRUE && !raise_alert(group, sender, request))
+		owed = (struct indicators){ .emergency = said->emergency,
+					    .alert = INDICATOR_FALSE };
+	else if (said->alert == INDICATOR_FALSE && said->emergency != INDICATOR_TRUE &&
+		 !cancel_alert(group, sender, info))
+		owed.alert = INDICATOR_TRUE;
+	return owed;
+}
+
+/* A device that calls again has lost its dialog. One that we are still inviting keeps both. */
+static void drop_stale(struct group_call *call, const struct device *device,
+		       struct participant *fresh)
+{
+	struct participant *participant, *next;
+
+	llist_for_each_entry_safe(participant, next, &call->participants, in_call) {
+		if (participant->device != device || participant == fresh ||
+		    participant->state == PARTICIPANT_INVITED)
+			continue;
+		if (participant == call->originator)
+			call->originator = fresh;
+		participant_free(participant, NULL);
+	}
+}
+
+/*
+ * Only a re-INVITE or a MESSAGE cancels. In a first INVITE, false says what the call is not, and
+ * its sender may know nothing of the group's state.
+ */
+static const struct sip_message *without_cancels(const struct sip_message *request)
+{
+	const struct mcptt_info *info = request->content.info;
+	struct sip_message *copy;
+	struct mcptt_info *plain;
+
+	if (!info || indicators_urgency(&info->indicators) != URGENCY_NORMAL)
+		return request;
+	copy = talloc_memdup(request, request, sizeof(*request));
+	plain = talloc_memdup(request, info, sizeof(*info));
+	OSMO_ASSERT(copy && plain);
+	plain->indicators = (struct indicators){ .alert = info->indicators.alert == INDICATOR_TRUE
+								  ? INDICATOR_TRUE
+								  : INDICATOR_ABSENT };
+	copy->content.info = plain;
+	return copy;
+}
+
+void requests_take_invite(struct group *group, struct sip_inbound *inbound,
+			  const struct sip_message *invite, struct sip_reply *reply)
+{
+	const struct sip_message *request = without_cancels(invite);
+	const struct mcptt_info *info = request->content.info;
+	struct participant *participant;
+	struct group_call *call;
+	struct sender sender;
+	bool starts;
+
+	if (!admission_check_offer(request, reply) ||
+	    !admission_identify(group, request, &sender, reply) ||
+	    !admission_check_media(group, &sender, request, reply) ||
+	    !admission_check_session(group, request, reply) ||
+	    !admission_check_priority(group, &sender, request, reply) ||
+	    !admission_check_place(group, &sender, request, reply))
+		return;
+	note_location(group, &sender, request);
+	starts = !group->call;
+	call = starts ? group_call_open(group, sender.user, info->broadcast == INDICATOR_TRUE)
+		      : group->call;
+	participant = participant_new(call, sender.device);
+	OSMO_STRLCPY_ARRAY(participant->user, sender.user);
+	participant->member = sender.member;
+	if (!participant_adopt(participant, inbound, indicators_urgency(&info->indicators),
+			       reply)) {
+		if (starts)
+			group_call_close(call, reply->why);
+		return;
+	}
+	drop_stale(call, sender.device, participant);
+	if (starts) {
+		call->originator = participant;
+		group_call_start(call);
+	}
+	participant->owed = apply(group, &sender, request);
+	/* Its bearer has the priority that its INVITE had, whatever it has been told. */
+	sender.device->told = precedence_of(group->host->config, request->resource_priority);
+	if (!strcmp(request->resource_priority,
+		    group->host->config->resource_priority[group->level]))
+		sender.device->told = group->level;
+	if (starts)
+		setup_start(call);
+	else if (participant != call->originator || call->proceeding)
+		participant_accept(participant, WARNING_NONE);
+	else
+		sip_session_ring(participant->session);
+	group_call_review(call);
+}
+
+static void take_change(struct participant *participant, const struct sip_message *request,
+			struct sip_reply *reply)
+{
+	const struct mcptt_info *info = request->content.info;
+	struct group *group = participant->call->group;
+	struct sender sender = { participant->user, "", participant->member, participant->device };
+	struct indicators owed;
+
+	/* TS 24.379 6.4: a refresh or a cancel may repeat mc_implicit_request, and does not mean
+	 * it. */
+	if (!info || indicators_urgency(&info->indicators) == URGENCY_NORMAL)
+		participant->wants_floor = false;
+	/* A gateway's radios take turns on one dialog. */
+	if (info && *info->calling_user) {
+		const struct member_config *member =
+			groups_find_member(group->config, info->calling_user);
+
+		if (!member || member->system != participant->member->system) {
+			*reply = (struct sip_reply){
+				.status = 403,
+				.warning = WARNING_NOT_A_MEMBER,
+				.why = "the calling user is not in the members file"
+			};
+			return;
+		}
+		sender.user = info->calling_user;
+		sender.member = member;
+	}
+	if (!admission_check_priority(group, &sender, request, reply) || !info)
+		return;
+	note_location(group, &sender, request);
+	participant->state = PARTICIPANT_ANSWERED;
+	owed = apply(group, &sender, request);
+	/* A re-INVITE can overtake the ACK that an INFO waits for, and may leave that still true.
+	 */
+	if (info->indicators.emergency || info->indicators.imminent_peril || info->indicators.alert)
+		participant->owed = owed;
+	if (!strcmp(request->resource_priority,
+		    group->host->config->resource_priority[group->level])) {
+		participant->device->told = group->level;
+		participant->to_raise = false;
+	} else if (indicators_urgency(&info->indicators) != URGENCY_NORMAL) {
+		participant->to_raise = true;
+	}
+	if (participant->owed.emergency || participant->owed.alert)
+		reply->warning = WARNING_INFO_PENDING;
+}
+
+void requests_take_in_call(struct participant *participant, const struct sip_message *request,
+			   struct sip_reply *reply)
+{
+	const struct mcptt_info *info = request->content.info;
+	struct group_call *call = participant->call;
+
+	if (!sip_is_success(reply->status))
+		return;
+	if (!strcmp(request->method, "INVITE"))
+		take_change(participant, request, reply);
+	else if (!strcmp(request->method, "MESSAGE"))
+		requests_take_message(call->group, NULL, request, reply);
+	else if (info && info->proceed && participant != call->originator)
+		*reply = (struct sip_reply){ .status = 403,
+					     .why = "only the caller may let the call proceed" };
+	else if (info && info->proceed)
+		setup_convert(call, participant->user);
+}
+
+/* 6.3.3.1.20 and 12.1.3.3 */
+static void send_receipt(const struct sender *sender, const struct indicators *said)
+{
+	struct mcptt_info info = { 0 };
+
+	OSMO_STRLCPY_ARRAY(info.request_uri, sender->user);
+	OSMO_STRLCPY_ARRAY(info.client_id, sender->client_id);
+	if (said->alert) {
+		info.indicators.alert = said->alert;
+		info.alert_received = INDICATOR_TRUE;
+	}
+	if (said->emergency == INDICATOR_FALSE) {
+		info.indicators.emergency = INDICATOR_FALSE;
+		info.indicators.emergency_received = INDICATOR_TRUE;
+	}
+	if (info.alert_received || info.indicators.emergency_received)
+		notice_receipt(sender->device, &info);
+}
+
+static void refuse_alert(const struct sip_message *request, enum indicator stands,
+			 struct sip_reply *reply)
+{
+	struct mcptt_info refusal = { .indicators.alert = stands };
+
+	*reply = (struct sip_reply){
+		.status = 403,
+		.info = talloc_memdup(request, &refusal, sizeof(refusal)),
+		.why = "the member's Rights do not allow this alert or cancel, or too many alerts stand"
+	};
+}
+
+/* The members have been told, whether or not the disk could take it. */
+static void on_alert_stored(void *deferred, const char *trouble)
+{
+	(void)trouble;
+	sip_deferred_reply(deferred, &(struct sip_reply){ .status = 200 });
+}
+
+/* The 200 ends the sender's tries, so a crash after it must not undo the alert or its cancel. */
+static void accept_once_stored(struct group *group, struct sip_inbound *inbound)
+{
+	struct sip_deferred *deferred = sip_inbound_defer(group, inbound);
+
+	store_sync(group->host->store, deferred, on_alert_stored, deferred);
+}
+
+/* 12.1.3. With no indicator it is a location report. */
+void requests_take_message(struct group *group, struct sip_inbound *inbound,
+			   const struct sip_message *request, struct sip_reply *reply)
+{
+	struct indicators said, owed;
+	struct sender sender;
+	bool is_new;
+
+	if (!admission_identify(group, request, &sender, reply) ||
+	    !admission_check_priority(group, &sender, request, reply))
+		return;
+	note_location(group, &sender, request);
+	*reply = (struct sip_reply){ .status = 200 };
+	said = request->content.info->indicators;
+	if (!said.alert && !said.emergency && !said.imminent_peril)
+		return;
+	if (said.alert == INDICATOR_TRUE && !said.emergency &&
+	    !(sender.member->rights & RIGHT_ALERT)) {
+		refuse_alert(request, INDICATOR_FALSE, reply);
+		return;
+	}
+	is_new = !sender.device;
+	if (!roster_affiliate(group, &sender, reply))
+		return;
+	owed = apply(group, &sender, request);
+	if (inbound && said.alert && !owed.alert)
+		accept_once_stored(group, inbound);
+	if (owed.alert)
+		said.alert = owed.alert;
+	/* 12.1.3.2: what it asked of the emergency has been done, so the receipt tells of the
+	 * alert. */
+	if (owed.alert && !said.emergency)
+		refuse_alert(request, owed.alert, reply);
+	else
+		send_receipt(&sender, &said);
+	if (is_new && (sender.device->told != group->level || group->call))
+		roster_catch_up(sender.device);
+}

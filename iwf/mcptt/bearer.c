@@ -1,0 +1,120 @@
+#include "iwf/mcptt/bearer.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <osmocom/core/utils.h>
+#include <sys/resource.h>
+#include <talloc.h>
+#include <unistd.h>
+
+#include "iwf/mcptt/media_check.h"
+
+static void on_speech(void *user, const uint8_t *data, size_t length,
+		      const struct osmo_sockaddr *from)
+{
+	const struct bearer_call *call = &((struct bearer *)user)->call;
+
+	if (call->speech)
+		call->speech(call->user, data, length, from);
+}
+
+static void on_floor(void *user, const uint8_t *data, size_t length,
+		     const struct osmo_sockaddr *from)
+{
+	struct bearer *bearer = user;
+
+	if (bearer->control && address_same_host(from, &bearer->negotiation.theirs.floor_address))
+		bearer->control(bearer->control_user, data, length);
+	if (bearer->call.floor)
+		bearer->call.floor(bearer->call.user, data, length, from);
+}
+
+/* The lowest free number is always the next, so it shows how many are in use. */
+static bool is_short_of_descriptors(uv_loop_t *loop)
+{
+	int next = fcntl(uv_backend_fd(loop), F_DUPFD_CLOEXEC, 0);
+	struct rlimit limit;
+
+	if (next < 0)
+		return true;
+	close(next);
+	return !getrlimit(RLIMIT_NOFILE, &limit) &&
+	       (rlim_t)next + BEARER_SPARE_DESCRIPTORS >= limit.rlim_cur;
+}
+
+/* Bridging rule 7 */
+static int open_sockets(struct bearer *bearer, struct port_pool *ports, enum urgency urgency)
+{
+	int rc = is_short_of_descriptors(ports->loop)
+			 ? -EMFILE
+			 : port_pool_open(ports, &bearer->sockets, bearer, on_speech, on_floor,
+					  bearer);
+
+	if (urgency == URGENCY_NORMAL || (rc != -EADDRINUSE && rc != -EMFILE && rc != -ENFILE))
+		return rc;
+	/* With no call to end, it may still have the spare descriptors. */
+	ports->give_way(ports->user, urgency);
+	return port_pool_open(ports, &bearer->sockets, bearer, on_speech, on_floor, bearer);
+}
+
+int bearer_open(struct bearer **out, void *ctx, const struct mcptt_system *system,
+		enum urgency urgency)
+{
+	struct bearer *bearer = talloc_zero(ctx, struct bearer);
+	int rc;
+
+	OSMO_ASSERT(bearer);
+	rc = open_sockets(bearer, system->ports, urgency);
+	if (rc) {
+		talloc_free(bearer);
+		return rc;
+	}
+	bearer->system = system;
+	bearer->negotiation = (struct negotiation){
+		.system = system->settings,
+		.speech_address = bearer->sockets.speech_address,
+		.floor_address = bearer->sockets.floor_address,
+		.highest_priority = system->config->floor_priority[URGENCY_EMERGENCY],
+	};
+	*out = bearer;
+	return 0;
+}
+
+static void tell_call(const struct bearer *bearer)
+{
+	if (bearer->call.agreed)
+		bearer->call.agreed(bearer->call.user);
+}
+
+const char *bearer_describe(struct bearer *bearer, const struct sip_message *offer,
+			    struct mcptt_sdp *ours)
+{
+	struct negotiation *negotiation = &bearer->negotiation;
+	struct mcptt_sdp_floor before = negotiation->floor;
+	const char *why;
+
+	if (!offer) {
+		negotiation_offer(negotiation, ours);
+		return NULL;
+	}
+	why = media_check(offer, bearer->system, offer->content.sdp);
+	if (why)
+		return why;
+	negotiation_answer(negotiation, offer->content.sdp, ours);
+	/* An UPDATE before the 200 does not take back what the answer in the 183 granted. */
+	negotiation->floor.implicit_request = before.implicit_request;
+	negotiation->floor.granted = before.granted;
+	tell_call(bearer);
+	return NULL;
+}
+
+const char *bearer_described(struct bearer *bearer, const struct sip_message *answer)
+{
+	const char *why = media_check(answer, bearer->system, answer->content.sdp);
+
+	if (why)
+		return why;
+	negotiation_take_answer(&bearer->negotiation, answer->content.sdp);
+	tell_call(bearer);
+	return NULL;
+}

@@ -1,0 +1,56 @@
+#include "iwf/mcptt/media_check.h"
+
+#include <talloc.h>
+
+static bool is_near(const struct osmo_sockaddr *known, const struct osmo_sockaddr *host)
+{
+	struct network network = network_around(known);
+
+	return network_has(&network, host);
+}
+
+bool media_is_allowed(const struct mcptt_system *system, const struct osmo_sockaddr *host)
+{
+	const struct system_config *settings = system->settings;
+	const struct osmo_sockaddr *hop;
+
+	if (settings->media_networks.count)
+		return network_list_has(&settings->media_networks, host);
+	for (unsigned int i = 0; (hop = sip_peer_address(system->peer, i)); i++) {
+		if (is_near(hop, host))
+			return true;
+	}
+	for (unsigned int i = 0; i < settings->accept_from.count; i++) {
+		if (is_near(&settings->accept_from.hosts[i], host))
+			return true;
+	}
+	return false;
+}
+
+static const char *check_address(const void *ctx, const struct mcptt_system *system,
+				 const struct osmo_sockaddr *address)
+{
+	if (address->u.sa.sa_family != system->ports->address.u.sa.sa_family)
+		return talloc_asprintf(
+			ctx, "the SDP names %s, and [media] address is of the other IP version",
+			address_format(address).text);
+	if (address_is_multicast(address))
+		return talloc_asprintf(ctx, "the SDP names %s, which is multicast",
+				       address_format(address).text);
+	/* The wildcard puts the call on hold (RFC 3264 8.4), and nothing is sent to it. */
+	if (!address_is_wildcard(address) && !media_is_allowed(system, address))
+		return talloc_asprintf(
+			ctx, "the SDP names %s, which is outside the media-networks of [mcptt %s]",
+			address_format(address).text, system->settings->section.name);
+	return NULL;
+}
+
+const char *media_check(const void *ctx, const struct mcptt_system *system,
+			const struct mcptt_sdp *sdp)
+{
+	const char *why = check_address(ctx, system, &sdp->speech);
+
+	if (!why && address_is_set(&sdp->floor_address))
+		why = check_address(ctx, system, &sdp->floor_address);
+	return why;
+}

@@ -1,0 +1,171 @@
+#include "iwf/mcptt/system.h"
+
+#include <string.h>
+#include <talloc.h>
+
+#include "iwf/config/talkgroups.h"
+#include "iwf/leg/pre_session.h"
+
+/* The least time between two sign-ins that refusals set off. */
+#define DOUBT_SPACING_MS 5000
+
+static void recover(void *user)
+{
+	struct mcptt_system *system = user;
+
+	member_pool_renew(&system->members);
+	if (system->pre_session)
+		pre_session_renew(system->pre_session);
+	for (unsigned int i = 0; i < system->config->talkgroup_count; i++) {
+		struct sip_leg *leg = system->legs[i];
+
+		if (!leg || leg->system != system)
+			continue;
+		if (leg->call && leg->call->up)
+			sip_session_probe(leg->call->session);
+		leg->leg.events->recovered(leg->leg.user);
+	}
+}
+
+static void start_afresh(void *user)
+{
+	struct mcptt_system *system = user;
+
+	if (system->account)
+		account_renew(system->account);
+	else if (!system->stopping)
+		recover(system);
+}
+
+static void on_health(void *user, bool up, const char *reason)
+{
+	struct mcptt_system *system = user;
+	bool is_back = up && strcmp(system->state, "unknown") != 0;
+
+	system->state = up ? "up" : "down";
+	log_event(up ? LEVEL_INFO : LEVEL_ERROR, up ? "system.up" : "system.down",
+		  LOG_TEXT("system", system->settings->section.name), LOG_TEXT("reason", reason));
+	if (is_back)
+		start_afresh(system);
+}
+
+static void on_forgotten(void *user)
+{
+	struct mcptt_system *system = user;
+
+	if (clock_now_ms() < system->next_doubt_ms)
+		return;
+	system->next_doubt_ms = clock_now_ms() + DOUBT_SPACING_MS;
+	start_afresh(system);
+}
+
+void mcptt_system_start(struct mcptt_system *system, struct sip_stack *stack)
+{
+	const struct system_config *settings = system->settings;
+
+	system->state = "unknown";
+	system->peer = sip_peer_new(stack, &settings->peer, on_health, system);
+	system->members = (struct member_pool){ .ctx = system, .config = system->config };
+	if (settings->attach == ATTACH_SERVER) {
+		system->members.affiliations = affiliation_set_new(system->peer);
+		return;
+	}
+	system->members.of_client = client_affiliation_new(
+		system, system->peer,
+		&(struct client_affiliation_config){ settings->user, settings->register_interval_ms,
+						     on_forgotten, system });
+	system->account =
+		account_new(system, system->ports->loop, settings, system->peer, recover, system);
+	if (settings->pre_established)
+		system->pre_session = pre_session_new(system);
+}
+
+static void sign_off(struct mcptt_system *system)
+{
+	if (system->pre_session)
+		pre_session_close(system->pre_session);
+	client_affiliation_withdraw(system->members.of_client);
+	account_sign_off(system->account);
+	system->pre_session = NULL;
+	system->members.of_client = NULL;
+	system->account = NULL;
+}
+
+void mcptt_system_stop(struct mcptt_system *system)
+{
+	system->stopping = true;
+	if (system->account)
+		sign_off(system);
+	for (unsigned int i = 0; i < system->config->talkgroup_count; i++) {
+		if (system->legs[i] && system->legs[i]->system == system)
+			members_withdraw(&system->legs[i]->members);
+	}
+}
+
+void mcptt_system_follow(struct mcptt_system *system)
+{
+	if (!sip_peer_configure(system->peer, &system->settings->peer))
+		return;
+	system->state = "unknown";
+	start_afresh(system);
+}
+
+bool mcptt_system_is_at(const struct mcptt_system *system, const struct osmo_sockaddr *host)
+{
+	return address_list_has(&system->settings->accept_from, host) ||
+	       sip_peer_is_at(system->peer, host);
+}
+
+bool mcptt_system_sent(const struct mcptt_system *system, const struct sip_message *request)
+{
+	return mcptt_system_is_at(system, &request->source) &&
+	       (request->secure || !sip_peer_is_secure(system->peer));
+}
+
+struct sip_leg *mcptt_system_leg(const struct mcptt_system *system, const char *group)
+{
+	const struct talkgroup_config *talkgroup = talkgroups_find_group(system->config, group);
+
+	return talkgroup && talkgroup->system == system->settings
+		       ? system->legs[talkgroup_index(system->config, talkgroup)]
+		       : NULL;
+}
+
+bool mcptt_system_awaits_sign_in(const struct mcptt_system *system)
+{
+	return system->account && !account_is_signed_in(system->account);
+}
+
+void mcptt_system_refused(struct mcptt_system *system, const struct sip_message *response)
+{
+	if (system->account && sip_message_has_warning(response, WARNING_USER_UNKNOWN))
+		on_forgotten(system);
+}
+
+bool mcptt_system_was_away(struct mcptt_system *system, const struct sip_message *response)
+{
+	if (sip_is_success(response->status))
+		return false;
+	mcptt_system_refused(system, response);
+	/* A proxy answers with these for a server that it cannot reach. */
+	return response->local || response->status == 408 || response->status == 503 ||
+	       mcptt_system_awaits_sign_in(system);
+}
+
+json_t *mcptt_system_status(const struct mcptt_system *system)
+{
+	const struct pre_session *pre = system->pre_session;
+	const char *why = NULL,
+		   *sign_in = system->account ? account_state(system->account, &why) : NULL;
+	char reason[512];
+
+	log_clean_text(reason, sizeof(reason), why ? why : "");
+	return json_pack("{ss ss ss ss ss* ss* ss*}", "system", system->settings->section.name,
+			 "state", system->state, "next_hop", sip_peer_next_hop(system->peer),
+			 "attach", system->account ? "client" : "server", "sign_in", sign_in,
+			 "reason", why ? reason : NULL, "pre_established",
+			 !pre			  ? NULL
+			 : pre->state < PRE_IDLE  ? "down"
+			 : pre->state == PRE_IDLE ? "up"
+						  : "in-use");
+}

@@ -1,0 +1,137 @@
+#include "media/amrwb/codec.h"
+
+#include <opencore-amrwb/dec_if.h>
+#include <osmocom/core/utils.h>
+#include <speex/speex_resampler.h>
+#include <string.h>
+#include <talloc.h>
+#include <vo-amrwbenc/enc_if.h>
+
+/* 3 ms of delay. Higher settings add delay and nothing that a radio's audio could show. */
+#define RESAMPLER_QUALITY 3
+
+struct amrwb_encoder {
+	void *state;
+	SpeexResamplerState *resampler;
+
+	struct job job;
+	struct audio_frame in;
+	unsigned int mode;
+	struct amrwb_frame out;
+	amrwb_encoded_fn *done;
+	void *user;
+};
+
+struct amrwb_decoder {
+	void *state;
+	SpeexResamplerState *resampler;
+};
+
+static void resample(SpeexResamplerState *resampler, const int16_t *in, spx_uint32_t in_count,
+		     int16_t *out, spx_uint32_t out_count)
+{
+	speex_resampler_process_int(resampler, 0, in, &in_count, out, &out_count);
+}
+
+static void run_job(struct job *job)
+{
+	struct amrwb_encoder *encoder = container_of(job, struct amrwb_encoder, job);
+
+	amrwb_encode(encoder, &encoder->in, encoder->mode, &encoder->out);
+}
+
+static void on_job_done(struct job *job)
+{
+	struct amrwb_encoder *encoder = container_of(job, struct amrwb_encoder, job);
+
+	encoder->done(encoder->user, &encoder->out);
+}
+
+void amrwb_encode_later(struct amrwb_encoder *encoder, struct workers *workers,
+			const struct audio_frame *in, unsigned int mode, amrwb_encoded_fn *done,
+			void *user)
+{
+	encoder->in = *in;
+	encoder->mode = mode;
+	encoder->done = done;
+	encoder->user = user;
+	job_start(&encoder->job, workers);
+}
+
+void amrwb_encoder_finish(struct amrwb_encoder *encoder)
+{
+	if (encoder)
+		job_finish(&encoder->job);
+}
+
+static int encoder_destroy(struct amrwb_encoder *encoder)
+{
+	job_cancel(&encoder->job);
+	E_IF_exit(encoder->state);
+	speex_resampler_destroy(encoder->resampler);
+	return 0;
+}
+
+struct amrwb_encoder *amrwb_encoder_new(void *ctx)
+{
+	struct amrwb_encoder *encoder = talloc_zero(ctx, struct amrwb_encoder);
+
+	OSMO_ASSERT(encoder);
+	encoder->job = (struct job){ .run = run_job, .done = on_job_done };
+	encoder->state = E_IF_init();
+	encoder->resampler =
+		speex_resampler_init(1, AUDIO_RATE_HZ, AMRWB_CLOCK_HZ, RESAMPLER_QUALITY, NULL);
+	OSMO_ASSERT(encoder->state && encoder->resampler);
+	talloc_set_destructor(encoder, encoder_destroy);
+	return encoder;
+}
+
+/* Both libraries use the storage format of RFC 4867 5.3: a header octet, then the bits. */
+void amrwb_encode(struct amrwb_encoder *encoder, const struct audio_frame *in, unsigned int mode,
+		  struct amrwb_frame *out)
+{
+	uint8_t stored[1 + AMRWB_MAX_FRAME_SIZE] = { 0 };
+	int16_t wide[AMRWB_FRAME_TICKS] = { 0 };
+
+	resample(encoder->resampler, in->samples, AUDIO_FRAME_SAMPLES, wide, AMRWB_FRAME_TICKS);
+	E_IF_encode(encoder->state, (int)mode, wide, stored, 0);
+	out->type = stored[0] >> 3 & 0x0f;
+	out->damaged = false;
+	memcpy(out->bits, stored + 1, sizeof(out->bits));
+}
+
+static int decoder_destroy(struct amrwb_decoder *decoder)
+{
+	D_IF_exit(decoder->state);
+	speex_resampler_destroy(decoder->resampler);
+	return 0;
+}
+
+struct amrwb_decoder *amrwb_decoder_new(void *ctx)
+{
+	struct amrwb_decoder *decoder = talloc_zero(ctx, struct amrwb_decoder);
+
+	OSMO_ASSERT(decoder);
+	decoder->state = D_IF_init();
+	decoder->resampler =
+		speex_resampler_init(1, AMRWB_CLOCK_HZ, AUDIO_RATE_HZ, RESAMPLER_QUALITY, NULL);
+	OSMO_ASSERT(decoder->state && decoder->resampler);
+	talloc_set_destructor(decoder, decoder_destroy);
+	return decoder;
+}
+
+void amrwb_decode(struct amrwb_decoder *decoder, const struct amrwb_frame *in,
+		  struct audio_frame *out)
+{
+	uint8_t stored[1 + AMRWB_MAX_FRAME_SIZE];
+	int16_t wide[AMRWB_FRAME_TICKS];
+	uint8_t type = in->type;
+
+	/* The decoder takes no notice of the Q bit. */
+	if (in->damaged)
+		type = type < AMRWB_MODES ? AMRWB_LOST : AMRWB_NO_DATA;
+	stored[0] = type << 3 | 0x04;
+	memcpy(stored + 1, in->bits, sizeof(in->bits));
+	D_IF_decode(decoder->state, stored, wide, _good_frame);
+	resample(decoder->resampler, wide, AMRWB_FRAME_TICKS, out->samples, AUDIO_FRAME_SAMPLES);
+}

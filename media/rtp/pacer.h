@@ -1,0 +1,28 @@
+/*
+ * Speaking pace. A frame that is not early leaves at once; a backlog leaves one frame every 20 ms.
+ * A zeroed pacer is ready for use.
+ */
+#pragma once
+
+#include "media/dsp/audio.h"
+
+/* How early live speech may leave, so that neither jitter nor an old backlog makes it wait. */
+#define PACER_SLACK_MS AUDIO_FRAME_MS
+
+struct pacer {
+	int64_t due_ms;
+};
+
+/* How long until the next frame may leave. Zero or less: now. */
+static inline int64_t pacer_wait_ms(const struct pacer *pacer, int64_t now_ms, int slack_ms)
+{
+	return pacer->due_ms - slack_ms - now_ms;
+}
+
+/* A timer that fires a little late does not slow the pace. A real gap is not made up for. */
+static inline void pacer_sent(struct pacer *pacer, int64_t now_ms)
+{
+	if (now_ms - pacer->due_ms >= 2 * AUDIO_FRAME_MS)
+		pacer->due_ms = now_ms;
+	pacer->due_ms += AUDIO_FRAME_MS;
+}

@@ -1,0 +1,20 @@
+/*
+ * Puts packets back in order and drops duplicates. A packet that is in order is passed on at once;
+ * only those behind a gap wait. Free it with talloc, but not from its callback.
+ */
+#pragma once
+
+#include "media/rtp/rtp.h"
+
+/* `lost` counts the packets missing before this one. With `fresh` it starts a new stream. */
+typedef void rtp_deliver_fn(void *user, const struct rtp_packet *packet, unsigned int lost,
+			    bool fresh);
+
+struct rtp_reorder;
+
+struct rtp_reorder *rtp_reorder_new(void *ctx, uint32_t wait_ms, rtp_deliver_fn *on_packet,
+				    void *user);
+void rtp_reorder_push(struct rtp_reorder *reorder, const struct rtp_packet *packet);
+
+/* Passes on what waits. The next packet starts a new stream, whatever its number. */
+void rtp_reorder_finish(struct rtp_reorder *reorder);

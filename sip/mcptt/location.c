@@ -1,0 +1,69 @@
+#include "sip/mcptt/location.h"
+
+#include <math.h>
+#include <osmocom/core/utils.h>
+#include <stdio.h>
+#include <talloc.h>
+
+#include "sip/mcptt/xml.h"
+
+#define NS "urn:3gpp:ns:mcpttLocationInfo:1.0"
+/* TS 23.032 6.1: latitude is a sign and 23 bits, longitude 24 bits in two's complement. */
+#define HALF (1L << 23)
+
+static void write_coordinate(struct xml_writer *xml, const char *name, long value)
+{
+	char text[24];
+
+	snprintf(text, sizeof(text), "%ld", value);
+	xml_open(xml, name);
+	xml_set(xml, "type", "Normal");
+	xml_element(xml, "threebytes", text);
+	xml_close(xml);
+}
+
+char *location_encode(void *ctx, const struct location *location)
+{
+	long north = (long)fmin(fabs(location->latitude) * HALF / 90, HALF - 1);
+	struct xml_writer xml;
+
+	xml_begin(&xml, NS, "location-info");
+	xml_open(&xml, "Report");
+	xml_set(&xml, "ReportType", "Emergency");
+	xml_open(&xml, "CurrentLocation");
+	if (location->known) {
+		xml_open(&xml, "CurrentCoordinate");
+		write_coordinate(&xml, "longitude",
+				 (long)floor(location->longitude * HALF / 180) & (2 * HALF - 1));
+		write_coordinate(&xml, "latitude", location->latitude < 0 ? north + HALF : north);
+	}
+	return xml_end(&xml, ctx);
+}
+
+static bool read_coordinate(int *value, const xmlNode *coordinate, const char *name)
+{
+	char text[16];
+
+	xml_text(text, sizeof(text), xml_child(coordinate, NS, name));
+	return !osmo_str_to_int(value, text, 10, 0, 2 * HALF - 1);
+}
+
+struct location location_decode(const char *data, size_t length)
+{
+	void *ctx = talloc_new(NULL);
+	const xmlNode *report =
+		xml_child(xml_read(ctx, data, length, NS, "location-info"), NS, "Report");
+	const xmlNode *coordinate =
+		xml_child(xml_child(report, NS, "CurrentLocation"), NS, "CurrentCoordinate");
+	struct location location = { 0 };
+	int north, east;
+
+	if (read_coordinate(&north, coordinate, "latitude") &&
+	    read_coordinate(&east, coordinate, "longitude"))
+		location =
+			(struct location){ true,
+					   (north < HALF ? north : HALF - north) * 90.0 / HALF,
+					   (east < HALF ? east : east - 2 * HALF) * 180.0 / HALF };
+	talloc_free(ctx);
+	return location;
+}

@@ -1,0 +1,218 @@
+/*
+ * Limits on the connections that are made to us. sofia-sip takes every one and tells of none, so
+ * this file stands in for the C library's accept(), which nothing else in the process calls. A
+ * connection is ended with shutdown(), and sofia-sip closes it as if the peer had.
+ */
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "sip/internal.h"
+#include "sip/transport/lookup.h"
+
+/* Time for a stranger to send a request, and to be told why it is refused. */
+#define STRANGER_MS 2000
+
+struct connection {
+	struct llist_head in_list;
+	struct sip_connections *connections;
+	int fd;
+	ino_t socket; /* tells whether the descriptor still means it */
+	struct osmo_sockaddr remote;
+	bool is_stranger;
+	int64_t heard_ms; /* of its last request, or 0 */
+	struct osmo_timer_list timer;
+};
+
+struct sip_connections {
+	struct llist_head in_process;
+	struct sip_stack *stack;
+	struct llist_head list; /* the oldest first */
+	int spare_fd;
+};
+
+static LLIST_HEAD(of_process);
+
+ino_t sip_socket_behind(int fd)
+{
+	struct stat status;
+
+	return !fstat(fd, &status) && S_ISSOCK(status.st_mode) ? status.st_ino : 0;
+}
+
+static bool is_open(const struct connection *connection)
+{
+	return sip_socket_behind(connection->fd) == connection->socket;
+}
+
+static void report(const struct sip_stack *stack, const struct osmo_sockaddr *remote,
+		   const char *why)
+{
+	if (stack->events->cut_off)
+		stack->events->cut_off(stack->user, remote, why);
+}
+
+static void cut_off(struct connection *connection, const char *why)
+{
+	if (is_open(connection)) {
+		shutdown(connection->fd, SHUT_RDWR);
+		report(connection->connections->stack, &connection->remote, why);
+	}
+	talloc_free(connection);
+}
+
+static void cut_stranger_off(void *connection)
+{
+	cut_off(connection, SIP_NOT_A_PEER);
+}
+
+/* Strangers share one limit, and each address of a peer has its own. */
+static bool share_a_limit(const struct connection *a, const struct connection *b)
+{
+	return a->is_stranger ? b->is_stranger
+			      : !b->is_stranger && host_is_same(&a->remote, &b->remote);
+}
+
+/* The one that has been of no use for longest gives way. */
+static void make_room_for(const struct connection *newcomer)
+{
+	struct connection *connection, *next, *idlest = NULL;
+	unsigned int count = 0;
+
+	llist_for_each_entry_safe(connection, next, &newcomer->connections->list, in_list) {
+		if (!share_a_limit(newcomer, connection))
+			continue;
+		if (!is_open(connection)) {
+			talloc_free(connection);
+			continue;
+		}
+		count++;
+		if (!idlest || connection->heard_ms < idlest->heard_ms)
+			idlest = connection;
+	}
+	if (newcomer->is_stranger && count >= SIP_MAX_STRANGERS)
+		cut_stranger_off(idlest);
+	else if (count >= SIP_MAX_CONNECTIONS)
+		cut_off(idlest, "its address has more than " OSMO_STRINGIFY_VAL(
+					SIP_MAX_CONNECTIONS) " connections");
+}
+
+static int connection_destroy(struct connection *connection)
+{
+	osmo_timer_del(&connection->timer);
+	llist_del(&connection->in_list);
+	return 0;
+}
+
+static struct osmo_sockaddr remote_of(int fd)
+{
+	struct osmo_sockaddr remote = { 0 };
+
+	getpeername(fd, &remote.u.sa, &(socklen_t){ sizeof(remote) });
+	return remote;
+}
+
+static void take(struct sip_connections *connections, int fd, bool is_tls)
+{
+	struct connection *connection = talloc(connections, struct connection);
+	struct sip_stack *stack = connections->stack;
+
+	OSMO_ASSERT(connection);
+	*connection = (struct connection){ .connections = connections,
+					   .fd = fd,
+					   .socket = sip_socket_behind(fd),
+					   .remote = remote_of(fd) };
+	connection->is_stranger = !stack->events->admit(stack->user, &connection->remote);
+	make_room_for(connection);
+	llist_add_tail(&connection->in_list, &connections->list);
+	osmo_timer_setup(&connection->timer, cut_stranger_off, connection);
+	talloc_set_destructor(connection, connection_destroy);
+	/* A handshake costs us a signature, which a stranger is not owed. */
+	if (connection->is_stranger && is_tls)
+		cut_stranger_off(connection);
+	else if (connection->is_stranger)
+		clock_timer_start(&connection->timer, STRANGER_MS);
+}
+
+/* Left waiting, the connection would wake the loop without end. */
+static void turn_away(struct sip_connections *connections, int listener)
+{
+	struct osmo_sockaddr remote;
+	int fd;
+
+	close(connections->spare_fd);
+	fd = accept4(listener, NULL, NULL, SOCK_CLOEXEC);
+	if (fd >= 0) {
+		remote = remote_of(fd);
+		close(fd);
+		report(connections->stack, &remote, "the gateway has no file descriptor left");
+	}
+	connections->spare_fd = open("/", O_PATH | O_CLOEXEC);
+}
+
+static struct sip_connections *owner_of(int listener, bool *is_tls)
+{
+	struct osmo_sockaddr local = { 0 };
+	struct sip_connections *connections;
+	char text[INET6_ADDRSTRLEN + 8] = "";
+
+	getsockname(listener, &local.u.sa, &(socklen_t){ sizeof(local) });
+	osmo_sockaddr_to_str_buf(text, sizeof(text), &local);
+	llist_for_each_entry(connections, &of_process, in_process) {
+		const struct sip_stack *stack = connections->stack;
+
+		*is_tls = stack->tls_host_port && !strcmp(text, stack->tls_host_port);
+		if (*is_tls || !strcmp(text, stack->host_port))
+			return connections;
+	}
+	return NULL;
+}
+
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name) */
+int accept(int listener, __SOCKADDR_ARG address, socklen_t *length)
+{
+	bool is_tls = false;
+	struct sip_connections *connections = owner_of(listener, &is_tls);
+	int fd = accept4(listener, address, length, SOCK_CLOEXEC), error = errno;
+
+	if (connections && fd >= 0)
+		take(connections, fd, is_tls);
+	else if (connections && (error == EMFILE || error == ENFILE))
+		turn_away(connections, listener);
+	errno = error;
+	return fd;
+}
+
+void sip_connections_heard(struct sip_connections *connections, const struct osmo_sockaddr *remote)
+{
+	struct connection *connection;
+
+	llist_for_each_entry(connection, &connections->list, in_list) {
+		if (host_is_same(&connection->remote, remote) &&
+		    osmo_sockaddr_port(&connection->remote.u.sa) ==
+			    osmo_sockaddr_port(&remote->u.sa))
+			connection->heard_ms = clock_now_ms();
+	}
+}
+
+static int connections_destroy(struct sip_connections *connections)
+{
+	talloc_free_children(connections);
+	llist_del(&connections->in_process);
+	close(connections->spare_fd);
+	return 0;
+}
+
+struct sip_connections *sip_connections_new(struct sip_stack *stack)
+{
+	struct sip_connections *connections = talloc(stack, struct sip_connections);
+
+	OSMO_ASSERT(connections);
+	*connections = (struct sip_connections){ .stack = stack,
+						 .list = LLIST_HEAD_INIT(connections->list),
+						 .spare_fd = open("/", O_PATH | O_CLOEXEC) };
+	llist_add(&connections->in_process, &of_process);
+	talloc_set_destructor(connections, connections_destroy);
+	return connections;
+}
