@@ -66,8 +66,8 @@ test:
 
 # Those that make another thread work: the codec, the log, the store, reloads, status and look-ups.
 test-threads:
-	@$(SUBMAKE) test SANITIZE=thread TESTS='workers amrwb_sender iwf/log iwf/store e2e/speech \
-		hosted_speech e2e/logging e2e/reload_test e2e/http name_server'
+	@$(SUBMAKE) test SANITIZE=thread TESTS='workers amrwb_sender iwf/log iwf/store speech_test \
+		operations/logging operations/reload_test operations/http name_server'
 
 test-programs: $(TEST_PROGRAMS)
 
@@ -102,10 +102,10 @@ $(PROGRAMS):
 	@echo "  LINK  $@"
 	@$(LINK)
 
-# A test program is linked with tests/support and with the helpers in its own folder.
+# A test program is linked with tests/support and with the helpers under its top folder in tests/.
 helpers = $(call objects,$(filter-out %_test.c %_bench.c,$(call sources,tests/support tests/$(1))))
 .SECONDEXPANSION:
-$(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $$(call helpers,$$(*D)) $(BUILD)/libiwf.a
+$(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $$(call helpers,$$(firstword $$(subst /, ,$$*))) $(BUILD)/libiwf.a
 	@mkdir -p $(@D)
 	@$(LINK) -lcmocka
 

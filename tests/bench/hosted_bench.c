@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "tests/bench/figures.h"
-#include "tests/e2e/harness/crowd.h"
+#include "tests/e2e/harness/peers/crowd.h"
 
 #define TARGET_CPU_MS 300
 #define OVER_MS 2500

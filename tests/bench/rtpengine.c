@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/e2e/harness/sip_text.h"
+#include "tests/e2e/harness/peers/sip_text.h"
 
 #define CONTROL_PORT 19000
 #define CODEC "AMR-WB/16000/1/12650//octet-align=1;mode-set=2"

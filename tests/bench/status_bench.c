@@ -9,7 +9,7 @@
 
 #include "iwf/control/client.h"
 #include "tests/e2e/harness/alerting.h"
-#include "tests/e2e/harness/web.h"
+#include "tests/e2e/harness/peers/web.h"
 
 #define ROUNDS 20
 #define REPLY_S 20

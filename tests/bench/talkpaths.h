@@ -5,7 +5,7 @@
 #pragma once
 
 #include "media/rtp/rtp.h"
-#include "tests/e2e/harness/voice.h"
+#include "tests/e2e/harness/peers/voice.h"
 
 #define TALKPATH_MAX_FRAMES 4000
 #define TALKPATH_AMRWB_TYPE 96

@@ -4,7 +4,7 @@
  */
 #include <stdio.h>
 
-#include "tests/e2e/harness/voice.h"
+#include "tests/e2e/harness/peers/voice.h"
 
 static const char *said_path, *heard_path;
 

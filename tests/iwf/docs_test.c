@@ -158,7 +158,7 @@ TEST(the_table_of_clauses_names_real_files)
 
 	assert_true(for_each_match(manual, "`([a-z_/0-9]+/[a-z_0-9]+\\.c)`", check_exists, "") >
 		    20);
-	assert_true(for_each_match(manual, "`([a-z0-9]+/[a-z_0-9]+)`", check_exists, "tests/") >
+	assert_true(for_each_match(manual, "`([a-z0-9/]+/[a-z_0-9]+)`", check_exists, "tests/") >
 		    20);
 	talloc_free(manual);
 }

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "iwf/text/json_get.h"
-#include "tests/e2e/harness/web.h"
+#include "tests/e2e/harness/peers/web.h"
 
 #define WIDTH 1920
 #define HEIGHT 1080

@@ -4,7 +4,7 @@
 
 #include "tests/e2e/harness/alerting.h"
 #include "tests/e2e/harness/hosted.h"
-#include "tests/e2e/harness/web.h"
+#include "tests/e2e/harness/peers/web.h"
 #include "tests/page/browser.h"
 
 #define FIRST_TILE "#talkgroups li"

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "tests/e2e/harness/web.h"
+#include "tests/e2e/harness/peers/web.h"
 #include "tests/soak/recovery.h"
 #include "tests/soak/usage.h"
 

@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "tests/e2e/harness/radio_peer.h"
+#include "tests/e2e/harness/peers/radio_peer.h"
 #include "tests/soak/network.h"
 
 #define RIG_MAX_LANES 48

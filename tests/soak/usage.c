@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "tests/e2e/harness/sip_text.h"
+#include "tests/e2e/harness/peers/sip_text.h"
 
 unsigned int usage_descriptors(const struct daemon *daemon)
 {

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "media/dsp/tone.h"
-#include "tests/e2e/harness/sipp_member.h"
+#include "tests/e2e/harness/peers/sipp_member.h"
 
 #define ACK_CALL_MAX_MEMBERS 4
 

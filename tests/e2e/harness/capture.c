@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "tests/e2e/harness/child.h"
-#include "tests/e2e/harness/sip_text.h"
+#include "tests/e2e/harness/peers/sip_text.h"
 
 #define MAX_PACKETS 20000
 #define MAX_ARGUMENTS 96

@@ -1,8 +1,8 @@
 /* The usual site with Kamailio as its next hop, and SIPp as the MCPTT server behind that. */
 #pragma once
 
-#include "tests/e2e/harness/kamailio.h"
-#include "tests/e2e/harness/sipp.h"
+#include "tests/e2e/harness/peers/kamailio.h"
+#include "tests/e2e/harness/peers/sipp.h"
 
 #define PROXIED_USER "sip:gateway1@mc.example.com"
 #define PROXIED_PASSWORD "open sesame"

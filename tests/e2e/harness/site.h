@@ -5,9 +5,9 @@
 #pragma once
 
 #include "tests/e2e/harness/capture.h"
-#include "tests/e2e/harness/media_peer.h"
-#include "tests/e2e/harness/radio_peer.h"
-#include "tests/e2e/harness/scripted.h"
+#include "tests/e2e/harness/peers/media_peer.h"
+#include "tests/e2e/harness/peers/radio_peer.h"
+#include "tests/e2e/harness/peers/scripted.h"
 
 #define GROUP "sip:fire-1@mc.example.com"
 #define DISPATCHER "sip:dispatcher@mc.example.com"

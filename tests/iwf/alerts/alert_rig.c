@@ -1,0 +1,152 @@
+#include "tests/iwf/alerts/alert_rig.h"
+
+#include <stdlib.h>
+
+#include "iwf/bridge/internal.h"
+#include "lmr/driver.h"
+#include "lmr/mdc/demodulator.h"
+#include "lmr/mdc/modulator.h"
+
+unsigned int alerts_sent, cancels_sent;
+
+static struct message {
+	leg_answer_fn *answered;
+	void *user;
+} * on_the_wire;
+
+static int message_destroy(struct message *message)
+{
+	if (on_the_wire == message)
+		on_the_wire = NULL;
+	return 0;
+}
+
+static void *send_alert(struct leg *leg, const struct leg_alert *alert, leg_answer_fn *answered,
+			void *user)
+{
+	(void)leg;
+	alerts_sent += alert->stands;
+	cancels_sent += !alert->stands;
+	on_the_wire = talloc(rig, struct message);
+	*on_the_wire = (struct message){ answered, user };
+	talloc_set_destructor(on_the_wire, message_destroy);
+	return on_the_wire;
+}
+
+void alert_rig_start(const char *settings, const char *radios)
+{
+	static struct leg_ops ops;
+	char *text = talloc_asprintf(
+		NULL, SITE_GATEWAY "%s" SITE_SYSTEM SITE_LINK "signalling = mdc1200\n%s",
+		radios ? "radios = radios.csv\n" : "", settings);
+
+	rig_start(text, SITE_TALKGROUPS, radios);
+	talloc_free(text);
+	ops = *rig->legs[0].leg.ops;
+	ops.alert = send_alert;
+	rig->legs[0].leg.ops = &ops;
+	alerts_sent = cancels_sent = 0;
+}
+
+void alert_rig_restart(unsigned int ms)
+{
+	struct bridge *bridge = rig->bridge;
+	struct alerts_host host = signals_alerts_host(bridge);
+
+	talloc_free(bridge->alerts);
+	talloc_free(rig->store);
+	/* The store dates alerts by the real clock. */
+	uv_sleep(ms);
+	bridge->store = rig->store = store_open(rig, &rig->loop, rig->site->folder);
+	bridge->alerts = alerts_open(bridge, rig->site->config, rig->store, &host);
+	fake_clock_advance(0);
+}
+
+static void on_synced(void *done, const char *trouble)
+{
+	assert_null(trouble);
+	*(bool *)done = true;
+}
+
+void alert_rig_sync(void)
+{
+	bool done = false;
+
+	store_sync(rig->store, rig, on_synced, &done);
+	fake_clock_advance(1);
+	while (!done)
+		uv_run(&rig->loop, UV_RUN_ONCE);
+}
+
+void radio_sends(struct mdc_packet packet)
+{
+	struct audio_frame frames[MDC_MAX_FRAMES + 1] = { 0 };
+	int count = mdc_modulate(&packet, 10000, frames);
+
+	for (int i = 0; i <= count; i++) {
+		radio_frame("", 101, &frames[i]);
+		fake_clock_advance(AUDIO_FRAME_MS);
+	}
+	radio_unkeys();
+}
+
+void system_answers(int status)
+{
+	struct message message;
+
+	assert_non_null(on_the_wire);
+	message = *on_the_wire;
+	talloc_free(on_the_wire);
+	message.answered(
+		message.user,
+		&(struct leg_answer){ .priority = { .status = status, .cause = "the answer" } });
+	fake_clock_advance(0);
+}
+
+void system_says(bool stands, const char *user, const char *by)
+{
+	struct leg *leg = &rig->legs[0].leg;
+
+	leg->events->alert(leg->user, &(struct leg_alert){ .stands = stands,
+							   .user = user,
+							   .organisation = "",
+							   .by = by,
+							   .cause = "a MESSAGE" });
+	fake_clock_advance(0);
+}
+
+unsigned int air_packets(uint8_t opcode, uint16_t unit)
+{
+	struct mdc_demodulator *demodulator = mdc_demodulator_new(rig);
+	const struct audio_frame silence = { 0 };
+	struct mdc_burst burst;
+	unsigned int count = 0;
+
+	for (size_t i = 0; i <= rig->air.count; i++)
+		count += mdc_demodulator_push(demodulator,
+					      i < rig->air.count ? &rig->air.frames[i] : &silence,
+					      &burst) &&
+			 burst.packet.opcode == opcode && burst.packet.unit == unit;
+	return count;
+}
+
+static const char *shown(const char *key)
+{
+	json_t *status = bridge_status(rig->bridge);
+	char *dump = json_dumps(json_object_get(status, key), JSON_COMPACT);
+	const char *text = talloc_strdup(rig, dump);
+
+	free(dump);
+	json_decref(status);
+	return text;
+}
+
+const char *alerts_shown(void)
+{
+	return shown("alerts");
+}
+
+const char *radios_shown(void)
+{
+	return shown("radios");
+}
