@@ -7,6 +7,7 @@
 #include "sip/mcptt/presence.h"
 #include "sip/mcptt/priority_state.h"
 #include "sip/mcptt/sdp.h"
+#include "sip/retry.h"
 
 /* TS 24.379 4.4 */
 enum mcptt_warning {
@@ -76,6 +77,13 @@ struct sip_message {
 	bool from_focus;
 	bool for_mcptt; /* Accept-Contact or a service header field names MCPTT */
 };
+
+/* Returns a final response as the retry policy sees it. */
+static inline struct retry_outcome sip_message_outcome(const struct sip_message *response)
+{
+	return (struct retry_outcome){ response->status, response->local,
+				       response->retry_after_ms };
+}
 
 bool sip_message_has_warning(const struct sip_message *message, enum mcptt_warning warning);
 

@@ -15,7 +15,7 @@ struct sip_publication {
 	char *entity_tag;
 	struct sip_query *query;
 	struct osmo_timer_list timer;
-	uint32_t retry_ms;
+	struct retry retry;
 };
 
 static void on_response(void *user, const struct sip_message *response, const sip_t *sip)
@@ -37,12 +37,13 @@ static void on_response(void *user, const struct sip_message *response, const si
 		if (sip->sip_etag)
 			publication->entity_tag =
 				talloc_strndup(publication, sip->sip_etag->g_string, 128);
-		publication->retry_ms = 0;
+		publication->retry = (struct retry){ 0 };
 		clock_timer_start(&publication->timer,
 				  (int64_t)OSMO_MAX(OSMO_MIN(half_s, LONGEST_REFRESH_S), 1) * 1000);
 	} else {
-		publication->retry_ms = retry_wait_ms(publication->retry_ms, response);
-		clock_timer_start(&publication->timer, publication->retry_ms);
+		clock_timer_start(
+			&publication->timer,
+			retry_routine_wait_ms(&publication->retry, sip_message_outcome(response)));
 	}
 	publication->events->answered(publication->user, response);
 }
@@ -77,7 +78,7 @@ static void on_due(void *data)
 
 void sip_publication_renew(struct sip_publication *publication)
 {
-	publication->retry_ms = 0;
+	publication->retry = (struct retry){ 0 };
 	clock_timer_start(&publication->timer, 0);
 }
 

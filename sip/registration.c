@@ -22,7 +22,7 @@ struct sip_registration {
 	bool registered;
 	struct sip_query *query;
 	struct osmo_timer_list timer;
-	uint32_t retry_ms;
+	struct retry retry;
 };
 
 /* RFC 3608 6.1 */
@@ -94,14 +94,15 @@ static void on_response(void *user, const struct sip_message *response, const si
 			(int64_t)OSMO_MIN(granted_s(registration, sip), MAX_EXPIRES_S) * 500;
 
 		take_service_route(registration->peer, sip);
-		registration->retry_ms = 0;
+		registration->retry = (struct retry){ 0 };
 		clock_timer_start(&registration->timer,
 				  OSMO_MIN(OSMO_MAX(half_ms, 500), registration->interval_ms));
 		registration->done(registration->user, NULL);
 		return;
 	}
-	registration->retry_ms = retry_wait_ms(registration->retry_ms, response);
-	clock_timer_start(&registration->timer, registration->retry_ms);
+	clock_timer_start(
+		&registration->timer,
+		retry_routine_wait_ms(&registration->retry, sip_message_outcome(response)));
 	registration->done(registration->user, explain(registration, response));
 }
 
@@ -135,7 +136,7 @@ static void on_due(void *data)
 
 void sip_registration_renew(struct sip_registration *registration)
 {
-	registration->retry_ms = 0;
+	registration->retry = (struct retry){ 0 };
 	clock_timer_start(&registration->timer, 0);
 }
 

@@ -122,7 +122,7 @@ void call_forget(struct talkgroup *talkgroup)
 	call->state = CALL_IDLE;
 	if (stays_joined(talkgroup)) {
 		clock_timer_start(&call->rejoin_timer, call->rejoin_ms);
-		call->rejoin_ms = OSMO_MIN(2 * call->rejoin_ms, LAST_REJOIN_MS);
+		call->rejoin_ms = retry_double_ms(call->rejoin_ms, FIRST_REJOIN_MS, LAST_REJOIN_MS);
 	}
 }
 

@@ -7,6 +7,7 @@
 #include "iwf/log/log.h"
 #include "media/amrwb/receiver.h"
 #include "sip/mcptt/location.h"
+#include "sip/retry.h"
 #include "state/floor_participant.h"
 #include "state/priority_group.h"
 
@@ -29,9 +30,17 @@ struct leg_request {
 
 struct leg_answer {
 	struct priority_answer priority;
-	bool unanswered;       /* nothing came from the peer */
-	const char *reference; /* the peer's name for the call, or NULL */
+	bool unanswered;	 /* nothing came from the peer */
+	uint32_t retry_after_ms; /* how long the peer asks us to wait before another try, or 0 */
+	const char *reference;	 /* the peer's name for the call, or NULL */
 };
+
+/* Returns an answer as the retry policy sees it. */
+static inline struct retry_outcome leg_answer_outcome(const struct leg_answer *answer)
+{
+	return (struct retry_outcome){ answer->priority.status, answer->unanswered,
+				       answer->retry_after_ms };
+}
 
 /* A call that the MCPTT side has started. */
 struct leg_invitation {

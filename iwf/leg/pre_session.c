@@ -30,7 +30,7 @@ void pre_session_reset(struct pre_session *pre, const char *reason)
 		  LOG_TEXT("reason", reason));
 	drop_dialog(pre);
 	pre_call_lost(pre, reason);
-	pre->retry_ms = OSMO_MIN(OSMO_MAX(2 * pre->retry_ms, RETRY_FIRST_MS), LAST_RETRY_MS);
+	pre->retry_ms = retry_double_ms(pre->retry_ms, RETRY_ROUTINE_FIRST_MS, LAST_RETRY_MS);
 	clock_timer_start(&pre->timer, pre->retry_ms);
 }
 

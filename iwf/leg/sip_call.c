@@ -39,6 +39,7 @@ struct leg_answer sip_leg_answer(struct sip_leg *leg, const struct sip_message *
 			      .indicators = info ? info->indicators : (struct indicators){ 0 },
 			      .cause = response->summary },
 		.unanswered = mcptt_system_was_away(leg->system, response),
+		.retry_after_ms = response->retry_after_ms,
 		.reference = response->call_id,
 	};
 }

@@ -14,7 +14,6 @@
 /* A restart that fits between two OPTIONS shows only in what the peer has forgotten. */
 #define SENTINEL_MS 8000
 #define FIRST_RETRY_MS 2000
-#define LAST_RETRY_MS 300000
 #define LONGEST_REFRESH_S 86400
 
 struct affiliation_set {
@@ -76,7 +75,8 @@ static void enqueue(void *data)
 static void retry_later(struct affiliation *affiliation)
 {
 	clock_timer_start(&affiliation->retry, affiliation->retry_ms);
-	affiliation->retry_ms = OSMO_MIN(affiliation->retry_ms * 2, LAST_RETRY_MS);
+	affiliation->retry_ms =
+		retry_double_ms(affiliation->retry_ms, FIRST_RETRY_MS, RETRY_ROUTINE_LAST_MS);
 }
 
 static void conclude(struct affiliation *affiliation, enum affiliation_state state,

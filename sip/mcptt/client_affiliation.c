@@ -7,6 +7,8 @@
 #include "sip/retry.h"
 #include "sip/subscription.h"
 
+#define FIRST_RETRY_MS 2000
+
 #define NOTIFY_TIMEOUT_MS 5000
 
 struct group {
@@ -43,7 +45,8 @@ static void retry_later(struct client_affiliation *affiliation)
 	if (osmo_timer_pending(&affiliation->retry))
 		return;
 	clock_timer_start(&affiliation->retry, affiliation->retry_ms);
-	affiliation->retry_ms = OSMO_MIN(2 * affiliation->retry_ms, RETRY_LAST_MS);
+	affiliation->retry_ms =
+		retry_double_ms(affiliation->retry_ms, FIRST_RETRY_MS, RETRY_ROUTINE_LAST_MS);
 }
 
 /* NULL if this client is not listed for the group. */
@@ -84,7 +87,7 @@ static void on_notified(void *user, const struct sip_content *content)
 		whole &= group->state == AFFILIATION_CONFIRMED;
 	}
 	if (whole)
-		affiliation->retry_ms = 2 * RETRY_FIRST_MS;
+		affiliation->retry_ms = FIRST_RETRY_MS;
 }
 
 static void on_subscription_ended(void *user, bool refused, const char *reason)
@@ -196,7 +199,7 @@ void client_affiliation_renew(struct client_affiliation *affiliation)
 	TALLOC_FREE(affiliation->subscription);
 	osmo_timer_del(&affiliation->confirmation);
 	osmo_timer_del(&affiliation->retry);
-	affiliation->retry_ms = 2 * RETRY_FIRST_MS;
+	affiliation->retry_ms = FIRST_RETRY_MS;
 	sip_publication_renew(affiliation->publication);
 }
 
@@ -258,7 +261,7 @@ struct client_affiliation *client_affiliation_new(void *ctx, struct sip_peer *pe
 	OSMO_STRLCPY_ARRAY(affiliation->info.request_uri, config->member);
 	affiliation->config = *config;
 	affiliation->config.member = affiliation->info.request_uri;
-	affiliation->retry_ms = 2 * RETRY_FIRST_MS;
+	affiliation->retry_ms = FIRST_RETRY_MS;
 	affiliation_client_id(affiliation->client_id, config->member);
 	INIT_LLIST_HEAD(&affiliation->groups);
 	affiliation->publication =
