@@ -4,6 +4,7 @@
 #include <talloc.h>
 
 #include "sim/server.h"
+#include "sip/mcptt/id.h"
 #include "sip/notifier.h"
 
 struct member {
@@ -21,7 +22,7 @@ static struct member *member_of(struct group *group, const struct sip_message *r
 	struct member *member;
 
 	llist_for_each_entry(member, &group->members, in_group) {
-		if (!strcmp(member->user, user))
+		if (!strcmp(member->user, user) || mcptt_id_equal(member->user, user))
 			return member;
 	}
 	member = talloc_zero(group, struct member);

@@ -6,6 +6,7 @@
 #include <talloc.h>
 
 #include "sim/server.h"
+#include "sip/mcptt/id.h"
 
 #define ANSWER_TIMEOUT_S 10
 
@@ -13,10 +14,10 @@ struct group *group_find(struct server *server, const char *uri)
 {
 	struct group *group;
 
-	if (!sip_uri_is_valid(uri))
+	if (!mcptt_id_is_valid(uri))
 		return NULL;
 	llist_for_each_entry(group, &server->groups, in_server) {
-		if (sip_uri_equal(group->uri, uri))
+		if (mcptt_id_equal(group->uri, uri))
 			return group;
 	}
 	group = talloc_zero(server, struct group);

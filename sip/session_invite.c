@@ -1,4 +1,5 @@
 /* Our INVITEs and re-INVITEs, and the responses to them. */
+#include "sip/mcptt/id.h"
 #include "sip/session_internal.h"
 
 /* A peer that is there says at least 100 within 200 ms (RFC 3261 17.2.1). */
@@ -266,7 +267,7 @@ static void send_invite(struct sip_session *session)
 		session->contact, sip_service_headers(scratch, session->peer),
 		session_timer_request_headers(scratch, session), priority,
 		info && mcptt_info_lists_group(info) ? "Require: recipient-list-invite\r\n" : "");
-	if (session->name && info && sip_uri_is_valid(info->calling_user))
+	if (session->name && info && mcptt_id_is_valid(info->calling_user))
 		invite.headers = talloc_asprintf(scratch, "%sReferred-By: <%s>\r\n", invite.headers,
 						 info->calling_user);
 	invite.body = sip_body_encode(scratch, session->sdp, &(struct sip_content){ .info = info });

@@ -4,6 +4,7 @@
 
 #include "iwf/alerts/internal.h"
 #include "iwf/config/radios.h"
+#include "sip/mcptt/id.h"
 
 static struct priority_roster *roster_of(const struct alert *alert)
 {
@@ -24,7 +25,7 @@ static struct alert *standing_twin(const struct alert *alert, const char *uri)
 		if (!uri)
 			return other;
 		for (unsigned int i = 0; i < other->shared.target_count; i++) {
-			if (sip_uri_equal(other->shared.targets[i].uri, uri))
+			if (mcptt_id_equal(other->shared.targets[i].uri, uri))
 				return other;
 		}
 	}
@@ -197,12 +198,12 @@ void alert_begin(struct alert *alert, const char *cause)
 static void add_target(struct state_alert *alert, void *ctx, const char *text, bool is_group,
 		       bool told)
 {
-	struct sip_uri uri;
+	struct mcptt_id uri;
 
-	sip_uri_parse(&uri, text);
+	mcptt_id_parse(&uri, text, NULL);
 	alert->targets[alert->target_count++] =
 		(struct state_target){ talloc_strdup(ctx, text),
-				       is_group ? talloc_strdup(ctx, uri.host) : NULL, told };
+				       is_group ? talloc_strdup(ctx, uri.domain) : NULL, told };
 }
 
 /* A new alert, as of now, to the talkgroup's group and to whomever the radio's row lists. */
@@ -305,7 +306,7 @@ void alerts_cancel_own(struct alerts *alerts, const struct talkgroup_config *tal
 	radio_to_user(alerts->config, radio, user);
 	/* A copy that came round through another gateway would otherwise hold the cancel back. */
 	llist_for_each_entry_safe(alert, next, &alerts->list, in_list) {
-		if (alert->shared.cancelled || !sip_uri_equal(alert->shared.user, user) ||
+		if (alert->shared.cancelled || !mcptt_id_equal(alert->shared.user, user) ||
 		    (!*radio && alert->talkgroup != talkgroup))
 			continue;
 		alert->changed_here = true;

@@ -3,6 +3,7 @@
 
 #include "iwf/alerts/internal.h"
 #include "iwf/config/radios.h"
+#include "sip/mcptt/id.h"
 
 #define MAX_CANCELLED 16
 
@@ -112,7 +113,7 @@ static void on_cancel_stored(void *user, const char *trouble)
 static bool goes_to(const struct alert *alert, const struct talkgroup_config *talkgroup)
 {
 	for (unsigned int i = 0; i < alert->shared.target_count; i++) {
-		if (sip_uri_equal(alert->shared.targets[i].uri, talkgroup->group))
+		if (mcptt_id_equal(alert->shared.targets[i].uri, talkgroup->group))
 			return true;
 	}
 	return false;
@@ -138,7 +139,7 @@ static const struct alert *pick(const struct alerts *alerts,
 		if (!alert_state_name(alert))
 			continue;
 		if (strchr(who, ':'))
-			rank = sip_uri_equal(alert->shared.user, who);
+			rank = mcptt_id_equal(alert->shared.user, who);
 		else if (*who)
 			rank = same_label(alert->shared.radio, who) * (1 + ours);
 		else

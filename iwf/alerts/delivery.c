@@ -1,5 +1,6 @@
 /* Gets an alert, and later its cancel, to one group or user, for as long as that takes. */
 #include "iwf/alerts/internal.h"
+#include "sip/mcptt/id.h"
 
 #define MAX_ON_THE_WIRE 32 /* for one system */
 #define FIRST_RETRY_MS 500
@@ -198,7 +199,7 @@ static bool may_send(const struct alerts *alerts, const struct delivery *deliver
 		if (other->route->system != delivery->route->system)
 			continue;
 		if (++count == MAX_ON_THE_WIRE ||
-		    (!strcmp(other->target->uri, delivery->target->uri) &&
+		    (mcptt_id_equal(other->target->uri, delivery->target->uri) &&
 		     (alert_same_user(other->alert, delivery->alert) ||
 		      delivery_is_as_client(delivery))))
 			return false;

@@ -1,5 +1,6 @@
 /* Alerts, cancels and receipts from an MCPTT system, and which of them are only our echo. */
 #include "iwf/alerts/internal.h"
+#include "sip/mcptt/id.h"
 
 /* One alert can reach us twice: in a call and in a MESSAGE, or through the state server too. */
 #define SAME_ALERT_MS 5000
@@ -28,7 +29,7 @@ static void hear_alert(struct alerts *alerts, const struct talkgroup_config *tal
 	for_each_alert(alert, alerts) {
 		const struct delivery *delivery = delivery_to(alert, talkgroup);
 
-		if (!delivery || !sip_uri_equal(delivery_user(delivery), news->user))
+		if (!delivery || !mcptt_id_equal(delivery_user(delivery), news->user))
 			continue;
 		/* What we sent ourselves comes back, even after its cancel, and must not go round.
 		 */
@@ -67,11 +68,11 @@ static bool is_cancel_echo(const struct alerts *alerts, const struct talkgroup_c
 		const struct delivery *delivery = delivery_to(alert, talkgroup);
 
 		if (delivery && clock_now_ms() < delivery->cancel_echo_until_ms &&
-		    sip_uri_equal(delivery_user(delivery), news->user) &&
-		    sip_uri_equal(news->by, talkgroup->system->user ? talkgroup->system->user
-					    : alert->source == SOURCE_RADIO
-						    ? alert->shared.user
-						    : alerts->config->identity))
+		    mcptt_id_equal(delivery_user(delivery), news->user) &&
+		    mcptt_id_equal(news->by, talkgroup->system->user ? talkgroup->system->user
+					     : alert->source == SOURCE_RADIO
+						     ? alert->shared.user
+						     : alerts->config->identity))
 			return true;
 	}
 	return false;
@@ -91,7 +92,7 @@ static void hear_cancel(struct alerts *alerts, const struct talkgroup_config *ta
 		if (alert->revision > last || !delivery || delivery->state == DELIVERY_PENDING ||
 		    delivery->state == DELIVERY_REFUSED || delivery->state == DELIVERY_CANCELLED ||
 		    (is_echo && !alert->shared.cancelled) ||
-		    !sip_uri_equal(delivery_user(delivery), news->user))
+		    !mcptt_id_equal(delivery_user(delivery), news->user))
 			continue;
 		alert->changed_here = true;
 		alert_cancel(alert, news->by, news->cause, talkgroup);
@@ -112,7 +113,7 @@ void alerts_hear(struct alerts *alerts, const struct talkgroup_config *talkgroup
 	for_each_alert(alert, alerts) {
 		delivery = alert->source == SOURCE_RADIO ? alert_home(alert) : NULL;
 		if (delivery && delivery->route->system == talkgroup->system &&
-		    sip_uri_equal(delivery_user(delivery), news->user))
+		    mcptt_id_equal(delivery_user(delivery), news->user))
 			delivery_take_receipt(delivery, news->stands);
 	}
 }

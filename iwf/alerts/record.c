@@ -2,6 +2,7 @@
 #include "iwf/alerts/internal.h"
 #include "iwf/config/radios.h"
 #include "iwf/config/talkgroups.h"
+#include "sip/mcptt/id.h"
 
 /* A cancelled alert is remembered so that a gateway which was cut off cannot bring it back. */
 #define REMEMBER_MS (7LL * 24 * 3600 * 1000)
@@ -20,8 +21,8 @@ struct alert *alert_find(const struct alerts *alerts, const char *id)
 
 bool alert_same_user(const struct alert *a, const struct alert *b)
 {
-	return !strcmp(a->shared.user, b->shared.user) &&
-	       (strcmp(a->shared.user, a->shared.origin) != 0 || a->talkgroup == b->talkgroup);
+	return mcptt_id_equal(a->shared.user, b->shared.user) &&
+	       (!mcptt_id_equal(a->shared.user, a->shared.origin) || a->talkgroup == b->talkgroup);
 }
 
 struct delivery *alert_home(const struct alert *alert)
@@ -85,7 +86,8 @@ static struct delivery *find_delivery(const struct alert *alert, const struct st
 	struct delivery *delivery;
 
 	for_each_delivery(delivery, alert) {
-		if (delivery->target == target || sip_uri_equal(delivery->target->uri, target->uri))
+		if (delivery->target == target ||
+		    mcptt_id_equal(delivery->target->uri, target->uri))
 			return delivery;
 	}
 	return NULL;

@@ -5,6 +5,7 @@
 #include <strings.h>
 #include <talloc.h>
 
+#include "sip/mcptt/id.h"
 #include "sip/notifier.h"
 #include "state/clock.h"
 
@@ -169,7 +170,8 @@ static struct peer *find_peer(struct state_server *server, const struct osmo_soc
 			   (address_port(source) == address_port(&config->address));
 
 		if (address_same_host(source, &config->address) && rank > best_rank &&
-		    (!identity || !config->identity || sip_uri_equal(identity, config->identity))) {
+		    (!identity || !config->identity ||
+		     mcptt_id_equal(identity, config->identity))) {
 			best = peer;
 			best_rank = rank;
 		}

@@ -3,6 +3,7 @@
 
 #include "iwf/bridge/internal.h"
 #include "iwf/config/radios.h"
+#include "sip/mcptt/id.h"
 
 /* Some peers unkey after four frame times without audio, so a longer gap is filled with silence. */
 #define FILL_AFTER_MS 35
@@ -83,7 +84,7 @@ static void describe_talker(struct link_talker *talker, const struct talkgroup *
 			    const struct over *over)
 {
 	const struct radio_config *listed = radios_find(talkgroup->bridge->config, over->radio);
-	struct sip_uri user;
+	struct mcptt_id user;
 
 	*talker = (struct link_talker){ .talkgroup = talkgroup->config->number,
 					.urgency = urgency_on_air(talkgroup, over) };
@@ -92,7 +93,7 @@ static void describe_talker(struct link_talker *talker, const struct talkgroup *
 		log_clean_text(talker->name, sizeof(talker->name), listed->name);
 	else
 		log_clean_text(talker->name, sizeof(talker->name),
-			       sip_uri_parse(&user, over->user) ? over->user : user.user);
+			       mcptt_id_parse(&user, over->user, NULL) ? over->user : user.name);
 }
 
 /* A talker may be named, and a call upgraded, after the speech has begun. */

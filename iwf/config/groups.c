@@ -10,6 +10,7 @@
 #include "iwf/config/number.h"
 #include "iwf/config/talkgroups.h"
 #include "iwf/text/suggest.h"
+#include "sip/mcptt/id.h"
 
 #define EARTH_RADIUS_M 6371000.0
 
@@ -80,15 +81,16 @@ static bool take_row(void *user, const struct table_row *row)
 		.rights = cell_rights(row, row->cells[RIGHTS]),
 		.location = cell_location(row, row->cells[LATITUDE], row->cells[LONGITUDE]),
 	};
-	struct sip_uri uri;
-	const char *why = sip_uri_parse(&uri, member.user);
+	struct mcptt_id uri;
+	const char *why;
 
 	if (group->member_count == CONFIG_MAX_MEMBERS) {
 		ROW_FAULT(row, "there are more than %d members", CONFIG_MAX_MEMBERS);
 		return false;
 	}
-	if (why)
-		ROW_FAULT(row, "MCPTT ID '%.100s' is not a SIP URI: %s", member.user, why);
+	if (mcptt_id_parse(&uri, member.user, &why))
+		ROW_FAULT(row, "MCPTT ID '%.100s' is not a SIP URI or a tel URI: %s", member.user,
+			  why);
 	if (member.system && member.system->attach != ATTACH_SERVER)
 		ROW_FAULT(row, "system '%s' has us as its client, so its users cannot be members",
 			  member.system->section.name);
@@ -164,9 +166,9 @@ void groups_check_radios(const struct config *config, const char *path, struct p
 
 struct group_config *groups_find(const struct config *config, const char *uri)
 {
-	struct sip_uri parsed;
+	struct mcptt_id parsed;
 
-	if (!config->group_count || sip_uri_parse(&parsed, uri))
+	if (!config->group_count || mcptt_id_parse(&parsed, uri, NULL))
 		return NULL;
 	for (unsigned int i = 0; i < config->group_count; i++) {
 		if (config->groups[i]->key && !strcmp(config->groups[i]->key, parsed.key))
@@ -178,17 +180,16 @@ struct group_config *groups_find(const struct config *config, const char *uri)
 const struct member_config *groups_find_member(const struct group_config *group, const char *user)
 {
 	const struct member_config *member;
-	struct sip_uri uri;
+	struct mcptt_id uri;
 
-	if (!group->member_count || sip_uri_parse(&uri, user))
+	if (!group->member_count || mcptt_id_parse(&uri, user, NULL))
 		return NULL;
 	member = bsearch(&(struct member_config){ .key = uri.key }, group->members,
 			 group->member_count, sizeof(*member), compare_members);
 	for (unsigned int i = 0; !member && i < group->member_count; i++) {
 		const struct member_config *other = &group->members[i];
 
-		if (other->type == MEMBER_GATEWAY &&
-		    !strcmp(strrchr(other->key, '@') + 1, uri.host))
+		if (other->type == MEMBER_GATEWAY && mcptt_id_is_in_domain(other->user, uri.domain))
 			member = other;
 	}
 	return member;

@@ -11,6 +11,7 @@
 #include "iwf/config/number.h"
 #include "iwf/config/talkgroups.h"
 #include "iwf/config/text_index.h"
+#include "sip/mcptt/id.h"
 #include "state/rights.h"
 
 #define MAX_DECIMAL_ID 0xffffff
@@ -87,9 +88,12 @@ bool radio_list_next(const char **list, char uri[SIP_URI_SIZE])
 {
 	const char *at = *list + strspn(*list, " ,;|\t\n"), *end = at + strcspn(at, " ,|\t\n");
 	/* A semicolon may also start one of the URI's own parameters. */
-	const char *next = memmem(at, end - at, ";sip", 4);
+	const char *next = at;
 
-	*list = next ? next : end;
+	while (next < end && strncasecmp(next, ";sip:", 5) != 0 &&
+	       strncasecmp(next, ";sips:", 6) != 0 && strncasecmp(next, ";tel:", 5) != 0)
+		next++;
+	*list = next;
 	osmo_strlcpy(uri, at,
 		     OSMO_MIN(*list - at + (*list == at || (*list)[-1] != ';'), SIP_URI_SIZE));
 	return *list != at;
@@ -99,12 +103,12 @@ static void check_uris(const struct table_row *row, int column)
 {
 	const char *list = row->cells[column], *why;
 	char text[SIP_URI_SIZE];
-	struct sip_uri uri;
+	struct mcptt_id uri;
 
 	for (int count = 1; *list && radio_list_next(&list, text); count++) {
-		if ((why = sip_uri_parse(&uri, text)))
-			ROW_FAULT(row, "%s '%.100s' is not a SIP URI: %s", columns[column].names[0],
-				  text, why);
+		if (mcptt_id_parse(&uri, text, &why))
+			ROW_FAULT(row, "%s '%.100s' is not a SIP URI or a tel URI: %s",
+				  columns[column].names[0], text, why);
 		if (count == RADIO_MAX_LISTED + 1)
 			ROW_FAULT(row, "%s lists more than %d", columns[column].names[0],
 				  RADIO_MAX_LISTED);
@@ -202,7 +206,7 @@ static bool take_row(void *user, const struct table_row *row)
 				      .notify = row->cells[NOTIFY],
 				      .emergency_groups = row->cells[EMERGENCY_GROUPS] };
 	const char *why = radio_visit_talkgroups(config, &radio, NULL, NULL);
-	struct sip_uri uri;
+	struct mcptt_id uri;
 
 	if (why && !config->lacks_talkgroups)
 		ROW_FAULT(row, "Talkgroups '%.100s': %s", radio.talkgroups, why);
@@ -213,8 +217,9 @@ static bool take_row(void *user, const struct table_row *row)
 		ROW_FAULT(row, "there are more than %d radios", CONFIG_MAX_RADIOS);
 		return false;
 	}
-	if (*radio.user && (why = sip_uri_parse(&uri, radio.user)))
-		ROW_FAULT(row, "MCPTT ID '%.100s' is not a SIP URI: %s", radio.user, why);
+	if (*radio.user && mcptt_id_parse(&uri, radio.user, &why))
+		ROW_FAULT(row, "MCPTT ID '%.100s' is not a SIP URI or a tel URI: %s", radio.user,
+			  why);
 	else if (*radio.user)
 		radio.user_key = table_keep(row, uri.key);
 	why = read_id(reading, radio.id, row->cells[ID]);
@@ -342,15 +347,15 @@ void radio_to_system_user(const struct config *config, const struct system_confi
 
 void radio_from_user(const struct config *config, const char *user, char id[RADIO_ID_SIZE])
 {
-	struct sip_uri uri;
+	struct mcptt_id uri;
 	const struct radio_config *found;
 
 	*id = '\0';
-	if (sip_uri_parse(&uri, user))
+	if (mcptt_id_parse(&uri, user, NULL))
 		return;
 	found = config->by_user ? text_index_find(config->by_user, uri.key, NULL) : NULL;
 	if (found)
 		osmo_strlcpy(id, found->id, RADIO_ID_SIZE);
-	else if (!strcmp(uri.host, config->domain))
-		radio_id_parse(id, uri.user);
+	else if (!strcmp(uri.domain, config->domain))
+		radio_id_parse(id, uri.name);
 }

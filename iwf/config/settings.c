@@ -180,7 +180,7 @@ static const struct setting mcptt_settings[] = {
 	{ "ring-time", value_duration, AT(ring_time_ms), "30s", .min = 500, .max = 3 * MINUTES,
 	  .help = "how long a call rings before it is declined" },
 
-	{ "user", value_uri, AT(user), "", .only_for = "client", RENEWS,
+	{ "user", value_mcptt_id, AT(user), "", .only_for = "client", RENEWS,
 	  .help = "the gateway's MCPTT ID" },
 	{ "public-identity", value_uri, AT(peer.identity), "", .only_for = "client", RENEWS,
 	  .help = "the SIP identity that is registered; by default the same as user" },
@@ -315,7 +315,7 @@ static const struct setting link_settings[] = {
 #define AT(member) offsetof(struct group_config, member)
 
 static const struct setting group_settings[] = {
-	{ "uri", value_uri, AT(uri), REQUIRED, RENEWS, .help = "the group's MCPTT ID" },
+	{ "uri", value_mcptt_id, AT(uri), REQUIRED, RENEWS, .help = "the group's MCPTT ID" },
 	{ "members", value_path, AT(members_path), REQUIRED,
 	  .help = "the CSV file of its members" },
 	{ "enabled", value_choice, AT(enabled), "yes", CHOICES("no", "yes"),

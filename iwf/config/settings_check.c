@@ -9,6 +9,7 @@
 #include "iwf/config/settings_file.h"
 #include "lmr/p25/code_words.h"
 #include "media/dsp/audio.h"
+#include "sip/mcptt/id.h"
 #include "sip/transport/route.h"
 
 #define SIP_PORT 5060
@@ -103,7 +104,9 @@ static void check_client(const struct config *config, const struct section *sect
 	}
 	if (!system->peer.identity)
 		system->peer.identity = system->user;
-	sip_uri_parse(&identity, system->peer.identity);
+	if (sip_uri_parse(&identity, system->peer.identity))
+		FAULT(section, "user",
+		      "a user that is a tel URI needs 'public-identity': the SIP URI to register");
 	if (!system->peer.auth_user)
 		system->peer.auth_user = talloc_strdup(config, identity.user);
 	if (system->affiliation == AFFILIATE_PER_RADIO)
@@ -177,14 +180,14 @@ static void check_group(const struct config *config, const struct section *secti
 {
 	struct group_config *group = section->target;
 	const struct group_config *twin = groups_find(config, group->uri);
-	struct sip_uri uri;
+	struct mcptt_id uri;
 
 	if (twin)
 		FAULT(section, "uri", "[group %s] has the same uri", twin->section.name);
 	if (!group->late_remedies)
 		FAULT(section, "late-emergency",
 		      "at least one way is needed, or a caller could be left unaware of an emergency");
-	sip_uri_parse(&uri, group->uri);
+	mcptt_id_parse(&uri, group->uri, NULL);
 	group->key = talloc_strdup(config, uri.key);
 	group->as_system = (struct system_config){ .section = group->section,
 						   .attach = ATTACH_HOST,

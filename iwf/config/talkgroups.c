@@ -12,6 +12,7 @@
 #include "iwf/config/number.h"
 #include "lmr/link.h"
 #include "sip/mcptt/client_affiliation.h"
+#include "sip/mcptt/id.h"
 
 enum {
 	NUMBER,
@@ -129,7 +130,7 @@ static bool take_row(void *user, const struct table_row *row)
 	struct system_config *system;
 	struct group_config *hosted;
 	struct link_section *link;
-	struct sip_uri group;
+	struct mcptt_id group;
 	const char *why;
 	bool numbered;
 
@@ -143,9 +144,9 @@ static bool take_row(void *user, const struct table_row *row)
 		return false;
 	}
 	numbered = read_number(row, &talkgroup.number);
-	why = sip_uri_parse(&group, talkgroup.group);
-	if (why)
-		ROW_FAULT(row, "MCPTT Group '%.100s' is not a SIP URI: %s", talkgroup.group, why);
+	if (mcptt_id_parse(&group, talkgroup.group, &why))
+		ROW_FAULT(row, "MCPTT Group '%.100s' is not a SIP URI or a tel URI: %s",
+			  talkgroup.group, why);
 	talkgroup.link = link = cell_section(row, "Link", row->cells[LINK], "link",
 					     (void *const *)config->links, config->link_count);
 	talkgroup.chat = read_choice(row, SESSION, session_names);

@@ -8,6 +8,7 @@
 #include "iwf/config/talkgroups.h"
 #include "iwf/config/text_index.h"
 #include "lmr/link.h"
+#include "sip/mcptt/id.h"
 
 typedef int comparison(const void *a, const void *b);
 
@@ -95,9 +96,9 @@ const struct talkgroup_config *talkgroups_find(const struct config *config,
 
 const struct talkgroup_config *talkgroups_find_group(const struct config *config, const char *uri)
 {
-	struct sip_uri group;
+	struct mcptt_id group;
 
-	if (sip_uri_parse(&group, uri))
+	if (mcptt_id_parse(&group, uri, NULL))
 		return NULL;
 	return search(config, config->by_group, compare_groups,
 		      &(struct talkgroup_config){ .group_key = group.key }, NULL);
@@ -105,16 +106,17 @@ const struct talkgroup_config *talkgroups_find_group(const struct config *config
 
 const struct talkgroup_config *talkgroups_find_route(const struct config *config, const char *user)
 {
-	struct sip_uri uri;
+	struct mcptt_id uri;
 
-	if (sip_uri_parse(&uri, user))
+	if (mcptt_id_parse(&uri, user, NULL))
 		return NULL;
 	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
 		const struct talkgroup_config *talkgroup = &config->talkgroups[i];
 
+		/* A tel URI has no domain, so any system may know the user. */
 		if (!talkgroup->hosted &&
-		    (!strcmp(strrchr(talkgroup->group_key, '@') + 1, uri.host) ||
-		     !strcmp(talkgroup->system->domain, uri.host)))
+		    (!*uri.domain || !strcmp(talkgroup->system->domain, uri.domain) ||
+		     mcptt_id_is_in_domain(talkgroup->group, uri.domain)))
 			return talkgroup;
 	}
 	return NULL;

@@ -13,6 +13,7 @@
 #include "lmr/link_config.h"
 #include "lmr/mdc/packet.h"
 #include "media/net/ports.h"
+#include "sip/mcptt/id.h"
 #include "sip/mcptt/location.h"
 #include "sip/transport/route.h"
 #include "sip/transport/uri.h"
@@ -199,6 +200,15 @@ PARSER(value_uri)
 
 	return take_uri(value, text, sip_uri_parse(&uri, text), "sip:name@example.org",
 			context->ctx);
+}
+
+PARSER(value_mcptt_id)
+{
+	struct mcptt_id id;
+	const char *why;
+
+	mcptt_id_parse(&id, text, &why);
+	return take_uri(value, text, why, "sip:name@example.org, or a tel URI", context->ctx);
 }
 
 PARSER(value_next_hop)

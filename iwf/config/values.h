@@ -45,6 +45,7 @@ value_parser value_dscp;	      /* int */
 value_parser value_duration;	      /* uint32_t, in ms */
 value_parser value_path;	      /* const char * */
 value_parser value_log_destination;   /* const char * */
+value_parser value_mcptt_id;	      /* const char * */
 value_parser value_uri;		      /* const char * */
 value_parser value_next_hop;	      /* const char * */
 value_parser value_route;	      /* const char * */

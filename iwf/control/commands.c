@@ -9,6 +9,7 @@
 #include "iwf/config/talkgroups.h"
 #include "iwf/daemon/reload.h"
 #include "iwf/text/json_get.h"
+#include "sip/mcptt/id.h"
 
 static const struct {
 	const char *command;
@@ -114,7 +115,7 @@ static void ask_priority(const struct command_target *target, struct control_cli
 		reply(client, EXIT_USAGE, text);
 		return;
 	}
-	if (*user && !sip_uri_is_valid(user)) {
+	if (*user && !mcptt_id_is_valid(user)) {
 		reply(client, EXIT_USAGE, "--user needs an MCPTT ID, such as sip:name@example.org");
 		return;
 	}

@@ -1,12 +1,13 @@
 /* The alerts that stand on a hosted group, and their distribution (TS 24.379 12.1.3). */
 #include "iwf/hosting/internal.h"
+#include "sip/mcptt/id.h"
 
 struct group_alert *group_alert_find(const struct group *group, const char *user)
 {
 	struct group_alert *alert;
 
 	llist_for_each_entry(alert, &group->alerts, in_group) {
-		if (sip_uri_equal(alert->user, user))
+		if (mcptt_id_equal(alert->user, user))
 			return alert;
 	}
 	return NULL;

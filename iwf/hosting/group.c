@@ -1,5 +1,6 @@
 /* A group's emergency or imminent peril, which outlives its calls, and telling everyone of it. */
 #include "iwf/hosting/internal.h"
+#include "sip/mcptt/id.h"
 
 #define MAX_LOG_FIELDS 12
 
@@ -72,7 +73,7 @@ static void group_inform(struct group *group)
 bool group_was_raised_by(const struct group *group, const char *user)
 {
 	for (unsigned int i = 0; i < group->raiser_count; i++) {
-		if (sip_uri_equal(group->raisers[i], user))
+		if (mcptt_id_equal(group->raisers[i], user))
 			return true;
 	}
 	return false;

@@ -1,6 +1,7 @@
 /* The MESSAGEs that tell a device of the group's state and of alerts (TS 24.379 6.3.3.1.11 and
  * .12). */
 #include "iwf/hosting/internal.h"
+#include "sip/mcptt/id.h"
 
 #define RETRY_MS 2000
 
@@ -92,7 +93,7 @@ static void send_first(void *data)
 		content.location = &notice->alert.location;
 	} else {
 		info.indicators.alert = INDICATOR_FALSE;
-		if (!sip_uri_equal(notice->by, notice->alert.user))
+		if (!mcptt_id_equal(notice->by, notice->alert.user))
 			OSMO_STRLCPY_ARRAY(info.originated_by, notice->alert.user);
 	}
 	if (!notice->is_alert && !notice->receipt && !info.indicators.emergency &&
@@ -139,7 +140,7 @@ static void add(struct device *device, const struct notice *wanted)
 	OSMO_ASSERT(notice);
 	llist_for_each_entry_safe(other, next, &device->notices, in_device) {
 		if (other->receipt || other->is_alert != notice->is_alert ||
-		    strcmp(other->alert.user, notice->alert.user) != 0 ||
+		    (notice->is_alert && !mcptt_id_equal(other->alert.user, notice->alert.user)) ||
 		    (device->query && other->in_device.prev == &device->notices))
 			continue;
 		for (enum urgency level = 0; level < URGENCY_COUNT; level++)

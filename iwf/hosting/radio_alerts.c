@@ -1,5 +1,6 @@
 /* The radios' alerts on a hosted group. One is accepted when a member's system has accepted it. */
 #include "iwf/hosting/internal.h"
+#include "sip/mcptt/id.h"
 
 #define OFFER_AGAIN_MS 32000
 
@@ -39,7 +40,7 @@ void radio_alert_delivered(struct group *group, const char *user)
 	struct pending *pending;
 
 	llist_for_each_entry(pending, &group->radios.alerts, in_radios) {
-		if (pending->stands && sip_uri_equal(pending->user, user))
+		if (pending->stands && mcptt_id_equal(pending->user, user))
 			answer_soon(pending, 200, "a member's system has accepted it");
 	}
 }

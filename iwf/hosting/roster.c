@@ -2,6 +2,7 @@
 #include <strings.h>
 
 #include "iwf/hosting/internal.h"
+#include "sip/mcptt/id.h"
 #include "sip/notifier.h"
 
 #define NOT_AFFILIATED "it is no longer affiliated"
@@ -21,10 +22,10 @@ static const struct sip_reply no_room = {
 
 struct user *roster_find(const struct group *group, const char *uri)
 {
-	struct sip_uri parsed;
+	struct mcptt_id parsed;
 	struct user *user;
 
-	if (sip_uri_parse(&parsed, uri))
+	if (mcptt_id_parse(&parsed, uri, NULL))
 		return NULL;
 	for_each_user(user, group) {
 		if (!strcmp(user->key, parsed.key))
@@ -54,13 +55,13 @@ static bool make_room(struct group *group)
 struct user *roster_user(struct group *group, const char *uri, const struct member_config *member)
 {
 	struct user *user = roster_find(group, uri);
-	struct sip_uri parsed;
+	struct mcptt_id parsed;
 
 	if (user || !make_room(group))
 		return user;
 	user = talloc(group, struct user);
 	OSMO_ASSERT(user);
-	sip_uri_parse(&parsed, uri);
+	mcptt_id_parse(&parsed, uri, NULL);
 	*user = (struct user){ .group = group,
 			       .member = member,
 			       .system = mcptt_side_system(group->host->side, member->system),
@@ -111,8 +112,8 @@ struct device *roster_find_device(const struct group *group, const char *user,
 bool roster_answers_for(const struct group *group, const char *user,
 			const struct member_config *member, const char *other)
 {
-	return sip_uri_equal(user, other) || (member->type == MEMBER_GATEWAY &&
-					      groups_find_member(group->config, other) == member);
+	return mcptt_id_equal(user, other) || (member->type == MEMBER_GATEWAY &&
+					       groups_find_member(group->config, other) == member);
 }
 
 static int device_destroy(struct device *device)
@@ -221,7 +222,7 @@ static bool lists(const struct presence *presence, const struct user *user, cons
 {
 	for (size_t i = 0; presence && i < presence->count; i++) {
 		if ((!*client_id || !strcasecmp(presence->entries[i].affiliate, client_id)) &&
-		    sip_uri_equal(presence->entries[i].tuple, user->uri))
+		    mcptt_id_equal(presence->entries[i].tuple, user->uri))
 			return true;
 	}
 	return false;
@@ -239,7 +240,7 @@ static void set_devices(struct user *user, const struct presence *presence)
 	for (size_t i = 0; presence && i < presence->count; i++) {
 		const char *client_id = presence->entries[i].affiliate;
 
-		if (!sip_uri_equal(presence->entries[i].tuple, user->uri))
+		if (!mcptt_id_equal(presence->entries[i].tuple, user->uri))
 			continue;
 		device = device_of(user, client_id);
 		if (device && !*device->client_id) {

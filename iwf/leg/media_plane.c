@@ -10,6 +10,7 @@
 #include "iwf/mcptt/media_check.h"
 #include "media/amrwb/sender.h"
 #include "media/floor/floor_msg.h"
+#include "sip/mcptt/id.h"
 #include "state/clock.h"
 
 /* Speech and floor control use different ports, so a Floor Idle can overtake the last packets. */
@@ -148,7 +149,8 @@ static void on_floor_taken(void *user, const struct floor_msg *msg)
 
 	/* Speech that came just ahead of its Floor Taken stays one over with the rest. */
 	if (osmo_timer_pending(&plane->linger) ||
-	    (*plane->talker && strcmp(plane->talker, msg->granted_party) != 0))
+	    (*plane->talker && strcmp(plane->talker, msg->granted_party) != 0 &&
+	     !mcptt_id_equal(plane->talker, msg->granted_party)))
 		stop_hearing(plane);
 	OSMO_STRLCPY_ARRAY(plane->talker, msg->granted_party);
 	plane->leg->events->talker(plane->leg->user, plane->talker,

@@ -10,6 +10,7 @@
 
 #include "iwf/leg/pre_session.h"
 #include "media/floor/mcpc_msg.h"
+#include "sip/mcptt/id.h"
 
 /* T56 times C56 at their defaults (TS 24.380 11.1.4 and 11.2.4). */
 #define DISCONNECT_REPEATS_MS 6000
@@ -216,7 +217,7 @@ static void take_invitation(struct pre_session *pre, struct sip_leg *leg,
 static bool is_anothers(const struct pre_session *pre, const struct mcpc_msg *msg)
 {
 	return *msg->inviting_user &&
-	       !sip_uri_equal(msg->inviting_user, pre->system->settings->user);
+	       !mcptt_id_equal(msg->inviting_user, pre->system->settings->user);
 }
 
 static void take_connect(struct pre_session *pre, const struct mcpc_msg *msg)

@@ -3,6 +3,7 @@
 #include <talloc.h>
 
 #include "iwf/leg/sip_leg.h"
+#include "sip/mcptt/id.h"
 
 struct pending {
 	struct sip_leg *leg;
@@ -82,8 +83,8 @@ void sip_alert_take(struct sip_leg *leg, const struct sip_message *request, cons
 				   .user = info->calling_user,
 				   .organisation = info->organisation,
 				   .is_receipt = info->alert_received == INDICATOR_TRUE,
-				   .by = sip_uri_is_valid(info->calling_user) ? info->calling_user
-									      : system,
+				   .by = mcptt_id_is_valid(info->calling_user) ? info->calling_user
+									       : system,
 				   .cause = cause };
 
 	/* Beside emergency-ind true, false only means "no new alert". */
@@ -95,7 +96,7 @@ void sip_alert_take(struct sip_leg *leg, const struct sip_message *request, cons
 	else if (!alert.stands && *info->originated_by)
 		alert.user = info->originated_by;
 	/* An alert that names nobody is still an alert. */
-	if (!sip_uri_is_valid(alert.user))
+	if (!mcptt_id_is_valid(alert.user))
 		alert.user = system;
 	if (request->content.location)
 		alert.location = *request->content.location;

@@ -8,6 +8,7 @@
 #include "iwf/leg/sip_leg.h"
 #include "iwf/mcptt/media_check.h"
 #include "iwf/mcptt/precedence.h"
+#include "sip/mcptt/id.h"
 
 #define DOUBT_MS 4000
 
@@ -42,9 +43,9 @@ static bool is_same_call(const struct sip_leg *leg, const struct sip_message *re
 	if (!call)
 		return false;
 	if (!call->up && !call->rings)
-		return sip_uri_equal(info->calling_user, call->user);
+		return mcptt_id_equal(info->calling_user, call->user);
 	return !strcmp(request->contact, call->focus) &&
-	       !sip_uri_equal(info->request_uri, call->user);
+	       !mcptt_id_equal(info->request_uri, call->user);
 }
 
 static void refuse(struct sip_reply *reply, int status, enum mcptt_warning warning, const char *why)

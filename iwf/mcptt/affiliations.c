@@ -5,6 +5,7 @@
 #include <talloc.h>
 
 #include "iwf/config/radios.h"
+#include "sip/mcptt/id.h"
 #include "state/clock.h"
 
 struct member {
@@ -217,7 +218,7 @@ void members_follow(struct members *members, const struct talkgroup_config *talk
 
 		OSMO_STRLCPY_ARRAY(radio, member->radio);
 		radio_to_user(members->pool->config, radio, user);
-		is_another = strcmp(user, member->user) != 0;
+		is_another = !mcptt_id_equal(user, member->user);
 		member->pinned = false;
 		if (is_another)
 			withdraw(member);

@@ -7,6 +7,7 @@
 #include "iwf/config/radios.h"
 #include "iwf/config/talkgroups.h"
 #include "iwf/leg/sip_leg.h"
+#include "sip/mcptt/id.h"
 #include "state/clock.h"
 
 struct mcptt_side {
@@ -73,7 +74,7 @@ static struct sip_leg *find_by_receipt(struct mcptt_side *side, const struct sip
 		    !mcptt_system_sent(leg->system, request))
 			continue;
 		radio_to_system_user(side->config, leg->system->settings, leg->receipt_radio, user);
-		if (sip_uri_equal(user, request->content.info->request_uri) &&
+		if (mcptt_id_equal(user, request->content.info->request_uri) &&
 		    (!latest || leg->receipt_due_ms > latest->receipt_due_ms))
 			latest = leg;
 	}

@@ -4,6 +4,7 @@
 #include <uuid/uuid.h>
 
 #include "sip/internal.h"
+#include "sip/mcptt/id.h"
 #include "sip/subscription.h"
 
 /* Thousands of talkgroups must not flood the peer at start-up. */
@@ -99,7 +100,7 @@ static bool is_listed(const struct affiliation *affiliation, const struct presen
 	for (size_t i = 0; i < presence->count; i++) {
 		const struct presence_entry *client = &presence->entries[i];
 
-		if (!client->under_way && sip_uri_equal(client->tuple, affiliation->member) &&
+		if (!client->under_way && mcptt_id_equal(client->tuple, affiliation->member) &&
 		    (!*client->affiliate || !strcasecmp(client->affiliate, client_id)))
 			return true;
 	}

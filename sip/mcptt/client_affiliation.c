@@ -3,6 +3,7 @@
 #include <osmocom/core/linuxlist.h>
 
 #include "sip/internal.h"
+#include "sip/mcptt/id.h"
 #include "sip/publication.h"
 #include "sip/retry.h"
 #include "sip/subscription.h"
@@ -57,7 +58,7 @@ static const struct presence_entry *find(const struct client_affiliation *affili
 		const struct presence_entry *entry = &presence->entries[i];
 
 		if (!strcasecmp(entry->tuple, affiliation->client_id) &&
-		    (!strcmp(entry->affiliate, group) || sip_uri_equal(entry->affiliate, group)))
+		    (!strcmp(entry->affiliate, group) || mcptt_id_equal(entry->affiliate, group)))
 			return entry;
 	}
 	return NULL;

@@ -8,8 +8,8 @@
 #include <talloc.h>
 #include <time.h>
 
+#include "sip/mcptt/id.h"
 #include "sip/mcptt/xml.h"
-#include "sip/transport/uri.h"
 
 #define NS "urn:x-iwf:priority-state:1"
 #define YEAR_10000_MS 253402300800000LL
@@ -131,8 +131,8 @@ static const char *read_text(struct reader *reader, const xmlNode *node, const c
 static const char *read_uri(struct reader *reader, const xmlNode *node, const char *attribute)
 {
 	const char *text = read_text(reader, node, attribute);
-	check(reader, sip_uri_is_valid(text),
-	      "a user, origin, group or canceller is missing or is no SIP URI");
+	check(reader, mcptt_id_is_valid(text),
+	      "a user, origin, group or canceller is missing or is no MCPTT ID");
 	return text;
 }
 
