@@ -1,9 +1,8 @@
-# make         build build/bin/iwf and build/bin/iwf-sim
-# make demo    play a narrated incident through the daemon
-# make test    run every test (TESTS='word ...' runs those whose path holds one of the words)
-# make test-page  show the wall page in headless Chromium
-# make lint    formatting, static analysis, include rules, shell scripts
-# make deps    install the Debian packages that are missing
+# make            build build/bin/iwf and build/bin/iwf-sim
+# make demo       play a narrated incident through the daemon
+# make test       run every test (mk/test.mk says how to run fewer)
+# make lint       check formatting, layout, C and shell (mk/lint.mk)
+# make deps       install the Debian packages that are missing
 #
 # WERROR=1 makes warnings errors. SANITIZE=1 builds with ASan and UBSan, in build/sanitize, and
 # SANITIZE=thread with ThreadSanitizer, in build/thread. mk/ has the other targets.
@@ -32,22 +31,38 @@ FORTIFY := $(if $(SANITIZE),,$(if $(filter-out -O0,$(filter -O%,$(CFLAGS))), \
 	$(if $(findstring _FORTIFY_SOURCE,$(CPPFLAGS) $(CFLAGS)),,-D_FORTIFY_SOURCE=2)))
 HARDENING := -fPIE -fstack-protector-strong -fstack-clash-protection $(FORTIFY)
 SOURCE_FLAGS = -std=gnu11 -D_GNU_SOURCE -DIWF_VERSION='"$(VERSION)"' -I. $(LIBRARY_CFLAGS)
-LINK = $(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -pie -Wl,-z,relro,-z,now,--as-needed \
-	-o $@ $^ $(LIBRARY_LIBS) -lcsv -lfec -lm
+COMPILE = $(CC) $(SOURCE_FLAGS) $(CPPFLAGS) $(WARNINGS) $(HARDENING) $(CFLAGS) $(SANITIZERS)
+# A change to the product relinks every test program, which mold does several times as fast.
+TEST_LINKER ?= $(if $(shell command -v mold),-fuse-ld=mold -Xlinker --no-threads)
+TEST_LINKER := $(TEST_LINKER)
+LINK_FLAGS = $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -pie -Wl,-z,relro,-z,now,--as-needed
+LINK = $(CC) $(TEST_LINKER) $(LINK_FLAGS) -o $@ $^ $(LIBRARY_LIBS) -lcsv -lfec -lm
 
-sources = $(sort $(shell find $(1) -name '*.c'))
-objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 FOLDERS := state media lmr sip iwf sim tests
-ALL_SOURCES := $(call sources,$(FOLDERS))
-ALL_HEADERS := $(shell find $(FOLDERS) -name '*.h')
+ALL_SOURCES := $(sort $(shell find $(FOLDERS) -name '*.c'))
+ALL_HEADERS := $(sort $(shell find $(FOLDERS) -name '*.h'))
+# $(call sources,FOLDERS) gives the C files under them, and $(call objects,FILES) their objects.
+sources = $(filter $(addsuffix /%,$(1)),$(ALL_SOURCES))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+# $(call helpers,NAME) gives the objects of tests/support and of the helpers under tests/NAME.
+helpers = $(call objects,$(filter-out %_test.c %_bench.c,$(call sources,tests/support tests/$(1))))
 CORE_SOURCES := $(filter-out iwf/main.c,$(call sources,state media lmr sip iwf))
-TEST_SOURCES := $(filter %_test.c,$(ALL_SOURCES))
-TEST_PROGRAMS := $(strip $(foreach t,$(TEST_SOURCES:%.c=$(BUILD)/%), \
-	$(if $(TESTS),$(if $(strip $(foreach word,$(TESTS),$(findstring $(word),$(t)))),$(t)),$(t))))
 PROGRAMS := $(BUILD)/bin/iwf $(BUILD)/bin/iwf-sim
 
-.PHONY: all deps demo test test-threads test-programs lint tidy format clean
-.SECONDARY:
+# $(call pick,VARIABLE,LIST) gives the items that hold one of the variable's words, or all of them
+# if it is empty. A word that no item holds is an error, so that a renamed file is not left out.
+holding = $(strip $(foreach item,$(2),$(if $(findstring $(1),$(item)),$(item))))
+pick = $(if $($(1)),$(sort $(foreach word,$($(1)),$(or $(call holding,$(word),$(2)), \
+	$(error $(1): nothing matches '$(word)')))),$(2))
+
+# $(call record,TEXT) is a recipe that writes the text to its target only if the text has changed.
+# Whatever depends on that target is then made again exactly when the text changes.
+record = mkdir -p $(@D); text='$(subst ','\'',$(1))'; \
+	[ -e $@ ] && [ "$$(cat $@)" = "$$text" ] || printf '%s\n' "$$text" >$@
+
+.PHONY: all deps demo clean FORCE
+.DELETE_ON_ERROR:
+MAKEFLAGS += --no-builtin-rules
 
 all: $(PROGRAMS)
 
@@ -59,61 +74,33 @@ demo:
 	@$(SUBMAKE) -s all
 	@scripts/demo.sh $(BUILD)/bin $(BUILD)/demo
 
-test:
-	@scripts/deps.sh build demo test
-	@$(SUBMAKE) all test-programs
-	@scripts/run-tests.sh $(BUILD) $(TEST_PROGRAMS)
-
-# Those that make another thread work: the codec, the log, the store, reloads, status and look-ups.
-test-threads:
-	@$(SUBMAKE) test SANITIZE=thread TESTS='workers amrwb_sender iwf/log iwf/store speech_test \
-		operations/logging operations/reload_test operations/http name_server'
-
-test-programs: $(TEST_PROGRAMS)
-
-lint:
-	@scripts/deps.sh build test lint
-	@clang-format --dry-run --Werror $(ALL_SOURCES) $(ALL_HEADERS)
-	scripts/check-includes.sh
-	shellcheck .ci/run scripts/*.sh
-	@$(SUBMAKE) -k tidy
-
-tidy: $(ALL_SOURCES:%.c=$(BUILD)/tidy/%.ok)
-
-format:
-	@clang-format -i $(ALL_SOURCES) $(ALL_HEADERS)
-
 clean:
 	rm -rf build
 
-$(BUILD)/obj/%.o: %.c Makefile
+$(BUILD)/recorded/compile: FORCE
+	@$(call record,$(COMPILE))
+
+$(call objects,$(ALL_SOURCES)): $(BUILD)/obj/%.o: %.c $(BUILD)/recorded/compile
 	@mkdir -p $(@D)
 	@echo "  CC    $<"
-	@$(CC) $(SOURCE_FLAGS) $(CPPFLAGS) $(WARNINGS) $(HARDENING) $(CFLAGS) $(SANITIZERS) \
-		-MMD -MP -c -o $@ $<
+	@$(COMPILE) -MMD -MP -c -o $@ $<
 
-$(BUILD)/libiwf.a: $(call objects,$(CORE_SOURCES))
-	@rm -f $@ && $(AR) qcs $@ $^
+# Every program is linked with the library, so a new library relinks them all. That must also
+# happen when the linker's flags change, or when a source is removed.
+$(BUILD)/recorded/link: FORCE
+	@$(call record,$(TEST_LINKER) $(LINK_FLAGS) $(LIBRARY_LIBS) $(CORE_SOURCES))
 
+$(BUILD)/libiwf.a: $(call objects,$(CORE_SOURCES)) $(BUILD)/recorded/link
+	@rm -f $@ && $(AR) qcsT $@ $(filter %.o,$^)
+
+# What users run is linked by the system's linker, whatever else is installed.
+$(PROGRAMS): private TEST_LINKER :=
 $(BUILD)/bin/iwf: $(call objects,iwf/main.c) $(BUILD)/libiwf.a
 $(BUILD)/bin/iwf-sim: $(call objects,$(call sources,sim)) $(BUILD)/libiwf.a
 $(PROGRAMS):
 	@mkdir -p $(@D)
 	@echo "  LINK  $@"
 	@$(LINK)
-
-# A test program is linked with tests/support and with the helpers under its top folder in tests/.
-helpers = $(call objects,$(filter-out %_test.c %_bench.c,$(call sources,tests/support tests/$(1))))
-.SECONDEXPANSION:
-$(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $$(call helpers,$$(firstword $$(subst /, ,$$*))) $(BUILD)/libiwf.a
-	@mkdir -p $(@D)
-	@$(LINK) -lcmocka
-
-$(BUILD)/tidy/%.ok: %.c $(ALL_HEADERS) .clang-tidy
-	@mkdir -p $(@D)
-	@echo "  TIDY  $<"
-	@clang-tidy --quiet $< -- $(SOURCE_FLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
-	@touch $@
 
 include $(wildcard mk/*.mk)
 -include $(ALL_SOURCES:%.c=$(BUILD)/obj/%.d)

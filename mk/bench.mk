@@ -1,7 +1,7 @@
 # make bench   run every benchmark (BENCH=word runs those whose name holds the word)
 
-BENCHES := $(strip $(foreach b,$(filter %_bench.c,$(ALL_SOURCES)), \
-	$(if $(if $(BENCH),$(findstring $(BENCH),$(notdir $(b))),all),$(b:%.c=$(BUILD)/%))))
+BENCHES := $(addprefix $(BUILD)/tests/bench/, \
+	$(call pick,BENCH,$(basename $(notdir $(filter %_bench.c,$(ALL_SOURCES))))))
 
 .PHONY: bench bench-programs
 

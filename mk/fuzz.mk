@@ -5,7 +5,7 @@ FUZZ_BUILD := build/fuzz
 FUZZ_CC ?= clang
 FUZZ_CFLAGS := -O1 -gline-tables-only -fsanitize=fuzzer-no-link
 FUZZ_NAMES := $(patsubst tests/fuzz/%_fuzz.c,%,$(filter %_fuzz.c,$(ALL_SOURCES)))
-FUZZ_CHOSEN := $(foreach n,$(FUZZ_NAMES),$(if $(FUZZ),$(if $(findstring $(FUZZ),$(n)),$(n)),$(n)))
+FUZZ_CHOSEN := $(call pick,FUZZ,$(FUZZ_NAMES))
 
 .PHONY: fuzz fuzz-programs
 
@@ -18,7 +18,8 @@ fuzz-programs:
 		$(FUZZ_CHOSEN:%=$(FUZZ_BUILD)/bin/%_fuzz)
 
 # glibc's obstack macros align a pointer by its distance from NULL.
-$(FUZZ_BUILD)/obj/iwf/status/snapshot.o: SANITIZERS += -fno-sanitize=pointer-overflow
+$(FUZZ_BUILD)/obj/iwf/status/snapshot.o: private SANITIZERS += -fno-sanitize=pointer-overflow
+$(FUZZ_BUILD)/obj/iwf/status/snapshot.o: mk/fuzz.mk
 
 # Each rig takes the place of a few functions, through the linker.
 fuzzers = $(1:%=$(FUZZ_BUILD)/bin/%_fuzz)

@@ -13,7 +13,7 @@ packages_for() {
 			libmicrohttpd-dev libsystemd-dev ca-certificates
 		;;
 	demo) echo pocketsphinx-testdata ;;
-	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 kamailio kamailio-tls-modules openssl prometheus groff-base binutils ;;
+	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 kamailio kamailio-tls-modules openssl prometheus groff-base binutils mold ;;
 	lint) echo clang-format clang-tidy shellcheck ;;
 	package) echo build-essential debhelper ;;
 	test-install) echo lintian binutils systemd man-db logrotate nftables ;;
@@ -38,11 +38,13 @@ if ! command -v dpkg-query >/dev/null; then
 	exit 0
 fi
 
+installed=" $(dpkg-query -W -f '${Status} ${Package}\n' | awk '/ ok installed / { printf "%s ", $NF }')"
 set --
 for package in $wanted; do
-	if ! dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed'; then
-		set -- "$@" "$package"
-	fi
+	case $installed in
+	*" $package "*) ;;
+	*) set -- "$@" "$package" ;;
+	esac
 done
 [ $# -gt 0 ] || exit 0
 
