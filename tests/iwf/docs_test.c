@@ -163,7 +163,7 @@ TEST(the_table_of_clauses_names_real_files)
 	talloc_free(manual);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_setting_has_its_row_and_its_default),
@@ -172,5 +172,5 @@ int main(void)
 		cmocka_unit_test(the_table_of_clauses_names_real_files),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -192,7 +192,7 @@ TEST(a_librarys_complaint_goes_to_the_log)
 	assert_contains(last, "library.message library=libosmocore message=");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(text_is_one_escaped_line),
@@ -206,5 +206,5 @@ int main(void)
 		cmocka_unit_test(a_librarys_complaint_goes_to_the_log),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

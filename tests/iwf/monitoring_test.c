@@ -144,7 +144,7 @@ TEST(a_slow_reader_makes_room_and_one_that_waits_for_us_does_not)
 	free_clients(&clients);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_failing_store_and_a_lost_state_server_are_unhealthy),
@@ -156,5 +156,5 @@ int main(void)
 		cmocka_unit_test(a_slow_reader_makes_room_and_one_that_waits_for_us_does_not),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

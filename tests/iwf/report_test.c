@@ -116,7 +116,7 @@ TEST(a_name_cannot_steer_the_terminal_or_forge_a_row)
 			"  a?[2J?b?  fire");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(emergencies_come_before_peril_and_peril_before_the_rest),
@@ -127,5 +127,5 @@ int main(void)
 		cmocka_unit_test(a_name_cannot_steer_the_terminal_or_forge_a_row),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -159,7 +159,7 @@ TEST(a_name_that_is_no_local_socket_is_refused)
 
 #define MANAGED(name) cmocka_unit_test_setup_teardown(name, setup, teardown)
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		MANAGED(each_state_is_told_once_and_stopping_is_the_last),
@@ -171,5 +171,5 @@ int main(void)
 		MANAGED(a_name_that_is_no_local_socket_is_refused),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -212,7 +212,7 @@ TEST(the_loop_runs_on_while_the_file_is_held)
 
 #define STORE_TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		STORE_TEST(rows_are_kept_changed_and_deleted),
@@ -227,5 +227,5 @@ int main(void)
 	};
 
 	fake_clock_start();
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -81,7 +81,7 @@ TEST(a_radio_after_the_deaf_time_is_not_held)
 	assert_int_equal(rig.held_ms, 0);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(an_echo_that_outlasts_the_deaf_time_starts_nothing),
@@ -93,5 +93,5 @@ int main(void)
 	};
 
 	fake_clock_start();
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

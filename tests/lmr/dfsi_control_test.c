@@ -219,7 +219,7 @@ TEST(neither_a_block_nor_disconnect_needs_an_answer)
 
 #define CONTROL_TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		CONTROL_TEST(connect_is_tried_three_times_and_then_again_with_one_down),
@@ -234,5 +234,5 @@ int main(void)
 	};
 
 	fake_clock_start();
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -297,7 +297,7 @@ TEST(damaged_packets_are_never_read_past_their_end)
 	assert_in_range(refused, 1000, 19000);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(words_are_encoded_as_the_vectors),
@@ -311,5 +311,5 @@ int main(void)
 		cmocka_unit_test(damaged_packets_are_never_read_past_their_end),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

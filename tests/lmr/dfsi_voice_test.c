@@ -556,7 +556,7 @@ TEST(damaged_streams_leave_the_link_free)
 
 #define VOICE_TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		VOICE_TEST(dvmhosts_stream_is_one_over_held_until_link_control),
@@ -588,5 +588,5 @@ int main(void)
 	speech = speech_from_first_syllable(NULL, 0, SPEECH_FRAMES);
 	coded = vocoder_encode(speech, speech);
 	decoded = vocoder_decode(speech, coded);
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -115,7 +115,7 @@ TEST(a_steady_tone_of_another_pitch_is_a_radio)
 	talloc_free(echo);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(an_echo_is_never_taken_for_a_radio),
@@ -124,5 +124,5 @@ int main(void)
 	};
 
 	fake_clock_start();
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

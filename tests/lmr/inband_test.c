@@ -249,7 +249,7 @@ TEST(the_reference_recordings)
 
 #define BENCH(name) cmocka_unit_test_setup_teardown(name, bench_set_up, bench_tear_down)
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		BENCH(a_leading_id_names_the_talker_and_no_burst_is_heard),
@@ -265,5 +265,5 @@ int main(void)
 	};
 
 	fake_clock_start();
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -271,7 +271,7 @@ TEST(steady_tones_and_silence_are_no_burst)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(the_modulator_is_heard_at_any_level),
@@ -292,7 +292,7 @@ int main(void)
 	int failed;
 
 	demodulator = mdc_demodulator_new(NULL);
-	failed = cmocka_run_group_tests(tests, NULL, NULL);
+	failed = test_main(tests, argc, argv);
 	talloc_free(demodulator);
 	return failed;
 }

@@ -62,7 +62,7 @@ TEST(an_amplitude_out_of_range_is_refused)
 	assert_int_equal(mdc_modulate(&packet, INT16_MAX + 1, frames), -EINVAL);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_ptt_id_has_the_known_samples),
@@ -71,5 +71,5 @@ int main(void)
 		cmocka_unit_test(an_amplitude_out_of_range_is_refused),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -189,7 +189,7 @@ TEST(constructors_give_the_usual_octets)
 		assert_packet_equal(rows[i][0], rows[i][1]);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(crc_has_its_check_value),
@@ -203,5 +203,5 @@ int main(void)
 		cmocka_unit_test(constructors_give_the_usual_octets),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -107,7 +107,7 @@ TEST(recordings_give_their_packets_and_no_others)
 		check_recording(folder, recordings[i].name, recordings[i].bursts);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_burst_decodes_at_20_db),
@@ -117,5 +117,5 @@ int main(void)
 		cmocka_unit_test(recordings_give_their_packets_and_no_others),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -116,7 +116,7 @@ TEST(of_two_multicast_senders_the_first_is_heard_and_then_the_second)
 		assert_int_equal(rig.heard[i].samples[0], i < 20 ? 32124 : -32124);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(an_unreachable_minute_gives_one_down_and_then_up),
@@ -126,5 +126,5 @@ int main(void)
 
 	fake_clock_start();
 	enter_namespace();
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -168,7 +168,7 @@ TEST(we_send_only_while_keyed_and_mark_each_over)
 			16160);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(both_laws_in_every_packet_size_become_20_ms_frames),
@@ -183,5 +183,5 @@ int main(void)
 	};
 
 	fake_clock_start();
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

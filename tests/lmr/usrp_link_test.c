@@ -281,7 +281,7 @@ TEST(a_client_that_registers_is_answered)
 	assert_memory_equal(packet + 32, "REG:OK", 6);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(a_burst_and_90_s_of_clumps_are_one_transmission),
@@ -302,5 +302,5 @@ int main(void)
 	};
 
 	fake_clock_start();
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -103,7 +103,7 @@ TEST(damaged_packets_are_voice_only_at_the_size_of_voice)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(voice_and_its_end_match_the_vectors),
@@ -113,5 +113,5 @@ int main(void)
 		cmocka_unit_test(damaged_packets_are_voice_only_at_the_size_of_voice),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -108,7 +108,7 @@ TEST(the_pool_runs_out_and_takes_a_block_back)
 	assert_int_equal(uv_loop_close(&loop), 0);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(only_numeric_addresses_with_real_ports_are_taken),
@@ -118,5 +118,5 @@ int main(void)
 		cmocka_unit_test(the_pool_runs_out_and_takes_a_block_back),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

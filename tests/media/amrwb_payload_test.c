@@ -109,7 +109,7 @@ TEST(any_mix_of_frames_survives_and_damage_never_changes_the_size)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(the_vectors_decode_and_encode),
@@ -118,5 +118,5 @@ int main(void)
 		cmocka_unit_test(any_mix_of_frames_survives_and_damage_never_changes_the_size),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

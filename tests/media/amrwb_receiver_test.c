@@ -203,7 +203,7 @@ TEST(under_loss_jitter_and_duplication_each_slot_plays_once)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(packets_of_twelve_frames_give_the_speech_at_once),
@@ -217,5 +217,5 @@ int main(void)
 	};
 
 	fake_clock_start();
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -147,7 +147,7 @@ TEST(workers_send_what_the_loop_would)
 	free(expected);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(the_mode_set_limits_the_preferred_mode),
@@ -157,5 +157,5 @@ int main(void)
 	};
 
 	fake_clock_start();
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

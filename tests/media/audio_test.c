@@ -113,7 +113,7 @@ TEST(a_stereo_file_at_44_khz_keeps_its_pitch_and_length)
 	talloc_free(clip);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(gain_saturates_and_never_wraps),
@@ -124,5 +124,5 @@ int main(void)
 		cmocka_unit_test(a_stereo_file_at_44_khz_keeps_its_pitch_and_length),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

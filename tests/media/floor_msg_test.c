@@ -206,7 +206,7 @@ TEST(an_identity_that_starts_with_a_nul_is_no_identity)
 	assert_int_equal(msg.fields, 0);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(an_identity_that_starts_with_a_nul_is_no_identity),
@@ -220,5 +220,5 @@ int main(void)
 		cmocka_unit_test(a_damaged_message_that_is_taken_can_be_sent_on),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -196,7 +196,7 @@ TEST(peaks_beyond_full_scale_are_clipped_and_do_not_wrap)
 	talloc_free(decoder);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(the_test_patterns_give_a_pure_tone_and_silence),
@@ -210,5 +210,5 @@ int main(void)
 		cmocka_unit_test(peaks_beyond_full_scale_are_clipped_and_do_not_wrap),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

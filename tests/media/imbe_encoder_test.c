@@ -323,7 +323,7 @@ TEST(streams_do_not_affect_one_another)
 	talloc_free(said);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(speech_keeps_its_envelopes_and_its_level),
@@ -341,5 +341,5 @@ int main(void)
 		cmocka_unit_test(streams_do_not_affect_one_another),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -135,7 +135,7 @@ TEST(the_computed_windows_have_the_sums_of_the_tabled_ones)
 	assert_near(synthesis_squares, 143.34, 1e-6);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(the_test_patterns_unpack_to_their_known_values),
@@ -150,5 +150,5 @@ int main(void)
 		cmocka_unit_test(the_computed_windows_have_the_sums_of_the_tabled_ones),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -178,7 +178,7 @@ TEST(our_frames_track_theirs)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_frame_decodes_to_the_same_parameters),
@@ -186,5 +186,5 @@ int main(void)
 		cmocka_unit_test(our_frames_track_theirs),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -95,7 +95,7 @@ TEST(damaged_packets_are_read_within_their_bounds)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_connect_names_its_session_group_and_caller),
@@ -106,5 +106,5 @@ int main(void)
 		cmocka_unit_test(damaged_packets_are_read_within_their_bounds),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -46,7 +46,7 @@ TEST(what_is_no_network_is_refused)
 		assert_int_not_equal(network_parse(&network, bad[i]), 0);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_prefix_ends_at_any_bit),
@@ -54,5 +54,5 @@ int main(void)
 		cmocka_unit_test(what_is_no_network_is_refused),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

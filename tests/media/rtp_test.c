@@ -147,7 +147,7 @@ TEST(a_packet_less_late_than_the_wait_is_never_given_up)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(sources_extension_and_padding_are_not_payload),
@@ -160,5 +160,5 @@ int main(void)
 	};
 
 	fake_clock_start();
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -106,7 +106,7 @@ TEST(several_threads_share_the_streams)
 	exercise(4);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(with_no_threads_the_work_is_done_at_once),
@@ -114,5 +114,5 @@ int main(void)
 		cmocka_unit_test(several_threads_share_the_streams),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -157,7 +157,7 @@ TEST(whatever_is_taken_from_damaged_bodies_can_be_read_again)
 	assert_true(taken > 0);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(coordinates_are_coded_longitude_first),
@@ -170,7 +170,7 @@ int main(void)
 	int failed;
 
 	ctx = talloc_new(NULL);
-	failed = cmocka_run_group_tests(tests, NULL, NULL);
+	failed = test_main(tests, argc, argv);
 	talloc_free(ctx);
 	return failed;
 }

@@ -71,7 +71,7 @@ TEST(a_group_that_is_being_left_is_not_listed)
 	talloc_free(presence);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_resource_list_gives_its_entry_without_the_header_fields),
@@ -81,5 +81,5 @@ int main(void)
 		cmocka_unit_test(a_group_that_is_being_left_is_not_listed),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

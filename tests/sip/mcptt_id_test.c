@@ -84,7 +84,7 @@ TEST(keys_keep_the_form_that_stores_hold)
 	assert_true(mcptt_id_is_in_domain("sip:a@MC.example", "mc.example"));
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(one_id_has_many_spellings),
@@ -93,5 +93,5 @@ int main(void)
 		cmocka_unit_test(keys_keep_the_form_that_stores_hold),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -140,7 +140,7 @@ TEST(a_damaged_body_that_is_taken_can_be_sent_on)
 	talloc_free(valid);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(elements_are_sent_in_the_schemas_order_and_form),
@@ -151,5 +151,5 @@ int main(void)
 		cmocka_unit_test(a_damaged_body_that_is_taken_can_be_sent_on),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

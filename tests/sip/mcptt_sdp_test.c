@@ -145,7 +145,7 @@ TEST(a_media_line_that_could_hang_the_parser_is_refused)
 	assert_null(mcptt_sdp_decode(&decoded, text, strlen(text)));
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(an_offer_is_read),
@@ -157,5 +157,5 @@ int main(void)
 		cmocka_unit_test(a_damaged_offer_that_is_taken_gets_an_answer_that_can_be_read),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

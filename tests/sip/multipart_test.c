@@ -121,7 +121,7 @@ TEST(the_parts_of_a_damaged_body_lie_inside_it_in_order)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(nesting_folding_bare_line_feeds_and_padding_are_read),
@@ -132,5 +132,5 @@ int main(void)
 		cmocka_unit_test(the_parts_of_a_damaged_body_lie_inside_it_in_order),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -69,7 +69,7 @@ TEST(a_damaged_body_that_is_taken_can_be_sent_on)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(only_affiliated_clients_are_listed),
@@ -77,5 +77,5 @@ int main(void)
 		cmocka_unit_test(a_damaged_body_that_is_taken_can_be_sent_on),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -45,7 +45,7 @@ TEST(the_rest_stays)
 	assert_masked(plain, plain);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(credentials_go_with_their_continuation_lines),
@@ -54,5 +54,5 @@ int main(void)
 		cmocka_unit_test(the_rest_stays),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -69,7 +69,7 @@ TEST(a_routine_refusal_is_repeated_seldom)
 			 4000);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(each_outcome_is_passing_or_final),
@@ -78,5 +78,5 @@ int main(void)
 		cmocka_unit_test(a_routine_refusal_is_repeated_seldom),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

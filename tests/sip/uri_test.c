@@ -68,7 +68,7 @@ TEST(a_damaged_uri_that_is_taken_is_safe_in_a_header)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(the_user_is_case_sensitive_and_the_host_is_not),
@@ -77,5 +77,5 @@ int main(void)
 		cmocka_unit_test(a_damaged_uri_that_is_taken_is_safe_in_a_header),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -153,7 +153,7 @@ TEST(converting_asks_for_a_judgement_and_stopping_asks_for_none)
 	assert_int_equal(dues, 1);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(each_case_has_the_required_outcome),
@@ -162,5 +162,5 @@ int main(void)
 		cmocka_unit_test(converting_asks_for_a_judgement_and_stopping_asks_for_none),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

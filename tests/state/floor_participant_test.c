@@ -266,7 +266,7 @@ TEST(after_any_events_a_release_leaves_no_floor_held_and_no_timer)
 
 #define CASE(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		CASE(request_grant_release),
@@ -283,5 +283,5 @@ int main(void)
 		CASE(after_any_events_a_release_leaves_no_floor_held_and_no_timer),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -337,7 +337,7 @@ TEST(whatever_happens_one_holds_the_floor_for_a_time_and_every_request_is_answer
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_setup_teardown(
@@ -370,5 +370,5 @@ int main(void)
 			set_up, tear_down),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

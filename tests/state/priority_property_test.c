@@ -114,11 +114,11 @@ TEST(random_events_keep_the_invariants_and_everything_can_end)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(random_events_keep_the_invariants_and_everything_can_end),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

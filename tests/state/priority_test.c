@@ -327,7 +327,7 @@ TEST(past_the_limit_a_radio_is_still_served)
 
 #define CASE(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		CASE(emergency_is_requested_granted_and_cancelled),
@@ -349,5 +349,5 @@ int main(void)
 		CASE(past_the_limit_a_radio_is_still_served),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

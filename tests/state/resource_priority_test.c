@@ -83,7 +83,7 @@ TEST(a_cancel_is_at_normal_priority_in_every_state)
 		  N);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(with_no_indicator_the_states_decide),
@@ -92,5 +92,5 @@ int main(void)
 		cmocka_unit_test(a_cancel_is_at_normal_priority_in_every_state),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

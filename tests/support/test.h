@@ -14,6 +14,16 @@
 /* Defines a test that needs no fixture. */
 #define TEST(name) static void name(void **state __attribute__((unused)))
 
+/*
+ * Runs a program's tests, and returns what main() returns. The program's arguments pick tests by
+ * name, with * and ? as wildcards. An argument that picks none is an error.
+ */
+#define test_main(tests, argc, argv) test_main_run(tests, ARRAY_SIZE(tests), argc, argv)
+int test_main_run(const struct CMUnitTest *tests, size_t count, int argc, char **argv);
+
+/* Has test_main() run this test too, after all the program's own. There is room for one. */
+void test_main_close_with(const struct CMUnitTest *test);
+
 #define assert_contains(text, part) check_contains(text, part, true, __FILE__, __LINE__)
 #define assert_lacks(text, part) check_contains(text, part, false, __FILE__, __LINE__)
 void check_contains(const char *text, const char *part, bool wanted, const char *file, int line);

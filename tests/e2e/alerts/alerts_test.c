@@ -247,7 +247,7 @@ E2E_TEST(all_that_was_sent_decodes)
 	assert_capture_decodes("sip.Method=MESSAGE");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(an_alarm_is_an_alert_then_an_acknowledgement_then_an_emergency_call),
@@ -259,5 +259,5 @@ int main(void)
 		E2E(all_that_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

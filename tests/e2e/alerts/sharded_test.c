@@ -180,12 +180,12 @@ E2E_TEST(an_alert_on_one_gateway_is_known_to_all)
 	assert_int_equal(scripted_count(north.server, "MESSAGE"), 2);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(calls_reach_the_gateway_that_has_the_group),
 		E2E(an_alert_on_one_gateway_is_known_to_all),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -261,7 +261,7 @@ E2E_TEST(an_alert_from_elsewhere_sets_mes_on_the_radio_as_its_link_names_it)
 	scripted_wind_down(site->server);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(raised_through_one_gateway_seen_by_a_service_and_cancelled_through_another),
@@ -273,5 +273,5 @@ int main(void)
 		E2E(an_alert_from_elsewhere_sets_mes_on_the_radio_as_its_link_names_it),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

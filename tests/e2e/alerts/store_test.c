@@ -211,7 +211,7 @@ E2E_TEST(alerts_resume_when_a_file_that_was_held_at_the_start_comes_free)
 	daemon_wait_status(site->daemon, "alerts/1/state=delivered", "alerts/2=(absent)");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(kills_at_random_moments_lose_no_stored_alert),
@@ -222,5 +222,5 @@ int main(void)
 		E2E(alerts_resume_when_a_file_that_was_held_at_the_start_comes_free),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

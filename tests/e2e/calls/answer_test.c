@@ -226,7 +226,7 @@ E2E_TEST(what_was_sent_decodes)
 	assert_capture_decodes("sip.Status-Code=183", "sip.Status-Code=480");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(the_header_decides_then_the_body_then_the_column),
@@ -241,5 +241,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -169,7 +169,7 @@ E2E_TEST(what_was_sent_decodes)
 			       "amr.wb.toc.ft=2");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(a_call_carries_speech_both_ways_until_bye),
@@ -185,5 +185,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -212,7 +212,7 @@ E2E_TEST(what_was_sent_decodes)
 			       textf("rtcp.app_data.mcptt.user_id=%s", RADIO_USER));
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(mc_granted_gives_the_floor_with_no_message),
@@ -228,5 +228,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

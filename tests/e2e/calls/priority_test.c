@@ -260,7 +260,7 @@ E2E_TEST(what_was_sent_decodes)
 			       "sip.Resource-Priority=" RP_EMERGENCY);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(we_upgrade_and_cancel_by_reinvite_with_the_configured_values),
@@ -278,5 +278,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

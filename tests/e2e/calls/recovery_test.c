@@ -201,7 +201,7 @@ E2E_TEST(an_over_that_a_half_duplex_link_could_not_hear_is_logged)
 	daemon_wait(site->daemon, "talk.denied", "radio=1234", "reason~while the link transmitted");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(a_peer_may_come_back_by_answering_a_publish),
@@ -218,5 +218,5 @@ int main(void)
 		E2E(an_over_that_a_half_duplex_link_could_not_hear_is_logged),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -196,7 +196,7 @@ E2E_TEST(what_was_sent_decodes)
 			       "rtcp.app.name=MCPT", "amr.wb.toc.ft=2");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(outgoing_call_over_udp),	 E2E(outgoing_call_over_tcp),
@@ -208,5 +208,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

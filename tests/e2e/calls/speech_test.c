@@ -269,7 +269,7 @@ E2E_TEST(what_was_sent_decodes)
 			       "rtp.p_type=104");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(of_two_packings_offered_bandwidth_efficient_is_used_both_ways),
@@ -286,5 +286,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -197,7 +197,7 @@ E2E_TEST(what_was_sent_decodes)
 	assert_capture_decodes("sip.Method=INVITE", "sip.Method=MESSAGE", "amr.wb.toc.ft=2");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(the_invite_follows_each_step_and_speech_goes_both_ways),
@@ -213,5 +213,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

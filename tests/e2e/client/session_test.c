@@ -508,7 +508,7 @@ E2E_TEST(what_was_sent_decodes)
 	assert_capture_decodes("sip.Method=REFER", "rtcp.app.name=MCPC", "rtcp.app.name=MCPT");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(the_session_is_set_up_after_sign_in_and_again_after_bye),
@@ -536,5 +536,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

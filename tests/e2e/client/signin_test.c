@@ -250,7 +250,7 @@ E2E_TEST(what_was_sent_decodes)
 			       "sip.Event=presence");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(the_token_and_the_answer_mode_are_published_after_register),
@@ -268,5 +268,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -93,7 +93,7 @@ E2E_TEST(radios_in_the_area_ring_until_one_keys_up)
 	radios_key_up(AREA);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		EITHER_CALLER(those_whom_the_file_puts_in_the_area_are_waited_for),
@@ -103,5 +103,5 @@ int main(void)
 		E2E(radios_in_the_area_ring_until_one_keys_up),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

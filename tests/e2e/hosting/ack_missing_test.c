@@ -124,7 +124,7 @@ EITHER_CALLER_TEST(an_urgent_call_waits_if_the_group_says_so)
 	ack_call_assert_proceeds(call, named, false);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		EITHER_CALLER(the_call_proceeds_at_the_timeout),
@@ -138,5 +138,5 @@ int main(void)
 		EITHER_CALLER(an_urgent_call_waits_if_the_group_says_so),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

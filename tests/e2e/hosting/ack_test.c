@@ -70,7 +70,7 @@ EITHER_CALLER_TEST(a_member_is_affiliated_for_the_call_and_put_back)
 			   call->user ? "groups/0/affiliated=2" : "groups/0/affiliated=1");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		EITHER_CALLER(no_acknowledgement_is_needed),
@@ -79,5 +79,5 @@ int main(void)
 		EITHER_CALLER(a_member_is_affiliated_for_the_call_and_put_back),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

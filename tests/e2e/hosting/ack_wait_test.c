@@ -153,7 +153,7 @@ E2E_TEST(speech_that_waits_too_long_is_reported)
 	ack_call_assert_waits(call);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		EITHER_CALLER(an_operator_converts_the_call),
@@ -166,5 +166,5 @@ int main(void)
 		E2E(speech_that_waits_too_long_is_reported),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -177,7 +177,7 @@ E2E_TEST(cancels_for_a_device_that_is_away_have_a_limit_that_spares_standing_ale
 	assert_info(alerting_answer(bob->server, "true", 200), "mcptt-calling-user-id", ann->user);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(a_publish_that_would_expire_or_has_no_body_or_no_member_is_refused),
@@ -190,5 +190,5 @@ int main(void)
 		E2E(cancels_for_a_device_that_is_away_have_a_limit_that_spares_standing_alerts),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -249,7 +249,7 @@ E2E_TEST(tshark_decodes_what_was_sent)
 	assert_capture_decodes("sip.Status-Code=486", "sip.Method=BYE");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(admission_goes_in_order),
@@ -269,5 +269,5 @@ int main(void)
 		E2E(tshark_decodes_what_was_sent),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -231,7 +231,7 @@ E2E_TEST(pre_empted_radios_are_back_for_the_next_over_once_there_is_room)
 	assert_radios_hear(bob);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(an_emergency_call_straight_after_the_last_bye_is_a_new_call),
@@ -248,5 +248,5 @@ int main(void)
 		E2E(pre_empted_radios_are_back_for_the_next_over_once_there_is_room),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

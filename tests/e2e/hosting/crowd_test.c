@@ -77,7 +77,7 @@ E2E_TEST(room_for_a_burst_is_not_room_for_a_huge_body)
 	assert_int_equal(text_status(response), 413);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(many_refusals_are_told_in_few_messages),
@@ -85,5 +85,5 @@ int main(void)
 		E2E(room_for_a_burst_is_not_room_for_a_huge_body),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

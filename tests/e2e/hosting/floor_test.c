@@ -131,7 +131,7 @@ E2E_TEST(tshark_decodes_what_was_sent)
 			       "rtcp.app.subtype=6", "rtcp.app.subtype=9", "rtcp.app.subtype=10");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(the_queue_goes_by_the_priority_that_a_member_may_have),
@@ -144,5 +144,5 @@ int main(void)
 		E2E(tshark_decodes_what_was_sent),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

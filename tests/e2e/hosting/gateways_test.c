@@ -155,7 +155,7 @@ E2E_TEST(the_response_tells_our_own_side_of_imminent_peril)
 	learn_from_the_response("peril", "talkgroups/0/mig");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(a_call_carries_speech_both_ways),
@@ -168,5 +168,5 @@ int main(void)
 		E2E(the_response_tells_our_own_side_of_imminent_peril),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -97,7 +97,7 @@ E2E_TEST(the_response_tells_of_imminent_peril)
 	response(false);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(a_message_tells_of_an_emergency),
@@ -108,5 +108,5 @@ int main(void)
 		E2E(the_response_tells_of_imminent_peril),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

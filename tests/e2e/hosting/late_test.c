@@ -176,7 +176,7 @@ IN_BOTH_STATES(reinvite_gives_way_to_a_message_when_refused)
 IN_BOTH_STATES(reinvite_is_dropped_when_the_state_ends_in_glare)
 IN_BOTH_STATES(response_to_an_invite_straight_after_the_publish)
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		BOTH(message_after_an_invite_straight_after_the_publish),
@@ -190,5 +190,5 @@ int main(void)
 		BOTH(response_to_an_invite_straight_after_the_publish),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -164,7 +164,7 @@ E2E_TEST(the_time_limit_outlives_the_call)
 	assert_info(member_told(bob), "imminentperil-ind", "false");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(bad_combinations_missing_rights_and_unearned_priority_are_refused),
@@ -178,5 +178,5 @@ int main(void)
 		E2E(the_time_limit_outlives_the_call),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -86,7 +86,7 @@ E2E_TEST(cancels_that_a_member_has_not_accepted_outlive_a_kill_until_it_has)
 	alerting_answer(bob->server, "true", 200);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(the_emergency_and_its_time_limit_outlive_a_restart),
@@ -96,5 +96,5 @@ int main(void)
 		E2E(cancels_that_a_member_has_not_accepted_outlive_a_kill_until_it_has),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -187,7 +187,7 @@ E2E_TEST(tshark_decodes_what_was_sent)
 	assert_capture_decodes("rtcp.app.subtype=6");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(speech_passes_bit_for_bit_between_the_packings),
@@ -200,5 +200,5 @@ int main(void)
 		E2E(tshark_decodes_what_was_sent),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

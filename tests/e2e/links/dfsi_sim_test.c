@@ -104,7 +104,7 @@ E2E_TEST(mistakes_are_explained)
 	assert_fails(SIM("station", "--local", address, "alarm"), 1, "needs --id");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(the_station_raises_an_alarm_talks_in_emergency_and_listens),
@@ -113,5 +113,5 @@ int main(void)
 		E2E(mistakes_are_explained),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -338,7 +338,7 @@ E2E_TEST(analog_mode_carries_g711_and_mdc_1200_both_ways)
 	assert_heard(&site->media->heard, said);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(an_emergency_over_becomes_an_emergency_invite_at_sipp),
@@ -354,5 +354,5 @@ int main(void)
 		E2E(analog_mode_carries_g711_and_mdc_1200_both_ways),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

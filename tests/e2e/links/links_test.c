@@ -150,7 +150,7 @@ E2E_TEST(what_was_sent_decodes)
 	assert_capture_decodes("rtp.p_type=0", "rtp.p_type=8", "sip.Status-Code=486");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(an_rtp_link_carries_mu_law_both_ways),
@@ -163,5 +163,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -122,7 +122,7 @@ E2E_TEST(what_was_sent_decodes)
 	assert_capture_decodes("sip.Method=BYE", "rtcp.app.subtype=4");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(wrong_usage_is_2_and_a_gateway_that_is_not_running_is_1),
@@ -136,5 +136,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -34,11 +34,11 @@ E2E_TEST(the_demo_plays_to_its_end_and_records_what_each_side_heard)
 	assert_recorded("demo/radio-heard.wav", 4);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(the_demo_plays_to_its_end_and_records_what_each_side_heard),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -24,9 +24,9 @@ E2E_TEST(the_program_is_hardened)
 #endif
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = { E2E(the_program_is_hardened) };
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

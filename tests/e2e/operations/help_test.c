@@ -173,7 +173,7 @@ E2E_TEST(a_slip_on_the_command_line_is_named)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(every_command_has_its_help_and_its_entry_in_the_man_page),
@@ -183,5 +183,5 @@ int main(void)
 		E2E(a_slip_on_the_command_line_is_named),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

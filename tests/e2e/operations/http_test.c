@@ -180,7 +180,7 @@ E2E_TEST(it_stops_cleanly_with_requests_open)
 	assert_null(web_connect(daemon, daemon->host));
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(the_port_is_closed_unless_set_and_a_bad_setting_is_explained),
@@ -192,5 +192,5 @@ int main(void)
 		E2E(it_stops_cleanly_with_requests_open),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -130,7 +130,7 @@ E2E_TEST(check_fails_on_ports_that_are_sure_to_clash)
 	assert_lacks(child_out(check), "is valid");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(what_init_writes_has_no_warning_and_runs_with_the_simulator),
@@ -142,5 +142,5 @@ int main(void)
 		E2E(check_fails_on_ports_that_are_sure_to_clash),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -97,7 +97,7 @@ E2E_TEST(the_trace_shows_both_ways_and_no_secret)
 	assert_lacks(log, text_between(publish, "response=\"", "\""));
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(either_signal_reopens_the_file_even_if_the_reload_fails),
@@ -106,5 +106,5 @@ int main(void)
 		E2E(the_trace_shows_both_ways_and_no_secret),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

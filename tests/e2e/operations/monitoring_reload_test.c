@@ -100,12 +100,12 @@ E2E_TEST(counts_and_emergencies_outlast_a_reload_and_names_and_links_follow_it)
 	assert_string_equal(json_at(wall, "alerts/first/0/talkgroup_name"), "Engines");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(a_document_that_a_reload_overtakes_is_wholly_of_one_configuration),
 		E2E(counts_and_emergencies_outlast_a_reload_and_names_and_links_follow_it),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

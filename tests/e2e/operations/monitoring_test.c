@@ -239,7 +239,7 @@ E2E_TEST(the_wall_puts_an_undelivered_alert_ahead_of_newer_ones)
 	assert_string_equal(json_at(wall, "alerts/counts/delivered"), "9");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(promtool_accepts_the_metrics_and_the_rules_use_only_those_that_exist),
@@ -252,5 +252,5 @@ int main(void)
 		E2E(the_wall_puts_an_undelivered_alert_ahead_of_newer_ones),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -213,7 +213,7 @@ E2E_TEST(a_hosted_group_keeps_its_emergency_under_a_new_name_and_without_radios)
 			   "groups/0/affiliated=2", "talkgroups/0/meg=2");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(a_call_and_its_emergency_go_on_through_a_new_next_hop),
@@ -227,5 +227,5 @@ int main(void)
 		E2E(a_hosted_group_keeps_its_emergency_under_a_new_name_and_without_radios),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

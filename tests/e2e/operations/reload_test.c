@@ -235,7 +235,7 @@ E2E_TEST(signals_that_come_while_the_files_load_are_served_once_it_is_ready)
 	daemon_wait(daemon, "config.reloaded", "cause=SIGHUP");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(speech_and_peril_go_on_while_rows_and_sections_move_around_them),
@@ -250,5 +250,5 @@ int main(void)
 		E2E(signals_that_come_while_the_files_load_are_served_once_it_is_ready),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

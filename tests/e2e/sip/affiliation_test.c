@@ -169,7 +169,7 @@ E2E_TEST(what_was_sent_decodes)
 	assert_capture_decodes("sip.Method=PUBLISH", "sip.Method=SUBSCRIBE", "sip.Event=presence");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(the_gateway_affiliates_once_for_all_radios_and_withdraws_on_sigterm),
@@ -182,5 +182,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -212,7 +212,7 @@ E2E_TEST(what_was_sent_decodes)
 			       "sip.Status-Code=488");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(malformed_bodies_are_refused),
@@ -224,5 +224,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

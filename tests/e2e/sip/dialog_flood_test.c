@@ -95,7 +95,7 @@ E2E_TEST(a_request_for_any_uri_does_not_get_round_the_limit)
 	dialog_ask(site->call, "OPTIONS", 400);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(a_flood_in_a_call_is_refused_and_leaves_nothing_behind),
@@ -104,5 +104,5 @@ int main(void)
 		E2E(a_request_for_any_uri_does_not_get_round_the_limit),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

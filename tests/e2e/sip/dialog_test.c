@@ -282,7 +282,7 @@ E2E_TEST(what_was_sent_decodes)
 	assert_capture_decodes("sip.Method=CANCEL", "sip.Method=BYE", "sip.Status-Code=491");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(an_unanswered_call_is_cancelled_and_the_radio_gets_a_tone),
@@ -304,5 +304,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

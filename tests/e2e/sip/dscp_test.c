@@ -126,7 +126,7 @@ E2E_TEST(sip_over_ipv6_is_marked_on_tcp)
 	assert_int_equal(ipv6_mark(SOCK_STREAM), 26);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(by_default_speech_is_ef_and_signalling_cs5),
@@ -135,5 +135,5 @@ int main(void)
 		E2E(sip_over_ipv6_is_marked_on_tcp),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

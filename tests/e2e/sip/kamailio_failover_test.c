@@ -128,7 +128,7 @@ E2E_TEST(a_call_moves_to_the_second_hop_over_tcp)
 	first_dies("tcp", false);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(signs_in_again_after_an_outage),
@@ -143,5 +143,5 @@ int main(void)
 		E2E(a_call_moves_to_the_second_hop_over_tcp),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -199,7 +199,7 @@ E2E_TEST(an_emergency_call_goes_by_refer)
 	daemon_wait_status(rig->daemon, "talkgroups/0/meg=2");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(signs_in_affiliates_and_signs_off),
@@ -211,5 +211,5 @@ int main(void)
 		E2E(an_emergency_call_goes_by_refer),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -145,7 +145,7 @@ E2E_TEST(check_refuses_bad_files)
 	assert_check_fails("ca-file = absent.pem", "absent.pem: No such file");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(a_client_calls_each_way_through_a_host_name),
@@ -160,5 +160,5 @@ int main(void)
 		E2E(check_refuses_bad_files),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -174,7 +174,7 @@ E2E_TEST(service_starts_when_the_name_server_is_back)
 	site_radio_calls(site);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(a_dead_name_server_neither_stalls_nor_spins_the_gateway),
@@ -182,5 +182,5 @@ int main(void)
 	};
 
 	isolated = isolate();
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

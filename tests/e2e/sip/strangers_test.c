@@ -284,7 +284,7 @@ E2E_TEST(xml_may_be_32_elements_deep)
 			"nested too deep");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(a_strangers_connections_are_told_why_and_closed),
@@ -299,5 +299,5 @@ int main(void)
 		E2E(xml_may_be_32_elements_deep),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

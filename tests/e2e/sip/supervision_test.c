@@ -131,7 +131,7 @@ E2E_TEST(what_was_sent_decodes)
 	assert_capture_decodes("sip.Method=OPTIONS", "sip.Status-Code=422");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(a_refresh_has_the_groups_priority_and_no_old_indicator),
@@ -145,5 +145,5 @@ int main(void)
 		E2E(what_was_sent_decodes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

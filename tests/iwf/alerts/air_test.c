@@ -201,7 +201,7 @@ TEST(the_five_tones_are_distinct)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(an_alarm_is_acknowledged_once_accepted_and_each_repeat_again),
@@ -218,5 +218,5 @@ int main(void)
 		RIG_TEST(the_five_tones_are_distinct),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

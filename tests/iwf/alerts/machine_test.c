@@ -230,7 +230,7 @@ TEST(a_restart_resumes_a_cancel)
 	assert_true(alerts_sent == 1 && cancels_sent == 2);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(mea_follows_the_alert_and_its_cancel),
@@ -250,5 +250,5 @@ int main(void)
 		RIG_TEST(a_restart_resumes_a_cancel),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

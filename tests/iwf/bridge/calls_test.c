@@ -297,7 +297,7 @@ TEST(after_any_events_nothing_stays_keyed_held_or_pending)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(a_refused_emergency_still_carries_the_speech),
@@ -315,5 +315,5 @@ int main(void)
 		cmocka_unit_test(after_any_events_nothing_stays_keyed_held_or_pending),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -160,7 +160,7 @@ TEST(max_load_of_100_refuses_nothing)
 	assert_true(rig->legs[NORMAL_ROW].in_call);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(normal_calls_are_refused_from_either_side_until_the_load_falls),
@@ -173,5 +173,5 @@ int main(void)
 		RIG_TEST(max_load_of_100_refuses_nothing),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

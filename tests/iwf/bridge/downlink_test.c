@@ -264,7 +264,7 @@ TEST(stopping_in_mid_speech_unkeys)
 	assert_false(rig->keyed);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(speech_leaves_after_the_jitter_buffer_under_the_talkers_radio_id),
@@ -282,5 +282,5 @@ int main(void)
 		RIG_TEST(stopping_in_mid_speech_unkeys),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -253,7 +253,7 @@ TEST(a_talkgroup_that_is_not_mapped_starts_nothing)
 	assert_string_equal(leg->radio, "");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(speech_waits_for_the_grant_and_catches_up_in_the_pauses),
@@ -270,5 +270,5 @@ int main(void)
 		RIG_TEST(a_talkgroup_that_is_not_mapped_starts_nothing),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

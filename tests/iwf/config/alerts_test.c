@@ -76,12 +76,12 @@ TEST(each_fault_is_named)
 				cases[i].fault);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		CASE(what_is_given_and_what_is_not),
 		CASE(each_fault_is_named),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -256,7 +256,7 @@ TEST(the_examples_are_valid)
 	}
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		CASE(defaults_units_comments_and_relative_paths),
@@ -274,5 +274,5 @@ int main(void)
 		CASE(the_examples_are_valid),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -48,7 +48,7 @@ TEST(settings_that_cannot_work_are_refused)
 		assert_contains(faults(cases[i][0], SITE_TALKGROUPS, RADIO("1")), cases[i][1]);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		CASE(the_nac_is_hexadecimal_and_is_listened_to_unless_another_is_set),
@@ -56,5 +56,5 @@ int main(void)
 		CASE(settings_that_cannot_work_are_refused),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -119,7 +119,7 @@ TEST(the_media_ports_must_suffice_for_a_full_call)
 	assert_lacks(group_faults(HOSTING "[media]\nports = many\n", members), "members takes");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		CASE(a_group_and_a_member_have_defaults),
@@ -129,5 +129,5 @@ int main(void)
 		CASE(the_media_ports_must_suffice_for_a_full_call),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

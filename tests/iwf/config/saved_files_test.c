@@ -256,7 +256,7 @@ TEST(a_quoted_setting_keeps_its_comment_marks)
 
 #define SAVED(name) cmocka_unit_test_setup_teardown(name, set_up, loading_tear_down)
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		SAVED(all_four_files_read_the_same_in_every_encoding_line_end_and_delimiter),
@@ -272,5 +272,5 @@ int main(void)
 		SAVED(a_quoted_setting_keeps_its_comment_marks),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }

@@ -103,7 +103,7 @@ TEST(a_hosted_group_needs_no_system_but_its_members_do)
 	assert_contains(site->problems, "talkgroups.csv:2: no [group] has the uri sip:fire-1@mc");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		CASE(only_a_bridged_talkgroup_that_is_always_encrypted_is_warned_of),
@@ -114,5 +114,5 @@ int main(void)
 		CASE(a_hosted_group_needs_no_system_but_its_members_do),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return test_main(tests, argc, argv);
 }
