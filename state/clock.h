@@ -1,6 +1,7 @@
 /*
- * The one clock that every timer and time stamp follows. It is libosmocore's, which the event loop
- * points at the monotonic clock and tests drive by hand.
+ * The gateway's two clocks. Timers follow the monotonic one, which is libosmocore's: the event loop
+ * keeps it current, and tests drive it by hand. The wall clock gives the time of day, for what is
+ * shown or outlives a restart.
  */
 #pragma once
 
@@ -10,6 +11,7 @@
 /* The duration written `never`. */
 #define CLOCK_NEVER UINT32_MAX
 
+/* Reads the monotonic clock. Only the difference between two readings has a meaning. */
 static inline int64_t clock_now_ms(void)
 {
 	struct timeval now;
@@ -17,6 +19,15 @@ static inline int64_t clock_now_ms(void)
 	osmo_gettimeofday(&now, NULL);
 	return (int64_t)now.tv_sec * 1000 + now.tv_usec / 1000;
 }
+
+/* Reads the time of day, in milliseconds since 1970. It may jump, so no timer follows it. */
+int64_t clock_wall_ms(void);
+
+/*
+ * Sets the time of day, for a test. From then on it moves with the monotonic clock, and another
+ * call makes it jump. With 0, the system's time of day is used again.
+ */
+void clock_wall_fake(int64_t now_ms);
 
 /* (Re)starts a timer. One that is already due fires in this round of the loop. */
 static inline void clock_timer_start(struct osmo_timer_list *timer, int64_t after_ms)

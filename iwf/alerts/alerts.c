@@ -116,7 +116,7 @@ void alert_cancel(struct alert *alert, const char *by, const char *cause,
 	if (was_standing) {
 		alert->shared.cancelled = true;
 		alert->shared.cancelled_by = talloc_strdup(alert, by);
-		alert->shared.cancelled_ms = wall_clock_ms();
+		alert->shared.cancelled_ms = clock_wall_ms();
 		alert->ack_owed = false;
 	}
 	for_each_delivery(delivery, alert) {
@@ -221,7 +221,7 @@ struct alert *alert_create(struct alerts *alerts, struct state_alert shared,
 	uuid_generate_random(bits);
 	uuid_unparse_lower(bits, id);
 	shared.id = id;
-	shared.raised_ms = wall_clock_ms();
+	shared.raised_ms = clock_wall_ms();
 	shared.targets = targets;
 	add_target(&shared, scratch, talkgroup->group, true, source == SOURCE_SYSTEM);
 	for (const char *list = row ? row->emergency_groups : ""; radio_list_next(&list, uri);)

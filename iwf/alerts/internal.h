@@ -6,7 +6,6 @@
 #include <talloc.h>
 
 #include "iwf/alerts/alerts.h"
-#include "iwf/wall_clock.h"
 #include "state/clock.h"
 
 struct alerts {

@@ -63,7 +63,7 @@ static const char *restore(struct alerts *alerts, json_t *row)
 		return why ? why : "there is no room for it";
 	alert->stored = true;
 	/* A restart must not make the next alarm pass for a repeat, even if the clock went back. */
-	alert->alarm_ms -= llabs(wall_clock_ms() - alert->shared.raised_ms);
+	alert->alarm_ms -= llabs(clock_wall_ms() - alert->shared.raised_ms);
 	alert->changed_here = changed_here;
 	for_each_delivery(delivery, alert)
 		restore_delivery(delivery, json_object_get(deliveries, delivery->target->uri));

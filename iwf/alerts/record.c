@@ -216,7 +216,7 @@ static void expire(void *data)
 
 	llist_for_each_entry_safe(alert, next, &alerts->list, in_list) {
 		if (is_done_with(alert) &&
-		    wall_clock_ms() - alert->shared.cancelled_ms > REMEMBER_MS)
+		    clock_wall_ms() - alert->shared.cancelled_ms > REMEMBER_MS)
 			forget(alert);
 	}
 	clock_timer_start(&alerts->expiry, EXPIRY_CHECK_MS);

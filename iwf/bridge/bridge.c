@@ -1,7 +1,7 @@
-#include <time.h>
 
 #include "iwf/bridge/internal.h"
 #include "iwf/config/talkgroups.h"
+#include "state/clock.h"
 
 static int bridge_destroy(struct bridge *bridge)
 {
@@ -54,7 +54,7 @@ struct bridge *bridge_open(void *ctx, const struct config *config, const struct 
 	bridge->sides = *sides;
 	bridge->store = store;
 	/* It keeps the call IDs of one run apart from another's in the same log. */
-	bridge->run_id = (uint32_t)time(NULL) & 0xffffff;
+	bridge->run_id = (uint32_t)(clock_wall_ms() / 1000) & 0xffffff;
 	bridge_make_lists(bridge);
 	priority_domain_init(&bridge->domain, config->mes_time_limit_ms);
 	INIT_LLIST_HEAD(&bridge->calls);

@@ -92,7 +92,7 @@ static void enter(struct group *group, enum urgency level, const char *by, const
 	group->lapsed = URGENCY_NORMAL;
 	if (level == URGENCY_NORMAL)
 		limit_ms = CLOCK_NEVER;
-	group->ends_at_ms = limit_ms == CLOCK_NEVER ? 0 : wall_clock_ms() + limit_ms;
+	group->ends_at_ms = limit_ms == CLOCK_NEVER ? 0 : clock_wall_ms() + limit_ms;
 	clock_timer_start(&group->time_limit, limit_ms);
 }
 

@@ -13,10 +13,10 @@
 #include "iwf/hosting/hosting.h"
 #include "iwf/mcptt/bearer.h"
 #include "iwf/mcptt/system.h"
-#include "iwf/wall_clock.h"
 #include "media/amrwb/codec.h"
 #include "media/amrwb/sender.h"
 #include "sip/session.h"
+#include "state/clock.h"
 #include "state/rights.h"
 
 #define HOST_MAX_DEVICES 8   /* of one user */

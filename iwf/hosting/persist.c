@@ -76,7 +76,7 @@ void saved_put_user(const struct user *user)
  */
 static void resume_time_limit(struct group *group, int64_t ends_at_ms)
 {
-	int64_t limit_ms = group->config->time_limit_ms[group->level], now_ms = wall_clock_ms();
+	int64_t limit_ms = group->config->time_limit_ms[group->level], now_ms = clock_wall_ms();
 	int64_t left_ms =
 		ends_at_ms ? OSMO_MAX(OSMO_MIN(ends_at_ms - now_ms, limit_ms), 0) : limit_ms;
 

@@ -100,13 +100,13 @@ static char *as_text(json_t *record, const char *prefix)
 
 static void format_time(char *out, size_t size)
 {
-	struct timespec now;
+	int64_t now_ms = clock_wall_ms();
+	time_t seconds = now_ms / 1000;
 	struct tm utc;
 	size_t used;
 
-	clock_gettime(CLOCK_REALTIME, &now);
-	used = strftime(out, size, "%Y-%m-%dT%H:%M:%S", gmtime_r(&now.tv_sec, &utc));
-	snprintf(out + used, size - used, ".%03ldZ", now.tv_nsec / 1000000);
+	used = strftime(out, size, "%Y-%m-%dT%H:%M:%S", gmtime_r(&seconds, &utc));
+	snprintf(out + used, size - used, ".%03dZ", (int)(now_ms % 1000));
 }
 
 static void emit(enum log_level level, const char *event, const struct log_field *fields,

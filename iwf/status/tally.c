@@ -3,10 +3,10 @@
 #include <inttypes.h>
 #include <osmocom/core/utils.h>
 #include <string.h>
-#include <time.h>
 
 #include "iwf/log/log.h"
 #include "iwf/status/exposition.h"
+#include "state/clock.h"
 
 /* One series. Rows of the same name stand together, and the first has the help. */
 struct series {
@@ -154,7 +154,7 @@ static void on_event(void *user, enum log_level level, const char *name,
 
 void tally_start(struct tally *tally)
 {
-	*tally = (struct tally){ .started_s = time(NULL) };
+	*tally = (struct tally){ .started_s = clock_wall_ms() / 1000 };
 	log_observe(on_event, tally);
 }
 

@@ -1,6 +1,6 @@
 /* What the wall page polls for: totals, and the talkgroups that most deserve the screen. */
 #include "iwf/status/internal.h"
-#include "iwf/wall_clock.h"
+#include "state/clock.h"
 
 enum rank {
 	RANK_EMERGENCY,
@@ -80,7 +80,7 @@ void wall_write(FILE *out, const struct snapshot *snapshot)
 
 	log_clean_text(title, sizeof(title), snapshot->title);
 	wall = json_pack("{ss ss sI so so so so}", "version", IWF_VERSION, "title", title, "now_ms",
-			 (json_int_t)wall_clock_ms(), "faults", health_faults(snapshot), "totals",
+			 (json_int_t)clock_wall_ms(), "faults", health_faults(snapshot), "totals",
 			 totals(&snapshot->counts), "talkgroups", first_talkgroups(snapshot),
 			 "radios", radios_in_emergency(snapshot));
 	json_object_update(wall, snapshot->rest);

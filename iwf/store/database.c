@@ -4,8 +4,9 @@
 #include <sqlite3.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
+
+#include "state/clock.h"
 
 #define BUSY_TIMEOUT_MS 1000
 #define MAX_ROW (1LL << 40) /* each write takes the next number */
@@ -212,7 +213,7 @@ static void mark_all_unwritten(struct database *database)
 static void set_aside(struct database *database, int rc)
 {
 	char kept[PATH_MAX + 48], journal[sizeof(kept) + 8], kept_journal[sizeof(journal)];
-	long stamp = time(NULL);
+	long stamp = clock_wall_ms() / 1000;
 
 	do
 		snprintf(kept, sizeof(kept), "%s.damaged-%ld", database->path, stamp++);
