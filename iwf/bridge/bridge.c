@@ -14,7 +14,6 @@ static int bridge_destroy(struct bridge *bridge)
 		transmitter_unkey(bridge->channels[i]);
 	for (unsigned int i = 0; i < config->talkgroup_count; i++)
 		talloc_free(bridge->talkgroups[i]);
-	osmo_timer_del(&bridge->admission.timer);
 	return 0;
 }
 
@@ -57,8 +56,6 @@ struct bridge *bridge_open(void *ctx, const struct config *config, const struct 
 	bridge->run_id = (uint32_t)(clock_wall_ms() / 1000) & 0xffffff;
 	bridge_make_lists(bridge);
 	priority_domain_init(&bridge->domain, config->mes_time_limit_ms);
-	INIT_LLIST_HEAD(&bridge->calls);
-	admission_init(bridge);
 	talloc_set_destructor(bridge, bridge_destroy);
 
 	for (unsigned int i = 0; i < config->link_count; i++) {

@@ -5,23 +5,18 @@
 #include <jansson.h>
 
 #include "iwf/alerts/alerts.h"
+#include "iwf/capacity/capacity.h"
 #include "iwf/config/config.h"
 #include "iwf/leg/leg.h"
 #include "lmr/link.h"
 
-/* Where the two sides come from, and what they cost. The legs must outlive the bridge. */
+/* Where the two sides, and the room for calls, come from. The legs must outlive the bridge. */
 struct bridge_sides {
 	struct leg *(*leg)(void *user, const struct talkgroup_config *talkgroup);
 	int (*open_link)(void *user, struct link **link, void *ctx,
 			 const struct link_config *config, const struct link_events *events,
 			 void *link_user);
-	/* As in iwf/capacity/load_meter.h. */
-	double (*read_load)(void *user);
-	double stream_cost;
-	/* Calls with no radios in them take no slot, but do take time. As in iwf/hosting/hosting.h.
-	 */
-	unsigned int (*count_other_calls)(void *user, enum urgency *most_talking);
-	bool (*end_other_call)(void *user, enum urgency below, const char *reason);
+	struct capacity *capacity;
 	void *user;
 };
 
@@ -48,12 +43,6 @@ struct alerts *bridge_alerts(const struct bridge *bridge);
 /* An operator's request on a radio's behalf. `done` comes once, perhaps before this returns. */
 void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgroup,
 		    const char *radio, enum priority_ask ask, bridge_done_fn *done, void *user);
-
-/* For a call with no radios in it: why it may not start, or NULL. It may end another call. */
-const char *bridge_admit_other_call(struct bridge *bridge, enum urgency urgency);
-
-/* Ends the least urgent call below this urgency that holds sockets. False if there is none. */
-bool bridge_free_sockets(struct bridge *bridge, enum urgency below, const char *reason);
 
 /* Answers the call that rings on the talkgroup. False if none does. */
 bool bridge_answer(struct bridge *bridge, const struct talkgroup_config *talkgroup);

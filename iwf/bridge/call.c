@@ -68,7 +68,6 @@ void call_init(struct talkgroup *talkgroup)
 {
 	struct call *call = &talkgroup->call;
 
-	INIT_LLIST_HEAD(&call->in_bridge);
 	osmo_timer_setup(&call->leave_timer, on_leave_due, talkgroup);
 	osmo_timer_setup(&call->rejoin_timer, on_rejoin_due, talkgroup);
 	ringing_init(talkgroup);
@@ -99,20 +98,37 @@ void call_begin(struct talkgroup *talkgroup, const char *radio, bool broadcast)
 		 ++talkgroup->bridge->calls_made);
 }
 
+static struct capacity_use on_use_asked(void *user)
+{
+	const struct talkgroup *talkgroup = user;
+
+	return (struct capacity_use){ .urgency = call_urgency(talkgroup),
+				      .talking = !call_is_silent(talkgroup),
+				      .holds = CAPACITY_SLOT | CAPACITY_TIME |
+					       (talkgroup->leg->holds_sockets ? CAPACITY_SOCKETS
+									      : 0) };
+}
+
+static void on_preempted(void *user, const char *reason)
+{
+	call_leave(user, reason);
+}
+
 void call_take_slot(struct talkgroup *talkgroup, enum urgency level)
 {
+	static const struct capacity_call_ops ops = { on_use_asked, on_preempted };
+	struct capacity *capacity = talkgroup->bridge->sides.capacity;
+
 	talkgroup->call.level = level;
-	llist_add_tail(&talkgroup->call.in_bridge, &talkgroup->bridge->calls);
-	talkgroup->bridge->call_count++;
-	admission_note_call(talkgroup);
+	capacity_enter(capacity, &talkgroup->call.slot, &ops, talkgroup);
+	capacity_expect(capacity, talkgroup->call.incoming ? CAPACITY_DECODING : CAPACITY_ENCODING);
 }
 
 void call_forget(struct talkgroup *talkgroup)
 {
 	struct call *call = &talkgroup->call;
 
-	talkgroup->bridge->call_count -= !llist_empty(&call->in_bridge);
-	llist_del_init(&call->in_bridge);
+	capacity_leave(&call->slot);
 	osmo_timer_del(&call->leave_timer);
 	ringing_stop(talkgroup);
 	call->leave_reason = NULL;

@@ -13,26 +13,12 @@
 #include "media/rtp/pacer.h"
 #include "state/clock.h"
 
-#define LOAD_READINGS 3
-
-struct admission {
-	double load[LOAD_READINGS];	/* the latest first */
-	double expected[LOAD_READINGS]; /* of the calls that came in since each of them */
-	bool overloaded;		/* as the log has it */
-	int64_t refused_ms;
-	uint64_t refused, preempted;  /* calls */
-	struct osmo_timer_list timer; /* it runs while there are calls enough to matter */
-};
-
 struct bridge {
 	const struct config *config;
 	struct bridge_sides sides;
 	struct priority_domain domain;
 	struct channel **channels;
 	struct talkgroup **talkgroups;
-	struct llist_head calls; /* talkgroups that hold a call slot, the oldest first */
-	unsigned int call_count;
-	struct admission admission;
 	uint32_t run_id;
 	unsigned int calls_made;
 	struct store *store;
@@ -51,7 +37,7 @@ enum call_state {
 struct call {
 	enum call_state state;
 	char id[CALL_ID_SIZE]; /* of the last call, once that has ended */
-	struct llist_head in_bridge;
+	struct capacity_call slot;
 	bool incoming;
 	bool broadcast;
 	enum urgency level;	 /* of our INVITE */
@@ -188,12 +174,6 @@ void call_used(struct talkgroup *talkgroup);
 /* The most urgent of the group's state, the call's precedence, and what it is asked to carry. */
 enum urgency call_urgency(const struct talkgroup *talkgroup);
 void call_rejoin_now(struct talkgroup *talkgroup);
-
-/* admission.c */
-void admission_init(struct bridge *bridge);
-/* Makes room for a call, if need be by ending a less urgent one. Returns NULL, or why it cannot. */
-const char *admission_refusal(struct bridge *bridge, enum urgency urgency);
-void admission_note_call(const struct talkgroup *talkgroup);
 
 /* ringing.c */
 void ringing_init(struct talkgroup *talkgroup);

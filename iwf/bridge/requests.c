@@ -96,10 +96,12 @@ static void hand_to_leg(struct talkgroup *talkgroup, struct request *request,
 	request->sent_ms = clock_now_ms();
 	request->tries++;
 	if (starts) {
+		struct capacity_claim claim = { .urgency = talks ? talker.urgency : marking->level,
+						.talker = talks ? CAPACITY_RADIO_TALKS
+								: CAPACITY_NO_TALKER };
+
 		talkgroup->call.level = marking->level;
-		refusal = admission_refusal(talkgroup->bridge,
-					    talks ? talker.urgency : marking->level);
-		if (refusal) {
+		if (capacity_claim_slot(talkgroup->bridge->sides.capacity, claim, &refusal)) {
 			answer_locally(talkgroup, 503, refusal);
 			return;
 		}

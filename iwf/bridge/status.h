@@ -36,14 +36,6 @@ struct radio_status {
 	struct priority_states states;
 };
 
-/* How near the processors are to their limit, and what the lack of room has cost. */
-struct bridge_load {
-	double ratio; /* as it is compared with the limit */
-	double limit;
-	uint64_t refused;   /* calls, by max-calls or max-load */
-	uint64_t preempted; /* calls that gave way to more urgent ones */
-};
-
 typedef void radio_status_fn(void *user, const struct radio_status *radio);
 
 /* `index` is the talkgroup's place in the configuration. */
@@ -51,10 +43,6 @@ struct talkgroup_status bridge_talkgroup_status(const struct bridge *bridge, uns
 void bridge_visit_radios(const struct bridge *bridge, unsigned int index, radio_status_fn *visit,
 			 void *user);
 json_t *bridge_links_status(const struct bridge *bridge);
-/* From `gateway.overloaded` until `gateway.relieved`. */
-bool bridge_is_overloaded(const struct bridge *bridge);
-/* With too few calls for the load to be watched, it is the mean since this was last called. */
-struct bridge_load bridge_read_load(struct bridge *bridge);
 
 /* Entries of `iwf status --json`. These read only what they are given, on any thread. */
 json_t *talkgroup_status_json(const struct talkgroup_status *talkgroup);

@@ -65,7 +65,11 @@ static enum urgency on_level(void *user, const char *radio)
 
 static const char *on_make_room(void *user, enum urgency urgency)
 {
-	return admission_refusal(((struct talkgroup *)user)->bridge, urgency);
+	struct capacity_claim claim = { .urgency = urgency, .talker = CAPACITY_USER_TALKS };
+	const char *why = NULL;
+
+	capacity_claim_slot(((struct talkgroup *)user)->bridge->sides.capacity, claim, &why);
+	return why;
 }
 
 static bool on_cut_off(void *user)

@@ -20,6 +20,7 @@ enum exit_status {
 struct command_target {
 	const struct config *config;
 	struct bridge *bridge;
+	struct capacity *capacity;
 	struct mcptt_side *mcptt;
 	struct host *host;
 	struct sip_port *port;

@@ -36,7 +36,6 @@ struct gateway {
 	struct log_writer *log;
 	struct sip_loop *loop;
 	struct workers *workers;
-	struct load_meter *meter;
 	struct command_target parts;
 	struct control_server *control;
 	struct http *http;
@@ -127,40 +126,18 @@ static int open_link(void *user, struct link **link, void *ctx, const struct lin
 			 link_user);
 }
 
-static double read_load(void *user)
+static double read_load(void *meter)
 {
-	return load_meter_read(((struct gateway *)user)->meter);
+	return load_meter_read(meter);
 }
 
-static unsigned int count_members_calls(void *user, enum urgency *most_talking)
+static struct capacity *open_capacity(struct gateway *gateway)
 {
-	return host_count_members_calls(((struct gateway *)user)->parts.host, most_talking);
-}
+	struct load_meter *meter = load_meter_new(gateway->workers, gateway->workers);
 
-static bool end_members_call(void *user, enum urgency below, const char *reason)
-{
-	return host_end_members_call(((struct gateway *)user)->parts.host, below, reason);
-}
-
-static const char *admit_members_call(void *user, enum urgency urgency)
-{
-	struct bridge *bridge = ((struct gateway *)user)->parts.bridge;
-
-	return bridge ? bridge_admit_other_call(bridge, urgency) : NULL;
-}
-
-/* Bridged and hosted calls share the ports, and the least urgent of them all gives way. */
-static void give_way(void *user, enum urgency urgency)
-{
-	static const char reason[] =
-		"pre-empted by a more urgent call, since media ports or descriptors have run out";
-	const struct command_target *parts = &((struct gateway *)user)->parts;
-
-	for (enum urgency below = URGENCY_NORMAL + 1; below <= urgency; below++) {
-		if ((parts->bridge && bridge_free_sockets(parts->bridge, below, reason)) ||
-		    host_free_sockets(parts->host, below, reason))
-			return;
-	}
+	return capacity_new(
+		meter, &gateway->config,
+		&(struct capacity_meter){ read_load, load_meter_stream_cost(meter), meter });
 }
 
 static const char *lock_state_dir(struct gateway *gateway, void *ctx)
@@ -191,12 +168,7 @@ static void raise_descriptor_limit(void)
 static const char *start(struct gateway *gateway, void *ctx)
 {
 	const struct config *config = &gateway->config;
-	struct bridge_sides sides = { .leg = leg_for,
-				      .open_link = open_link,
-				      .read_load = read_load,
-				      .count_other_calls = count_members_calls,
-				      .end_other_call = end_members_call,
-				      .user = gateway };
+	struct bridge_sides sides = { .leg = leg_for, .open_link = open_link, .user = gateway };
 	const char *why = lock_state_dir(gateway, ctx);
 	int rc;
 
@@ -220,8 +192,7 @@ static const char *start(struct gateway *gateway, void *ctx)
 	}
 
 	gateway->workers = workers_new(ctx, sip_loop_uv(gateway->loop), config->codec_threads);
-	gateway->meter = load_meter_new(gateway->workers, gateway->workers);
-	sides.stream_cost = load_meter_stream_cost(gateway->meter);
+	sides.capacity = gateway->parts.capacity = open_capacity(gateway);
 	gateway->parts.status = status_open(ctx, sip_loop_uv(gateway->loop), &gateway->parts);
 	if (address_is_set(&config->http_listen) &&
 	    (rc = http_open(&gateway->http, ctx, sip_loop_uv(gateway->loop), &config->http_listen,
@@ -232,14 +203,13 @@ static const char *start(struct gateway *gateway, void *ctx)
 	gateway->parts.port = sip_port_open(ctx, gateway->loop, config, &why);
 	if (!gateway->parts.port)
 		return why;
-	gateway->parts.mcptt = mcptt_side_open(ctx, sip_loop_uv(gateway->loop), gateway->workers,
-					       gateway->parts.port, config, &why);
+	gateway->parts.mcptt =
+		mcptt_side_open(ctx, sip_loop_uv(gateway->loop), gateway->workers,
+				gateway->parts.capacity, gateway->parts.port, config, &why);
 	if (!gateway->parts.mcptt)
 		return why;
-	mcptt_side_ports(gateway->parts.mcptt)->give_way = give_way;
-	mcptt_side_ports(gateway->parts.mcptt)->user = gateway;
 	gateway->parts.host = host_open(ctx, config, gateway->parts.port, gateway->parts.mcptt,
-					gateway->parts.store, admit_members_call, gateway);
+					gateway->parts.store, gateway->parts.capacity);
 	gateway->parts.bridge = bridge_open(ctx, config, &sides, gateway->parts.store, &why);
 	if (!gateway->parts.bridge)
 		return why;

@@ -40,6 +40,7 @@ static void on_review(void *data)
 	if (group_call_end_if_over(call))
 		return;
 	radios_bring_back(call);
+	call->over_began = false;
 	setup_review(call);
 }
 
@@ -185,7 +186,7 @@ void group_call_close(struct group_call *call, const char *reason)
 	speech_end_over(call);
 	TALLOC_FREE(call->floor);
 	group->call = NULL;
-	llist_del(&call->in_host);
+	capacity_leave(&call->room);
 	llist_for_each_entry_safe(participant, next, &call->participants, in_call) {
 		participant->seat = NULL;
 		participant_free(participant, &refusal);
@@ -202,6 +203,56 @@ void group_call_close(struct group_call *call, const char *reason)
 	radios_call_ended(group, reason, abandoned);
 }
 
+static bool holds_sockets(const struct group_call *call)
+{
+	const struct participant *participant;
+
+	for_each_participant(participant, call) {
+		if (participant->bearer)
+			return true;
+	}
+	return false;
+}
+
+/* Whether someone has the floor, or the caller still waits for the first grant. */
+static bool is_talking(const struct group_call *call)
+{
+	return *call->talker || call->group->radios.wants_floor || !call->proceeding ||
+	       osmo_timer_pending(&call->settle_timer);
+}
+
+/* While the radios are in the call, the bridge's own entry in the list counts for its time. */
+static struct capacity_use on_use_asked(void *user)
+{
+	const struct group_call *call = user;
+	const struct radios *radios = &call->group->radios;
+	bool has_radios = radios->state != RADIOS_OUT || radios->has_request;
+
+	return (struct capacity_use){ .urgency = call->group->level,
+				      .talking = is_talking(call),
+				      .holds = (has_radios ? 0 : CAPACITY_TIME) |
+					       (holds_sockets(call) ? CAPACITY_SOCKETS : 0) };
+}
+
+static void on_preempted(void *call, const char *reason)
+{
+	group_call_close(call, reason);
+}
+
+static const struct capacity_call_ops room_ops = { on_use_asked, on_preempted };
+
+/* A radio's claim cannot be refused, so it is made for one listener only and not for them all. */
+struct capacity_claim group_call_claim(const struct group_call *call)
+{
+	struct capacity_claim claim = { .urgency = call->group->level, .own = &call->room };
+
+	if (call->group->radios.wants_floor && !holds_sockets(call))
+		claim.talker = CAPACITY_RADIO_TALKS;
+	else if (is_talking(call))
+		claim.talker = CAPACITY_USER_TALKS;
+	return claim;
+}
+
 struct group_call *group_call_open(struct group *group, const char *caller, bool broadcast)
 {
 	struct group_call *call = talloc_zero(group, struct group_call);
@@ -209,7 +260,6 @@ struct group_call *group_call_open(struct group *group, const char *caller, bool
 
 	OSMO_ASSERT(call && !group->call);
 	group->call = call;
-	llist_add_tail(&call->in_host, &group->host->calls);
 	call->group = group;
 	call->broadcast = broadcast && !group->config->chat;
 	call->began_ms = clock_now_ms();
@@ -224,6 +274,7 @@ struct group_call *group_call_open(struct group *group, const char *caller, bool
 	run_time_limit(call);
 	floor_open(call);
 	speech_open(call);
+	capacity_enter(group->host->capacity, &call->room, &room_ops, call);
 	group_log(group, LEVEL_INFO, "group.started", LOG_TEXT("user", caller),
 		  LOG_TEXT("type", call->broadcast ? "broadcast" : NULL));
 	return call;

@@ -66,6 +66,7 @@ static void on_talker(void *user, void *seat_user, const char *talker)
 	OSMO_STRLCPY_ARRAY(call->talker, talker);
 	if (talker) {
 		group_log(call->group, LEVEL_INFO, "group.talker", LOG_TEXT("user", talker));
+		call->over_began = true;
 		group_call_bring_back(call);
 	}
 	group_call_review(call);

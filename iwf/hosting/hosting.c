@@ -129,8 +129,7 @@ void host_add_groups(struct host *host)
 }
 
 struct host *host_open(void *ctx, const struct config *config, struct sip_port *port,
-		       struct mcptt_side *side, struct store *store, host_admit_fn *admit,
-		       void *user)
+		       struct mcptt_side *side, struct store *store, struct capacity *capacity)
 {
 	static const char *const methods[] = { "INVITE", "MESSAGE", "PUBLISH", "SUBSCRIBE", NULL };
 	struct host *host = talloc(ctx, struct host);
@@ -140,9 +139,7 @@ struct host *host_open(void *ctx, const struct config *config, struct sip_port *
 			       .side = side,
 			       .store = store,
 			       .dropped = sip_port_dropped(port),
-			       .admit = admit,
-			       .user = user,
-			       .calls = LLIST_HEAD_INIT(host->calls) };
+			       .capacity = capacity };
 	host->groups = talloc_zero_array(host, struct group *, config->group_count);
 	OSMO_ASSERT(host->groups);
 	host_add_groups(host);

@@ -30,11 +30,8 @@ struct host {
 	struct mcptt_side *side;
 	struct store *store;
 	struct log_limit *dropped;
-	host_admit_fn *admit;
-	void *user;
+	struct capacity *capacity;
 	struct group **groups;
-	struct llist_head calls;	  /* the oldest first */
-	const struct group_call *in_need; /* of sockets, at this moment */
 	bool stopping;
 };
 
@@ -168,7 +165,7 @@ struct participant {
 };
 
 struct group_call {
-	struct llist_head in_host;
+	struct capacity_call room;
 	struct group *group;
 	char name[32]; /* in the MCPTT session identity, and the log */
 	char caller[SIP_URI_SIZE];
@@ -178,6 +175,7 @@ struct group_call {
 	bool broadcast;
 	bool full;
 	bool has_drop_outs;
+	bool over_began; /* since the last review */
 	int64_t began_ms;
 	struct llist_head participants;
 	unsigned int participant_count;
@@ -311,6 +309,8 @@ void requests_take_in_call(struct participant *participant, const struct sip_mes
 
 /* call.c */
 struct group_call *group_call_open(struct group *group, const char *caller, bool broadcast);
+/* Returns the claim with which the call asks for sockets for one more participant. */
+struct capacity_claim group_call_claim(const struct group_call *call);
 /* Invites whoever is to be invited. */
 void group_call_start(struct group_call *call);
 /* Brings a device that is outside the call into it. False if it is not to be invited. */

@@ -226,14 +226,13 @@ static const struct sip_session_events events = {
 static bool open_media(struct participant *participant, enum urgency asked)
 {
 	struct host *host = group_of(participant)->host;
-	int rc;
+	struct capacity_claim claim = group_call_claim(participant->call);
 
-	host->in_need = participant->call;
-	rc = bearer_open(&participant->bearer, participant,
-			 mcptt_side_system(host->side, participant->member->system),
-			 urgency_max(asked, group_of(participant)->level));
-	host->in_need = NULL;
-	if (rc)
+	claim.urgency = urgency_max(claim.urgency, asked);
+	if (asked != URGENCY_NORMAL && claim.talker == CAPACITY_NO_TALKER)
+		claim.talker = CAPACITY_USER_TALKS;
+	if (bearer_open(&participant->bearer, participant,
+			mcptt_side_system(host->side, participant->member->system), claim))
 		return false;
 	participant->bearer->negotiation.highest_priority = OSMO_MAX(
 		participant->bearer->negotiation.highest_priority, participant->member->priority);

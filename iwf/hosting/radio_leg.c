@@ -87,10 +87,16 @@ static bool may_be_called(const struct group *group)
 	return radios_events(group) && !group->radios.has_request;
 }
 
-/* It may end another call. */
-static bool make_room(const struct group *group)
+/* Finds the radios a slot, which may end another call. Returns 0 or -EBUSY. */
+static int claim_slot(const struct group *group, bool user_talks)
 {
-	return !group->radios.leg.events->make_room(group->radios.leg.user, group->level);
+	struct capacity_claim claim = { .urgency = group->level,
+					.talker = user_talks ? CAPACITY_USER_TALKS
+							     : CAPACITY_NO_TALKER,
+					.own = &group->call->room };
+	const char *why;
+
+	return capacity_claim_slot(group->host->capacity, claim, &why);
 }
 
 void radios_invite(struct group_call *call, bool to_acknowledge)
@@ -102,7 +108,7 @@ void radios_invite(struct group_call *call, bool to_acknowledge)
 		return;
 	radios->required = group->config->radios_required ||
 			   area_has(&group->config->area, &radios->talkgroup->link->location);
-	if (make_room(group))
+	if (!claim_slot(group, true))
 		call_in(call, to_acknowledge);
 	else
 		radios->reply = REPLY_REFUSED;
@@ -112,8 +118,9 @@ void radios_bring_back(struct group_call *call)
 {
 	const struct group *group = call->group;
 
+	/* Only a new over counts as talking, or two calls could put each other out for ever. */
 	if (call->proceeding && group->radios.state == RADIOS_OUT && may_be_called(group) &&
-	    make_room(group))
+	    !claim_slot(group, call->over_began))
 		call_in(call, false);
 }
 

@@ -174,13 +174,16 @@ static bool make_way(struct group_call *call)
 }
 
 /* An urgent call on a talkgroup ends another when its radios come in, which is enough. */
-static const char *refusal_for_load(const struct group *group, const struct mcptt_info *info)
+static int claim_time(const struct group *group, const struct mcptt_info *info, const char **why)
 {
-	enum urgency urgency = urgency_max(group->level, indicators_urgency(&info->indicators));
+	struct capacity_claim claim = {
+		.urgency = urgency_max(group->level, indicators_urgency(&info->indicators)),
+		.talker = CAPACITY_USER_TALKS
+	};
 
-	if (group->call || (urgency != URGENCY_NORMAL && group->radios.talkgroup))
-		return NULL;
-	return group->host->admit(group->host->user, urgency);
+	if (group->call || (claim.urgency != URGENCY_NORMAL && group->radios.talkgroup))
+		return 0;
+	return capacity_claim_time(group->host->capacity, claim, why);
 }
 
 bool admission_check_place(struct group *group, struct sender *sender,
@@ -209,8 +212,7 @@ bool admission_check_place(struct group *group, struct sender *sender,
 	    roster_count_affiliated(group) < group->config->minimum_affiliated)
 		return refuse(reply, 480, WARNING_ABANDONED,
 			      "fewer members than minimum-affiliated are affiliated");
-	no_time = refusal_for_load(group, info);
-	if (no_time)
+	if (claim_time(group, info, &no_time))
 		return refuse(reply, 486, WARNING_TOO_MANY_CALLS, no_time);
 	return roster_affiliate(group, sender, reply);
 }

@@ -141,6 +141,7 @@ void requests_take_invite(struct group *group, struct sip_inbound *inbound,
 	drop_stale(call, sender.device, participant);
 	if (starts) {
 		call->originator = participant;
+		capacity_expect(group->host->capacity, CAPACITY_DECODING);
 		group_call_start(call);
 	}
 	participant->owed = apply(group, &sender, request);

@@ -126,7 +126,8 @@ static void set_up(struct pre_session *pre)
 	int rc;
 
 	TALLOC_FREE(pre->bearer);
-	rc = bearer_open(&pre->bearer, pre, system, URGENCY_NORMAL);
+	rc = bearer_open(&pre->bearer, pre, system,
+			 (struct capacity_claim){ .urgency = URGENCY_NORMAL });
 	if (rc) {
 		snprintf(why, sizeof(why), "no media port can be opened: %s", strerror(-rc));
 		pre_session_reset(pre, why);

@@ -15,6 +15,14 @@
 /* The speech is buffered meanwhile. After this the call is tried whether affiliated or not. */
 #define AFFILIATION_WAIT_MS 1000
 
+/* Returns the claim with which a call of ours asks for its sockets. */
+static struct capacity_claim claim_of(const struct sip_call *call)
+{
+	return (struct capacity_claim){ .urgency = call->talks ? call->talker.urgency : call->level,
+					.talker = call->talks ? CAPACITY_RADIO_TALKS
+							      : CAPACITY_NO_TALKER };
+}
+
 static const char *priority_text(const struct sip_leg *leg, enum urgency level)
 {
 	return leg->system->config->resource_priority[level];
@@ -59,9 +67,9 @@ void sip_call_answered(struct sip_leg *leg, const struct leg_answer *answer)
 void sip_call_invite(struct sip_leg *leg)
 {
 	struct sip_call *call = leg->call;
-	int rc = call->bearer
-			 ? 0
-			 : sip_call_use_own(leg, call->talks ? &call->talker : NULL, call->level);
+	int rc = call->bearer ? 0
+			      : sip_call_use_own(leg, call->talks ? &call->talker : NULL,
+						 claim_of(call));
 	char why[128];
 
 	if (rc) {
@@ -261,10 +269,9 @@ void sip_call_use(struct sip_leg *leg, struct bearer *bearer, const struct leg_t
 }
 
 int sip_call_use_own(struct sip_leg *leg, const struct leg_talker *implicit,
-		     enum urgency precedence)
+		     struct capacity_claim claim)
 {
-	enum urgency urgency = implicit ? implicit->urgency : precedence;
-	int rc = bearer_open(&leg->call->bearer, leg->call, leg->system, urgency);
+	int rc = bearer_open(&leg->call->bearer, leg->call, leg->system, claim);
 
 	leg->leg.holds_sockets = !rc;
 	if (!rc)
@@ -312,7 +319,7 @@ int sip_call_start(struct sip_leg *leg, const struct leg_request *request,
 	if (system->pre_session && pre_call_start(system->pre_session, leg))
 		return 0;
 
-	rc = sip_call_use_own(leg, request->talker, call->level);
+	rc = sip_call_use_own(leg, request->talker, claim_of(call));
 	if (rc) {
 		sip_call_close(leg);
 		return rc;

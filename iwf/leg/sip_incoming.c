@@ -133,7 +133,9 @@ static void accept_call(struct sip_leg *leg, struct sip_inbound *inbound,
 		return;
 	}
 	sip_call_open(leg, invitation.broadcast);
-	if (sip_call_use_own(leg, NULL, invitation.precedence)) {
+	if (sip_call_use_own(leg, NULL,
+			     (struct capacity_claim){ .urgency = invitation.precedence,
+						      .talker = CAPACITY_USER_TALKS })) {
 		sip_call_close(leg);
 		refuse(reply, 500, WARNING_NONE, "no media port can be opened");
 		return;

@@ -72,7 +72,7 @@ void sip_call_open(struct sip_leg *leg, bool broadcast);
 /* Gives the call its media plane, on a bearer that it borrows, or on one of its own. */
 void sip_call_use(struct sip_leg *leg, struct bearer *bearer, const struct leg_talker *implicit);
 int sip_call_use_own(struct sip_leg *leg, const struct leg_talker *implicit,
-		     enum urgency precedence);
+		     struct capacity_claim claim);
 void sip_call_close(struct sip_leg *leg);
 /* These tell the bridge too. */
 void sip_call_invite(struct sip_leg *leg);

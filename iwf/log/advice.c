@@ -46,6 +46,8 @@ const struct advice log_advice[] = {
 	{ NULL, "no media port can be opened",
 	  "the size of [media] ports, and the limit on open files" },
 	{ NULL, "no file descriptor left", "the limit on open files" },
+	{ "gateway.overbooked", NULL,
+	  "max-calls and [media] ports, or move talkgroups to another gateway" },
 	{ NULL, "max-calls is reached",
 	  "max-calls and [media] ports, or move talkgroups to another gateway" },
 	{ NULL, "max-load is reached", "the gateway.overloaded line before this" },

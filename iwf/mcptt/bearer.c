@@ -42,29 +42,53 @@ static bool is_short_of_descriptors(uv_loop_t *loop)
 	       (rlim_t)next + BEARER_SPARE_DESCRIPTORS >= limit.rlim_cur;
 }
 
-/* Bridging rule 7 */
-static int open_sockets(struct bearer *bearer, struct port_pool *ports, enum urgency urgency)
+static int open_in(struct bearer *bearer, struct port_pool *ports)
 {
-	int rc = is_short_of_descriptors(ports->loop)
-			 ? -EMFILE
-			 : port_pool_open(ports, &bearer->sockets, bearer, on_speech, on_floor,
-					  bearer);
-
-	if (urgency == URGENCY_NORMAL || (rc != -EADDRINUSE && rc != -EMFILE && rc != -ENFILE))
-		return rc;
-	/* With no call to end, it may still have the spare descriptors. */
-	ports->give_way(ports->user, urgency);
 	return port_pool_open(ports, &bearer->sockets, bearer, on_speech, on_floor, bearer);
 }
 
+static int open_in_reserve(struct bearer *bearer, const struct port_pool *ports)
+{
+	struct port_pool reserve = *ports;
+	int rc;
+
+	reserve.range = BEARER_RESERVE_PORTS;
+	reserve.next_block = 0;
+	rc = open_in(bearer, &reserve);
+	if (!rc)
+		log_event(
+			LEVEL_WARNING, "gateway.overbooked", LOG_TEXT("limit", "[media] ports"),
+			LOG_TEXT("effect", "a radio's emergency call uses ports outside the range"),
+			LOG_TEXT("address", address_format(&bearer->sockets.speech_address).text));
+	return rc;
+}
+
+/* Bridging rule 7 */
+static int open_sockets(struct bearer *bearer, const struct mcptt_system *system,
+			struct capacity_claim claim)
+{
+	struct port_pool *ports = system->ports;
+	int rc = is_short_of_descriptors(ports->loop) ? -EMFILE : open_in(bearer, ports);
+
+	if (claim.urgency == URGENCY_NORMAL ||
+	    (rc != -EADDRINUSE && rc != -EMFILE && rc != -ENFILE))
+		return rc;
+	/* With no call to end, it may still have the spare descriptors. */
+	capacity_free_sockets(system->capacity, claim);
+	rc = open_in(bearer, ports);
+	if (rc == -EADDRINUSE && capacity_claim_is_absolute(claim))
+		rc = open_in_reserve(bearer, ports);
+	return rc;
+}
+
 int bearer_open(struct bearer **out, void *ctx, const struct mcptt_system *system,
-		enum urgency urgency)
+		struct capacity_claim claim)
 {
 	struct bearer *bearer = talloc_zero(ctx, struct bearer);
 	int rc;
 
 	OSMO_ASSERT(bearer);
-	rc = open_sockets(bearer, system->ports, urgency);
+	rc = open_sockets(bearer, system, claim);
 	if (rc) {
 		talloc_free(bearer);
 		return rc;

@@ -5,10 +5,13 @@
  */
 #pragma once
 
+#include "iwf/capacity/capacity.h"
 #include "iwf/mcptt/negotiation.h"
 
 /* Normal calls leave these for the store, commands, look-ups and SIP connections. */
 #define BEARER_SPARE_DESCRIPTORS 16
+/* The ports for a radio's emergency call when [media] ports is full and no call can give way. */
+#define BEARER_RESERVE_PORTS ((struct port_range){ 61000, 61255 })
 
 struct mcptt_system;
 
@@ -32,9 +35,12 @@ struct bearer {
 	void *control_user;
 };
 
-/* If ports or descriptors have run out, it may end a call that is below this urgency. */
+/*
+ * Opens a bearer's sockets. If ports or descriptors have run out, it may end a call that must give
+ * way to the claim.
+ */
 int bearer_open(struct bearer **out, void *ctx, const struct mcptt_system *system,
-		enum urgency urgency);
+		struct capacity_claim claim);
 
 /* As the events of the same names in sip/session.h. */
 const char *bearer_describe(struct bearer *bearer, const struct sip_message *offer,

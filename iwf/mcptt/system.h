@@ -14,6 +14,7 @@ struct mcptt_system {
 	struct sip_leg *const *legs; /* of all systems, as the configuration's talkgroups */
 	struct port_pool *ports;
 	struct workers *workers;
+	struct capacity *capacity;
 	struct log_limit *dropped;
 
 	struct sip_peer *peer;

@@ -15,6 +15,7 @@ struct mcptt_side {
 	struct sip_port *port;
 	struct port_pool ports;
 	struct workers *workers;
+	struct capacity *capacity;
 	struct mcptt_system **systems;
 	struct sip_leg **legs; /* as the configuration's talkgroups; NULL for a hosted one */
 	bool stopping;
@@ -35,11 +36,6 @@ struct mcptt_system *mcptt_side_system(const struct mcptt_side *side,
 				       const struct system_config *settings)
 {
 	return side->systems[settings->section.index];
-}
-
-struct port_pool *mcptt_side_ports(struct mcptt_side *side)
-{
-	return &side->ports;
 }
 
 struct workers *mcptt_side_workers(const struct mcptt_side *side)
@@ -175,6 +171,7 @@ static struct mcptt_system *add_system(struct mcptt_side *side,
 					 .legs = side->legs,
 					 .ports = &side->ports,
 					 .workers = side->workers,
+					 .capacity = side->capacity,
 					 .dropped = sip_port_dropped(side->port) };
 	mcptt_system_start(system, sip_port_stack(side->port));
 	return system;
@@ -219,8 +216,8 @@ static void add_what_is_missing(struct mcptt_side *side)
 }
 
 struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct workers *workers,
-				   struct sip_port *port, const struct config *config,
-				   const char **why)
+				   struct capacity *capacity, struct sip_port *port,
+				   const struct config *config, const char **why)
 {
 	static const char *const methods[] = { "INVITE", "MESSAGE", NULL };
 	struct port_pool ports = { .loop = loop,
@@ -240,9 +237,11 @@ struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct workers *w
 	}
 	side = talloc(ctx, struct mcptt_side);
 	OSMO_ASSERT(side);
-	*side = (struct mcptt_side){
-		.config = config, .port = port, .ports = ports, .workers = workers
-	};
+	*side = (struct mcptt_side){ .config = config,
+				     .port = port,
+				     .ports = ports,
+				     .workers = workers,
+				     .capacity = capacity };
 	sip_port_serve(port, side,
 		       &(struct sip_service){ .methods = methods,
 					      .admit = on_admit,

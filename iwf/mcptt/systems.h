@@ -6,6 +6,7 @@
 
 #include <jansson.h>
 
+#include "iwf/capacity/capacity.h"
 #include "iwf/config/change.h"
 #include "iwf/leg/leg.h"
 #include "iwf/mcptt/sip_port.h"
@@ -15,15 +16,14 @@ struct mcptt_side;
 
 /* Returns NULL, with why allocated under ctx, if the media address is not ours. */
 struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct workers *workers,
-				   struct sip_port *port, const struct config *config,
-				   const char **why);
+				   struct capacity *capacity, struct sip_port *port,
+				   const struct config *config, const char **why);
 
 struct leg *mcptt_side_leg(struct mcptt_side *side, const struct talkgroup_config *talkgroup);
 
 /* For the hosted groups, whose members are on these systems. */
 struct mcptt_system *mcptt_side_system(const struct mcptt_side *side,
 				       const struct system_config *settings);
-struct port_pool *mcptt_side_ports(struct mcptt_side *side);
 struct workers *mcptt_side_workers(const struct mcptt_side *side);
 bool mcptt_side_admits(const struct mcptt_side *side, const struct osmo_sockaddr *source);
 

@@ -45,7 +45,7 @@ struct snapshot {
 	json_t *rest; /* the other members of `iwf status --json`, with alerts perhaps in brief */
 	const char *title;
 	int max_calls;
-	struct bridge_load load; /* for the metrics only */
+	struct capacity_load load; /* for the metrics only */
 	struct tally tally;
 
 	unsigned int next_index;

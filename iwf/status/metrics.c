@@ -97,7 +97,7 @@ static void write_activity(FILE *out, const struct snapshot *snapshot)
 
 static void write_load(FILE *out, const struct snapshot *snapshot)
 {
-	const struct bridge_load *load = &snapshot->load;
+	const struct capacity_load *load = &snapshot->load;
 
 	metric_single(out, "iwf_load_ratio", "The processors' load, as max-load is held against it",
 		      load->ratio);

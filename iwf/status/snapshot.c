@@ -133,9 +133,10 @@ static void take_rest(struct snapshot *snapshot, const struct command_target *pa
 	json_object_set_new(rest, "priority_state",
 			    parts->state_client ? state_client_status(parts->state_client)
 						: state_server_status(parts->state_server));
-	json_object_set_new(rest, "overloaded", json_boolean(bridge_is_overloaded(parts->bridge)));
+	json_object_set_new(rest, "overloaded",
+			    json_boolean(capacity_is_overloaded(parts->capacity)));
 	if (snapshot->document == STATUS_METRICS)
-		snapshot->load = bridge_read_load(parts->bridge);
+		snapshot->load = capacity_read_load(parts->capacity);
 	snapshot->rest = rest;
 	snapshot->max_calls = config->max_calls;
 	snapshot->title = config->organisation && *config->organisation ? config->organisation

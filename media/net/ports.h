@@ -5,7 +5,6 @@
 #pragma once
 
 #include "media/net/udp.h"
-#include "state/urgency.h"
 
 #define PORTS_PER_CALL 4
 
@@ -26,10 +25,6 @@ struct port_pool {
 	struct port_range range;
 	struct call_marks marks;
 	unsigned int next_block;
-	/* For the pool's users: ends a call that holds sockets and is less urgent, if there is one.
-	 */
-	void (*give_way)(void *user, enum urgency urgency);
-	void *user;
 };
 
 struct call_sockets {

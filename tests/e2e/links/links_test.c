@@ -136,6 +136,19 @@ E2E_TEST(an_emergency_takes_the_last_media_ports)
 	daemon_wait(site->daemon, "call.ended", "talkgroup=101", "reason~media ports");
 }
 
+E2E_TEST(a_radios_emergency_takes_reserve_ports_when_no_call_can_give_any_up)
+{
+	struct site *site = site_new();
+
+	daemon_set(site->daemon, "media", "ports = 26000-26003");
+	world_udp(site->daemon->host, 26000);
+	daemon_write(site->daemon, "talkgroups.csv",
+		     "Talkgroup,MCPTT Group,Call Type\n101," GROUP ",emergency\n");
+	daemon_start(site->daemon);
+	assert_contains(site_radio_calls(site), "m=audio 61000 ");
+	daemon_wait(site->daemon, "gateway.overbooked", "limit~ports");
+}
+
 E2E_TEST(two_gateways_run_side_by_side)
 {
 	struct site *one = site_start(), *other = site_start();
@@ -159,6 +172,7 @@ int main(int argc, char **argv)
 		E2E(talkgroups_links_and_systems_are_kept_apart),
 		E2E(an_emergency_takes_the_last_call_slot),
 		E2E(an_emergency_takes_the_last_media_ports),
+		E2E(a_radios_emergency_takes_reserve_ports_when_no_call_can_give_any_up),
 		E2E(two_gateways_run_side_by_side),
 		E2E(what_was_sent_decodes),
 	};

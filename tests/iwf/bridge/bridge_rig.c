@@ -145,37 +145,11 @@ static double read_load(void *user)
 	return rig->load;
 }
 
-static unsigned int count_other_calls(void *user, enum urgency *most_talking)
-{
-	unsigned int count = 0;
-
-	(void)user;
-	*most_talking = URGENCY_NORMAL;
-	for (enum urgency level = URGENCY_NORMAL; level < URGENCY_COUNT; level++) {
-		count += rig->other_calls[level];
-		if (rig->other_calls[level])
-			*most_talking = level;
-	}
-	return count;
-}
-
-static bool end_other_call(void *user, enum urgency below, const char *reason)
-{
-	(void)user;
-	(void)reason;
-	for (enum urgency level = URGENCY_NORMAL; level < below; level++) {
-		if (rig->other_calls[level])
-			return rig->other_calls[level]--;
-	}
-	return false;
-}
-
 static void open_bridge(void)
 {
-	static const struct bridge_sides sides = {
-		leg_for,	   open_link,	   read_load, RIG_STREAM_COST,
-		count_other_calls, end_other_call, NULL
-	};
+	const struct bridge_sides sides = { .leg = leg_for,
+					    .open_link = open_link,
+					    .capacity = rig->capacity };
 	const char *why = NULL;
 
 	rig->store = store_open(rig, &rig->loop, rig->site->folder);
@@ -192,6 +166,8 @@ void rig_start(const char *settings, const char *talkgroups, const char *radios)
 	if (!site_load(rig->site, settings, talkgroups, radios))
 		fail_msg("%s", rig->site->problems);
 	uv_loop_init(&rig->loop);
+	rig->capacity = capacity_new(rig, rig->site->config,
+				     &(struct capacity_meter){ read_load, RIG_STREAM_COST, NULL });
 	open_bridge();
 }
 

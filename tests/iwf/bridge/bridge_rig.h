@@ -42,7 +42,7 @@ struct bridge_rig {
 	struct bridge *bridge;
 	struct fake_leg legs[RIG_MAX_TALKGROUPS];
 	double load;
-	unsigned int other_calls[URGENCY_COUNT]; /* with no radios in them, all talking */
+	struct capacity *capacity;
 
 	struct link *link;
 	bool keyed;

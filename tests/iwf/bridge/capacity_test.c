@@ -1,4 +1,6 @@
-/* Calls under too much load: which are refused, and which give way. The load is pretended. */
+/* When there is no room: which calls are refused, and which give way. The load is pretended. */
+#include <errno.h>
+
 #include "iwf/bridge/status.h"
 #include "tests/iwf/bridge/bridge_rig.h"
 
@@ -49,6 +51,52 @@ static unsigned int calls_left(void)
 	return count;
 }
 
+/* A pretended hosted call with no radios in it. */
+struct other_call {
+	struct capacity_call entry;
+	struct capacity_use use;
+	bool ended;
+};
+
+static struct capacity_use other_use(void *user)
+{
+	return ((struct other_call *)user)->use;
+}
+
+static void other_end(void *user, const char *reason)
+{
+	struct other_call *call = user;
+
+	assert_non_null(reason);
+	call->ended = true;
+	capacity_leave(&call->entry);
+}
+
+static struct other_call *other_call(enum urgency urgency, bool talking)
+{
+	static const struct capacity_call_ops ops = { other_use, other_end };
+	struct other_call *call = talloc_zero(rig, struct other_call);
+
+	call->use = (struct capacity_use){ urgency, talking, CAPACITY_TIME | CAPACITY_SOCKETS };
+	capacity_enter(rig->capacity, &call->entry, &ops, call);
+	capacity_expect(rig->capacity, CAPACITY_DECODING);
+	return call;
+}
+
+static struct capacity_claim claim_of(enum urgency urgency, enum capacity_talker talker)
+{
+	return (struct capacity_claim){ .urgency = urgency, .talker = talker };
+}
+
+/* Returns why a member's new call is refused, or NULL. */
+static const char *refusal_of(enum urgency urgency)
+{
+	const char *why = NULL;
+
+	capacity_claim_time(rig->capacity, claim_of(urgency, CAPACITY_USER_TALKS), &why);
+	return why;
+}
+
 TEST(normal_calls_are_refused_from_either_side_until_the_load_falls)
 {
 	struct fake_leg *leg;
@@ -64,16 +112,16 @@ TEST(normal_calls_are_refused_from_either_side_until_the_load_falls)
 	assert_logged("reason=\"max-load is reached\"");
 	assert_int_equal(count_of(rig->site->log, "gateway.overloaded load_percent="), 1);
 	assert_int_equal(calls_left(), BUSY);
-	assert_true(bridge_is_overloaded(rig->bridge));
-	assert_float_equal(bridge_read_load(rig->bridge).ratio, 0.9, 1e-6);
-	assert_int_equal(bridge_read_load(rig->bridge).refused, 2);
+	assert_true(capacity_is_overloaded(rig->capacity));
+	assert_float_equal(capacity_read_load(rig->capacity).ratio, 0.9, 1e-6);
+	assert_int_equal(capacity_read_load(rig->capacity).refused, 2);
 
 	bear(0.5, 100);
 	leg_is_invited(leg, "sip:bo@mc");
 	assert_true(leg->in_call);
 	bear(0.5, 5100);
 	assert_logged("gateway.relieved");
-	assert_false(bridge_is_overloaded(rig->bridge));
+	assert_false(capacity_is_overloaded(rig->capacity));
 }
 
 TEST(one_busy_moment_refuses_nothing)
@@ -104,7 +152,7 @@ TEST(an_urgent_call_ends_the_oldest_normal_one_that_is_a_load)
 	assert_true(rig->legs[0].in_call);
 	assert_false(rig->legs[1].in_call);
 	assert_int_equal(calls_left(), BUSY - 1);
-	assert_int_equal(bridge_read_load(rig->bridge).preempted, 1);
+	assert_int_equal(capacity_read_load(rig->capacity).preempted, 1);
 }
 
 TEST(saturation_ends_normal_calls_only_while_an_urgent_one_carries_speech)
@@ -123,33 +171,105 @@ TEST(saturation_ends_normal_calls_only_while_an_urgent_one_carries_speech)
 
 TEST(calls_with_no_radios_count_towards_the_load_and_are_refused_too)
 {
+	struct other_call *calls[BUSY];
+
 	rig_start(SITE_GATEWAY SITE_SYSTEM SITE_LINK, "Talkgroup,MCPTT Group\n100,sip:g@mc\n",
 		  NULL);
-	for (; rig->other_calls[URGENCY_NORMAL] < BUSY; rig->other_calls[URGENCY_NORMAL]++)
-		assert_null(bridge_admit_other_call(rig->bridge, URGENCY_NORMAL));
+	for (int i = 0; i < BUSY; i++) {
+		assert_null(refusal_of(URGENCY_NORMAL));
+		calls[i] = other_call(URGENCY_NORMAL, true);
+	}
 	bear(0.9, READINGS_MS);
-	assert_string_equal(bridge_admit_other_call(rig->bridge, URGENCY_NORMAL),
-			    "max-load is reached");
+	assert_string_equal(refusal_of(URGENCY_NORMAL), "max-load is reached");
 	leg_is_invited(&rig->legs[0], "sip:bo@mc");
 	assert_false(rig->legs[0].in_call);
-	assert_null(bridge_admit_other_call(rig->bridge, URGENCY_IMMINENT_PERIL));
-	assert_int_equal(rig->other_calls[URGENCY_NORMAL], BUSY - 1);
+	assert_null(refusal_of(URGENCY_IMMINENT_PERIL));
+	for (int i = 0; i < BUSY; i++)
+		assert_int_equal(calls[i]->ended, i == 0);
 }
 
 TEST(the_least_urgent_call_gives_way_whether_or_not_it_has_radios)
 {
+	struct other_call *normal, *peril;
+
 	start_busy("");
-	rig->other_calls[URGENCY_NORMAL] = rig->other_calls[URGENCY_IMMINENT_PERIL] = 1;
+	normal = other_call(URGENCY_NORMAL, true);
+	peril = other_call(URGENCY_IMMINENT_PERIL, true);
 	bear(0.9, READINGS_MS);
-	assert_null(bridge_admit_other_call(rig->bridge, URGENCY_EMERGENCY));
-	assert_int_equal(rig->other_calls[URGENCY_NORMAL], 0);
+	assert_null(refusal_of(URGENCY_EMERGENCY));
+	assert_true(normal->ended);
 	assert_int_equal(calls_left(), BUSY);
-	assert_null(bridge_admit_other_call(rig->bridge, URGENCY_EMERGENCY));
+	assert_null(refusal_of(URGENCY_EMERGENCY));
 	assert_int_equal(calls_left(), BUSY - 1);
 
 	bear(1, 1000);
 	assert_in_range(calls_left(), 1, BUSY - 3);
-	assert_int_equal(rig->other_calls[URGENCY_IMMINENT_PERIL], 1);
+	assert_false(peril->ended);
+}
+
+/* One slot, which an emergency call of the first row holds in silence. */
+static void start_with_silent_emergency(void)
+{
+	rig_start(SITE_GATEWAY "max-calls = 1\n" SITE_SYSTEM SITE_LINK "duplex = full\n",
+		  "Talkgroup,MCPTT Group,Call Type\n100,sip:a@mc,\n101,sip:b@mc,emergency\n", NULL);
+	operator_asks(0, "1", ASK_EMERGENCY);
+	leg_answers(&rig->legs[0], 200);
+	fake_clock_advance(3000);
+	assert_true(rig->legs[0].in_call);
+}
+
+TEST(a_silent_emergency_gives_way_to_one_that_talks_and_keeps_its_state)
+{
+	start_with_silent_emergency();
+	radio_talks("2", 101, 0, PAST_ECHO);
+	assert_false(rig->legs[0].in_call);
+	assert_true(rig->legs[1].owes_answer);
+	assert_int_equal(bridge_talkgroup_status(rig->bridge, 0).meg, MEG_IN_PROGRESS);
+}
+
+TEST(a_silent_emergency_does_not_give_way_to_another_silent_one)
+{
+	start_with_silent_emergency();
+	operator_asks(1, "2", ASK_EMERGENCY);
+	assert_true(rig->legs[0].in_call);
+	assert_int_equal(rig->legs[1].requests, 0);
+}
+
+TEST(a_radios_emergency_goes_above_max_calls_when_every_call_is_a_talking_emergency)
+{
+	const struct audio_frame frame = numbered_frame(0);
+	const char *why;
+
+	start_with_silent_emergency();
+	leg_frame(&rig->legs[0], &frame);
+	assert_int_equal(capacity_claim_slot(rig->capacity,
+					     claim_of(URGENCY_EMERGENCY, CAPACITY_USER_TALKS),
+					     &why),
+			 -EBUSY);
+	radio_talks("2", 101, 0, PAST_ECHO);
+	assert_true(rig->legs[0].in_call);
+	assert_true(rig->legs[1].owes_answer);
+	assert_logged("gateway.overbooked limit=max-calls");
+}
+
+TEST(sockets_come_from_the_least_urgent_call_and_never_from_an_equal_that_talks)
+{
+	struct capacity_claim claim = claim_of(URGENCY_EMERGENCY, CAPACITY_RADIO_TALKS);
+	struct other_call *own, *talking, *silent, *peril;
+
+	rig_start(SITE_GATEWAY SITE_SYSTEM SITE_LINK, "Talkgroup,MCPTT Group\n100,sip:g@mc\n",
+		  NULL);
+	own = other_call(URGENCY_NORMAL, false);
+	talking = other_call(URGENCY_EMERGENCY, true);
+	silent = other_call(URGENCY_EMERGENCY, false);
+	peril = other_call(URGENCY_IMMINENT_PERIL, true);
+	claim.own = &own->entry;
+	capacity_free_sockets(rig->capacity, claim);
+	assert_true(peril->ended && !silent->ended);
+	capacity_free_sockets(rig->capacity, claim);
+	assert_true(silent->ended);
+	capacity_free_sockets(rig->capacity, claim);
+	assert_false(talking->ended || own->ended);
 }
 
 TEST(max_load_of_100_refuses_nothing)
@@ -170,6 +290,12 @@ int main(int argc, char **argv)
 		RIG_TEST(saturation_ends_normal_calls_only_while_an_urgent_one_carries_speech),
 		RIG_TEST(calls_with_no_radios_count_towards_the_load_and_are_refused_too),
 		RIG_TEST(the_least_urgent_call_gives_way_whether_or_not_it_has_radios),
+		RIG_TEST(a_silent_emergency_gives_way_to_one_that_talks_and_keeps_its_state),
+		RIG_TEST(a_silent_emergency_does_not_give_way_to_another_silent_one),
+		RIG_TEST(
+			a_radios_emergency_goes_above_max_calls_when_every_call_is_a_talking_emergency),
+		RIG_TEST(
+			sockets_come_from_the_least_urgent_call_and_never_from_an_equal_that_talks),
 		RIG_TEST(max_load_of_100_refuses_nothing),
 	};
 
