@@ -8,7 +8,8 @@
 #include <unistd.h>
 
 #include "iwf/cli/usage.h"
-#include "iwf/control/commands.h"
+#include "iwf/config/config.h"
+#include "iwf/control/exit_status.h"
 
 /* getopt_long() returns this plus an enum option_id. */
 #define FIRST_OPTION 256

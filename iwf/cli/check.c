@@ -2,13 +2,14 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "iwf/bridge/bridge.h"
 #include "iwf/cli/columns.h"
 #include "iwf/cli/commands.h"
 #include "iwf/cli/report.h"
 #include "iwf/config/cells.h"
 #include "iwf/config/groups.h"
 #include "iwf/config/radios.h"
-#include "iwf/control/commands.h"
+#include "iwf/control/exit_status.h"
 
 static json_t *location_of(bool known, double latitude, double longitude)
 {

@@ -6,7 +6,7 @@
 
 #include "iwf/cli/report.h"
 #include "iwf/control/client.h"
-#include "iwf/control/commands.h"
+#include "iwf/control/exit_status.h"
 #include "iwf/daemon/gateway.h"
 #include "iwf/text/utf8.h"
 

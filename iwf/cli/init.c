@@ -11,7 +11,8 @@
 
 #include "iwf/cli/commands.h"
 #include "iwf/cli/first_list.h"
-#include "iwf/control/commands.h"
+#include "iwf/config/config.h"
+#include "iwf/control/exit_status.h"
 
 #define FIRST_SYSTEM_PORT 5070
 #define FIRST_LOCAL_PORT 34001

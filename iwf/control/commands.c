@@ -5,9 +5,13 @@
 #include <string.h>
 #include <talloc.h>
 
+#include "iwf/alerts/alerts.h"
+#include "iwf/bridge/bridge.h"
 #include "iwf/config/radios.h"
 #include "iwf/config/talkgroups.h"
-#include "iwf/daemon/reload.h"
+#include "iwf/log/log.h"
+#include "iwf/mcptt/sip_port.h"
+#include "iwf/status/status.h"
 #include "iwf/text/json_get.h"
 #include "sip/mcptt/id.h"
 
@@ -59,13 +63,13 @@ static void on_health(void *client, struct status_text *text)
 }
 
 /* Replies if there is none. */
-static const struct talkgroup_config *find_talkgroup(const struct command_target *target,
+static const struct talkgroup_config *find_talkgroup(const struct control_commands *commands,
 						     struct control_client *client,
 						     const json_t *request)
 {
 	const char *name = member_text(request, "talkgroup"), *why;
 	const struct talkgroup_config *talkgroup =
-		talkgroups_find_named(target->config, name, &why);
+		talkgroups_find_named(commands->parts->config, name, &why);
 	char text[256];
 
 	if (!talkgroup) {
@@ -75,23 +79,23 @@ static const struct talkgroup_config *find_talkgroup(const struct command_target
 	return talkgroup;
 }
 
-static void answer_call(const struct command_target *target, struct control_client *client,
+static void answer_call(const struct control_commands *commands, struct control_client *client,
 			const json_t *request)
 {
-	const struct talkgroup_config *talkgroup = find_talkgroup(target, client, request);
+	const struct talkgroup_config *talkgroup = find_talkgroup(commands, client, request);
 
-	if (talkgroup && bridge_answer(target->bridge, talkgroup))
+	if (talkgroup && bridge_answer(commands->parts->bridge, talkgroup))
 		reply(client, EXIT_DONE, "the call is answered");
 	else if (talkgroup)
 		reply(client, EXIT_FAILED, "no call is ringing on this talkgroup");
 }
 
-static void let_proceed(const struct command_target *target, struct control_client *client,
+static void let_proceed(const struct control_commands *commands, struct control_client *client,
 			const json_t *request)
 {
-	const struct talkgroup_config *talkgroup = find_talkgroup(target, client, request);
+	const struct talkgroup_config *talkgroup = find_talkgroup(commands, client, request);
 
-	if (talkgroup && bridge_proceed(target->bridge, talkgroup))
+	if (talkgroup && bridge_proceed(commands->parts->bridge, talkgroup))
 		reply(client, EXIT_DONE,
 		      talkgroup->hosted ? "the call proceeds"
 					: "the group's host has been asked to proceed");
@@ -100,11 +104,11 @@ static void let_proceed(const struct command_target *target, struct control_clie
 		      "no call on this talkgroup is waiting for acknowledgements");
 }
 
-static void ask_priority(const struct command_target *target, struct control_client *client,
+static void ask_priority(const struct control_commands *commands, struct control_client *client,
 			 const json_t *request, enum priority_ask ask)
 {
 	const char *given = member_text(request, "radio"), *why;
-	const struct talkgroup_config *talkgroup = find_talkgroup(target, client, request);
+	const struct talkgroup_config *talkgroup = find_talkgroup(commands, client, request);
 	const char *user = member_text(request, "user");
 	char radio[RADIO_ID_SIZE] = "", text[256];
 
@@ -126,57 +130,58 @@ static void ask_priority(const struct command_target *target, struct control_cli
 		  LOG_TEXT("link", talkgroup->link->section.name), LOG_TEXT("command", text),
 		  LOG_TEXT("radio", *radio ? radio : NULL), LOG_TEXT("user", *user ? user : NULL));
 	if (ask != ASK_CALL)
-		bridge_command(target->bridge, talkgroup, radio, ask, on_done, client);
+		bridge_command(commands->parts->bridge, talkgroup, radio, ask, on_done, client);
 	else if (member_is(request, "action", "raise"))
-		alerts_raise(bridge_alerts(target->bridge), talkgroup, radio, on_done, client);
+		alerts_raise(bridge_alerts(commands->parts->bridge), talkgroup, radio, on_done,
+			     client);
 	else
-		alerts_cancel(bridge_alerts(target->bridge), talkgroup, *user ? user : radio,
-			      on_done, client);
+		alerts_cancel(bridge_alerts(commands->parts->bridge), talkgroup,
+			      *user ? user : radio, on_done, client);
 }
 
-static void trace(const struct command_target *target, struct control_client *client,
+static void trace(const struct control_commands *commands, struct control_client *client,
 		  const json_t *request)
 {
 	bool on = member_is(request, "action", "on");
 
-	sip_port_trace(target->port, on);
+	sip_port_trace(commands->parts->port, on);
 	reply(client, EXIT_DONE,
 	      on ? "SIP messages go to the log as sip.trace, for " OSMO_STRINGIFY_VAL(
 			   SIP_TRACE_MINUTES) " minutes or until `iwf trace off`."
 		 : "The SIP trace is off.");
 }
 
-static void give_status(const struct command_target *target, struct control_client *client,
+static void give_status(const struct control_commands *commands, struct control_client *client,
 			const json_t *request)
 {
 	(void)request;
-	status_ask(target->status, STATUS_FULL, on_status, client);
+	status_ask(commands->parts->status, STATUS_FULL, on_status, client);
 }
 
-static void give_health(const struct command_target *target, struct control_client *client,
+static void give_health(const struct control_commands *commands, struct control_client *client,
 			const json_t *request)
 {
 	(void)request;
-	status_ask(target->status, STATUS_HEALTH, on_health, client);
+	status_ask(commands->parts->status, STATUS_HEALTH, on_health, client);
 }
 
-static void reload(const struct command_target *target, struct control_client *client,
+static void reload(const struct control_commands *commands, struct control_client *client,
 		   const json_t *request)
 {
 	(void)request;
-	reloader_request(target->reloader, "an operator's command", on_reloaded, client);
+	commands->reload(commands->user, on_reloaded, client);
 }
 
 static const struct {
 	const char *command;
-	void (*serve)(const struct command_target *target, struct control_client *client,
+	void (*serve)(const struct control_commands *commands, struct control_client *client,
 		      const json_t *request);
 } other_commands[] = {
 	{ "status", give_status }, { "health", give_health }, { "reload", reload },
 	{ "trace", trace },	   { "answer", answer_call }, { "proceed", let_proceed },
 };
 
-void commands_handle(void *user, struct control_client *client, const json_t *request)
+void control_commands_handle(void *user, struct control_client *client, const json_t *request)
 {
 	const char *command = member_text(request, "command");
 

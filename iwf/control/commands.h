@@ -1,35 +1,23 @@
 /*
- * What the control socket can ask of a running gateway. A request is {"command": ...}; the reply
- * has `exit`, the command's exit status, and `message` or `status`.
+ * Carries out the commands that reach a running gateway through its control socket. A request is
+ * {"command": ...}. The reply has `exit`, the command's exit status, and `message` or `status`.
  */
 #pragma once
 
-#include "iwf/alerts/state_client.h"
-#include "iwf/alerts/state_server.h"
-#include "iwf/bridge/bridge.h"
+#include "iwf/control/exit_status.h"
 #include "iwf/control/server.h"
-#include "iwf/hosting/hosting.h"
-#include "iwf/status/status.h"
+#include "iwf/parts/parts.h"
 
-enum exit_status {
-	EXIT_DONE,
-	EXIT_FAILED,
-	EXIT_USAGE, /* or a bad configuration */
+/* Receives the outcome of a command that takes time. The message is valid during the call. */
+typedef void control_done_fn(void *user, enum exit_status status, const char *message);
+
+/* What the commands act on. The daemon fills it in, and keeps it while the socket is open. */
+struct control_commands {
+	const struct gateway_parts *parts;
+	/* Reloads the configuration, and calls `done` once with the outcome. */
+	void (*reload)(void *user, control_done_fn *done, void *done_user);
+	void *user; /* passed to `reload` */
 };
 
-struct command_target {
-	const struct config *config;
-	struct bridge *bridge;
-	struct capacity *capacity;
-	struct mcptt_side *mcptt;
-	struct host *host;
-	struct sip_port *port;
-	struct store *store;
-	struct reloader *reloader;
-	struct status *status;
-	struct state_server *state_server; /* one of these two */
-	struct state_client *state_client;
-};
-
-/* A control_request_fn whose `user` is a command_target. */
-void commands_handle(void *user, struct control_client *client, const json_t *request);
+/* Carries out one request. It is a control_request_fn whose `user` is a control_commands. */
+void control_commands_handle(void *user, struct control_client *client, const json_t *request);

@@ -11,10 +11,14 @@
 #include <talloc.h>
 #include <unistd.h>
 
+#include "iwf/alerts/state_client.h"
+#include "iwf/alerts/state_server.h"
+#include "iwf/bridge/bridge.h"
 #include "iwf/capacity/load_meter.h"
 #include "iwf/control/commands.h"
 #include "iwf/daemon/reload.h"
 #include "iwf/daemon/service_manager.h"
+#include "iwf/hosting/hosting.h"
 #include "iwf/http/http.h"
 #include "iwf/log/libraries.h"
 #include "iwf/log/writer.h"
@@ -36,7 +40,9 @@ struct gateway {
 	struct log_writer *log;
 	struct sip_loop *loop;
 	struct workers *workers;
-	struct command_target parts;
+	struct gateway_parts parts;
+	struct reloader *reloader;
+	struct control_commands commands;
 	struct control_server *control;
 	struct http *http;
 	uv_signal_t signals[ARRAY_SIZE(handled_signals)];
@@ -64,7 +70,7 @@ static void on_stop_timer(void *data)
 /* Everything that could start something new. */
 static void close_front(struct gateway *gateway)
 {
-	TALLOC_FREE(gateway->parts.reloader);
+	TALLOC_FREE(gateway->reloader);
 	TALLOC_FREE(gateway->parts.status);
 	TALLOC_FREE(gateway->http);
 	if (gateway->parts.host)
@@ -84,7 +90,7 @@ static void on_signal(uv_signal_t *handle, int number)
 	if (gateway->stop_by_ms || number == SIGUSR1)
 		return;
 	if (number == SIGHUP) {
-		reloader_request(gateway->parts.reloader, "SIGHUP", NULL, NULL);
+		reloader_request(gateway->reloader, "SIGHUP", NULL, NULL);
 		return;
 	}
 	log_event(LEVEL_INFO, "gateway.stopping", LOG_TEXT("reason", strsignal(number)));
@@ -113,7 +119,7 @@ void gateway_hold_signals(void)
 
 static struct leg *leg_for(void *user, const struct talkgroup_config *talkgroup)
 {
-	const struct command_target *parts = &((struct gateway *)user)->parts;
+	const struct gateway_parts *parts = &((struct gateway *)user)->parts;
 
 	return talkgroup->hosted ? host_leg(parts->host, talkgroup)
 				 : mcptt_side_leg(parts->mcptt, talkgroup);
@@ -138,6 +144,12 @@ static struct capacity *open_capacity(struct gateway *gateway)
 	return capacity_new(
 		meter, &gateway->config,
 		&(struct capacity_meter){ read_load, load_meter_stream_cost(meter), meter });
+}
+
+static void reload_for_operator(void *user, control_done_fn *done, void *done_user)
+{
+	reloader_request(((struct gateway *)user)->reloader, "an operator's command", done,
+			 done_user);
 }
 
 static const char *lock_state_dir(struct gateway *gateway, void *ctx)
@@ -221,12 +233,15 @@ static const char *start(struct gateway *gateway, void *ctx)
 			ctx, config, gateway->parts.port, bridge_alerts(gateway->parts.bridge),
 			gateway->parts.store);
 
-	gateway->parts.reloader = reloader_new(
+	gateway->reloader = reloader_new(
 		ctx, &(struct reloader_setup){ sip_loop_uv(gateway->loop), gateway->path,
 					       &gateway->config, &gateway->storage, &gateway->parts,
 					       gateway->log });
+	gateway->commands =
+		(struct control_commands){ &gateway->parts, reload_for_operator, gateway };
 	rc = control_server_open(&gateway->control, ctx, sip_loop_uv(gateway->loop),
-				 gateway->state_dir_fd, commands_handle, &gateway->parts);
+				 gateway->state_dir_fd, control_commands_handle,
+				 &gateway->commands);
 	/* A full disk costs the commands, and must not cost the bridge. */
 	if (rc == -ENOSPC || rc == -EDQUOT || rc == -EROFS)
 		log_event(LEVEL_ERROR, "control.failed", LOG_TEXT("reason", strerror(-rc)));

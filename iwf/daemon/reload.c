@@ -5,7 +5,10 @@
 #include <string.h>
 #include <talloc.h>
 
+#include "iwf/alerts/state_server.h"
+#include "iwf/bridge/bridge.h"
 #include "iwf/daemon/service_manager.h"
+#include "iwf/hosting/hosting.h"
 #include "iwf/log/destination.h"
 
 struct waiter {
@@ -85,7 +88,7 @@ static void check(const struct reloader_setup *setup, struct reading *reading)
 
 static void apply(const struct reloader_setup *setup, struct config_change *change)
 {
-	const struct command_target *parts = setup->parts;
+	const struct gateway_parts *parts = setup->parts;
 
 	bridge_let_go(parts->bridge, change);
 	host_let_go(parts->host, change);

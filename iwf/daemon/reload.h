@@ -4,15 +4,19 @@
  */
 #pragma once
 
-#include "iwf/control/commands.h"
+#include <uv.h>
+
+#include "iwf/config/config.h"
+#include "iwf/control/exit_status.h"
 #include "iwf/log/writer.h"
+#include "iwf/parts/parts.h"
 
 struct reloader_setup {
 	uv_loop_t *loop;
 	const char *path;
 	struct config *running;	 /* a copy of *storage, which the parts use */
 	struct config **storage; /* it has no talloc parent, and is replaced by each reload */
-	struct command_target *parts;
+	struct gateway_parts *parts;
 	struct log_writer *log;
 };
 

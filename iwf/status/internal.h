@@ -55,7 +55,7 @@ struct snapshot {
 /* snapshot.c */
 struct snapshot *snapshot_new(enum status_document document);
 /* Copies the next slice. Returns true once the snapshot is whole. */
-bool snapshot_continue(struct snapshot *snapshot, const struct command_target *parts);
+bool snapshot_continue(struct snapshot *snapshot, const struct gateway_parts *parts);
 void snapshot_free(struct snapshot *snapshot);
 
 /* The writers read the snapshot and nothing else. */

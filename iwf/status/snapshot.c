@@ -2,8 +2,12 @@
 #include <osmocom/core/utils.h>
 #include <stdlib.h>
 
+#include "iwf/alerts/state_client.h"
+#include "iwf/alerts/state_server.h"
 #include "iwf/alerts/summary.h"
-#include "iwf/control/commands.h"
+#include "iwf/bridge/bridge.h"
+#include "iwf/hosting/hosting.h"
+#include "iwf/parts/parts.h"
 #include "iwf/status/internal.h"
 
 #define obstack_chunk_alloc malloc
@@ -88,7 +92,7 @@ static void take_radio(void *user, const struct radio_status *radio)
 	snapshot->radios_end = &row->next;
 }
 
-static void take_talkgroup(struct slice *slice, const struct command_target *parts,
+static void take_talkgroup(struct slice *slice, const struct gateway_parts *parts,
 			   unsigned int index)
 {
 	struct snapshot *snapshot = slice->snapshot;
@@ -114,7 +118,7 @@ static void take_talkgroup(struct slice *slice, const struct command_target *par
 	bridge_visit_radios(parts->bridge, index, take_radio, slice);
 }
 
-static void take_rest(struct snapshot *snapshot, const struct command_target *parts)
+static void take_rest(struct snapshot *snapshot, const struct gateway_parts *parts)
 {
 	const struct config *config = parts->config;
 	const struct alerts *alerts = bridge_alerts(parts->bridge);
@@ -144,7 +148,7 @@ static void take_rest(struct snapshot *snapshot, const struct command_target *pa
 	own(snapshot, &snapshot->title);
 }
 
-bool snapshot_continue(struct snapshot *snapshot, const struct command_target *parts)
+bool snapshot_continue(struct snapshot *snapshot, const struct gateway_parts *parts)
 {
 	const struct config *config = parts->config;
 	unsigned int count = snapshot->document == STATUS_HEALTH ? 0 : config->talkgroup_count;

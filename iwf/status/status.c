@@ -37,7 +37,7 @@ struct queue {
 
 struct status {
 	uv_loop_t *loop;
-	const struct command_target *parts;
+	const struct gateway_parts *parts;
 	struct tally tally;
 	struct queue queues[STATUS_DOCUMENTS];
 };
@@ -184,7 +184,7 @@ static int status_destroy(struct status *status)
 	return 0;
 }
 
-struct status *status_open(void *ctx, uv_loop_t *loop, const struct command_target *parts)
+struct status *status_open(void *ctx, uv_loop_t *loop, const struct gateway_parts *parts)
 {
 	struct status *status = talloc_zero(ctx, struct status);
 

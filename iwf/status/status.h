@@ -29,11 +29,11 @@ struct status_text *status_text_hold(struct status_text *text);
 /* NULL is passed over. */
 void status_text_release(struct status_text *text);
 
-struct command_target;
+struct gateway_parts;
 struct status;
 
 /* The parts are read afresh in each turn, and need not exist until the first question. */
-struct status *status_open(void *ctx, uv_loop_t *loop, const struct command_target *parts);
+struct status *status_open(void *ctx, uv_loop_t *loop, const struct gateway_parts *parts);
 
 /* The text is borrowed, unless it is held. It is NULL if the gateway is stopping. */
 typedef void status_done_fn(void *user, struct status_text *text);
