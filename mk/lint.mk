@@ -11,9 +11,10 @@ lint:
 	@$(SUBMAKE) -k lint-quick tidy
 
 # All but clang-tidy.
-lint-quick: $(LINTED)/format.ok $(LINTED)/shell.ok lint-layout
+lint-quick: $(LINTED)/format.ok $(LINTED)/shell.ok $(LINTED)/checks.ok lint-layout
 
 lint-layout:
+	@scripts/check-layout.sh
 	@scripts/check-includes.sh
 
 tidy: $(ALL_SOURCES:%.c=$(BUILD)/tidy/%.ok)
@@ -29,6 +30,11 @@ $(LINTED)/format.ok: $(ALL_SOURCES) $(ALL_HEADERS) .clang-format
 $(LINTED)/shell.ok: $(SCRIPTS)
 	@mkdir -p $(@D)
 	@shellcheck $?
+	@touch $@
+
+$(LINTED)/checks.ok: scripts/test-checks.sh $(wildcard scripts/check-*.sh) docs/architecture.md
+	@mkdir -p $(@D)
+	@scripts/test-checks.sh
 	@touch $@
 
 $(BUILD)/recorded/tidy: FORCE
