@@ -65,7 +65,7 @@ static enum urgency on_level(void *user, const char *radio)
 
 static const char *on_make_room(void *user, enum urgency urgency)
 {
-	struct capacity_claim claim = { .urgency = urgency, .talker = CAPACITY_USER_TALKS };
+	struct capacity_claim claim = capacity_claim_of_caller(urgency);
 	const char *why = NULL;
 
 	capacity_claim_slot(((struct talkgroup *)user)->bridge->sides.capacity, claim, &why);

@@ -54,6 +54,18 @@ struct capacity_claim {
 	const struct capacity_call *own; /* the call that needs the room, if that is in the list */
 };
 
+/*
+ * Returns the claim of an MCPTT user's new call. Nobody talks in it yet, but in an emergency the
+ * caller is taken to be about to.
+ */
+static inline struct capacity_claim capacity_claim_of_caller(enum urgency urgency)
+{
+	return (struct capacity_claim){ .urgency = urgency,
+					.talker = urgency == URGENCY_EMERGENCY
+							  ? CAPACITY_USER_TALKS
+							  : CAPACITY_NO_TALKER };
+}
+
 /* Whether a claim is met even when no call can give way to it. */
 static inline bool capacity_claim_is_absolute(struct capacity_claim claim)
 {

@@ -229,8 +229,8 @@ static bool open_media(struct participant *participant, enum urgency asked)
 	struct capacity_claim claim = group_call_claim(participant->call);
 
 	claim.urgency = urgency_max(claim.urgency, asked);
-	if (asked != URGENCY_NORMAL && claim.talker == CAPACITY_NO_TALKER)
-		claim.talker = CAPACITY_USER_TALKS;
+	if (claim.talker == CAPACITY_NO_TALKER)
+		claim.talker = capacity_claim_of_caller(asked).talker;
 	if (bearer_open(&participant->bearer, participant,
 			mcptt_side_system(host->side, participant->member->system), claim))
 		return false;

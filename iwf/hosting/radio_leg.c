@@ -88,12 +88,9 @@ static bool may_be_called(const struct group *group)
 }
 
 /* Finds the radios a slot, which may end another call. Returns 0 or -EBUSY. */
-static int claim_slot(const struct group *group, bool user_talks)
+static int claim_slot(const struct group *group, enum capacity_talker talker)
 {
-	struct capacity_claim claim = { .urgency = group->level,
-					.talker = user_talks ? CAPACITY_USER_TALKS
-							     : CAPACITY_NO_TALKER,
-					.own = &group->call->room };
+	struct capacity_claim claim = { group->level, talker, &group->call->room };
 	const char *why;
 
 	return capacity_claim_slot(group->host->capacity, claim, &why);
@@ -108,7 +105,7 @@ void radios_invite(struct group_call *call, bool to_acknowledge)
 		return;
 	radios->required = group->config->radios_required ||
 			   area_has(&group->config->area, &radios->talkgroup->link->location);
-	if (!claim_slot(group, true))
+	if (!claim_slot(group, capacity_claim_of_caller(group->level).talker))
 		call_in(call, to_acknowledge);
 	else
 		radios->reply = REPLY_REFUSED;
@@ -120,7 +117,7 @@ void radios_bring_back(struct group_call *call)
 
 	/* Only a new over counts as talking, or two calls could put each other out for ever. */
 	if (call->proceeding && group->radios.state == RADIOS_OUT && may_be_called(group) &&
-	    !claim_slot(group, call->over_began))
+	    !claim_slot(group, call->over_began ? CAPACITY_USER_TALKS : CAPACITY_NO_TALKER))
 		call_in(call, false);
 }
 

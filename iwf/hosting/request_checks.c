@@ -176,10 +176,8 @@ static bool make_way(struct group_call *call)
 /* An urgent call on a talkgroup ends another when its radios come in, which is enough. */
 static int claim_time(const struct group *group, const struct mcptt_info *info, const char **why)
 {
-	struct capacity_claim claim = {
-		.urgency = urgency_max(group->level, indicators_urgency(&info->indicators)),
-		.talker = CAPACITY_USER_TALKS
-	};
+	struct capacity_claim claim = capacity_claim_of_caller(
+		urgency_max(group->level, indicators_urgency(&info->indicators)));
 
 	if (group->call || (claim.urgency != URGENCY_NORMAL && group->radios.talkgroup))
 		return 0;

@@ -133,9 +133,7 @@ static void accept_call(struct sip_leg *leg, struct sip_inbound *inbound,
 		return;
 	}
 	sip_call_open(leg, invitation.broadcast);
-	if (sip_call_use_own(leg, NULL,
-			     (struct capacity_claim){ .urgency = invitation.precedence,
-						      .talker = CAPACITY_USER_TALKS })) {
+	if (sip_call_use_own(leg, NULL, capacity_claim_of_caller(invitation.precedence))) {
 		sip_call_close(leg);
 		refuse(reply, 500, WARNING_NONE, "no media port can be opened");
 		return;
