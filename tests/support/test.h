@@ -21,7 +21,7 @@
 #define test_main(tests, argc, argv) test_main_run(tests, ARRAY_SIZE(tests), argc, argv)
 int test_main_run(const struct CMUnitTest *tests, size_t count, int argc, char **argv);
 
-/* Has test_main() run this test too, after all the program's own. There is room for one. */
+/* Names one more test for test_main() to run after the program's own, or none with NULL. */
 void test_main_close_with(const struct CMUnitTest *test);
 
 #define assert_contains(text, part) check_contains(text, part, true, __FILE__, __LINE__)

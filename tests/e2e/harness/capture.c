@@ -6,11 +6,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tests/e2e/harness/alerting.h"
 #include "tests/e2e/harness/child.h"
 #include "tests/e2e/harness/peers/sip_text.h"
 
 #define MAX_PACKETS 20000
 #define MAX_ARGUMENTS 96
+#define XMLLINT_WORDS 5 /* those before the names of the files */
 #define LINKTYPE_RAW 101
 #define EXPERT_WARNING 0x600000
 
@@ -34,7 +36,23 @@ static struct packet {
 } packets[MAX_PACKETS];
 static size_t packet_count;
 
+/* The bodies that have a schema. The 3GPP's are in the folder that $IWF_SCHEMAS names. */
+static const struct body_schema {
+	const char *type;
+	const char *file;
+	bool is_ours;
+} body_schemas[] = {
+	{ INFO_TYPE, "mcpttinfo-24379-rel18.xsd", false },
+	{ LOCATION_BODY, "mcpttlocation-report-24379-rel17.xsd", false },
+	{ STATE_BODY, "docs/priority-state.xsd", true },
+};
+
 static bool is_stopped;
+
+E2E_TEST(tshark_and_the_schemas_accept_all_that_was_sent)
+{
+	capture_check((const char *const[]){ NULL });
+}
 
 void capture_stop(void)
 {
@@ -43,6 +61,8 @@ void capture_stop(void)
 
 void capture_add(enum capture_kind kind, const void *data, size_t length)
 {
+	static const struct CMUnitTest closing_test =
+		E2E(tshark_and_the_schemas_accept_all_that_was_sent);
 	char *copy;
 
 	if (is_stopped)
@@ -50,6 +70,7 @@ void capture_add(enum capture_kind kind, const void *data, size_t length)
 	copy = calloc(1, length + 1);
 	OSMO_ASSERT(copy && packet_count < MAX_PACKETS);
 	packets[packet_count++] = (struct packet){ kind, length, memcpy(copy, data, length) };
+	test_main_close_with(&closing_test);
 }
 
 /* tshark takes one AMR-WB packing at a time, so the octet-aligned packets have their own file. */
@@ -169,42 +190,66 @@ static void decode(bool octet_aligned, const char *const *values, bool *found)
 	json_decref(decoded);
 }
 
-static void validate_bodies(const char *schemas)
+/* Skips the lines in which xmllint says that a file is valid. */
+static const char *first_complaint(const char *output)
 {
-	const char **argv = talloc_zero_array(world, const char *, packet_count + 6);
-	size_t count = 5;
+	static const char valid[] = " validates\n";
+	const char *end;
+
+	while ((end = strstr(output, valid)) && !memchr(output, '\n', end - output))
+		output = end + strlen(valid);
+	return output;
+}
+
+/* Returns the number of bodies that were validated. */
+static size_t validate_bodies(const char *type, const char *schema_path)
+{
+	const char **argv =
+		talloc_zero_array(world, const char *, XMLLINT_WORDS + packet_count + 1);
+	size_t count = XMLLINT_WORDS;
 	struct child *xmllint;
 
-	memcpy(argv,
-	       WORDS("xmllint", "--nonet", "--noout", "--schema",
-		     textf("%s/mcpttinfo-24379-rel18.xsd", schemas)),
+	memcpy(argv, WORDS("xmllint", "--nonet", "--noout", "--schema", schema_path),
 	       count * sizeof(*argv));
 	for (const struct packet *packet = packets; packet < packets + packet_count; packet++) {
-		const char *body =
-			packet->kind == CAPTURE_SIP ? text_part(packet->data, INFO_TYPE) : "";
+		const char *body = packet->kind == CAPTURE_SIP ? text_part(packet->data, type) : "";
 
 		if (!*body)
 			continue;
-		argv[count] = world_path(textf("info-%zu.xml", count));
+		argv[count] = world_path(textf("body-%zu.xml", count));
 		world_write(argv[count++], body);
 	}
-	assert_true(count > 5);
+	if (count == XMLLINT_WORDS)
+		return 0;
 	xmllint = child_start(argv);
 	if (child_wait(xmllint))
-		world_fail("xmllint: %s", child_err(xmllint));
+		world_fail("xmllint: %s", first_complaint(child_err(xmllint)));
+	return count - XMLLINT_WORDS;
 }
 
 void capture_check(const char *const *values)
 {
 	const char *schemas = getenv("IWF_SCHEMAS");
 	bool found[MAX_ARGUMENTS] = { false };
+	size_t bodies = 0;
 
+	/* Unless more is sent after this, nothing is left for the closing test. */
+	test_main_close_with(NULL);
 	decode(false, values, found);
 	decode(true, values, found);
 	for (size_t i = 0; values[i]; i++) {
 		if (!found[i])
 			world_fail("tshark found no packet with %s", values[i]);
 	}
-	if (schemas && *schemas)
-		validate_bodies(schemas);
+	for (size_t i = 0; i < ARRAY_SIZE(body_schemas); i++) {
+		const struct body_schema *schema = &body_schemas[i];
+
+		if (schema->is_ours)
+			bodies += validate_bodies(schema->type, schema->file);
+		else if (schemas && *schemas)
+			bodies += validate_bodies(schema->type,
+						  textf("%s/%s", schemas, schema->file));
+	}
+	print_message("tshark accepted %zu packets, and the schemas %zu bodies\n", packet_count,
+		      bodies);
 }

@@ -1,11 +1,13 @@
 /*
- * Everything that gateways send during one test program, kept as pcap files for tshark to judge.
- * The peers feed it, so it needs no privileges.
+ * Keeps what gateways send to the test peers during one program, and has tshark and the XML schemas
+ * judge it. The peers hand over each packet, so no privileges are needed. Every program that has
+ * kept a packet ends with a test that calls capture_check(); the program need not list it.
  */
 #pragma once
 
 #include <stddef.h>
 
+/* The protocol that tshark must find in a packet. */
 enum capture_kind {
 	CAPTURE_SIP,
 	CAPTURE_FLOOR,
@@ -16,14 +18,17 @@ enum capture_kind {
 	CAPTURE_KINDS,
 };
 
+/* Keeps a copy of one datagram, or of one whole SIP message from a stream. */
 void capture_add(enum capture_kind kind, const void *data, size_t length);
-/* For a program whose traffic is too much to keep. */
+
+/* Keeps nothing from now on. The soak tests call it, since their traffic is too much to keep. */
 void capture_stop(void);
 
 /*
- * For a program's last test. Fails unless tshark decodes each packet as what it is, with none
- * malformed, and finds each "field=value" given. If $IWF_SCHEMAS names the folder of the 3GPP
- * schemas, every mcptt-info body must be valid too.
+ * Fails the test unless tshark decodes each packet kept so far as its protocol, with no warning,
+ * and finds each "field=value" in at least one. Every priority-state body must be valid too, and
+ * so must every mcptt-info and location body if $IWF_SCHEMAS names the folder of the 3GPP schemas.
+ * A program calls this in its last test only if it wants to look for values.
  */
 #define assert_capture_decodes(...) capture_check((const char *const[]){ __VA_ARGS__, NULL })
 void capture_check(const char *const *values);
