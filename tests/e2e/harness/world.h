@@ -46,6 +46,17 @@ void world_step(void);
 int64_t world_now_ms(void);
 /* For a peer that is meant to be slow. Never a way to wait for the gateway. */
 void world_delay(unsigned int ms);
+
+/*
+ * Runs the peers for a time, so that the test can then assert that the gateway did NOT do
+ * something. A slow machine can hide a fault from such a test, but cannot make it fail. Prefer a
+ * fake clock, or an event that must come after the unwanted one.
+ */
+static inline void world_watch(unsigned int ms)
+{
+	world_delay(ms);
+}
+
 __attribute__((noreturn, format(printf, 1, 2))) void world_fail(const char *format, ...);
 
 #define textf(...) talloc_asprintf(world, __VA_ARGS__)

@@ -140,7 +140,7 @@ static void reinvite_is_dropped_when_the_state_ends_in_glare(const struct urgent
 	member_message(bob, urgent == &emergency ? EMERGENCY(false) : PERIL(false), 200);
 	scripted_reply(bob->server, ours, 491);
 	/* The longest wait of RFC 3261 14.1 for the side that did not choose the Call-ID. */
-	world_delay(2100);
+	world_watch(2100);
 	assert_int_equal(scripted_count(bob->server, "INVITE"), 1);
 }
 

@@ -54,7 +54,7 @@ E2E_TEST(a_wrong_password_is_named_and_can_be_put_right)
 	daemon_start(rig->daemon);
 	daemon_wait(rig->daemon, "signin.failed", "reason~wrong password for 'gateway1'");
 	/* The operator takes longer than any first retry of a request that went unanswered. */
-	world_delay(1500);
+	world_watch(1500);
 	daemon_wait_status(rig->daemon, "systems/0/sign_in=failed");
 	assert_int_equal(kamailio_count(rig->kamailio, "challenged REGISTER"), 2);
 

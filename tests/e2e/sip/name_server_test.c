@@ -15,7 +15,9 @@
 #define DNS_PORT 53
 #define DNS_HEADER 12
 #define WATCH_MS 2500
-#define EXIT_LIMIT_MS 3000
+/* The resolver's options for a look-up that fails after 150 s, and for one that fails after 1 s. */
+#define PATIENT "timeout:30 attempts:5"
+#define HASTY "timeout:1 attempts:1"
 
 static bool isolated;
 
@@ -105,14 +107,13 @@ static void serve(void *self)
 	}
 }
 
-static struct name_server *name_server_new(struct site *site, unsigned int timeout_s)
+static struct name_server *name_server_new(struct site *site, const char *options)
 {
 	static const struct actor actor = { .run = serve };
 	struct name_server *server = talloc_zero(world, struct name_server);
 	const char *host = world_new_host();
 
-	replace_file("/etc/resolv.conf",
-		     textf("nameserver %s\noptions timeout:%u attempts:1\n", host, timeout_s));
+	replace_file("/etc/resolv.conf", textf("nameserver %s\noptions %s\n", host, options));
 	replace_file("/etc/nsswitch.conf", "hosts: dns\n");
 	talloc_set_destructor(server, restore_files);
 	server->fd = world_udp(host, DNS_PORT);
@@ -138,8 +139,8 @@ static int64_t processor_ms(const struct daemon *daemon)
 E2E_TEST(a_dead_name_server_neither_stalls_nor_spins_the_gateway)
 {
 	struct site *site = site_new();
-	struct name_server *server = name_server_new(site, 30);
-	int64_t used_ms, stop_ms;
+	struct name_server *server = name_server_new(site, PATIENT);
+	int64_t used_ms;
 
 	daemon_write(site->daemon, "password", "secret\n");
 	daemon_set(site->daemon, "mcptt county",
@@ -150,22 +151,20 @@ E2E_TEST(a_dead_name_server_neither_stalls_nor_spins_the_gateway)
 
 	used_ms = processor_ms(site->daemon);
 	site_key(site);
-	world_delay(WATCH_MS);
+	world_watch(WATCH_MS);
 	used_ms = processor_ms(site->daemon) - used_ms;
 	print_message("processor time: %d ms in %d ms\n", (int)used_ms, WATCH_MS);
 	assert_true(used_ms < WATCH_MS / 4);
 	daemon_wait_status(site->daemon, "systems/0/state=down");
 
-	stop_ms = world_now_ms();
+	/* A gateway that waited for its look-up would outlast the harness's wait, and fail. */
 	daemon_stop(site->daemon);
-	print_message("exit: %d ms\n", (int)(world_now_ms() - stop_ms));
-	assert_true(world_now_ms() - stop_ms < EXIT_LIMIT_MS);
 }
 
 E2E_TEST(service_starts_when_the_name_server_is_back)
 {
 	struct site *site = site_new();
-	struct name_server *server = name_server_new(site, 1);
+	struct name_server *server = name_server_new(site, HASTY);
 
 	daemon_start(site->daemon);
 	daemon_wait(site->daemon, "system.down", "reason~no address is known");
