@@ -3,7 +3,7 @@ SOAK_PROGRAMS := $(SOAK_SOURCES:%.c=$(BUILD)/%)
 
 .PHONY: soak soak-short
 
-# Puts the real daemon through faults, each program in namespaces of its own. See docs/faults.md.
+# Puts the real daemon through faults, each program in namespaces of its own. See docs/testing.md.
 soak: SOAK_RUN := IWF_SOAK=full TEST_SECONDS=3600
 soak-short: SOAK_RUN := IWF_SOAK=short TEST_SECONDS=400
 soak soak-short:
