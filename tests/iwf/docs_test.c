@@ -1,5 +1,7 @@
-/* The manual names every setting and every log event, and no file or event that does not exist. */
+/* The manual names every setting and every log event, and nothing that does not exist. */
+#include <ctype.h>
 #include <ftw.h>
+#include <glob.h>
 #include <regex.h>
 #include <stdio.h>
 #include <string.h>
@@ -163,6 +165,54 @@ TEST(the_table_of_clauses_names_real_files)
 	talloc_free(manual);
 }
 
+/* Whether the page has a heading that a link to #anchor leads to. */
+static bool has_heading(char *page, const char *anchor)
+{
+	for (char *line; (line = strsep(&page, "\n"));) {
+		char *kept = line;
+
+		if (*line != '#')
+			continue;
+		for (const char *c = line + strspn(line, "# "); *c; c++) {
+			if (isalnum((unsigned char)*c) || strchr(" -_", *c))
+				*kept++ = *c == ' ' ? '-' : (char)tolower((unsigned char)*c);
+		}
+		*kept = '\0';
+		if (!strcmp(line, anchor))
+			return true;
+	}
+	return false;
+}
+
+static void check_link(const char *link, const char *page)
+{
+	const char *anchor = strchr(link, '#'), *slash = strrchr(page, '/');
+	char *target = anchor == link ? talloc_strdup(NULL, page)
+				      : talloc_asprintf(NULL, "%.*s%.*s",
+							slash ? (int)(slash + 1 - page) : 0, page,
+							(int)strcspn(link, "#"), link);
+
+	if (access(target, F_OK) || (anchor && !has_heading(read_text(target, target), anchor + 1)))
+		fail_msg("%s links to %s, which does not exist", page, link);
+	talloc_free(target);
+}
+
+TEST(every_link_leads_to_a_page_and_a_heading)
+{
+	unsigned int links = 0;
+	glob_t pages;
+
+	assert_int_equal(glob("{README,docs/*}.md", GLOB_BRACE, NULL, &pages), 0);
+	for (size_t i = 0; i < pages.gl_pathc; i++) {
+		char *text = read_text(NULL, pages.gl_pathv[i]);
+
+		links += for_each_match(text, "\\]\\(([^):]+)\\)", check_link, pages.gl_pathv[i]);
+		talloc_free(text);
+	}
+	globfree(&pages);
+	assert_true(links > 100);
+}
+
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
@@ -170,6 +220,7 @@ int main(int argc, char **argv)
 		cmocka_unit_test(the_list_of_log_events_is_true),
 		cmocka_unit_test(every_failure_has_advice_and_all_advice_can_come),
 		cmocka_unit_test(the_table_of_clauses_names_real_files),
+		cmocka_unit_test(every_link_leads_to_a_page_and_a_heading),
 	};
 
 	return test_main(tests, argc, argv);
