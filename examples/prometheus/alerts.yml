@@ -1,5 +1,5 @@
 # Example rules for the people who keep the gateway running. Tune the thresholds to the site.
-# They are no way to deliver an emergency to dispatch.
+# Do not rely on them to tell dispatch of an emergency.
 groups:
   - name: iwf
     rules:
