@@ -44,10 +44,10 @@ static int check_options(const struct command *command, const char *const *given
 	for (enum option_id id = 0; id < OPTION_COUNT; id++) {
 		if (given[id] && !(command->options & 1U << id))
 			return misuse(command, "this command does not take '--%s'",
-				      command_options[id].name);
+				      usage_options[id].name);
 		if (given[id] && !*given[id])
 			return misuse(command, "a value must follow '--%s'",
-				      command_options[id].name);
+				      usage_options[id].name);
 	}
 	return EXIT_DONE;
 }
@@ -147,9 +147,9 @@ int main(int argc, char **argv)
 	int option;
 
 	for (int id = 0; id < OPTION_COUNT; id++)
-		options[id] = (struct option){ command_options[id].name,
-					       command_options[id].argument ? required_argument
-									    : no_argument,
+		options[id] = (struct option){ usage_options[id].name,
+					       usage_options[id].argument ? required_argument
+									  : no_argument,
 					       NULL, FIRST_OPTION + id };
 	while ((option = getopt_long(argc, argv, ":c:h", options, NULL)) != -1) {
 		if (option >= FIRST_OPTION)

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "iwf/alerts/internal.h"
-#include "iwf/text/suggest.h"
+#include "iwf/text/choice.h"
 
 static const char *const source_names[] = { "radio", "system", "foreign", NULL };
 

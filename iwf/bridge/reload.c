@@ -74,9 +74,10 @@ void bridge_check_change(struct bridge *bridge, const struct config_change *chan
 				 : try_link(bridge, change, link);
 
 		if (rc)
-			problem(problems, path, link->section.line,
-				"[link %s] local = %s cannot be opened: %s", link->section.name,
-				address_format(&link->link.local).text, strerror(-rc));
+			problems_add(problems, path, link->section.line,
+				     "[link %s] local = %s cannot be opened: %s",
+				     link->section.name, address_format(&link->link.local).text,
+				     strerror(-rc));
 	}
 	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
 		const struct talkgroup_config *row = &config->talkgroups[i];
@@ -84,9 +85,9 @@ void bridge_check_change(struct bridge *bridge, const struct config_change *chan
 			change_row(change, row) ? NULL : why_it_must_stay(bridge->talkgroups[i]);
 
 		if (why)
-			problem(problems, config->talkgroups_path, 0,
-				"talkgroup %u is no longer mapped to %s, but %s", row->number,
-				row->group, why);
+			problems_add(problems, config->talkgroups_path, 0,
+				     "talkgroup %u is no longer mapped to %s, but %s", row->number,
+				     row->group, why);
 	}
 }
 

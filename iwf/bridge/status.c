@@ -23,7 +23,7 @@ static json_t *mapping_json(const struct talkgroup_mapping *mapping)
 	return json_pack("{sI ss ss ss ss ss ss ss}", "talkgroup", (json_int_t)mapping->number,
 			 "name", mapping->name, "link", mapping->link, "group", mapping->group,
 			 "system", mapping->system, "call_type",
-			 call_type_names[mapping->call_type], "session",
+			 config_call_type_names[mapping->call_type], "session",
 			 mapping->chat ? MCPTT_CHAT : MCPTT_PREARRANGED, "answer",
 			 mapping->manual_answer ? "manual" : "auto");
 }
@@ -128,7 +128,7 @@ static json_t *link_status(const struct channel *channel)
 	const struct link_section *section = channel->section;
 
 	return json_pack("{ss ss ss ss sb sb sI}", "link", section->section.name, "type",
-			 link_type_names[section->link.type], "remote",
+			 config_link_type_names[section->link.type], "remote",
 			 address_format(&section->link.remote).text, "state", channel->state,
 			 "receiving", link_is_busy(channel->link), "transmitting",
 			 channel->transmitting != NULL, "dropped",

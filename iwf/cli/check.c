@@ -43,10 +43,10 @@ static json_t *radio_row(const void *source, size_t index)
 {
 	const struct config *config = source;
 	const struct radio_config *radio = &config->radios[index];
-	char rights[RIGHTS_TEXT_SIZE], user[SIP_URI_SIZE];
+	char rights[CELL_RIGHTS_SIZE], user[SIP_URI_SIZE];
 	json_t *talkgroups = json_array();
 
-	rights_text(rights, radio->rights);
+	cell_rights_text(rights, radio->rights);
 	radio_to_user(config, radio->id, user);
 	radio_visit_talkgroups(config, radio, add_talkgroup, talkgroups);
 	return json_pack("{ss ss ss ss so so so so}", "radio", radio->id, "name", radio->name,
@@ -61,17 +61,17 @@ static json_t *member_row(const void *source, size_t index)
 {
 	struct group_config *const *group = ((const struct config *)source)->groups;
 	const struct member_config *member;
-	char rights[RIGHTS_TEXT_SIZE];
+	char rights[CELL_RIGHTS_SIZE];
 
 	while (index >= (*group)->member_count)
 		index -= (*group++)->member_count;
 	member = &(*group)->members[index];
-	rights_text(rights, member->rights);
+	cell_rights_text(rights, member->rights);
 	return json_pack("{ss ss ss ss ss si ss ss so}", "group", (*group)->section.name, "user",
 			 member->user, "name", member->name, "system", member->system->section.name,
-			 "required", member_required_names[member->required], "priority",
-			 member->priority, "participant_type", member_type_names[member->type],
-			 "rights", rights, "location",
+			 "required", config_member_required_names[member->required], "priority",
+			 member->priority, "participant_type",
+			 config_member_type_names[member->type], "rights", rights, "location",
 			 location_of(member->location.known, member->location.latitude,
 				     member->location.longitude));
 }

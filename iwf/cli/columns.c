@@ -51,19 +51,19 @@ enum row_rank rows_top_rank(const struct rows *rows)
 	return top;
 }
 
-void cell_format(char cell[CELL_SIZE], const json_t *value)
+void columns_format_cell(char cell[COLUMNS_CELL_SIZE], const json_t *value)
 {
-	struct osmo_strbuf list = { .buf = cell, .len = CELL_SIZE };
+	struct osmo_strbuf list = { .buf = cell, .len = COLUMNS_CELL_SIZE };
 	const json_t *item;
 	size_t i;
 
 	if (json_is_integer(value))
-		snprintf(cell, CELL_SIZE, "%lld", json_integer_value(value));
+		snprintf(cell, COLUMNS_CELL_SIZE, "%lld", json_integer_value(value));
 	else if (json_is_boolean(value))
-		osmo_strlcpy(cell, json_is_true(value) ? "yes" : "no", CELL_SIZE);
+		osmo_strlcpy(cell, json_is_true(value) ? "yes" : "no", COLUMNS_CELL_SIZE);
 	else
 		osmo_strlcpy(cell, json_string_length(value) ? json_string_value(value) : "-",
-			     CELL_SIZE);
+			     COLUMNS_CELL_SIZE);
 	json_array_foreach(value, i, item) {
 		if (json_is_string(item))
 			OSMO_STRBUF_PRINTF(list, "%s%s", i ? " " : "", json_string_value(item));
@@ -109,7 +109,7 @@ static void lay_out(struct layout *layout, const json_t *row, enum row_rank rank
 	static const char *const ranks[] = { "normal", "IMMINENT PERIL", "EMERGENCY" };
 	static const char *const colours[] = { NULL, BOLD_YELLOW, BOLD_RED };
 	const char *row_colour = !layout->coloured || !print ? NULL : row ? colours[rank] : BOLD;
-	char cell[CELL_SIZE];
+	char cell[COLUMNS_CELL_SIZE];
 
 	if (row_colour)
 		fputs(row_colour, stdout);
@@ -118,7 +118,7 @@ static void lay_out(struct layout *layout, const json_t *row, enum row_rank rank
 		const char *colour;
 
 		if (row && column->key)
-			cell_format(cell, json_object_get(row, column->key));
+			columns_format_cell(cell, json_object_get(row, column->key));
 		else
 			OSMO_STRLCPY_ARRAY(cell, row ? ranks[rank] : column->heading);
 		width = width_of(cell);

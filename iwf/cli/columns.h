@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 #define COLUMNS_MAX 12
-#define CELL_SIZE 512
+#define COLUMNS_CELL_SIZE 512
 
 enum row_rank {
 	RANK_NORMAL,
@@ -37,4 +37,4 @@ enum row_rank rows_top_rank(const struct rows *rows);
 void columns_print(const struct rows *rows, const struct column *columns);
 
 /* Any value, with nothing in it that a terminal would obey; "-" if it is missing or empty. */
-void cell_format(char cell[CELL_SIZE], const json_t *value);
+void columns_format_cell(char cell[COLUMNS_CELL_SIZE], const json_t *value);

@@ -93,11 +93,12 @@ bool first_list_read(struct first_list *list, const char *path, struct problems 
 	table_read(problems->ctx, path, columns, ARRAY_SIZE(columns), take_row, &reading, problems);
 	OSMO_ASSERT(!fclose(reading.out));
 	if (!reading.rows && !problems->count)
-		problem(problems, path, 0, "lists no talkgroups");
+		problems_add(problems, path, 0, "lists no talkgroups");
 	text = list->is_copy ? text_file_read(problems->ctx, path, problems) : rewritten;
 	list->text = text && !problems->count ? marked(problems->ctx, text) : NULL;
 	if (!list->text && !problems->count)
-		problem(problems, path, 0, "is larger than %d MB once rewritten", TEXT_FILE_MAX_MB);
+		problems_add(problems, path, 0, "is larger than %d MB once rewritten",
+			     TEXT_FILE_MAX_MB);
 	free(rewritten);
 	return list->text != NULL;
 }

@@ -17,17 +17,17 @@ static enum row_rank alert_rank(const json_t *row)
 
 static enum row_rank machines_rank(const json_t *row)
 {
-	if (member_number(row, "meg") > 1 || json_is_true(json_object_get(row, "mes")))
+	if (json_get_number(row, "meg") > 1 || json_is_true(json_object_get(row, "mes")))
 		return RANK_EMERGENCY;
-	return member_number(row, "mig") > 1 ? RANK_PERIL : RANK_NORMAL;
+	return json_get_number(row, "mig") > 1 ? RANK_PERIL : RANK_NORMAL;
 }
 
 static enum row_rank group_rank(const json_t *row)
 {
-	if (member_is(row, "state", urgency_name(URGENCY_EMERGENCY)))
+	if (json_get_is(row, "state", urgency_name(URGENCY_EMERGENCY)))
 		return RANK_EMERGENCY;
-	return member_is(row, "state", urgency_name(URGENCY_IMMINENT_PERIL)) ? RANK_PERIL
-									     : RANK_NORMAL;
+	return json_get_is(row, "state", urgency_name(URGENCY_IMMINENT_PERIL)) ? RANK_PERIL
+									       : RANK_NORMAL;
 }
 
 static const struct status_table {
@@ -98,11 +98,11 @@ static const struct status_table {
 /* One line, with a remark if the object has one. */
 static void print_fact(const char *label, const json_t *object, const char *key, const char *remark)
 {
-	char cell[CELL_SIZE];
+	char cell[COLUMNS_CELL_SIZE];
 
-	cell_format(cell, json_object_get(object, key));
+	columns_format_cell(cell, json_object_get(object, key));
 	printf("%s: %s", label, cell);
-	cell_format(cell, json_object_get(object, remark));
+	columns_format_cell(cell, json_object_get(object, remark));
 	if (strcmp(cell, "-") != 0)
 		printf(" (%s)", cell);
 	puts(".");
@@ -124,7 +124,7 @@ void report_status(const json_t *status)
 	print_fact("Priority state server", json_object_get(status, "priority_state"), "server",
 		   "state");
 	printf("From the MCPTT side: %lld requests refused, %lld packets dropped.\n",
-	       member_number(status, "sip_refused"), member_number(status, "mcptt_dropped"));
+	       json_get_number(status, "sip_refused"), json_get_number(status, "mcptt_dropped"));
 }
 
 size_t report_json_flags(void)

@@ -8,7 +8,7 @@
 
 #define TAKES(option) (1U << OPTION_##option)
 
-const struct command_option command_options[OPTION_COUNT] = {
+const struct command_option usage_options[OPTION_COUNT] = {
 	[OPTION_FROM] = { "from", "LIST.csv", "Take the talkgroups from this list" },
 	[OPTION_JSON] = { "json", NULL, "Print JSON, for programs" },
 	[OPTION_ALL] = { "all", NULL, "Print the radios and the members of hosted groups too" },
@@ -86,7 +86,7 @@ const struct command *usage_find_command(const char *name)
 const char *usage_nearest_command(const char *name)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
-		if (word_distance(name, commands[i].name) <= 2)
+		if (suggest_distance(name, commands[i].name) <= 2)
 			return commands[i].name;
 	}
 	return NULL;
@@ -101,7 +101,7 @@ static void print_form(FILE *out, const struct command *command)
 		fprintf(out, " %s|%s", command->actions[0], command->actions[1]);
 	fputs(operands[command->operand], out);
 	for (enum option_id id = 0; id < OPTION_CONFIG; id++) {
-		const struct command_option *option = &command_options[id];
+		const struct command_option *option = &usage_options[id];
 
 		if (command->options & 1U << id)
 			fprintf(out, " [--%s%s%s]", option->name, option->argument ? " " : "",
@@ -124,7 +124,7 @@ void usage_print_synopsis(FILE *out, const struct command *only)
 static void print_options(const struct command *command)
 {
 	for (enum option_id id = 0; id < OPTION_COUNT; id++) {
-		const struct command_option *option = &command_options[id];
+		const struct command_option *option = &usage_options[id];
 		char form[32];
 
 		snprintf(form, sizeof(form), "%s--%s %s", id == OPTION_CONFIG ? "-c, " : "",

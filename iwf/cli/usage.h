@@ -37,7 +37,7 @@ struct command {
 	const char *details;
 };
 
-extern const struct command_option command_options[OPTION_COUNT];
+extern const struct command_option usage_options[OPTION_COUNT];
 
 /* NULL if there is none of that name, or no name. */
 const struct command *usage_find_command(const char *name);

@@ -7,7 +7,7 @@
 
 #include "iwf/config/config.h"
 #include "iwf/config/values.h"
-#include "iwf/text/suggest.h"
+#include "iwf/text/choice.h"
 #include "state/rights.h"
 
 static const char *const right_names[] = {
@@ -36,7 +36,7 @@ int cell_choice(const struct table_row *row, const char *column, const char *cel
 	if (index >= 0)
 		return index;
 	ROW_FAULT(row, "%s '%.100s': it must be %s", column, cell,
-		  choices_text(row->problems->ctx, choices));
+		  choice_list_text(row->problems->ctx, choices));
 	return 0;
 }
 
@@ -71,20 +71,20 @@ unsigned int cell_rights(const struct table_row *row, const char *cell)
 
 		if (index < 0)
 			ROW_FAULT(row, "Rights '%.100s': each word must be %s", word,
-				  choices_text(row->problems->ctx, right_names));
+				  choice_list_text(row->problems->ctx, right_names));
 		else
 			rights |= right_values[index];
 	}
 	return rights;
 }
 
-void rights_text(char text[RIGHTS_TEXT_SIZE], unsigned int rights)
+void cell_rights_text(char text[CELL_RIGHTS_SIZE], unsigned int rights)
 {
-	struct osmo_strbuf out = { .buf = text, .len = RIGHTS_TEXT_SIZE };
+	struct osmo_strbuf out = { .buf = text, .len = CELL_RIGHTS_SIZE };
 
 	for (size_t i = 0; i < ARRAY_SIZE(right_values); i++) {
 		if (rights == right_values[i]) {
-			osmo_strlcpy(text, right_names[i], RIGHTS_TEXT_SIZE);
+			osmo_strlcpy(text, right_names[i], CELL_RIGHTS_SIZE);
 			return;
 		}
 	}
@@ -100,7 +100,7 @@ static bool read_degrees(const struct table_row *row, const char *column, const 
 {
 	const char *exponent = strcasestr(cell, "E+");
 
-	if (!parse_degrees(degrees, cell, limit)) {
+	if (!value_parse_degrees(degrees, cell, limit)) {
 		ROW_FAULT(
 			row,
 			"Latitude and Longitude must both be decimal degrees, such as 39.5 and -105.0, but %s is '%.40s'",

@@ -16,10 +16,10 @@ void *cell_section(const struct table_row *row, const char *column, const char *
 
 unsigned int cell_rights(const struct table_row *row, const char *cell);
 
-#define RIGHTS_TEXT_SIZE 128
+#define CELL_RIGHTS_SIZE 128
 
 /* As a Rights cell would have them. */
-void rights_text(char text[RIGHTS_TEXT_SIZE], unsigned int rights);
+void cell_rights_text(char text[CELL_RIGHTS_SIZE], unsigned int rights);
 
 struct location cell_location(const struct table_row *row, const char *latitude,
 			      const char *longitude);

@@ -50,7 +50,7 @@ static void match_sections(struct config_change *change, enum section_kind kind)
 		struct named_section *is = find_named(new, was->name);
 
 		if (!is)
-			difference_note(change, "[%s %s] is removed", type, was->name);
+			differences_note(change, "[%s %s] is removed", type, was->name);
 		else if (differences_in_settings(change, kind, is->name, was->texts, is->texts) !=
 			 RELOAD_RENEWS)
 			change->sections[kind][i] = is;
@@ -60,7 +60,7 @@ static void match_sections(struct config_change *change, enum section_kind kind)
 	}
 	for (unsigned int i = 0; i < new.count; i++) {
 		if (!find_named(old, new.sections[i]->name))
-			difference_note(change, "[%s %s] is added", type, new.sections[i]->name);
+			differences_note(change, "[%s %s] is added", type, new.sections[i]->name);
 	}
 }
 

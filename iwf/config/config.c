@@ -22,7 +22,7 @@ struct config *config_load_over(void *ctx, const char *path, const struct config
 	OSMO_ASSERT(config);
 	settings_file_read(config, path, running, problems);
 	if (!problems->count)
-		review_ports(config, path, problems);
+		warnings_check_ports(config, path, problems);
 	groups_read(config, problems);
 	if (config->talkgroups_path)
 		talkgroups_read(config, problems);
@@ -34,7 +34,7 @@ struct config *config_load_over(void *ctx, const char *path, const struct config
 		talloc_free(config);
 		return NULL;
 	}
-	review_links(config, path, problems);
+	warnings_check_links(config, path, problems);
 	config->warnings = talloc_strdup(config, problems->warnings);
 	return config;
 }

@@ -22,7 +22,7 @@
 enum attachment {
 	ATTACH_SERVER,
 	ATTACH_CLIENT,
-	ATTACH_HOST, /* only in what stands in for the system of a hosted group */
+	ATTACH_HOSTED, /* only in what stands in for the system of a hosted group */
 };
 
 enum affiliation_mode {

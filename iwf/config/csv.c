@@ -7,11 +7,11 @@
 
 struct splitter {
 	char delimiter;
-	record_fn *take;
+	csv_record_fn *take;
 	void *user;
 	bool in_record;
 	bool stopped;
-	struct record record;
+	struct csv_record record;
 	char space[TABLE_MAX_COLUMNS][TABLE_MAX_CELL + 2];
 };
 
@@ -50,7 +50,7 @@ static void unfold(struct splitter *splitter, char *cell)
 
 static void add_cell(struct splitter *splitter, const char *text, size_t length, bool plain)
 {
-	struct record *record = &splitter->record;
+	struct csv_record *record = &splitter->record;
 	char *cell;
 
 	for (; length && is_blank(*text); length--)
@@ -83,7 +83,7 @@ static void on_cell(void *data, size_t length, void *user)
 static void on_record_end(int terminator, void *user)
 {
 	struct splitter *splitter = user;
-	struct record *record = &splitter->record;
+	struct csv_record *record = &splitter->record;
 
 	(void)terminator;
 	record->is_comment = is_comment(record->cells[0]);
@@ -125,7 +125,7 @@ static void split_line(struct splitter *splitter, struct csv_parser *parser, con
 		csv_parse(parser, "\n", 1, on_cell, on_record_end, splitter);
 }
 
-unsigned int records_read(const char *text, char delimiter, record_fn *take, void *user)
+unsigned int csv_records_read(const char *text, char delimiter, csv_record_fn *take, void *user)
 {
 	struct splitter *splitter = talloc_zero(NULL, struct splitter);
 	struct csv_parser parser;
@@ -157,7 +157,7 @@ unsigned int records_read(const char *text, char delimiter, record_fn *take, voi
 	return line;
 }
 
-bool records_exceed(const char *text, unsigned int limit)
+bool csv_records_exceed(const char *text, unsigned int limit)
 {
 	unsigned int count = 0;
 	bool quoted = false;

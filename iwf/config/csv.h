@@ -3,7 +3,7 @@
 
 #include "iwf/config/table.h"
 
-struct record {
+struct csv_record {
 	unsigned int line;
 	const char *rest; /* the text after it */
 	bool is_comment;  /* it starts with "#" */
@@ -14,10 +14,10 @@ struct record {
 };
 
 /* Returns whether to go on. The record lasts until then. */
-typedef bool record_fn(void *user, const struct record *record);
+typedef bool csv_record_fn(void *user, const struct csv_record *record);
 
 /* Returns the line of a quotation mark that is never closed, or 0. */
-unsigned int records_read(const char *text, char delimiter, record_fn *take, void *user);
+unsigned int csv_records_read(const char *text, char delimiter, csv_record_fn *take, void *user);
 
-/* At a glance. It never says yes wrongly, but may miss what records_read() would find. */
-bool records_exceed(const char *text, unsigned int limit);
+/* At a glance. It never says yes wrongly, but may miss what csv_records_read() would find. */
+bool csv_records_exceed(const char *text, unsigned int limit);

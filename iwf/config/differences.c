@@ -15,7 +15,7 @@ struct tally {
 	unsigned int changed;
 };
 
-void difference_note(struct config_change *change, const char *format, ...)
+void differences_note(struct config_change *change, const char *format, ...)
 {
 	va_list arguments;
 
@@ -40,9 +40,10 @@ enum reload_effect differences_in_settings(struct config_change *change, enum se
 		if (!strcmp(old[i], new[i]))
 			continue;
 		most = OSMO_MAX(most, effect);
-		difference_note(change, "[%s%s%s] %s is now %s%s", type->name, name ? " " : "",
-				name ? name : "", type->settings[i].key, *new[i] ? new[i] : "unset",
-				effect == RELOAD_RENEWS ? ", so it starts afresh" : "");
+		differences_note(change, "[%s%s%s] %s is now %s%s", type->name, name ? " " : "",
+				 name ? name : "", type->settings[i].key,
+				 *new[i] ? new[i] : "unset",
+				 effect == RELOAD_RENEWS ? ", so it starts afresh" : "");
 	}
 	return most;
 }
@@ -63,19 +64,19 @@ void differences_in_row(struct config_change *change, const struct talkgroup_con
 
 	OSMO_ASSERT(row);
 	if (!old || !new || !is_same_row(old, new))
-		difference_note(change, "talkgroup %s/%u (%s) is %s", row->link->section.name,
-				row->number, row->group,
-				!old  ? "added"
-				: new ? "changed"
-				      : "removed");
+		differences_note(change, "talkgroup %s/%u (%s) is %s", row->link->section.name,
+				 row->number, row->group,
+				 !old  ? "added"
+				 : new ? "changed"
+				       : "removed");
 }
 
 static void note_tally(struct config_change *change, const char *what, struct tally tally,
 		       unsigned int old_count, unsigned int new_count)
 {
 	if (tally.changed || tally.kept != old_count || tally.kept != new_count)
-		difference_note(change, "%s: %u added, %u changed, %u removed", what,
-				new_count - tally.kept, tally.changed, old_count - tally.kept);
+		differences_note(change, "%s: %u added, %u changed, %u removed", what,
+				 new_count - tally.kept, tally.changed, old_count - tally.kept);
 }
 
 static bool is_same_radio(const struct radio_config *a, const struct radio_config *b)

@@ -3,8 +3,8 @@
 
 #include "iwf/config/change.h"
 
-__attribute__((format(printf, 2, 3))) void difference_note(struct config_change *change,
-							   const char *format, ...);
+__attribute__((format(printf, 2, 3))) void differences_note(struct config_change *change,
+							    const char *format, ...);
 
 /* Returns the most that the settings which differ ask of a reload. `name` may be NULL. */
 enum reload_effect differences_in_settings(struct config_change *change, enum section_kind kind,

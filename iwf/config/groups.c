@@ -9,6 +9,7 @@
 #include "iwf/config/cells.h"
 #include "iwf/config/number.h"
 #include "iwf/config/talkgroups.h"
+#include "iwf/text/choice.h"
 #include "iwf/text/suggest.h"
 #include "sip/mcptt/id.h"
 
@@ -34,8 +35,9 @@ static const struct table_column columns[] = {
 	[LONGITUDE] = { .names = { "Longitude" } },
 };
 
-const char *const member_required_names[] = { "no", "if-affiliated", "always", NULL };
-const char *const member_type_names[] = { "user", "dispatcher", "gateway", "receive-only", NULL };
+const char *const config_member_required_names[] = { "no", "if-affiliated", "always", NULL };
+const char *const config_member_type_names[] = { "user", "dispatcher", "gateway", "receive-only",
+						 NULL };
 
 struct reading {
 	struct config *config;
@@ -57,9 +59,9 @@ static int read_priority(const struct config *config, const struct table_row *ro
 static enum member_type read_type(const struct table_row *row)
 {
 	const char *cell = row->cells[TYPE];
-	int type = choice_index(member_type_names, cell);
+	int type = choice_index(config_member_type_names, cell);
 
-	if (type < 0 && nearest_word(cell, &member_type_names[MEMBER_RECEIVE_ONLY], 1))
+	if (type < 0 && suggest_nearest(cell, &config_member_type_names[MEMBER_RECEIVE_ONLY], 1))
 		ROW_FAULT(row, "Participant Type '%.40s': did you mean 'receive-only'?", cell);
 	return OSMO_MAX(type, 0);
 }
@@ -74,8 +76,8 @@ static bool take_row(void *user, const struct table_row *row)
 		.name = row->cells[NAME],
 		.system = cell_section(row, "System", row->cells[SYSTEM], "mcptt",
 				       (void *const *)config->systems, config->system_count),
-		.required =
-			cell_choice(row, "Required", row->cells[REQUIRED], member_required_names),
+		.required = cell_choice(row, "Required", row->cells[REQUIRED],
+					config_member_required_names),
 		.priority = read_priority(config, row),
 		.type = read_type(row),
 		.rights = cell_rights(row, row->cells[RIGHTS]),
@@ -119,13 +121,13 @@ static void read_members(struct config *config, struct group_config *group,
 	table_read(config, group->members_path, columns, ARRAY_SIZE(columns), take_row,
 		   &(struct reading){ config, group }, problems);
 	if (!config->system_count)
-		problem_warn(
+		problems_warn(
 			problems, group->members_path, 0,
 			"no member of [group %s] can take part, since there is no [mcptt NAME] section to reach them through",
 			group->section.name);
 	else if (!group->member_count && !problems->count)
-		problem_warn(problems, group->members_path, 0, "[group %s] has no members",
-			     group->section.name);
+		problems_warn(problems, group->members_path, 0, "[group %s] has no members",
+			      group->section.name);
 	if (group->member_count)
 		qsort(group->members, group->member_count, sizeof(*group->members),
 		      compare_members);
@@ -133,13 +135,15 @@ static void read_members(struct config *config, struct group_config *group,
 		const struct member_config *pair = &group->members[i - 1];
 
 		if (!compare_members(pair, pair + 1))
-			problem(problems, group->members_path, OSMO_MAX(pair[0].line, pair[1].line),
-				"%s is already on line %u", pair->user,
-				OSMO_MIN(pair[0].line, pair[1].line));
+			problems_add(problems, group->members_path,
+				     OSMO_MAX(pair[0].line, pair[1].line),
+				     "%s is already on line %u", pair->user,
+				     OSMO_MIN(pair[0].line, pair[1].line));
 	}
 	/* No room means that the range is at fault, which has been told. */
 	if (room && OSMO_MIN(group->member_count, (unsigned int)group->max_participants) > room)
-		problem(problems, group->members_path, 0,
+		problems_add(
+			problems, group->members_path, 0,
 			"each of the %u members takes %d ports in a call, and [media] ports has room for %u",
 			group->member_count, PORTS_PER_CALL, room);
 }
@@ -158,7 +162,8 @@ void groups_check_radios(const struct config *config, const char *path, struct p
 		const struct group_config *group = config->groups[i];
 
 		if (group->radios_required && !talkgroups_find_group(config, group->uri))
-			problem(problems, path, group->section.line,
+			problems_add(
+				problems, path, group->section.line,
 				"[group %s] has radios-required = yes, and no radios: no row of the talkgroups file has its uri",
 				group->section.name);
 	}
@@ -196,7 +201,7 @@ const struct member_config *groups_find_member(const struct group_config *group,
 }
 
 /* By the haversine formula. */
-bool area_has(const struct area *area, const struct location *location)
+bool groups_area_has(const struct area *area, const struct location *location)
 {
 	const double radians = M_PI / 180;
 	const struct location *centre = &area->centre;

@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <osmocom/core/utils.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -35,7 +36,7 @@ static const char *first_mark(const char *text)
 		       : NULL;
 }
 
-char number_doubtful_mark(const char *text)
+char number_ambiguous_mark(const char *text)
 {
 	const char *mark = first_mark(text);
 
@@ -55,7 +56,7 @@ bool number_parse(uint64_t *number, const char *text)
 	size_t digits = strspn(text, DIGITS);
 	char grouping = text[digits];
 
-	if (!digits || strlen(text) > 18 || number_doubtful_mark(text))
+	if (!digits || strlen(text) > 18 || number_ambiguous_mark(text))
 		return false;
 	if (digits == 1 && (grouping == '.' || grouping == ',') && exact_exponent(number, text))
 		return true;
@@ -73,9 +74,23 @@ bool number_parse(uint64_t *number, const char *text)
 	return !*text;
 }
 
+bool number_parse_talkgroup(uint32_t *number, const char *text)
+{
+	size_t hex_digits =
+		strncasecmp(text, "0x", 2) ? 0 : strspn(text + 2, "0123456789abcdefABCDEF");
+	uint64_t value;
+
+	if (hex_digits && hex_digits <= 8 && !text[2 + hex_digits])
+		value = strtoul(text, NULL, 16);
+	else if (!number_parse(&value, text))
+		return false;
+	*number = (uint32_t)value;
+	return value && value <= UINT32_MAX;
+}
+
 const char *number_why_spoilt(const char *text)
 {
-	if (number_doubtful_mark(text))
+	if (number_ambiguous_mark(text))
 		return "the three zeros could be thousands or decimals; write it in plain digits";
 	if (isdigit((unsigned char)*text) && strcasestr(text, "E+"))
 		return "a spreadsheet has rounded it; format the column as text and enter it again";

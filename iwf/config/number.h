@@ -8,10 +8,13 @@
 bool number_parse(uint64_t *number, const char *text);
 
 /* "1.000" is one in one country and a thousand in the next. Gives the mark in doubt, or 0. */
-char number_doubtful_mark(const char *text);
+char number_ambiguous_mark(const char *text);
 
 /* The mark that can only be parting thousands, as in "1,102", or 0. */
 char number_thousands_mark(const char *text);
 
 /* How a spreadsheet has spoilt what number_parse() refuses, or NULL if it is just no number. */
 const char *number_why_spoilt(const char *text);
+
+/* Decimal as a spreadsheet writes it, or hexadecimal with 0x. */
+bool number_parse_talkgroup(uint32_t *number, const char *text);

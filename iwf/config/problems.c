@@ -22,8 +22,8 @@ static char *add_line(void *ctx, char *text, const char *file, unsigned int line
 	return text;
 }
 
-void problem(struct problems *problems, const char *file, unsigned int line, const char *format,
-	     ...)
+void problems_add(struct problems *problems, const char *file, unsigned int line,
+		  const char *format, ...)
 {
 	char what[512] = "there are more faults from here on, which are not shown";
 	va_list arguments;
@@ -37,8 +37,8 @@ void problem(struct problems *problems, const char *file, unsigned int line, con
 	problems->text = add_line(problems->ctx, problems->text, file, line, "", what);
 }
 
-void problem_warn(struct problems *problems, const char *file, unsigned int line,
-		  const char *format, ...)
+void problems_warn(struct problems *problems, const char *file, unsigned int line,
+		   const char *format, ...)
 {
 	char what[512] = "there are more warnings from here on, which are not shown";
 	va_list arguments;

@@ -20,11 +20,12 @@ struct problems {
 };
 
 /* Line 0 stands for the whole file. */
-__attribute__((format(printf, 4, 5))) void problem(struct problems *problems, const char *file,
-						   unsigned int line, const char *format, ...);
-
-__attribute__((format(printf, 4, 5))) void problem_warn(struct problems *problems, const char *file,
+__attribute__((format(printf, 4, 5))) void problems_add(struct problems *problems, const char *file,
 							unsigned int line, const char *format, ...);
+
+__attribute__((format(printf, 4, 5))) void problems_warn(struct problems *problems,
+							 const char *file, unsigned int line,
+							 const char *format, ...);
 
 /* No further fault would be shown, so reading may stop. */
 static inline bool problems_are_full(const struct problems *problems)

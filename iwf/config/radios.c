@@ -254,8 +254,8 @@ static int compare_places(const void *a, const void *b)
 static void report_twice(const struct config *config, struct problems *problems, const char *what,
 			 const struct radio_config *a, const struct radio_config *b)
 {
-	problem(problems, config->radios_path, OSMO_MAX(a->line, b->line),
-		"%s is already on line %u", what, OSMO_MIN(a->line, b->line));
+	problems_add(problems, config->radios_path, OSMO_MAX(a->line, b->line),
+		     "%s is already on line %u", what, OSMO_MIN(a->line, b->line));
 }
 
 static void index_ids(struct config *config, struct problems *problems)

@@ -21,13 +21,13 @@
 #define RENEWS .reload = RELOAD_RENEWS
 #define WAITS .reload = RELOAD_WAITS
 
-const char *const link_type_names[] = {
+const char *const config_link_type_names[] = {
 	[LINK_USRP] = "usrp", [LINK_RTP] = "rtp", [LINK_DFSI] = "dfsi", NULL
 };
 
-const char *const attachment_names[] = { "server", "client", NULL };
+const char *const config_attachment_names[] = { "server", "client", NULL };
 
-#define AT(member) offsetof(struct config, member)
+#define AT(field) offsetof(struct config, field)
 
 static const struct setting gateway_settings[] = {
 	{ "identity", value_uri, AT(identity), REQUIRED, WAITS,
@@ -138,10 +138,10 @@ static const struct setting floor_settings[] = {
 };
 
 #undef AT
-#define AT(member) offsetof(struct system_config, member)
+#define AT(field) offsetof(struct system_config, field)
 
 static const struct setting mcptt_settings[] = {
-	{ "attach", value_choice, AT(attach), "server", .choices = attachment_names, RENEWS,
+	{ "attach", value_choice, AT(attach), "server", .choices = config_attachment_names, RENEWS,
 	  .help = "the gateway's role towards the system" },
 	{ "uri", value_uri, AT(peer.uri), REQUIRED, RENEWS,
 	  .help = "the public service identity of its controlling function, or for a client its participating function" },
@@ -201,10 +201,10 @@ static const struct setting mcptt_settings[] = {
 };
 
 #undef AT
-#define AT(member) offsetof(struct link_section, link.member)
+#define AT(field) offsetof(struct link_section, link.field)
 
 static const struct setting link_settings[] = {
-	{ "type", value_choice, AT(type), REQUIRED, .choices = link_type_names,
+	{ "type", value_choice, AT(type), REQUIRED, .choices = config_link_type_names,
 	  .help = "the link's protocol" },
 	{ "local", value_address, AT(local), REQUIRED, .help = "our address and UDP port" },
 	{ "remote", value_address, AT(remote), REQUIRED,
@@ -312,7 +312,7 @@ static const struct setting link_settings[] = {
 };
 
 #undef AT
-#define AT(member) offsetof(struct group_config, member)
+#define AT(field) offsetof(struct group_config, field)
 
 static const struct setting group_settings[] = {
 	{ "uri", value_mcptt_id, AT(uri), REQUIRED, RENEWS, .help = "the group's MCPTT ID" },
@@ -367,7 +367,7 @@ static const struct setting group_settings[] = {
 };
 
 #undef AT
-#define AT(member) offsetof(struct state_peer_config, member)
+#define AT(field) offsetof(struct state_peer_config, field)
 
 static const struct setting state_peer_settings[] = {
 	{ "address", value_next_hop, AT(next_hop), REQUIRED,

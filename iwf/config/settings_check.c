@@ -27,7 +27,7 @@ static unsigned int line_of(const struct section *section, const char *key)
 }
 
 #define FAULT(section, key, ...) \
-	problem((section)->problems, (section)->path, line_of(section, key), __VA_ARGS__)
+	problems_add((section)->problems, (section)->path, line_of(section, key), __VA_ARGS__)
 
 static void check_gateway(struct config *config, const struct section *section)
 {
@@ -145,7 +145,7 @@ static void check_system(struct config *config, const struct section *section)
 	if (!system->peer.next_hop)
 		system->peer.next_hop = system->peer.uri;
 	check_next_hops(config, section);
-	check_belonging(section, attachment_names[system->attach], "attach =");
+	check_belonging(section, config_attachment_names[system->attach], "attach =");
 	if (system->attach == ATTACH_CLIENT)
 		check_client(config, section);
 	if (system->packet_time_ms % AUDIO_FRAME_MS)
@@ -190,7 +190,7 @@ static void check_group(const struct config *config, const struct section *secti
 	mcptt_id_parse(&uri, group->uri, NULL);
 	group->key = talloc_strdup(config, uri.key);
 	group->as_system = (struct system_config){ .section = group->section,
-						   .attach = ATTACH_HOST,
+						   .attach = ATTACH_HOSTED,
 						   .peer.uri = group->uri,
 						   .chat_join = CHAT_JOIN_ON_DEMAND,
 						   .idle_time_ms = CLOCK_NEVER,
@@ -234,7 +234,7 @@ static void check_link(const struct section *section)
 	struct link_config *link = &((struct link_section *)section->target)->link;
 	bool multicast = address_is_multicast(&link->remote);
 
-	check_belonging(section, link_type_names[link->type], "links of type");
+	check_belonging(section, config_link_type_names[link->type], "links of type");
 	check_codes(section, link);
 	if (link->type == LINK_DFSI)
 		check_dfsi(section, link);
@@ -299,7 +299,7 @@ void settings_check_whole(const struct config *config, const struct section *gat
 		config->uses_tls ? sip_tls_check(gateway->problems->ctx, &config->tls) : NULL;
 
 	if (why)
-		problem(gateway->problems, gateway->path, 0, "[tls] %s", why);
+		problems_add(gateway->problems, gateway->path, 0, "[tls] %s", why);
 	/* A priority state server alone bridges nothing. */
 	if (config->state_peer_count && !config->system_count && !config->link_count &&
 	    !config->talkgroups_path)
@@ -308,7 +308,9 @@ void settings_check_whole(const struct config *config, const struct section *gat
 		FAULT(gateway, "",
 		      "[gateway] needs 'talkgroups': the CSV file that maps talkgroups to MCPTT groups");
 	if (!config->system_count && !config->group_count)
-		problem(gateway->problems, gateway->path, 0, "there is no [mcptt NAME] section");
+		problems_add(gateway->problems, gateway->path, 0,
+			     "there is no [mcptt NAME] section");
 	if (!config->link_count)
-		problem(gateway->problems, gateway->path, 0, "there is no [link NAME] section");
+		problems_add(gateway->problems, gateway->path, 0,
+			     "there is no [link NAME] section");
 }

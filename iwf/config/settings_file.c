@@ -29,12 +29,13 @@ struct reader {
 	const struct config *running;
 };
 
-#define FAULT(reader, ...) problem((reader)->problems, (reader)->path, (reader)->line, __VA_ARGS__)
+#define FAULT(reader, ...) \
+	problems_add((reader)->problems, (reader)->path, (reader)->line, __VA_ARGS__)
 
 static const char *suggestion(void *ctx, const char *word, const char *const *words,
 			      unsigned int count)
 {
-	const char *nearest = nearest_word(word, words, count);
+	const char *nearest = suggest_nearest(word, words, count);
 
 	return nearest ? talloc_asprintf(ctx, "; did you mean '%s'?", nearest) : "";
 }
@@ -260,8 +261,9 @@ static void complete(struct reader *reader, struct section *section)
 
 		if (!section->lines[i] && !setting->fallback) {
 			section->faulty = true;
-			problem(reader->problems, reader->path, section->line,
-				"[%s] needs '%s': %s", type->name, setting->key, setting->help);
+			problems_add(reader->problems, reader->path, section->line,
+				     "[%s] needs '%s': %s", type->name, setting->key,
+				     setting->help);
 		}
 		if (pinned)
 			pin(reader, section, i);

@@ -8,6 +8,7 @@
 #include "iwf/config/csv.h"
 #include "iwf/config/number.h"
 #include "iwf/config/text_file.h"
+#include "iwf/text/choice.h"
 #include "iwf/text/suggest.h"
 
 /* The header must come within this many lines. */
@@ -56,14 +57,14 @@ bool table_has_column(const struct table_row *row, unsigned int column)
 }
 
 /* The first of the column's names that the record has. */
-static int find_column(struct table *table, const struct record *record,
+static int find_column(struct table *table, const struct csv_record *record,
 		       const struct table_column *column, bool report)
 {
 	for (const char *const *name = column->names; *name; name++) {
 		int found = -1;
 
 		for (unsigned int i = 0; i < record->count; i++) {
-			if (!same_word(record->cells[i], *name))
+			if (!choice_matches(record->cells[i], *name))
 				continue;
 			if (found >= 0 && report)
 				ROW_FAULT(&table->row, "there are two '%s' columns", *name);
@@ -75,7 +76,7 @@ static int find_column(struct table *table, const struct record *record,
 	return -1;
 }
 
-static bool is_header(struct table *table, const struct record *record)
+static bool is_header(struct table *table, const struct csv_record *record)
 {
 	unsigned int filled = 0;
 
@@ -90,19 +91,19 @@ static bool is_header(struct table *table, const struct record *record)
 }
 
 /* A misspelt heading would leave every row with the default. Short words are too much alike. */
-static void warn_of_slip(struct table *table, const struct record *record, const char *name)
+static void warn_of_slip(struct table *table, const struct csv_record *record, const char *name)
 {
 	size_t slips = strlen(name) / 5;
 
 	for (unsigned int i = 0; slips && i < record->count; i++) {
-		if (word_distance(record->cells[i], name) <= OSMO_MIN(slips, 2))
+		if (suggest_distance(record->cells[i], name) <= OSMO_MIN(slips, 2))
 			ROW_WARNING(&table->row, "the column '%s' is ignored; did you mean '%s'?",
 				    record->cells[i], name);
 	}
 }
 
 /* Returns whether the rows can be read. */
-static bool take_header(struct table *table, const struct record *record)
+static bool take_header(struct table *table, const struct csv_record *record)
 {
 	bool usable = true;
 
@@ -114,9 +115,9 @@ static bool take_header(struct table *table, const struct record *record)
 		ROW_FAULT(&table->row, "there are more than %d columns", TABLE_MAX_COLUMNS);
 		return false;
 	}
-	if (records_exceed(table->body, TABLE_MAX_ROWS)) {
-		problem(table->row.problems, table->row.path, 0, "has more than %d rows",
-			TABLE_MAX_ROWS);
+	if (csv_records_exceed(table->body, TABLE_MAX_ROWS)) {
+		problems_add(table->row.problems, table->row.path, 0, "has more than %d rows",
+			     TABLE_MAX_ROWS);
 		return false;
 	}
 	for (unsigned int i = 0; i < table->count; i++) {
@@ -134,7 +135,7 @@ static bool take_header(struct table *table, const struct record *record)
 	return usable;
 }
 
-static bool survey_record(void *user, const struct record *record)
+static bool survey_record(void *user, const struct csv_record *record)
 {
 	struct table *table = user;
 
@@ -149,11 +150,11 @@ static bool survey_record(void *user, const struct record *record)
 /* A spreadsheet formats a whole column alike, so the other rows can settle what "12,000" is. */
 static const char *keep_cell(struct table *table, unsigned int column, const char *cell)
 {
-	char mark = table->columns[column].whole_numbers ? number_doubtful_mark(cell) : '\0';
+	char mark = table->columns[column].whole_numbers ? number_ambiguous_mark(cell) : '\0';
 	char plain[sizeof("999000")];
 
 	if (mark && !table->surveyed) {
-		records_read(table->body, table->delimiter, survey_record, table);
+		csv_records_read(table->body, table->delimiter, survey_record, table);
 		table->surveyed = true;
 	}
 	if (!mark || mark != table->thousands_mark[column])
@@ -162,7 +163,7 @@ static const char *keep_cell(struct table *table, unsigned int column, const cha
 	return table_keep(&table->row, plain);
 }
 
-static bool fits_header(struct table *table, const struct record *record)
+static bool fits_header(struct table *table, const struct csv_record *record)
 {
 	unsigned int count = record->count;
 
@@ -182,7 +183,7 @@ static bool fits_header(struct table *table, const struct record *record)
 }
 
 /* Where a name comes first, "#5 Ladder" may not be meant as a comment. */
-static void check_comment(struct table *table, const struct record *record)
+static void check_comment(struct table *table, const struct csv_record *record)
 {
 	for (unsigned int i = 1; i < table->count; i++) {
 		if (!table->place[i] && isdigit((unsigned char)record->cells[0][1]) &&
@@ -192,7 +193,7 @@ static void check_comment(struct table *table, const struct record *record)
 	}
 }
 
-static bool take_row(struct table *table, const struct record *record)
+static bool take_row(struct table *table, const struct csv_record *record)
 {
 	bool empty = true;
 
@@ -215,7 +216,7 @@ static bool take_row(struct table *table, const struct record *record)
 	return empty || table->take(table->user, &table->row);
 }
 
-static bool on_record(void *user, const struct record *record)
+static bool on_record(void *user, const struct csv_record *record)
 {
 	struct table *table = user;
 
@@ -242,17 +243,18 @@ void table_read(void *ctx, const char *path, const struct table_column *columns,
 	OSMO_ASSERT(count <= TABLE_MAX_WANTED);
 	for (const char *delimiter = ",;\t"; *delimiter && !table.body; delimiter++) {
 		table.delimiter = *delimiter;
-		unclosed = records_read(text, *delimiter, on_record, &table);
+		unclosed = csv_records_read(text, *delimiter, on_record, &table);
 	}
 	if (unclosed)
-		problem(problems, path, unclosed,
-			"a quotation mark opens here and is never closed");
+		problems_add(problems, path, unclosed,
+			     "a quotation mark opens here and is never closed");
 	if (!table.body)
-		problem(problems, path, 1, "%sthere is no header row with the column%s '%s'%s%s%s",
-			text[strspn(text, " \t\n")] ? "" : "the file is empty: ",
-			columns[1].required ? "s" : "", columns[0].names[0],
-			columns[1].required ? " and '" : "",
-			columns[1].required ? columns[1].names[0] : "",
-			columns[1].required ? "'" : "");
+		problems_add(problems, path, 1,
+			     "%sthere is no header row with the column%s '%s'%s%s%s",
+			     text[strspn(text, " \t\n")] ? "" : "the file is empty: ",
+			     columns[1].required ? "s" : "", columns[0].names[0],
+			     columns[1].required ? " and '" : "",
+			     columns[1].required ? columns[1].names[0] : "",
+			     columns[1].required ? "'" : "");
 	talloc_free(text);
 }

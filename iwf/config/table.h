@@ -32,8 +32,8 @@ struct table_row {
 	const char *const *all_cells;
 };
 
-#define ROW_FAULT(row, ...) problem((row)->problems, (row)->path, (row)->line, __VA_ARGS__)
-#define ROW_WARNING(row, ...) problem_warn((row)->problems, (row)->path, (row)->line, __VA_ARGS__)
+#define ROW_FAULT(row, ...) problems_add((row)->problems, (row)->path, (row)->line, __VA_ARGS__)
+#define ROW_WARNING(row, ...) problems_warn((row)->problems, (row)->path, (row)->line, __VA_ARGS__)
 
 /* Returns whether to go on. */
 typedef bool table_row_fn(void *user, const struct table_row *row);

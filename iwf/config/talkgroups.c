@@ -2,7 +2,6 @@
 
 #include <ctype.h>
 #include <osmocom/core/utils.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <talloc.h>
@@ -40,27 +39,13 @@ static const struct table_column columns[] = {
 	[MODE] = { .names = { "Mode" } },
 };
 
-const char *const call_type_names[] = { "normal", "imminent-peril", "emergency", "broadcast",
-					NULL };
+const char *const config_call_type_names[] = { "normal", "imminent-peril", "emergency", "broadcast",
+					       NULL };
 static const char *const session_names[] = { MCPTT_PREARRANGED, MCPTT_CHAT, NULL };
 
 static const char *const tone_names[] = { "urgent", "all", NULL };
 
 static const char *const answer_names[] = { "auto", "manual", NULL };
-
-bool talkgroup_parse_number(uint32_t *number, const char *text)
-{
-	size_t hex_digits =
-		strncasecmp(text, "0x", 2) ? 0 : strspn(text + 2, "0123456789abcdefABCDEF");
-	uint64_t value;
-
-	if (hex_digits && hex_digits <= 8 && !text[2 + hex_digits])
-		value = strtoul(text, NULL, 16);
-	else if (!number_parse(&value, text))
-		return false;
-	*number = (uint32_t)value;
-	return value && value <= UINT32_MAX;
-}
 
 static int read_choice(const struct table_row *row, int column, const char *const *choices)
 {
@@ -68,9 +53,9 @@ static int read_choice(const struct table_row *row, int column, const char *cons
 }
 
 /* A hosted group is a chat group if either its row or its section says so. */
-static struct system_config *host_row(const struct table_row *row,
-				      struct talkgroup_config *talkgroup,
-				      struct group_config *group)
+static struct system_config *join_hosted_group(const struct table_row *row,
+					       struct talkgroup_config *talkgroup,
+					       struct group_config *group)
 {
 	if (*row->cells[SYSTEM] && strcasecmp(row->cells[SYSTEM], group->section.name) != 0)
 		ROW_FAULT(row, "System must be empty, since [group %s] hosts the group here",
@@ -112,7 +97,7 @@ static bool read_number(const struct table_row *row, uint32_t *number)
 {
 	const char *cell = row->cells[NUMBER], *why;
 
-	if (talkgroup_parse_number(number, cell))
+	if (number_parse_talkgroup(number, cell))
 		return true;
 	why = number_why_spoilt(cell);
 	ROW_FAULT(row, "Talkgroup '%.40s': %s", cell,
@@ -152,14 +137,14 @@ static bool take_row(void *user, const struct table_row *row)
 	talkgroup.chat = read_choice(row, SESSION, session_names);
 	hosted = groups_find(config, talkgroup.group);
 	talkgroup.system = system =
-		hosted ? host_row(row, &talkgroup, hosted)
+		hosted ? join_hosted_group(row, &talkgroup, hosted)
 		       : cell_section(row, "System", row->cells[SYSTEM], "mcptt",
 				      (void *const *)config->systems, config->system_count);
 	if (!hosted && !config->system_count && config->group_count && !why)
 		ROW_FAULT(row,
 			  "no [group] has the uri %.100s, and there is no [mcptt NAME] section",
 			  talkgroup.group);
-	talkgroup.call_type = read_choice(row, CALL_TYPE, call_type_names);
+	talkgroup.call_type = read_choice(row, CALL_TYPE, config_call_type_names);
 
 	talkgroup.announces_all = read_choice(row, TONES, tone_names);
 	talkgroup.manual_answer = *row->cells[ANSWER] ? read_choice(row, ANSWER, answer_names)
@@ -206,7 +191,8 @@ static void check_room(const struct config *config, struct problems *problems)
 	}
 	if (joined && config->max_calls &&
 	    joined + (joined < config->talkgroup_count) > (unsigned int)config->max_calls)
-		problem(problems, config->talkgroups_path, 0,
+		problems_add(
+			problems, config->talkgroups_path, 0,
 			"the chat groups that stay joined (%u) leave no room within max-calls = %d; raise it and widen [media] ports, or set chat-join = on-demand",
 			joined, config->max_calls);
 }
@@ -217,7 +203,7 @@ void talkgroups_read(struct config *config, struct problems *problems)
 		   problems);
 	config->lacks_talkgroups |= problems->count && !config->talkgroup_count;
 	check_room(config, problems);
-	talkgroups_index(config, problems);
+	talkgroups_build_indexes(config, problems);
 	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
 		struct link_section *link =
 			config->links[config->talkgroups[i].link->section.index];

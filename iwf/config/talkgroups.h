@@ -5,15 +5,12 @@
 
 #define TALKGROUP_HEADINGS "Talkgroup", "Decimal", "DEC", "TGID"
 
-extern const char *const call_type_names[];
+extern const char *const config_call_type_names[];
 
 void talkgroups_read(struct config *config, struct problems *problems);
 
-/* Decimal as a spreadsheet writes it, or hexadecimal with 0x. */
-bool talkgroup_parse_number(uint32_t *number, const char *text);
-
 /* For talkgroups_read(): sorts the rows for the look-ups below, and reports those mapped twice. */
-void talkgroups_index(struct config *config, struct problems *problems);
+void talkgroups_build_indexes(struct config *config, struct problems *problems);
 
 /* LINK_NO_TALKGROUP finds the link's talkgroup if it has only one. */
 const struct talkgroup_config *talkgroups_find(const struct config *config,

@@ -5,6 +5,7 @@
 #include <strings.h>
 #include <talloc.h>
 
+#include "iwf/config/number.h"
 #include "iwf/config/talkgroups.h"
 #include "iwf/config/text_index.h"
 #include "lmr/link.h"
@@ -43,7 +44,7 @@ static const struct talkgroup_config **build_index(struct config *config, compar
 	return index;
 }
 
-void talkgroups_index(struct config *config, struct problems *problems)
+void talkgroups_build_indexes(struct config *config, struct problems *problems)
 {
 	config->by_number = build_index(config, compare_numbers_and_links);
 	config->by_group = build_index(config, compare_groups);
@@ -54,14 +55,15 @@ void talkgroups_index(struct config *config, struct problems *problems)
 		const struct talkgroup_config **pair = &config->by_number[i - 1];
 
 		if (!compare_numbers_and_links(pair, pair + 1))
-			problem(problems, config->talkgroups_path,
-				OSMO_MAX(pair[0]->line, pair[1]->line),
-				"talkgroup %u on link '%s' is already mapped on line %u",
-				pair[1]->number, pair[1]->link->section.name,
-				OSMO_MIN(pair[0]->line, pair[1]->line));
+			problems_add(problems, config->talkgroups_path,
+				     OSMO_MAX(pair[0]->line, pair[1]->line),
+				     "talkgroup %u on link '%s' is already mapped on line %u",
+				     pair[1]->number, pair[1]->link->section.name,
+				     OSMO_MIN(pair[0]->line, pair[1]->line));
 		pair = &config->by_group[i - 1];
 		if (!compare_groups(pair, pair + 1))
-			problem(problems, config->talkgroups_path,
+			problems_add(
+				problems, config->talkgroups_path,
 				OSMO_MAX(pair[0]->line, pair[1]->line),
 				"%s is already mapped on line %u; two rows for one group would patch two radio channels",
 				pair[1]->group, OSMO_MIN(pair[0]->line, pair[1]->line));
@@ -145,7 +147,7 @@ const struct talkgroup_config *talkgroups_find_named(const struct config *config
 	if (slash)
 		key.link = find_link(config, text, slash - text);
 	/* A number is meant before a name that happens to be one. */
-	if (talkgroup_parse_number(&key.number, key.link ? slash + 1 : text))
+	if (number_parse_talkgroup(&key.number, key.link ? slash + 1 : text))
 		found = search(config, config->by_number,
 			       key.link ? compare_numbers_and_links : compare_numbers, &key,
 			       &several);

@@ -23,17 +23,17 @@ static char *read_all(void *ctx, const char *path, size_t *length, struct proble
 	ssize_t got = 0;
 
 	if (fd < 0 || fstat(fd, &status))
-		problem(problems, path, 0, "cannot be read: %s", strerror(errno));
+		problems_add(problems, path, 0, "cannot be read: %s", strerror(errno));
 	else if (!S_ISREG(status.st_mode))
-		problem(problems, path, 0, "is not a file");
+		problems_add(problems, path, 0, "is not a file");
 	else if ((size_t)status.st_size > MAX_BYTES ||
 		 !(bytes = talloc_size(ctx, status.st_size + 1)))
-		problem(problems, path, 0, "is larger than %d MB", TEXT_FILE_MAX_MB);
+		problems_add(problems, path, 0, "is larger than %d MB", TEXT_FILE_MAX_MB);
 
 	for (*length = 0; bytes && (got = read(fd, bytes + *length, status.st_size - *length)) > 0;)
 		*length += got;
 	if (got < 0) {
-		problem(problems, path, 0, "cannot be read: %s", strerror(errno));
+		problems_add(problems, path, 0, "cannot be read: %s", strerror(errno));
 		TALLOC_FREE(bytes);
 	}
 	if (bytes)
@@ -145,8 +145,9 @@ static char *to_utf8(void *ctx, const char *utf16, char *bytes, size_t length, c
 
 	OSMO_ASSERT(text);
 	if (work.converter == (iconv_t)-1) {
-		problem(problems, path, 0,
-			"is in %s, which this system cannot convert. Save it as UTF-8", encoding);
+		problems_add(problems, path, 0,
+			     "is in %s, which this system cannot convert. Save it as UTF-8",
+			     encoding);
 		talloc_free(text);
 		return NULL;
 	}
@@ -155,15 +156,16 @@ static char *to_utf8(void *ctx, const char *utf16, char *bytes, size_t length, c
 	*work.out = '\0';
 	if (!error && text + strlen(text) == work.out) {
 		if (work.foreign)
-			problem_warn(
+			problems_warn(
 				problems, path, line_at(text, work.foreign),
 				"this is not UTF-8, and looks garbled when read as Windows-1252. Save the file as UTF-8");
 		return text;
 	}
 	if (error == E2BIG)
-		problem(problems, path, 0, "is larger than %d MB as UTF-8", TEXT_FILE_MAX_MB);
+		problems_add(problems, path, 0, "is larger than %d MB as UTF-8", TEXT_FILE_MAX_MB);
 	else
-		problem(problems, path, line_at(text, text + strlen(text)),
+		problems_add(
+			problems, path, line_at(text, text + strlen(text)),
 			"%s is not text in UTF-8, UTF-16 or Windows-1252. Save a spreadsheet as CSV UTF-8",
 			text + strlen(text) < work.out ? "a NUL byte" : "this");
 	talloc_free(text);
@@ -244,7 +246,7 @@ char *text_file_read(void *ctx, const char *path, struct problems *problems)
 	if (!bytes)
 		return NULL;
 	if (is_workbook(bytes))
-		problem(problems, path, 0, "is a workbook, not text. Save the sheet as CSV");
+		problems_add(problems, path, 0, "is a workbook, not text. Save the sheet as CSV");
 	else if (utf8_span(bytes, bytes + length) == length)
 		text = bytes;
 	else

@@ -9,7 +9,7 @@
 #include <talloc.h>
 
 #include "iwf/config/config.h"
-#include "iwf/text/suggest.h"
+#include "iwf/text/choice.h"
 #include "lmr/link_config.h"
 #include "lmr/mdc/packet.h"
 #include "media/net/ports.h"
@@ -29,7 +29,7 @@ PARSER(value_choice)
 	int index = choice_index(setting->choices, text);
 
 	if (index < 0)
-		return choices_text(context->ctx, setting->choices);
+		return choice_list_text(context->ctx, setting->choices);
 	*(int *)value = index;
 	return NULL;
 }
@@ -46,7 +46,7 @@ PARSER(value_flags)
 			*(unsigned int *)value |= 1U << index;
 		else if (*word && strcasecmp(word, "none") != 0)
 			return talloc_asprintf(context->ctx, "none, or any of %s",
-					       choices_text(context->ctx, setting->choices));
+					       choice_list_text(context->ctx, setting->choices));
 	}
 	return NULL;
 }
@@ -88,7 +88,7 @@ PARSER(value_code)
 	return NULL;
 }
 
-bool parse_degrees(double *degrees, const char *text, double limit)
+bool value_parse_degrees(double *degrees, const char *text, double limit)
 {
 	char copy[32], *comma, *end;
 
@@ -107,8 +107,8 @@ PARSER(value_location)
 	struct location *location = value;
 
 	location->known = longitude && !strchr(longitude, ',') &&
-			  parse_degrees(&location->latitude, latitude, 90) &&
-			  parse_degrees(&location->longitude, longitude, 180);
+			  value_parse_degrees(&location->latitude, latitude, 90) &&
+			  value_parse_degrees(&location->longitude, longitude, 180);
 	return location->known ? NULL : "latitude and longitude in degrees, as in 39.5, -105.0";
 }
 
@@ -346,7 +346,7 @@ PARSER(value_dscp)
 
 	if (!strcasecmp(text, "ef"))
 		*dscp = 46;
-	else if (same_word(text, "voice-admit"))
+	else if (choice_matches(text, "voice-admit"))
 		*dscp = 44;
 	else if (!strncasecmp(text, "cs", 2) && is_within(text[2], '0', '7') && !text[3])
 		*dscp = 8 * (text[2] - '0');

@@ -62,4 +62,4 @@ value_parser value_area;	      /* struct area */
 value_parser value_port_range;	      /* struct port_range */
 
 /* Degrees, with a point or a comma. Returns false outside -limit to limit. */
-bool parse_degrees(double *degrees, const char *text, double limit);
+bool value_parse_degrees(double *degrees, const char *text, double limit);

@@ -55,7 +55,7 @@ static void check_pair(struct review *review, const struct listener *earlier,
 	if (!shared || earlier->port != later->port || !overlap(&earlier->address, &later->address))
 		return;
 	if (address_is_multicast(&later->address)) {
-		problem_warn(
+		problems_warn(
 			review->problems, review->path, later->line,
 			"%s is the same multicast group and port as %s, so each would hear the other",
 			later->setting, earlier->setting);
@@ -63,10 +63,10 @@ static void check_pair(struct review *review, const struct listener *earlier,
 	}
 	sure = is_sure_to_take(earlier, later) || is_sure_to_take(later, earlier);
 	review->problems->ports_clash |= sure;
-	problem_warn(review->problems, review->path, later->line,
-		     "%s %s with %s: both use %s port %u", later->setting,
-		     sure ? "clashes" : "may clash", earlier->setting, shared & UDP ? "UDP" : "TCP",
-		     later->port);
+	problems_warn(review->problems, review->path, later->line,
+		      "%s %s with %s: both use %s port %u", later->setting,
+		      sure ? "clashes" : "may clash", earlier->setting,
+		      shared & UDP ? "UDP" : "TCP", later->port);
 }
 
 /* Calls pass over a block of ports that is taken, so this only costs room. */
@@ -81,7 +81,7 @@ static void check_media(struct review *review, const struct listener *listener)
 	if ((listener->protocols & UDP) && !address_is_multicast(&listener->address) &&
 	    listener->port >= range->first && listener->port <= range->last &&
 	    overlap(media, &listener->address))
-		problem_warn(
+		problems_warn(
 			review->problems, review->path, listener->line,
 			"%s clashes with [media] ports: UDP port %u lies within %u-%u, which calls use",
 			listener->setting, listener->port, range->first, range->last);
@@ -133,7 +133,7 @@ static void add_link(struct review *review, const struct link_section *section)
 	add(review, listener);
 }
 
-void review_ports(const struct config *config, const char *path, struct problems *problems)
+void warnings_check_ports(const struct config *config, const char *path, struct problems *problems)
 {
 	/* Two for each link, and those of SIP, TLS and HTTP. */
 	struct listener *listeners =
@@ -151,14 +151,14 @@ void review_ports(const struct config *config, const char *path, struct problems
 	talloc_free(listeners);
 }
 
-void review_links(const struct config *config, const char *path, struct problems *problems)
+void warnings_check_links(const struct config *config, const char *path, struct problems *problems)
 {
 	for (unsigned int i = 0; i < config->link_count; i++) {
 		const struct link_section *link = config->links[i];
 
 		if (!link->talkgroup_count)
-			problem_warn(problems, path, link->section.line,
-				     "[link %s] is unused: no row of %s bridges a talkgroup on it",
-				     link->section.name, config->talkgroups_path);
+			problems_warn(problems, path, link->section.line,
+				      "[link %s] is unused: no row of %s bridges a talkgroup on it",
+				      link->section.name, config->talkgroups_path);
 	}
 }

@@ -4,7 +4,7 @@
 #include "iwf/config/config.h"
 
 /* Ports that clash. It needs only iwf.conf to have been read. */
-void review_ports(const struct config *config, const char *path, struct problems *problems);
+void warnings_check_ports(const struct config *config, const char *path, struct problems *problems);
 
 /* Links that no talkgroup is on. */
-void review_links(const struct config *config, const char *path, struct problems *problems);
+void warnings_check_links(const struct config *config, const char *path, struct problems *problems);

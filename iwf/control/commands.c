@@ -67,7 +67,7 @@ static const struct talkgroup_config *find_talkgroup(const struct control_comman
 						     struct control_client *client,
 						     const json_t *request)
 {
-	const char *name = member_text(request, "talkgroup"), *why;
+	const char *name = json_get_text(request, "talkgroup"), *why;
 	const struct talkgroup_config *talkgroup =
 		talkgroups_find_named(commands->parts->config, name, &why);
 	char text[256];
@@ -107,9 +107,9 @@ static void let_proceed(const struct control_commands *commands, struct control_
 static void ask_priority(const struct control_commands *commands, struct control_client *client,
 			 const json_t *request, enum priority_ask ask)
 {
-	const char *given = member_text(request, "radio"), *why;
+	const char *given = json_get_text(request, "radio"), *why;
 	const struct talkgroup_config *talkgroup = find_talkgroup(commands, client, request);
-	const char *user = member_text(request, "user");
+	const char *user = json_get_text(request, "user");
 	char radio[RADIO_ID_SIZE] = "", text[256];
 
 	if (!talkgroup)
@@ -124,14 +124,14 @@ static void ask_priority(const struct control_commands *commands, struct control
 		return;
 	}
 	radio_id_for_link(radio, talkgroup->link);
-	snprintf(text, sizeof(text), "%s %s", member_text(request, "command"),
-		 member_text(request, "action"));
+	snprintf(text, sizeof(text), "%s %s", json_get_text(request, "command"),
+		 json_get_text(request, "action"));
 	log_event(LEVEL_INFO, "operator.command", LOG_NUMBER("talkgroup", talkgroup->number),
 		  LOG_TEXT("link", talkgroup->link->section.name), LOG_TEXT("command", text),
 		  LOG_TEXT("radio", *radio ? radio : NULL), LOG_TEXT("user", *user ? user : NULL));
 	if (ask != ASK_CALL)
 		bridge_command(commands->parts->bridge, talkgroup, radio, ask, on_done, client);
-	else if (member_is(request, "action", "raise"))
+	else if (json_get_is(request, "action", "raise"))
 		alerts_raise(bridge_alerts(commands->parts->bridge), talkgroup, radio, on_done,
 			     client);
 	else
@@ -142,7 +142,7 @@ static void ask_priority(const struct control_commands *commands, struct control
 static void trace(const struct control_commands *commands, struct control_client *client,
 		  const json_t *request)
 {
-	bool on = member_is(request, "action", "on");
+	bool on = json_get_is(request, "action", "on");
 
 	sip_port_trace(commands->parts->port, on);
 	reply(client, EXIT_DONE,
@@ -183,7 +183,7 @@ static const struct {
 
 void control_commands_handle(void *user, struct control_client *client, const json_t *request)
 {
-	const char *command = member_text(request, "command");
+	const char *command = json_get_text(request, "command");
 
 	for (size_t i = 0; i < ARRAY_SIZE(other_commands); i++) {
 		if (!strcmp(command, other_commands[i].command)) {
@@ -193,7 +193,7 @@ void control_commands_handle(void *user, struct control_client *client, const js
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(priority_commands); i++) {
 		if (!strcmp(command, priority_commands[i].command) &&
-		    member_is(request, "action", priority_commands[i].action)) {
+		    json_get_is(request, "action", priority_commands[i].action)) {
 			ask_priority(user, client, request, priority_commands[i].ask);
 			return;
 		}

@@ -53,8 +53,8 @@ static void check_log(struct reading *reading, const char *to)
 	int rc = log_destination_open(&trial, to);
 
 	if (rc)
-		problem(&reading->problems, reading->path, 0, "[log] to = %s: %s", to,
-			strerror(-rc));
+		problems_add(&reading->problems, reading->path, 0, "[log] to = %s: %s", to,
+			     strerror(-rc));
 	else
 		log_destination_close(&trial);
 }
@@ -83,7 +83,7 @@ static void check(const struct reloader_setup *setup, struct reading *reading)
 		      ? NULL
 		      : sip_port_provide_tls(setup->parts->port, reading, reading->change->fresh);
 	if (why)
-		problem(&reading->problems, reading->path, 0, "%s", why);
+		problems_add(&reading->problems, reading->path, 0, "%s", why);
 }
 
 static void apply(const struct reloader_setup *setup, struct config_change *change)

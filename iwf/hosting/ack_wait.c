@@ -9,7 +9,7 @@
 bool setup_is_required(const struct user *user)
 {
 	return user->member->required != REQUIRED_NO ||
-	       area_has(&user->group->config->area, &user->location);
+	       groups_area_has(&user->group->config->area, &user->location);
 }
 
 /* The caller's other devices are invited, but the caller does not acknowledge its own call. */

@@ -6,7 +6,7 @@
 static enum urgency state_of(const json_t *object)
 {
 	for (enum urgency level = 0; level < URGENCY_COUNT; level++) {
-		if (member_is(object, "state", urgency_name(level)))
+		if (json_get_is(object, "state", urgency_name(level)))
 			return level;
 	}
 	return URGENCY_NORMAL;
@@ -107,8 +107,8 @@ void saved_restore(struct group *group, const json_t *row)
 		struct group_alert *alert = talloc_zero(group, struct group_alert);
 
 		OSMO_ASSERT(alert);
-		OSMO_STRLCPY_ARRAY(alert->user, member_text(item, "user"));
-		OSMO_STRLCPY_ARRAY(alert->organisation, member_text(item, "organisation"));
+		OSMO_STRLCPY_ARRAY(alert->user, json_get_text(item, "user"));
+		OSMO_STRLCPY_ARRAY(alert->organisation, json_get_text(item, "organisation"));
 		alert->location = location_of(item);
 		llist_add_tail(&alert->in_group, &group->alerts);
 	}
@@ -125,9 +125,9 @@ static void restore_cancel(struct device *device, const json_t *cancel)
 	struct group *group = device->user->group;
 	struct group_alert alert = { 0 };
 
-	OSMO_STRLCPY_ARRAY(alert.user, member_text(cancel, "alert"));
+	OSMO_STRLCPY_ARRAY(alert.user, json_get_text(cancel, "alert"));
 	if (*alert.user) {
-		notice_alert(device, &alert, false, member_text(cancel, "by"));
+		notice_alert(device, &alert, false, json_get_text(cancel, "by"));
 		return;
 	}
 	if (!*group->changed_by)
@@ -138,7 +138,7 @@ static void restore_cancel(struct device *device, const json_t *cancel)
 
 void saved_restore_user(struct group *group, const json_t *row)
 {
-	const char *uri = member_text(row, "user");
+	const char *uri = json_get_text(row, "user");
 	const struct member_config *member = groups_find_member(group->config, uri);
 	struct user *user = member ? roster_user(group, uri, member) : NULL;
 	const json_t *client, *cancel;

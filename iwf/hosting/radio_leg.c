@@ -103,8 +103,9 @@ void radios_invite(struct group_call *call, bool to_acknowledge)
 
 	if (!may_be_called(group))
 		return;
-	radios->required = group->config->radios_required ||
-			   area_has(&group->config->area, &radios->talkgroup->link->location);
+	radios->required =
+		group->config->radios_required ||
+		groups_area_has(&group->config->area, &radios->talkgroup->link->location);
 	if (!claim_slot(group, capacity_claim_of_caller(group->level).talker))
 		call_in(call, to_acknowledge);
 	else

@@ -5,12 +5,12 @@
 
 static bool lacks_sign_in(const json_t *system)
 {
-	return json_object_get(system, "sign_in") && !member_is(system, "sign_in", "signed-in");
+	return json_object_get(system, "sign_in") && !json_get_is(system, "sign_in", "signed-in");
 }
 
 bool health_system_is_usable(const json_t *system)
 {
-	return !member_is(system, "state", "down") && !lacks_sign_in(system);
+	return !json_get_is(system, "state", "down") && !lacks_sign_in(system);
 }
 
 json_t *health_faults(const struct snapshot *snapshot)
@@ -20,22 +20,23 @@ json_t *health_faults(const struct snapshot *snapshot)
 
 	if (json_is_true(json_object_get(snapshot->rest, "overloaded")))
 		json_array_append_new(faults, json_string("the processors are overloaded"));
-	if (member_is(json_object_get(snapshot->rest, "store"), "state", "failing"))
+	if (json_get_is(json_object_get(snapshot->rest, "store"), "state", "failing"))
 		json_array_append_new(faults, json_string("the store is failing"));
-	if (member_is(json_object_get(snapshot->rest, "priority_state"), "state", "down"))
+	if (json_get_is(json_object_get(snapshot->rest, "priority_state"), "state", "down"))
 		json_array_append_new(faults, json_string("the priority state server is down"));
 	json_array_foreach(json_object_get(snapshot->rest, "systems"), i, entry) {
 		if (!health_system_is_usable(entry))
-			json_array_append_new(faults, json_sprintf("system %s is %s",
-								   member_text(entry, "system"),
-								   member_is(entry, "state", "down")
-									   ? "down"
-									   : "not signed in"));
+			json_array_append_new(faults,
+					      json_sprintf("system %s is %s",
+							   json_get_text(entry, "system"),
+							   json_get_is(entry, "state", "down")
+								   ? "down"
+								   : "not signed in"));
 	}
 	json_array_foreach(json_object_get(snapshot->rest, "links"), i, entry) {
-		if (member_is(entry, "state", "down"))
+		if (json_get_is(entry, "state", "down"))
 			json_array_append_new(faults, json_sprintf("link %s is down",
-								   member_text(entry, "link")));
+								   json_get_text(entry, "link")));
 	}
 	return faults;
 }

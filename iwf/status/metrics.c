@@ -10,12 +10,12 @@
 
 static double link_is_up(const json_t *link)
 {
-	return !member_is(link, "state", "down");
+	return !json_get_is(link, "state", "down");
 }
 
 static double link_dropped(const json_t *link)
 {
-	return (double)member_number(link, "dropped");
+	return (double)json_get_number(link, "dropped");
 }
 
 static double system_is_up(const json_t *system)
@@ -25,12 +25,12 @@ static double system_is_up(const json_t *system)
 
 static double group_in_emergency(const json_t *group)
 {
-	return member_is(group, "state", urgency_name(URGENCY_EMERGENCY));
+	return json_get_is(group, "state", urgency_name(URGENCY_EMERGENCY));
 }
 
 static double group_participants(const json_t *group)
 {
-	return (double)member_number(group, "participants");
+	return (double)json_get_number(group, "participants");
 }
 
 static const struct {
@@ -64,7 +64,7 @@ static void write_sections(FILE *out, const json_t *rest)
 		metric_family(out, per_section[i].name, per_section[i].type, per_section[i].help);
 		json_array_foreach(list, index, entry)
 			metric_sample(out, per_section[i].name, per_section[i].label,
-				      member_text(entry, per_section[i].key),
+				      json_get_text(entry, per_section[i].key),
 				      per_section[i].value(entry));
 	}
 }
@@ -120,15 +120,15 @@ static void write_services(FILE *out, const struct snapshot *snapshot)
 	metric_single(out, "iwf_healthy", "1 while /healthz answers 200", !json_array_size(faults));
 	json_decref(faults);
 	metric_single(out, "iwf_store_up", "0 while alerts and states cannot be stored",
-		      !member_is(json_object_get(rest, "store"), "state", "failing"));
+		      !json_get_is(json_object_get(rest, "store"), "state", "failing"));
 	metric_single(out, "iwf_priority_state_server_up",
 		      "0 while another gateway's priority state server is known to be down",
-		      !member_is(json_object_get(rest, "priority_state"), "state", "down"));
+		      !json_get_is(json_object_get(rest, "priority_state"), "state", "down"));
 	metric_single(out, "iwf_sip_refused_total", "SIP requests that were refused",
-		      (double)member_number(rest, "sip_refused"));
+		      (double)json_get_number(rest, "sip_refused"));
 	metric_single(out, "iwf_mcptt_dropped_packets_total",
 		      "Bad or foreign packets on the MCPTT side",
-		      (double)member_number(rest, "mcptt_dropped"));
+		      (double)json_get_number(rest, "mcptt_dropped"));
 }
 
 static void write_memory(FILE *out)

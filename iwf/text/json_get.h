@@ -5,19 +5,19 @@
 #include <stdbool.h>
 #include <string.h>
 
-static inline const char *member_text(const json_t *object, const char *key)
+static inline const char *json_get_text(const json_t *object, const char *key)
 {
 	const char *text = json_string_value(json_object_get(object, key));
 
 	return text ? text : "";
 }
 
-static inline bool member_is(const json_t *object, const char *key, const char *value)
+static inline bool json_get_is(const json_t *object, const char *key, const char *value)
 {
-	return !strcmp(member_text(object, key), value);
+	return !strcmp(json_get_text(object, key), value);
 }
 
-static inline json_int_t member_number(const json_t *object, const char *key)
+static inline json_int_t json_get_number(const json_t *object, const char *key)
 {
 	return json_integer_value(json_object_get(object, key));
 }

@@ -3,53 +3,11 @@
 #include <ctype.h>
 #include <osmocom/core/utils.h>
 #include <string.h>
-#include <talloc.h>
 
 #define MAX_WORD 40
 
-static const char *past_joiners(const char *text)
-{
-	while (*text == '-' || *text == '_' || *text == ' ')
-		text++;
-	return text;
-}
-
-bool same_word(const char *a, const char *b)
-{
-	for (;; a++, b++) {
-		a = past_joiners(a);
-		b = past_joiners(b);
-		if (!*a || tolower((unsigned char)*a) != tolower((unsigned char)*b))
-			return !*a && !*b;
-	}
-}
-
-int choice_index(const char *const *choices, const char *text)
-{
-	for (int i = 0; choices[i]; i++) {
-		if (*choices[i] && same_word(choices[i], text))
-			return i;
-	}
-	return -1;
-}
-
-const char *choices_text(void *ctx, const char *const *choices)
-{
-	char *text = talloc_strdup(ctx, "");
-
-	for (; *choices; choices++) {
-		if (**choices)
-			text = talloc_asprintf_append(text, "%s%s",
-						      !*text	   ? ""
-						      : choices[1] ? ", "
-								   : " or ",
-						      *choices);
-	}
-	return text;
-}
-
-/* Levenshtein's. */
-unsigned int word_distance(const char *a, const char *b)
+/* This is the Levenshtein distance, worked out one row of its matrix at a time. */
+unsigned int suggest_distance(const char *a, const char *b)
 {
 	size_t row[MAX_WORD + 1], length = strnlen(b, MAX_WORD);
 
@@ -70,13 +28,13 @@ unsigned int word_distance(const char *a, const char *b)
 	return row[length];
 }
 
-const char *nearest_word(const char *word, const char *const *words, unsigned int count)
+const char *suggest_nearest(const char *word, const char *const *words, unsigned int count)
 {
 	size_t least = strlen(word) / 2 + 2;
 	const char *nearest = NULL;
 
 	for (unsigned int i = 0; i < count; i++) {
-		size_t apart = word_distance(word, words[i]);
+		size_t apart = suggest_distance(word, words[i]);
 
 		if (apart < least) {
 			least = apart;

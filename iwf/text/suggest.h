@@ -1,17 +1,11 @@
-/* Words as people type them: which one was meant, and which were on offer. */
+/* Finds the word that a person probably meant, for a message that asks "did you mean ...?". */
 #pragma once
 
-#include <stdbool.h>
+/*
+ * Counts the letters that must be added, dropped or changed to turn `a` into `b`, ignoring case.
+ * Only the first 40 letters of `b` are compared.
+ */
+unsigned int suggest_distance(const char *a, const char *b);
 
-/* Finds a word whatever its case, and whether its parts are joined by "-", "_", " " or nothing. */
-int choice_index(const char *const *choices, const char *text);
-bool same_word(const char *a, const char *b);
-
-/* "a, b or c" */
-const char *choices_text(void *ctx, const char *const *choices);
-
-/* How many letters must be added, dropped or changed to make one word the other, in any case. */
-unsigned int word_distance(const char *a, const char *b);
-
-/* Of the words, the one that is a slip of the keyboard away from `word`, or NULL. */
-const char *nearest_word(const char *word, const char *const *words, unsigned int count);
+/* Picks the one of `words` that is most like `word`. Returns NULL if none is close to it. */
+const char *suggest_nearest(const char *word, const char *const *words, unsigned int count);

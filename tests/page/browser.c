@@ -30,14 +30,14 @@ struct browser {
 static bool is_complaint(const struct browser *browser, const json_t *message)
 {
 	const json_t *params = json_object_get(message, "params");
-	const char *method = member_text(message, "method");
-	const char *url = member_text(json_object_get(params, "request"), "url");
+	const char *method = json_get_text(message, "method");
+	const char *url = json_get_text(json_object_get(params, "request"), "url");
 
 	if (!strcmp(method, "Network.requestWillBeSent"))
 		return strstr(url, browser->url) != url && strcmp(url, "data:,") != 0;
 	if (!strcmp(method, "Log.entryAdded"))
-		return strcmp(member_text(json_object_get(params, "entry"), "source"), "network") !=
-		       0;
+		return strcmp(json_get_text(json_object_get(params, "entry"), "source"),
+			      "network") != 0;
 	return !strcmp(method, "Runtime.exceptionThrown") ||
 	       !strcmp(method, "Page.javascriptDialogOpening");
 }
@@ -91,7 +91,7 @@ static const json_t *command(struct browser *browser, const char *method, json_t
 		world_step();
 	if (!json_object_get(browser->answer, "result"))
 		world_fail("%s failed: %s\n%s", method,
-			   member_text(json_object_get(browser->answer, "error"), "message"),
+			   json_get_text(json_object_get(browser->answer, "error"), "message"),
 			   child_err(browser->child));
 	return json_object_get(browser->answer, "result");
 }
@@ -143,15 +143,15 @@ struct browser *browser_open(struct daemon *daemon)
 	result = command(browser, "Target.createTarget", json_pack("{ss}", "url", "about:blank"));
 	result = command(
 		browser, "Target.attachToTarget",
-		json_pack("{ss sb}", "targetId", member_text(result, "targetId"), "flatten", 1));
-	browser->session = talloc_strdup(browser, member_text(result, "sessionId"));
+		json_pack("{ss sb}", "targetId", json_get_text(result, "targetId"), "flatten", 1));
+	browser->session = talloc_strdup(browser, json_get_text(result, "sessionId"));
 	for (size_t i = 0; i < ARRAY_SIZE(domains); i++)
 		command(browser, textf("%s.enable", domains[i]), NULL);
 	command(browser, "Emulation.setDeviceMetricsOverride",
 		json_pack("{si si si sb}", "width", WIDTH, "height", HEIGHT, "deviceScaleFactor", 1,
 			  "mobile", 0));
 	result = command(browser, "Page.navigate", json_pack("{ss}", "url", browser->url));
-	assert_string_equal(member_text(result, "errorText"), "");
+	assert_string_equal(json_get_text(result, "errorText"), "");
 	return browser;
 }
 
@@ -163,8 +163,8 @@ const char *browser_evaluate(struct browser *browser, const char *expression)
 
 	if (json_object_get(result, "exceptionDetails"))
 		world_fail("%s: %s", expression,
-			   member_text(json_object_get(result, "result"), "description"));
-	return textf("%s", member_text(json_object_get(result, "result"), "value"));
+			   json_get_text(json_object_get(result, "result"), "description"));
+	return textf("%s", json_get_text(json_object_get(result, "result"), "value"));
 }
 
 const char *browser_text(struct browser *browser, const char *selector)
@@ -192,10 +192,10 @@ void browser_screenshot(struct browser *browser, const char *name, double scale)
 {
 	const char *folder = getenv("IWF_SCREENSHOTS");
 	const char *data =
-		member_text(command(browser, "Page.captureScreenshot",
-				    json_pack("{s{si si si si sf}}", "clip", "x", 0, "y", 0,
-					      "width", WIDTH, "height", HEIGHT, "scale", scale)),
-			    "data");
+		json_get_text(command(browser, "Page.captureScreenshot",
+				      json_pack("{s{si si si si sf}}", "clip", "x", 0, "y", 0,
+						"width", WIDTH, "height", HEIGHT, "scale", scale)),
+			      "data");
 	unsigned char *png = talloc_size(world, strlen(data));
 	int length = EVP_DecodeBlock(png, (const unsigned char *)data, (int)strlen(data));
 	FILE *file = fopen(textf("%s/%s.png", folder ? folder : world_path(""), name), "we");

@@ -69,7 +69,7 @@ E2E_TEST(every_command_has_its_help_and_its_entry_in_the_man_page)
 	}
 	for (int i = 0; i < OPTION_COUNT; i++)
 		assert_contains(part_of(manual, "\nOPTIONS\n", "\nSIGNALS\n"),
-				command_options[i].help);
+				usage_options[i].help);
 	assert_string_equal(output(WORDS(IWF, "--version")), "iwf " IWF_VERSION "\n");
 }
 

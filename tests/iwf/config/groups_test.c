@@ -61,10 +61,10 @@ TEST(every_column_is_read_and_a_gateway_stands_for_its_domain)
 	assert_int_equal(seven->priority, 200);
 	assert_int_equal(seven->type, MEMBER_DISPATCHER);
 	assert_int_equal(seven->rights, RIGHT_ALERT | RIGHT_BROADCAST);
-	assert_true(area_has(
+	assert_true(groups_area_has(
 		&(struct area){ { .known = true, .latitude = 39.51, .longitude = -105 }, 1120 },
 		&seven->location));
-	assert_false(area_has(
+	assert_false(groups_area_has(
 		&(struct area){ { .known = true, .latitude = 39.51, .longitude = -105 }, 1100 },
 		&seven->location));
 	assert_int_equal(find(group, "sip:8@south")->type, MEMBER_GATEWAY);
