@@ -84,7 +84,7 @@ static struct talkgroup *route(struct channel *channel, const struct link_signal
 	const struct radio_config *row = radios_find(config, signal->talker.radio);
 
 	if (!mapped && row && signal->kind == SIGNAL_ALARM)
-		radio_visit_talkgroups(config, row, keep_first, &mapped);
+		radio_visit_talkgroups(config, row, keep_first, &mapped, NULL);
 	return bridge_talkgroup(channel->bridge, mapped);
 }
 

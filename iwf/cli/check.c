@@ -48,7 +48,7 @@ static json_t *radio_row(const void *source, size_t index)
 
 	cell_rights_text(rights, radio->rights);
 	radio_to_user(config, radio->id, user);
-	radio_visit_talkgroups(config, radio, add_talkgroup, talkgroups);
+	radio_visit_talkgroups(config, radio, add_talkgroup, talkgroups, NULL);
 	return json_pack("{ss ss ss ss so so so so}", "radio", radio->id, "name", radio->name,
 			 "user", user, "rights", rights, "talkgroups", talkgroups, "notify",
 			 uris_of(radio->notify), "emergency_groups",

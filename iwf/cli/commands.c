@@ -26,10 +26,11 @@ int command_run(const struct invocation *invocation)
 		fputs(problems.text, stderr);
 		return EXIT_USAGE;
 	}
-	why = gateway_run(invocation->ctx, invocation->config_path, config);
-	if (why)
+	if (gateway_run(invocation->ctx, invocation->config_path, config, &why)) {
 		fprintf(stderr, "iwf: cannot start: %s\n", why);
-	return why ? EXIT_FAILED : EXIT_DONE;
+		return EXIT_FAILED;
+	}
+	return EXIT_DONE;
 }
 
 static void print_lines(FILE *out, char *text)

@@ -1,6 +1,7 @@
 #include "iwf/cli/first_list.h"
 
 #include <csv.h>
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -82,7 +83,7 @@ static const char *marked(void *ctx, const char *text)
 	return talloc_asprintf(ctx, "%s%s", *at ? BYTE_ORDER_MARK : "", text);
 }
 
-bool first_list_read(struct first_list *list, const char *path, struct problems *problems)
+int first_list_read(struct first_list *list, const char *path, struct problems *problems)
 {
 	char *rewritten = NULL;
 	const char *text;
@@ -100,5 +101,5 @@ bool first_list_read(struct first_list *list, const char *path, struct problems 
 		problems_add(problems, path, 0, "is larger than %d MB once rewritten",
 			     TEXT_FILE_MAX_MB);
 	free(rewritten);
-	return list->text != NULL;
+	return list->text ? 0 : -EINVAL;
 }

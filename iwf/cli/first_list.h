@@ -19,4 +19,4 @@ struct first_list {
 };
 
 /* Everything is allocated under problems->ctx. Returns false after reporting why not. */
-bool first_list_read(struct first_list *list, const char *path, struct problems *problems);
+int first_list_read(struct first_list *list, const char *path, struct problems *problems);

@@ -139,7 +139,7 @@ static int make_folder(char *path, size_t *first_made)
 		error = mkdir(path, 0777) ? errno : 0;
 		*end = kept;
 		if (error && error != EEXIST)
-			return error;
+			return -error;
 		if (!error && !*first_made)
 			*first_made = end - path;
 	}
@@ -231,7 +231,7 @@ int command_init(const struct invocation *invocation)
 	size_t first_made = 0;
 	int status = EXIT_FAILED, error;
 
-	if (invocation->from && !first_list_read(&list, invocation->from, &problems)) {
+	if (invocation->from && first_list_read(&list, invocation->from, &problems)) {
 		fputs(problems.text, stderr);
 		return EXIT_USAGE;
 	}
@@ -239,7 +239,8 @@ int command_init(const struct invocation *invocation)
 		folder[--length] = '\0';
 	error = make_folder(folder, &first_made);
 	if (error) {
-		fprintf(stderr, "iwf: the folder %s cannot be made: %s\n", folder, strerror(error));
+		fprintf(stderr, "iwf: the folder %s cannot be made: %s\n", folder,
+			strerror(-error));
 	} else {
 		files[SETTINGS].path = path_in(ctx, folder, "iwf.conf");
 		files[SETTINGS].text = settings_text(ctx, folder, &list);

@@ -1,5 +1,6 @@
 #include "iwf/config/cells.h"
 
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
 #include <string.h>
@@ -95,23 +96,23 @@ void cell_rights_text(char text[CELL_RIGHTS_SIZE], unsigned int rights)
 	}
 }
 
-static bool read_degrees(const struct table_row *row, const char *column, const char *cell,
-			 double *degrees, int limit)
+static int read_degrees(const struct table_row *row, const char *column, const char *cell,
+			double *degrees, int limit)
 {
 	const char *exponent = strcasestr(cell, "E+");
 
-	if (!value_parse_degrees(degrees, cell, limit)) {
+	if (value_parse_degrees(degrees, cell, limit)) {
 		ROW_FAULT(
 			row,
 			"Latitude and Longitude must both be decimal degrees, such as 39.5 and -105.0, but %s is '%.40s'",
 			column, cell);
-		return false;
+		return -EINVAL;
 	}
 	/* Two decimals are what a spreadsheet's scientific format leaves. */
 	if (exponent && exponent - cell - (*cell == '-') <= 4)
 		ROW_WARNING(row, "%s '%s': a spreadsheet may have rounded it by kilometres", column,
 			    cell);
-	return true;
+	return 0;
 }
 
 struct location cell_location(const struct table_row *row, const char *latitude,
@@ -120,7 +121,7 @@ struct location cell_location(const struct table_row *row, const char *latitude,
 	struct location location = { 0 };
 
 	location.known = (*latitude || *longitude) &&
-			 read_degrees(row, "Latitude", latitude, &location.latitude, 90) &&
-			 read_degrees(row, "Longitude", longitude, &location.longitude, 180);
+			 !read_degrees(row, "Latitude", latitude, &location.latitude, 90) &&
+			 !read_degrees(row, "Longitude", longitude, &location.longitude, 180);
 	return location;
 }

@@ -107,10 +107,10 @@ struct config_change *change_new(void *ctx, const struct config *running, struct
 	change->fresh = talloc_steal(change, fresh);
 	change->before = *running;
 	change->summary = talloc_strdup(change, "");
-	for (enum section_kind kind = 0; kind < SECTION_MCPTT; kind++)
+	for (enum section_kind kind = 0; kind < SECTION_FIRST_NAMED; kind++)
 		differences_in_settings(change, kind, NULL, running->texts[kind],
 					fresh->texts[kind]);
-	for (enum section_kind kind = SECTION_MCPTT; kind < SECTION_KINDS; kind++)
+	for (enum section_kind kind = SECTION_FIRST_NAMED; kind < SECTION_KINDS; kind++)
 		match_sections(change, kind);
 	differences_in_radios(change, running, fresh);
 	match_rows(change);
@@ -181,7 +181,7 @@ static void point_rows_at_sections(struct config *config)
 
 void change_apply(struct config_change *change, struct config *running, struct config **storage)
 {
-	for (enum section_kind kind = SECTION_MCPTT; kind < SECTION_KINDS; kind++)
+	for (enum section_kind kind = SECTION_FIRST_NAMED; kind < SECTION_KINDS; kind++)
 		keep_sections(change, kind);
 	point_rows_at_sections(change->fresh);
 	change->fresh->generation = running->generation + 1;

@@ -49,7 +49,7 @@ static int read_priority(const struct config *config, const struct table_row *ro
 	uint64_t priority = config->floor_priority[URGENCY_NORMAL];
 
 	if (*row->cells[PRIORITY] &&
-	    (!number_parse(&priority, row->cells[PRIORITY]) || !priority || priority > UINT8_MAX))
+	    (number_parse(&priority, row->cells[PRIORITY]) || !priority || priority > UINT8_MAX))
 		ROW_FAULT(row, "Priority '%.40s': it must be a number from 1 to 255",
 			  row->cells[PRIORITY]);
 	return (int)(priority & UINT8_MAX);

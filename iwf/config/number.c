@@ -1,6 +1,7 @@
 #include "iwf/config/number.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,7 +10,7 @@
 #define DIGITS "0123456789"
 
 /* "2.01E+02" still shows every digit. "1.23E+06" does not. */
-static bool exact_exponent(uint64_t *number, const char *text)
+static int parse_exponent(uint64_t *number, const char *text)
 {
 	size_t decimals = strspn(text + 2, DIGITS);
 	int exponent;
@@ -17,11 +18,11 @@ static bool exact_exponent(uint64_t *number, const char *text)
 	if (strncasecmp(text + 2 + decimals, "E+", 2) != 0 ||
 	    osmo_str_to_int(&exponent, text + 4 + decimals, 10, 0, (int)decimals) ||
 	    strspn(text + 2 + exponent, "0") < decimals - exponent)
-		return false;
+		return -EINVAL;
 	*number = *text - '0';
 	for (int i = 0; i < exponent; i++)
 		*number = *number * 10 + (text[2 + i] - '0');
-	return true;
+	return 0;
 }
 
 /* The point or comma after up to three digits, if three more follow it. */
@@ -48,18 +49,18 @@ char number_thousands_mark(const char *text)
 	const char *mark = first_mark(text);
 	uint64_t number;
 
-	return mark && !strpbrk(text, "Ee") && number_parse(&number, text) ? *mark : '\0';
+	return mark && !strpbrk(text, "Ee") && !number_parse(&number, text) ? *mark : '\0';
 }
 
-bool number_parse(uint64_t *number, const char *text)
+int number_parse(uint64_t *number, const char *text)
 {
 	size_t digits = strspn(text, DIGITS);
 	char grouping = text[digits];
 
 	if (!digits || strlen(text) > 18 || number_ambiguous_mark(text))
-		return false;
-	if (digits == 1 && (grouping == '.' || grouping == ',') && exact_exponent(number, text))
-		return true;
+		return -EINVAL;
+	if (digits == 1 && (grouping == '.' || grouping == ',') && !parse_exponent(number, text))
+		return 0;
 	*number = 0;
 	for (; isdigit((unsigned char)*text); text++)
 		*number = *number * 10 + (*text - '0');
@@ -71,10 +72,10 @@ bool number_parse(uint64_t *number, const char *text)
 	}
 	if (*text == '.' || *text == ',')
 		text += 1 + strspn(text + 1, "0");
-	return !*text;
+	return *text ? -EINVAL : 0;
 }
 
-bool number_parse_talkgroup(uint32_t *number, const char *text)
+int number_parse_talkgroup(uint32_t *number, const char *text)
 {
 	size_t hex_digits =
 		strncasecmp(text, "0x", 2) ? 0 : strspn(text + 2, "0123456789abcdefABCDEF");
@@ -82,10 +83,10 @@ bool number_parse_talkgroup(uint32_t *number, const char *text)
 
 	if (hex_digits && hex_digits <= 8 && !text[2 + hex_digits])
 		value = strtoul(text, NULL, 16);
-	else if (!number_parse(&value, text))
-		return false;
+	else if (number_parse(&value, text))
+		return -EINVAL;
 	*number = (uint32_t)value;
-	return value && value <= UINT32_MAX;
+	return value && value <= UINT32_MAX ? 0 : -ERANGE;
 }
 
 const char *number_why_spoilt(const char *text)

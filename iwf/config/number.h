@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 /* Even as "1,001", "101.00" or "2.01E+02". False if there is no one such reading. */
-bool number_parse(uint64_t *number, const char *text);
+int number_parse(uint64_t *number, const char *text);
 
 /* "1.000" is one in one country and a thousand in the next. Gives the mark in doubt, or 0. */
 char number_ambiguous_mark(const char *text);
@@ -17,4 +17,4 @@ char number_thousands_mark(const char *text);
 const char *number_why_spoilt(const char *text);
 
 /* Decimal as a spreadsheet writes it, or hexadecimal with 0x. */
-bool number_parse_talkgroup(uint32_t *number, const char *text);
+int number_parse_talkgroup(uint32_t *number, const char *text);

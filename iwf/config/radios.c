@@ -1,5 +1,6 @@
 #include "iwf/config/radios.h"
 
+#include <errno.h>
 #include <math.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
@@ -40,6 +41,14 @@ static const struct table_column columns[] = {
 	[LONGITUDE] = { .names = { "Longitude" } },
 };
 
+/* Tells the caller why, unless it has passed NULL. */
+static int refuse(const char *reason, const char **why)
+{
+	if (why)
+		*why = reason;
+	return -EINVAL;
+}
+
 /* snprintf() would take a tenth of the time that a long list needs. */
 static void write_decimal(char id[RADIO_ID_SIZE], uint32_t number, size_t least_digits)
 {
@@ -53,25 +62,27 @@ static void write_decimal(char id[RADIO_ID_SIZE], uint32_t number, size_t least_
 	*id = '\0';
 }
 
-const char *radio_id_parse(char id[RADIO_ID_SIZE], const char *text)
+int radio_id_parse(char id[RADIO_ID_SIZE], const char *text, const char **why)
 {
 	uint64_t number;
 
-	if (number_parse(&number, text)) {
+	if (!number_parse(&number, text)) {
 		if (!number || number > MAX_DECIMAL_ID)
-			return "it does not fit the 24 bits of a radio ID (1 to 16777215)";
+			return refuse("it does not fit the 24 bits of a radio ID (1 to 16777215)",
+				      why);
 		/* Four digits with a leading zero are the label of an MDC-1200 radio. */
 		write_decimal(id, (uint32_t)number, strspn(text, "0123456789") == 4 ? 4 : 1);
-		return NULL;
+		return 0;
 	}
 	if (number_why_spoilt(text))
-		return number_why_spoilt(text);
+		return refuse(number_why_spoilt(text), why);
 	if (!*text || text[strspn(text, "0123456789abcdefABCDEF")])
-		return "it must be plain decimal digits, or up to four hexadecimal ones";
+		return refuse("it must be plain decimal digits, or up to four hexadecimal ones",
+			      why);
 	if (strlen(text + strspn(text, "0")) > 4)
-		return "it does not fit the 16 bits of a hexadecimal radio ID";
+		return refuse("it does not fit the 16 bits of a hexadecimal radio ID", why);
 	snprintf(id, RADIO_ID_SIZE, "%04X", (unsigned int)strtoul(text, NULL, 16));
-	return NULL;
+	return 0;
 }
 
 void radio_id_for_link(char id[RADIO_ID_SIZE], const struct link_section *link)
@@ -123,45 +134,47 @@ static void read_position(const struct table_row *row, struct radio_config *radi
 	radio->longitude = (float)location.longitude;
 }
 
-static const char *visit_words(const struct config *config, const struct radio_config *radio,
-			       radio_talkgroup_fn *visit, void *user)
+static int visit_words(const struct config *config, const struct radio_config *radio,
+		       radio_talkgroup_fn *visit, void *user, const char **why)
 {
 	char list[TABLE_MAX_CELL + 1], *rest = list, *word;
 
 	OSMO_STRLCPY_ARRAY(list, radio->talkgroups);
 	while ((word = strsep(&rest, CELL_LIST_SEPARATORS))) {
 		const struct talkgroup_config *talkgroup;
-		const char *why;
+		const char *reason;
 
 		if (!*word)
 			continue;
-		talkgroup = talkgroups_find_named(config, word, &why);
+		talkgroup = talkgroups_find_named(config, word, &reason);
 		if (!talkgroup)
-			return why;
+			return refuse(reason, why);
 		if (visit)
 			visit(user, radio, talkgroup);
 	}
-	return NULL;
+	return 0;
 }
 
 /* "Fire 1" and "1,102" look like lists, but may each be one talkgroup. */
-const char *radio_visit_talkgroups(const struct config *config, const struct radio_config *radio,
-				   radio_talkgroup_fn *visit, void *user)
+int radio_visit_talkgroups(const struct config *config, const struct radio_config *radio,
+			   radio_talkgroup_fn *visit, void *user, const char **why)
 {
 	const struct talkgroup_config *only = NULL;
-	const char *why;
+	const char *unused;
 
 	if (!*radio->talkgroups)
-		return NULL;
+		return 0;
 	if (strpbrk(radio->talkgroups, CELL_LIST_SEPARATORS))
-		only = talkgroups_find_named(config, radio->talkgroups, &why);
+		only = talkgroups_find_named(config, radio->talkgroups, &unused);
 	if (!only)
-		return visit_words(config, radio, visit, user);
-	if (!visit_words(config, radio, NULL, NULL))
-		return "it could be one talkgroup or a list; write plain numbers, with + between them";
+		return visit_words(config, radio, visit, user, why);
+	if (!visit_words(config, radio, NULL, NULL, NULL))
+		return refuse(
+			"it could be one talkgroup or a list; write plain numbers, with + between them",
+			why);
 	if (visit)
 		visit(user, radio, only);
-	return NULL;
+	return 0;
 }
 
 struct reading {
@@ -171,18 +184,23 @@ struct reading {
 	bool has_hexadecimal_ids;
 };
 
-static const char *read_id(const struct reading *reading, char id[RADIO_ID_SIZE], const char *cell)
+static int read_id(const struct reading *reading, char id[RADIO_ID_SIZE], const char *cell,
+		   const char **why)
 {
-	const char *why = radio_id_parse(id, cell);
+	int rc = radio_id_parse(id, cell, why);
 
-	if (why)
-		return why;
+	if (rc)
+		return rc;
 	/* A spreadsheet takes the MDC-1200 ID 1E02 for a hundred, and saves 1.00E+02. */
 	if (reading->has_hexadecimal_ids && strchr(cell, '+'))
-		return "a spreadsheet may have made it of a hexadecimal ID; format the column as text and enter it again";
+		return refuse(
+			"a spreadsheet may have made it of a hexadecimal ID; format the column as text and enter it again",
+			why);
 	if (strlen(id) > 4 && reading->widest_id_bits == 16)
-		return "it does not fit the 16 bits of MDC-1200, and no link carries a longer ID";
-	return NULL;
+		return refuse(
+			"it does not fit the 16 bits of MDC-1200, and no link carries a longer ID",
+			why);
+	return 0;
 }
 
 /* A spreadsheet drops leading zeros, so they never tell two radios apart. 0 is no radio's. */
@@ -205,10 +223,10 @@ static bool take_row(void *user, const struct table_row *row)
 				      .talkgroups = row->cells[TALKGROUPS],
 				      .notify = row->cells[NOTIFY],
 				      .emergency_groups = row->cells[EMERGENCY_GROUPS] };
-	const char *why = radio_visit_talkgroups(config, &radio, NULL, NULL);
+	const char *why;
 	struct mcptt_id uri;
 
-	if (why && !config->lacks_talkgroups)
+	if (radio_visit_talkgroups(config, &radio, NULL, NULL, &why) && !config->lacks_talkgroups)
 		ROW_FAULT(row, "Talkgroups '%.100s': %s", radio.talkgroups, why);
 	check_uris(row, NOTIFY);
 	check_uris(row, EMERGENCY_GROUPS);
@@ -222,8 +240,7 @@ static bool take_row(void *user, const struct table_row *row)
 			  why);
 	else if (*radio.user)
 		radio.user_key = table_keep(row, uri.key);
-	why = read_id(reading, radio.id, row->cells[ID]);
-	if (why) {
+	if (read_id(reading, radio.id, row->cells[ID], &why)) {
 		ROW_FAULT(row, "Radio '%.40s': %s", row->cells[ID], why);
 		return true;
 	}
@@ -357,5 +374,5 @@ void radio_from_user(const struct config *config, const char *user, char id[RADI
 	if (found)
 		osmo_strlcpy(id, found->id, RADIO_ID_SIZE);
 	else if (!strcmp(uri.domain, config->domain))
-		radio_id_parse(id, uri.name);
+		radio_id_parse(id, uri.name, NULL);
 }

@@ -6,7 +6,7 @@
 void radios_read(struct config *config, struct problems *problems);
 
 /* Reads an ID as a person or a spreadsheet writes it. Returns NULL, or what is wrong. */
-const char *radio_id_parse(char id[RADIO_ID_SIZE], const char *text);
+int radio_id_parse(char id[RADIO_ID_SIZE], const char *text, const char **why);
 
 /* Gives an ID from a person or a file its form on this link: 0457 in MDC-1200, and else 457. */
 void radio_id_for_link(char id[RADIO_ID_SIZE], const struct link_section *link);
@@ -41,5 +41,5 @@ typedef void radio_talkgroup_fn(void *user, const struct radio_config *radio,
 				const struct talkgroup_config *talkgroup);
 
 /* Visits what the row's Talkgroups cell lists. Returns NULL, or what is wrong with it. */
-const char *radio_visit_talkgroups(const struct config *config, const struct radio_config *radio,
-				   radio_talkgroup_fn *visit, void *user);
+int radio_visit_talkgroups(const struct config *config, const struct radio_config *radio,
+			   radio_talkgroup_fn *visit, void *user, const char **why);

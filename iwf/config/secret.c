@@ -6,7 +6,8 @@
 
 #include "iwf/config/text_file.h"
 
-static const char *check(const char *line, const char *rest)
+/* Finds what makes the line unfit to be a secret. Returns that fault, or NULL if there is none. */
+static const char *find_fault(const char *line, const char *rest)
 {
 	if (!*line)
 		return "it is empty";
@@ -33,7 +34,7 @@ char *secret_read(void *ctx, const char *path, const char **why)
 	}
 	text += strspn(text, "\n");
 	line = talloc_strndup(ctx, text, strcspn(text, "\n"));
-	fault = check(line, text + strlen(line));
+	fault = find_fault(line, text + strlen(line));
 	*why = fault ? talloc_asprintf(ctx, "%s: %s", path, fault) : NULL;
 	return fault ? NULL : line;
 }

@@ -22,6 +22,8 @@ enum section_kind {
 	SECTION_KINDS,
 };
 
+#define SECTION_FIRST_NAMED SECTION_MCPTT
+
 struct section_type {
 	const char *name;
 	const struct setting *settings;

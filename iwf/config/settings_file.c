@@ -71,7 +71,7 @@ static const char **default_texts(struct config *config, enum section_kind kind)
 /* Whether the running gateway's value stands, whatever the file says. */
 static bool is_pinned(const struct reader *reader, enum section_kind kind, unsigned int index)
 {
-	return reader->running && kind < SECTION_MCPTT &&
+	return reader->running && kind < SECTION_FIRST_NAMED &&
 	       setting_reload_effect(kind, index) == RELOAD_WAITS &&
 	       (kind != SECTION_TLS || reader->running->uses_tls);
 }
@@ -89,8 +89,8 @@ static struct section *open_named(struct reader *reader, enum section_kind kind,
 		      type, MAX_NAME, type);
 		return NULL;
 	}
-	for (section = reader->sections + SECTION_MCPTT; section < reader->sections + reader->count;
-	     section++) {
+	for (section = reader->sections + SECTION_FIRST_NAMED;
+	     section < reader->sections + reader->count; section++) {
 		if (section->kind == kind &&
 		    !strcasecmp(((struct named_section *)section->target)->name, name)) {
 			FAULT(reader, "[%s %s] is already on line %u", type, name, section->line);
@@ -132,7 +132,7 @@ static struct section *open_section(struct reader *reader, char *heading)
 		names[kind] = section_types[kind].name;
 		if (strcasecmp(type, names[kind]) != 0)
 			continue;
-		if (kind >= SECTION_MCPTT)
+		if (kind >= SECTION_FIRST_NAMED)
 			return open_named(reader, kind, name ? trim(name) : "");
 		if (name)
 			FAULT(reader, "[%s] takes no name", type);
@@ -177,8 +177,8 @@ static void set(struct reader *reader, unsigned int index, const char *text)
 		return;
 	section->lines[index] = reader->line;
 	section->texts[index] = talloc_strdup(reader->config, text);
-	wanted = setting->parse((char *)target + setting->offset, text, setting, &reader->values);
-	if (wanted) {
+	if (setting->parse((char *)target + setting->offset, text, setting, &reader->values,
+			   &wanted)) {
 		section->faulty = true;
 		FAULT(reader, "%s = %.100s: it must be %s", setting->key, text, wanted);
 	}
@@ -258,6 +258,7 @@ static void complete(struct reader *reader, struct section *section)
 	for (unsigned int i = 0; i < type->count; i++) {
 		const struct setting *setting = &type->settings[i];
 		bool pinned = is_pinned(reader, section->kind, i);
+		const char *wanted;
 
 		if (!section->lines[i] && !setting->fallback) {
 			section->faulty = true;
@@ -269,7 +270,8 @@ static void complete(struct reader *reader, struct section *section)
 			pin(reader, section, i);
 		if ((pinned || !section->lines[i]) && *section->texts[i])
 			OSMO_ASSERT(!setting->parse((char *)section->target + setting->offset,
-						    section->texts[i], setting, &reader->values));
+						    section->texts[i], setting, &reader->values,
+						    &wanted));
 	}
 }
 
@@ -281,7 +283,7 @@ void settings_file_read(struct config *config, const char *path, const struct co
 				 path,
 				 problems,
 				 .sections = sections,
-				 .count = SECTION_MCPTT,
+				 .count = SECTION_FIRST_NAMED,
 				 .running = running };
 	char *rest = text_file_read(sections, path, problems), *line;
 
@@ -291,10 +293,10 @@ void settings_file_read(struct config *config, const char *path, const struct co
 	}
 	reader.values = (struct value_context){ config, dirname(talloc_strdup(sections, path)) };
 	config->uses_tls = running && running->uses_tls;
-	config->texts = talloc_array(config, const char **, SECTION_MCPTT);
-	config->section_lines = talloc_array(config, unsigned int, SECTION_MCPTT);
+	config->texts = talloc_array(config, const char **, SECTION_FIRST_NAMED);
+	config->section_lines = talloc_array(config, unsigned int, SECTION_FIRST_NAMED);
 	OSMO_ASSERT(config->texts && config->section_lines);
-	for (enum section_kind kind = 0; kind < SECTION_MCPTT; kind++) {
+	for (enum section_kind kind = 0; kind < SECTION_FIRST_NAMED; kind++) {
 		config->texts[kind] = default_texts(config, kind);
 		sections[kind] = (struct section){ path, problems, kind, .target = config,
 						   .texts = config->texts[kind] };
@@ -304,7 +306,7 @@ void settings_file_read(struct config *config, const char *path, const struct co
 		read_line(&reader, line);
 	}
 
-	for (enum section_kind kind = 0; kind < SECTION_MCPTT; kind++)
+	for (enum section_kind kind = 0; kind < SECTION_FIRST_NAMED; kind++)
 		config->section_lines[kind] = sections[kind].line;
 	for (unsigned int i = 0; i < reader.count; i++)
 		complete(&reader, &sections[i]);

@@ -1,6 +1,7 @@
 #include "iwf/config/table.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <string.h>
 #include <talloc.h>
@@ -102,10 +103,10 @@ static void warn_of_slip(struct table *table, const struct csv_record *record, c
 	}
 }
 
-/* Returns whether the rows can be read. */
-static bool take_header(struct table *table, const struct csv_record *record)
+/* Finds the wanted columns in the header. Fails, after reporting why, if no row can be read. */
+static int take_header(struct table *table, const struct csv_record *record)
 {
-	bool usable = true;
+	int rc = 0;
 
 	table->body = record->rest;
 	table->row.width = record->count;
@@ -113,12 +114,12 @@ static bool take_header(struct table *table, const struct csv_record *record)
 		table->headings[i] = table_keep(&table->row, record->cells[i]);
 	if (record->too_wide) {
 		ROW_FAULT(&table->row, "there are more than %d columns", TABLE_MAX_COLUMNS);
-		return false;
+		return -EINVAL;
 	}
 	if (csv_records_exceed(table->body, TABLE_MAX_ROWS)) {
 		problems_add(table->row.problems, table->row.path, 0, "has more than %d rows",
 			     TABLE_MAX_ROWS);
-		return false;
+		return -EINVAL;
 	}
 	for (unsigned int i = 0; i < table->count; i++) {
 		const struct table_column *column = &table->columns[i];
@@ -129,10 +130,10 @@ static bool take_header(struct table *table, const struct csv_record *record)
 		warn_of_slip(table, record, column->names[0]);
 		if (column->required) {
 			ROW_FAULT(&table->row, "the header has no '%s' column", column->names[0]);
-			usable = false;
+			rc = -EINVAL;
 		}
 	}
-	return usable;
+	return rc;
 }
 
 static bool survey_record(void *user, const struct csv_record *record)
@@ -225,7 +226,7 @@ static bool on_record(void *user, const struct csv_record *record)
 		return take_row(table, record) && !problems_are_full(table->row.problems);
 	if (record->line > MAX_TITLE_LINES)
 		return false;
-	return !is_header(table, record) || take_header(table, record);
+	return !is_header(table, record) || !take_header(table, record);
 }
 
 void table_read(void *ctx, const char *path, const struct table_column *columns, unsigned int count,

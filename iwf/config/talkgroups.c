@@ -1,6 +1,7 @@
 #include "iwf/config/talkgroups.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <string.h>
 #include <strings.h>
@@ -93,17 +94,17 @@ static bool is_always_encrypted(const char *mode)
 	return !strcmp(flag, "E") || !strcmp(flag, "Enc") || !strcasecmp(mode, "encrypted");
 }
 
-static bool read_number(const struct table_row *row, uint32_t *number)
+static int read_number(const struct table_row *row, uint32_t *number)
 {
 	const char *cell = row->cells[NUMBER], *why;
 
-	if (number_parse_talkgroup(number, cell))
-		return true;
+	if (!number_parse_talkgroup(number, cell))
+		return 0;
 	why = number_why_spoilt(cell);
 	ROW_FAULT(row, "Talkgroup '%.40s': %s", cell,
 		  why ? why
 		      : "it must be a number from 1 up, in plain digits or hexadecimal with 0x");
-	return false;
+	return -EINVAL;
 }
 
 static bool take_row(void *user, const struct table_row *row)
@@ -128,7 +129,7 @@ static bool take_row(void *user, const struct table_row *row)
 		ROW_FAULT(row, "there are more than %d bridged talkgroups", CONFIG_MAX_TALKGROUPS);
 		return false;
 	}
-	numbered = read_number(row, &talkgroup.number);
+	numbered = !read_number(row, &talkgroup.number);
 	if (mcptt_id_parse(&group, talkgroup.group, &why))
 		ROW_FAULT(row, "MCPTT Group '%.100s' is not a SIP URI or a tel URI: %s",
 			  talkgroup.group, why);

@@ -147,7 +147,7 @@ const struct talkgroup_config *talkgroups_find_named(const struct config *config
 	if (slash)
 		key.link = find_link(config, text, slash - text);
 	/* A number is meant before a name that happens to be one. */
-	if (number_parse_talkgroup(&key.number, key.link ? slash + 1 : text))
+	if (!number_parse_talkgroup(&key.number, key.link ? slash + 1 : text))
 		found = search(config, config->by_number,
 			       key.link ? compare_numbers_and_links : compare_numbers, &key,
 			       &several);

@@ -94,14 +94,14 @@ static bool looks_foreign(const char *text)
 	return run == 4;
 }
 
-/* A file that was edited on two systems has both encodings. Returns 0 or an errno. */
+/* Converts Windows-1252 but keeps any UTF-8, since a file edited on two systems has both. */
 static int convert_mixed(struct conversion *work)
 {
 	while (work->left) {
 		size_t span = utf8_span(work->in, work->in + work->left), one = 1;
 
 		if (span > work->room)
-			return E2BIG;
+			return -E2BIG;
 		work->out = mempcpy(work->out, work->in, span);
 		work->room -= span;
 		work->in += span;
@@ -111,7 +111,7 @@ static int convert_mixed(struct conversion *work)
 		if (!work->foreign && looks_foreign(work->in))
 			work->foreign = work->out;
 		if (iconv(work->converter, &work->in, &one, &work->out, &work->room) == (size_t)-1)
-			return errno;
+			return -errno;
 		work->left--;
 	}
 	return 0;
@@ -121,7 +121,7 @@ static int convert_whole(struct conversion *work)
 {
 	size_t rc = iconv(work->converter, &work->in, &work->left, &work->out, &work->room);
 
-	return rc == (size_t)-1 ? errno : 0;
+	return rc == (size_t)-1 ? -errno : 0;
 }
 
 static unsigned int line_at(const char *text, const char *place)
@@ -161,7 +161,7 @@ static char *to_utf8(void *ctx, const char *utf16, char *bytes, size_t length, c
 				"this is not UTF-8, and looks garbled when read as Windows-1252. Save the file as UTF-8");
 		return text;
 	}
-	if (error == E2BIG)
+	if (error == -E2BIG)
 		problems_add(problems, path, 0, "is larger than %d MB as UTF-8", TEXT_FILE_MAX_MB);
 	else
 		problems_add(

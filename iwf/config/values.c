@@ -1,5 +1,6 @@
 #include "iwf/config/values.h"
 
+#include <errno.h>
 #include <math.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
@@ -19,19 +20,28 @@
 #include "sip/transport/uri.h"
 #include "state/clock.h"
 
-#define PARSER(name)                                                            \
-	const char *name(void *value, const char *text,                         \
-			 const struct setting *setting __attribute__((unused)), \
-			 const struct value_context *context __attribute__((unused)))
+/* Opens the definition of a value_parser. */
+#define PARSER(name)                                                          \
+	int name(void *value, const char *text,                               \
+		 const struct setting *setting __attribute__((unused)),       \
+		 const struct value_context *context __attribute__((unused)), \
+		 const char **wanted __attribute__((unused)))
+
+/* Fails a parser. The description completes "it must be ...". */
+static int refuse(const char *description, const char **wanted)
+{
+	*wanted = description;
+	return -EINVAL;
+}
 
 PARSER(value_choice)
 {
 	int index = choice_index(setting->choices, text);
 
 	if (index < 0)
-		return choice_list_text(context->ctx, setting->choices);
+		return refuse(choice_list_text(context->ctx, setting->choices), wanted);
 	*(int *)value = index;
-	return NULL;
+	return 0;
 }
 
 PARSER(value_flags)
@@ -45,23 +55,25 @@ PARSER(value_flags)
 		if (index >= 0)
 			*(unsigned int *)value |= 1U << index;
 		else if (*word && strcasecmp(word, "none") != 0)
-			return talloc_asprintf(context->ctx, "none, or any of %s",
-					       choice_list_text(context->ctx, setting->choices));
+			return refuse(
+				talloc_asprintf(context->ctx, "none, or any of %s",
+						choice_list_text(context->ctx, setting->choices)),
+				wanted);
 	}
-	return NULL;
+	return 0;
 }
 
 PARSER(value_text)
 {
 	if (strlen(text) >= SIP_URI_SIZE)
-		return "at most 255 bytes long";
+		return refuse("at most 255 bytes long", wanted);
 	/* It goes into XML, which cannot carry them. */
 	for (const char *c = text; *c; c++) {
 		if ((unsigned char)*c < ' ' && *c != '\t')
-			return "text without control characters";
+			return refuse("text without control characters", wanted);
 	}
 	*(const char **)value = talloc_strdup(context->ctx, text);
-	return NULL;
+	return 0;
 }
 
 PARSER(value_code)
@@ -83,22 +95,24 @@ PARSER(value_code)
 			 !word[strspn(word, "0123456789ABCD*#")])
 			OSMO_STRLCPY_ARRAY(code->dtmf, word);
 		else
-			return "status:N (0 to 15), dtmf:DIGITS (2 to 16 of them), or several with commas, as in status:3, dtmf:*911";
+			return refuse(
+				"status:N (0 to 15), dtmf:DIGITS (2 to 16 of them), or several with commas, as in status:3, dtmf:*911",
+				wanted);
 	}
-	return NULL;
+	return 0;
 }
 
-bool value_parse_degrees(double *degrees, const char *text, double limit)
+int value_parse_degrees(double *degrees, const char *text, double limit)
 {
 	char copy[32], *comma, *end;
 
 	if (OSMO_STRLCPY_ARRAY(copy, text) >= sizeof(copy) ||
 	    text[strspn(text, " +-.,0123456789Ee")])
-		return false;
+		return -EINVAL;
 	if ((comma = strchr(copy, ',')))
 		*comma = '.';
 	*degrees = strtod(copy, &end);
-	return end != copy && !end[strspn(end, " ")] && fabs(*degrees) <= limit;
+	return end != copy && !end[strspn(end, " ")] && fabs(*degrees) <= limit ? 0 : -EINVAL;
 }
 
 PARSER(value_location)
@@ -107,9 +121,11 @@ PARSER(value_location)
 	struct location *location = value;
 
 	location->known = longitude && !strchr(longitude, ',') &&
-			  value_parse_degrees(&location->latitude, latitude, 90) &&
-			  value_parse_degrees(&location->longitude, longitude, 180);
-	return location->known ? NULL : "latitude and longitude in degrees, as in 39.5, -105.0";
+			  !value_parse_degrees(&location->latitude, latitude, 90) &&
+			  !value_parse_degrees(&location->longitude, longitude, 180);
+	if (!location->known)
+		return refuse("latitude and longitude in degrees, as in 39.5, -105.0", wanted);
+	return 0;
 }
 
 PARSER(value_integer)
@@ -120,10 +136,11 @@ PARSER(value_integer)
 	bool is_level = setting->min < 0 && (!strcasecmp(unit, "dB") || !strcasecmp(unit, "dBFS"));
 
 	if (end == text || (*unit && !is_level) || number < setting->min || number > setting->max)
-		return talloc_asprintf(context->ctx, "a whole number from %d to %d",
-				       (int)setting->min, (int)setting->max);
+		return refuse(talloc_asprintf(context->ctx, "a whole number from %d to %d",
+					      (int)setting->min, (int)setting->max),
+			      wanted);
 	*(int *)value = (int)number;
-	return NULL;
+	return 0;
 }
 
 static const struct {
@@ -149,7 +166,7 @@ PARSER(value_duration)
 
 	if (setting->may_be_never && !strcasecmp(text, "never")) {
 		*(uint32_t *)value = CLOCK_NEVER;
-		return NULL;
+		return 0;
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(units) && digits && end == text + digits; i++) {
 		double ms = round(number * (double)units[i].ms);
@@ -157,14 +174,15 @@ PARSER(value_duration)
 		if ((!strcasecmp(unit, units[i].name) || (!*unit && ms == 0)) &&
 		    ms >= (double)setting->min && ms <= (double)setting->max) {
 			*(uint32_t *)value = (uint32_t)ms;
-			return NULL;
+			return 0;
 		}
 	}
-	return talloc_asprintf(context->ctx,
-			       "a time from %s to %s, with its unit (ms, s, min or h)%s",
-			       duration_text(context->ctx, setting->min),
-			       duration_text(context->ctx, setting->max),
-			       setting->may_be_never ? ", or never" : "");
+	return refuse(talloc_asprintf(context->ctx,
+				      "a time from %s to %s, with its unit (ms, s, min or h)%s",
+				      duration_text(context->ctx, setting->min),
+				      duration_text(context->ctx, setting->max),
+				      setting->may_be_never ? ", or never" : ""),
+		      wanted);
 }
 
 PARSER(value_path)
@@ -174,24 +192,25 @@ PARSER(value_path)
 	*(const char **)value =
 		as_it_is ? talloc_strdup(context->ctx, text)
 			 : talloc_asprintf(context->ctx, "%s/%s", context->folder, text);
-	return NULL;
+	return 0;
 }
 
 PARSER(value_log_destination)
 {
 	if (strcasecmp(text, "stderr") != 0 && strcasecmp(text, "syslog") != 0)
-		return value_path(value, text, setting, context);
+		return value_path(value, text, setting, context, wanted);
 	*(const char **)value = strcasecmp(text, "stderr") ? "syslog" : "stderr";
-	return NULL;
+	return 0;
 }
 
-static const char *take_uri(void *value, const char *text, const char *why, const char *example,
-			    void *ctx)
+static int take_uri(void *value, const char *text, const char *why, const char *example, void *ctx,
+		    const char **wanted)
 {
 	if (why)
-		return talloc_asprintf(ctx, "a SIP URI such as %s, but %s", example, why);
+		return refuse(talloc_asprintf(ctx, "a SIP URI such as %s, but %s", example, why),
+			      wanted);
 	*(const char **)value = talloc_strdup(ctx, text);
-	return NULL;
+	return 0;
 }
 
 PARSER(value_uri)
@@ -199,7 +218,7 @@ PARSER(value_uri)
 	struct sip_uri uri;
 
 	return take_uri(value, text, sip_uri_parse(&uri, text), "sip:name@example.org",
-			context->ctx);
+			context->ctx, wanted);
 }
 
 PARSER(value_mcptt_id)
@@ -208,7 +227,8 @@ PARSER(value_mcptt_id)
 	const char *why;
 
 	mcptt_id_parse(&id, text, &why);
-	return take_uri(value, text, why, "sip:name@example.org, or a tel URI", context->ctx);
+	return take_uri(value, text, why, "sip:name@example.org, or a tel URI", context->ctx,
+			wanted);
 }
 
 PARSER(value_next_hop)
@@ -216,7 +236,7 @@ PARSER(value_next_hop)
 	struct sip_uri uri;
 
 	return take_uri(value, text, sip_uri_parse_hop(&uri, text),
-			"sip:192.0.2.1:5060;transport=tcp", context->ctx);
+			"sip:192.0.2.1:5060;transport=tcp", context->ctx, wanted);
 }
 
 PARSER(value_route)
@@ -224,7 +244,7 @@ PARSER(value_route)
 	return take_uri(
 		value, text, sip_route_check(text),
 		"sip:proxy.example.org:5060;transport=tcp, or several with commas between them",
-		context->ctx);
+		context->ctx, wanted);
 }
 
 /* RFC 4412 3.1; RFC 8101 gives its two namespaces the levels 0 to 15. */
@@ -238,45 +258,47 @@ PARSER(value_resource_priority)
 
 	if (!name || text[name] != '.' || !*level || level[strspn(level, token)] ||
 	    strlen(text) > 64)
-		return "a namespace and a level, such as mcpttp.8";
+		return refuse("a namespace and a level, such as mcpttp.8", wanted);
 	if ((!strncasecmp(text, "mcpttp.", 7) || !strncasecmp(text, "mcpttq.", 7)) &&
 	    osmo_str_to_int(&number, level, 10, 0, 15))
-		return "a level from 0 to 15 in this namespace";
+		return refuse("a level from 0 to 15 in this namespace", wanted);
 	*(const char **)value = talloc_strdup(context->ctx, text);
-	return NULL;
+	return 0;
 }
 
 PARSER(value_area)
 {
-	static const char wanted[] =
+	static const char form[] =
 		"a latitude, a longitude and a radius, such as 39.5, -105.0, 2km";
 	char *centre = talloc_strdup(context->ctx, text), *radius = strrchr(centre, ','), *unit;
 	struct area *area = value;
 
 	if (!radius)
-		return wanted;
+		return refuse(form, wanted);
 	*radius++ = '\0';
 	area->radius_m = strtod(radius, &unit);
 	unit += strspn(unit, " ");
-	if (value_location(&area->centre, centre, setting, context) || !(area->radius_m > 0) ||
-	    (strcasecmp(unit, "m") != 0 && strcasecmp(unit, "km") != 0))
-		return wanted;
+	if (value_location(&area->centre, centre, setting, context, wanted) ||
+	    !(area->radius_m > 0) || (strcasecmp(unit, "m") != 0 && strcasecmp(unit, "km") != 0))
+		return refuse(form, wanted);
 	area->radius_m *= strcasecmp(unit, "km") ? 1 : 1000;
-	return NULL;
+	return 0;
 }
 
 PARSER(value_host)
 {
 	if (address_parse(value, text) || address_port(value))
-		return "a numeric IP address with no port, such as 192.0.2.10";
-	return NULL;
+		return refuse("a numeric IP address with no port, such as 192.0.2.10", wanted);
+	return 0;
 }
 
 PARSER(value_address)
 {
 	if (address_parse(value, text))
-		return "a numeric IP address and a port, such as 192.0.2.10:5060 or [2001:db8::1]:5060";
-	return NULL;
+		return refuse(
+			"a numeric IP address and a port, such as 192.0.2.10:5060 or [2001:db8::1]:5060",
+			wanted);
+	return 0;
 }
 
 PARSER(value_host_list)
@@ -286,11 +308,13 @@ PARSER(value_host_list)
 
 	while ((word = strsep(&rest, ", \t"))) {
 		/* The last place is kept for the peer that the section itself names. */
-		if (*word && (list->count == ADDRESS_LIST_MAX - 1 ||
-			      value_host(&list->hosts[list->count++], word, setting, context)))
-			return "up to 15 numeric IP addresses, with commas between them";
+		if (*word &&
+		    (list->count == ADDRESS_LIST_MAX - 1 ||
+		     value_host(&list->hosts[list->count++], word, setting, context, wanted)))
+			return refuse("up to 15 numeric IP addresses, with commas between them",
+				      wanted);
 	}
-	return NULL;
+	return 0;
 }
 
 PARSER(value_network_list)
@@ -301,9 +325,11 @@ PARSER(value_network_list)
 	while ((word = strsep(&rest, ", \t"))) {
 		if (*word && (list->count == NETWORK_LIST_MAX ||
 			      network_parse(&list->networks[list->count++], word)))
-			return "up to 16 networks or addresses with commas between them, such as 198.51.100.0/24";
+			return refuse(
+				"up to 16 networks or addresses with commas between them, such as 198.51.100.0/24",
+				wanted);
 	}
-	return NULL;
+	return 0;
 }
 
 PARSER(value_port_range)
@@ -315,12 +341,12 @@ PARSER(value_port_range)
 	first[strcspn(first, " ")] = '\0';
 	if (!last || osmo_str_to_int(&from, first, 10, 1024, UINT16_MAX - 1) ||
 	    osmo_str_to_int(&to, last, 10, from, UINT16_MAX))
-		return "a range of ports from 1024 to 65535, such as 40000-40999";
+		return refuse("a range of ports from 1024 to 65535, such as 40000-40999", wanted);
 	range = (struct port_range){ from, to };
 	if (!port_range_calls(&range))
-		return "at least 4 ports, counted from an even one";
+		return refuse("at least 4 ports, counted from an even one", wanted);
 	*(struct port_range *)value = range;
-	return NULL;
+	return 0;
 }
 
 PARSER(value_nac)
@@ -329,9 +355,9 @@ PARSER(value_nac)
 	size_t count = strspn(digits, "0123456789abcdefABCDEF");
 
 	if (!count || count > 3 || digits[count])
-		return "up to three hexadecimal digits, such as 293";
+		return refuse("up to three hexadecimal digits, such as 293", wanted);
 	*(int *)value = (int)strtol(digits, NULL, 16);
-	return NULL;
+	return 0;
 }
 
 static bool is_within(char digit, char least, char most)
@@ -354,6 +380,7 @@ PARSER(value_dscp)
 		 is_within(text[3], '1', '3') && !text[4])
 		*dscp = 8 * (text[2] - '0') + 2 * (text[3] - '0');
 	else if (osmo_str_to_int(dscp, text, 10, 0, 63))
-		return "ef, voice-admit, cs0 to cs7, af11 to af43, or a number from 0 to 63";
-	return NULL;
+		return refuse("ef, voice-admit, cs0 to cs7, af11 to af43, or a number from 0 to 63",
+			      wanted);
+	return 0;
 }

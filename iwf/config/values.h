@@ -13,8 +13,8 @@ struct value_context {
 };
 
 /* Stores the value. Returns NULL, or what the text should have been. */
-typedef const char *value_parser(void *value, const char *text, const struct setting *setting,
-				 const struct value_context *context);
+typedef int value_parser(void *value, const char *text, const struct setting *setting,
+			 const struct value_context *context, const char **wanted);
 
 /* What a reload does when a setting has changed. */
 enum reload_effect {
@@ -62,4 +62,4 @@ value_parser value_area;	      /* struct area */
 value_parser value_port_range;	      /* struct port_range */
 
 /* Degrees, with a point or a comma. Returns false outside -limit to limit. */
-bool value_parse_degrees(double *degrees, const char *text, double limit);
+int value_parse_degrees(double *degrees, const char *text, double limit);

@@ -114,7 +114,7 @@ static void ask_priority(const struct control_commands *commands, struct control
 
 	if (!talkgroup)
 		return;
-	if (*given && (why = radio_id_parse(radio, given))) {
+	if (*given && radio_id_parse(radio, given, &why)) {
 		snprintf(text, sizeof(text), "radio '%.60s': %s", given, why);
 		reply(client, EXIT_USAGE, text);
 		return;

@@ -152,18 +152,27 @@ static void reload_for_operator(void *user, control_done_fn *done, void *done_us
 			 done_user);
 }
 
-static const char *lock_state_dir(struct gateway *gateway, void *ctx)
+/* Fails with `rc`, and tells the caller what failed and with which error. */
+static int fail(void *ctx, int rc, const char *what, const char *which, const char **why)
+{
+	*why = talloc_asprintf(ctx, "%s %s: %s", what, which, strerror(-rc));
+	return rc;
+}
+
+/* Makes the state folder if need be, and locks it so that no second gateway can use it. */
+static int lock_state_dir(struct gateway *gateway, void *ctx, const char **why)
 {
 	const char *path = gateway->config.state_dir;
 
 	if ((mkdir(path, 0750) && errno != EEXIST) ||
 	    (gateway->state_dir_fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC)) < 0)
-		return talloc_asprintf(ctx, "state-dir %s: %s", path, strerror(errno));
-	if (flock(gateway->state_dir_fd, LOCK_EX | LOCK_NB))
-		return talloc_asprintf(ctx, "state-dir %s: %s", path,
-				       errno == EWOULDBLOCK ? "another gateway is using it"
-							    : strerror(errno));
-	return NULL;
+		return fail(ctx, -errno, "state-dir", path, why);
+	if (!flock(gateway->state_dir_fd, LOCK_EX | LOCK_NB))
+		return 0;
+	if (errno != EWOULDBLOCK)
+		return fail(ctx, -errno, "state-dir", path, why);
+	*why = talloc_asprintf(ctx, "state-dir %s: another gateway is using it", path);
+	return -EBUSY;
 }
 
 /* Each call takes two descriptors, and the usual soft limit of 1024 is meant for select(). */
@@ -177,26 +186,27 @@ static void raise_descriptor_limit(void)
 	setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-static const char *start(struct gateway *gateway, void *ctx)
+/* Opens the parts in order. After a failure, the caller closes those that were opened. */
+static int start(struct gateway *gateway, void *ctx, const char **why)
 {
 	const struct config *config = &gateway->config;
 	struct bridge_sides sides = { .leg = leg_for, .open_link = open_link, .user = gateway };
-	const char *why = lock_state_dir(gateway, ctx);
-	int rc;
+	int rc = lock_state_dir(gateway, ctx, why);
 
-	if (why)
-		return why;
+	if (rc)
+		return rc;
 	gateway->loop = sip_loop_new(NULL);
-	if (!gateway->loop)
-		return "the event loop cannot be made: there are no descriptors left";
+	if (!gateway->loop) {
+		*why = "the event loop cannot be made: there are no descriptors left";
+		return -EMFILE;
+	}
 	rc = log_writer_start(&gateway->log, NULL, &config->log);
 	if (rc)
-		return talloc_asprintf(ctx, "[log] to = %s: %s", config->log.to, strerror(-rc));
+		return fail(ctx, rc, "[log] to =", config->log.to, why);
 	log_lines(LEVEL_WARNING, "config.doubtful", "reason", config->warnings);
 	rc = service_manager_open();
 	if (rc)
-		return talloc_asprintf(ctx, "the service manager's NOTIFY_SOCKET: %s",
-				       strerror(-rc));
+		return fail(ctx, rc, "the service manager's", "NOTIFY_SOCKET", why);
 	for (size_t i = 0; i < ARRAY_SIZE(handled_signals); i++) {
 		uv_signal_init(sip_loop_uv(gateway->loop), &gateway->signals[i]);
 		gateway->signals[i].data = gateway;
@@ -209,22 +219,22 @@ static const char *start(struct gateway *gateway, void *ctx)
 	if (address_is_set(&config->http_listen) &&
 	    (rc = http_open(&gateway->http, ctx, sip_loop_uv(gateway->loop), &config->http_listen,
 			    gateway->parts.status)))
-		return talloc_asprintf(ctx, "[http] listen = %s: %s",
-				       address_format(&config->http_listen).text, strerror(-rc));
+		return fail(ctx, rc, "[http] listen =", address_format(&config->http_listen).text,
+			    why);
 	gateway->parts.store = store_open(ctx, sip_loop_uv(gateway->loop), config->state_dir);
-	gateway->parts.port = sip_port_open(ctx, gateway->loop, config, &why);
+	gateway->parts.port = sip_port_open(ctx, gateway->loop, config, why);
 	if (!gateway->parts.port)
-		return why;
+		return -EIO;
 	gateway->parts.mcptt =
 		mcptt_side_open(ctx, sip_loop_uv(gateway->loop), gateway->workers,
-				gateway->parts.capacity, gateway->parts.port, config, &why);
+				gateway->parts.capacity, gateway->parts.port, config, why);
 	if (!gateway->parts.mcptt)
-		return why;
+		return -EIO;
 	gateway->parts.host = host_open(ctx, config, gateway->parts.port, gateway->parts.mcptt,
 					gateway->parts.store, gateway->parts.capacity);
-	gateway->parts.bridge = bridge_open(ctx, config, &sides, gateway->parts.store, &why);
+	gateway->parts.bridge = bridge_open(ctx, config, &sides, gateway->parts.store, why);
 	if (!gateway->parts.bridge)
-		return why;
+		return -EIO;
 	if (config->state_server)
 		gateway->parts.state_client = state_client_open(
 			ctx, config, gateway->parts.port, bridge_alerts(gateway->parts.bridge));
@@ -246,25 +256,24 @@ static const char *start(struct gateway *gateway, void *ctx)
 	if (rc == -ENOSPC || rc == -EDQUOT || rc == -EROFS)
 		log_event(LEVEL_ERROR, "control.failed", LOG_TEXT("reason", strerror(-rc)));
 	else if (rc)
-		return talloc_asprintf(ctx, "the control socket in %s: %s", config->state_dir,
-				       strerror(-rc));
-	return NULL;
+		return fail(ctx, rc, "the control socket in", config->state_dir, why);
+	return 0;
 }
 
-const char *gateway_run(void *ctx, const char *path, struct config *loaded)
+int gateway_run(void *ctx, const char *path, struct config *loaded, const char **why)
 {
 	struct gateway gateway = { .path = path,
 				   .config = *loaded,
 				   .storage = talloc_steal(NULL, loaded),
 				   .state_dir_fd = -1 };
 	const struct config *config = gateway.parts.config = &gateway.config;
-	const char *why;
+	int rc;
 
 	raise_descriptor_limit();
 	log_libraries_attach();
 	osmo_timer_setup(&gateway.stop_timer, on_stop_timer, &gateway);
-	why = start(&gateway, ctx);
-	if (!why) {
+	rc = start(&gateway, ctx, why);
+	if (!rc) {
 		log_event(
 			LEVEL_INFO, "gateway.ready", LOG_TEXT("version", IWF_VERSION),
 			LOG_TEXT("sip", address_format(sip_port_address(gateway.parts.port)).text),
@@ -276,7 +285,7 @@ const char *gateway_run(void *ctx, const char *path, struct config *loaded)
 		sip_loop_run(gateway.loop);
 		gateway_hold_signals();
 	} else if (strcmp(config->log.to, "stderr") != 0) {
-		log_event(LEVEL_ERROR, "gateway.failed", LOG_TEXT("reason", why));
+		log_event(LEVEL_ERROR, "gateway.failed", LOG_TEXT("reason", *why));
 	}
 
 	osmo_timer_del(&gateway.stop_timer);
@@ -293,5 +302,5 @@ const char *gateway_run(void *ctx, const char *path, struct config *loaded)
 	talloc_free(gateway.storage);
 	if (gateway.state_dir_fd >= 0)
 		close(gateway.state_dir_fd);
-	return why;
+	return rc;
 }

@@ -13,4 +13,4 @@ void gateway_hold_signals(void);
  * Takes over the configuration, which was loaded from `path`. Returns NULL after a clean stop, or
  * why it could not start, allocated under ctx.
  */
-const char *gateway_run(void *ctx, const char *path, struct config *loaded);
+int gateway_run(void *ctx, const char *path, struct config *loaded, const char **why);

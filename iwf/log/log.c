@@ -60,9 +60,10 @@ static json_t *value_of(const struct log_field *field)
 {
 	char clean[LOG_LONG_VALUE];
 
-	if (field->is_number)
+	if (field->kind == LOG_FIELD_NUMBER)
 		return json_integer(field->number);
-	log_clean_text(clean, field->is_long ? LOG_LONG_VALUE : LOG_VALUE, field->text);
+	log_clean_text(clean, field->kind == LOG_FIELD_LONG_TEXT ? LOG_LONG_VALUE : LOG_VALUE,
+		       field->text);
 	return json_string(clean);
 }
 
@@ -125,7 +126,7 @@ static void emit(enum log_level level, const char *event, const struct log_field
 				  event)
 		      : json_object();
 	for (size_t i = 0; i < count; i++) {
-		if (fields[i].key && (fields[i].is_number || fields[i].text))
+		if (fields[i].key && (fields[i].kind == LOG_FIELD_NUMBER || fields[i].text))
 			json_object_set_new(record, fields[i].key, value_of(&fields[i]));
 	}
 	if (check)

@@ -23,13 +23,18 @@ struct log_config {
 	enum log_level level;
 };
 
+enum log_field_kind {
+	LOG_FIELD_TEXT,	     /* a text, cut to fit LOG_VALUE bytes */
+	LOG_FIELD_LONG_TEXT, /* a text, cut to fit LOG_LONG_VALUE bytes */
+	LOG_FIELD_NUMBER,
+};
+
 /* A field with no key, or a text field with no text, is left out. */
 struct log_field {
 	const char *key;
 	const char *text;
 	int64_t number;
-	bool is_number;
-	bool is_long; /* the text is cut at LOG_LONG_VALUE, not at LOG_VALUE */
+	enum log_field_kind kind;
 };
 
 #define LOG_VALUE 512
@@ -37,9 +42,9 @@ struct log_field {
 
 #define LOG_TEXT(name, value) ((struct log_field){ .key = (name), .text = (value) })
 #define LOG_LONG_TEXT(name, value) \
-	((struct log_field){ .key = (name), .text = (value), .is_long = true })
+	((struct log_field){ .key = (name), .text = (value), .kind = LOG_FIELD_LONG_TEXT })
 #define LOG_NUMBER(name, value) \
-	((struct log_field){ .key = (name), .number = (value), .is_number = true })
+	((struct log_field){ .key = (name), .number = (value), .kind = LOG_FIELD_NUMBER })
 #define LOG_NUMBER_IF(condition, name, value) LOG_NUMBER((condition) ? (name) : NULL, value)
 
 /* Turns a list of fields into an array and its length. */

@@ -212,7 +212,7 @@ static void add_what_is_missing(struct mcptt_side *side)
 			side->legs[i] = sip_leg_new(mcptt_side_system(side, row->system), row);
 	}
 	for (unsigned int i = 0; per_radio && i < config->radio_count; i++)
-		radio_visit_talkgroups(config, &config->radios[i], pin_radio, side);
+		radio_visit_talkgroups(config, &config->radios[i], pin_radio, side, NULL);
 }
 
 struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct workers *workers,

@@ -93,7 +93,8 @@ static const struct log_field *field_of(const struct event *event, const char *k
 {
 	for (const struct log_field *field = event->fields; field < event->fields + event->count;
 	     field++) {
-		if (field->key && (field->is_number || field->text) && !strcmp(field->key, key))
+		if (field->key && (field->kind == LOG_FIELD_NUMBER || field->text) &&
+		    !strcmp(field->key, key))
 			return field;
 	}
 	return NULL;

@@ -106,8 +106,7 @@ void gateway_rig_run(void *ctx, void (*play)(void *ctx, struct bytes input), str
 	rig.ctx = ctx;
 	rig.play = play;
 	rig.input = input;
-	why = gateway_run(ctx, path, config);
-	if (why)
+	if (gateway_run(ctx, path, config, &why))
 		errx(1, "the gateway cannot start: %s", why);
 	fuzz_remove(state_dir);
 }

@@ -180,7 +180,7 @@ static const char *as_on_link(const char *settings, const char *given)
 {
 	char *id = talloc_size(site, RADIO_ID_SIZE);
 
-	assert_null(radio_id_parse(id, given));
+	assert_int_equal(radio_id_parse(id, given, NULL), 0);
 	radio_id_for_link(id, load(settings, SITE_TALKGROUPS, NULL)->links[0]);
 	return id;
 }

@@ -122,11 +122,11 @@ TEST(a_reformatted_number_is_read_only_if_every_digit_is_certain)
 	uint64_t number;
 
 	for (size_t i = 0; i < ARRAY_SIZE(same); i++) {
-		assert_true(number_parse(&number, same[i]));
+		assert_int_equal(number_parse(&number, same[i]), 0);
 		assert_int_equal(number, 1234567);
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(refused); i++) {
-		if (number_parse(&number, refused[i]))
+		if (!number_parse(&number, refused[i]))
 			fail_msg("'%s' was taken for a number", refused[i]);
 	}
 }
