@@ -1,5 +1,6 @@
 #include "iwf/store/database.h"
 
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <sqlite3.h>
 #include <stdio.h>
@@ -44,6 +45,11 @@ void database_init(struct database *database, const char *folder)
 	}
 }
 
+void database_note_progress(struct database *database)
+{
+	database->progress_ns = uv_hrtime();
+}
+
 void database_change(struct database *database, enum store_table table, const char *key,
 		     const char *text)
 {
@@ -71,19 +77,20 @@ static int query(struct database *database, const char *sql, char *out, size_t s
 	return rc ? rc : sqlite3_finalize(statement);
 }
 
-/* Does not override what has changed since the start. False if the row is garbled. */
-static bool take_row(struct database *database, enum store_table table, sqlite3_stmt *statement)
+/* Takes a row from the file, unless it has changed since the start. Fails if it is garbled. */
+static int take_row(struct database *database, enum store_table table, sqlite3_stmt *statement)
 {
 	const char *key = (const char *)sqlite3_column_text(statement, 0);
 	const char *text = (const char *)sqlite3_column_text(statement, 1);
 	json_t *value = key && text ? json_loads(text, 0, NULL) : NULL;
 
+	database_note_progress(database);
 	if (!value)
-		return false;
+		return -EBADMSG;
 	if (!json_object_get(database->unwritten[table], key))
 		json_object_set_new(database->rows[table], key, json_string(text));
 	json_decref(value);
-	return true;
+	return 0;
 }
 
 /* Keeps each row that can be read. A damaged page ends a scan, so the next starts further on. */
@@ -102,7 +109,7 @@ static int read_table(struct database *database, enum store_table table)
 		while (sqlite3_step(statement) == SQLITE_ROW) {
 			int64_t row = sqlite3_column_int64(statement, 2);
 
-			damaged |= !take_row(database, table, statement);
+			damaged |= take_row(database, table, statement) != 0;
 			if (row > last && row < MAX_ROW) {
 				last = row;
 				stride = 0;
@@ -178,6 +185,7 @@ static int write_row(struct database *database, enum store_table table, const ch
 	if (text)
 		sqlite3_bind_text(statement, 2, text, -1, SQLITE_STATIC);
 	sqlite3_step(statement);
+	database_note_progress(database);
 	return sqlite3_finalize(statement);
 }
 
@@ -245,7 +253,7 @@ static int try_commit(struct database *database)
 	return rc;
 }
 
-bool database_commit(struct database *database)
+int database_commit(struct database *database)
 {
 	int rc = try_commit(database);
 
@@ -253,7 +261,7 @@ bool database_commit(struct database *database)
 		set_aside(database, rc);
 		rc = try_commit(database);
 	}
-	return !rc;
+	return rc ? -EIO : 0;
 }
 
 void database_close(struct database *database)

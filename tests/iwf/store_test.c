@@ -210,6 +210,125 @@ TEST(the_loop_runs_on_while_the_file_is_held)
 	assert_true(had("held"));
 }
 
+/* The disk hangs in this system call for as long as the test says so. */
+static enum hang {
+	HANG_NOWHERE,
+	HANG_IN_WRITE,
+	HANG_IN_READ
+} _Atomic hang;
+static ssize_t (*real_read)(int, void *, size_t, off_t);
+static ssize_t (*real_write)(int, const void *, size_t, off_t);
+
+static ssize_t hanging_read(int fd, void *data, size_t length, off_t offset)
+{
+	while (hang == HANG_IN_READ)
+		usleep(1000);
+	return real_read(fd, data, length, offset);
+}
+
+static ssize_t hanging_write(int fd, const void *data, size_t length, off_t offset)
+{
+	while (hang == HANG_IN_WRITE)
+		usleep(1000);
+	return real_write(fd, data, length, offset);
+}
+
+static void stand_in_for_the_disk(void)
+{
+	sqlite3_vfs *vfs = sqlite3_vfs_find(NULL);
+
+	real_read = (typeof(real_read))vfs->xGetSystemCall(vfs, "pread64");
+	real_write = (typeof(real_write))vfs->xGetSystemCall(vfs, "pwrite64");
+	OSMO_ASSERT(real_read && real_write);
+	vfs->xSetSystemCall(vfs, "pread64", (sqlite3_syscall_ptr)hanging_read);
+	vfs->xSetSystemCall(vfs, "pwrite64", (sqlite3_syscall_ptr)hanging_write);
+}
+
+static void assert_state(const char *state)
+{
+	json_t *status = store_status(store);
+
+	assert_string_equal(json_string_value(json_object_get(status, "state")), state);
+	json_decref(status);
+}
+
+static void let_the_disk_recover(void)
+{
+	hang = HANG_NOWHERE;
+	while (!strstr(site->log, "store.recovered"))
+		uv_run(&loop, UV_RUN_ONCE);
+	assert_state("ok");
+}
+
+TEST(a_write_that_hangs_is_reported_holds_nobody_up_and_is_finished_later)
+{
+	hang = HANG_IN_WRITE;
+	assert_false(put("first"));
+	assert_contains(site->log, "the disk has not answered");
+	assert_state("failing");
+	assert_false(put("second"));
+	assert_int_equal(count_of(site->log, "store.failed"), 1);
+	let_the_disk_recover();
+	assert_true(put("third"));
+	reopen();
+	assert_true(had("first") && had("second") && had("third"));
+}
+
+static void count_call(void *count)
+{
+	++*(int *)count;
+}
+
+TEST(a_disk_that_hangs_at_the_start_is_read_later_and_newer_rows_win)
+{
+	int loads = 0;
+
+	assert_true(put("kept") && put("deleted") && put("changed"));
+	TALLOC_FREE(store);
+	hang = HANG_IN_READ;
+	reopen();
+	store_watch(store, count_call, &loads);
+	assert_state("failing");
+	store_put(store, STORE_ALERTS, "deleted", NULL);
+	store_put(store, STORE_ALERTS, "changed", json_array());
+	assert_false(put("new"));
+	let_the_disk_recover();
+	assert_int_equal(loads, 1);
+	for (int run = 0; run < 2; run++) {
+		assert_true(had("kept") && had("new") && !had("deleted"));
+		assert_int_equal(json_array_size(json_object_get(store_rows(store, STORE_ALERTS),
+								 "changed")),
+				 0);
+		reopen();
+	}
+}
+
+static size_t count_threads(void)
+{
+	glob_t found;
+	size_t count;
+
+	assert_int_equal(glob("/proc/self/task/*", 0, NULL, &found), 0);
+	count = found.gl_pathc;
+	globfree(&found);
+	return count;
+}
+
+TEST(a_disk_that_hangs_does_not_hold_up_the_stop)
+{
+	size_t threads = count_threads();
+
+	hang = HANG_IN_WRITE;
+	store_put(store, STORE_ALERTS, "last", json_array());
+	TALLOC_FREE(store);
+	assert_contains(site->log, "the disk has not answered");
+	hang = HANG_NOWHERE;
+	while (count_threads() >= threads)
+		usleep(1000);
+	reopen();
+	assert_true(had("last"));
+}
+
 #define STORE_TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(int argc, char **argv)
@@ -224,8 +343,12 @@ int main(int argc, char **argv)
 		STORE_TEST(what_could_not_be_written_is_written_later),
 		STORE_TEST(a_file_that_is_deleted_is_written_again_whole),
 		STORE_TEST(the_loop_runs_on_while_the_file_is_held),
+		STORE_TEST(a_write_that_hangs_is_reported_holds_nobody_up_and_is_finished_later),
+		STORE_TEST(a_disk_that_hangs_at_the_start_is_read_later_and_newer_rows_win),
+		STORE_TEST(a_disk_that_hangs_does_not_hold_up_the_stop),
 	};
 
+	stand_in_for_the_disk();
 	fake_clock_start();
 	return test_main(tests, argc, argv);
 }
