@@ -15,6 +15,8 @@
 #define MARGIN_SAMPLES 40
 #define CUTS 4
 #define STALL_MS 100
+/* A talker who was speaking within this time before a burst had probably not finished. */
+#define RECENT_FRAMES (400 / AUDIO_FRAME_MS)
 
 #define SOUND_DBFS (-54.0F)
 #define VOICED_FRAMES 3
@@ -59,6 +61,7 @@ struct burst_gate {
 
 	/* Frames count from the transmission's first. */
 	int64_t pretime_frames;
+	int64_t first; /* of the present over */
 	int64_t passed;
 	int64_t judged;
 	int64_t received;
@@ -139,12 +142,18 @@ static void start_judging(struct burst_gate *gate)
 	gate->swung_to_dbfs = 0;
 }
 
-static void judge_frame(struct burst_gate *gate, int64_t index)
+struct sound {
+	float level_dbfs; /* above 300 Hz, and without the bursts */
+	bool voiced;
+};
+
+/* `oldest` is the first frame that may be used to settle the filter. */
+static struct sound measure(const struct burst_gate *gate, int64_t index, int64_t oldest)
 {
 	struct audio_frame frame = gate->ring[index % RING], before = { 0 };
 	float x[2 * AUDIO_FRAME_SAMPLES], *now = x + AUDIO_FRAME_SAMPLES, energy = 0, level_dbfs;
 
-	if (index > gate->passed)
+	if (index > oldest)
 		before = gate->ring[(index - 1) % RING];
 	mute_bursts(gate, index - 1, &before);
 	mute_bursts(gate, index, &frame);
@@ -157,12 +166,17 @@ static void judge_frame(struct burst_gate *gate, int64_t index)
 	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++)
 		energy += now[i] * now[i];
 	level_dbfs = 10 * log10f(fmaxf(energy / AUDIO_FRAME_SAMPLES, 1) / INT16_MAX / INT16_MAX);
+	return (struct sound){ level_dbfs, level_dbfs >= SOUND_DBFS && is_voiced(now, energy) };
+}
+
+static void judge_frame(struct burst_gate *gate, int64_t index)
+{
+	struct sound sound = measure(gate, index, gate->passed);
+
 	if (!touches_burst(gate, index))
-		follow_level(gate, fmaxf(level_dbfs, SOUND_DBFS - SWING_DB));
-	if (level_dbfs < SOUND_DBFS)
-		return;
-	gate->loud += index >= gate->pretime_frames;
-	gate->voiced += is_voiced(now, energy);
+		follow_level(gate, fmaxf(sound.level_dbfs, SOUND_DBFS - SWING_DB));
+	gate->loud += sound.level_dbfs >= SOUND_DBFS && index >= gate->pretime_frames;
+	gate->voiced += sound.voiced;
 }
 
 static void judge(struct burst_gate *gate, int64_t up_to)
@@ -278,28 +292,84 @@ void burst_gate_name(struct burst_gate *gate, const struct link_talker *talker, 
 		gate->events->talker(gate->user, talker);
 }
 
+/* The index of the frame that holds this sample, but no later than the next frame to come. */
+static int64_t frame_at(const struct burst_gate *gate, int64_t sample)
+{
+	return OSMO_MIN(OSMO_MAX(sample, 0) / AUDIO_FRAME_SAMPLES, gate->received);
+}
+
+/* Whether the over would be reported if it ended before this frame. */
+static bool is_worth_reporting(struct burst_gate *gate, int64_t end)
+{
+	if (gate->open)
+		return true;
+	if (gate->judged > end)
+		start_judging(gate);
+	judge(gate, end);
+	return has_speech(gate, gate->explained ? LOUD_FRAMES : LOUD_FRAMES_UNEXPLAINED);
+}
+
+bool burst_gate_has_speech_before(struct burst_gate *gate, int64_t sample)
+{
+	return is_worth_reporting(gate, frame_at(gate, sample));
+}
+
+bool burst_gate_has_speech_up_to(const struct burst_gate *gate, int64_t sample)
+{
+	int64_t end = frame_at(gate, sample);
+	int64_t oldest = OSMO_MAX(gate->first, gate->received - RING);
+	unsigned int voiced = 0;
+
+	for (int64_t i = OSMO_MAX(end - RECENT_FRAMES, oldest); i < end; i++)
+		voiced += measure(gate, i, oldest).voiced;
+	return voiced >= VOICED_FRAMES;
+}
+
+static void begin_over(struct burst_gate *gate, const struct link_talker *talker, int64_t first)
+{
+	gate->talker = *talker;
+	gate->open = gate->will_talk = false;
+	gate->first = gate->passed = first;
+	start_judging(gate);
+}
+
+static void end_over(struct burst_gate *gate, int64_t end, enum link_unkey reason,
+		     unsigned int lost_frames)
+{
+	if (!is_worth_reporting(gate, end))
+		return;
+	if (!gate->open)
+		open_up(gate, end);
+	pass_on(gate, end);
+	gate->open = false;
+	gate->events->unkey(gate->user, reason, lost_frames);
+}
+
 void burst_gate_begin(struct burst_gate *gate, const struct link_talker *talker,
 		      unsigned int held_ms)
 {
-	gate->talker = *talker;
 	gate->began_ms = clock_now_ms() - held_ms;
-	gate->open = gate->will_talk = gate->in_burst = gate->explained = false;
-	gate->passed = gate->received = gate->pretime_frames = gate->cut_count = 0;
-	start_judging(gate);
+	gate->in_burst = gate->explained = false;
+	gate->received = gate->pretime_frames = gate->cut_count = 0;
+	begin_over(gate, talker, 0);
+}
+
+void burst_gate_split(struct burst_gate *gate, int64_t sample, const struct link_talker *next,
+		      enum link_unkey reason, unsigned int lost_frames)
+{
+	int64_t end = OSMO_MAX(frame_at(gate, sample), gate->passed);
+
+	end_over(gate, end, reason, lost_frames);
+	gate->began_ms = clock_now_ms();
+	/* The carrier is up because of the last radio, so its squelch tail is no over. */
+	gate->explained = true;
+	begin_over(gate, next, end);
 }
 
 void burst_gate_end(struct burst_gate *gate, enum link_unkey reason, unsigned int lost_frames)
 {
 	osmo_timer_del(&gate->stall);
-	if (!gate->open) {
-		judge(gate, gate->received);
-		if (!has_speech(gate, gate->explained ? LOUD_FRAMES : LOUD_FRAMES_UNEXPLAINED))
-			return;
-		open_up(gate, gate->received);
-	}
-	pass_on(gate, gate->received);
-	gate->open = false;
-	gate->events->unkey(gate->user, reason, lost_frames);
+	end_over(gate, gate->received, reason, lost_frames);
 }
 
 static int gate_destroy(struct burst_gate *gate)

@@ -29,6 +29,12 @@ struct link_driver {
 	void (*talker)(void *state, const struct link_talker *talker);
 	void (*send)(void *state, const struct audio_frame *frame);
 	void (*unkey)(void *state);
+	/*
+	 * Unkeys a peer that an earlier run or a lost packet may have left keyed. It is never
+	 * called before the loop has run, so a link that is opened only as a trial sends nothing.
+	 * May be NULL.
+	 */
+	void (*release)(void *state);
 	/* As link_acknowledge(). May be NULL. */
 	bool (*acknowledge)(void *state, const struct link_signal *signal);
 	bool full_duplex;    /* whether such links usually hear a radio while they transmit */
@@ -64,7 +70,11 @@ void link_heard_audio(struct link *link, unsigned int source, const struct link_
 /* The same for a frame that the driver has held back for that long. */
 void link_heard_held_audio(struct link *link, unsigned int source, const struct link_talker *talker,
 			   const struct audio_frame *frame, unsigned int age_ms);
+/* The same for a frame that the driver has made up in place of a lost one. It counts as lost. */
+void link_heard_concealed(struct link *link, unsigned int source, const struct link_talker *talker,
+			  const struct audio_frame *frame);
 void link_heard_signal(struct link *link, const struct link_signal *signal);
 void link_heard_loss(struct link *link, unsigned int source, unsigned int frames);
 void link_heard_unkey(struct link *link, unsigned int source);
-void link_heard_digits(struct link *link, const char *digits, size_t count);
+void link_heard_digits(struct link *link, const struct link_talker *talker, const char *digits,
+		       size_t count);

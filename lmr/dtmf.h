@@ -1,18 +1,24 @@
-/* Finds the link's codes in the digits that radios dial. Free it with talloc. */
+/*
+ * Finds DTMF digits in a radio's audio, and reports each press of a key once, even if a fade or a
+ * lost packet breaks its tone. Free the detector with talloc.
+ */
 #pragma once
 
-#include "lmr/link_config.h"
 #include "media/dsp/audio.h"
 
-/* A longer pause starts the code again. It may span key-ups, as some radios key for each digit. */
-#define DTMF_DIGIT_GAP_MS 3000
-
-typedef void dtmf_code_fn(void *user, enum link_command command);
+/* Receives one digit: 0 to 9, A to D, * or #. */
+typedef void dtmf_digit_fn(void *user, char digit);
 
 struct dtmf;
 
-/* The codes must outlive it. */
-struct dtmf *dtmf_new(void *ctx, const struct link_code codes[LINK_COMMANDS], dtmf_code_fn *dialled,
-		      void *user);
+/* Makes a detector, owned by `ctx`, that reports each digit to `found`. */
+struct dtmf *dtmf_new(void *ctx, dtmf_digit_fn *found, void *user);
+
+/* Examines the next frame of audio. */
 void dtmf_listen(struct dtmf *dtmf, const struct audio_frame *frame);
-void dtmf_digits(struct dtmf *dtmf, const char *digits, size_t count);
+
+/* Tells the detector that the network lost this many frames, whose sound is unknown. */
+void dtmf_skip_lost(struct dtmf *dtmf, unsigned int frames);
+
+/* Tells the detector that the tone has certainly stopped, so the same digit may come again. */
+void dtmf_pause(struct dtmf *dtmf);

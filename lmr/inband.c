@@ -1,48 +1,57 @@
 #include "lmr/inband.h"
 
 #include <osmocom/core/utils.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <talloc.h>
 
-#include "lmr/burst_gate.h"
 #include "lmr/driver.h"
-#include "lmr/dtmf.h"
 #include "lmr/mdc/demodulator.h"
 #include "lmr/mdc/modulator.h"
+#include "lmr/talkers.h"
 #include "state/clock.h"
 
-#define RECENT_BURSTS 4
+/* More bursts than fit into the audio that the receiver can hold back. */
+#define RECENT_BURSTS 8
 /* A stream that stops for this long may have stopped on a burst's last sample. */
 #define STOPPED_MS 150
 #define LONGEST_MDC_ID 4
 
-/* One sender's demodulator. It hears echo, and senders that the receiver ignores, too. */
+struct decoded {
+	struct mdc_burst burst;
+	int64_t frame; /* the index of the frame with which it was decoded */
+};
+
+/* One source's demodulator. It is given echo, and sources that the receiver ignores, too. */
 struct ear {
 	struct inband *inband;
 	struct mdc_demodulator *demodulator;
 	int64_t frames;
 	struct link_talker talker;
 	struct osmo_timer_list stopped;
-	unsigned int burst_count;
-	struct mdc_burst bursts[RECENT_BURSTS];
+	/* A ring of the latest bursts. The first `taken` of the `count` have been dealt with. */
+	struct decoded recent[RECENT_BURSTS];
+	unsigned int count;
+	unsigned int taken;
 };
 
 struct inband {
 	const struct link_config *config;
 	const struct link_events *events;
 	void *user;
+	struct talkers *talkers;
 	struct ear *ears[LINK_MAX_SOURCES];
-	struct ear *listening; /* the ear that had the last frame */
-	struct dtmf *dtmf;
 
-	/* The transmission that the receiver reports. */
+	/* The latest frame. */
+	unsigned int last_source;
+	bool last_concealed;
+
+	/* The transmission that the receiver reports. Frames count as its ear counts them. */
 	bool keyed;
-	struct link_talker talker;
-	struct ear *ear;
+	unsigned int source;
+	struct ear *ear; /* NULL without MDC-1200, and between transmissions */
 	int64_t first_frame;
-	struct burst_gate *gate;
+	int64_t next_frame;
 };
 
 static void emit_signal(struct inband *inband, struct link_signal signal,
@@ -50,11 +59,6 @@ static void emit_signal(struct inband *inband, struct link_signal signal,
 {
 	signal.talker = *talker;
 	inband->events->signal(inband->user, &signal);
-}
-
-void inband_name_unit(struct link_talker *talker, uint16_t unit)
-{
-	snprintf(talker->radio, sizeof(talker->radio), "%04X", unit);
 }
 
 static void take_status(struct ear *ear, const struct mdc_packet *packet,
@@ -73,45 +77,43 @@ static void take_status(struct ear *ear, const struct mdc_packet *packet,
 	emit_signal(ear->inband, signal, talker);
 }
 
-/* What a burst means for the transmission that it is part of. */
-static void apply_burst(struct inband *inband, const struct mdc_burst *burst)
+/* Demodulates a frame, and reports an alarm or a status at once. Returns what was decoded. */
+static enum mdc_meaning push(struct ear *ear, const struct audio_frame *frame)
 {
-	enum mdc_meaning meaning = mdc_packet_meaning(&burst->packet);
-	int64_t start = inband->first_frame * AUDIO_FRAME_SAMPLES;
-
-	if (burst->last_sample < start)
-		return;
-	burst_gate_cut(inband->gate, burst->first_sample - start, burst->last_sample - start,
-		       meaning == MDC_TRAILING_ID);
-	if (meaning != MDC_LEADING_ID && meaning != MDC_TRAILING_ID && meaning != MDC_ALARM)
-		return;
-	if (!*inband->talker.radio)
-		inband_name_unit(&inband->talker, burst->packet.unit);
-	if (mdc_packet_is_emergency(&burst->packet))
-		inband->talker.urgency = URGENCY_EMERGENCY;
-	burst_gate_name(inband->gate, &inband->talker, meaning == MDC_LEADING_ID);
-}
-
-static void push(struct ear *ear, const struct audio_frame *frame)
-{
-	struct inband *inband = ear->inband;
 	struct link_talker talker = ear->talker;
-	struct mdc_burst burst;
+	struct decoded decoded = { .frame = ear->frames++ };
 	enum mdc_meaning meaning;
 
-	ear->frames++;
-	if (!mdc_demodulator_push(ear->demodulator, frame, &burst))
-		return;
-	ear->bursts[ear->burst_count++ % RECENT_BURSTS] = burst;
-	meaning = mdc_packet_meaning(&burst.packet);
-	inband_name_unit(&talker, burst.packet.unit);
+	if (!mdc_demodulator_push(ear->demodulator, frame, &decoded.burst))
+		return MDC_OTHER;
+	ear->taken += ear->count - ear->taken == RECENT_BURSTS;
+	ear->recent[ear->count++ % RECENT_BURSTS] = decoded;
+	meaning = mdc_packet_meaning(&decoded.burst.packet);
+	talkers_name_unit(&talker, decoded.burst.packet.unit);
 	if (meaning == MDC_ALARM)
-		emit_signal(inband, (struct link_signal){ .kind = SIGNAL_ALARM, .wants_ack = true },
+		emit_signal(ear->inband,
+			    (struct link_signal){ .kind = SIGNAL_ALARM, .wants_ack = true },
 			    &talker);
 	else if (meaning == MDC_STATUS)
-		take_status(ear, &burst.packet, &talker);
-	if (inband->keyed && ear == inband->ear)
-		apply_burst(inband, &burst);
+		take_status(ear, &decoded.burst.packet, &talker);
+	return meaning;
+}
+
+/* Passes on the transmission's bursts that were decoded with frames up to this one. */
+static void pass_bursts(struct inband *inband, int64_t up_to_frame)
+{
+	struct ear *ear = inband->ear;
+	int64_t start = inband->first_frame * AUDIO_FRAME_SAMPLES;
+
+	while (ear->taken != ear->count &&
+	       ear->recent[ear->taken % RECENT_BURSTS].frame <= up_to_frame) {
+		struct decoded decoded = ear->recent[ear->taken++ % RECENT_BURSTS];
+
+		decoded.burst.first_sample -= start;
+		decoded.burst.last_sample -= start;
+		if (decoded.frame >= inband->first_frame)
+			talkers_burst(inband->talkers, &decoded.burst);
+	}
 }
 
 static void on_stopped(void *data)
@@ -119,10 +121,8 @@ static void on_stopped(void *data)
 	struct ear *ear = data;
 
 	/* A transmission that the receiver reports is flushed when it ends, and not at a stall. */
-	if (!mdc_demodulator_in_burst(ear->demodulator) ||
-	    (ear->inband->keyed && ear == ear->inband->ear))
-		return;
-	push(ear, &(struct audio_frame){ 0 });
+	if (mdc_demodulator_in_burst(ear->demodulator) && ear != ear->inband->ear)
+		push(ear, &(struct audio_frame){ 0 });
 }
 
 static int ear_destroy(struct ear *ear)
@@ -131,13 +131,15 @@ static int ear_destroy(struct ear *ear)
 	return 0;
 }
 
-void inband_listen(struct inband *inband, unsigned int source, const struct link_talker *talker,
-		   const struct audio_frame *frame)
+bool inband_listen(struct inband *inband, unsigned int source, const struct link_talker *talker,
+		   const struct audio_frame *frame, bool concealed)
 {
 	struct ear *ear;
 
+	inband->last_source = source;
+	inband->last_concealed = concealed;
 	if (!(inband->config->signalling & SIGNALLING_MDC1200))
-		return;
+		return false;
 	OSMO_ASSERT(source < LINK_MAX_SOURCES);
 	ear = inband->ears[source];
 	if (!ear) {
@@ -148,86 +150,72 @@ void inband_listen(struct inband *inband, unsigned int source, const struct link
 		osmo_timer_setup(&ear->stopped, on_stopped, ear);
 		talloc_set_destructor(ear, ear_destroy);
 	}
-	inband->listening = ear;
 	ear->talker = (struct link_talker){ .talkgroup = talker->talkgroup };
 	clock_timer_start(&ear->stopped, STOPPED_MS);
-	push(ear, frame);
+	return push(ear, frame) == MDC_LEADING_ID;
 }
 
-static void on_code(void *user, enum link_command command)
+void inband_loss(struct inband *inband, unsigned int source, unsigned int frames)
 {
-	struct inband *inband = user;
-
-	emit_signal(inband, (struct link_signal){ .kind = SIGNAL_COMMAND, .command = command },
-		    &inband->talker);
+	if (inband->keyed && source == inband->source)
+		talkers_loss(inband->talkers, frames);
 }
 
-void inband_digits(struct inband *inband, const char *digits, size_t count)
+void inband_digits(struct inband *inband, const struct link_talker *talker, const char *digits,
+		   size_t count)
 {
-	if (inband->dtmf)
-		dtmf_digits(inband->dtmf, digits, count);
+	talkers_digits(inband->talkers, talker, digits, count);
 }
 
 static bool on_key_up(void *user, const struct link_talker *talker, unsigned int held_ms)
 {
 	struct inband *inband = user;
-	struct ear *ear = inband->listening;
 
-	inband->talker = *talker;
-	if (!ear)
-		return inband->events->key_up(inband->user, talker, held_ms);
 	inband->keyed = true;
-	inband->ear = ear;
+	inband->source = inband->last_source;
+	inband->last_concealed = false;
+	inband->ear = inband->ears[inband->source];
 	/* The receiver passes on what it held, and then the frame that the ear has just had. */
-	inband->first_frame = ear->frames - 1 - held_ms / AUDIO_FRAME_MS;
-	burst_gate_begin(inband->gate, talker, held_ms);
-	for (unsigned int i = OSMO_MIN(ear->burst_count, RECENT_BURSTS); i > 0; i--)
-		apply_burst(inband, &ear->bursts[(ear->burst_count - i) % RECENT_BURSTS]);
-	return true;
+	if (inband->ear)
+		inband->first_frame = inband->ear->frames - 1 - held_ms / AUDIO_FRAME_MS;
+	inband->next_frame = inband->first_frame;
+	return talkers_key_up(inband->talkers, inband->source, talker, held_ms);
 }
 
 static void on_talker(void *user, const struct link_talker *talker)
 {
 	struct inband *inband = user;
 
-	if (*talker->radio)
-		OSMO_STRLCPY_ARRAY(inband->talker.radio, talker->radio);
-	inband->talker.urgency = urgency_max(inband->talker.urgency, talker->urgency);
-	if (inband->keyed)
-		burst_gate_name(inband->gate, &inband->talker, true);
-	else
-		inband->events->talker(inband->user, talker);
+	talkers_update(inband->talkers, talker);
 }
 
 /* DTMF is taken only from what the receiver passes, so that our own echo dials nothing. */
 static void on_audio(void *user, const struct audio_frame *frame)
 {
 	struct inband *inband = user;
+	struct talkers_frame_facts facts = { .concealed = inband->last_concealed };
+	const struct ear *ear = inband->ear;
 
-	if (inband->dtmf)
-		dtmf_listen(inband->dtmf, frame);
-	if (inband->keyed)
-		burst_gate_put(inband->gate, frame,
-			       mdc_demodulator_in_burst(inband->ear->demodulator));
-	else
-		inband->events->audio(inband->user, frame);
+	if (ear) {
+		pass_bursts(inband, inband->next_frame++);
+		facts.in_burst =
+			ear->taken != ear->count || mdc_demodulator_in_burst(ear->demodulator);
+	}
+	talkers_audio(inband->talkers, frame, facts);
 }
 
 static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frames)
 {
 	struct inband *inband = user;
 
-	if (inband->keyed) {
+	if (inband->ear) {
 		if (reason == LINK_UNKEY_SIGNALLED || reason == LINK_UNKEY_HANG_TIME)
 			push(inband->ear, &(struct audio_frame){ 0 });
-		inband->keyed = false;
-		burst_gate_end(inband->gate, reason, lost_frames);
-	} else {
-		inband->events->unkey(inband->user, reason, lost_frames);
+		pass_bursts(inband, INT64_MAX);
 	}
-	/* Digits that come later as data may be anyone's, and must not cancel this radio's alert.
-	 */
-	inband->talker = (struct link_talker){ .talkgroup = inband->talker.talkgroup };
+	inband->keyed = false;
+	inband->ear = NULL;
+	talkers_unkey(inband->talkers, reason, lost_frames);
 }
 
 static void on_clear(void *user)
@@ -263,10 +251,7 @@ struct inband *inband_new(void *ctx, const struct link_config *config,
 	inband->config = config;
 	inband->events = events;
 	inband->user = user;
-	if (config->signalling & SIGNALLING_MDC1200)
-		inband->gate = burst_gate_new(inband, config, events, user);
-	if (config->signalling & SIGNALLING_DTMF)
-		inband->dtmf = dtmf_new(inband, config->codes, on_code, inband);
+	inband->talkers = talkers_new(inband, config, events, user);
 	return inband;
 }
 

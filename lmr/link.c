@@ -14,12 +14,10 @@
 #include "state/clock.h"
 
 #define HEALTH_CHECK_MS 1000
-
-enum health {
-	HEALTH_UNKNOWN,
-	HEALTH_UP,
-	HEALTH_DOWN,
-};
+/* A route may exist before it works. So the first unkey is repeated this often, ever more slowly.
+ */
+#define UNKEY_REPEATS 4
+#define FIRST_UNKEY_REPEAT_MS 5000
 
 struct link {
 	const struct link_config *config;
@@ -34,12 +32,18 @@ struct link {
 	enum urgency urgency; /* of what it transmits */
 	unsigned int busy;    /* enum link_busy */
 
-	enum health health;
+	enum link_health health;
 	int route_error;
 	int send_error;
 	bool peer_heard;
 	int64_t peer_heard_ms;
 	struct osmo_timer_list health_timer;
+
+	/* The peer may still be keyed: by an earlier run, or because our unkey could not be sent.
+	 */
+	bool unkey_owed;
+	int64_t unkey_due_ms;
+	unsigned int unkey_repeats;
 };
 
 static bool is_p25(const struct link_config *config)
@@ -56,11 +60,43 @@ uint32_t link_max_talkgroup(const struct link_config *config)
 	return 0;
 }
 
+bool link_is_all_call(const struct link_config *config, uint32_t talkgroup)
+{
+	return is_p25(config) && talkgroup == P25_ALL_CALL;
+}
+
 unsigned int link_id_bits(const struct link_config *config)
 {
 	if (config->type == LINK_USRP || is_p25(config))
 		return 24;
 	return config->signalling & SIGNALLING_MDC1200 ? 16 : 0;
+}
+
+const char *link_health_name(enum link_health health)
+{
+	static const char *const names[] = { [LINK_HEALTH_UNKNOWN] = "unknown",
+					     [LINK_HEALTH_UP] = "up",
+					     [LINK_HEALTH_DOWN] = "down" };
+
+	return names[health];
+}
+
+static void owe_unkey(struct link *link)
+{
+	link->unkey_owed = true;
+	link->unkey_due_ms = clock_now_ms();
+}
+
+static void send_owed_unkey(struct link *link)
+{
+	if (!link->unkey_owed || !link->driver->release || link->keyed || link->route_error ||
+	    clock_now_ms() < link->unkey_due_ms)
+		return;
+	link->unkey_owed = !link->peer_heard && link->unkey_repeats < UNKEY_REPEATS;
+	if (link->unkey_owed)
+		link->unkey_due_ms =
+			clock_now_ms() + (FIRST_UNKEY_REPEAT_MS << link->unkey_repeats++);
+	link->driver->release(link->state);
 }
 
 static void judge_health(struct link *link)
@@ -69,13 +105,16 @@ static void judge_health(struct link *link)
 	bool supervised = config->supervision_ms != CLOCK_NEVER;
 	bool silent = supervised && clock_now_ms() - link->peer_heard_ms >= config->supervision_ms;
 	int error = link->send_error ? link->send_error : link->route_error;
-	enum health health = error || silent ? HEALTH_DOWN : HEALTH_UP;
+	enum link_health health = error || silent ? LINK_HEALTH_DOWN : LINK_HEALTH_UP;
 	struct address_text peer;
 	char reason[160];
 
 	if (link->driver->reports_health || health == link->health ||
-	    (health == HEALTH_UP && supervised && !link->peer_heard))
+	    (health == LINK_HEALTH_UP && supervised && !link->peer_heard))
 		return;
+	/* A supervised peer that was out of reach may have missed an unkey. */
+	if (link->health == LINK_HEALTH_DOWN && supervised)
+		owe_unkey(link);
 	link->health = health;
 	peer = address_format(&config->remote);
 	if (error)
@@ -87,7 +126,7 @@ static void judge_health(struct link *link)
 	else
 		snprintf(reason, sizeof(reason),
 			 supervised ? "heard from %s" : "there is a route to %s", peer.text);
-	link->events->health(link->user, health == HEALTH_UP, reason);
+	link->events->health(link->user, health == LINK_HEALTH_UP, reason);
 }
 
 /* Any packet would key some peers, so an idle link tries the route and sends nothing. */
@@ -103,6 +142,7 @@ static void on_health_check(void *data)
 		link->send_error = 0;
 	link->route_error = error;
 	clock_timer_start(&link->health_timer, HEALTH_CHECK_MS);
+	send_owed_unkey(link);
 	judge_health(link);
 }
 
@@ -110,6 +150,8 @@ void link_output(struct link *link, struct udp_socket *socket, const void *data,
 {
 	int rc = udp_send(socket, data, length, &link->config->remote);
 
+	if (rc)
+		owe_unkey(link);
 	if (link->closing || rc == -EAGAIN || rc == -ENOBUFS ||
 	    (rc == link->send_error && !link->route_error))
 		return;
@@ -150,6 +192,14 @@ bool link_admit(struct link *link, const struct osmo_sockaddr *from)
 	return true;
 }
 
+static void take_frame(struct link *link, unsigned int source, const struct link_talker *talker,
+		       const struct audio_frame *frame, unsigned int age_ms, bool concealed)
+{
+	if (inband_listen(link->inband, source, talker, frame, concealed))
+		receiver_radio_keyed(link->receiver, source);
+	receiver_audio(link->receiver, source, talker, frame, age_ms);
+}
+
 void link_heard_audio(struct link *link, unsigned int source, const struct link_talker *talker,
 		      const struct audio_frame *frame)
 {
@@ -159,8 +209,14 @@ void link_heard_audio(struct link *link, unsigned int source, const struct link_
 void link_heard_held_audio(struct link *link, unsigned int source, const struct link_talker *talker,
 			   const struct audio_frame *frame, unsigned int age_ms)
 {
-	inband_listen(link->inband, source, talker, frame);
-	receiver_audio(link->receiver, source, talker, frame, age_ms);
+	take_frame(link, source, talker, frame, age_ms, false);
+}
+
+void link_heard_concealed(struct link *link, unsigned int source, const struct link_talker *talker,
+			  const struct audio_frame *frame)
+{
+	take_frame(link, source, talker, frame, 0, true);
+	link_heard_loss(link, source, 1);
 }
 
 void link_heard_signal(struct link *link, const struct link_signal *signal)
@@ -170,6 +226,7 @@ void link_heard_signal(struct link *link, const struct link_signal *signal)
 
 void link_heard_loss(struct link *link, unsigned int source, unsigned int frames)
 {
+	inband_loss(link->inband, source, frames);
 	receiver_loss(link->receiver, source, frames);
 }
 
@@ -178,9 +235,10 @@ void link_heard_unkey(struct link *link, unsigned int source)
 	receiver_unkey(link->receiver, source);
 }
 
-void link_heard_digits(struct link *link, const char *digits, size_t count)
+void link_heard_digits(struct link *link, const struct link_talker *talker, const char *digits,
+		       size_t count)
 {
-	inband_digits(link->inband, digits, count);
+	inband_digits(link->inband, talker, digits, count);
 }
 
 unsigned int link_preamble(const struct link *link, const struct link_talker *talker,
@@ -226,6 +284,8 @@ void link_key(struct link *link, const struct link_talker *talker)
 {
 	link_unkey(link);
 	link->keyed = true;
+	link->unkey_owed = false;
+	link->unkey_repeats = UNKEY_REPEATS;
 	link->urgency = talker->urgency;
 	link->busy &= ~BUSY_TRANSMITTING;
 	receiver_transmitting(link->receiver, true);
@@ -282,6 +342,7 @@ int link_open_driver(struct link **link, void *ctx, uv_loop_t *loop,
 				 .events = events,
 				 .user = user,
 				 .driver = driver,
+				 .unkey_owed = true,
 				 .peer_heard_ms = clock_now_ms() };
 	opened->inband = inband_new(opened, config, events, user);
 	opened->receiver =

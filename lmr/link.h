@@ -53,6 +53,16 @@ enum link_unkey {
 	LINK_UNKEY_TALK_LIMIT,
 };
 
+/* Whether the link's peer can be reached. */
+enum link_health {
+	LINK_HEALTH_UNKNOWN, /* the link has not yet found out */
+	LINK_HEALTH_UP,
+	LINK_HEALTH_DOWN,
+};
+
+/* Returns the health as the status shows it: "unknown", "up" or "down". */
+const char *link_health_name(enum link_health health);
+
 struct link_events {
 	/* The first frame is held_ms old. Returns whether the transmission is bridged. */
 	bool (*key_up)(void *user, const struct link_talker *talker, unsigned int held_ms);

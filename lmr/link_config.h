@@ -124,5 +124,8 @@ struct link_config {
 /* The greatest talkgroup number that the link can carry; 0 if it carries none. */
 uint32_t link_max_talkgroup(const struct link_config *config);
 
+/* Whether this talkgroup number means "everybody" on the link. */
+bool link_is_all_call(const struct link_config *config, uint32_t talkgroup);
+
 /* How wide the radio IDs are that the link can carry; 0 if it carries none. */
 unsigned int link_id_bits(const struct link_config *config);

@@ -143,8 +143,11 @@ static bool is_new_talker(const struct receiver *receiver, const struct link_tal
 
 	if (receiver->state != IDLE && talker->barrier != current->barrier)
 		return true;
-	if (receiver->state != KEYED || same_talker(current, talker))
+	if (receiver->state == IDLE || same_talker(current, talker))
 		return false;
+	if (receiver->state == SCREENING)
+		return *current->radio && *talker->radio &&
+		       strcmp(current->radio, talker->radio) != 0;
 	if (*current->radio)
 		return true;
 	return talker->talkgroup != current->talkgroup &&
@@ -197,6 +200,14 @@ void receiver_audio(struct receiver *receiver, unsigned int source,
 		screen(receiver, frame, age_ms);
 	else
 		pass_on(receiver, frame);
+}
+
+void receiver_radio_keyed(struct receiver *receiver, unsigned int source)
+{
+	if (source == receiver->stuck.source)
+		receiver->has_stuck = false;
+	if (receiver->state == KEYED && source == receiver->current.source)
+		clock_timer_start(&receiver->talk_timer, receiver->config->talk_limit_ms);
 }
 
 void receiver_loss(struct receiver *receiver, unsigned int source, unsigned int frames)

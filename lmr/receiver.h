@@ -15,6 +15,8 @@ struct receiver *receiver_new(void *ctx, const struct link_config *config, bool 
 void receiver_audio(struct receiver *receiver, unsigned int source,
 		    const struct link_talker *talker, const struct audio_frame *frame,
 		    unsigned int age_ms);
+/* Notes that a radio has keyed under this source's carrier, so the talk limit starts again. */
+void receiver_radio_keyed(struct receiver *receiver, unsigned int source);
 void receiver_loss(struct receiver *receiver, unsigned int source, unsigned int frames);
 void receiver_unkey(struct receiver *receiver, unsigned int source);
 

@@ -22,6 +22,7 @@ struct sender {
 	int64_t heard_ms;
 	struct g711_stream *stream;
 	struct vox vox;
+	const struct audio_frame *concealed; /* the frame in hand, if it was made up; or NULL */
 };
 
 struct rtp_link {
@@ -37,7 +38,9 @@ static void on_speech(void *user, const struct audio_frame *frame)
 	static const struct link_talker nobody;
 	struct sender *sender = user;
 
-	if (frame)
+	if (frame && frame == sender->concealed)
+		link_heard_concealed(sender->rtp->link, sender->index, &nobody, frame);
+	else if (frame)
 		link_heard_audio(sender->rtp->link, sender->index, &nobody, frame);
 	else
 		link_heard_unkey(sender->rtp->link, sender->index);
@@ -47,8 +50,7 @@ static void on_frame(void *user, const struct audio_frame *frame, bool concealed
 {
 	struct sender *sender = user;
 
-	if (concealed)
-		link_heard_loss(sender->rtp->link, sender->index, 1);
+	sender->concealed = concealed ? frame : NULL;
 	if (sender->rtp->config->rtp.keying == KEYING_VOICE)
 		vox_put(&sender->vox, frame, on_speech, sender);
 	else
@@ -72,19 +74,32 @@ static struct sender *add_sender(struct rtp_link *rtp, unsigned int index,
 	return sender;
 }
 
+static bool is_idle(const struct sender *sender)
+{
+	return clock_now_ms() - sender->heard_ms > SENDER_IDLE_MS;
+}
+
+/* An address keeps its index for as long as it can, since the link tells senders apart by that. */
 static struct sender *find_sender(struct rtp_link *rtp, const struct osmo_sockaddr *from)
 {
-	int vacant = -1;
+	int chosen = 0;
 
-	for (int i = LINK_MAX_SOURCES - 1; i >= 0; i--) {
-		if (rtp->senders[i] && clock_now_ms() - rtp->senders[i]->heard_ms > SENDER_IDLE_MS)
-			TALLOC_FREE(rtp->senders[i]);
+	for (int i = 0; i < LINK_MAX_SOURCES; i++) {
 		if (!rtp->senders[i])
-			vacant = i;
-		else if (!osmo_sockaddr_cmp(&rtp->senders[i]->address, from))
-			return rtp->senders[i];
+			return add_sender(rtp, i, from);
+		if (!osmo_sockaddr_cmp(&rtp->senders[i]->address, from)) {
+			if (!is_idle(rtp->senders[i]))
+				return rtp->senders[i];
+			chosen = i;
+			break;
+		}
+		if (rtp->senders[i]->heard_ms < rtp->senders[chosen]->heard_ms)
+			chosen = i;
 	}
-	return vacant < 0 ? NULL : add_sender(rtp, vacant, from);
+	if (!is_idle(rtp->senders[chosen]))
+		return NULL;
+	talloc_free(rtp->senders[chosen]);
+	return add_sender(rtp, chosen, from);
 }
 
 static bool is_expected(uint8_t payload_type)

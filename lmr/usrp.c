@@ -30,6 +30,7 @@ struct usrp {
 	bool keyed;
 	uint32_t last_sequence;
 	uint32_t end_sequence;
+	uint32_t digits_sequence;
 	uint32_t header_talkgroup;
 	bool numbered; /* the peer's sequence numbers have been seen to count */
 
@@ -39,22 +40,29 @@ struct usrp {
 	struct osmo_timer_list end_timer;
 };
 
-static void on_frame(void *user, const struct rtp_packet *packet, unsigned int lost, bool fresh)
+/* The talker that the peer has announced. */
+static struct link_talker announced_talker(const struct usrp *usrp)
 {
-	struct usrp *usrp = user;
 	struct link_talker talker = { 0 };
-	struct audio_frame frame;
 
-	(void)fresh;
-	if (packet->length != sizeof(frame) || usrp->info.private_call)
-		return;
 	if (usrp->info.source)
 		snprintf(talker.radio, sizeof(talker.radio), "%u", usrp->info.source);
 	if (usrp->config->usrp.talkgroup_from == USRP_TALKGROUP_METADATA)
 		talker.talkgroup = usrp->info.talkgroup;
 	else if (usrp->config->usrp.talkgroup_from == USRP_TALKGROUP_HEADER)
 		talker.talkgroup = usrp->header_talkgroup;
+	return talker;
+}
 
+static void on_frame(void *user, const struct rtp_packet *packet, unsigned int lost, bool fresh)
+{
+	struct usrp *usrp = user;
+	struct link_talker talker = announced_talker(usrp);
+	struct audio_frame frame;
+
+	(void)fresh;
+	if (packet->length != sizeof(frame) || usrp->info.private_call)
+		return;
 	memcpy(&frame, packet->payload, sizeof(frame));
 	link_heard_loss(usrp->link, 0, lost);
 	link_heard_audio(usrp->link, 0, &talker, &frame);
@@ -140,6 +148,17 @@ static void take_info(struct usrp *usrp, const struct usrp_packet *packet,
 	usrp->heard_ms = clock_now_ms();
 }
 
+static void take_digits(struct usrp *usrp, uint32_t sequence, const char *digits, size_t count)
+{
+	struct link_talker talker = announced_talker(usrp);
+	bool is_copy = usrp->numbered && sequence == usrp->last_sequence &&
+		       sequence == usrp->digits_sequence;
+
+	usrp->digits_sequence = sequence;
+	if (!is_copy && !usrp->info.private_call)
+		link_heard_digits(usrp->link, &talker, digits, count);
+}
+
 static void on_datagram(void *user, const uint8_t *data, size_t length,
 			const struct osmo_sockaddr *from)
 {
@@ -161,8 +180,8 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 	}
 
 	if (packet.kind == USRP_DIGITS)
-		link_heard_digits(usrp->link, (const char *)data + USRP_HEADER_SIZE,
-				  length - USRP_HEADER_SIZE);
+		take_digits(usrp, packet.sequence, (const char *)data + USRP_HEADER_SIZE,
+			    length - USRP_HEADER_SIZE);
 	if (packet.kind == USRP_VOICE || (packet.kind == USRP_LAST_VOICE && usrp->keyed))
 		take_voice(usrp, &packet);
 	if (packet.kind == USRP_END || packet.kind == USRP_LAST_VOICE)
@@ -257,5 +276,6 @@ const struct link_driver usrp_driver = {
 	.key = usrp_key,
 	.send = usrp_send,
 	.unkey = usrp_unkey,
+	.release = usrp_unkey,
 	.full_duplex = true,
 };

@@ -5,8 +5,8 @@
 #include <string.h>
 #include <talloc.h>
 
-#include "lmr/inband.h"
 #include "lmr/mdc/demodulator.h"
+#include "lmr/talkers.h"
 
 #define ALARM_TRIES 5
 #define ALARM_RETRY_MS 3000
@@ -24,7 +24,7 @@ static struct link_talker on_air(const struct handset *handset)
 	struct link_talker talker = handset->own;
 
 	if (handset->mdc_unit != HANDSET_NO_MDC)
-		inband_name_unit(&talker, handset->mdc_unit);
+		talkers_name_unit(&talker, handset->mdc_unit);
 	return talker;
 }
 
@@ -98,7 +98,7 @@ static void on_audio(void *user, const struct audio_frame *frame)
 	if (is_p25(handset) || !mdc_demodulator_push(handset->demodulator, frame, &burst))
 		return;
 	meaning = mdc_packet_meaning(&burst.packet);
-	inband_name_unit(&signal.talker, burst.packet.unit);
+	talkers_name_unit(&signal.talker, burst.packet.unit);
 	if (meaning == MDC_LEADING_ID)
 		handset->heard = signal.talker;
 	else if (meaning == MDC_EMERGENCY_ACK)

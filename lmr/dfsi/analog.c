@@ -24,8 +24,10 @@ static void on_frame(void *user, const struct audio_frame *frame, bool concealed
 	static const struct link_talker nobody;
 	struct dfsi_analog *analog = user;
 
-	link_heard_audio(analog->link, 0, &nobody, frame);
-	link_heard_loss(analog->link, 0, concealed);
+	if (concealed)
+		link_heard_concealed(analog->link, 0, &nobody, frame);
+	else
+		link_heard_audio(analog->link, 0, &nobody, frame);
 }
 
 static void on_packet(void *user, const struct rtp_packet *packet, unsigned int lost, bool fresh)

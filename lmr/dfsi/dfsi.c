@@ -34,6 +34,7 @@ static void on_up(void *user, uint16_t voice_port, const char *reason)
 	struct dfsi *dfsi = user;
 
 	link_report_health(dfsi->link, true, reason);
+	dfsi_outbound_release(dfsi->voice->outbound);
 	dfsi_voice_connect(dfsi->voice, &dfsi->config->remote, voice_port);
 }
 

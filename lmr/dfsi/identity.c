@@ -64,7 +64,7 @@ static bool believe(bool *doubts, uint8_t *doubted, const uint8_t *data, size_t 
 static bool take_control(struct dfsi_identity *identity, uint64_t missing)
 {
 	struct p25_link_control control, *known = &identity->control;
-	bool taken_over;
+	bool taken_over, unclaimed;
 
 	if (correct(RS_LINK_CONTROL, identity->word, missing))
 		identity->doubts_control = false;
@@ -74,8 +74,16 @@ static bool take_control(struct dfsi_identity *identity, uint64_t missing)
 	if (is_blank(identity->word, P25_LINK_CONTROL_SIZE) ||
 	    !p25_link_control_decode(&control, identity->word))
 		return false;
-	/* A station that has not yet read the talker's ID from the air sends 0. */
-	if (!control.source && control.talkgroup == known->talkgroup)
+	/*
+	 * A station that has not yet read the talker's ID from the air sends 0. A new urgency with
+	 * no ID may be the next radio's, so it waits one word for an ID, and is then nobody's.
+	 */
+	unclaimed = !control.source && known->source && control.talkgroup == known->talkgroup &&
+		    (control.emergency > known->emergency || control.priority > known->priority);
+	identity->urgency_unclaimed = unclaimed && !identity->urgency_unclaimed;
+	if (identity->urgency_unclaimed)
+		return false;
+	if (!control.source && !unclaimed && control.talkgroup == known->talkgroup)
 		control.source = known->source;
 	taken_over = identity->has_control && (control.talkgroup != known->talkgroup ||
 					       (known->source && control.source != known->source));

@@ -14,6 +14,7 @@ struct dfsi_identity {
 
 	/* The module's own. */
 	struct p25_link_control control;
+	bool urgency_unclaimed; /* the last link control raised the urgency, but named no radio */
 	uint8_t algorithm;
 	uint16_t header_talkgroup;
 	unsigned int header_parts;

@@ -204,6 +204,15 @@ void dfsi_outbound_restart(struct dfsi_outbound *outbound)
 		outbound->place = outbound->flush_frames = 0;
 }
 
+void dfsi_outbound_release(struct dfsi_outbound *outbound)
+{
+	if (outbound->state == KEYED || outbound->state == FILLING)
+		return;
+	outbound->state = ENDING;
+	outbound->ends_sent = 0;
+	clock_timer_start(&outbound->timer, 0);
+}
+
 static int outbound_destroy(struct dfsi_outbound *outbound)
 {
 	osmo_timer_del(&outbound->timer);

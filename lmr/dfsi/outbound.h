@@ -30,5 +30,8 @@ void dfsi_outbound_doubt(struct dfsi_outbound *outbound, int64_t silent_ms);
 /* Starts a stream that is under way again, for a station that has missed its beginning. */
 void dfsi_outbound_restart(struct dfsi_outbound *outbound);
 
+/* Ends any stream that an earlier run or an outage left open, unless ours is under way. */
+void dfsi_outbound_release(struct dfsi_outbound *outbound);
+
 /* Sends at once whatever is left after an unkey. */
 void dfsi_outbound_flush(struct dfsi_outbound *outbound);

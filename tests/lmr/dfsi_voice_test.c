@@ -355,6 +355,35 @@ TEST(the_next_talker_is_told_apart_when_the_end_is_lost)
 	assert_true(rig.keys == 3 && !rig.lost);
 }
 
+TEST(an_emergency_bit_with_no_id_is_never_the_former_talkers)
+{
+	for (int named = 0; named < 2; named++) {
+		call = air_call(11, 101, AIR_NORMAL);
+		put_header();
+		put_frames(0, 18);
+		call = air_call(0, 101, AIR_EMERGENCY);
+		put_frames(18, 36);
+		assert_false(rig.talker.urgency);
+		call.source = named ? 22 : 0;
+		put_frames(36, 90);
+		assert_string_equal(rig.talker.radio, named ? "22" : "");
+		assert_int_equal(rig.talker.urgency, URGENCY_EMERGENCY);
+		put_end();
+	}
+}
+
+TEST(a_new_connection_ends_the_stream_that_an_earlier_run_left_open)
+{
+	uint8_t packet[512];
+
+	fake_clock_advance(1000);
+	for (int i = 0; i < 4; i++) {
+		assert_int_equal(recv(voice_fd, packet, sizeof(packet), 0), 14);
+		assert_memory_equal(packet + 12, "\x41\x8a", 2);
+	}
+	assert_false(link_is_busy(rig.link));
+}
+
 TEST(another_nac_is_dropped_once_unless_any_is_taken)
 {
 	call.nac = 0x123;
@@ -573,6 +602,8 @@ int main(int argc, char **argv)
 		VOICE_TEST(lost_and_muted_frames_keep_their_place),
 		VOICE_TEST(speech_in_clumps_is_one_over_and_a_lost_end_takes_the_hang_time),
 		VOICE_TEST(the_next_talker_is_told_apart_when_the_end_is_lost),
+		VOICE_TEST(an_emergency_bit_with_no_id_is_never_the_former_talkers),
+		VOICE_TEST(a_new_connection_ends_the_stream_that_an_earlier_run_left_open),
 		VOICE_TEST(another_nac_is_dropped_once_unless_any_is_taken),
 		VOICE_TEST(encryption_is_seen_in_any_of_its_three_places),
 		VOICE_TEST(private_and_unreadable_speech_is_not_decoded),

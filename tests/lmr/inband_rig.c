@@ -1,10 +1,20 @@
 #include "tests/lmr/inband_rig.h"
 
 #include <math.h>
+#include <stdio.h>
+#include <string.h>
 
 #include "state/clock.h"
 
 struct bench *bench;
+
+static void add_to_story(const struct link_talker *talker, const char *what)
+{
+	size_t length = strlen(bench->story);
+
+	snprintf(bench->story + length, sizeof(bench->story) - length, "%s%s ",
+		 *talker->radio ? talker->radio : "?", what);
+}
 
 static void on_talker(void *user, const struct link_talker *talker)
 {
@@ -31,11 +41,17 @@ static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frame
 {
 	(void)user, (void)reason, (void)lost_frames;
 	assert_int_equal(++bench->unkeys, bench->keys);
+	add_to_story(&bench->talker, bench->talker.urgency ? "!" : "");
 }
 
 static void on_signal(void *user, const struct link_signal *signal)
 {
+	static const char *const commands[LINK_COMMANDS] = { ":emergency", ":cancel", ":peril",
+							     ":peril-cancel", ":proceed" };
+
 	((struct bench *)user)->signal = *signal;
+	if (signal->kind == SIGNAL_COMMAND)
+		add_to_story(&signal->talker, commands[signal->command]);
 	bench->signals++;
 }
 
@@ -112,7 +128,7 @@ void bench_hear(const struct audio_frame *frames, size_t count)
 			frame.samples[n] = (int16_t)fmax(
 				-32767, fmin(32767, frame.samples[n] + hum.samples[n] +
 							    bench->noise * random_gaussian()));
-		link_heard_audio(bench->link, 0, &(struct link_talker){ 0 }, &frame);
+		link_heard_audio(bench->link, 0, &bench->announced, &frame);
 		fake_clock_advance(AUDIO_FRAME_MS);
 	}
 }
@@ -136,6 +152,32 @@ void bench_unkey(void)
 {
 	link_heard_unkey(bench->link, 0);
 	fake_clock_advance(500);
+}
+
+void bench_dtmf_tone(int16_t *samples, size_t count, char digit)
+{
+	static const char keys[] = "123A456B789C*0#D";
+	static const double rows[] = { 697, 770, 852, 941 }, columns[] = { 1209, 1336, 1477, 1633 };
+	size_t key = strchr(keys, digit) - keys;
+	double row = rows[key / 4], column = columns[key % 4];
+
+	for (size_t n = 0; n < count; n++) {
+		double angle = 2 * M_PI * (double)n / AUDIO_RATE_HZ;
+
+		samples[n] = (int16_t)(5000 * (sin(row * angle) + sin(column * angle)));
+	}
+}
+
+void bench_dial(const char *digits)
+{
+	for (; *digits; digits++) {
+		struct audio_frame frames[5];
+
+		bench_dtmf_tone((int16_t *)frames, ARRAY_SIZE(frames) * AUDIO_FRAME_SAMPLES,
+				*digits);
+		bench_hear(frames, ARRAY_SIZE(frames));
+		bench_hear(NULL, 4);
+	}
 }
 
 /* Frames that are mostly the modem's 1200 to 1800 Hz, at a burst's level. */

@@ -11,6 +11,7 @@
 struct bench {
 	struct link_config config;
 	struct link *link;
+	struct link_talker announced; /* what the protocol says of each frame */
 	double noise;
 	double hum;
 	unsigned int sent;
@@ -18,6 +19,9 @@ struct bench {
 	unsigned int keys, unkeys, signals, keyed_at;
 	struct link_talker first, talker;
 	struct link_signal signal;
+	/* Each over as "RADIO " and each code as "RADIO:COMMAND ". "?" is no ID, "!" an emergency.
+	 */
+	char story[256];
 	size_t count;
 	struct audio_frame heard[MAX_FRAMES];
 };
@@ -30,4 +34,8 @@ void bench_hear(const struct audio_frame *frames, size_t count);
 void bench_burst(struct mdc_packet packet);
 const struct wav_clip *bench_speech(unsigned int which, size_t frames);
 void bench_unkey(void);
+/* Dials the digits: for each, 100 ms of tone and an 80 ms pause. */
+void bench_dial(const char *digits);
+/* Writes `count` samples of a DTMF digit's two tones. */
+void bench_dtmf_tone(int16_t *samples, size_t count, char digit);
 unsigned int bench_burst_frames(void);

@@ -173,26 +173,6 @@ TEST(our_own_echo_is_no_radio)
 	assert_int_equal(bench->keys + bench->signals, 0);
 }
 
-static void dial(const char *digits)
-{
-	static const char keys[] = "123456789*0#";
-	static const unsigned int rows[] = { 697, 770, 852, 941 }, columns[] = { 1209, 1336, 1477 };
-
-	for (; *digits; digits++) {
-		size_t key = strchr(keys, *digits) - keys;
-
-		for (unsigned int i = 0; i < 5; i++) {
-			struct audio_frame frame = sine_frame(rows[key / 3], 5000, i),
-					   high = sine_frame(columns[key % 3], 5000, i);
-
-			for (int n = 0; n < AUDIO_FRAME_SAMPLES; n++)
-				frame.samples[n] = (int16_t)(frame.samples[n] + high.samples[n]);
-			bench_hear(&frame, 1);
-		}
-		bench_hear(NULL, 4);
-	}
-}
-
 TEST(statuses_and_dtmf_codes_are_commands)
 {
 	bench_burst(mdc_packet_status(0x2b5d, 3));
@@ -201,17 +181,17 @@ TEST(statuses_and_dtmf_codes_are_commands)
 	assert_int_equal(bench->signal.command, COMMAND_START_PERIL);
 
 	bench_burst(mdc_packet_leading_id(0x1234, false));
-	dial("*92#9");
+	bench_dial("*92#9");
 	assert_int_equal(bench->signals, 1);
-	dial("9");
+	bench_dial("9");
 	bench_unkey();
 	assert_int_equal(bench->signals, 2);
 	assert_int_equal(bench->signal.command, COMMAND_CANCEL_EMERGENCY);
 	assert_string_equal(bench->signal.talker.radio, "1234");
 
-	link_heard_digits(bench->link, "*9", 2);
+	link_heard_digits(bench->link, &(struct link_talker){ 0 }, "*9", 2);
 	fake_clock_advance(10000);
-	link_heard_digits(bench->link, "1#99", 4);
+	link_heard_digits(bench->link, &(struct link_talker){ 0 }, "1#99", 4);
 	assert_int_equal(bench->signals, 3);
 	assert_string_equal(bench->signal.talker.radio, "");
 }

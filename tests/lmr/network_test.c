@@ -71,6 +71,37 @@ TEST(an_unreachable_minute_gives_one_down_and_then_up)
 	assert_int_equal(rig_receive(packet, sizeof(packet)), 172);
 }
 
+static void expect_usrp_unkey(void)
+{
+	uint8_t packet[512];
+
+	for (int i = 0; i < 3; i++)
+		assert_true(rig_receive(packet, sizeof(packet)) == 32 && packet[15] == 0);
+}
+
+TEST(an_unkey_that_finds_no_network_is_sent_when_there_is_one)
+{
+	if (!isolated)
+		skip();
+	rig.config.local.u.sin.sin_addr.s_addr = htonl(INADDR_ANY);
+	rig.config.usrp.metadata = USRP_METADATA_NONE;
+	set_loopback_address("0.0.0.0");
+	rig_open(LINK_USRP);
+	fake_clock_advance(300000);
+	set_loopback_address("127.0.0.1");
+	fake_clock_advance(1200);
+	expect_usrp_unkey();
+
+	link_key(rig.link, &(struct link_talker){ 0 });
+	set_loopback_address("0.0.0.0");
+	link_unkey(rig.link);
+	fake_clock_advance(5000);
+	set_loopback_address("127.0.0.1");
+	assert_false(rig_peer_has_mail());
+	fake_clock_advance(1200);
+	expect_usrp_unkey();
+}
+
 static void open_group(void)
 {
 	if (!isolated)
@@ -120,6 +151,7 @@ int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(an_unreachable_minute_gives_one_down_and_then_up),
+		RIG_TEST(an_unkey_that_finds_no_network_is_sent_when_there_is_one),
 		RIG_TEST(our_own_multicast_packets_are_ignored),
 		RIG_TEST(of_two_multicast_senders_the_first_is_heard_and_then_the_second),
 	};

@@ -216,18 +216,66 @@ static void expect_nothing_more(void)
 	assert_int_equal(rig_receive(packet, sizeof(packet)), 38);
 }
 
+/* Opens the link, and takes the unkey with which it starts. That uses sequence numbers 0 to 2. */
+static void open_and_settle(void)
+{
+	rig_open(LINK_USRP);
+	fake_clock_advance(100);
+	expect_ends(0, 3);
+}
+
+TEST(a_new_link_unkeys_its_peer_until_the_network_is_known_to_work)
+{
+	open_and_settle();
+	fake_clock_advance(6000);
+	expect_ends(3, 3);
+	expect_nothing_more();
+	fake_clock_advance(11000);
+	expect_ends(7, 3);
+	fake_clock_advance(100000);
+	expect_nothing_more();
+}
+
+TEST(a_silent_peer_is_not_unkeyed_for_ever_nor_in_mid_over)
+{
+	rig.config.usrp.metadata = USRP_METADATA_NONE;
+	open_and_settle();
+	fake_clock_advance(200000);
+	expect_ends(3, 12);
+	expect_nothing_more();
+
+	talloc_free(rig.link);
+	open_and_settle();
+	link_key(rig.link, &(struct link_talker){ 0 });
+	fake_clock_advance(100000);
+	expect_nothing_more();
+}
+
+TEST(a_link_that_is_opened_as_a_trial_sends_nothing)
+{
+	struct link_config config = rig.config;
+	struct link *trial;
+
+	open_and_settle();
+	osmo_sockaddr_set_port(&config.local.u.sa, 0);
+	assert_int_equal(link_open(&trial, rig.ctx, &rig.loop, &config, NULL, NULL), 0);
+	talloc_free(trial);
+	fake_clock_advance(1000);
+	expect_nothing_more();
+}
+
 TEST(our_unkey_is_sent_three_times_but_never_into_the_next_over)
 {
 	rig.config.usrp.metadata = USRP_METADATA_NONE;
-	rig_open(LINK_USRP);
+	open_and_settle();
 	link_key(rig.link, &(struct link_talker){ 0 });
 	link_unkey(rig.link);
 	assert_false(link_is_busy(rig.link));
 	fake_clock_advance(49);
-	expect_ends(0, 1);
+	expect_ends(3, 1);
 	expect_nothing_more();
 	fake_clock_advance(1000);
-	expect_ends(2, 2);
+	expect_ends(5, 2);
 	expect_nothing_more();
 
 	link_key(rig.link, &(struct link_talker){ 0 });
@@ -235,7 +283,7 @@ TEST(our_unkey_is_sent_three_times_but_never_into_the_next_over)
 	fake_clock_advance(50);
 	link_key(rig.link, &(struct link_talker){ 0 });
 	fake_clock_advance(1000);
-	expect_ends(5, 2);
+	expect_ends(8, 2);
 	expect_nothing_more();
 }
 
@@ -244,7 +292,7 @@ TEST(we_send_metadata_then_voice_and_unkey_when_freed)
 	uint8_t packet[512];
 
 	rig.config.transmit_gain_db = 20;
-	rig_open(LINK_USRP);
+	open_and_settle();
 	link_key(rig.link, &(struct link_talker){ .talkgroup = 7, .radio = "1234", .name = "Al" });
 	link_send(rig.link, &(struct audio_frame){ { 100, 30000 } });
 	talloc_free(rig.link);
@@ -252,8 +300,8 @@ TEST(we_send_metadata_then_voice_and_unkey_when_freed)
 	assert_memory_equal(packet + 32, "\x08\x0f\0\x04\xd2\0\0\0\0\0\0\x07\0\0Al", 17);
 	assert_int_equal(rig_receive(packet, sizeof(packet)), 352);
 	assert_memory_equal(packet + 32, "\xe8\x03\xff\x7f", 4);
-	assert_true(packet[7] == 1 && packet[15] == 1);
-	expect_ends(2, 3);
+	assert_true(packet[7] == 4 && packet[15] == 1);
+	expect_ends(5, 3);
 }
 
 TEST(metadata_is_padded_or_left_out_and_an_id_never_wraps)
@@ -261,7 +309,7 @@ TEST(metadata_is_padded_or_left_out_and_an_id_never_wraps)
 	uint8_t packet[512];
 
 	rig.config.usrp.metadata = USRP_METADATA_PADDED;
-	rig_open(LINK_USRP);
+	open_and_settle();
 	link_key(rig.link, &(struct link_talker){ .radio = "16777217" });
 	assert_int_equal(rig_receive(packet, sizeof(packet)), 352);
 	assert_memory_equal(packet + 34, "\0\0\x63", 3);
@@ -275,7 +323,7 @@ TEST(a_client_that_registers_is_answered)
 {
 	uint8_t packet[512];
 
-	rig_open(LINK_USRP);
+	open_and_settle();
 	rig_usrp(0, false, 2, "REG:DVSWITCH", 12);
 	assert_int_equal(rig_receive(packet, sizeof(packet)), 38);
 	assert_memory_equal(packet + 32, "REG:OK", 6);
@@ -295,6 +343,9 @@ int main(int argc, char **argv)
 		RIG_TEST(a_last_packet_with_audio_is_played_and_the_next_over_is_whole),
 		RIG_TEST(foreign_and_malformed_datagrams_are_dropped_in_mid_speech),
 		RIG_TEST(a_supervised_peer_that_falls_silent_is_named_once),
+		RIG_TEST(a_new_link_unkeys_its_peer_until_the_network_is_known_to_work),
+		RIG_TEST(a_silent_peer_is_not_unkeyed_for_ever_nor_in_mid_over),
+		RIG_TEST(a_link_that_is_opened_as_a_trial_sends_nothing),
 		RIG_TEST(our_unkey_is_sent_three_times_but_never_into_the_next_over),
 		RIG_TEST(we_send_metadata_then_voice_and_unkey_when_freed),
 		RIG_TEST(metadata_is_padded_or_left_out_and_an_id_never_wraps),
