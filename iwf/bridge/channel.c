@@ -12,6 +12,39 @@ static struct talkgroup *talkgroup_named(const struct channel *channel,
 						  : bridge_talkgroup(channel->bridge, mapped);
 }
 
+/* A row for the all-call's own number makes it an ordinary talkgroup. */
+static bool is_for_everybody(const struct channel *channel, const struct link_talker *talker)
+{
+	return link_is_all_call(&channel->section->link, talker->talkgroup) &&
+	       !talkgroups_find(channel->bridge->config, channel->section, talker->talkgroup);
+}
+
+/* Returns the channel's first talkgroup from row *index on, and moves *index past it; or NULL. */
+static struct talkgroup *next_on_channel(const struct channel *channel, unsigned int *index)
+{
+	const struct bridge *bridge = channel->bridge;
+
+	while (*index < bridge->config->talkgroup_count) {
+		struct talkgroup *talkgroup = bridge->talkgroups[(*index)++];
+
+		if (talkgroup && talkgroup->channel == channel)
+			return talkgroup;
+	}
+	return NULL;
+}
+
+/*
+ * Returns the talkgroups that the talker addresses, one for each call, and then NULL. Start with
+ * *index at 0. Only an all-call addresses more than one.
+ */
+static struct talkgroup *next_addressed(const struct channel *channel,
+					const struct link_talker *talker, unsigned int *index)
+{
+	if (is_for_everybody(channel, talker))
+		return next_on_channel(channel, index);
+	return (*index)++ ? NULL : talkgroup_named(channel, talker);
+}
+
 static const char *why_unbridged(const struct link_talker *talker)
 {
 	if (talker->barrier == BARRIER_PRIVATE)
@@ -49,50 +82,83 @@ static void take_encrypted(struct talkgroup *talkgroup, const struct link_talker
 static bool on_key_up(void *user, const struct link_talker *talker, unsigned int held_ms)
 {
 	struct channel *channel = user;
-	struct talkgroup *talkgroup = talkgroup_named(channel, talker);
-	struct talkgroup *interrupted = channel->transmitting;
+	struct talkgroup *talkgroup, *interrupted = channel->transmitting;
+	bool taken = false;
 
 	/* Rule 6: while a radio is keyed, nothing is sent to its channel. */
 	transmitter_unkey(channel);
 	if (interrupted)
 		downlink_sweep(interrupted);
 	channel->radio_keyed = true;
-	channel->heard = *talker;
-	channel->receiving = talker->barrier ? NULL : talkgroup;
-	if (channel->receiving)
-		uplink_key_up(talkgroup, talker, held_ms);
-	else if (talkgroup && talker->barrier == BARRIER_ENCRYPTED)
-		take_encrypted(talkgroup, talker);
-	else
+	channel->talker = *talker;
+	for (unsigned int i = 0; (talkgroup = next_addressed(channel, talker, &i));) {
+		if (talker->barrier == BARRIER_NONE) {
+			llist_add_tail(&talkgroup->in_receiving, &channel->receiving);
+			uplink_key_up(talkgroup, talker, held_ms);
+			taken = true;
+		} else if (talker->barrier == BARRIER_ENCRYPTED) {
+			take_encrypted(talkgroup, talker);
+			taken = true;
+		}
+	}
+	if (!taken)
 		log_unbridged(channel, talker);
-	return channel->receiving;
+	return !llist_empty(&channel->receiving);
 }
 
 static void on_talker(void *user, const struct link_talker *talker)
 {
 	struct channel *channel = user;
-	struct talkgroup *talkgroup = talkgroup_named(channel, talker);
+	struct talkgroup *talkgroup;
+	bool taken = !llist_empty(&channel->receiving);
 
-	channel->heard = *talker;
-	if (channel->receiving)
-		uplink_talker_changed(channel->receiving, talker);
-	else if (talkgroup && talker->barrier == BARRIER_ENCRYPTED && talker->urgency)
+	channel->talker = *talker;
+	llist_for_each_entry(talkgroup, &channel->receiving, in_receiving)
+		uplink_talker_changed(talkgroup, talker);
+	if (taken || !talker->urgency)
+		return;
+	for (unsigned int i = 0; talker->barrier == BARRIER_ENCRYPTED &&
+				 (talkgroup = next_addressed(channel, talker, &i));) {
 		uplink_urgency_only(talkgroup, talker);
-	else if (talker->urgency)
+		taken = true;
+	}
+	if (!taken)
 		log_unbridged(channel, talker);
 }
 
 static void on_signal(void *user, const struct link_signal *signal)
 {
-	signals_take(user, signal);
+	struct channel *channel = user;
+	struct link_signal routed = *signal;
+	const struct talkgroup *first = NULL;
+
+	/* An alert has one talkgroup, so an alarm to everybody goes to the link's first. */
+	if (is_for_everybody(channel, &signal->talker))
+		first = next_on_channel(channel, &(unsigned int){ 0 });
+	if (first)
+		routed.talker.talkgroup = first->config->number;
+	signals_take(channel, &routed);
 }
 
 static void on_audio(void *user, const struct audio_frame *frame)
 {
 	struct channel *channel = user;
+	struct talkgroup *talkgroup;
 
-	if (channel->receiving)
-		uplink_audio(channel->receiving, frame);
+	llist_for_each_entry(talkgroup, &channel->receiving, in_receiving)
+		uplink_audio(talkgroup, frame);
+}
+
+static struct talkgroup *first_receiving(struct channel *channel)
+{
+	return llist_first_entry_or_null(&channel->receiving, struct talkgroup, in_receiving);
+}
+
+static void stop_receiving(struct talkgroup *talkgroup, const char *reason,
+			   unsigned int lost_frames)
+{
+	llist_del(&talkgroup->in_receiving);
+	uplink_unkey(talkgroup, reason, lost_frames);
 }
 
 static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frames)
@@ -102,10 +168,9 @@ static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frame
 					       [LINK_UNKEY_NEW_TALKER] = "another radio took over",
 					       [LINK_UNKEY_TALK_LIMIT] = "talk-limit" };
 	struct channel *channel = user;
-	struct talkgroup *talkgroup = channel->receiving;
+	struct talkgroup *talkgroup = first_receiving(channel);
 
 	channel->radio_keyed = false;
-	channel->receiving = NULL;
 	if (reason == LINK_UNKEY_TALK_LIMIT)
 		log_event(
 			LEVEL_WARNING, "link.stuck",
@@ -113,10 +178,10 @@ static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frame
 			LOG_NUMBER_IF(talkgroup, "talkgroup",
 				      talkgroup ? talkgroup->config->number : 0),
 			LOG_TEXT("link", channel->section->section.name),
-			LOG_TEXT("radio", radio_label(channel->heard.radio)),
+			LOG_TEXT("radio", radio_label(channel->talker.radio)),
 			LOG_TEXT("reason", "keyed past talk-limit; it is ignored until it unkeys"));
-	if (talkgroup)
-		uplink_unkey(talkgroup, reasons[reason], lost_frames);
+	while ((talkgroup = first_receiving(channel)))
+		stop_receiving(talkgroup, reasons[reason], lost_frames);
 }
 
 static void on_clear(void *user)
@@ -128,7 +193,7 @@ static void on_health(void *user, bool up, const char *reason)
 {
 	struct channel *channel = user;
 
-	channel->state = up ? "up" : "down";
+	channel->health = up ? LINK_HEALTH_UP : LINK_HEALTH_DOWN;
 	log_event(up ? LEVEL_INFO : LEVEL_ERROR, up ? "link.up" : "link.down",
 		  LOG_TEXT("link", channel->section->section.name), LOG_TEXT("reason", reason));
 	/* The rest of an over waits for a link that can take nothing. */
@@ -152,7 +217,7 @@ static void on_unheard(void *user, unsigned int frames)
 
 static void on_missed(void *user, const struct link_talker *talker)
 {
-	struct talkgroup *talkgroup = talkgroup_named(user, talker);
+	struct talkgroup *talkgroup = next_addressed(user, talker, &(unsigned int){ 0 });
 
 	if (!talkgroup)
 		return;
@@ -199,10 +264,8 @@ void channel_drop_talkgroup(struct talkgroup *talkgroup, const char *reason)
 {
 	struct channel *channel = talkgroup->channel;
 
-	if (channel->receiving == talkgroup) {
-		channel->receiving = NULL;
-		uplink_unkey(talkgroup, reason, 0);
-	}
+	if (talkgroup->uplink.keyed)
+		stop_receiving(talkgroup, reason, 0);
 	if (channel->transmitting == talkgroup)
 		transmitter_unkey(channel);
 	llist_del_init(&talkgroup->downlink.in_channel);
@@ -221,7 +284,7 @@ struct channel *channel_new(struct bridge *bridge, const struct link_section *se
 	OSMO_ASSERT(channel);
 	channel->bridge = bridge;
 	channel->section = section;
-	channel->state = "unknown";
+	INIT_LLIST_HEAD(&channel->receiving);
 	transmitter_init(channel);
 	talloc_set_destructor(channel, channel_destroy);
 	return channel;

@@ -95,6 +95,7 @@ struct talkgroup {
 	struct call call;
 	struct requests requests;
 	struct uplink uplink;
+	struct llist_head in_receiving; /* of its channel, while a radio's speech comes to it */
 	struct downlink downlink;
 	struct osmo_timer_list save_timer;
 };
@@ -106,13 +107,13 @@ struct channel {
 	const struct link_section *section;
 	struct link *link;
 	int open_error;
-	const char *state; /* "unknown", "up" or "down" */
+	enum link_health health;
 	struct log_limit dropped;
 	struct log_limit unbridged;
 
 	bool radio_keyed;
-	struct link_talker heard;
-	struct talkgroup *receiving;
+	struct link_talker talker;   /* the radio that is keyed, or was last */
+	struct llist_head receiving; /* the talkgroups that its speech goes to */
 
 	struct llist_head waiting; /* downlinks */
 	struct talkgroup *transmitting;

@@ -129,10 +129,10 @@ static json_t *link_status(const struct channel *channel)
 
 	return json_pack("{ss ss ss ss sb sb sI}", "link", section->section.name, "type",
 			 config_link_type_names[section->link.type], "remote",
-			 address_format(&section->link.remote).text, "state", channel->state,
-			 "receiving", link_is_busy(channel->link), "transmitting",
-			 channel->transmitting != NULL, "dropped",
-			 (json_int_t)channel->dropped.total);
+			 address_format(&section->link.remote).text, "state",
+			 link_health_name(channel->health), "receiving",
+			 link_is_busy(channel->link), "transmitting", channel->transmitting != NULL,
+			 "dropped", (json_int_t)channel->dropped.total);
 }
 
 json_t *bridge_links_status(const struct bridge *bridge)

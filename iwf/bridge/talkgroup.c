@@ -74,7 +74,7 @@ static const char *on_make_room(void *user, enum urgency urgency)
 
 static bool on_cut_off(void *user)
 {
-	return !strcmp(((struct talkgroup *)user)->channel->state, "down");
+	return ((struct talkgroup *)user)->channel->health == LINK_HEALTH_DOWN;
 }
 
 static void on_invited(void *user, const struct leg_invitation *invitation)

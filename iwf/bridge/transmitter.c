@@ -53,7 +53,7 @@ static struct talkgroup *choose(const struct channel *channel)
 
 static bool waits_for_link(const struct channel *channel)
 {
-	return !strcmp(channel->state, "down") && link_is_busy(channel->link);
+	return channel->health == LINK_HEALTH_DOWN && link_is_busy(channel->link);
 }
 
 static void log_those_waiting(const struct channel *channel)

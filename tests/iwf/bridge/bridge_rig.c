@@ -123,11 +123,20 @@ static void fake_audio(struct leg *leg, const struct audio_frame *frame)
 	tape_add(&fake(leg)->tape, frame);
 }
 
+/* The alert is never answered. */
+static void *fake_alert(struct leg *leg, const struct leg_alert *alert, leg_answer_fn *answered,
+			void *user)
+{
+	(void)leg, (void)alert, (void)answered;
+	return talloc_new(user);
+}
+
 static struct leg *leg_for(void *user, const struct talkgroup_config *talkgroup)
 {
 	static const struct leg_ops ops = { .request = fake_request,
 					    .abandon = fake_abandon,
 					    .end = fake_end,
+					    .alert = fake_alert,
 					    .heard = fake_heard,
 					    .floor_request = fake_floor_request,
 					    .floor_release = fake_floor_release,
