@@ -36,7 +36,7 @@ struct link_driver {
 	 */
 	void (*release)(void *state);
 	/* As link_acknowledge(). May be NULL. */
-	bool (*acknowledge)(void *state, const struct link_signal *signal);
+	int (*acknowledge)(void *state, const struct link_signal *signal);
 	bool full_duplex;    /* whether such links usually hear a radio while they transmit */
 	bool reports_health; /* with link_report_health(), in place of the link's own checks */
 };
@@ -51,7 +51,7 @@ int link_open_driver(struct link **link, void *ctx, uv_loop_t *loop,
 		     const struct link_events *events, void *user);
 
 /* Whether the sender is a configured peer. A datagram from any other is reported as dropped. */
-bool link_admit(struct link *link, const struct osmo_sockaddr *from);
+int link_admit(struct link *link, const struct osmo_sockaddr *from);
 void link_drop(struct link *link, const struct osmo_sockaddr *from, const char *why);
 
 /* Sends to the configured peer, and keeps the link's health up to date. */

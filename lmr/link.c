@@ -176,7 +176,7 @@ void link_drop(struct link *link, const struct osmo_sockaddr *from, const char *
 	link->events->dropped(link->user, from, why);
 }
 
-bool link_admit(struct link *link, const struct osmo_sockaddr *from)
+int link_admit(struct link *link, const struct osmo_sockaddr *from)
 {
 	const struct link_config *config = link->config;
 	bool open_group = address_is_multicast(&config->remote) && !config->accept_from.count;
@@ -184,12 +184,12 @@ bool link_admit(struct link *link, const struct osmo_sockaddr *from)
 	if (!open_group && !address_same_host(from, &config->remote) &&
 	    !address_list_has(&config->accept_from, from)) {
 		link_drop(link, from, "not from the link's peer");
-		return false;
+		return -EACCES;
 	}
 	link->peer_heard = true;
 	link->peer_heard_ms = clock_now_ms();
 	judge_health(link);
-	return true;
+	return 0;
 }
 
 static void take_frame(struct link *link, unsigned int source, const struct link_talker *talker,
@@ -248,9 +248,10 @@ unsigned int link_preamble(const struct link *link, const struct link_talker *ta
 	return inband_preamble(link->config, talker, to_acknowledge, frames);
 }
 
-bool link_acknowledge(struct link *link, const struct link_signal *signal)
+int link_acknowledge(struct link *link, const struct link_signal *signal)
 {
-	return link->driver->acknowledge && link->driver->acknowledge(link->state, signal);
+	return link->driver->acknowledge ? link->driver->acknowledge(link->state, signal)
+					 : -ENOTSUP;
 }
 
 bool link_is_busy(const struct link *link)

@@ -117,4 +117,4 @@ unsigned int link_preamble(const struct link *link, const struct link_talker *ta
 			   struct audio_frame frames[LINK_MAX_PREAMBLE]);
 
 /* Acknowledges a signal if that takes no transmission. False: it takes link_preamble(). */
-bool link_acknowledge(struct link *link, const struct link_signal *signal);
+int link_acknowledge(struct link *link, const struct link_signal *signal);

@@ -118,7 +118,7 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 	struct sender *sender;
 	int rc = rtp_decode(&packet, data, length);
 
-	if ((!rc && packet.ssrc == rtp->source.ssrc) || !link_admit(rtp->link, from) ||
+	if ((!rc && packet.ssrc == rtp->source.ssrc) || link_admit(rtp->link, from) ||
 	    rc == -ENOMSG)
 		return;
 	if (rc == -EMSGSIZE) {

@@ -167,10 +167,9 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 	uint8_t reply[USRP_VOICE_SIZE];
 	const char *why;
 
-	if (!link_admit(usrp->link, from))
+	if (link_admit(usrp->link, from))
 		return;
-	why = usrp_decode(&packet, data, length);
-	if (why) {
+	if (usrp_decode(&packet, data, length, &why)) {
 		link_drop(usrp->link, from, why);
 		return;
 	}

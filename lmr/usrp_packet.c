@@ -4,6 +4,8 @@
 #include <spandsp.h>
 #include <string.h>
 
+#include "lmr/malformed.h"
+
 enum {
 	AT_SEQUENCE = 4,
 	AT_KEY = 15,
@@ -34,46 +36,47 @@ enum {
 
 static const uint8_t magic[4] = { 'U', 'S', 'R', 'P' };
 
-static const char *decode_voice(struct usrp_packet *packet, bool keyed, bool ulaw,
-				const uint8_t *body, size_t length)
+static int decode_voice(struct usrp_packet *packet, bool keyed, bool ulaw, const uint8_t *body,
+			size_t length, const char **why)
 {
 	if (!length) {
 		packet->kind = USRP_END;
-		return NULL;
+		return 0;
 	}
 	if (length != (ulaw ? 1 : 2) * (size_t)AUDIO_FRAME_SAMPLES)
-		return "a USRP voice packet that is not 20 ms long";
+		return malformed_because(why, "a USRP voice packet that is not 20 ms long");
 	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++)
 		packet->audio.samples[i] =
 			(int16_t)(ulaw ? ulaw_to_linear(body[i]) : osmo_load16le(body + 2 * i));
 	packet->kind = keyed ? USRP_VOICE : USRP_LAST_VOICE;
-	return NULL;
+	return 0;
 }
 
-static const char *decode_data(struct usrp_packet *packet, const uint8_t *body, size_t length)
+static int decode_data(struct usrp_packet *packet, const uint8_t *body, size_t length,
+		       const char **why)
 {
 	static const char hello[] = "REG:DVSWITCH";
 
 	if (length >= strlen(hello) && !memcmp(body, hello, strlen(hello)))
 		packet->kind = USRP_REGISTER;
 	if (!length || body[0] != INFO_TAG)
-		return NULL;
+		return 0;
 	if (length < INFO_AT_TEXT)
-		return "USRP talker metadata that is cut short";
+		return malformed_because(why, "USRP talker metadata that is cut short");
 	packet->kind = USRP_SET_INFO;
 	packet->info =
 		(struct usrp_info){ .source = osmo_load32be_ext_2(body + INFO_AT_SOURCE, 3),
 				    .talkgroup = osmo_load32be_ext_2(body + INFO_AT_TALKGROUP, 3),
 				    .private_call = body[INFO_AT_COLOUR] & 0x80 };
-	return NULL;
+	return 0;
 }
 
-const char *usrp_decode(struct usrp_packet *packet, const uint8_t *data, size_t length)
+int usrp_decode(struct usrp_packet *packet, const uint8_t *data, size_t length, const char **why)
 {
 	uint32_t type;
 
 	if (length < USRP_HEADER_SIZE || memcmp(data, magic, sizeof(magic)) != 0)
-		return "not a USRP packet";
+		return malformed_because(why, "not a USRP packet");
 	packet->kind = USRP_OTHER;
 	packet->sequence = osmo_load32be(data + AT_SEQUENCE);
 	packet->header_talkgroup = osmo_load32be(data + AT_TALKGROUP);
@@ -82,18 +85,18 @@ const char *usrp_decode(struct usrp_packet *packet, const uint8_t *data, size_t 
 	switch (type) {
 	case TYPE_DTMF:
 		packet->kind = USRP_DIGITS;
-		return NULL;
+		return 0;
 	case TYPE_PING:
-		return NULL;
+		return 0;
 	case TYPE_TEXT:
 	case TYPE_TLV:
-		return decode_data(packet, data + USRP_HEADER_SIZE, length - USRP_HEADER_SIZE);
+		return decode_data(packet, data + USRP_HEADER_SIZE, length - USRP_HEADER_SIZE, why);
 	case TYPE_ADPCM:
-		return "USRP voice in ADPCM: set the peer to 16-bit PCM";
+		return malformed_because(why, "USRP voice in ADPCM: set the peer to 16-bit PCM");
 	default:
 		/* One peer leaves most of the header uninitialised, so any other type is voice. */
 		return decode_voice(packet, data[AT_KEY], type == TYPE_ULAW,
-				    data + USRP_HEADER_SIZE, length - USRP_HEADER_SIZE);
+				    data + USRP_HEADER_SIZE, length - USRP_HEADER_SIZE, why);
 	}
 }
 

@@ -35,7 +35,7 @@ struct usrp_packet {
 };
 
 /* Returns NULL, or why the datagram cannot be read. */
-const char *usrp_decode(struct usrp_packet *packet, const uint8_t *data, size_t length);
+int usrp_decode(struct usrp_packet *packet, const uint8_t *data, size_t length, const char **why);
 
 /* Each returns the length written. With no frame, usrp_encode_voice() writes the end. */
 size_t usrp_encode_voice(uint8_t out[USRP_VOICE_SIZE], uint32_t sequence, uint32_t talkgroup,

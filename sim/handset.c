@@ -1,5 +1,6 @@
 #include "sim/handset.h"
 
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
 #include <string.h>
@@ -170,25 +171,25 @@ static void on_played(void *user, const struct audio_frame *frame)
 }
 
 /* Keys, and sends the burst if the radio has an MDC-1200 ID, and then the file if there is one. */
-static bool transmit(struct handset *handset, struct mdc_packet packet, const char *path)
+static int transmit(struct handset *handset, struct mdc_packet packet, const char *path)
 {
 	/* It has no talloc parent: handset_run() frees it. */
 	handset->player = player_start(NULL, handset->script, path, on_played, handset);
 	if (!handset->player)
-		return false;
+		return -EIO;
 	if (handset->mdc_unit != HANDSET_NO_MDC)
 		player_lead_with(handset->player, &packet);
 	link_key(handset->link, &handset->own);
-	return true;
+	return 0;
 }
 
 static void speak(struct handset *handset)
 {
 	struct link_talker talker = on_air(handset);
 
-	if (transmit(handset,
-		     mdc_packet_leading_id(handset->mdc_unit, talker.urgency == URGENCY_EMERGENCY),
-		     handset->path))
+	if (!transmit(handset,
+		      mdc_packet_leading_id(handset->mdc_unit, talker.urgency == URGENCY_EMERGENCY),
+		      handset->path))
 		say("keyed%s%s (%s)", *talker.radio ? " as radio " : "", talker.radio,
 		    urgency_name(talker.urgency));
 }
@@ -241,7 +242,7 @@ void handset_alarm(struct handset *handset)
 
 void handset_status(struct handset *handset, uint8_t status)
 {
-	if (transmit(handset, mdc_packet_status(handset->mdc_unit, status), NULL))
+	if (!transmit(handset, mdc_packet_status(handset->mdc_unit, status), NULL))
 		say("radio %s sends status %u", on_air(handset).radio, status);
 }
 
@@ -251,7 +252,7 @@ enum sim_exit handset_run(struct handset *handset, void *ctx, struct sip_loop *l
 	enum sim_exit status;
 
 	handset->ears.script = handset->script;
-	if (!ears_record(&handset->ears, ctx, record))
+	if (ears_record(&handset->ears, ctx, record))
 		return SIM_FAILED;
 	handset->demodulator = mdc_demodulator_new(ctx);
 	osmo_timer_setup(&handset->alarm_timer, on_alarm_unanswered, handset);

@@ -1,5 +1,6 @@
 #include "sim/options.h"
 
+#include <errno.h>
 #include <getopt.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
@@ -58,27 +59,27 @@ char *const *options_parse(const struct sim_option *options, const struct step *
 	return argv + optind;
 }
 
-bool option_address(struct osmo_sockaddr *address, const char *name, const char *text)
+int option_address(struct osmo_sockaddr *address, const char *name, const char *text)
 {
 	if (!address_parse(address, text) && address_port(address))
-		return true;
+		return 0;
 	complain("--%s %s: it must be a numeric address and a port, such as 127.0.0.1:5060", name,
 		 text);
-	return false;
+	return -EINVAL;
 }
 
-bool option_number(int *number, const char *name, const char *text, int max)
+int option_number(int *number, const char *name, const char *text, int max)
 {
 	if (!osmo_str_to_int(number, text, 10, 0, max))
-		return true;
+		return 0;
 	complain("--%s %s: it must be a whole number from 0 to %d", name, text, max);
-	return false;
+	return -EINVAL;
 }
 
-bool option_hex(int *number, const char *name, const char *text, int max)
+int option_hex(int *number, const char *name, const char *text, int max)
 {
 	if (!osmo_str_to_int(number, text, 16, 0, max))
-		return true;
+		return 0;
 	complain("--%s %s: it must be hexadecimal, up to %X", name, text, max);
-	return false;
+	return -EINVAL;
 }

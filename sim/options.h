@@ -20,6 +20,6 @@ char *const *options_parse(const struct sim_option *options, const struct step *
 			   char **argv, enum sim_exit *status);
 
 /* Each returns false after saying what is wrong. */
-bool option_address(struct osmo_sockaddr *address, const char *name, const char *text);
-bool option_number(int *number, const char *name, const char *text, int max);
-bool option_hex(int *number, const char *name, const char *text, int max);
+int option_address(struct osmo_sockaddr *address, const char *name, const char *text);
+int option_number(int *number, const char *name, const char *text, int max);
+int option_hex(int *number, const char *name, const char *text, int max);

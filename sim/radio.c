@@ -1,4 +1,5 @@
 /* Plays the radios at the far end of a link. */
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
 #include <string.h>
@@ -16,17 +17,18 @@ struct radio {
 	struct handset handset;
 };
 
-static bool needs_mdc(struct handset *handset)
+static int require_mdc(struct handset *handset)
 {
-	if (handset->mdc_unit == HANDSET_NO_MDC)
-		script_fail(handset->script, "this step needs --mdc ID");
-	return handset->mdc_unit == HANDSET_NO_MDC;
+	if (handset->mdc_unit != HANDSET_NO_MDC)
+		return 0;
+	script_fail(handset->script, "this step needs --mdc ID");
+	return -EINVAL;
 }
 
 static void step_alarm(void *handset, const char *unused)
 {
 	(void)unused;
-	if (!needs_mdc(handset))
+	if (!require_mdc(handset))
 		handset_alarm(handset);
 }
 
@@ -38,27 +40,27 @@ static void step_status(void *user, const char *text)
 	if (osmo_str_to_int(&status, text, 10, 0, MDC_MAX_STATUS))
 		script_fail(handset->script, "status: '%s' is not a number from 0 to %d", text,
 			    MDC_MAX_STATUS);
-	else if (!needs_mdc(handset))
+	else if (!require_mdc(handset))
 		handset_status(handset, status);
 }
 
-static bool set_id(struct handset *handset, const char *text)
+static int set_id(struct handset *handset, const char *text)
 {
 	int id;
 
-	if (!option_number(&id, "id", text, USRP_MAX_ID))
-		return false;
+	if (option_number(&id, "id", text, USRP_MAX_ID))
+		return -EINVAL;
 	*handset->own.radio = '\0';
 	if (id)
 		snprintf(handset->own.radio, sizeof(handset->own.radio), "%d", id);
-	return true;
+	return 0;
 }
 
 static void step_id(void *user, const char *text)
 {
 	struct handset *handset = user;
 
-	if (set_id(handset, text))
+	if (!set_id(handset, text))
 		script_next(handset->script);
 	else
 		script_fail(handset->script, "the ID is unchanged");
@@ -74,14 +76,14 @@ static const struct step steps[] = {
 	{ NULL, NULL, NULL, NULL },
 };
 
-static bool set_type(struct link_config *config, const char *type)
+static int set_type(struct link_config *config, const char *type)
 {
 	config->type = strcmp(type, "usrp") ? LINK_RTP : LINK_USRP;
 	config->rtp.law = strcmp(type, "rtp-alaw") ? PAYLOAD_PCMU : PAYLOAD_PCMA;
 	if (!strcmp(type, "usrp") || !strcmp(type, "rtp") || !strcmp(type, "rtp-alaw"))
-		return true;
+		return 0;
 	complain("--type %s: it must be usrp, rtp or rtp-alaw", type);
-	return false;
+	return -EINVAL;
 }
 
 enum sim_exit radio_main(void *ctx, struct sip_loop *loop, int argc, char **argv)
@@ -115,11 +117,11 @@ enum sim_exit radio_main(void *ctx, struct sip_loop *loop, int argc, char **argv
 					      .supervision_ms = CLOCK_NEVER,
 					      .usrp.metadata = USRP_METADATA_PLAIN,
 					      .rtp.multicast_ttl = 1 };
-	if (!words || !set_type(&radio->config, type) || !set_id(handset, id) ||
-	    (mdc && !option_hex(&handset->mdc_unit, "mdc", mdc, UINT16_MAX)) ||
-	    !option_address(&radio->config.local, "local", local) ||
-	    !option_address(&radio->config.remote, "remote", remote) ||
-	    !option_number(&number, "talkgroup", talkgroup, USRP_MAX_ID) ||
+	if (!words || set_type(&radio->config, type) || set_id(handset, id) ||
+	    (mdc && option_hex(&handset->mdc_unit, "mdc", mdc, UINT16_MAX)) ||
+	    option_address(&radio->config.local, "local", local) ||
+	    option_address(&radio->config.remote, "remote", remote) ||
+	    option_number(&number, "talkgroup", talkgroup, USRP_MAX_ID) ||
 	    !(handset->script = script_new(radio, steps, words, handset)))
 		return status;
 	handset->own.talkgroup = number;

@@ -1,5 +1,6 @@
 #include "sim/script.h"
 
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <poll.h>
 #include <signal.h>
@@ -134,8 +135,8 @@ static void run_step(struct script *script, const struct step *step, const char 
 		clock_timer_start(&script->next, (int64_t)(seconds * 1000));
 }
 
-/* Returns false at the end of the input. */
-static bool take_input(struct script *script)
+/* Reads a step from standard input and runs it. Returns 0, or -ENODATA at the end of the input. */
+static int take_input(struct script *script)
 {
 	char *argument = script->line, *name, c = '\0';
 	const struct step *step;
@@ -143,10 +144,10 @@ static bool take_input(struct script *script)
 	while (c != '\n') {
 		if (poll(&(struct pollfd){ .fd = STDIN_FILENO, .events = POLLIN }, 1, 0) < 1) {
 			clock_timer_start(&script->next, INPUT_POLL_MS);
-			return true;
+			return 0;
 		}
 		if (read(STDIN_FILENO, &c, 1) != 1 && (c = '\n', !script->length))
-			return false;
+			return -ENODATA;
 		if (c != '\n' && c != '\r' && script->length < sizeof(script->line) - 1)
 			script->line[script->length++] = c;
 	}
@@ -159,7 +160,7 @@ static bool take_input(struct script *script)
 		run_step(script, step, argument);
 	else
 		script_next(script);
-	return true;
+	return 0;
 }
 
 static void on_next(void *data)
@@ -168,7 +169,7 @@ static void on_next(void *data)
 	const struct step *step;
 
 	if (*script->words && !strcmp(*script->words, "-")) {
-		if (take_input(script))
+		if (!take_input(script))
 			return;
 		script->words++;
 		script_next(script);

@@ -1,6 +1,7 @@
 /* The simulated server's command line, and the requests that start something. */
 #include "sim/server.h"
 
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <string.h>
 #include <talloc.h>
@@ -55,19 +56,19 @@ static void on_health(void *user, bool up, const char *reason)
 	say("the gateway is %s: %s", up ? "up" : "down", reason);
 }
 
-static bool choose_group(struct server *server, const char *uri)
+static int choose_group(struct server *server, const char *uri)
 {
 	server->current = group_find(server, uri);
 	if (!server->current)
 		script_fail(server->script, "'%s' is not a SIP URI", uri);
-	return server->current;
+	return server->current ? 0 : -EINVAL;
 }
 
 static void step_group(void *user, const char *uri)
 {
 	struct server *server = user;
 
-	if (choose_group(server, uri))
+	if (!choose_group(server, uri))
 		script_next(server->script);
 }
 
@@ -75,7 +76,7 @@ static void step_call(void *user, const char *uri)
 {
 	struct server *server = user;
 
-	if (choose_group(server, uri))
+	if (!choose_group(server, uri))
 		group_call(server->current);
 }
 
@@ -145,13 +146,13 @@ static const struct step steps[] = {
 	{ NULL, NULL, NULL, NULL },
 };
 
-static bool check_uri(const char *name, const char *text, struct sip_uri *uri, bool as_hop)
+static int check_uri(const char *name, const char *text, struct sip_uri *uri, bool as_hop)
 {
 	const char *why = as_hop ? sip_uri_parse_hop(uri, text) : sip_uri_parse(uri, text);
 
 	if (why)
 		complain("--%s %s: %s", name, text, why);
-	return !why;
+	return why ? -EINVAL : 0;
 }
 
 static void on_parted(void *loop)
@@ -212,11 +213,11 @@ enum sim_exit server_main(void *ctx, struct sip_loop *loop, int argc, char **arg
 				   .resource_priority = { "mcpttp.0", "mcpttp.8", "mcpttp.15" },
 				   .groups = LLIST_HEAD_INIT(server->groups) };
 	words = options_parse(options, steps, argc, argv, &status);
-	if (!words || !option_address(&stack.listen, "listen", listen) ||
-	    !check_uri("identity", server->member, &uri, false) ||
-	    !check_uri("dispatcher", server->dispatcher, &uri, false) ||
-	    !check_uri("gateway", peer.next_hop, &uri, true) ||
-	    !option_number(&server->grant_delay_ms, "grant-delay", delay, 60000) ||
+	if (!words || option_address(&stack.listen, "listen", listen) ||
+	    check_uri("identity", server->member, &uri, false) ||
+	    check_uri("dispatcher", server->dispatcher, &uri, false) ||
+	    check_uri("gateway", peer.next_hop, &uri, true) ||
+	    option_number(&server->grant_delay_ms, "grant-delay", delay, 60000) ||
 	    !(server->ears.script = server->script = script_new(server, steps, words, server)))
 		return status;
 
@@ -228,7 +229,7 @@ enum sim_exit server_main(void *ctx, struct sip_loop *loop, int argc, char **arg
 	rc = sip_stack_open(&server->stack, server, loop, &stack, &events, server);
 	if (rc)
 		complain("cannot listen on %s: %s", listen, strerror(-rc));
-	if (rc || !ears_record(&server->ears, server, record))
+	if (rc || ears_record(&server->ears, server, record))
 		return SIM_FAILED;
 	server->peer = sip_peer_new(server->stack, &peer, on_health, server);
 	say("listening on %s", listen);

@@ -1,4 +1,5 @@
 /* A simulated group's priority state and its call (after TS 24.379 10.1.1.4). */
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
 #include <string.h>
@@ -40,9 +41,9 @@ static const char *indicator_text(const struct indicators *said)
 	return "no indicator";
 }
 
-/* Says what came, and applies it. Returns false, with the refusal set, if it is not allowed. */
-static bool take_request(struct group *group, const char *method, const struct sip_message *request,
-			 struct sip_reply *reply)
+/* Prints a request, applies it to the group and fills in the reply. Returns 0 or -EACCES. */
+static int take_request(struct group *group, const char *method, const struct sip_message *request,
+			struct sip_reply *reply)
 {
 	static const struct mcptt_info none;
 	const struct mcptt_info *info = request->content.info ? request->content.info : &none;
@@ -66,7 +67,7 @@ static bool take_request(struct group *group, const char *method, const struct s
 		    strcasecmp(priority, levels[state]) != 0) {
 			*reply = (struct sip_reply){ .status = 403,
 						     .why = "the group is not at that priority" };
-			return false;
+			return -EACCES;
 		}
 	}
 	/* 6.3.3.1.18 */
@@ -75,7 +76,7 @@ static bool take_request(struct group *group, const char *method, const struct s
 	*reply = (struct sip_reply){ .status = 200,
 				     .warning = group->info_owed ? WARNING_INFO_PENDING
 								 : WARNING_NONE };
-	return true;
+	return 0;
 }
 
 static void close_call(struct group *group)
@@ -189,7 +190,7 @@ void group_take_invite(struct group *group, struct sip_inbound *inbound,
 {
 	struct sip_reply answer;
 
-	if (!take_request(group, "INVITE", request, reply))
+	if (take_request(group, "INVITE", request, reply))
 		return;
 	answer = *reply;
 	close_call(group);
@@ -264,7 +265,7 @@ void group_take_message(struct group *group, const struct sip_message *request,
 		take_alert(group, request, reply);
 		return;
 	}
-	if (!take_request(group, "MESSAGE", request, reply) ||
+	if (take_request(group, "MESSAGE", request, reply) ||
 	    info->indicators.emergency != INDICATOR_FALSE)
 		return;
 	/* 12.1.3.3 */

@@ -1,5 +1,6 @@
 #include "sim/sound.h"
 
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <string.h>
 #include <talloc.h>
@@ -81,14 +82,14 @@ void player_lead_with(struct player *player, const struct mdc_packet *packet)
 			mdc_modulate(packet, MDC_AMPLITUDE, burst + MDC_PRETIME_FRAMES));
 }
 
-bool ears_record(struct ears *ears, void *ctx, const char *path)
+int ears_record(struct ears *ears, void *ctx, const char *path)
 {
 	const char *why;
 
 	if (!path || (ears->recorder = wav_record(ctx, path, &why)))
-		return true;
+		return 0;
 	complain("cannot record to %s: %s", path, why);
-	return false;
+	return -EIO;
 }
 
 static void record(struct ears *ears, const struct audio_frame *frame)

@@ -33,7 +33,7 @@ struct ears {
 };
 
 /* Returns false after saying why the file cannot be made. A NULL path records nothing. */
-bool ears_record(struct ears *ears, void *ctx, const char *path);
+int ears_record(struct ears *ears, void *ctx, const char *path);
 void ears_frame(struct ears *ears, const struct audio_frame *frame);
 /* `counts`: whether it is what a `listen` step waits for. */
 void ears_finish(struct ears *ears, const char *talker, bool counts);

@@ -1,4 +1,5 @@
 /* Plays a conventional base station on a DFSI link, and the radios that it serves. */
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <string.h>
 #include <talloc.h>
@@ -67,32 +68,32 @@ static void step_alarm(void *user, const char *unused)
 		script_fail(handset->script, "this step needs --id ID");
 }
 
-static bool set_id(struct station *station, const char *text)
+static int set_id(struct station *station, const char *text)
 {
-	if (!(is_analog(station) ? option_hex(&station->unit, "id", text, UINT16_MAX)
-				 : option_number(&station->unit, "id", text, P25_MAX_RADIO)))
-		return false;
+	if (is_analog(station) ? option_hex(&station->unit, "id", text, UINT16_MAX)
+			       : option_number(&station->unit, "id", text, P25_MAX_RADIO))
+		return -EINVAL;
 	dfsi_name_radio(&station->handset.own, station->unit);
 	station->handset.mdc_unit =
 		is_analog(station) && station->unit ? station->unit : HANDSET_NO_MDC;
-	return true;
+	return 0;
 }
 
-static bool set_talkgroup(struct handset *handset, const char *text)
+static int set_talkgroup(struct handset *handset, const char *text)
 {
 	int number;
 
-	if (!option_number(&number, "talkgroup", text, P25_MAX_TALKGROUP))
-		return false;
+	if (option_number(&number, "talkgroup", text, P25_MAX_TALKGROUP))
+		return -EINVAL;
 	handset->own.talkgroup = number;
-	return true;
+	return 0;
 }
 
 static void step_id(void *user, const char *text)
 {
 	struct handset *handset = user;
 
-	if (set_id(station_of(handset), text))
+	if (!set_id(station_of(handset), text))
 		script_next(handset->script);
 	else
 		script_fail(handset->script, "the ID is unchanged");
@@ -102,7 +103,7 @@ static void step_talkgroup(void *user, const char *text)
 {
 	struct handset *handset = user;
 
-	if (set_talkgroup(handset, text))
+	if (!set_talkgroup(handset, text))
 		script_next(handset->script);
 	else
 		script_fail(handset->script, "the talkgroup is unchanged");
@@ -120,13 +121,13 @@ static const struct step steps[] = {
 	{ NULL, NULL, NULL, NULL },
 };
 
-static bool set_mode(struct link_config *config, const char *mode)
+static int set_mode(struct link_config *config, const char *mode)
 {
 	config->dfsi.mode = strcmp(mode, "analog") ? DFSI_MODE_DIGITAL : DFSI_MODE_ANALOG;
 	if (!strcmp(mode, "analog") || !strcmp(mode, "digital"))
-		return true;
+		return 0;
 	complain("--mode %s: it must be digital or analog", mode);
-	return false;
+	return -EINVAL;
 }
 
 enum sim_exit station_main(void *ctx, struct sip_loop *loop, int argc, char **argv)
@@ -162,11 +163,11 @@ enum sim_exit station_main(void *ctx, struct sip_loop *loop, int argc, char **ar
 					.id_wait_ms = ID_WAIT_MS,
 					.talk_limit_ms = CLOCK_NEVER,
 					.supervision_ms = CLOCK_NEVER };
-	if (!words || !set_mode(config, mode) || !set_id(station, id) ||
-	    !set_talkgroup(handset, talkgroup) || !option_address(&config->local, "local", local) ||
-	    !option_number(&config->dfsi.voice_port, "voice-port", voice_port, UINT16_MAX) ||
-	    !option_number(&config->dfsi.peril_priority, "peril-priority", peril, 7) ||
-	    !option_hex(&config->dfsi.nac, "nac", nac, 0xfff) ||
+	if (!words || set_mode(config, mode) || set_id(station, id) ||
+	    set_talkgroup(handset, talkgroup) || option_address(&config->local, "local", local) ||
+	    option_number(&config->dfsi.voice_port, "voice-port", voice_port, UINT16_MAX) ||
+	    option_number(&config->dfsi.peril_priority, "peril-priority", peril, 7) ||
+	    option_hex(&config->dfsi.nac, "nac", nac, 0xfff) ||
 	    !(handset->script = script_new(station, steps, words, handset)))
 		return status;
 	config->dfsi.receive_nac = config->dfsi.nac;

@@ -118,9 +118,9 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 {
 	struct station_end *end = user;
 	struct dfsi_msg msg;
-	const char *why = dfsi_msg_decode(&msg, data, length);
+	const char *why;
 
-	if (why)
+	if (dfsi_msg_decode(&msg, data, length, &why))
 		link_drop(end->link, from, why);
 	else if (msg.id != DFSI_HEARTBEAT && msg.id != DFSI_ACKNOWLEDGE)
 		take_request(end, &msg, from,

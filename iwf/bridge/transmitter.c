@@ -125,7 +125,7 @@ void transmitter_acknowledge(struct talkgroup *talkgroup, const struct link_sign
 	for (unsigned int i = 0; i < channel->ack_count; i++)
 		waiting |= channel->acks[i].kind == signal->kind &&
 			   !strcmp(channel->acks[i].talker.radio, signal->talker.radio);
-	if (!waiting && link_acknowledge(channel->link, signal))
+	if (!waiting && !link_acknowledge(channel->link, signal))
 		return;
 	/* A radio that gets no acknowledgement asks again. */
 	if (!waiting && channel->ack_count < MAX_WAITING_ACKS)

@@ -4,6 +4,8 @@
 #include <osmocom/core/utils.h>
 #include <string.h>
 
+#include "lmr/malformed.h"
+
 #define HAS_SIGNAL 0x80
 #define COMPACT 0x40
 #define COUNT_MASK 0x3f
@@ -78,30 +80,33 @@ static struct dfsi_block decode_block(enum dfsi_block_type type, const uint8_t *
 	return block;
 }
 
-const char *dfsi_payload_decode(struct dfsi_payload *payload, const uint8_t *data, size_t length)
+int dfsi_payload_decode(struct dfsi_payload *payload, const uint8_t *data, size_t length,
+			const char **why)
 {
 	size_t count = length ? data[0] & COUNT_MASK : 0, at = 1 + count;
 
 	payload->count = 0;
 	if (length < at)
-		return "a voice packet that is cut short";
+		return malformed_because(why, "a voice packet that is cut short");
 	if (!(data[0] & COMPACT))
-		return "a voice packet with verbose block headers";
+		return malformed_because(why, "a voice packet with verbose block headers");
 	for (const uint8_t *header = data + 1; count--; header++) {
 		int size = block_size(*header, data + at, length - at);
 
+		if (size == SIZE_UNKNOWN &&
+		    (memchr(header + 1, DFSI_IMBE, count) || memchr(header + 1, DFSI_G711, count)))
+			return malformed_because(why,
+						 "speech behind a block whose size is not known");
 		if (size == SIZE_UNKNOWN)
-			return memchr(header + 1, DFSI_IMBE, count) ||
-					       memchr(header + 1, DFSI_G711, count)
-				       ? "speech behind a block whose size is not known"
-				       : NULL;
+			return 0;
 		if (size == SIZE_INVALID || (size_t)size > length - at)
-			return "a voice block that is cut short, or of no known frame type";
+			return malformed_because(
+				why, "a voice block that is cut short, or of no known frame type");
 		if (*header < FIRST_MANUFACTURER)
 			payload->blocks[payload->count++] = decode_block(*header, data + at);
 		at += size;
 	}
-	return NULL;
+	return 0;
 }
 
 static size_t encode_block(uint8_t *out, const struct dfsi_block *block)

@@ -63,7 +63,8 @@ int dfsi_piece_at(unsigned int place);
  * Returns NULL, or what is wrong. The blocks ahead of a fault, or of a block whose size is not
  * known, are good all the same. Manufacturers' blocks are left out.
  */
-const char *dfsi_payload_decode(struct dfsi_payload *payload, const uint8_t *data, size_t length);
+int dfsi_payload_decode(struct dfsi_payload *payload, const uint8_t *data, size_t length,
+			const char **why);
 
 size_t dfsi_payload_encode(uint8_t out[DFSI_MAX_SENT], const struct dfsi_block *blocks,
 			   unsigned int count);

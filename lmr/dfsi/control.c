@@ -190,34 +190,38 @@ static enum dfsi_result result_for(const struct dfsi_msg *request)
 	return request->id == DFSI_MANUFACTURER ? DFSI_NO_SUCH_EXTENSION : DFSI_NO_SUCH_FUNCTION;
 }
 
-static const char *take_request(struct dfsi_control *control, const struct dfsi_msg *request)
+static int take_request(struct dfsi_control *control, const struct dfsi_msg *request,
+			const char **why)
 {
 	enum dfsi_result result = result_for(request);
 
 	send_msg(control, dfsi_msg_answer(request, result));
-	if (result != DFSI_DONE)
-		return "a control message that the gateway does not support";
+	if (result != DFSI_DONE) {
+		*why = "a control message that the gateway does not support";
+		return -ENOTSUP;
+	}
 	if (request->id == DFSI_SINGLE_BLOCK)
 		control->events->block(control->user, request->body, request->body_length);
 	else if (control->state == SELECTING || control->state == CONNECTED)
 		rest(control, false, "%s disconnected", control->station.text);
-	return NULL;
+	return 0;
 }
 
-const char *dfsi_control_take(struct dfsi_control *control, const uint8_t *data, size_t length)
+int dfsi_control_take(struct dfsi_control *control, const uint8_t *data, size_t length,
+		      const char **why)
 {
 	struct dfsi_msg msg;
-	const char *why = dfsi_msg_decode(&msg, data, length);
+	int rc = dfsi_msg_decode(&msg, data, length, why);
 
-	if (why)
-		return why;
+	if (rc)
+		return rc;
 	if (msg.id == DFSI_ACKNOWLEDGE)
 		take_answer(control, &msg);
 	else if (msg.id != DFSI_HEARTBEAT)
-		return take_request(control, &msg);
+		return take_request(control, &msg, why);
 	else if (control->state == CONNECTED)
 		expect_heartbeat(control);
-	return NULL;
+	return 0;
 }
 
 void dfsi_control_send_block(struct dfsi_control *control, const uint8_t *body, size_t length)

@@ -24,7 +24,8 @@ struct dfsi_control *dfsi_control_new(void *ctx, const struct link_config *confi
 				      const struct dfsi_control_events *events, void *user);
 
 /* Returns NULL, or why the datagram was of no use. */
-const char *dfsi_control_take(struct dfsi_control *control, const uint8_t *data, size_t length);
+int dfsi_control_take(struct dfsi_control *control, const uint8_t *data, size_t length,
+		      const char **why);
 
 /* Sent once: some stations never acknowledge it, and a radio that misses it asks again. */
 void dfsi_control_send_block(struct dfsi_control *control, const uint8_t *body, size_t length);

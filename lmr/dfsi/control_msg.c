@@ -4,6 +4,8 @@
 #include <osmocom/core/utils.h>
 #include <string.h>
 
+#include "lmr/malformed.h"
+
 #define HEARTBEAT_SIZE 2
 #define HEADER_SIZE 3
 #define CONNECT_SIZE 11
@@ -18,33 +20,36 @@ static bool accepts_connect(const struct dfsi_msg *ack)
 	return ack->answered_id == DFSI_CONNECT && ack->result == DFSI_DONE;
 }
 
-static const char *decode_acknowledge(struct dfsi_msg *msg, const uint8_t *data, size_t length)
+static int decode_acknowledge(struct dfsi_msg *msg, const uint8_t *data, size_t length,
+			      const char **why)
 {
 	if (length < ACKNOWLEDGE_SIZE || length - ACKNOWLEDGE_SIZE < data[6])
-		return cut_short;
+		return malformed_because(why, cut_short);
 	msg->answered_id = data[2];
 	msg->answered_version = data[3];
 	msg->tag = data[4];
 	msg->result = data[5];
 	if (!accepts_connect(msg))
-		return NULL;
+		return 0;
 	if (data[6] >= CONNECTED_DATA_SIZE)
 		msg->voice_port = osmo_load16be(data + ACKNOWLEDGE_SIZE + 1);
-	return msg->voice_port ? NULL : "an answer to connect that names no voice port";
+	return msg->voice_port
+		       ? 0
+		       : malformed_because(why, "an answer to connect that names no voice port");
 }
 
-const char *dfsi_msg_decode(struct dfsi_msg *msg, const uint8_t *data, size_t length)
+int dfsi_msg_decode(struct dfsi_msg *msg, const uint8_t *data, size_t length, const char **why)
 {
 	if (length < HEARTBEAT_SIZE)
-		return cut_short;
+		return malformed_because(why, cut_short);
 	*msg = (struct dfsi_msg){ .id = data[0], .version = data[1] };
 	if (msg->id == DFSI_HEARTBEAT)
-		return NULL;
+		return 0;
 	if (msg->id == DFSI_ACKNOWLEDGE)
-		return decode_acknowledge(msg, data, length);
+		return decode_acknowledge(msg, data, length, why);
 	if (length < HEADER_SIZE || (msg->id == DFSI_CONNECT && length < CONNECT_SIZE) ||
 	    (msg->id == DFSI_SELECT_CHANNEL && length < SELECT_SIZE))
-		return cut_short;
+		return malformed_because(why, cut_short);
 	msg->tag = data[2];
 	msg->body = data + HEADER_SIZE;
 	msg->body_length = length - HEADER_SIZE;
@@ -57,7 +62,7 @@ const char *dfsi_msg_decode(struct dfsi_msg *msg, const uint8_t *data, size_t le
 		msg->receive_channel = data[3];
 		msg->transmit_channel = data[4];
 	}
-	return NULL;
+	return 0;
 }
 
 static size_t encode_acknowledge(uint8_t *out, const struct dfsi_msg *msg)

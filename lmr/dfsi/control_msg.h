@@ -50,7 +50,7 @@ struct dfsi_msg {
 };
 
 /* Returns NULL, or what is wrong. */
-const char *dfsi_msg_decode(struct dfsi_msg *msg, const uint8_t *data, size_t length);
+int dfsi_msg_decode(struct dfsi_msg *msg, const uint8_t *data, size_t length, const char **why);
 size_t dfsi_msg_encode(uint8_t out[DFSI_MAX_MESSAGE], const struct dfsi_msg *msg);
 
 struct dfsi_msg dfsi_msg_answer(const struct dfsi_msg *request, enum dfsi_result result);

@@ -1,4 +1,5 @@
 /* The DFSI link: the gateway as the host of one conventional P25 station (TIA-102.BAHA). */
+#include <errno.h>
 #include <osmocom/core/bits.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
@@ -72,11 +73,10 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 	struct dfsi *dfsi = user;
 	const char *why;
 
-	if (!link_admit(dfsi->link, from))
+	if (link_admit(dfsi->link, from))
 		return;
 	dfsi->heard_ms = clock_now_ms();
-	why = dfsi_control_take(dfsi->control, data, length);
-	if (why)
+	if (dfsi_control_take(dfsi->control, data, length, &why))
 		link_drop(dfsi->link, from, why);
 }
 
@@ -100,21 +100,21 @@ static void dfsi_unkey(void *state)
 	dfsi_outbound_unkey(((struct dfsi *)state)->voice->outbound);
 }
 
-static bool dfsi_acknowledge(void *state, const struct link_signal *signal)
+static int dfsi_acknowledge(void *state, const struct link_signal *signal)
 {
 	struct dfsi *dfsi = state;
 	uint8_t body[sizeof(uint16_t) + P25_BLOCK_SIZE];
 	int radio;
 
 	if (dfsi->config->dfsi.mode == DFSI_MODE_ANALOG)
-		return false;
+		return -ENOTSUP;
 	if (signal->kind != SIGNAL_ALARM ||
 	    osmo_str_to_int(&radio, signal->talker.radio, 10, 1, P25_MAX_RADIO))
-		return true;
+		return 0;
 	osmo_store16be(p25_network_id(dfsi->config->dfsi.nac, P25_SIGNALLING), body);
 	p25_alarm_ack_encode(body + sizeof(uint16_t), radio);
 	dfsi_control_send_block(dfsi->control, body, sizeof(body));
-	return true;
+	return 0;
 }
 
 static void dfsi_close(void *state)

@@ -1,5 +1,6 @@
 #include "lmr/dfsi/identity.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -19,16 +20,16 @@ static bool is_blank(const uint8_t *data, size_t length)
  * All zeros is a codeword of every code, and a real word whose parity is left blank lies close
  * enough to be corrected into it. So that result counts as a failure, which leaves the word alone.
  */
-static bool correct(enum rs_code code, uint8_t *word, uint64_t missing)
+static int correct(enum rs_code code, uint8_t *word, uint64_t missing)
 {
 	size_t size = code == RS_HEADER ? RS_HEADER_SIZE : RS_SHORT_SIZE;
 	uint8_t corrected[RS_HEADER_SIZE];
 
 	memcpy(corrected, word, size);
 	if (rs_correct(code, corrected, missing) < 0 || is_blank(corrected, size))
-		return false;
+		return -EBADMSG;
 	memcpy(word, corrected, size);
-	return true;
+	return 0;
 }
 
 void dfsi_identity_header(struct dfsi_identity *identity, const struct dfsi_block *block)
@@ -41,7 +42,7 @@ void dfsi_identity_header(struct dfsi_identity *identity, const struct dfsi_bloc
 	if (identity->header_parts != BOTH_PARTS)
 		return;
 	rs_from_symbols(word, identity->header, RS_MAX_SYMBOLS);
-	if (!correct(RS_HEADER, word, 0))
+	if (correct(RS_HEADER, word, 0))
 		return;
 	identity->has_algorithm = true;
 	identity->algorithm = p25_header_algorithm(word);
@@ -61,18 +62,19 @@ static bool believe(bool *doubts, uint8_t *doubted, const uint8_t *data, size_t 
 	return repeated;
 }
 
+/* Takes a whole word of link control. Returns whether another talker has taken over. */
 static bool take_control(struct dfsi_identity *identity, uint64_t missing)
 {
 	struct p25_link_control control, *known = &identity->control;
 	bool taken_over, unclaimed;
 
-	if (correct(RS_LINK_CONTROL, identity->word, missing))
+	if (!correct(RS_LINK_CONTROL, identity->word, missing))
 		identity->doubts_control = false;
 	else if (missing || !believe(&identity->doubts_control, identity->doubted_control,
 				     identity->word, P25_LINK_CONTROL_SIZE))
 		return false;
 	if (is_blank(identity->word, P25_LINK_CONTROL_SIZE) ||
-	    !p25_link_control_decode(&control, identity->word))
+	    p25_link_control_decode(&control, identity->word))
 		return false;
 	/*
 	 * A station that has not yet read the talker's ID from the air sends 0. A new urgency with
@@ -100,7 +102,7 @@ static bool take_control(struct dfsi_identity *identity, uint64_t missing)
 
 static void take_sync(struct dfsi_identity *identity, uint64_t missing)
 {
-	bool checked = correct(RS_SYNC, identity->word, missing);
+	bool checked = !correct(RS_SYNC, identity->word, missing);
 	uint8_t algorithm = p25_sync_algorithm(identity->word);
 
 	if (checked)

@@ -1,5 +1,6 @@
 #include "lmr/dfsi/inbound.h"
 
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
 #include <talloc.h>
@@ -105,8 +106,9 @@ static bool begins_another(const struct dfsi_inbound *inbound, const struct dfsi
 	       dfsi_digital_is_under_way(stream->digital);
 }
 
-static bool admit(struct dfsi_inbound *inbound, const struct dfsi_block *block,
-		  const struct osmo_sockaddr *from)
+/* Checks the mode and the NAC. Returns 0, or -EACCES after reporting the stream once. */
+static int check_stream(struct dfsi_inbound *inbound, const struct dfsi_block *block,
+			const struct osmo_sockaddr *from)
 {
 	struct stream *stream = &inbound->stream;
 	int wanted = inbound->config->dfsi.receive_nac;
@@ -121,11 +123,11 @@ static bool admit(struct dfsi_inbound *inbound, const struct dfsi_block *block,
 		snprintf(why, sizeof(why), "voice with NAC %03X, where the link takes %03X",
 			 stream->nac, wanted);
 	else
-		return true;
+		return 0;
 	if (!stream->complained)
 		link_drop(inbound->link, from, why);
 	stream->complained = true;
-	return false;
+	return -EACCES;
 }
 
 static void take_voice(struct dfsi_inbound *inbound, const struct dfsi_block *block,
@@ -135,7 +137,7 @@ static void take_voice(struct dfsi_inbound *inbound, const struct dfsi_block *bl
 
 	keep_open(inbound,
 		  block->type == DFSI_IMBE || block->type == DFSI_G711 ? AUDIO_FRAME_MS : 0);
-	if (!admit(inbound, block, from))
+	if (check_stream(inbound, block, from))
 		return;
 	if (block->type == DFSI_G711) {
 		if (!stream->analog)
@@ -147,6 +149,7 @@ static void take_voice(struct dfsi_inbound *inbound, const struct dfsi_block *bl
 	dfsi_digital_take(stream->digital, block);
 }
 
+/* Takes a start of stream. Returns whether it is time to acknowledge one again. */
 static bool take_start(struct dfsi_inbound *inbound, const struct dfsi_block *start)
 {
 	struct stream *stream = &inbound->stream;

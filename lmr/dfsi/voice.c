@@ -34,15 +34,14 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 	int rc = rtp_decode(&packet, data, length);
 	const char *why;
 
-	if (!link_admit(voice->link, from) || rc == -ENOMSG)
+	if (link_admit(voice->link, from) || rc == -ENOMSG)
 		return;
 	if (rc || packet.payload_type != DFSI_PAYLOAD_TYPE) {
 		link_drop(voice->link, from,
 			  rc ? "not an RTP packet" : "RTP that is not DFSI voice");
 		return;
 	}
-	why = dfsi_payload_decode(&payload, packet.payload, packet.length);
-	if (why)
+	if (dfsi_payload_decode(&payload, packet.payload, packet.length, &why))
 		link_drop(voice->link, from, why);
 	for (unsigned int i = 0; i < payload.count; i++) {
 		if (payload.blocks[i].type == DFSI_START_ACK)

@@ -161,7 +161,7 @@ size_t mdc_packet_encode(const struct mdc_packet *packet,
 }
 
 /* Only the likeliest word meets the CRC: trying runners-up would multiply the false packets. */
-static bool decode_block(uint8_t data[MDC_DATA_OCTETS], const float soft[MDC_BLOCK_BITS])
+static int decode_block(uint8_t data[MDC_DATA_OCTETS], const float soft[MDC_BLOCK_BITS])
 {
 	float code[MDC_BLOCK_BITS];
 	uint64_t info;
@@ -172,19 +172,20 @@ static bool decode_block(uint8_t data[MDC_DATA_OCTETS], const float soft[MDC_BLO
 	for (unsigned int i = 0; i < MDC_DATA_OCTETS; i++)
 		data[i] = info >> 8 * i & 0xff;
 	/* The octet after the CRC is ignored: radios put various values there. */
-	return (info >> 8 * MDC_DATA_OCTETS & 0xffff) == mdc_crc(data, MDC_DATA_OCTETS);
+	return (info >> 8 * MDC_DATA_OCTETS & 0xffff) == mdc_crc(data, MDC_DATA_OCTETS) ? 0
+											: -EBADMSG;
 }
 
 int mdc_packet_decode(struct mdc_packet *packet, const float *soft, unsigned int blocks)
 {
 	uint8_t first[MDC_DATA_OCTETS];
 
-	if (!blocks || !decode_block(first, soft))
+	if (!blocks || decode_block(first, soft))
 		return -EBADMSG;
 	*packet = single(first[0], first[1], first[2] << 8 | first[3]);
 	if (mdc_packet_blocks(packet) == 1)
 		return 0;
 	if (blocks == 1)
 		return -EAGAIN;
-	return decode_block(packet->second, soft + MDC_BLOCK_BITS) ? 0 : -EBADMSG;
+	return decode_block(packet->second, soft + MDC_BLOCK_BITS);
 }

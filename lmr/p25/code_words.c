@@ -1,5 +1,6 @@
 #include "lmr/p25/code_words.h"
 
+#include <errno.h>
 #include <osmocom/core/bits.h>
 #include <osmocom/core/crc16gen.h>
 #include <string.h>
@@ -33,7 +34,7 @@ void p25_link_control_encode(uint8_t out[RS_SHORT_SIZE], const struct p25_link_c
 	rs_encode(RS_LINK_CONTROL, out);
 }
 
-bool p25_link_control_decode(struct p25_link_control *control, const uint8_t *word)
+int p25_link_control_decode(struct p25_link_control *control, const uint8_t *word)
 {
 	/* The top bit stays, so that an encrypted word matches no opcode. */
 	uint8_t opcode = word[0] & ~IMPLICIT_FORMAT;
@@ -41,7 +42,7 @@ bool p25_link_control_decode(struct p25_link_control *control, const uint8_t *wo
 
 	if ((opcode != GROUP_VOICE_USER && opcode != UNIT_VOICE_USER) ||
 	    word[1] > LAST_STANDARD_MFID)
-		return false;
+		return -ENOMSG;
 	*control = (struct p25_link_control){
 		.source = osmo_load32be_ext_2(word + 6, 3),
 		.talkgroup = opcode == GROUP_VOICE_USER ? osmo_load16be(word + 4) : 0,
@@ -50,7 +51,7 @@ bool p25_link_control_decode(struct p25_link_control *control, const uint8_t *wo
 		.encrypted = word[2] & OPTION_ENCRYPTED,
 		.private_call = opcode == UNIT_VOICE_USER,
 	};
-	return true;
+	return 0;
 }
 
 void p25_sync_encode(uint8_t out[RS_SHORT_SIZE])

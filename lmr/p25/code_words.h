@@ -45,7 +45,7 @@ struct p25_link_control {
 /* As a group call. */
 void p25_link_control_encode(uint8_t out[RS_SHORT_SIZE], const struct p25_link_control *control);
 /* False, with `control` unchanged, for a word that names no talker. */
-bool p25_link_control_decode(struct p25_link_control *control, const uint8_t *word);
+int p25_link_control_decode(struct p25_link_control *control, const uint8_t *word);
 
 /* These two are only ever sent for clear speech. */
 void p25_sync_encode(uint8_t out[RS_SHORT_SIZE]);

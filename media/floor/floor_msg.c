@@ -114,24 +114,24 @@ size_t floor_msg_encode(uint8_t out[FLOOR_MSG_MAX_SIZE], const struct floor_msg 
 }
 
 /* The message is zeroed and a value is at most 255 octets, so the text stays terminated. */
-static bool decode_text(char *text, const uint8_t *value, size_t length)
+static int decode_text(char *text, const uint8_t *value, size_t length)
 {
 	memcpy(text, value, length);
-	return *text;
+	return *text ? 0 : -EBADMSG;
 }
 
 /* Returns false for a malformed value, which is then ignored (8.1.4). */
-static bool decode_value(struct floor_msg *msg, enum floor_field id, const uint8_t *value,
-			 size_t length)
+static int decode_value(struct floor_msg *msg, enum floor_field id, const uint8_t *value,
+			size_t length)
 {
 	if (id == FLOOR_FIELD_GRANTED_PARTY)
 		return decode_text(msg->granted_party, value, length);
 	if (id == FLOOR_FIELD_USER_ID)
 		return decode_text(msg->user_id, value, length);
 	if (id == FLOOR_FIELD_LOCATION)
-		return length > 0;
+		return length ? 0 : -EBADMSG;
 	if (length < (id == FLOOR_FIELD_AUDIO_SSRC ? 4 : 2))
-		return false;
+		return -EBADMSG;
 
 	switch (id) {
 	case FLOOR_FIELD_PRIORITY:
@@ -167,7 +167,7 @@ static bool decode_value(struct floor_msg *msg, enum floor_field id, const uint8
 		msg->audio_ssrc = osmo_load32be(value);
 		break;
 	}
-	return true;
+	return 0;
 }
 
 static void decode_field(void *user, uint8_t id, const uint8_t *value, size_t length)
@@ -180,7 +180,7 @@ static void decode_field(void *user, uint8_t id, const uint8_t *value, size_t le
 		if (id != fields[i].id && (!id || id != fields[i].old_id))
 			continue;
 		/* Of a field that repeats, the first counts. */
-		if (!(msg->fields & bit) && decode_value(msg, fields[i].id, value, length))
+		if (!(msg->fields & bit) && !decode_value(msg, fields[i].id, value, length))
 			msg->fields |= bit;
 		return;
 	}

@@ -83,9 +83,11 @@ static int tear_down(void **state)
 
 static const char *take(const char *hex)
 {
+	const char *why;
 	uint8_t data[64];
 
-	return dfsi_control_take(control, data, from_hex(data, sizeof(data), hex));
+	return dfsi_control_take(control, data, from_hex(data, sizeof(data), hex), &why) ? why
+											 : NULL;
 }
 
 static void come_up(void)

@@ -43,6 +43,7 @@ static const char *const messages[] = {
 };
 
 static uint8_t octets[256];
+static const char *why;
 
 static void assert_octets(const uint8_t *data, size_t length, const char *hex)
 {
@@ -54,7 +55,9 @@ static void assert_octets(const uint8_t *data, size_t length, const char *hex)
 
 static const char *decode(struct dfsi_payload *payload, const char *hex)
 {
-	return dfsi_payload_decode(payload, octets, from_hex(octets, sizeof(octets), hex));
+	return dfsi_payload_decode(payload, octets, from_hex(octets, sizeof(octets), hex), &why)
+		       ? why
+		       : NULL;
 }
 
 TEST(words_are_encoded_as_the_vectors)
@@ -83,15 +86,15 @@ TEST(only_standard_clear_voice_words_name_a_talker)
 
 	from_hex(octets, sizeof(octets), PRIVATE_CALL);
 	assert_int_equal(rs_correct(RS_LINK_CONTROL, octets, 0), 0);
-	assert_true(p25_link_control_decode(&control, octets) && control.private_call);
+	assert_true(!p25_link_control_decode(&control, octets) && control.private_call);
 	from_hex(octets, sizeof(octets), "0001C0000102 0004D2");
-	assert_true(p25_link_control_decode(&control, octets));
+	assert_int_equal(p25_link_control_decode(&control, octets), 0);
 	assert_true(control.emergency && control.encrypted && !control.private_call);
 	assert_int_equal(control.talkgroup, 0x102);
 	assert_int_equal(control.priority, 4);
 	for (size_t i = 0; i < ARRAY_SIZE(others); i++) {
 		from_hex(octets, sizeof(octets), others[i]);
-		assert_false(p25_link_control_decode(&control, octets));
+		assert_int_equal(p25_link_control_decode(&control, octets), -ENOMSG);
 		assert_int_equal(control.source, 1234);
 	}
 }
@@ -179,7 +182,7 @@ TEST(observed_control_messages_decode_and_encode)
 	for (size_t i = 0; i < ARRAY_SIZE(messages); i++) {
 		size_t length = from_hex(octets, sizeof(octets), messages[i]);
 
-		assert_null(dfsi_msg_decode(&msg[i], octets, length));
+		assert_int_equal(dfsi_msg_decode(&msg[i], octets, length, &why), 0);
 		/* We never send a report of selections. */
 		if (i != 2)
 			assert_octets(out, dfsi_msg_encode(out, &msg[i]), messages[i]);
@@ -189,8 +192,11 @@ TEST(observed_control_messages_decode_and_encode)
 	assert_true(msg[1].tag == 7 && msg[1].result == DFSI_DONE && msg[1].voice_port == 50007);
 	assert_true(msg[2].answered_id == 8 && msg[2].tag == 8);
 	assert_true(msg[3].receive_channel == 1 && msg[3].transmit_channel == 1);
-	assert_non_null(dfsi_msg_decode(msg, octets, from_hex(octets, 16, "02010001070000")));
-	assert_non_null(dfsi_msg_decode(msg, octets, from_hex(octets, 16, "0201000107000301")));
+	assert_int_equal(dfsi_msg_decode(msg, octets, from_hex(octets, 16, "02010001070000"), &why),
+			 -EBADMSG);
+	assert_int_equal(
+		dfsi_msg_decode(msg, octets, from_hex(octets, 16, "0201000107000301"), &why),
+		-EBADMSG);
 }
 
 TEST(observed_voice_packets_name_their_talker)
@@ -278,11 +284,11 @@ TEST(damaged_packets_are_never_read_past_their_end)
 		struct p25_alarm alarm;
 		struct dfsi_msg msg;
 
-		if (!dfsi_msg_decode(&msg, data, length) && msg.body) {
+		if (!dfsi_msg_decode(&msg, data, length, &why) && msg.body) {
 			assert_ptr_equal(msg.body + msg.body_length, data + length);
 			p25_alarm_find(&alarm, msg.body, msg.body_length);
 		}
-		refused += dfsi_payload_decode(&payload, data, length) && round % 2;
+		refused += dfsi_payload_decode(&payload, data, length, &why) && round % 2;
 		for (const struct dfsi_block *block = payload.blocks;
 		     block < payload.blocks + payload.count; block++) {
 			if (block->type == DFSI_HEADER_1 || block->type == DFSI_HEADER_2)

@@ -1,6 +1,7 @@
 /* USRP datagrams, against those that known peers send. */
 #include "lmr/usrp_packet.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,6 +16,7 @@
 
 static uint8_t data[USRP_VOICE_SIZE];
 static struct usrp_packet packet;
+static const char *why;
 
 static size_t load(const char *hex)
 {
@@ -24,7 +26,7 @@ static size_t load(const char *hex)
 
 static enum usrp_kind kind(size_t length)
 {
-	assert_null(usrp_decode(&packet, data, length));
+	assert_int_equal(usrp_decode(&packet, data, length, &why), 0);
 	return packet.kind;
 }
 
@@ -59,7 +61,7 @@ TEST(metadata_matches_the_vector_plain_and_padded)
 	}
 	data[45] = 0x80;
 	assert_true(kind(47) == USRP_SET_INFO && packet.info.private_call);
-	assert_non_null(usrp_decode(&packet, data, 40));
+	assert_int_equal(usrp_decode(&packet, data, 40, &why), -EBADMSG);
 }
 
 TEST(stray_memory_in_the_header_is_still_voice_or_the_end)
@@ -80,7 +82,7 @@ TEST(the_key_and_the_type_tell_the_rest_apart)
 	assert_int_equal(kind(33), USRP_DIGITS);
 	for (data[20] = 2; data[20] <= 4; data[20]++)
 		assert_true(kind(32) == USRP_OTHER && kind(352) == USRP_OTHER);
-	assert_non_null(usrp_decode(&packet, data, 112));
+	assert_int_equal(usrp_decode(&packet, data, 112, &why), -EBADMSG);
 	data[20] = 6;
 	data[15] = 1;
 	assert_int_equal(kind(192), USRP_VOICE);
@@ -94,7 +96,7 @@ TEST(damaged_packets_are_voice_only_at_the_size_of_voice)
 		size_t length = i % 2 ? load(INFO) : (load(VOICE), sizeof(data));
 		uint8_t *bad = mutate(data, &length);
 
-		if (!usrp_decode(&packet, bad, length)) {
+		if (!usrp_decode(&packet, bad, length, &why)) {
 			assert_true(length >= 32 && !memcmp(bad, "USRP", 4));
 			assert_true(packet.kind != USRP_VOICE || length == 352 || length == 192);
 			assert_true(packet.kind != USRP_SET_INFO || packet.info.source <= 0xffffff);

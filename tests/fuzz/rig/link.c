@@ -185,7 +185,7 @@ void link_rig_step(uint8_t step, struct bytes datagram)
 	rig.sockets[socket].receive(rig.sockets[socket].user, datagram.data,
 				    datagram.length > UDP_MAX_DATAGRAM ? 0 : datagram.length,
 				    &from);
-	if (rig.owes_ack && !link_acknowledge(rig.link, &rig.signal))
+	if (rig.owes_ack && link_acknowledge(rig.link, &rig.signal))
 		link_preamble(rig.link, &rig.signal.talker, &rig.signal, preamble);
 	rig.owes_ack = false;
 }
