@@ -47,10 +47,15 @@ struct burst_gate {
 
 	struct link_talker talker;
 	int64_t began_ms;
-	bool open;
-	bool will_talk;
+	enum {
+		JUDGING,   /* the over is held until it proves to hold speech */
+		EXPECTING, /* speech is to be expected, so the next frame opens the over */
+		OPEN,	   /* the over has been reported, and its frames are passed on */
+	} state;
 	bool in_burst;
-	bool explained;
+	bool explained; /* a burst shows why the carrier is up, even with no speech */
+
+	/* The evidence of speech, in frames. */
 	unsigned int voiced;
 	unsigned int loud;
 	unsigned int swings;
@@ -61,10 +66,10 @@ struct burst_gate {
 
 	/* Frames count from the transmission's first. */
 	int64_t pretime_frames;
-	int64_t first; /* of the present over */
-	int64_t passed;
-	int64_t judged;
-	int64_t received;
+	int64_t first;	  /* of the present over */
+	int64_t passed;	  /* the next to pass on */
+	int64_t judged;	  /* the next to judge */
+	int64_t received; /* the next to come */
 	struct audio_frame ring[RING];
 };
 
@@ -226,7 +231,7 @@ static void open_up(struct burst_gate *gate, int64_t settled)
 
 	if (gate->config->hide_bursts)
 		skip_silence(gate, settled);
-	gate->open = true;
+	gate->state = OPEN;
 	gate->events->key_up(gate->user, &gate->talker,
 			     OSMO_MAX(gate->received - gate->passed - delay, 0) * AUDIO_FRAME_MS);
 }
@@ -238,19 +243,19 @@ void burst_gate_put(struct burst_gate *gate, const struct audio_frame *frame, bo
 	bool waited =
 		*gate->talker.radio || clock_now_ms() - gate->began_ms >= gate->config->id_wait_ms;
 
-	if (gate->open)
+	if (gate->state == OPEN)
 		pass_on(gate, gate->received + 1 - RING);
 	gate->ring[gate->received++ % RING] = *frame;
 	gate->passed = OSMO_MAX(gate->passed, gate->received - RING);
 	gate->in_burst = in_burst;
-	if (!gate->open) {
+	if (gate->state != OPEN) {
 		judge(gate, settled);
 		/* Speech that comes in a clump must not outrun the ring while we wait. */
-		if (gate->will_talk || (has_speech(gate, LOUD_FRAMES_KEYED) &&
-					(waited || gate->received - gate->passed == RING)))
+		if (gate->state == EXPECTING || (has_speech(gate, LOUD_FRAMES_KEYED) &&
+						 (waited || gate->received - gate->passed == RING)))
 			open_up(gate, settled);
 	}
-	if (gate->open)
+	if (gate->state == OPEN)
 		pass_on(gate, gate->config->hide_bursts ? settled : gate->received);
 	clock_timer_start(&gate->stall, STALL_MS);
 }
@@ -260,7 +265,7 @@ static void on_stall(void *data)
 {
 	struct burst_gate *gate = data;
 
-	if (gate->open && !gate->in_burst)
+	if (gate->state == OPEN && !gate->in_burst)
 		pass_on(gate, gate->received);
 }
 
@@ -277,7 +282,7 @@ void burst_gate_cut(struct burst_gate *gate, int64_t first_sample, int64_t last_
 	gate->cuts[gate->cut_count++ % CUTS] =
 		(struct cut){ first_sample - MARGIN_SAMPLES, last_sample + MARGIN_SAMPLES };
 	/* A long leader may have passed for sound. */
-	if (!gate->open)
+	if (gate->state != OPEN)
 		start_judging(gate);
 }
 
@@ -287,8 +292,9 @@ void burst_gate_name(struct burst_gate *gate, const struct link_talker *talker, 
 		       gate->talker.urgency != talker->urgency;
 
 	gate->talker = *talker;
-	gate->will_talk |= will_talk;
-	if (gate->open && changed)
+	if (will_talk && gate->state == JUDGING)
+		gate->state = EXPECTING;
+	if (gate->state == OPEN && changed)
 		gate->events->talker(gate->user, talker);
 }
 
@@ -301,7 +307,7 @@ static int64_t frame_at(const struct burst_gate *gate, int64_t sample)
 /* Whether the over would be reported if it ended before this frame. */
 static bool is_worth_reporting(struct burst_gate *gate, int64_t end)
 {
-	if (gate->open)
+	if (gate->state == OPEN)
 		return true;
 	if (gate->judged > end)
 		start_judging(gate);
@@ -328,7 +334,7 @@ bool burst_gate_has_speech_up_to(const struct burst_gate *gate, int64_t sample)
 static void begin_over(struct burst_gate *gate, const struct link_talker *talker, int64_t first)
 {
 	gate->talker = *talker;
-	gate->open = gate->will_talk = false;
+	gate->state = JUDGING;
 	gate->first = gate->passed = first;
 	start_judging(gate);
 }
@@ -338,10 +344,10 @@ static void end_over(struct burst_gate *gate, int64_t end, enum link_unkey reaso
 {
 	if (!is_worth_reporting(gate, end))
 		return;
-	if (!gate->open)
+	if (gate->state != OPEN)
 		open_up(gate, end);
 	pass_on(gate, end);
-	gate->open = false;
+	gate->state = JUDGING;
 	gate->events->unkey(gate->user, reason, lost_frames);
 }
 

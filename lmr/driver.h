@@ -19,6 +19,8 @@ enum link_busy {
 };
 
 struct link_driver {
+	struct link_traits (*traits)(const struct link_config *config);
+	void (*check)(struct link_config *config, const struct link_checker *checker);
 	/* Allocates its state under the link. */
 	int (*open)(void **state, struct link *link, uv_loop_t *loop,
 		    const struct link_config *config);
@@ -41,8 +43,9 @@ struct link_driver {
 	bool reports_health; /* with link_report_health(), in place of the link's own checks */
 };
 
+/* The drivers that protocols.c lists. */
 extern const struct link_driver usrp_driver;
-extern const struct link_driver rtp_driver;
+extern const struct link_driver rtp_link_driver;
 extern const struct link_driver dfsi_driver;
 
 /* As link_open(), with the driver given. */

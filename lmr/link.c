@@ -8,9 +8,7 @@
 
 #include "lmr/driver.h"
 #include "lmr/inband.h"
-#include "lmr/p25/code_words.h"
 #include "lmr/receiver.h"
-#include "lmr/usrp_packet.h"
 #include "state/clock.h"
 
 #define HEALTH_CHECK_MS 1000
@@ -45,32 +43,6 @@ struct link {
 	int64_t unkey_due_ms;
 	unsigned int unkey_repeats;
 };
-
-static bool is_p25(const struct link_config *config)
-{
-	return config->type == LINK_DFSI && config->dfsi.mode == DFSI_MODE_DIGITAL;
-}
-
-uint32_t link_max_talkgroup(const struct link_config *config)
-{
-	if (is_p25(config))
-		return P25_MAX_TALKGROUP;
-	if (config->type == LINK_USRP && config->usrp.talkgroup_from != USRP_TALKGROUP_NONE)
-		return USRP_MAX_ID;
-	return 0;
-}
-
-bool link_is_all_call(const struct link_config *config, uint32_t talkgroup)
-{
-	return is_p25(config) && talkgroup == P25_ALL_CALL;
-}
-
-unsigned int link_id_bits(const struct link_config *config)
-{
-	if (config->type == LINK_USRP || is_p25(config))
-		return 24;
-	return config->signalling & SIGNALLING_MDC1200 ? 16 : 0;
-}
 
 const char *link_health_name(enum link_health health)
 {
@@ -358,16 +330,4 @@ int link_open_driver(struct link **link, void *ctx, uv_loop_t *loop,
 		TALLOC_FREE(opened);
 	*link = opened;
 	return rc;
-}
-
-int link_open(struct link **link, void *ctx, uv_loop_t *loop, const struct link_config *config,
-	      const struct link_events *events, void *user)
-{
-	static const struct link_driver *const drivers[] = {
-		[LINK_USRP] = &usrp_driver,
-		[LINK_RTP] = &rtp_driver,
-		[LINK_DFSI] = &dfsi_driver,
-	};
-
-	return link_open_driver(link, ctx, loop, drivers[config->type], config, events, user);
 }

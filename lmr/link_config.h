@@ -3,6 +3,7 @@
 
 #include "media/net/address.h"
 
+/* The radio protocols. protocols.c gives each its name and its driver. */
 enum link_type {
 	LINK_USRP,
 	LINK_RTP,
@@ -71,6 +72,7 @@ struct link_config {
 	enum link_type type;
 	struct osmo_sockaddr local;
 	struct osmo_sockaddr remote;
+	int voice_port;
 	struct address_list accept_from;
 	enum link_duplex duplex;
 	int receive_gain_db;
@@ -107,7 +109,6 @@ struct link_config {
 	struct {
 		enum dfsi_mode mode;
 		int control_dscp;
-		int voice_port; /* 0: any that is free */
 		int nac;
 		int receive_nac;
 		int channel; /* 0: none is selected */
@@ -121,11 +122,28 @@ struct link_config {
 	} dfsi;
 };
 
-/* The greatest talkgroup number that the link can carry; 0 if it carries none. */
-uint32_t link_max_talkgroup(const struct link_config *config);
+/* The value of the `type` setting for each enum link_type, and then NULL. */
+extern const char *const link_type_names[];
 
-/* Whether this talkgroup number means "everybody" on the link. */
-bool link_is_all_call(const struct link_config *config, uint32_t talkgroup);
+/* What a link can carry. */
+struct link_traits {
+	uint32_t max_talkgroup; /* the greatest talkgroup number; 0 if it carries none */
+	uint32_t all_call;	/* the talkgroup number that means everybody; 0 if none does */
+	unsigned int id_bits;	/* the width of its radio IDs; 0 if it carries none */
+	bool multicast;		/* `remote` may be a multicast group */
+};
 
-/* How wide the radio IDs are that the link can carry; 0 if it carries none. */
-unsigned int link_id_bits(const struct link_config *config);
+/* Returns what a link with these settings can carry. */
+struct link_traits link_traits(const struct link_config *config);
+
+/* How a driver learns about the configuration file, and reports what is wrong in it. */
+struct link_checker {
+	/* Whether the link's section gives this setting. */
+	bool (*is_given)(const void *user, const char *setting);
+	/* Reports a fault at this setting's line. */
+	void (*fault)(const void *user, const char *setting, const char *text);
+	const void *user;
+};
+
+/* Has the link's driver check its own settings, and fill in those that default to others. */
+void link_check_settings(struct link_config *config, const struct link_checker *checker);

@@ -186,7 +186,14 @@ static int rtp_open(void **state, struct link *link, uv_loop_t *loop,
 	return rc;
 }
 
-const struct link_driver rtp_driver = {
+static struct link_traits rtp_traits(const struct link_config *config)
+{
+	(void)config;
+	return (struct link_traits){ .multicast = true };
+}
+
+const struct link_driver rtp_link_driver = {
+	.traits = rtp_traits,
 	.open = rtp_open,
 	.key = rtp_key,
 	.send = rtp_send,

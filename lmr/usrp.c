@@ -269,7 +269,16 @@ static int usrp_open(void **state, struct link *link, uv_loop_t *loop,
 	return rc;
 }
 
+static struct link_traits usrp_traits(const struct link_config *config)
+{
+	bool has_talkgroups = config->usrp.talkgroup_from != USRP_TALKGROUP_NONE;
+
+	return (struct link_traits){ .max_talkgroup = has_talkgroups ? USRP_MAX_ID : 0,
+				     .id_bits = USRP_ID_BITS };
+}
+
 const struct link_driver usrp_driver = {
+	.traits = usrp_traits,
 	.open = usrp_open,
 	.close = usrp_close,
 	.key = usrp_key,

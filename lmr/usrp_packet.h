@@ -6,6 +6,7 @@
 
 #include "media/dsp/audio.h"
 
+#define USRP_ID_BITS 24
 #define USRP_MAX_ID 0xffffff /* of a radio or a talkgroup */
 #define USRP_HEADER_SIZE 32
 #define USRP_VOICE_SIZE (USRP_HEADER_SIZE + 2 * AUDIO_FRAME_SAMPLES)

@@ -165,7 +165,7 @@ enum sim_exit station_main(void *ctx, struct sip_loop *loop, int argc, char **ar
 					.supervision_ms = CLOCK_NEVER };
 	if (!words || set_mode(config, mode) || set_id(station, id) ||
 	    set_talkgroup(handset, talkgroup) || option_address(&config->local, "local", local) ||
-	    option_number(&config->dfsi.voice_port, "voice-port", voice_port, UINT16_MAX) ||
+	    option_number(&config->voice_port, "voice-port", voice_port, UINT16_MAX) ||
 	    option_number(&config->dfsi.peril_priority, "peril-priority", peril, 7) ||
 	    option_hex(&config->dfsi.nac, "nac", nac, 0xfff) ||
 	    !(handset->script = script_new(station, steps, words, handset)))

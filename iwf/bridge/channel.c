@@ -15,7 +15,8 @@ static struct talkgroup *talkgroup_named(const struct channel *channel,
 /* A row for the all-call's own number makes it an ordinary talkgroup. */
 static bool is_for_everybody(const struct channel *channel, const struct link_talker *talker)
 {
-	return link_is_all_call(&channel->section->link, talker->talkgroup) &&
+	return talker->talkgroup != LINK_NO_TALKGROUP &&
+	       talker->talkgroup == link_traits(&channel->section->link).all_call &&
 	       !talkgroups_find(channel->bridge->config, channel->section, talker->talkgroup);
 }
 

@@ -19,7 +19,7 @@ static bool is_given_up(const struct bridge *bridge, const struct config_change 
 		const struct link_section *old = bridge->config->links[i];
 
 		if (!is_kept(change, old) &&
-		    (port == address_port(&old->link.local) || port == old->link.dfsi.voice_port))
+		    (port == address_port(&old->link.local) || port == old->link.voice_port))
 			return true;
 	}
 	return false;
@@ -35,8 +35,8 @@ static int try_link(struct bridge *bridge, const struct config_change *change,
 
 	if (is_given_up(bridge, change, address_port(&config.local)))
 		osmo_sockaddr_set_port(&config.local.u.sa, 0);
-	if (is_given_up(bridge, change, config.dfsi.voice_port))
-		config.dfsi.voice_port = 0;
+	if (is_given_up(bridge, change, config.voice_port))
+		config.voice_port = 0;
 	rc = channel_open_link(channel, &config);
 	talloc_free(channel);
 	return rc;

@@ -312,7 +312,8 @@ void radios_read(struct config *config, struct problems *problems)
 	for (unsigned int i = 0; i < config->link_count; i++) {
 		const struct link_config *link = &config->links[i]->link;
 
-		reading.widest_id_bits = OSMO_MAX(reading.widest_id_bits, link_id_bits(link));
+		reading.widest_id_bits =
+			OSMO_MAX(reading.widest_id_bits, link_traits(link).id_bits);
 		reading.has_hexadecimal_ids |= link->signalling & SIGNALLING_MDC1200;
 	}
 	table_read(config, config->radios_path, columns, ARRAY_SIZE(columns), take_row, &reading,

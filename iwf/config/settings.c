@@ -21,10 +21,6 @@
 #define RENEWS .reload = RELOAD_RENEWS
 #define WAITS .reload = RELOAD_WAITS
 
-const char *const config_link_type_names[] = {
-	[LINK_USRP] = "usrp", [LINK_RTP] = "rtp", [LINK_DFSI] = "dfsi", NULL
-};
-
 const char *const config_attachment_names[] = { "server", "client", NULL };
 
 #define AT(field) offsetof(struct config, field)
@@ -204,7 +200,7 @@ static const struct setting mcptt_settings[] = {
 #define AT(field) offsetof(struct link_section, link.field)
 
 static const struct setting link_settings[] = {
-	{ "type", value_choice, AT(type), REQUIRED, .choices = config_link_type_names,
+	{ "type", value_choice, AT(type), REQUIRED, .choices = link_type_names,
 	  .help = "the link's protocol" },
 	{ "local", value_address, AT(local), REQUIRED, .help = "our address and UDP port" },
 	{ "remote", value_address, AT(remote), REQUIRED,
@@ -282,7 +278,7 @@ static const struct setting link_settings[] = {
 
 	{ "mode", value_choice, AT(dfsi.mode), "digital", CHOICES("digital", "analog"),
 	  .only_for = "dfsi", .help = "whether the station carries P25 or analog voice" },
-	{ "voice-port", value_integer, AT(dfsi.voice_port), "", .min = 1, .max = 65535,
+	{ "voice-port", value_integer, AT(voice_port), "", .min = 1, .max = 65535,
 	  .only_for = "dfsi", .help = "our UDP port for voice; by default any that is free" },
 	{ "control-dscp", value_dscp, AT(dfsi.control_dscp), "af41", .only_for = "dfsi",
 	  .help = "the DSCP mark of control messages" },

@@ -32,7 +32,6 @@ struct section_type {
 };
 
 extern const struct section_type section_types[SECTION_KINDS];
-extern const char *const config_link_type_names[];
 extern const char *const config_attachment_names[];
 
 enum reload_effect setting_reload_effect(enum section_kind kind, unsigned int index);

@@ -7,7 +7,6 @@
 #include "iwf/config/groups.h"
 #include "iwf/config/secret.h"
 #include "iwf/config/settings_file.h"
-#include "lmr/p25/code_words.h"
 #include "media/dsp/audio.h"
 #include "sip/mcptt/id.h"
 #include "sip/transport/route.h"
@@ -209,24 +208,18 @@ static void check_state_peer(const struct config *config, const struct section *
 		      "[state-peer] is for the gateway that is the server, and this one has 'priority-state-server' set");
 }
 
-static void check_dfsi(const struct section *section, struct link_config *link)
+static bool is_given_in(const void *user, const char *key)
 {
-	if (line_of(section, "receive-nac") == section->line)
-		link->dfsi.receive_nac = link->dfsi.nac;
-	if (link->dfsi.nac == P25_NAC_ANY || link->dfsi.nac == P25_NAC_REPEAT)
-		FAULT(section, "nac", "%03X is never transmitted; put it in 'receive-nac'",
-		      link->dfsi.nac);
-	if (link->dfsi.mode == DFSI_MODE_DIGITAL && link->signalling)
-		FAULT(section, "signalling",
-		      "MDC-1200 and DTMF do not survive the P25 vocoder; they need 'mode = analog'");
-	if (link->dfsi.mode == DFSI_MODE_ANALOG && link->dfsi.peril_priority)
-		FAULT(section, "peril-priority", "analog voice has no priority");
-	if (link->dfsi.heartbeat_ms % 1000)
-		FAULT(section, "heartbeat", "heartbeat must be a whole number of seconds");
-	if (link->dfsi.transmit_channel && !link->dfsi.channel)
-		FAULT(section, "transmit-channel", "'transmit-channel' needs 'channel' too");
-	if (link->dfsi.voice_port && link->dfsi.voice_port == address_port(&link->local))
-		FAULT(section, "voice-port", "that is the control port, which 'local' gives");
+	const struct section *section = user;
+
+	return line_of(section, key) != section->line;
+}
+
+static void add_fault(const void *user, const char *key, const char *text)
+{
+	const struct section *section = user;
+
+	FAULT(section, key, "%s", text);
 }
 
 static void check_link(const struct section *section)
@@ -234,16 +227,15 @@ static void check_link(const struct section *section)
 	struct link_config *link = &((struct link_section *)section->target)->link;
 	bool multicast = address_is_multicast(&link->remote);
 
-	check_belonging(section, config_link_type_names[link->type], "links of type");
+	check_belonging(section, link_type_names[link->type], "links of type");
 	check_codes(section, link);
-	if (link->type == LINK_DFSI)
-		check_dfsi(section, link);
+	link_check_settings(link, &(struct link_checker){ is_given_in, add_fault, section });
 	if (link->local.u.sa.sa_family != link->remote.u.sa.sa_family)
 		FAULT(section, "remote", "'local' and 'remote' must both be IPv4 or both IPv6");
 	else if (!address_port(&link->remote) || address_is_wildcard(&link->remote))
 		FAULT(section, "remote",
 		      "'remote' needs the peer's address and port, as in 192.0.2.20:32001");
-	else if (multicast && link->type != LINK_RTP)
+	else if (multicast && !link_traits(link).multicast)
 		FAULT(section, "remote", "only a link of type rtp can use multicast");
 	else if (address_is_multicast(&link->local))
 		FAULT(section, "local",

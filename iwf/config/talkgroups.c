@@ -71,7 +71,7 @@ static struct system_config *join_hosted_group(const struct table_row *row,
 
 static void check_fits_link(const struct table_row *row, struct link_section *link, uint32_t number)
 {
-	uint32_t max = link_max_talkgroup(&link->link);
+	uint32_t max = link_traits(&link->link).max_talkgroup;
 
 	if (max && number > max)
 		ROW_FAULT(row,

@@ -125,11 +125,11 @@ static void add_link(struct review *review, const struct link_section *section)
 				     .address = multicast ? link->remote : link->local };
 
 	add(review, listener);
-	if (link->type != LINK_DFSI || !link->dfsi.voice_port)
+	if (!link->voice_port)
 		return;
 	listener.setting =
 		talloc_asprintf(review->listeners, "[link %s] voice-port", section->section.name);
-	listener.port = link->dfsi.voice_port;
+	listener.port = link->voice_port;
 	add(review, listener);
 }
 

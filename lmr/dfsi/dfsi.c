@@ -147,7 +147,44 @@ static int dfsi_open(void **state, struct link *link, uv_loop_t *loop,
 	return 0;
 }
 
+static struct link_traits dfsi_traits(const struct link_config *config)
+{
+	if (config->dfsi.mode == DFSI_MODE_ANALOG)
+		return (struct link_traits){ 0 };
+	return (struct link_traits){ .max_talkgroup = P25_MAX_TALKGROUP,
+				     .all_call = P25_ALL_CALL,
+				     .id_bits = P25_ID_BITS };
+}
+
+static void dfsi_check(struct link_config *config, const struct link_checker *checker)
+{
+	const void *user = checker->user;
+	char text[80];
+
+	if (!checker->is_given(user, "receive-nac"))
+		config->dfsi.receive_nac = config->dfsi.nac;
+	if (config->dfsi.nac == P25_NAC_ANY || config->dfsi.nac == P25_NAC_REPEAT) {
+		snprintf(text, sizeof(text), "%03X is never transmitted; put it in 'receive-nac'",
+			 config->dfsi.nac);
+		checker->fault(user, "nac", text);
+	}
+	if (config->dfsi.mode == DFSI_MODE_DIGITAL && config->signalling)
+		checker->fault(
+			user, "signalling",
+			"MDC-1200 and DTMF do not survive the P25 vocoder; they need 'mode = analog'");
+	if (config->dfsi.mode == DFSI_MODE_ANALOG && config->dfsi.peril_priority)
+		checker->fault(user, "peril-priority", "analog voice has no priority");
+	if (config->dfsi.heartbeat_ms % 1000)
+		checker->fault(user, "heartbeat", "heartbeat must be a whole number of seconds");
+	if (config->dfsi.transmit_channel && !config->dfsi.channel)
+		checker->fault(user, "transmit-channel", "'transmit-channel' needs 'channel' too");
+	if (config->voice_port && config->voice_port == address_port(&config->local))
+		checker->fault(user, "voice-port", "that is the control port, which 'local' gives");
+}
+
 const struct link_driver dfsi_driver = {
+	.traits = dfsi_traits,
+	.check = dfsi_check,
 	.open = dfsi_open,
 	.close = dfsi_close,
 	.key = dfsi_key,

@@ -76,7 +76,7 @@ int dfsi_voice_open(struct dfsi_voice **out, void *ctx, struct link *link, uv_lo
 	int rc;
 
 	OSMO_ASSERT(voice);
-	osmo_sockaddr_set_port(&local.u.sa, config->dfsi.voice_port);
+	osmo_sockaddr_set_port(&local.u.sa, config->voice_port);
 	rc = udp_open(&voice->socket, voice, loop, &local, on_datagram, voice);
 	if (rc) {
 		talloc_free(voice);

@@ -10,6 +10,7 @@
 
 #define P25_MAX_TALKGROUP 0xffff
 #define P25_ALL_CALL 0xffff /* the talkgroup that means everybody */
+#define P25_ID_BITS 24
 #define P25_MAX_RADIO 0xfffffb
 #define P25_DISPATCH 0xfffffc
 #define P25_DEFAULT_PRIORITY 4
