@@ -29,7 +29,7 @@ $(call fuzzers,usrp rtp dfsi mdc): WRAPPED := udp_open
 $(call fuzzers,dfsi): $(call objects,$(call sources,tests/support))
 $(call fuzzers,settings csv): $(call fuzz_rig,files)
 $(call fuzzers,settings csv): WRAPPED := open
-$(call fuzzers,control sip): $(call fuzz_rig,gateway)
+$(call fuzzers,control sip): $(call objects,tests/gateway/rig/gateway.c)
 $(call fuzzers,control sip): WRAPPED := sip_loop_run uv_hrtime uv_signal_start
 $(call fuzzers,sip): $(call fuzz_rig,far_end sip_seeds)
 

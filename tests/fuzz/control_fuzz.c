@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "iwf/control/commands.h"
-#include "tests/fuzz/rig/gateway.h"
+#include "tests/gateway/rig/gateway.h"
 
 #define MAX_CLIENTS 8
 #define HANGS_UP 0x80

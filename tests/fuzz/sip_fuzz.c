@@ -8,9 +8,9 @@
 
 #include "lmr/usrp_packet.h"
 #include "tests/fuzz/rig/far_end.h"
-#include "tests/fuzz/rig/gateway.h"
 #include "tests/fuzz/rig/sip_script.h"
 #include "tests/fuzz/rig/sound.h"
+#include "tests/gateway/rig/gateway.h"
 
 #define MAX_RECORDS 40
 

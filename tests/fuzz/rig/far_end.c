@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "media/net/address.h"
-#include "tests/fuzz/rig/gateway.h"
+#include "tests/gateway/rig/gateway.h"
 
 #define GATEWAY_HOST "127.0.0.1"
 #define MAX_KEPT 256

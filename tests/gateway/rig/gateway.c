@@ -1,4 +1,4 @@
-#include "tests/fuzz/rig/gateway.h"
+#include "tests/gateway/rig/gateway.h"
 
 #include <err.h>
 #include <fcntl.h>
