@@ -22,6 +22,7 @@ $(FUZZ_BUILD)/obj/iwf/status/snapshot.o: private SANITIZERS += -fno-sanitize=poi
 $(FUZZ_BUILD)/obj/iwf/status/snapshot.o: mk/fuzz.mk
 
 # Each rig takes the place of a few functions, through the linker.
+FUZZ_GATEWAY := tests/gateway/rig/gateway.c tests/gateway/rig/threads.c
 fuzzers = $(1:%=$(FUZZ_BUILD)/bin/%_fuzz)
 fuzz_rig = $(call objects,$(1:%=tests/fuzz/rig/%.c))
 $(call fuzzers,usrp rtp dfsi mdc): $(call fuzz_rig,link)
@@ -29,8 +30,8 @@ $(call fuzzers,usrp rtp dfsi mdc): WRAPPED := udp_open
 $(call fuzzers,dfsi): $(call objects,$(call sources,tests/support))
 $(call fuzzers,settings csv): $(call fuzz_rig,files)
 $(call fuzzers,settings csv): WRAPPED := open
-$(call fuzzers,control sip): $(call objects,tests/gateway/rig/gateway.c)
-$(call fuzzers,control sip): WRAPPED := sip_loop_run uv_hrtime uv_signal_start
+$(call fuzzers,control sip): $(call fuzz_rig,whole_gateway) $(call objects,$(FUZZ_GATEWAY))
+$(call fuzzers,control sip): WRAPPED = $(call wrapped_in,$(FUZZ_GATEWAY))
 $(call fuzzers,sip): $(call fuzz_rig,far_end sip_seeds)
 
 $(call fuzzers,$(FUZZ_NAMES)): $(FUZZ_BUILD)/bin/%: $(BUILD)/obj/tests/fuzz/%.o \

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "iwf/control/commands.h"
-#include "tests/gateway/rig/gateway.h"
+#include "tests/fuzz/rig/whole_gateway.h"
 
 #define MAX_CLIENTS 8
 #define HANGS_UP 0x80
@@ -20,9 +20,8 @@ static void check_reply(int fd)
 	json_t *reply, *status;
 	ssize_t length;
 
-	/* The real milliseconds are for the store's thread. */
-	for (int s = 0; !poll(&wait, 1, s < LONGEST_ANSWER_S ? 0 : 1000); s += 4) {
-		OSMO_ASSERT(s < 2 * LONGEST_ANSWER_S);
+	for (int s = 0; !poll(&wait, 1, 0); s += 4) {
+		OSMO_ASSERT(s < LONGEST_ANSWER_S);
 		gateway_rig_pass(4000);
 	}
 	length = read(fd, text, sizeof(text));
@@ -46,7 +45,7 @@ static void play(void *ctx, struct bytes input)
 		int fd;
 
 		gateway_rig_pass(fuzz_wait_ms(step));
-		fd = gateway_rig_command(record);
+		fd = gateway_rig_command(record.data, record.length);
 		if (step & HANGS_UP ||
 		    !memchr(record.data, '\n', OSMO_MIN(record.length, CONTROL_MAX_REQUEST)))
 			close(fd);
@@ -61,7 +60,7 @@ static void play(void *ctx, struct bytes input)
 
 void fuzz_one(void *ctx, struct bytes input)
 {
-	gateway_rig_run(ctx, play, input);
+	whole_gateway_run(ctx, play, input);
 }
 
 static void seed_request(void *ctx, const char *command, const char *action, const char *talkgroup)

@@ -10,7 +10,7 @@
 #include "tests/fuzz/rig/far_end.h"
 #include "tests/fuzz/rig/sip_script.h"
 #include "tests/fuzz/rig/sound.h"
-#include "tests/gateway/rig/gateway.h"
+#include "tests/fuzz/rig/whole_gateway.h"
 
 #define MAX_RECORDS 40
 
@@ -49,7 +49,7 @@ static void play(void *ctx, struct bytes input)
 		else if (action == *DO_RADIO)
 			talk(number_in(ctx, record));
 		else if (action == *DO_COMMAND)
-			close(gateway_rig_command(record));
+			close(gateway_rig_command(record.data, record.length));
 		else if (action == *DO_FLOOR || action == *DO_SPEECH)
 			far_end_send_media(peer, action == *DO_FLOOR ? "application" : "audio",
 					   record.data, record.length);
@@ -65,5 +65,5 @@ void fuzz_one(void *ctx, struct bytes input)
 {
 	county = far_end_new(ctx, "127.0.0.2");
 	city = far_end_new(ctx, "127.0.0.3");
-	gateway_rig_run(ctx, play, input);
+	whole_gateway_run(ctx, play, input);
 }

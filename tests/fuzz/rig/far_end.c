@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "media/net/address.h"
-#include "tests/gateway/rig/gateway.h"
+#include "tests/fuzz/rig/whole_gateway.h"
 
 #define GATEWAY_HOST "127.0.0.1"
 #define MAX_KEPT 256
@@ -186,7 +186,7 @@ void far_end_send(struct far_end *peer, struct bytes message, bool over_tcp)
 			    (struct bytes){ gap + 2, message.data + message.length - gap - 2 }, 0,
 			    &body_length));
 	text = expand(peer, message, body_length, &length);
-	if (gateway_rig_traces())
+	if (whole_gateway_traces())
 		fprintf(stderr, "--> %s\n", text);
 	if (over_tcp)
 		send_stream(peer, text, length);
@@ -207,7 +207,7 @@ void far_end_listen(struct far_end *peer)
 		if (*data == 1)
 			continue;
 		data[length] = '\0';
-		if (gateway_rig_traces())
+		if (whole_gateway_traces())
 			fprintf(stderr, "<-- %s\n", data);
 		/* No text of ours or the peer's may end the header early. */
 		OSMO_ASSERT(gap);

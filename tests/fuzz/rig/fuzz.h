@@ -10,6 +10,8 @@
 #include <string.h>
 #include <talloc.h>
 
+#include "tests/gateway/rig/wrap.h"
+
 /* Parts an input into records. Unlike a length field, it survives insertions and splices. */
 #define FUZZ_SEPARATOR "\n%%\n"
 
@@ -58,7 +60,3 @@ static inline unsigned int fuzz_wait_ms(uint8_t octet)
 
 	return step < 8 ? step * 20 : 90U << (step - 8);
 }
-
-/* Names a function for the linker's --wrap. mk/fuzz.mk lists them. */
-#define WRAPS(name) __asm__("__wrap_" #name)
-#define REAL(name) __asm__("__real_" #name)

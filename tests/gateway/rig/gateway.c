@@ -2,46 +2,56 @@
 
 #include <err.h>
 #include <fcntl.h>
-#include <limits.h>
+#include <osmocom/core/utils.h>
 #include <signal.h>
-#include <stdlib.h>
+#include <sofia-sip/su_wait.h>
 #include <sys/socket.h>
+#include <talloc.h>
 #include <unistd.h>
 
+#include "iwf/config/config.h"
 #include "iwf/control/socket_path.h"
 #include "iwf/daemon/gateway.h"
+#include "iwf/parts/parts.h"
+#include "iwf/status/status.h"
 #include "sip/transport/loop.h"
-#include "state/clock.h"
-#include "tests/fuzz/rig/site.h"
+#include "tests/gateway/rig/threads.h"
+#include "tests/gateway/rig/wrap.h"
 
-/* A long wait takes this many turns of the loop, so its timers fire late, as under load. */
-#define TURNS_PER_WAIT 8
-#define STOP_MS 2000
+#define STRIDES_PER_WAIT 8
+#define LEAST_STRIDE_MS 20
+#define SLEEP_WHEN_STOPPED_MS 1000
+/* A loop that goes round this often while the clock stands still is spinning. */
+#define MAX_ROUNDS 100000
 
-const bool fuzz_uses_network = true;
-
-static uint64_t now_ms = 1000000;
-static char state_dir[PATH_MAX];
-static struct {
-	void *ctx;
-	void (*play)(void *ctx, struct bytes input);
-	struct bytes input;
-	struct sip_loop *loop;
+static int64_t now_ms = 1000000;
+static struct rig {
+	void (*play)(void *user);
+	void *user;
+	struct sip_loop *loop; /* NULL unless the gateway is running */
+	const struct gateway_parts *parts;
 	uv_signal_t *terminate;
 	uv_signal_cb on_terminate;
+	unsigned int rounds;   /* of the loop, since the test last had control */
+	unsigned int sleep_ms; /* what the loop would have slept for, when it was last stopped */
 } rig;
 
 uint64_t read_fake_clock(void) WRAPS(uv_hrtime);
 int note_signal(uv_signal_t *handle, uv_signal_cb callback, int number) WRAPS(uv_signal_start);
-void play_input(struct sip_loop *loop) WRAPS(sip_loop_run);
+void play_instead(struct sip_loop *loop) WRAPS(sip_loop_run);
 void real_loop_run(struct sip_loop *loop) REAL(sip_loop_run);
+void note_stop(struct sip_loop *loop) WRAPS(sip_loop_stop);
+void real_loop_stop(struct sip_loop *loop) REAL(sip_loop_stop);
+su_duration_t step_without_sleep(su_root_t *root, su_duration_t wait_ms) WRAPS(su_root_step);
+su_duration_t real_step(su_root_t *root, su_duration_t wait_ms) REAL(su_root_step);
+__typeof__(status_open) note_parts WRAPS(status_open), real_status_open REAL(status_open);
 
 uint64_t read_fake_clock(void)
 {
-	return now_ms * 1000000;
+	return (uint64_t)now_ms * 1000000;
 }
 
-/* Real signals are left to libFuzzer. */
+/* Real signals are left to the test program. */
 int note_signal(uv_signal_t *handle, uv_signal_cb callback, int number)
 {
 	if (number == SIGTERM) {
@@ -51,75 +61,109 @@ int note_signal(uv_signal_t *handle, uv_signal_cb callback, int number)
 	return 0;
 }
 
-static void stop_loop(void *loop)
+struct status *note_parts(void *ctx, uv_loop_t *loop, const struct gateway_parts *parts)
 {
-	sip_loop_stop(loop);
+	rig.parts = parts;
+	return real_status_open(ctx, loop, parts);
 }
 
-static void turn(void)
+void note_stop(struct sip_loop *loop)
 {
-	struct osmo_timer_list timer = { 0 };
+	rig.loop = NULL;
+	real_loop_stop(loop);
+}
 
-	osmo_timer_setup(&timer, stop_loop, rig.loop);
-	clock_timer_start(&timer, 0);
-	real_loop_run(rig.loop);
-	osmo_timer_del(&timer);
+/* Where the loop would sleep, the other threads get their turn, and then the test. */
+su_duration_t step_without_sleep(su_root_t *root, su_duration_t wait_ms)
+{
+	/* sofia-sip returns 0 after any event, and else the time to its next timer, if any. */
+	su_duration_t next_ms = real_step(root, 0);
+
+	if (++rig.rounds > MAX_ROUNDS)
+		errx(1, "the gateway's loop spins");
+	if (rig.loop && wait_ms && next_ms && !threads_take_turns()) {
+		rig.sleep_ms = next_ms < 0 ? wait_ms : OSMO_MIN(wait_ms, next_ms);
+		real_loop_stop(rig.loop);
+	}
+	return next_ms;
+}
+
+unsigned int gateway_rig_settle(void)
+{
+	rig.rounds = 0;
+	if (rig.loop)
+		real_loop_run(rig.loop);
+	return rig.loop ? rig.sleep_ms : SLEEP_WHEN_STOPPED_MS;
+}
+
+int64_t gateway_rig_now_ms(void)
+{
+	return now_ms;
+}
+
+void gateway_rig_advance(unsigned int ms)
+{
+	now_ms += ms;
 }
 
 void gateway_rig_pass(unsigned int ms)
 {
-	unsigned int step_ms = OSMO_MAX(20, ms / TURNS_PER_WAIT);
+	unsigned int stride_ms = OSMO_MAX(LEAST_STRIDE_MS, ms / STRIDES_PER_WAIT);
 
-	turn();
-	for (; ms; ms -= OSMO_MIN(ms, step_ms)) {
-		now_ms += OSMO_MIN(ms, step_ms);
-		turn();
+	gateway_rig_settle();
+	for (; ms; ms -= OSMO_MIN(ms, stride_ms)) {
+		gateway_rig_advance(OSMO_MIN(ms, stride_ms));
+		gateway_rig_settle();
 	}
-	turn();
 }
 
-void play_input(struct sip_loop *loop)
+void play_instead(struct sip_loop *loop)
 {
 	rig.loop = loop;
-	gateway_rig_pass(0);
-	rig.play(rig.ctx, rig.input);
-	rig.on_terminate(rig.terminate, SIGTERM);
-	gateway_rig_pass(STOP_MS);
+	gateway_rig_settle();
+	rig.play(rig.user);
+	rig.loop = NULL;
+	threads_take_turns();
 }
 
-bool gateway_rig_traces(void)
+void gateway_rig_run(const char *path, struct config *config, void (*play)(void *user), void *user)
 {
-	return getenv("FUZZ_TRACE");
-}
+	void *ctx = talloc_new(NULL);
+	const char *why;
 
-void gateway_rig_run(void *ctx, void (*play)(void *ctx, struct bytes input), struct bytes input)
-{
-	struct problems problems = { .ctx = ctx };
-	const char *path = site_write(ctx), *why;
-	struct config *config = config_load(ctx, path, &problems);
-
-	if (!config)
-		errx(1, "%s", problems.text);
-	OSMO_STRLCPY_ARRAY(state_dir, config->state_dir);
-	if (!gateway_rig_traces())
-		config->log.to = talloc_asprintf(config, "%s/log", state_dir);
-	rig.ctx = ctx;
-	rig.play = play;
-	rig.input = input;
+	rig = (struct rig){ .play = play, .user = user };
 	if (gateway_run(ctx, path, config, &why))
 		errx(1, "the gateway cannot start: %s", why);
-	fuzz_remove(state_dir);
+	threads_take_turns();
+	talloc_free(ctx);
 }
 
-int gateway_rig_command(struct bytes request)
+void gateway_rig_terminate(void)
 {
-	int folder = open(state_dir, O_RDONLY | O_DIRECTORY);
+	/* The loop reads the clock, which may have moved since it last ran. */
+	gateway_rig_settle();
+	rig.on_terminate(rig.terminate, SIGTERM);
+}
+
+bool gateway_rig_is_running(void)
+{
+	return rig.loop;
+}
+
+const struct gateway_parts *gateway_rig_parts(void)
+{
+	return rig.parts;
+}
+
+int gateway_rig_command(const void *request, size_t length)
+{
+	int folder = open(rig.parts->config->state_dir, O_RDONLY | O_DIRECTORY);
 	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0);
 	struct sockaddr_un address = control_socket_address(folder);
 
 	OSMO_ASSERT(!connect(fd, (struct sockaddr *)&address, sizeof(address)));
 	close(folder);
-	OSMO_ASSERT(write(fd, request.data, request.length) == (ssize_t)request.length);
-	gateway_rig_pass(0);
+	OSMO_ASSERT(write(fd, request, length) == (ssize_t)length);
+	gateway_rig_settle();
 	return fd;
 }

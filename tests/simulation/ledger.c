@@ -1,0 +1,195 @@
+#include "tests/simulation/ledger.h"
+
+#include <string.h>
+
+#include "tests/simulation/operator.h"
+#include "tests/simulation/peer/alerts.h"
+#include "tests/simulation/peer/peer.h"
+
+/* A key-up that is shorter than this may be taken for noise. */
+#define LEAST_OVER_MS 300
+
+static struct alert {
+	enum expectation expected;
+	int64_t raised_ms;
+	bool cancelled_here; /* in this round, so members may still be being told */
+} alerts[SITE_GROUPS][SITE_PEOPLE];
+
+static struct group {
+	enum expectation expected[LEVELS];
+	/* Of this round. */
+	bool may_be_in_emergency;
+	bool had_speech;
+} groups[SITE_GROUPS];
+
+enum expectation ledger_alert(int group, int person)
+{
+	return alerts[group][person].expected;
+}
+
+enum expectation ledger_state(int group, enum level level)
+{
+	return groups[group].expected[level];
+}
+
+const char *ledger_alert_in_status(const json_t *status, int group, int person)
+{
+	const char *state = NULL;
+	const json_t *entry;
+
+	operator_for_each(entry, status, "alerts")
+	{
+		if (operator_number(entry, "talkgroup") == SITE_TALKGROUP(group) &&
+		    site_find_person(operator_text(entry, "user")) == person &&
+		    (!state || !strcmp(state, "delivered")))
+			state = operator_text(entry, "state");
+	}
+	return state;
+}
+
+void ledger_raise_alert_here(int group, int radio)
+{
+	alerts[group][radio].expected =
+		peer_alerts_is_unsettled(group, radio) ? EXPECT_EITHER : EXPECT_SO;
+	alerts[group][radio].raised_ms = stage_now_ms();
+}
+
+void ledger_cancel_alert_here(int person)
+{
+	for (int group = 0; group < SITE_GROUPS; group++) {
+		bool crosses = !site_is_radio(person) && peer_alerts_is_unsettled(group, person);
+
+		alerts[group][person].expected = crosses ? EXPECT_EITHER : EXPECT_NOT;
+		alerts[group][person].cancelled_here = true;
+	}
+}
+
+/* The gateway must heed a cancel once it can know that the peer had the alert: by a 200 or a
+ * receipt. */
+static void cancel_radios_alert(const json_t *status, int group, int radio)
+{
+	struct alert *alert = &alerts[group][radio];
+	const char *state = ledger_alert_in_status(status, group, radio);
+	bool knows =
+		(state && !strcmp(state, "delivered")) ||
+		(!site_is_client() && peer_alerts_receipted_ms(group, radio) > alert->raised_ms);
+
+	if (alert->expected != EXPECT_NOT)
+		alert->expected = knows ? EXPECT_NOT : EXPECT_EITHER;
+}
+
+void ledger_alert_there(int group, int person, bool stands)
+{
+	struct alert *alert = &alerts[group][person];
+	const json_t *status = operator_status();
+	const char *state = ledger_alert_in_status(status, group, person);
+	bool is_being_cancelled = site.attachment == ATTACHED_AS_HOST
+					  ? alert->cancelled_here
+					  : state && strcmp(state, "delivered") != 0;
+
+	if (!site_is_radio(person)) {
+		alert->expected = !stands	       ? EXPECT_NOT
+				  : is_being_cancelled ? EXPECT_EITHER
+						       : EXPECT_SO;
+		return;
+	}
+	/* A client's radios share one alert. */
+	for (int radio = 0; radio < SITE_RADIOS; radio++) {
+		if (radio == person || site_is_client())
+			cancel_radios_alert(status, group, radio);
+	}
+}
+
+static void raise_here(int number, enum level level)
+{
+	struct group *group = &groups[number];
+	bool crosses = peer->is_unsettled(number) || (level == PERIL && group->may_be_in_emergency);
+
+	group->expected[level] = crosses ? EXPECT_EITHER : EXPECT_SO;
+	group->may_be_in_emergency |= level == EMERGENCY;
+}
+
+/* An emergency that comes and goes takes imminent peril with it. */
+static void cancel(struct group *group, enum code code)
+{
+	if (code == CODE_CANCEL_EMERGENCY)
+		group->expected[EMERGENCY] = EXPECT_EITHER;
+	if (code == CODE_CANCEL_PERIL || group->expected[PERIL] == EXPECT_SO)
+		group->expected[PERIL] = EXPECT_EITHER;
+}
+
+void ledger_ask_here(int number, int radio, enum code code)
+{
+	struct group *group = &groups[number];
+	enum level level = code <= CODE_CANCEL_EMERGENCY ? EMERGENCY : PERIL;
+
+	if (code == CODE_EMERGENCY || code == CODE_PERIL) {
+		raise_here(number, level);
+		return;
+	}
+	cancel(group, code);
+	/* Only a cancel that names no radio is sure to be for all. Waiting speech may raise anew.
+	 */
+	if (radio == SITE_NOBODY && !peer->is_unsettled(number) &&
+	    !(level == EMERGENCY && group->had_speech))
+		group->expected[level] = EXPECT_NOT;
+}
+
+void ledger_ask_there(int number, enum code code)
+{
+	struct group *group = &groups[number];
+	enum level level = code == CODE_EMERGENCY ? EMERGENCY : PERIL;
+
+	if (code == CODE_CANCEL_EMERGENCY || code == CODE_CANCEL_PERIL)
+		cancel(group, code);
+	else if (group->expected[level] == EXPECT_NOT)
+		group->expected[level] = EXPECT_EITHER;
+	group->may_be_in_emergency |= code == CODE_EMERGENCY;
+}
+
+static bool is_in_emergency(int group, int radio)
+{
+	const json_t *status = operator_status(), *entry;
+
+	operator_for_each(entry, status, "radios")
+	{
+		if (operator_number(entry, "talkgroup") == SITE_TALKGROUP(group) &&
+		    !strcmp(operator_text(entry, "radio"), site_name(radio)))
+			return operator_number(entry, "mes");
+	}
+	return false;
+}
+
+/* A radio whose alert stands is in an emergency, and so is its key-up (TS 24.379 G.1). */
+void ledger_talk(int number, int radio, unsigned int ms)
+{
+	struct group *group = &groups[number];
+
+	group->had_speech = group->may_be_in_emergency = true;
+	if (group->expected[EMERGENCY] == EXPECT_NOT)
+		group->expected[EMERGENCY] = EXPECT_EITHER;
+	if (ms >= LEAST_OVER_MS && alerts[number][radio].expected == EXPECT_SO &&
+	    is_in_emergency(number, radio))
+		raise_here(number, EMERGENCY);
+}
+
+void ledger_begin_round(void)
+{
+	const json_t *status = operator_status();
+
+	for (int number = 0; number < SITE_GROUPS; number++) {
+		enum level level = peer->level(number, SITE_DISPATCHER);
+
+		groups[number] = (struct group){
+			.expected[PERIL] = level == PERIL ? EXPECT_SO : EXPECT_NOT,
+			.expected[EMERGENCY] = level == EMERGENCY ? EXPECT_SO : EXPECT_NOT,
+			.may_be_in_emergency = level == EMERGENCY,
+		};
+		for (int person = 0; person < SITE_PEOPLE; person++)
+			alerts[number][person] =
+				(struct alert){ .expected = ledger_alert_in_status(status, number,
+										   person)
+								    ? EXPECT_SO
+								    : EXPECT_NOT };
+	}
+}

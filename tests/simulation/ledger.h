@@ -1,0 +1,38 @@
+/*
+ * What the people of the site are entitled to expect, from what they have done. It is kept apart
+ * from both the gateway and the peer. Where two people's acts cross, either may win, and the ledger
+ * only asks that both sides end up agreeing.
+ *
+ * "Here" is the radios' and the operator's side of the gateway, and "there" is the MCPTT side.
+ */
+#pragma once
+
+#include <jansson.h>
+
+#include "tests/simulation/site.h"
+
+enum expectation {
+	EXPECT_NOT,
+	EXPECT_SO,
+	EXPECT_EITHER,
+};
+
+/* Whether a person's alert must stand on a group. */
+enum expectation ledger_alert(int group, int person);
+
+/* Whether a group must be in a state. An emergency satisfies a wish for imminent peril. */
+enum expectation ledger_state(int group, enum level level);
+
+/* The state of a person's alert in the status, or NULL. One that is not "delivered" comes first. */
+const char *ledger_alert_in_status(const json_t *status, int group, int person);
+
+/* These note an act, just before it is done. A cancel here is for every group. */
+void ledger_raise_alert_here(int group, int radio);
+void ledger_cancel_alert_here(int person);
+void ledger_alert_there(int group, int person, bool stands);
+void ledger_ask_here(int group, int radio, enum code code);
+void ledger_ask_there(int group, enum code code);
+void ledger_talk(int group, int radio, unsigned int ms);
+
+/* Notes that all has settled, and takes what has become of the acts that crossed. */
+void ledger_begin_round(void);

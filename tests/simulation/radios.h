@@ -1,0 +1,19 @@
+/* The radios, behind one USRP peer for each talkgroup. Each link has a repeater's one carrier. */
+#pragma once
+
+#include "tests/simulation/site.h"
+
+void radios_open(void);
+
+/* Keys a radio up for this long, and returns at once. It does nothing while the link is busy. */
+bool radios_talk(int group, int radio, unsigned int ms);
+
+/*
+ * These two send an MDC-1200 burst, and return when the gateway has had all of it. If another radio
+ * has the carrier, the burst goes under it.
+ */
+void radios_press_button(int group, int radio);
+void radios_send_code(int group, int radio, enum code code);
+
+/* Whether the gateway's last word to the link left its transmitter keyed. */
+bool radios_is_transmitter_keyed(int group);
