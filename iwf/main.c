@@ -1,4 +1,4 @@
-/* The command line of `iwf`. */
+/* Reads and checks the command line of `iwf`, and runs the command that it names. */
 #include <errno.h>
 #include <getopt.h>
 #include <signal.h>
@@ -14,6 +14,7 @@
 /* getopt_long() returns this plus an enum option_id. */
 #define FIRST_OPTION 256
 
+/* Prints what is wrong with the command line, and how it should be. Returns EXIT_USAGE. */
 __attribute__((format(printf, 2, 3))) static int misuse(const struct command *command,
 							const char *format, ...)
 {
@@ -97,7 +98,7 @@ static int run(const struct command *command, char *const *operands, const char 
 	return status;
 }
 
-/* What a newcomer meets first, having left out -c. */
+/* Explains what to do if -c was left out and the default configuration does not exist. */
 static int check_default_config(const struct command *command, const char *const *given)
 {
 	if (!(command->options & 1U << OPTION_CONFIG) || given[OPTION_CONFIG] ||

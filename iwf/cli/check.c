@@ -1,4 +1,4 @@
-/* `iwf check`: the mapping as it was understood, and what is doubtful in it. */
+/* `iwf check`: prints the mapping as it was understood, and the warnings about it. */
 #include <math.h>
 #include <stdio.h>
 
@@ -56,7 +56,7 @@ static json_t *radio_row(const void *source, size_t index)
 			 location_of(!isnan(radio->latitude), radio->latitude, radio->longitude));
 }
 
-/* The members of all groups are counted through. */
+/* Makes the row of one member. `index` counts through the members of all groups in turn. */
 static json_t *member_row(const void *source, size_t index)
 {
 	struct group_config *const *group = ((const struct config *)source)->groups;
@@ -106,7 +106,7 @@ static const struct column member_columns[COLUMNS_MAX] = {
 	{ "RIGHTS", "rights", ALWAYS },
 };
 
-/* As a table, or as a member of the JSON object, with a row on each line. */
+/* Prints rows as a table, or with --json as one field of the object, a row on each line. */
 static void print_rows(const struct invocation *invocation, const char *key, struct rows rows,
 		       const struct column *columns)
 {
@@ -177,7 +177,7 @@ int command_check(const struct invocation *invocation)
 	if (invocation->json)
 		printf("  \"unbridged\": %u,\n  \"radios_listed\": %u,\n  \"members_listed\": %zu\n}\n",
 		       config->unbridged_count, config->radio_count, members);
-	/* After the tables, where they stay on the screen. */
+	/* Warnings come after the tables, so that they stay on the screen. */
 	fflush(stdout);
 	if (problems.warnings)
 		fputs(problems.warnings, stderr);

@@ -71,7 +71,7 @@ void columns_format_cell(char cell[COLUMNS_CELL_SIZE], const json_t *value)
 	utf8_make_printable(cell);
 }
 
-/* In a terminal's cells: an accent takes none, and a Chinese character two. */
+/* Measures a text in terminal columns: a combining accent takes none, a Chinese character two. */
 static int width_of(const char *text)
 {
 	int width = 0;
@@ -87,7 +87,7 @@ static int width_of(const char *text)
 	return width;
 }
 
-/* no-color.org: set, and not empty. */
+/* Colour is for terminals only, and not if NO_COLOR is set and not empty (no-color.org). */
 static bool wants_colour(void)
 {
 	const char *no_colour = getenv("NO_COLOR"), *terminal = getenv("TERM");

@@ -10,7 +10,7 @@
 #include "iwf/daemon/gateway.h"
 #include "iwf/text/utf8.h"
 
-/* The daemon answers every request when its own timers run out. This is for one that hangs. */
+/* These limits are only for a daemon that hangs. One that runs answers by its own timers. */
 #define REPLY_TIMEOUT_S 600
 #define HEALTH_TIMEOUT_S 5
 
@@ -80,7 +80,7 @@ static int exchange(const struct invocation *invocation, json_t *request, unsign
 		return EXIT_USAGE;
 	}
 	reply = control_call(state_dir, request, timeout_s);
-	/* One of them may be what hides the real state-dir. */
+	/* A fault in the file may be why state-dir was misread, so show the faults too. */
 	if (!reply && problems.text)
 		fputs(problems.text, stderr);
 	status = reply ? print_reply(invocation, reply, failure_prefix) : EXIT_FAILED;

@@ -35,7 +35,7 @@ struct reading {
 	unsigned int rows;
 };
 
-/* A name that is left out for lack of room is reported when the result is checked. */
+/* Adds a name unless it is known. If there is no room, checking the new files reports it. */
 static void add_name(struct section_names *known, const char *name)
 {
 	for (unsigned int i = 0; i < known->count; i++) {
@@ -73,7 +73,7 @@ static bool take_row(void *user, const struct table_row *row)
 	return true;
 }
 
-/* Without the mark, Excel reads UTF-8 as the local code page. */
+/* Puts a byte-order mark before text that is not all ASCII, or Excel would misread its UTF-8. */
 static const char *marked(void *ctx, const char *text)
 {
 	const char *at = text;

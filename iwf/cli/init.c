@@ -105,7 +105,10 @@ struct new_file {
 	bool created;
 };
 
-/* Nothing that changes belongs under /etc. Elsewhere, whoever may write the files can run them. */
+/*
+ * Chooses state-dir. Files that change do not belong under /etc. Anywhere else, a folder beside the
+ * configuration lets whoever wrote it run the gateway.
+ */
 static const char *state_dir_for(const char *folder)
 {
 	char whole[PATH_MAX];
@@ -128,7 +131,10 @@ static const char *settings_text(void *ctx, const char *folder, const struct fir
 	return text;
 }
 
-/* With those above it. Sets *first_made to the length of the topmost one's path. */
+/*
+ * Makes a folder, and any missing ones above it. Sets *first_made to the length of the path of the
+ * topmost one that it made.
+ */
 static int make_folder(char *path, size_t *first_made)
 {
 	for (char *end = path; *end;) {
@@ -146,6 +152,7 @@ static int make_folder(char *path, size_t *first_made)
 	return 0;
 }
 
+/* Removes the files and folders that this run has made. */
 static void take_back(const struct new_file *files, char *folder, size_t first_made)
 {
 	for (int i = 0; i < FILE_COUNT; i++) {
@@ -160,7 +167,7 @@ static void take_back(const struct new_file *files, char *folder, size_t first_m
 	}
 }
 
-/* "x" refuses whatever is there, even a dangling symbolic link. */
+/* Writes the files. Mode "x" refuses to replace anything, even a dangling symbolic link. */
 static int write_files(struct new_file *files)
 {
 	for (struct new_file *file = files; file < files + FILE_COUNT; file++) {
@@ -177,7 +184,7 @@ static int write_files(struct new_file *files)
 	return EXIT_DONE;
 }
 
-/* A fault in the copy of a list is told as one in the list, which is what has to be mended. */
+/* Prints the faults. Those in the copy of a list name the original, which is the one to mend. */
 static void print_faults(char *text, const char *copy, const char *list)
 {
 	size_t length = strlen(copy);

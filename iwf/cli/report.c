@@ -95,7 +95,7 @@ static const struct status_table {
 	    { "REASON", "reason", IF_FILLED } } },
 };
 
-/* One line, with a remark if the object has one. */
+/* Prints one field of the object on a line, with the field `remark` in brackets if it is there. */
 static void print_fact(const char *label, const json_t *object, const char *key, const char *remark)
 {
 	char cell[COLUMNS_CELL_SIZE];

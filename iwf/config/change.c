@@ -73,7 +73,7 @@ static bool has_same_system(const struct config_change *change, const struct tal
 	return is->system == change_section(change, SECTION_MCPTT, &was->system->section);
 }
 
-/* Both indexes are in the order of their groups. */
+/* Pairs old rows with fresh ones by their MCPTT group, walking the two sorted indexes together. */
 static void match_rows(struct config_change *change)
 {
 	const struct config *old = &change->before, *new = change->fresh;
@@ -144,7 +144,10 @@ bool change_keeps_row(const struct config_change *change, const struct talkgroup
 	return change->rows_kept[talkgroup_index(&change->before, old)];
 }
 
-/* The running section takes the fresh one's contents, and its place in the list. */
+/*
+ * Copies each kept section's fresh settings into the running struct, and lists that struct in the
+ * fresh configuration, so that pointers to it stay good.
+ */
 static void keep_sections(struct config_change *change, enum section_kind kind)
 {
 	struct section_list old = list_of(&change->before, kind),

@@ -20,7 +20,10 @@ static bool is_blank(char c)
 	return c == ' ' || c == '\t' || c == '\n';
 }
 
-/* What a spreadsheet puts in a broken cell also starts with "#", and must not hide the row. */
+/*
+ * Says whether a row is a comment. A spreadsheet's error values, such as #N/A, also start with "#",
+ * but a row that starts with one must be reported, not skipped.
+ */
 static bool is_comment(const char *text)
 {
 	static const char *const errors[] = { "#N/A",	 "#REF!", "#VALUE!", "#NAME?",
@@ -33,7 +36,7 @@ static bool is_comment(const char *text)
 	return *text == '#';
 }
 
-/* Every cell is one line: where the text was wrapped, it gets a space. */
+/* Makes a cell one line, by turning its line ends and tabs into spaces. */
 static void unfold(struct splitter *splitter, char *cell)
 {
 	unsigned int delimiters = 0;
@@ -101,7 +104,7 @@ static bool is_plain(const struct splitter *splitter, const char *text, size_t l
 	       (splitter->delimiter == '\t' || !memchr(text, '\t', length));
 }
 
-/* Most lines quote nothing, and libcsv takes several times as long over them. */
+/* Splits a line that has no quotation mark. Most have none, and libcsv is several times slower. */
 static void split_plain_line(struct splitter *splitter, const char *text, const char *end)
 {
 	for (const char *next; (next = memchr(text, splitter->delimiter, end - text));
@@ -111,7 +114,7 @@ static void split_plain_line(struct splitter *splitter, const char *text, const 
 	on_record_end('\n', splitter);
 }
 
-/* A comment is one line, whatever quotation marks it leaves open. */
+/* Gives a line to libcsv. A comment ends with its line, even if it leaves a quotation open. */
 static void split_line(struct splitter *splitter, struct csv_parser *parser, const char *text,
 		       size_t length)
 {

@@ -55,7 +55,10 @@ static int read_priority(const struct config *config, const struct table_row *ro
 	return (int)(priority & UINT8_MAX);
 }
 
-/* An agency's own words, such as "first responder", mean an ordinary user. A slip must not. */
+/*
+ * Reads a Participant Type. An agency's own word, such as "first responder", means an ordinary
+ * user. A misspelt "receive-only" is a fault, since it would let that member talk.
+ */
 static enum member_type read_type(const struct table_row *row)
 {
 	const char *cell = row->cells[TYPE];
@@ -140,7 +143,7 @@ static void read_members(struct config *config, struct group_config *group,
 				     "%s is already on line %u", pair->user,
 				     OSMO_MIN(pair[0].line, pair[1].line));
 	}
-	/* No room means that the range is at fault, which has been told. */
+	/* If `room` is 0, [media] ports is itself wrong, and that has been reported. */
 	if (room && OSMO_MIN(group->member_count, (unsigned int)group->max_participants) > room)
 		problems_add(
 			problems, group->members_path, 0,
@@ -200,7 +203,7 @@ const struct member_config *groups_find_member(const struct group_config *group,
 	return member;
 }
 
-/* By the haversine formula. */
+/* The distance from the centre comes from the haversine formula. */
 bool groups_area_has(const struct area *area, const struct location *location)
 {
 	const double radians = M_PI / 180;

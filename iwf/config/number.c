@@ -9,7 +9,7 @@
 
 #define DIGITS "0123456789"
 
-/* "2.01E+02" still shows every digit. "1.23E+06" does not. */
+/* Reads "2.01E+02", which shows every digit. Refuses "1.23E+06", which may have been rounded. */
 static int parse_exponent(uint64_t *number, const char *text)
 {
 	size_t decimals = strspn(text + 2, DIGITS);
@@ -25,7 +25,10 @@ static int parse_exponent(uint64_t *number, const char *text)
 	return 0;
 }
 
-/* The point or comma after up to three digits, if three more follow it. */
+/*
+ * Finds a point or comma that could separate thousands: one to three digits precede it, and three
+ * follow. Returns NULL if there is none.
+ */
 static const char *first_mark(const char *text)
 {
 	size_t digits = strspn(text, DIGITS);

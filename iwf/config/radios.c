@@ -49,7 +49,7 @@ static int refuse(const char *reason, const char **why)
 	return -EINVAL;
 }
 
-/* snprintf() would take a tenth of the time that a long list needs. */
+/* Writes a decimal ID. With snprintf(), this alone would be a tenth of a long list's loading. */
 static void write_decimal(char id[RADIO_ID_SIZE], uint32_t number, size_t least_digits)
 {
 	char digits[RADIO_ID_SIZE];
@@ -191,7 +191,7 @@ static int read_id(const struct reading *reading, char id[RADIO_ID_SIZE], const 
 
 	if (rc)
 		return rc;
-	/* A spreadsheet takes the MDC-1200 ID 1E02 for a hundred, and saves 1.00E+02. */
+	/* A spreadsheet reads the MDC-1200 ID 1E02 as the number 100, and saves 1.00E+02. */
 	if (reading->has_hexadecimal_ids && strchr(cell, '+'))
 		return refuse(
 			"a spreadsheet may have made it of a hexadecimal ID; format the column as text and enter it again",
@@ -203,7 +203,10 @@ static int read_id(const struct reading *reading, char id[RADIO_ID_SIZE], const 
 	return 0;
 }
 
-/* A spreadsheet drops leading zeros, so they never tell two radios apart. 0 is no radio's. */
+/*
+ * Turns an ID into the number by which it is sorted and found, or 0 if it is not an ID. Leading
+ * zeros make no difference, since a spreadsheet drops them.
+ */
 static uint32_t order_of(const char *id)
 {
 	char *end;
@@ -254,7 +257,7 @@ static bool take_row(void *user, const struct table_row *row)
 	return true;
 }
 
-/* These are sorted in place of the rows, which are too large to move about quickly. */
+/* An entry of the index by ID. The rows themselves are too large to sort quickly. */
 struct radio_place {
 	uint32_t order;
 	uint32_t row;

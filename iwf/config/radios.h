@@ -1,25 +1,37 @@
-/* The radios file, and who a radio is on the MCPTT side. "" is a radio with no ID. */
+/*
+ * Reads the radios file, and translates between radio IDs and MCPTT IDs. A radio ID is text, in
+ * decimal or, for MDC-1200, in four hexadecimal digits. The ID "" stands for a radio that sends
+ * none.
+ */
 #pragma once
 
 #include "iwf/config/config.h"
 
+/* Reads the radios file into the configuration. Call it once the talkgroups have been read. */
 void radios_read(struct config *config, struct problems *problems);
 
-/* Reads an ID as a person or a spreadsheet writes it. Returns NULL, or what is wrong. */
+/*
+ * Reads a radio ID as a person or a spreadsheet writes it. Returns 0, or -EINVAL with the cause in
+ * *why unless that is NULL.
+ */
 int radio_id_parse(char id[RADIO_ID_SIZE], const char *text, const char **why);
 
-/* Gives an ID from a person or a file its form on this link: 0457 in MDC-1200, and else 457. */
+/* Rewrites a parsed ID in the form that this link reports: 0457 with MDC-1200, and else 457. */
 void radio_id_for_link(char id[RADIO_ID_SIZE], const struct link_section *link);
 
-/* Takes the next URI off a Notify or Emergency Groups cell. False at its end. */
+/*
+ * Copies the next URI of a Notify or Emergency Groups cell, and moves *list past it. Returns
+ * whether there was one.
+ */
 bool radio_list_next(const char **list, char uri[SIP_URI_SIZE]);
 
+/* The most URIs that such a cell may hold. */
 #define RADIO_MAX_LISTED 15
 
-/* NULL if the file has no row for it. */
+/* Finds a radio's row, whatever leading zeros its ID has. Returns NULL if it has no row. */
 const struct radio_config *radios_find(const struct config *config, const char *id);
 
-/* Its Name, or NULL if it has none. */
+/* Gives the Name in a radio's row, or NULL if it has no row or no name. */
 static inline const char *radio_name(const struct config *config, const char *id)
 {
 	const struct radio_config *listed = radios_find(config, id);
@@ -27,19 +39,33 @@ static inline const char *radio_name(const struct config *config, const char *id
 	return listed && *listed->name ? listed->name : NULL;
 }
 
+/* Gives a radio's RIGHT_ bits: those of its row, or the default ones. */
 unsigned int radio_rights(const struct config *config, const char *id);
+
+/*
+ * Writes a radio's MCPTT ID. That is the one in its row, or else sip:ID@ and the gateway's domain.
+ * A radio with no ID gets the gateway's own identity.
+ */
 void radio_to_user(const struct config *config, const char *id, char user[SIP_URI_SIZE]);
 
-/* Who the radio is to this system. To one that has us as its client, all are the same user. */
+/*
+ * Writes the MCPTT ID by which one system knows a radio. If the gateway is that system's client,
+ * every radio has the gateway's user ID. Otherwise this is radio_to_user().
+ */
 void radio_to_system_user(const struct config *config, const struct system_config *system,
 			  const char *id, char user[SIP_URI_SIZE]);
 
-/* The radio ID that stands for an MCPTT user, or "". */
+/* Writes the radio ID that stands for an MCPTT user, or "" if none does. */
 void radio_from_user(const struct config *config, const char *user, char id[RADIO_ID_SIZE]);
 
+/* Receives one talkgroup that a radio's row lists. */
 typedef void radio_talkgroup_fn(void *user, const struct radio_config *radio,
 				const struct talkgroup_config *talkgroup);
 
-/* Visits what the row's Talkgroups cell lists. Returns NULL, or what is wrong with it. */
+/*
+ * Calls `visit`, unless it is NULL, for each talkgroup in a row's Talkgroups cell. Returns 0, or
+ * -EINVAL with the cause in *why unless that is NULL. It cannot fail once the configuration has
+ * loaded.
+ */
 int radio_visit_talkgroups(const struct config *config, const struct radio_config *radio,
 			   radio_talkgroup_fn *visit, void *user, const char **why);

@@ -1,7 +1,10 @@
-/* A password or an access token, in a file of its own. */
+/* Reads a password or an access token, each of which is kept in a file of its own. */
 #pragma once
 
 #define SECRET_MAX_LENGTH 16384
 
-/* The file's one line, allocated under ctx. Returns NULL, with why under ctx, if there is none. */
+/*
+ * Reads the one line that the file holds. Returns it, or NULL with the cause in *why. Both are
+ * allocated under ctx.
+ */
 char *secret_read(void *ctx, const char *path, const char **why);

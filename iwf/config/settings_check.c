@@ -1,4 +1,4 @@
-/* What must hold between the settings of a section, once each is valid by itself. */
+/* Checks what must hold between settings, once each is valid by itself. */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -13,7 +13,7 @@
 
 #define SIP_PORT 5060
 
-/* Where the setting was given, or else where its section starts. */
+/* Finds the line for a fault: where the setting was given, or else where its section starts. */
 static unsigned int line_of(const struct section *section, const char *key)
 {
 	const struct section_type *type = &section_types[section->kind];
@@ -45,7 +45,10 @@ static void check_gateway(struct config *config, const struct section *section)
 		config->max_calls = room;
 }
 
-/* TS 24.484 8.4.2.7. Levels in different namespaces cannot be compared. */
+/*
+ * Says whether Resource-Priority `a` is lower than `b` (TS 24.484 8.4.2.7). Only levels of the same
+ * MCPTT namespace can be compared.
+ */
 static bool ranks_below(const char *a, const char *b)
 {
 	size_t name = strcspn(a, ".") + 1;
@@ -120,7 +123,7 @@ static void check_client(const struct config *config, const struct section *sect
 		FAULT(section, "password-file", "password-file %s", why);
 }
 
-/* Of the settings that only one type of the section has. */
+/* Reports each setting that is only for another link type or attachment than the `given` one. */
 static void check_belonging(const struct section *section, const char *given, const char *kind)
 {
 	const struct section_type *type = &section_types[section->kind];

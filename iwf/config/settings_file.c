@@ -68,7 +68,7 @@ static const char **default_texts(struct config *config, enum section_kind kind)
 	return texts;
 }
 
-/* Whether the running gateway's value stands, whatever the file says. */
+/* Says whether a setting is "pinned": it needs a restart, so a reload keeps its running value. */
 static bool is_pinned(const struct reader *reader, enum section_kind kind, unsigned int index)
 {
 	return reader->running && kind < SECTION_FIRST_NAMED &&
@@ -143,7 +143,10 @@ static struct section *open_section(struct reader *reader, char *heading)
 	return NULL;
 }
 
-/* From the line itself, since inih ends a value at a comment mark even within quotes. */
+/*
+ * Reads a quoted value from the line itself, since inih ends a value at a comment mark even within
+ * quotes. Returns NULL if the quotation does not end the line.
+ */
 static const char *unquote(struct reader *reader, char quote)
 {
 	const char *first = strchr(strpbrk(reader->line_text, "=:"), quote) + 1;
@@ -209,7 +212,7 @@ static int on_setting(void *user, const char *unused, const char *key, const cha
 	return 1;
 }
 
-/* Its options are globals, and the daemon reads its files again on another thread. */
+/* Sets inih's options. They are globals, so this runs once: a reload reads on another thread. */
 static void set_up_inih(void)
 {
 	static char inline_comments[] = ";#";
@@ -238,6 +241,7 @@ static void read_line(struct reader *reader, char *line)
 	}
 }
 
+/* Puts a pinned setting's running value back, and notes it if the file asks for another. */
 static void pin(struct reader *reader, struct section *section, unsigned int index)
 {
 	const struct section_type *type = &section_types[section->kind];
@@ -251,6 +255,7 @@ static void pin(struct reader *reader, struct section *section, unsigned int ind
 	section->texts[index] = talloc_strdup(reader->config, running);
 }
 
+/* Gives a section's unset settings their defaults, and reports those that have none. */
 static void complete(struct reader *reader, struct section *section)
 {
 	const struct section_type *type = &section_types[section->kind];

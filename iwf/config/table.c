@@ -27,11 +27,11 @@ struct table {
 
 	const char *body; /* what follows the header; NULL until that is found */
 	const char *headings[TABLE_MAX_COLUMNS];
-	int place[TABLE_MAX_WANTED]; /* of each wanted column, or -1 */
+	int place[TABLE_MAX_WANTED]; /* each wanted column's place in the file, or -1 */
 	bool surveyed;
 	char thousands_mark[TABLE_MAX_WANTED];
 
-	char *block; /* the free part of where cells are kept */
+	char *block; /* the unused part of the block that table_keep() fills */
 	size_t room;
 };
 
@@ -57,7 +57,7 @@ bool table_has_column(const struct table_row *row, unsigned int column)
 	return row->table->place[column] >= 0;
 }
 
-/* The first of the column's names that the record has. */
+/* Finds a wanted column in a record, trying its names in order. Returns its place, or -1. */
 static int find_column(struct table *table, const struct csv_record *record,
 		       const struct table_column *column, bool report)
 {
@@ -86,12 +86,15 @@ static bool is_header(struct table *table, const struct csv_record *record)
 		return false;
 	for (unsigned int i = 0; i < record->count; i++)
 		filled += *record->cells[i] != '\0';
-	/* Alone on its line, the name is a title, unless no other column is needed. */
+	/* The heading alone on its line is a title, unless only that column is required. */
 	return find_column(table, record, table->columns, false) >= 0 &&
 	       (filled >= 2 || !table->columns[1].required);
 }
 
-/* A misspelt heading would leave every row with the default. Short words are too much alike. */
+/*
+ * Warns of a heading that looks like a misspelling of `name`, since every row would silently get
+ * the default. Names of under five letters are too much alike to judge.
+ */
 static void warn_of_slip(struct table *table, const struct csv_record *record, const char *name)
 {
 	size_t slips = strlen(name) / 5;
@@ -148,7 +151,10 @@ static bool survey_record(void *user, const struct csv_record *record)
 	return true;
 }
 
-/* A spreadsheet formats a whole column alike, so the other rows can settle what "12,000" is. */
+/*
+ * Keeps a cell's text. A spreadsheet formats a whole column alike, so an ambiguous "12,000" is
+ * settled by looking at the column's other cells.
+ */
 static const char *keep_cell(struct table *table, unsigned int column, const char *cell)
 {
 	char mark = table->columns[column].whole_numbers ? number_ambiguous_mark(cell) : '\0';
@@ -183,7 +189,7 @@ static bool fits_header(struct table *table, const struct csv_record *record)
 	return true;
 }
 
-/* Where a name comes first, "#5 Ladder" may not be meant as a comment. */
+/* Warns of a comment that may be meant as a row, such as "#5 Ladder" in a first column of names. */
 static void check_comment(struct table *table, const struct csv_record *record)
 {
 	for (unsigned int i = 1; i < table->count; i++) {

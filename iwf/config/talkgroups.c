@@ -53,7 +53,10 @@ static int read_choice(const struct table_row *row, int column, const char *cons
 	return cell_choice(row, columns[column].names[0], row->cells[column], choices);
 }
 
-/* A hosted group is a chat group if either its row or its section says so. */
+/*
+ * Ties a row to the group that the gateway hosts, and returns the group's stand-in for a system.
+ * The group is a chat group if either the row or its section says so.
+ */
 static struct system_config *join_hosted_group(const struct table_row *row,
 					       struct talkgroup_config *talkgroup,
 					       struct group_config *group)
@@ -85,7 +88,7 @@ static void check_fits_link(const struct table_row *row, struct link_section *li
 	link->talkgroup_count++;
 }
 
-/* As RadioReference has it: "DE" or "D Enc" is always encrypted, and "De" only sometimes. */
+/* Reads RadioReference's Mode column: "DE" or "D Enc" is always encrypted, "De" only at times. */
 static bool is_always_encrypted(const char *mode)
 {
 	const char *flag = mode + (*mode && strchr("ADMT", *mode));
@@ -121,7 +124,7 @@ static bool take_row(void *user, const struct table_row *row)
 	bool numbered;
 
 	if (!*talkgroup.group) {
-		/* The rest are such rows as a heading within the list, or its total. */
+		/* A row that starts with no digit is a subheading or a total, not a talkgroup. */
 		config->unbridged_count += isdigit((unsigned char)*row->cells[NUMBER]) != 0;
 		return true;
 	}
@@ -179,7 +182,10 @@ static bool take_row(void *user, const struct table_row *row)
 	return true;
 }
 
-/* A chat group that stays joined holds a call for good. */
+/*
+ * Checks that max-calls leaves room for other calls, since each chat group that stays joined counts
+ * as a call all the time.
+ */
 static void check_room(const struct config *config, struct problems *problems)
 {
 	unsigned int joined = 0;

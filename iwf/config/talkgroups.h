@@ -1,29 +1,50 @@
-/* The talkgroups file, and finding a bridged talkgroup. */
+/*
+ * Reads the talkgroups file, and finds bridged talkgroups. Each look-up returns a row of the
+ * configuration, or NULL if there is none.
+ */
 #pragma once
 
 #include "iwf/config/config.h"
 
+/* The headings that the column of talkgroup numbers may have. */
 #define TALKGROUP_HEADINGS "Talkgroup", "Decimal", "DEC", "TGID"
 
+/* The words of the Call Type column, by enum call_type. It ends with NULL. */
 extern const char *const config_call_type_names[];
 
+/* Reads the talkgroups file into the configuration. Call it once iwf.conf has been read. */
 void talkgroups_read(struct config *config, struct problems *problems);
 
-/* For talkgroups_read(): sorts the rows for the look-ups below, and reports those mapped twice. */
+/*
+ * Builds the indexes for the look-ups below, and reports a talkgroup or a group that has two rows.
+ * Only talkgroups_read() calls it.
+ */
 void talkgroups_build_indexes(struct config *config, struct problems *problems);
 
-/* LINK_NO_TALKGROUP finds the link's talkgroup if it has only one. */
+/*
+ * Finds a talkgroup by its link and number. With LINK_NO_TALKGROUP, finds the link's talkgroup if
+ * it has only one.
+ */
 const struct talkgroup_config *talkgroups_find(const struct config *config,
 					       const struct link_section *link, uint32_t number);
+
+/* Finds the talkgroup that is bridged to an MCPTT group. */
 const struct talkgroup_config *talkgroups_find_group(const struct config *config, const char *uri);
 
-/* A talkgroup whose system serves an MCPTT user: its `uri` or its group is in the user's domain. */
+/*
+ * Finds a talkgroup through whose system an MCPTT user can be reached: the first whose system or
+ * group is in the user's domain. Hosted talkgroups are passed over.
+ */
 const struct talkgroup_config *talkgroups_find_route(const struct config *config, const char *user);
 
-/* By a number, a name or link/number, as a person writes it. NULL comes with why. */
+/*
+ * Finds a talkgroup as a person names it: by its number, its name, or link/number. If none matches,
+ * or several do, it returns NULL with the cause in *why.
+ */
 const struct talkgroup_config *talkgroups_find_named(const struct config *config, const char *text,
 						     const char **why);
 
+/* Gives a row's place in config->talkgroups. */
 static inline unsigned int talkgroup_index(const struct config *config,
 					   const struct talkgroup_config *talkgroup)
 {

@@ -1,4 +1,4 @@
-/* Finding a bridged talkgroup, and the rows that could not be told apart. */
+/* Indexes the bridged talkgroups and finds them. It also reports rows that repeat one another. */
 #include <osmocom/core/utils.h>
 #include <stdlib.h>
 #include <string.h>
@@ -146,7 +146,7 @@ const struct talkgroup_config *talkgroups_find_named(const struct config *config
 
 	if (slash)
 		key.link = find_link(config, text, slash - text);
-	/* A number is meant before a name that happens to be one. */
+	/* Numbers are tried first, in case one talkgroup's name is another's number. */
 	if (!number_parse_talkgroup(&key.number, key.link ? slash + 1 : text))
 		found = search(config, config->by_number,
 			       key.link ? compare_numbers_and_links : compare_numbers, &key,

@@ -12,7 +12,7 @@
 
 #include "iwf/text/utf8.h"
 
-/* Of the file, and of its text. talloc refuses 256 MB in one piece. */
+/* The limit on a file, and on its text as UTF-8. talloc refuses 256 MB in one piece. */
 #define MAX_BYTES ((size_t)TEXT_FILE_MAX_MB << 20)
 
 static char *read_all(void *ctx, const char *path, size_t *length, struct problems *problems)
@@ -43,7 +43,10 @@ static char *read_all(void *ctx, const char *path, size_t *length, struct proble
 	return bytes;
 }
 
-/* How much of the text is ASCII with no NUL, CR or end mark of DOS, in steps of eight bytes. */
+/*
+ * Measures how much of the text is plain ASCII, with no NUL, CR or DOS end mark. It looks at eight
+ * bytes at a time, so it may stop up to seven short.
+ */
 static size_t plain_span(const char *text, const char *end)
 {
 	const uint64_t each = 0x0101010101010101;
@@ -60,7 +63,7 @@ static size_t plain_span(const char *text, const char *end)
 	return at - text;
 }
 
-/* Up to the first NUL or byte that is not UTF-8. There is a NUL at `end`. */
+/* Measures the text up to its first NUL, or byte that is not UTF-8. `end` must point at a NUL. */
 static size_t utf8_span(const char *text, const char *end)
 {
 	const char *at = text;
@@ -84,7 +87,10 @@ struct conversion {
 	const char *foreign; /* in the output: the first text that is unlike a Western language */
 };
 
-/* Western languages have their accents among plain letters. Other scripts come in runs. */
+/*
+ * Says whether the text starts with four bytes above ASCII. That suggests another script than the
+ * Latin one, whose accented letters stand among plain ones.
+ */
 static bool looks_foreign(const char *text)
 {
 	size_t run = 0;
@@ -133,7 +139,10 @@ static unsigned int line_at(const char *text, const char *place)
 	return line;
 }
 
-/* Without `utf16`, a byte that is not UTF-8 is read as Windows-1252. */
+/*
+ * Converts a file to UTF-8, from the encoding that `utf16` names, or from Windows-1252 if that is
+ * NULL. Returns NULL after reporting a fault.
+ */
 static char *to_utf8(void *ctx, const char *utf16, char *bytes, size_t length, const char *path,
 		     struct problems *problems)
 {
@@ -186,7 +195,10 @@ static const char *utf16_kind(const char *bytes, size_t length)
 	return !memcmp(bytes, "\xfe\xff", 2) || (!bytes[0] && bytes[1]) ? "UTF-16BE" : NULL;
 }
 
-/* What text from a web page or a word processor has, unseen, in place of a plain character. */
+/*
+ * Gives the plain replacement for a character that is invisible or a look-alike, as text pasted
+ * from a web page often has. Returns NULL for any other character.
+ */
 static const char *plain_form(uint32_t character)
 {
 	switch (character) {
@@ -209,7 +221,7 @@ static const char *plain_form(uint32_t character)
 	}
 }
 
-/* The text must be UTF-8. */
+/* Makes every line end "\n" and applies plain_form(), in place. The text must be UTF-8. */
 static void tidy(char *text)
 {
 	const char *end = text + strlen(text);

@@ -37,7 +37,7 @@ struct text_index *text_index_new(void *ctx, unsigned int count, bool ignores_ca
 	return index;
 }
 
-/* FNV-1a, blind to the bit that tells a capital from a small letter. */
+/* Hashes a text with FNV-1a, ignoring the bit that tells a capital from a small letter. */
 static uint32_t hash_of(const char *text)
 {
 	uint32_t hash = 2166136261U;
@@ -47,7 +47,7 @@ static uint32_t hash_of(const char *text)
 	return hash;
 }
 
-/* Where the text is, or would go. */
+/* Finds the slot that holds the text, or else the free slot where it would go. */
 static struct slot *slot_for(const struct text_index *index, const char *text, uint32_t hash)
 {
 	int (*compare)(const char *, const char *) = index->ignores_case ? strcasecmp : strcmp;

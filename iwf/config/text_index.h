@@ -1,15 +1,21 @@
-/* A hash table from texts to the rows that have them, made once and then only read. */
+/* A hash table that finds the row which has a text. It is filled once, and then only read. */
 #pragma once
 
 #include <stdbool.h>
 
 struct text_index;
 
-/* Has room for `count` texts. Free it with talloc. */
+/* Makes an empty index with room for `count` texts. Free it with talloc. */
 struct text_index *text_index_new(void *ctx, unsigned int count, bool ignores_case);
 
-/* Keeps both pointers. If the text is there already, returns the row that had it first. */
+/*
+ * Adds a text and its row. Neither is copied, so both must outlive the index. Returns NULL if the
+ * text is new, or else the row that was first added with it.
+ */
 const void *text_index_add(struct text_index *index, const char *text, const void *row);
 
-/* The first row that has the text, or NULL. `several`, unless NULL, says whether more do. */
+/*
+ * Finds the first row that was added with the text, or returns NULL. *several, unless that is NULL,
+ * is set to whether other rows have the text too.
+ */
 const void *text_index_find(const struct text_index *index, const char *text, bool *several);

@@ -67,7 +67,7 @@ PARSER(value_text)
 {
 	if (strlen(text) >= SIP_URI_SIZE)
 		return refuse("at most 255 bytes long", wanted);
-	/* It goes into XML, which cannot carry them. */
+	/* The text goes into XML, which cannot carry control characters. */
 	for (const char *c = text; *c; c++) {
 		if ((unsigned char)*c < ' ' && *c != '\t')
 			return refuse("text without control characters", wanted);
@@ -365,7 +365,7 @@ static bool is_within(char digit, char least, char most)
 	return digit >= least && digit <= most;
 }
 
-/* By its name (RFC 2474, 2597, 3246 and 5865) or its number. */
+/* A DSCP is given by its name (RFC 2474, 2597, 3246 and 5865) or by its number. */
 PARSER(value_dscp)
 {
 	int *dscp = value;

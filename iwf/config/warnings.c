@@ -17,7 +17,7 @@ struct listener {
 	unsigned int protocols;
 	struct osmo_sockaddr address;
 	uint16_t port;
-	bool by_route; /* its wildcard stands for one address, which is chosen at the start */
+	bool by_route; /* the wildcard stands for one address, chosen at start */
 };
 
 struct review {
@@ -28,6 +28,7 @@ struct review {
 	unsigned int count;
 };
 
+/* Says whether `wide` is a wildcard address that includes `other`. */
 static bool covers(const struct osmo_sockaddr *wide, const struct osmo_sockaddr *other)
 {
 	return address_is_wildcard(wide) && !address_is_multicast(other) &&
@@ -39,6 +40,7 @@ static bool overlap(const struct osmo_sockaddr *a, const struct osmo_sockaddr *b
 	return address_same_host(a, b) || covers(a, b) || covers(b, a);
 }
 
+/* Says whether `a` is certain to bind the address of `b`, whichever one routing chooses. */
 static bool is_sure_to_take(const struct listener *a, const struct listener *b)
 {
 	if (a->by_route)
@@ -69,7 +71,7 @@ static void check_pair(struct review *review, const struct listener *earlier,
 		      shared & UDP ? "UDP" : "TCP", later->port);
 }
 
-/* Calls pass over a block of ports that is taken, so this only costs room. */
+/* Warns of a socket within [media] ports. It only costs capacity, since calls skip used ports. */
 static void check_media(struct review *review, const struct listener *listener)
 {
 	const struct config *config = review->config;

@@ -18,7 +18,7 @@
 static const struct {
 	const char *command;
 	const char *action;
-	enum priority_ask ask; /* ASK_CALL: it is about an alert */
+	enum priority_ask ask; /* ASK_CALL marks the commands about alerts */
 } priority_commands[] = {
 	{ "peril", "start", ASK_PERIL },	 { "peril", "cancel", ASK_CANCEL_PERIL },
 	{ "emergency", "start", ASK_EMERGENCY }, { "emergency", "cancel", ASK_CANCEL_EMERGENCY },
@@ -62,7 +62,7 @@ static void on_health(void *client, struct status_text *text)
 	reply(client, text && !text->unhealthy ? EXIT_DONE : EXIT_FAILED, line);
 }
 
-/* Replies if there is none. */
+/* Finds the talkgroup that a request names. If there is none, replies so and returns NULL. */
 static const struct talkgroup_config *find_talkgroup(const struct control_commands *commands,
 						     struct control_client *client,
 						     const json_t *request)

@@ -12,7 +12,7 @@
 #include "media/net/handle.h"
 #include "state/clock.h"
 
-/* For a client that neither finishes its request nor reads its reply. */
+/* How long a client may take to send its request, or to read its reply. */
 #define CLIENT_TIMEOUT_MS 10000
 
 struct control_server {
@@ -22,7 +22,7 @@ struct control_server {
 	void *user;
 };
 
-/* From malloc, like the listener: libuv needs it until the close completes. */
+/* One connection. It comes from malloc, not talloc, since libuv needs it until it has closed. */
 struct control_client {
 	uv_pipe_t pipe;
 	struct control_server *server;

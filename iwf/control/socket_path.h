@@ -1,9 +1,12 @@
-/* Where the control socket is. It speaks one line of JSON each way, and then closes. */
+/* Says where the control socket is. A connection to it carries one line of JSON each way. */
 #pragma once
 
 #include <sys/un.h>
 
 #define CONTROL_SOCKET_NAME "control.sock"
 
-/* Goes through the open folder, since a socket's own path is limited to about 100 characters. */
+/*
+ * Gives the address of the socket in the state folder. The address goes through the folder's open
+ * descriptor, since a socket's own path is limited to about 100 characters.
+ */
 struct sockaddr_un control_socket_address(int state_dir_fd);

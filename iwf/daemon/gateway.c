@@ -24,8 +24,10 @@
 #include "iwf/log/writer.h"
 #include "state/clock.h"
 
-/* When the gateway stops, BYEs and de-affiliations may take this long, or longer while answers
- * come. */
+/*
+ * A stopping gateway waits for the answers to its BYEs and de-affiliations. It gives up when none
+ * has come for STOP_GRACE_MS, or after LONGEST_STOP_MS in all.
+ */
 #define STOP_GRACE_MS 1500
 #define LONGEST_STOP_MS 30000
 #define STOP_POLL_MS 5
@@ -46,9 +48,9 @@ struct gateway {
 	struct control_server *control;
 	struct http *http;
 	uv_signal_t signals[ARRAY_SIZE(handled_signals)];
-	int64_t stop_by_ms;
-	int64_t progress_ms;
-	unsigned int unfinished;
+	int64_t stop_by_ms;	 /* when a stopping gateway gives up waiting; 0 while it runs */
+	int64_t progress_ms;	 /* when `unfinished` last fell */
+	unsigned int unfinished; /* the SIP requests that it still waits for */
 	struct osmo_timer_list stop_timer;
 };
 
@@ -67,7 +69,7 @@ static void on_stop_timer(void *data)
 		clock_timer_start(&gateway->stop_timer, STOP_POLL_MS);
 }
 
-/* Everything that could start something new. */
+/* Closes every part that could start a new call, request or reload. */
 static void close_front(struct gateway *gateway)
 {
 	TALLOC_FREE(gateway->reloader);

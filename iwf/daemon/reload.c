@@ -17,10 +17,10 @@ struct waiter {
 	void *user;
 };
 
-/* A talloc root, which belongs to one thread at a time. */
+/* One reading of the files. It is a talloc root, so that it can pass from thread to thread. */
 struct reading {
 	uv_work_t work;
-	struct reloader *reloader; /* NULL once that is gone */
+	struct reloader *reloader; /* NULL once the reloader has been freed */
 	const char *path;
 	const char *cause;
 	const struct config *running;
@@ -31,9 +31,9 @@ struct reading {
 struct reloader {
 	struct reloader_setup setup;
 	struct reading *reading;
-	struct llist_head served;  /* the waiters for that reading */
-	struct llist_head waiting; /* those who asked after it had begun */
-	const char *next_cause;	   /* or NULL if nobody did */
+	struct llist_head served;  /* who waits for the reading that is under way */
+	struct llist_head waiting; /* who asked since it began, and waits for the next */
+	const char *next_cause;	   /* why the next is wanted, or NULL if it is not */
 };
 
 static void answer(struct llist_head *waiters, enum exit_status status, const char *message)
@@ -72,7 +72,7 @@ static void read_files(uv_work_t *work)
 		check_log(reading, fresh->log.to);
 }
 
-/* Whatever can fail comes here, before anything is changed. */
+/* Tries everything that could fail, before anything is changed. */
 static void check(const struct reloader_setup *setup, struct reading *reading)
 {
 	const char *why;

@@ -66,7 +66,7 @@ static void announce(const char *state)
 	send_state(NULL);
 }
 
-/* A path, or @ and a name in the abstract namespace. */
+/* Sets the manager's address from a path, or from @ and a name in the abstract namespace. */
 static int set_address(const char *name)
 {
 	size_t length = strlen(name);

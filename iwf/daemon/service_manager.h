@@ -5,12 +5,21 @@
  */
 #pragma once
 
-/* The watchdog is fed from a timer, so a loop that hangs starves it. Fails on an unusable name. */
+/*
+ * Opens the socket to the manager, and starts to feed its watchdog. A timer does that, so an event
+ * loop that hangs lets the watchdog fire. Returns 0, or a negative errno if $NOTIFY_SOCKET cannot
+ * be used.
+ */
 int service_manager_open(void);
+
+/* Stops feeding the watchdog, and closes the socket. */
 void service_manager_close(void);
 
-/* Once the gateway has started, and after each reload, be it applied or rejected. */
+/* Says that the gateway is ready: once it has started, and after a reload, applied or rejected. */
 void service_manager_ready(void);
+
+/* Says that a reload has begun. */
 void service_manager_reloading(void);
-/* Final: the two above do nothing after it. */
+
+/* Says that the gateway is stopping. After this, the two functions above do nothing. */
 void service_manager_stopping(void);

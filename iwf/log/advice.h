@@ -1,17 +1,21 @@
-/* What the person on call should check, for each warning and error in the log. */
+/*
+ * Tells the person on call what to check. The log adds this to each warning and error, as the field
+ * `check`.
+ */
 #pragma once
 
 #include "iwf/log/log.h"
 
-/* The first row that fits gives the advice. */
+/* One row of the table of advice. The first row that fits an event is used. */
 struct advice {
-	const char *event;  /* or NULL for any */
-	const char *reason; /* a part of the `reason` field, or NULL for any */
-	const char *check;  /* NULL: the reason says it already */
+	const char *event;  /* the event that it fits, or NULL for any */
+	const char *reason; /* words that the `reason` field must hold, or NULL for any */
+	const char *check;  /* what to check, or NULL if the reason says enough */
 };
 
+/* The table. It is exported so that a test can compare it with the manual. */
 extern const struct advice log_advice[];
 extern const size_t log_advice_count;
 
-/* Or NULL. */
+/* Finds the advice for an event with these fields. Returns NULL if there is none. */
 const char *log_advice_for(const char *event, const struct log_field *fields, size_t count);

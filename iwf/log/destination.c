@@ -15,7 +15,9 @@ static const int priorities[] = { [LEVEL_DEBUG] = LOG_DEBUG,
 				  [LEVEL_WARNING] = LOG_WARNING,
 				  [LEVEL_ERROR] = LOG_ERR };
 
-/* systemd.exec(5): the variable names the stream, since a child may inherit it and not the stream.
+/*
+ * Says whether standard error goes to the journal. $JOURNAL_STREAM alone does not prove it, since
+ * it may be inherited, so the device and inode in it are compared (systemd.exec(5)).
  */
 static bool stderr_is_journal(void)
 {
@@ -42,7 +44,7 @@ int log_destination_open(struct log_destination *destination, const char *to)
 		destination->is_journal = stderr_is_journal();
 		return 0;
 	}
-	/* A pipe that nobody reads is an error, not a wait. */
+	/* With O_NONBLOCK, opening a pipe that nobody reads fails instead of waiting. */
 	destination->fd = open(to, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NONBLOCK, 0640);
 	return destination->fd < 0 ? -errno : 0;
 }

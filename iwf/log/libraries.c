@@ -11,7 +11,7 @@
 static struct log_limit limit;
 static pthread_t log_thread;
 
-/* Whatever matters in these is also told, in our own words, by the code that made the call. */
+/* Logs a library's message at `debug`. Our own code reports whatever failure matters. */
 static void relay(const char *library, const char *text)
 {
 	char line[LOG_VALUE];

@@ -4,5 +4,8 @@
  */
 #pragma once
 
+/* Starts to log their messages, as `library.message`. Call it on the event loop's thread. */
 void log_libraries_attach(void);
+
+/* Stops that, and frees libosmocore's logging. */
 void log_libraries_detach(void);

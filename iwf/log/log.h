@@ -1,4 +1,7 @@
-/* The event log. There is one for the process, used from the event loop's thread only. */
+/*
+ * The event log. An event has a level, a name such as "call.started", and fields. docs/log.md lists
+ * them. The process has one log, which only the event loop's thread may use.
+ */
 #pragma once
 
 #include <stdbool.h>
@@ -17,10 +20,11 @@ enum log_format {
 	LOG_FORMAT_JSON,
 };
 
+/* The settings of [log]. */
 struct log_config {
 	const char *to; /* "stderr", "syslog" or a path */
 	enum log_format format;
-	enum log_level level;
+	enum log_level level; /* the least level that is written */
 };
 
 enum log_field_kind {
@@ -29,7 +33,7 @@ enum log_field_kind {
 	LOG_FIELD_NUMBER,
 };
 
-/* A field with no key, or a text field with no text, is left out. */
+/* One field of an event. It is left out if it has no key, or if it is a text that is NULL. */
 struct log_field {
 	const char *key;
 	const char *text;
@@ -37,9 +41,11 @@ struct log_field {
 	enum log_field_kind kind;
 };
 
+/* The most bytes in a text, and in a long text, with the closing NUL. */
 #define LOG_VALUE 512
 #define LOG_LONG_VALUE 16384
 
+/* These make the fields for log_event(). LOG_NUMBER_IF() makes one only if the condition holds. */
 #define LOG_TEXT(name, value) ((struct log_field){ .key = (name), .text = (value) })
 #define LOG_LONG_TEXT(name, value) \
 	((struct log_field){ .key = (name), .text = (value), .kind = LOG_FIELD_LONG_TEXT })
@@ -52,40 +58,50 @@ struct log_field {
 	(const struct log_field[]){ __VA_ARGS__ }, \
 		sizeof((const struct log_field[]){ __VA_ARGS__ }) / sizeof(struct log_field)
 
+/* Logs an event with one or more fields. log_write() takes the fields as an array. */
 #define log_event(level, event, ...) log_write(level, event, LOG_FIELDS(__VA_ARGS__))
 void log_write(enum log_level level, const char *event, const struct log_field *fields,
 	       size_t count);
 
-/* An event for each line of the text, which may be NULL. */
+/* Logs one event for each line of `text`, with the line as the field `key`. NULL logs nothing. */
 void log_lines(enum log_level level, const char *event, const char *key, const char *text);
 
-/* For what an operator has asked to see: it is written at `debug`, whatever the log's level. */
+/*
+ * Logs an event at `debug` whatever the log's level, because an operator has asked to see it. The
+ * observer is not told.
+ */
 #define log_trace(event, ...) log_write_trace(event, LOG_FIELDS(__VA_ARGS__))
 void log_write_trace(const char *event, const struct log_field *fields, size_t count);
 
+/* Receives each finished line, without a line end. It is valid during the call. */
 typedef void log_output_fn(void *user, enum log_level level, const char *event, const char *line);
 
-/* Until this is called, events are discarded. */
+/* Sets the log's format and level, and where lines go. With no output, events are discarded. */
 void log_configure(const struct log_config *config, log_output_fn *output, void *user);
 
-/* Sees every event, whatever the log's level. There is one; NULL removes it. */
+/* Receives every event, whatever the log's level. That is how most metrics are counted. */
 typedef void log_observer_fn(void *user, enum log_level level, const char *event,
 			     const struct log_field *fields, size_t count);
+
+/* Sets the one observer, or removes it with NULL. */
 void log_observe(log_observer_fn *observer, void *user);
 
-/* Valid UTF-8, cut to fit, with "?" for a broken byte or a control that JSON would not escape. */
+/*
+ * Copies a text as valid UTF-8, cut to fit `size`. A broken byte becomes "?", and so does a control
+ * character that JSON would not escape.
+ */
 void log_clean_text(char *out, size_t size, const char *text);
 
-/* Counts something that a peer can repeat at will, and lets only a few of them into the log. */
+/* Limits the lines about something that a peer can repeat at will. Start with it zeroed. */
 struct log_limit {
-	uint64_t total;
-	uint64_t unlogged;
-	int64_t window_ms;
-	unsigned int in_window;
+	uint64_t total;		/* how often it has happened */
+	uint64_t unlogged;	/* how many of those no line has reported yet */
+	int64_t window_ms;	/* when the present window of time began */
+	unsigned int in_window; /* how many lines that window has had */
 };
 
-/* Counts one more. Returns whether to log it. */
+/* Counts one more occurrence, and says whether to log it. Five in ten seconds are logged. */
 bool log_limit_pass(struct log_limit *limit);
 
-/* The `suppressed` field, for the line that passed: how many were not logged since the last. */
+/* Makes the `suppressed` field for a line that passed: how many were left out before it. */
 struct log_field log_limit_field(const struct log_limit *limit);

@@ -14,7 +14,7 @@
 #define FLUSH_TIMEOUT_S 1
 #define REPORT_MS 1000
 
-/* The ranks are the levels, and above them the lines about alerts. */
+/* A line's rank decides how soon it is dropped. It is its level, but alerts outrank them all. */
 #define RANK_ALERT (LEVEL_ERROR + 1)
 
 /* How many bytes may wait before a line of each rank is dropped. */
@@ -39,7 +39,7 @@ struct losses {
 	int error; /* of the last write that failed, or 0 if there was only no room */
 };
 
-/* From malloc: a thread that is stuck in a write outlives the writer. */
+/* What the two threads share. It comes from malloc, since a stuck thread outlives the writer. */
 struct queue {
 	struct log_destination destination; /* the thread's own; the rest is under the lock */
 	pthread_mutex_t lock;
@@ -77,7 +77,10 @@ static int move_to(struct queue *queue, const char *to)
 	return 0;
 }
 
-/* Called with the lock, which it gives up while it may block. */
+/*
+ * Writes a line, or changes the destination. It is called with the lock held, and releases the lock
+ * while it may block.
+ */
 static void carry_out(struct queue *queue, const struct item *item)
 {
 	int rc;
@@ -159,7 +162,7 @@ static void log_losses(const struct losses *losses)
 						   : "the log's reader or disk was too slow"));
 }
 
-/* Losses are told once lines get through again, lest the report be lost too. */
+/* Logs lost lines and failures. It waits until lines get through, or the report would be lost. */
 static void report(struct log_writer *writer, bool is_last)
 {
 	struct queue *queue = writer->queue;

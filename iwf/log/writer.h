@@ -8,10 +8,13 @@
 
 struct log_writer;
 
-/* Opens the destination and directs the log to it. */
+/*
+ * Opens the destination, starts the thread, directs the log to it, and sets *out. Returns 0 or a
+ * negative errno.
+ */
 int log_writer_start(struct log_writer **out, void *ctx, const struct log_config *config);
 
-/* Takes new settings. The lines that wait still go to the old destination. */
+/* Applies new settings. Lines that are already waiting still go to the old destination. */
 void log_writer_configure(struct log_writer *writer, const struct log_config *config);
 
 /* Opens the file anew, for logrotate. If that fails, the log says so and stays where it was. */
