@@ -200,7 +200,7 @@ static const struct setting mcptt_settings[] = {
 #define AT(field) offsetof(struct link_section, link.field)
 
 static const struct setting link_settings[] = {
-	{ "type", value_choice, AT(type), REQUIRED, .choices = link_type_names,
+	{ "type", value_choice, AT(type), REQUIRED, .choices = config_link_type_names,
 	  .help = "the link's protocol" },
 	{ "local", value_address, AT(local), REQUIRED, .help = "our address and UDP port" },
 	{ "remote", value_address, AT(remote), REQUIRED,

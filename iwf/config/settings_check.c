@@ -230,7 +230,7 @@ static void check_link(const struct section *section)
 	struct link_config *link = &((struct link_section *)section->target)->link;
 	bool multicast = address_is_multicast(&link->remote);
 
-	check_belonging(section, link_type_names[link->type], "links of type");
+	check_belonging(section, config_link_type_names[link->type], "links of type");
 	check_codes(section, link);
 	link_check_settings(link, &(struct link_checker){ is_given_in, add_fault, section });
 	if (link->local.u.sa.sa_family != link->remote.u.sa.sa_family)
