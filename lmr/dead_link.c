@@ -32,7 +32,7 @@ static int dead_open(void **state, struct link *link, uv_loop_t *loop,
 	(void)state;
 	(void)loop;
 	(void)config;
-	link_set_busy(link, BUSY_DISCONNECTED, true);
+	link_set_busy(link, LINK_BUSY_DISCONNECTED, true);
 	return 0;
 }
 

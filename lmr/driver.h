@@ -13,9 +13,9 @@
 
 /* Why a driver cannot take a transmission now. */
 enum link_busy {
-	BUSY_IDENTIFYING = 1 << 0,  /* it holds a radio's speech back */
-	BUSY_TRANSMITTING = 1 << 1, /* it has more to send after the unkey */
-	BUSY_DISCONNECTED = 1 << 2,
+	LINK_BUSY_IDENTIFYING = 1 << 0,	 /* it holds a radio's speech back */
+	LINK_BUSY_TRANSMITTING = 1 << 1, /* it has more to send after the unkey */
+	LINK_BUSY_DISCONNECTED = 1 << 2,
 };
 
 struct link_driver {
@@ -54,7 +54,7 @@ int link_open_driver(struct link **link, void *ctx, uv_loop_t *loop,
 		     const struct link_events *events, void *user);
 
 /* Whether the sender is a configured peer. A datagram from any other is reported as dropped. */
-int link_admit(struct link *link, const struct osmo_sockaddr *from);
+int link_check_sender(struct link *link, const struct osmo_sockaddr *from);
 void link_drop(struct link *link, const struct osmo_sockaddr *from, const char *why);
 
 /* Sends to the configured peer, and keeps the link's health up to date. */
@@ -68,16 +68,17 @@ void link_set_busy(struct link *link, enum link_busy reason, bool busy);
 bool link_is_transmitting(const struct link *link);
 
 /* `source` tells apart senders that share the link. The first frame keys. */
-void link_heard_audio(struct link *link, unsigned int source, const struct link_talker *talker,
-		      const struct audio_frame *frame);
+void link_received_audio(struct link *link, unsigned int source, const struct link_talker *talker,
+			 const struct audio_frame *frame);
 /* The same for a frame that the driver has held back for that long. */
-void link_heard_held_audio(struct link *link, unsigned int source, const struct link_talker *talker,
-			   const struct audio_frame *frame, unsigned int age_ms);
+void link_received_held_audio(struct link *link, unsigned int source,
+			      const struct link_talker *talker, const struct audio_frame *frame,
+			      unsigned int age_ms);
 /* The same for a frame that the driver has made up in place of a lost one. It counts as lost. */
-void link_heard_concealed(struct link *link, unsigned int source, const struct link_talker *talker,
-			  const struct audio_frame *frame);
-void link_heard_signal(struct link *link, const struct link_signal *signal);
-void link_heard_loss(struct link *link, unsigned int source, unsigned int frames);
-void link_heard_unkey(struct link *link, unsigned int source);
-void link_heard_digits(struct link *link, const struct link_talker *talker, const char *digits,
-		       size_t count);
+void link_received_concealed(struct link *link, unsigned int source,
+			     const struct link_talker *talker, const struct audio_frame *frame);
+void link_received_signal(struct link *link, const struct link_signal *signal);
+void link_received_loss(struct link *link, unsigned int source, unsigned int frames);
+void link_received_unkey(struct link *link, unsigned int source);
+void link_received_digits(struct link *link, const struct link_talker *talker, const char *digits,
+			  size_t count);

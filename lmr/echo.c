@@ -47,7 +47,7 @@ struct echo {
 
 	struct analyser heard_analyser;
 	unsigned int heard_count;
-	struct feature heard[WINDOW];
+	struct feature received[WINDOW];
 	unsigned int sound_frames;
 	unsigned int different_frames;
 };
@@ -136,10 +136,10 @@ static float floor_db(const struct feature *features, unsigned int count)
 	return peak - RANGE_DB;
 }
 
-/* The mean difference between what was heard and what we sent `lag` hops before it. */
+/* The mean difference between what was received and what we sent `lag` hops before it. */
 static float difference_db(const struct echo *echo, unsigned int count, unsigned int lag)
 {
-	float heard_floor = floor_db(echo->heard, count), sent_floor, sum = 0;
+	float heard_floor = floor_db(echo->received, count), sent_floor, sum = 0;
 	struct feature sent[WINDOW];
 	unsigned int cells = 0;
 
@@ -152,7 +152,7 @@ static float difference_db(const struct echo *echo, unsigned int count, unsigned
 		unsigned int used = 0;
 
 		for (unsigned int i = 0; i < count; i++) {
-			float a = echo->heard[i].db[band] - heard_floor,
+			float a = echo->received[i].db[band] - heard_floor,
 			      b = sent[i].db[band] - sent_floor;
 
 			if (a <= 0 && b <= 0)
@@ -188,9 +188,9 @@ bool echo_rules_out(struct echo *echo, const struct audio_frame *frame)
 	catch_up(echo);
 
 	/* Newest first. */
-	memmove(echo->heard + 1, echo->heard, (WINDOW - 1) * sizeof(*echo->heard));
+	memmove(echo->received + 1, echo->received, (WINDOW - 1) * sizeof(*echo->received));
 	for (unsigned int hop = 0; hop < HOPS; hop++)
-		echo->heard[0] =
+		echo->received[0] =
 			analyse(&echo->heard_analyser, frame->samples + hop * HOP_SAMPLES, hop);
 	echo->heard_count++;
 

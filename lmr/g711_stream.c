@@ -54,7 +54,7 @@ static void on_packet(void *user, const struct rtp_packet *packet, unsigned int 
 	int16_t samples[RTP_MAX_PAYLOAD + MAX_CONCEALED_SAMPLES];
 
 	stream->after_loss = !fresh && (stream->after_loss || lost);
-	if (packet->payload_type != PAYLOAD_PCMU && packet->payload_type != PAYLOAD_PCMA)
+	if (packet->payload_type != G711_PCMU && packet->payload_type != G711_PCMA)
 		return;
 	/* What a pause left of a frame belongs to the speech before it. */
 	if (fresh || gap > MAX_CONCEALED_SAMPLES) {
@@ -67,7 +67,7 @@ static void on_packet(void *user, const struct rtp_packet *packet, unsigned int 
 		append(stream, samples, gap, true);
 	}
 	for (size_t i = 0; i < packet->length; i++)
-		samples[i] = (int16_t)(packet->payload_type == PAYLOAD_PCMU
+		samples[i] = (int16_t)(packet->payload_type == G711_PCMU
 					       ? ulaw_to_linear(packet->payload[i])
 					       : alaw_to_linear(packet->payload[i]));
 	plc_rx(&stream->plc, samples, (int)packet->length);
@@ -96,6 +96,6 @@ void g711_stream_put(struct g711_stream *stream, const struct rtp_packet *packet
 void g711_pack(uint8_t out[AUDIO_FRAME_SAMPLES], const struct audio_frame *frame, enum g711_law law)
 {
 	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++)
-		out[i] = law == PAYLOAD_PCMU ? linear_to_ulaw(frame->samples[i])
-					     : linear_to_alaw(frame->samples[i]);
+		out[i] = law == G711_PCMU ? linear_to_ulaw(frame->samples[i])
+					  : linear_to_alaw(frame->samples[i]);
 }

@@ -65,12 +65,12 @@ static void take_status(struct ear *ear, const struct mdc_packet *packet,
 			const struct link_talker *talker)
 {
 	const struct link_config *config = ear->inband->config;
-	struct link_signal signal = { .kind = SIGNAL_STATUS, .status = packet->argument };
+	struct link_signal signal = { .kind = LINK_SIGNAL_STATUS, .status = packet->argument };
 
 	for (enum link_command command = 0; command < LINK_COMMANDS; command++) {
 		if (packet->argument <= MDC_MAX_STATUS &&
 		    (config->codes[command].statuses >> packet->argument & 1))
-			signal = (struct link_signal){ .kind = SIGNAL_COMMAND,
+			signal = (struct link_signal){ .kind = LINK_SIGNAL_COMMAND,
 						       .command = command,
 						       .wants_ack = mdc_packet_wants_ack(packet) };
 	}
@@ -92,7 +92,7 @@ static enum mdc_meaning push(struct ear *ear, const struct audio_frame *frame)
 	talkers_name_unit(&talker, decoded.burst.packet.unit);
 	if (meaning == MDC_ALARM)
 		emit_signal(ear->inband,
-			    (struct link_signal){ .kind = SIGNAL_ALARM, .wants_ack = true },
+			    (struct link_signal){ .kind = LINK_SIGNAL_ALARM, .wants_ack = true },
 			    &talker);
 	else if (meaning == MDC_STATUS)
 		take_status(ear, &decoded.burst.packet, &talker);
@@ -138,7 +138,7 @@ bool inband_listen(struct inband *inband, unsigned int source, const struct link
 
 	inband->last_source = source;
 	inband->last_concealed = concealed;
-	if (!(inband->config->signalling & SIGNALLING_MDC1200))
+	if (!(inband->config->signalling & LINK_SIGNALLING_MDC1200))
 		return false;
 	OSMO_ASSERT(source < LINK_MAX_SOURCES);
 	ear = inband->ears[source];
@@ -267,11 +267,12 @@ unsigned int inband_preamble(const struct link_config *config, const struct link
 	uint16_t unit = (uint16_t)strtoul(radio, NULL, 16);
 	struct mdc_packet packet = mdc_packet_leading_id(unit, false);
 
-	if (!(config->signalling & SIGNALLING_MDC1200) || !*radio || strlen(radio) > LONGEST_MDC_ID)
+	if (!(config->signalling & LINK_SIGNALLING_MDC1200) || !*radio ||
+	    strlen(radio) > LONGEST_MDC_ID)
 		return 0;
 	if (to_acknowledge)
-		packet = to_acknowledge->kind == SIGNAL_ALARM ? mdc_packet_emergency_ack(unit)
-							      : mdc_packet_general_ack(unit);
+		packet = to_acknowledge->kind == LINK_SIGNAL_ALARM ? mdc_packet_emergency_ack(unit)
+								   : mdc_packet_general_ack(unit);
 	_Static_assert(LINK_MAX_PREAMBLE >= LINK_MAX_PRETIME_MS / AUDIO_FRAME_MS + MDC_MAX_FRAMES,
 		       "it fits");
 	memset(frames, 0, wait * sizeof(*frames));

@@ -33,8 +33,8 @@ struct link {
 	enum link_health health;
 	int route_error;
 	int send_error;
-	bool peer_heard;
-	int64_t peer_heard_ms;
+	bool peer_seen;
+	int64_t peer_seen_ms;
 	struct osmo_timer_list health_timer;
 
 	/* The peer may still be keyed: by an earlier run, or because our unkey could not be sent.
@@ -64,7 +64,7 @@ static void send_owed_unkey(struct link *link)
 	if (!link->unkey_owed || !link->driver->release || link->keyed || link->route_error ||
 	    clock_now_ms() < link->unkey_due_ms)
 		return;
-	link->unkey_owed = !link->peer_heard && link->unkey_repeats < UNKEY_REPEATS;
+	link->unkey_owed = !link->peer_seen && link->unkey_repeats < UNKEY_REPEATS;
 	if (link->unkey_owed)
 		link->unkey_due_ms =
 			clock_now_ms() + (FIRST_UNKEY_REPEAT_MS << link->unkey_repeats++);
@@ -75,14 +75,14 @@ static void judge_health(struct link *link)
 {
 	const struct link_config *config = link->config;
 	bool supervised = config->supervision_ms != CLOCK_NEVER;
-	bool silent = supervised && clock_now_ms() - link->peer_heard_ms >= config->supervision_ms;
+	bool silent = supervised && clock_now_ms() - link->peer_seen_ms >= config->supervision_ms;
 	int error = link->send_error ? link->send_error : link->route_error;
 	enum link_health health = error || silent ? LINK_HEALTH_DOWN : LINK_HEALTH_UP;
 	struct address_text peer;
 	char reason[160];
 
 	if (link->driver->reports_health || health == link->health ||
-	    (health == LINK_HEALTH_UP && supervised && !link->peer_heard))
+	    (health == LINK_HEALTH_UP && supervised && !link->peer_seen))
 		return;
 	/* A supervised peer that was out of reach may have missed an unkey. */
 	if (link->health == LINK_HEALTH_DOWN && supervised)
@@ -148,7 +148,7 @@ void link_drop(struct link *link, const struct osmo_sockaddr *from, const char *
 	link->events->dropped(link->user, from, why);
 }
 
-int link_admit(struct link *link, const struct osmo_sockaddr *from)
+int link_check_sender(struct link *link, const struct osmo_sockaddr *from)
 {
 	const struct link_config *config = link->config;
 	bool open_group = address_is_multicast(&config->remote) && !config->accept_from.count;
@@ -158,8 +158,8 @@ int link_admit(struct link *link, const struct osmo_sockaddr *from)
 		link_drop(link, from, "not from the link's peer");
 		return -EACCES;
 	}
-	link->peer_heard = true;
-	link->peer_heard_ms = clock_now_ms();
+	link->peer_seen = true;
+	link->peer_seen_ms = clock_now_ms();
 	judge_health(link);
 	return 0;
 }
@@ -172,43 +172,44 @@ static void take_frame(struct link *link, unsigned int source, const struct link
 	receiver_audio(link->receiver, source, talker, frame, age_ms);
 }
 
-void link_heard_audio(struct link *link, unsigned int source, const struct link_talker *talker,
-		      const struct audio_frame *frame)
+void link_received_audio(struct link *link, unsigned int source, const struct link_talker *talker,
+			 const struct audio_frame *frame)
 {
-	link_heard_held_audio(link, source, talker, frame, 0);
+	link_received_held_audio(link, source, talker, frame, 0);
 }
 
-void link_heard_held_audio(struct link *link, unsigned int source, const struct link_talker *talker,
-			   const struct audio_frame *frame, unsigned int age_ms)
+void link_received_held_audio(struct link *link, unsigned int source,
+			      const struct link_talker *talker, const struct audio_frame *frame,
+			      unsigned int age_ms)
 {
 	take_frame(link, source, talker, frame, age_ms, false);
 }
 
-void link_heard_concealed(struct link *link, unsigned int source, const struct link_talker *talker,
-			  const struct audio_frame *frame)
+void link_received_concealed(struct link *link, unsigned int source,
+			     const struct link_talker *talker, const struct audio_frame *frame)
 {
 	take_frame(link, source, talker, frame, 0, true);
-	link_heard_loss(link, source, 1);
+	link_received_loss(link, source, 1);
 }
 
-void link_heard_signal(struct link *link, const struct link_signal *signal)
+void link_received_signal(struct link *link, const struct link_signal *signal)
 {
 	link->events->signal(link->user, signal);
 }
 
-void link_heard_loss(struct link *link, unsigned int source, unsigned int frames)
+void link_received_loss(struct link *link, unsigned int source, unsigned int frames)
 {
 	inband_loss(link->inband, source, frames);
 	receiver_loss(link->receiver, source, frames);
 }
 
-void link_heard_unkey(struct link *link, unsigned int source)
+void link_received_unkey(struct link *link, unsigned int source)
 {
 	receiver_unkey(link->receiver, source);
 }
 
-void link_heard_digits(struct link *link, const struct link_talker *talker, const char *digits,
-		       size_t count)
+void link_received_digits(struct link *link, const struct link_talker *talker, const char *digits,
+			  size_t count)
 {
 	inband_digits(link->inband, talker, digits, count);
 }
@@ -233,12 +234,12 @@ bool link_is_busy(const struct link *link)
 
 bool link_is_disconnected(const struct link *link)
 {
-	return link->busy & BUSY_DISCONNECTED;
+	return link->busy & LINK_BUSY_DISCONNECTED;
 }
 
 bool link_is_transmitting(const struct link *link)
 {
-	return link->keyed || (link->busy & BUSY_TRANSMITTING);
+	return link->keyed || (link->busy & LINK_BUSY_TRANSMITTING);
 }
 
 void link_set_busy(struct link *link, enum link_busy reason, bool busy)
@@ -247,7 +248,7 @@ void link_set_busy(struct link *link, enum link_busy reason, bool busy)
 		return;
 	link->busy ^= reason;
 	/* The deaf time runs from the real end of the transmission. */
-	if (reason == BUSY_TRANSMITTING)
+	if (reason == LINK_BUSY_TRANSMITTING)
 		receiver_transmitting(link->receiver, link_is_transmitting(link));
 	if (!link_is_busy(link))
 		link->events->clear(link->user);
@@ -260,7 +261,7 @@ void link_key(struct link *link, const struct link_talker *talker)
 	link->unkey_owed = false;
 	link->unkey_repeats = UNKEY_REPEATS;
 	link->urgency = talker->urgency;
-	link->busy &= ~BUSY_TRANSMITTING;
+	link->busy &= ~LINK_BUSY_TRANSMITTING;
 	receiver_transmitting(link->receiver, true);
 	link->driver->key(link->state, talker);
 }
@@ -307,7 +308,8 @@ int link_open_driver(struct link **link, void *ctx, uv_loop_t *loop,
 		     const struct link_events *events, void *user)
 {
 	struct link *opened = talloc_zero(ctx, struct link);
-	bool full_duplex = config->duplex ? config->duplex == DUPLEX_FULL : driver->full_duplex;
+	bool full_duplex =
+		config->duplex ? config->duplex == LINK_DUPLEX_FULL : driver->full_duplex;
 	int rc;
 
 	OSMO_ASSERT(opened);
@@ -316,7 +318,7 @@ int link_open_driver(struct link **link, void *ctx, uv_loop_t *loop,
 				 .user = user,
 				 .driver = driver,
 				 .unkey_owed = true,
-				 .peer_heard_ms = clock_now_ms() };
+				 .peer_seen_ms = clock_now_ms() };
 	opened->inband = inband_new(opened, config, events, user);
 	opened->receiver =
 		receiver_new(opened, config, full_duplex, &inband_events, opened->inband);

@@ -17,10 +17,10 @@
 
 /* What keeps a radio's speech from being bridged. Its frames are then silence. */
 enum link_barrier {
-	BARRIER_NONE,
-	BARRIER_ENCRYPTED,
-	BARRIER_PRIVATE,
-	BARRIER_UNREADABLE, /* nothing has shown that it is not encrypted */
+	LINK_BARRIER_NONE,
+	LINK_BARRIER_ENCRYPTED,
+	LINK_BARRIER_PRIVATE,
+	LINK_BARRIER_UNREADABLE, /* nothing has shown that it is not encrypted */
 };
 
 struct link_talker {
@@ -32,9 +32,9 @@ struct link_talker {
 };
 
 enum link_signal_kind {
-	SIGNAL_ALARM,	/* the emergency button */
-	SIGNAL_COMMAND, /* one of the link's codes */
-	SIGNAL_STATUS,	/* a status that is no code */
+	LINK_SIGNAL_ALARM,   /* the emergency button */
+	LINK_SIGNAL_COMMAND, /* one of the link's codes */
+	LINK_SIGNAL_STATUS,  /* a status that is no code */
 };
 
 /* Something that a radio says outside its speech. */

@@ -11,9 +11,9 @@ enum link_type {
 };
 
 enum link_duplex {
-	DUPLEX_BY_TYPE,
-	DUPLEX_HALF,
-	DUPLEX_FULL,
+	LINK_DUPLEX_BY_TYPE,
+	LINK_DUPLEX_HALF,
+	LINK_DUPLEX_FULL,
 };
 
 enum usrp_metadata {
@@ -29,14 +29,14 @@ enum usrp_talkgroup_from {
 };
 
 enum rtp_keying {
-	KEYING_PACKETS,
-	KEYING_VOICE,
+	RTP_KEYING_PACKETS,
+	RTP_KEYING_VOICE,
 };
 
 /* The values are the RTP payload types. */
 enum g711_law {
-	PAYLOAD_PCMU = 0,
-	PAYLOAD_PCMA = 8,
+	G711_PCMU = 0,
+	G711_PCMA = 8,
 };
 
 enum dfsi_mode {
@@ -45,17 +45,17 @@ enum dfsi_mode {
 };
 
 enum link_signalling {
-	SIGNALLING_MDC1200 = 1 << 0,
-	SIGNALLING_DTMF = 1 << 1,
+	LINK_SIGNALLING_MDC1200 = 1 << 0,
+	LINK_SIGNALLING_DTMF = 1 << 1,
 };
 
 /* What a radio can ask for with a code. */
 enum link_command {
-	COMMAND_START_EMERGENCY,
-	COMMAND_CANCEL_EMERGENCY,
-	COMMAND_START_PERIL,
-	COMMAND_CANCEL_PERIL,
-	COMMAND_PROCEED,
+	LINK_COMMAND_START_EMERGENCY,
+	LINK_COMMAND_CANCEL_EMERGENCY,
+	LINK_COMMAND_START_PERIL,
+	LINK_COMMAND_CANCEL_PERIL,
+	LINK_COMMAND_PROCEED,
 	LINK_COMMANDS,
 };
 

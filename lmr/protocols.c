@@ -18,7 +18,7 @@ struct link_traits link_traits(const struct link_config *config)
 {
 	struct link_traits traits = drivers[config->type]->traits(config);
 
-	if (!traits.id_bits && config->signalling & SIGNALLING_MDC1200)
+	if (!traits.id_bits && config->signalling & LINK_SIGNALLING_MDC1200)
 		traits.id_bits = MDC_ID_BITS;
 	return traits;
 }

@@ -22,7 +22,7 @@ enum state {
 struct transmission {
 	unsigned int source;
 	struct link_talker talker;
-	int64_t heard_ms;
+	int64_t last_seen_ms;
 };
 
 struct receiver {
@@ -121,18 +121,18 @@ static bool same_talker(const struct link_talker *a, const struct link_talker *b
 	return a->talkgroup == b->talkgroup && !strcmp(a->radio, b->radio);
 }
 
-static bool is_still_stuck(struct receiver *receiver, const struct transmission *heard)
+static bool is_still_stuck(struct receiver *receiver, const struct transmission *received)
 {
 	struct transmission *stuck = &receiver->stuck;
 
-	/* A stuck radio whose emergency bit rises is heard again. */
-	if (heard->heard_ms - stuck->heard_ms > receiver->config->hang_time_ms ||
-	    heard->talker.urgency > stuck->talker.urgency)
+	/* A stuck radio whose emergency bit rises is received again. */
+	if (received->last_seen_ms - stuck->last_seen_ms > receiver->config->hang_time_ms ||
+	    received->talker.urgency > stuck->talker.urgency)
 		receiver->has_stuck = false;
-	if (!receiver->has_stuck || heard->source != stuck->source ||
-	    !same_talker(&heard->talker, &stuck->talker))
+	if (!receiver->has_stuck || received->source != stuck->source ||
+	    !same_talker(&received->talker, &stuck->talker))
 		return false;
-	stuck->heard_ms = heard->heard_ms;
+	stuck->last_seen_ms = received->last_seen_ms;
 	return true;
 }
 
@@ -163,13 +163,13 @@ void receiver_audio(struct receiver *receiver, unsigned int source,
 		    const struct link_talker *talker, const struct audio_frame *frame,
 		    unsigned int age_ms)
 {
-	struct transmission heard = { source, *talker, clock_now_ms() };
-	int64_t now_ms = heard.heard_ms;
+	struct transmission received = { source, *talker, clock_now_ms() };
+	int64_t now_ms = received.last_seen_ms;
 
-	if (is_still_stuck(receiver, &heard))
+	if (is_still_stuck(receiver, &received))
 		return;
 	if (receiver->state != IDLE && source != receiver->current.source) {
-		if (now_ms - receiver->current.heard_ms < TAKEOVER_MS)
+		if (now_ms - receiver->current.last_seen_ms < TAKEOVER_MS)
 			return;
 		end(receiver, LINK_UNKEY_NEW_TALKER);
 	} else if (is_new_talker(receiver, talker)) {
@@ -177,7 +177,7 @@ void receiver_audio(struct receiver *receiver, unsigned int source,
 	}
 	if (receiver->state == KEYED && says_more(talker, &receiver->current.talker))
 		receiver->events->talker(receiver->user, talker);
-	receiver->current = heard;
+	receiver->current = received;
 
 	if (receiver->state == IDLE) {
 		receiver->audio_until_ms = 0;

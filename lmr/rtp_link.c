@@ -19,7 +19,7 @@ struct sender {
 	struct rtp_link *rtp;
 	unsigned int index;
 	struct osmo_sockaddr address;
-	int64_t heard_ms;
+	int64_t last_seen_ms;
 	struct g711_stream *stream;
 	struct vox vox;
 	const struct audio_frame *concealed; /* the frame in hand, if it was made up; or NULL */
@@ -39,11 +39,11 @@ static void on_speech(void *user, const struct audio_frame *frame)
 	struct sender *sender = user;
 
 	if (frame && frame == sender->concealed)
-		link_heard_concealed(sender->rtp->link, sender->index, &nobody, frame);
+		link_received_concealed(sender->rtp->link, sender->index, &nobody, frame);
 	else if (frame)
-		link_heard_audio(sender->rtp->link, sender->index, &nobody, frame);
+		link_received_audio(sender->rtp->link, sender->index, &nobody, frame);
 	else
-		link_heard_unkey(sender->rtp->link, sender->index);
+		link_received_unkey(sender->rtp->link, sender->index);
 }
 
 static void on_frame(void *user, const struct audio_frame *frame, bool concealed)
@@ -51,7 +51,7 @@ static void on_frame(void *user, const struct audio_frame *frame, bool concealed
 	struct sender *sender = user;
 
 	sender->concealed = concealed ? frame : NULL;
-	if (sender->rtp->config->rtp.keying == KEYING_VOICE)
+	if (sender->rtp->config->rtp.keying == RTP_KEYING_VOICE)
 		vox_put(&sender->vox, frame, on_speech, sender);
 	else
 		on_speech(sender, frame);
@@ -76,7 +76,7 @@ static struct sender *add_sender(struct rtp_link *rtp, unsigned int index,
 
 static bool is_idle(const struct sender *sender)
 {
-	return clock_now_ms() - sender->heard_ms > SENDER_IDLE_MS;
+	return clock_now_ms() - sender->last_seen_ms > SENDER_IDLE_MS;
 }
 
 /* An address keeps its index for as long as it can, since the link tells senders apart by that. */
@@ -93,7 +93,7 @@ static struct sender *find_sender(struct rtp_link *rtp, const struct osmo_sockad
 			chosen = i;
 			break;
 		}
-		if (rtp->senders[i]->heard_ms < rtp->senders[chosen]->heard_ms)
+		if (rtp->senders[i]->last_seen_ms < rtp->senders[chosen]->last_seen_ms)
 			chosen = i;
 	}
 	if (!is_idle(rtp->senders[chosen]))
@@ -106,7 +106,7 @@ static bool is_expected(uint8_t payload_type)
 {
 	/* Dynamic types are telephone events and vendors' data. Neither they nor comfort noise key.
 	 */
-	return payload_type == PAYLOAD_PCMU || payload_type == PAYLOAD_PCMA ||
+	return payload_type == G711_PCMU || payload_type == G711_PCMA ||
 	       payload_type == COMFORT_NOISE || payload_type >= FIRST_DYNAMIC_TYPE;
 }
 
@@ -118,7 +118,7 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 	struct sender *sender;
 	int rc = rtp_decode(&packet, data, length);
 
-	if ((!rc && packet.ssrc == rtp->source.ssrc) || link_admit(rtp->link, from) ||
+	if ((!rc && packet.ssrc == rtp->source.ssrc) || link_check_sender(rtp->link, from) ||
 	    rc == -ENOMSG)
 		return;
 	if (rc == -EMSGSIZE) {
@@ -137,7 +137,7 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 			  "more than " OSMO_STRINGIFY_VAL(LINK_MAX_SOURCES) " senders");
 		return;
 	}
-	sender->heard_ms = clock_now_ms();
+	sender->last_seen_ms = clock_now_ms();
 	g711_stream_put(sender->stream, &packet);
 }
 

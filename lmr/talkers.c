@@ -70,7 +70,7 @@ static void report_command(void *user, enum link_command command, const struct l
 {
 	struct talkers *talkers = user;
 
-	talkers->events->signal(talkers->user, &(struct link_signal){ .kind = SIGNAL_COMMAND,
+	talkers->events->signal(talkers->user, &(struct link_signal){ .kind = LINK_SIGNAL_COMMAND,
 								      .talker = *talker,
 								      .command = command });
 }
@@ -97,7 +97,8 @@ static void on_digit(void *user, char digit)
 {
 	struct talkers *talkers = user;
 	enum link_command command = dialling_add(talkers->dialling, digit);
-	bool is_cancel = command == COMMAND_CANCEL_EMERGENCY || command == COMMAND_CANCEL_PERIL;
+	bool is_cancel =
+		command == LINK_COMMAND_CANCEL_EMERGENCY || command == LINK_COMMAND_CANCEL_PERIL;
 	bool is_named = *talkers->over.talker.radio && !talkers->over.contested;
 
 	if (command == LINK_COMMANDS)
@@ -185,7 +186,7 @@ static void take_trailing_id(struct talkers *talkers, const struct mdc_burst *bu
 		  is_own ? LINK_UNKEY_SIGNALLED : LINK_UNKEY_NEW_TALKER, nobody(talkers), NO_UNIT);
 	/* No over in its name has carried this radio's emergency flag, which must not be lost. */
 	if (sender.urgency && !(is_own && has_speech))
-		report_command(talkers, COMMAND_START_EMERGENCY, &sender);
+		report_command(talkers, LINK_COMMAND_START_EMERGENCY, &sender);
 }
 
 /*
@@ -320,9 +321,9 @@ struct talkers *talkers_new(void *ctx, const struct link_config *config,
 	OSMO_ASSERT(talkers);
 	talkers->events = events;
 	talkers->user = user;
-	if (config->signalling & SIGNALLING_MDC1200)
+	if (config->signalling & LINK_SIGNALLING_MDC1200)
 		talkers->gate = burst_gate_new(talkers, config, events, user);
-	if (config->signalling & SIGNALLING_DTMF) {
+	if (config->signalling & LINK_SIGNALLING_DTMF) {
 		talkers->dtmf = dtmf_new(talkers, on_digit, talkers);
 		talkers->dialling = dialling_new(talkers, config->codes, report_command, talkers);
 	}

@@ -26,7 +26,7 @@ struct usrp {
 
 	struct rtp_reorder *reorder;
 	struct usrp_info info;
-	int64_t heard_ms;
+	int64_t last_seen_ms;
 	bool keyed;
 	uint32_t last_sequence;
 	uint32_t end_sequence;
@@ -64,8 +64,8 @@ static void on_frame(void *user, const struct rtp_packet *packet, unsigned int l
 	if (packet->length != sizeof(frame) || usrp->info.private_call)
 		return;
 	memcpy(&frame, packet->payload, sizeof(frame));
-	link_heard_loss(usrp->link, 0, lost);
-	link_heard_audio(usrp->link, 0, &talker, &frame);
+	link_received_loss(usrp->link, 0, lost);
+	link_received_audio(usrp->link, 0, &talker, &frame);
 }
 
 /* Packets other than voice use up numbers too, and go through empty so as to leave no gap. */
@@ -92,8 +92,9 @@ static bool is_straggler(const struct usrp *usrp, uint32_t sequence)
 	int32_t behind_voice = (int32_t)(usrp->last_sequence - sequence);
 	int32_t behind_end = (int32_t)(usrp->end_sequence - sequence);
 
-	return !usrp->keyed && usrp->numbered && clock_now_ms() - usrp->heard_ms < STRAGGLER_MS &&
-	       sequence > 2 && behind_end != -1 &&
+	return !usrp->keyed && usrp->numbered &&
+	       clock_now_ms() - usrp->last_seen_ms < STRAGGLER_MS && sequence > 2 &&
+	       behind_end != -1 &&
 	       ((behind_voice >= -1 && behind_voice <= 2) ||
 		(behind_end > 0 && behind_end <= MAX_MISORDER));
 }
@@ -108,7 +109,7 @@ static void take_voice(struct usrp *usrp, const struct usrp_packet *packet)
 	if (!usrp->keyed || (packet->sequence <= 1 && behind > MAX_MISORDER))
 		usrp->numbered = false;
 	usrp->header_talkgroup = packet->header_talkgroup;
-	usrp->heard_ms = clock_now_ms();
+	usrp->last_seen_ms = clock_now_ms();
 	put_in_order(usrp, packet, true);
 	usrp->keyed = true;
 }
@@ -129,7 +130,7 @@ static void take_end(struct usrp *usrp, uint32_t sequence)
 	usrp->keyed = false;
 	usrp->end_sequence = sequence;
 	usrp->info = (struct usrp_info){ 0 };
-	link_heard_unkey(usrp->link, 0);
+	link_received_unkey(usrp->link, 0);
 }
 
 static void take_info(struct usrp *usrp, const struct usrp_packet *packet,
@@ -145,7 +146,7 @@ static void take_info(struct usrp *usrp, const struct usrp_packet *packet,
 		link_drop(usrp->link, from, "a private call between radios, which is not bridged");
 	usrp->info = *info;
 	usrp->numbered &= usrp->keyed;
-	usrp->heard_ms = clock_now_ms();
+	usrp->last_seen_ms = clock_now_ms();
 }
 
 static void take_digits(struct usrp *usrp, uint32_t sequence, const char *digits, size_t count)
@@ -156,7 +157,7 @@ static void take_digits(struct usrp *usrp, uint32_t sequence, const char *digits
 
 	usrp->digits_sequence = sequence;
 	if (!is_copy && !usrp->info.private_call)
-		link_heard_digits(usrp->link, &talker, digits, count);
+		link_received_digits(usrp->link, &talker, digits, count);
 }
 
 static void on_datagram(void *user, const uint8_t *data, size_t length,
@@ -167,13 +168,13 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 	uint8_t reply[USRP_VOICE_SIZE];
 	const char *why;
 
-	if (link_admit(usrp->link, from))
+	if (link_check_sender(usrp->link, from))
 		return;
 	if (usrp_decode(&packet, data, length, &why)) {
 		link_drop(usrp->link, from, why);
 		return;
 	}
-	if (clock_now_ms() - usrp->heard_ms > INFO_LIFE_MS) {
+	if (clock_now_ms() - usrp->last_seen_ms > INFO_LIFE_MS) {
 		take_end(usrp, usrp->last_sequence);
 		usrp->info = (struct usrp_info){ 0 };
 	}

@@ -17,13 +17,14 @@ static bool is_imbe(const char *path)
 
 static enum sim_exit fail(const char *verb, const char *path, const char *why)
 {
-	complain("cannot %s %s: %s", verb, path, why);
+	sim_complain("cannot %s %s: %s", verb, path, why);
 	return SIM_FAILED;
 }
 
 static enum sim_exit report(const char *path, size_t frames)
 {
-	say("wrote %s: %zu frames, %.2f s", path, frames, (double)frames * AUDIO_FRAME_MS / 1000);
+	sim_say("wrote %s: %zu frames, %.2f s", path, frames,
+		(double)frames * AUDIO_FRAME_MS / 1000);
 	return SIM_DONE;
 }
 
@@ -77,7 +78,7 @@ static enum sim_exit decode(void *ctx, FILE *in, const char *from, const char *t
 	return report(to, count);
 }
 
-enum sim_exit convert_main(void *ctx, struct sip_loop *loop, int argc, char **argv)
+enum sim_exit sim_convert_main(void *ctx, struct sip_loop *loop, int argc, char **argv)
 {
 	bool help = argc == 2 && (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h"));
 	enum sim_exit status;

@@ -44,7 +44,7 @@ static void on_clear(void *user)
 static void when_clear(struct handset *handset, handset_fn *action)
 {
 	handset->when_clear = action;
-	script_expect(handset->script, LISTEN_TIMEOUT_S,
+	script_expect(handset->script, SOUND_LISTEN_TIMEOUT_S,
 		      link_is_disconnected(handset->link) ? "a host to connect" : "a free channel");
 	on_clear(handset);
 }
@@ -78,7 +78,7 @@ static void on_alarm_acknowledged(void *user, const struct link_signal *signal)
 {
 	struct handset *handset = user;
 
-	say("radio %s's alarm is acknowledged", signal->talker.radio);
+	sim_say("radio %s's alarm is acknowledged", signal->talker.radio);
 	if (!handset->alarms_left || strcmp(signal->talker.radio, on_air(handset).radio) != 0)
 		return;
 	osmo_timer_del(&handset->alarm_timer);
@@ -91,7 +91,7 @@ static void on_alarm_acknowledged(void *user, const struct link_signal *signal)
 static void on_audio(void *user, const struct audio_frame *frame)
 {
 	struct handset *handset = user;
-	struct link_signal signal = { .kind = SIGNAL_ALARM };
+	struct link_signal signal = { .kind = LINK_SIGNAL_ALARM };
 	struct mdc_burst burst;
 	enum mdc_meaning meaning;
 
@@ -105,7 +105,7 @@ static void on_audio(void *user, const struct audio_frame *frame)
 	else if (meaning == MDC_EMERGENCY_ACK)
 		on_alarm_acknowledged(handset, &signal);
 	else if (meaning == MDC_GENERAL_ACK)
-		say("radio %s's status is acknowledged", signal.talker.radio);
+		sim_say("radio %s's status is acknowledged", signal.talker.radio);
 }
 
 static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frames)
@@ -124,7 +124,7 @@ static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frame
 	if (is_p25(handset))
 		snprintf(text + used, sizeof(text) - used, " (%s)", urgency_name(heard->urgency));
 	if (lost_frames)
-		say("%u frames were lost on the way", lost_frames);
+		sim_say("%u frames were lost on the way", lost_frames);
 	/* A tone's link control is worth telling. */
 	ears_finish(&handset->ears, is_speech || is_p25(handset) ? text : "a tone or a burst",
 		    is_speech);
@@ -133,13 +133,13 @@ static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frame
 static void on_health(void *user, bool up, const char *reason)
 {
 	(void)user;
-	say("the link is %s: %s", up ? "ready" : "down", reason);
+	sim_say("the link is %s: %s", up ? "ready" : "down", reason);
 }
 
 static void on_dropped(void *user, const struct osmo_sockaddr *from, const char *why)
 {
 	(void)user;
-	say("dropped a packet from %s: %s", address_format(from).text, why);
+	sim_say("dropped a packet from %s: %s", address_format(from).text, why);
 }
 
 const struct link_events handset_events = {
@@ -163,7 +163,7 @@ static void on_played(void *user, const struct audio_frame *frame)
 	}
 	link_unkey(handset->link);
 	TALLOC_FREE(handset->player);
-	say("unkeyed");
+	sim_say("unkeyed");
 	if (handset->alarms_left)
 		clock_timer_start(&handset->alarm_timer, ALARM_RETRY_MS);
 	else
@@ -190,8 +190,8 @@ static void speak(struct handset *handset)
 	if (!transmit(handset,
 		      mdc_packet_leading_id(handset->mdc_unit, talker.urgency == URGENCY_EMERGENCY),
 		      handset->path))
-		say("keyed%s%s (%s)", *talker.radio ? " as radio " : "", talker.radio,
-		    urgency_name(talker.urgency));
+		sim_say("keyed%s%s (%s)", *talker.radio ? " as radio " : "", talker.radio,
+			urgency_name(talker.urgency));
 }
 
 void handset_talk(struct handset *handset, const char *path, enum urgency urgency)
@@ -214,8 +214,8 @@ void handset_step_listen(void *handset, const char *unused)
 
 static void send_alarm(struct handset *handset)
 {
-	say("the emergency button is pressed: radio %s sends an %salarm", on_air(handset).radio,
-	    is_p25(handset) ? "" : "MDC-1200 ");
+	sim_say("the emergency button is pressed: radio %s sends an %salarm", on_air(handset).radio,
+		is_p25(handset) ? "" : "MDC-1200 ");
 	if (!is_p25(handset)) {
 		transmit(handset, mdc_packet_alarm(handset->mdc_unit), NULL);
 		return;
@@ -243,7 +243,7 @@ void handset_alarm(struct handset *handset)
 void handset_status(struct handset *handset, uint8_t status)
 {
 	if (!transmit(handset, mdc_packet_status(handset->mdc_unit, status), NULL))
-		say("radio %s sends status %u", on_air(handset).radio, status);
+		sim_say("radio %s sends status %u", on_air(handset).radio, status);
 }
 
 enum sim_exit handset_run(struct handset *handset, void *ctx, struct sip_loop *loop,

@@ -13,10 +13,10 @@ static const struct role {
 	enum sim_exit (*main)(void *ctx, struct sip_loop *loop, int argc, char **argv);
 	const char *help;
 } roles[] = {
-	{ "radio", radio_main, "Play the radios at the far end of a link" },
-	{ "station", station_main, "Play a P25 base station on a DFSI link, and its radios" },
-	{ "server", server_main, "Play an MCPTT server, with one dispatcher on it" },
-	{ "convert", convert_main, "Convert a WAV file to an .imbe file, or back" },
+	{ "radio", sim_radio_main, "Play the radios at the far end of a link" },
+	{ "station", sim_station_main, "Play a P25 base station on a DFSI link, and its radios" },
+	{ "server", sim_server_main, "Play an MCPTT server, with one dispatcher on it" },
+	{ "convert", sim_convert_main, "Convert a WAV file to an .imbe file, or back" },
 };
 
 static enum sim_exit play(const struct role *role, int argc, char **argv)

@@ -7,7 +7,8 @@
 
 #define MAX_OPTIONS 16
 
-static void print_help(const char *role, const struct sim_option *options, const struct step *steps)
+static void print_help(const char *role, const struct sim_option *options,
+		       const struct script_step *steps)
 {
 	printf("Usage: iwf-sim %s [OPTION...] [STEP...]\n\nOptions:\n", role);
 	for (; options->name; options++) {
@@ -22,8 +23,8 @@ static void print_help(const char *role, const struct sim_option *options, const
 	script_print_steps(steps);
 }
 
-char *const *options_parse(const struct sim_option *options, const struct step *steps, int argc,
-			   char **argv, enum sim_exit *status)
+char *const *options_parse(const struct sim_option *options, const struct script_step *steps,
+			   int argc, char **argv, enum sim_exit *status)
 {
 	struct option known[MAX_OPTIONS + 2] = { 0 };
 	int count = 0, found;
@@ -43,43 +44,43 @@ char *const *options_parse(const struct sim_option *options, const struct step *
 			return NULL;
 		}
 		if (found >= count) {
-			complain("%s '%s'; --help lists the options",
-				 found == ':' ? "a value must follow" : "unknown option",
-				 argv[optind - 1]);
+			sim_complain("%s '%s'; --help lists the options",
+				     found == ':' ? "a value must follow" : "unknown option",
+				     argv[optind - 1]);
 			return NULL;
 		}
 		*options[found].value = optarg;
 	}
 	for (; options->name; options++) {
 		if (options->required && !*options->value) {
-			complain("--%s is needed: %s", options->name, options->help);
+			sim_complain("--%s is needed: %s", options->name, options->help);
 			return NULL;
 		}
 	}
 	return argv + optind;
 }
 
-int option_address(struct osmo_sockaddr *address, const char *name, const char *text)
+int options_address(struct osmo_sockaddr *address, const char *name, const char *text)
 {
 	if (!address_parse(address, text) && address_port(address))
 		return 0;
-	complain("--%s %s: it must be a numeric address and a port, such as 127.0.0.1:5060", name,
-		 text);
+	sim_complain("--%s %s: it must be a numeric address and a port, such as 127.0.0.1:5060",
+		     name, text);
 	return -EINVAL;
 }
 
-int option_number(int *number, const char *name, const char *text, int max)
+int options_number(int *number, const char *name, const char *text, int max)
 {
 	if (!osmo_str_to_int(number, text, 10, 0, max))
 		return 0;
-	complain("--%s %s: it must be a whole number from 0 to %d", name, text, max);
+	sim_complain("--%s %s: it must be a whole number from 0 to %d", name, text, max);
 	return -EINVAL;
 }
 
-int option_hex(int *number, const char *name, const char *text, int max)
+int options_hex(int *number, const char *name, const char *text, int max)
 {
 	if (!osmo_str_to_int(number, text, 16, 0, max))
 		return 0;
-	complain("--%s %s: it must be hexadecimal, up to %X", name, text, max);
+	sim_complain("--%s %s: it must be hexadecimal, up to %X", name, text, max);
 	return -EINVAL;
 }

@@ -48,7 +48,7 @@ static int set_id(struct handset *handset, const char *text)
 {
 	int id;
 
-	if (option_number(&id, "id", text, USRP_MAX_ID))
+	if (options_number(&id, "id", text, USRP_MAX_ID))
 		return -EINVAL;
 	*handset->own.radio = '\0';
 	if (id)
@@ -66,7 +66,7 @@ static void step_id(void *user, const char *text)
 		script_fail(handset->script, "the ID is unchanged");
 }
 
-static const struct step steps[] = {
+static const struct script_step steps[] = {
 	{ "talk", "FILE", "Key, play a WAV file, and unkey", handset_step_talk },
 	{ "listen", NULL, "Wait up to 30 s for a second or more of speech to end",
 	  handset_step_listen },
@@ -79,14 +79,14 @@ static const struct step steps[] = {
 static int set_type(struct link_config *config, const char *type)
 {
 	config->type = strcmp(type, "usrp") ? LINK_RTP : LINK_USRP;
-	config->rtp.law = strcmp(type, "rtp-alaw") ? PAYLOAD_PCMU : PAYLOAD_PCMA;
+	config->rtp.law = strcmp(type, "rtp-alaw") ? G711_PCMU : G711_PCMA;
 	if (!strcmp(type, "usrp") || !strcmp(type, "rtp") || !strcmp(type, "rtp-alaw"))
 		return 0;
-	complain("--type %s: it must be usrp, rtp or rtp-alaw", type);
+	sim_complain("--type %s: it must be usrp, rtp or rtp-alaw", type);
 	return -EINVAL;
 }
 
-enum sim_exit radio_main(void *ctx, struct sip_loop *loop, int argc, char **argv)
+enum sim_exit sim_radio_main(void *ctx, struct sip_loop *loop, int argc, char **argv)
 {
 	const char *type = "usrp", *local = NULL, *remote = NULL, *id = "0", *talkgroup = "0";
 	const char *record = NULL, *mdc = NULL;
@@ -111,24 +111,24 @@ enum sim_exit radio_main(void *ctx, struct sip_loop *loop, int argc, char **argv
 	OSMO_ASSERT(radio);
 	handset = &radio->handset;
 	handset->mdc_unit = HANDSET_NO_MDC;
-	radio->config = (struct link_config){ .duplex = DUPLEX_FULL,
+	radio->config = (struct link_config){ .duplex = LINK_DUPLEX_FULL,
 					      .hang_time_ms = HANG_TIME_MS,
 					      .talk_limit_ms = CLOCK_NEVER,
 					      .supervision_ms = CLOCK_NEVER,
 					      .usrp.metadata = USRP_METADATA_PLAIN,
 					      .rtp.multicast_ttl = 1 };
 	if (!words || set_type(&radio->config, type) || set_id(handset, id) ||
-	    (mdc && option_hex(&handset->mdc_unit, "mdc", mdc, UINT16_MAX)) ||
-	    option_address(&radio->config.local, "local", local) ||
-	    option_address(&radio->config.remote, "remote", remote) ||
-	    option_number(&number, "talkgroup", talkgroup, USRP_MAX_ID) ||
+	    (mdc && options_hex(&handset->mdc_unit, "mdc", mdc, UINT16_MAX)) ||
+	    options_address(&radio->config.local, "local", local) ||
+	    options_address(&radio->config.remote, "remote", remote) ||
+	    options_number(&number, "talkgroup", talkgroup, USRP_MAX_ID) ||
 	    !(handset->script = script_new(radio, steps, words, handset)))
 		return status;
 	handset->own.talkgroup = number;
 	rc = link_open(&handset->link, radio, sip_loop_uv(loop), &radio->config, &handset_events,
 		       handset);
 	if (rc) {
-		complain("cannot open %s: %s", local, strerror(-rc));
+		sim_complain("cannot open %s: %s", local, strerror(-rc));
 		return SIM_FAILED;
 	}
 	return handset_run(handset, radio, loop, record);

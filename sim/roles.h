@@ -3,7 +3,7 @@
 
 #include "sim/script.h"
 
-enum sim_exit radio_main(void *ctx, struct sip_loop *loop, int argc, char **argv);
-enum sim_exit station_main(void *ctx, struct sip_loop *loop, int argc, char **argv);
-enum sim_exit convert_main(void *ctx, struct sip_loop *loop, int argc, char **argv);
-enum sim_exit server_main(void *ctx, struct sip_loop *loop, int argc, char **argv);
+enum sim_exit sim_radio_main(void *ctx, struct sip_loop *loop, int argc, char **argv);
+enum sim_exit sim_station_main(void *ctx, struct sip_loop *loop, int argc, char **argv);
+enum sim_exit sim_convert_main(void *ctx, struct sip_loop *loop, int argc, char **argv);
+enum sim_exit sim_server_main(void *ctx, struct sip_loop *loop, int argc, char **argv);

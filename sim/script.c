@@ -17,7 +17,7 @@
 #define MAX_WAIT_S 86400
 
 struct script {
-	const struct step *steps;
+	const struct script_step *steps;
 	char *const *words;
 	void *user;
 	struct sip_loop *loop;
@@ -31,7 +31,7 @@ struct script {
 	char line[1024];
 };
 
-static const struct step wait_step = { "wait", "SECONDS", "Do nothing for that long", NULL };
+static const struct script_step wait_step = { "wait", "SECONDS", "Do nothing for that long", NULL };
 
 __attribute__((format(printf, 3, 0))) static void print_line(FILE *out, const char *prefix,
 							     const char *format, va_list arguments)
@@ -47,7 +47,7 @@ __attribute__((format(printf, 3, 0))) static void print_line(FILE *out, const ch
 	fflush(out);
 }
 
-void say(const char *format, ...)
+void sim_say(const char *format, ...)
 {
 	va_list arguments;
 
@@ -56,7 +56,7 @@ void say(const char *format, ...)
 	va_end(arguments);
 }
 
-enum sim_exit complain(const char *format, ...)
+enum sim_exit sim_complain(const char *format, ...)
 {
 	va_list arguments;
 
@@ -102,23 +102,23 @@ static void on_deadline(void *data)
 }
 
 /* Says what is wrong, and returns NULL, if the words are no step. */
-static const struct step *find_step(const struct step *steps, const char *name,
-				    const char *argument)
+static const struct script_step *find_step(const struct script_step *steps, const char *name,
+					   const char *argument)
 {
-	const struct step *step = strcmp(name, wait_step.name) ? steps : &wait_step;
+	const struct script_step *step = strcmp(name, wait_step.name) ? steps : &wait_step;
 
 	while (step->name && strcmp(step->name, name) != 0)
 		step++;
 	if (!step->name)
-		complain("unknown step '%s'; --help lists them", name);
+		sim_complain("unknown step '%s'; --help lists them", name);
 	else if (step->argument && !argument)
-		complain("the step '%s' needs %s", name, step->argument);
+		sim_complain("the step '%s' needs %s", name, step->argument);
 	else
 		return step;
 	return NULL;
 }
 
-static void run_step(struct script *script, const struct step *step, const char *argument)
+static void run_step(struct script *script, const struct script_step *step, const char *argument)
 {
 	double seconds;
 	char *end;
@@ -139,7 +139,7 @@ static void run_step(struct script *script, const struct step *step, const char 
 static int take_input(struct script *script)
 {
 	char *argument = script->line, *name, c = '\0';
-	const struct step *step;
+	const struct script_step *step;
 
 	while (c != '\n') {
 		if (poll(&(struct pollfd){ .fd = STDIN_FILENO, .events = POLLIN }, 1, 0) < 1) {
@@ -166,7 +166,7 @@ static int take_input(struct script *script)
 static void on_next(void *data)
 {
 	struct script *script = data;
-	const struct step *step;
+	const struct script_step *step;
 
 	if (*script->words && !strcmp(*script->words, "-")) {
 		if (!take_input(script))
@@ -188,12 +188,13 @@ static void on_signal(uv_signal_t *handle, int number)
 	sip_loop_stop(handle->data);
 }
 
-struct script *script_new(void *ctx, const struct step *steps, char *const *words, void *user)
+struct script *script_new(void *ctx, const struct script_step *steps, char *const *words,
+			  void *user)
 {
 	struct script *script;
 
 	for (char *const *word = words; *word; word++) {
-		const struct step *step =
+		const struct script_step *step =
 			strcmp(*word, "-") ? find_step(steps, word[0], word[1]) : NULL;
 
 		if (!step && strcmp(*word, "-") != 0)
@@ -230,7 +231,7 @@ enum sim_exit script_run(struct script *script, struct sip_loop *loop)
 	return script->status;
 }
 
-static void print_step(const struct step *step)
+static void print_step(const struct script_step *step)
 {
 	char form[32];
 
@@ -238,11 +239,12 @@ static void print_step(const struct step *step)
 	printf("  %-24s%s\n", form, step->help);
 }
 
-void script_print_steps(const struct step *steps)
+void script_print_steps(const struct script_step *steps)
 {
 	puts("\nSteps, run in order. With none it serves until interrupted.");
 	for (; steps->name; steps++)
 		print_step(steps);
 	print_step(&wait_step);
-	print_step(&(struct step){ "-", NULL, "Read steps from standard input, one a line", NULL });
+	print_step(&(struct script_step){ "-", NULL, "Read steps from standard input, one a line",
+					  NULL });
 }

@@ -17,7 +17,7 @@ enum sim_exit {
 
 struct script;
 
-struct step {
+struct script_step {
 	const char *name;
 	const char *argument; /* its name in the help, or NULL if it takes none */
 	const char *help;
@@ -26,7 +26,8 @@ struct step {
 };
 
 /* `steps` ends with a NULL name. Returns NULL, after saying why, if a word is not a step. */
-struct script *script_new(void *ctx, const struct step *steps, char *const *words, void *user);
+struct script *script_new(void *ctx, const struct script_step *steps, char *const *words,
+			  void *user);
 
 /* With no steps at all it runs until SIGINT or SIGTERM. */
 enum sim_exit script_run(struct script *script, struct sip_loop *loop);
@@ -40,10 +41,10 @@ void script_expect(struct script *script, unsigned int seconds, const char *what
 /* Lifts that limit, for a step that goes on. */
 void script_expect_nothing(struct script *script);
 
-void script_print_steps(const struct step *steps);
+void script_print_steps(const struct script_step *steps);
 
 /* One line of the account on standard output. */
-__attribute__((format(printf, 1, 2))) void say(const char *format, ...);
+__attribute__((format(printf, 1, 2))) void sim_say(const char *format, ...);
 
 /* Says what is wrong with the command line. */
-__attribute__((format(printf, 1, 2))) enum sim_exit complain(const char *format, ...);
+__attribute__((format(printf, 1, 2))) enum sim_exit sim_complain(const char *format, ...);

@@ -21,11 +21,11 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 		       struct sip_reply *reply)
 {
 	const struct mcptt_info *info = request->content.info;
-	struct group *group;
+	struct server_group *group;
 
 	if (reply->status != 405)
 		return;
-	group = info ? group_find(user, info->request_uri) : NULL;
+	group = info ? server_group_find(user, info->request_uri) : NULL;
 	if (!request->for_mcptt)
 		*reply = (struct sip_reply){ .status = 403,
 					     .why = "the MCPTT feature tags are missing" };
@@ -34,31 +34,31 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 					     .warning = WARNING_NO_SUCH_GROUP,
 					     .why = "it names no group" };
 	else if (!strcmp(request->method, "INVITE"))
-		group_take_invite(group, inbound, request, reply);
+		server_group_take_invite(group, inbound, request, reply);
 	else if (!strcmp(request->method, "MESSAGE"))
-		group_take_message(group, request, reply);
+		server_group_take_message(group, request, reply);
 	else if (!strcmp(request->method, "PUBLISH"))
-		group_take_publish(group, request, reply);
+		server_group_take_publish(group, request, reply);
 	else if (!strcmp(request->method, "SUBSCRIBE"))
-		group_take_subscribe(group, inbound, request);
+		server_group_take_subscribe(group, inbound, request);
 }
 
 static void on_refused(void *user, const struct sip_message *request, const struct sip_reply *reply)
 {
 	(void)user;
-	say("refused %s from %s with %d: %s", request->method,
-	    address_format(&request->source).text, reply->status, reply->why);
+	sim_say("refused %s from %s with %d: %s", request->method,
+		address_format(&request->source).text, reply->status, reply->why);
 }
 
 static void on_health(void *user, bool up, const char *reason)
 {
 	(void)user;
-	say("the gateway is %s: %s", up ? "up" : "down", reason);
+	sim_say("the gateway is %s: %s", up ? "up" : "down", reason);
 }
 
 static int choose_group(struct server *server, const char *uri)
 {
-	server->current = group_find(server, uri);
+	server->current = server_group_find(server, uri);
 	if (!server->current)
 		script_fail(server->script, "'%s' is not a SIP URI", uri);
 	return server->current ? 0 : -EINVAL;
@@ -77,7 +77,7 @@ static void step_call(void *user, const char *uri)
 	struct server *server = user;
 
 	if (!choose_group(server, uri))
-		group_call(server->current);
+		server_group_call(server->current);
 }
 
 static void step_talk(void *user, const char *path)
@@ -110,7 +110,7 @@ static void step_priority(void *user, const char *name)
 	else if (!server->current)
 		script_fail(server->script, "priority: put `group GROUP` or `call GROUP` first");
 	else
-		group_set_state(server->current, state);
+		server_group_set_state(server->current, state);
 }
 
 static void step_alert(void *user, const char *action)
@@ -122,7 +122,7 @@ static void step_alert(void *user, const char *action)
 	else if (!server->current)
 		script_fail(server->script, "alert: put `group GROUP` or `call GROUP` first");
 	else
-		group_alert(server->current, !strcmp(action, "raise"));
+		server_group_alert(server->current, !strcmp(action, "raise"));
 }
 
 static void step_hang_up(void *user, const char *unused)
@@ -131,11 +131,11 @@ static void step_hang_up(void *user, const char *unused)
 
 	(void)unused;
 	if (server->current)
-		group_hang_up(server->current);
+		server_group_hang_up(server->current);
 	script_next(server->script);
 }
 
-static const struct step steps[] = {
+static const struct script_step steps[] = {
 	{ "call", "GROUP", "Invite the gateway to a call on the group", step_call },
 	{ "talk", "FILE", "Take the floor and play a WAV file", step_talk },
 	{ "listen", NULL, "Wait up to 30 s for a transmission to end", step_listen },
@@ -151,7 +151,7 @@ static int check_uri(const char *name, const char *text, struct sip_uri *uri, bo
 	const char *why = as_hop ? sip_uri_parse_hop(uri, text) : sip_uri_parse(uri, text);
 
 	if (why)
-		complain("--%s %s: %s", name, text, why);
+		sim_complain("--%s %s: %s", name, text, why);
 	return why ? -EINVAL : 0;
 }
 
@@ -164,10 +164,10 @@ static enum sim_exit serve(struct server *server, struct sip_loop *loop)
 {
 	enum sim_exit status = script_run(server->script, loop);
 	struct osmo_timer_list parting = { 0 };
-	struct group *group, *next;
+	struct server_group *group, *next;
 
 	llist_for_each_entry_safe(group, next, &server->groups, in_server) {
-		group_hang_up(group);
+		server_group_hang_up(group);
 		llist_del(&group->in_server);
 		talloc_free(group);
 	}
@@ -179,7 +179,7 @@ static enum sim_exit serve(struct server *server, struct sip_loop *loop)
 	return status;
 }
 
-enum sim_exit server_main(void *ctx, struct sip_loop *loop, int argc, char **argv)
+enum sim_exit sim_server_main(void *ctx, struct sip_loop *loop, int argc, char **argv)
 {
 	static const struct sip_stack_events events = { .admit = on_admit,
 							.request = on_request,
@@ -193,7 +193,7 @@ enum sim_exit server_main(void *ctx, struct sip_loop *loop, int argc, char **arg
 	const struct sim_option options[] = {
 		{ "listen", "IP:PORT", "Our SIP address: `next-hop` in iwf.conf", &listen, true },
 		{ "gateway", "URI", "The gateway's address, as sip:IP:PORT", &peer.next_hop, true },
-		{ "identity", "URI", "The gateway's identity", &server->member, false },
+		{ "identity", "URI", "The gateway's identity", &server->gateway_identity, false },
 		{ "dispatcher", "URI", "The MCPTT ID of our talker", &server->dispatcher, false },
 		{ "record", "FILE", "Write what is heard to a WAV file", &record, false },
 		{ "grant-delay", "MS", "How long a floor grant takes", &delay, false },
@@ -209,15 +209,15 @@ enum sim_exit server_main(void *ctx, struct sip_loop *loop, int argc, char **arg
 
 	OSMO_ASSERT(server);
 	*server = (struct server){ .dispatcher = "sip:dispatcher@mc.example.com",
-				   .member = "sip:iwf@lmr.example.org",
+				   .gateway_identity = "sip:iwf@lmr.example.org",
 				   .resource_priority = { "mcpttp.0", "mcpttp.8", "mcpttp.15" },
 				   .groups = LLIST_HEAD_INIT(server->groups) };
 	words = options_parse(options, steps, argc, argv, &status);
-	if (!words || option_address(&stack.listen, "listen", listen) ||
-	    check_uri("identity", server->member, &uri, false) ||
+	if (!words || options_address(&stack.listen, "listen", listen) ||
+	    check_uri("identity", server->gateway_identity, &uri, false) ||
 	    check_uri("dispatcher", server->dispatcher, &uri, false) ||
 	    check_uri("gateway", peer.next_hop, &uri, true) ||
-	    option_number(&server->grant_delay_ms, "grant-delay", delay, 60000) ||
+	    options_number(&server->grant_delay_ms, "grant-delay", delay, 60000) ||
 	    !(server->ears.script = server->script = script_new(server, steps, words, server)))
 		return status;
 
@@ -225,13 +225,13 @@ enum sim_exit server_main(void *ctx, struct sip_loop *loop, int argc, char **arg
 	server->ports = (struct port_pool){ .loop = sip_loop_uv(loop),
 					    .address = stack.listen,
 					    .range = { 42000, 42999 } };
-	peer.uri = server->member;
+	peer.uri = server->gateway_identity;
 	rc = sip_stack_open(&server->stack, server, loop, &stack, &events, server);
 	if (rc)
-		complain("cannot listen on %s: %s", listen, strerror(-rc));
+		sim_complain("cannot listen on %s: %s", listen, strerror(-rc));
 	if (rc || ears_record(&server->ears, server, record))
 		return SIM_FAILED;
 	server->peer = sip_peer_new(server->stack, &peer, on_health, server);
-	say("listening on %s", listen);
+	sim_say("listening on %s", listen);
 	return serve(server, loop);
 }

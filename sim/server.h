@@ -18,21 +18,21 @@ struct server {
 	struct osmo_sockaddr gateway;
 	struct port_pool ports;
 	const char *dispatcher;
-	const char *member;
+	const char *gateway_identity;
 	const char *resource_priority[URGENCY_COUNT];
 	int grant_delay_ms;
 	struct ears ears;
 	struct llist_head groups;
-	struct group *current; /* whom the steps act on: the last to be named, or to call */
-	struct group *waiting; /* whose answer a step waits for */
+	struct server_group *current; /* whom the steps act on: the last to be named, or to call */
+	struct server_group *waiting; /* whose answer a step waits for */
 };
 
-struct group {
+struct server_group {
 	struct llist_head in_server;
 	struct server *server;
 	char uri[SIP_URI_SIZE];
 	enum urgency state;
-	struct llist_head members;
+	struct llist_head affiliations;
 
 	struct sip_session *session;
 	struct server_floor *floor;
@@ -41,27 +41,27 @@ struct group {
 };
 
 /* server_group.c: the group's state and its call. */
-struct group *group_find(struct server *server, const char *uri);
-void group_take_invite(struct group *group, struct sip_inbound *inbound,
-		       const struct sip_message *request, struct sip_reply *reply);
-void group_take_message(struct group *group, const struct sip_message *request,
-			struct sip_reply *reply);
+struct server_group *server_group_find(struct server *server, const char *uri);
+void server_group_take_invite(struct server_group *group, struct sip_inbound *inbound,
+			      const struct sip_message *request, struct sip_reply *reply);
+void server_group_take_message(struct server_group *group, const struct sip_message *request,
+			       struct sip_reply *reply);
 /* Each of these three ends the script's step when the gateway has answered. */
-void group_call(struct group *group);
-void group_set_state(struct group *group, enum urgency state);
-void group_alert(struct group *group, bool stands);
-void group_hang_up(struct group *group);
+void server_group_call(struct server_group *group);
+void server_group_set_state(struct server_group *group, enum urgency state);
+void server_group_alert(struct server_group *group, bool stands);
+void server_group_hang_up(struct server_group *group);
 
 /* server_affiliation.c */
-void group_take_publish(struct group *group, const struct sip_message *request,
-			struct sip_reply *reply);
-void group_take_subscribe(struct group *group, struct sip_inbound *inbound,
-			  const struct sip_message *request);
+void server_group_take_publish(struct server_group *group, const struct sip_message *request,
+			       struct sip_reply *reply);
+void server_group_take_subscribe(struct server_group *group, struct sip_inbound *inbound,
+				 const struct sip_message *request);
 
 /* server_floor.c: the call's speech and floor control. Free it with talloc. */
 struct server_floor;
 
-struct server_floor *server_floor_open(struct group *group, const char *caller);
+struct server_floor *server_floor_open(struct server_group *group, const char *caller);
 void server_floor_describe(struct server_floor *floor, const struct mcptt_sdp *offer,
 			   struct mcptt_sdp *ours);
 void server_floor_described(struct server_floor *floor, const struct mcptt_sdp *theirs);

@@ -15,7 +15,7 @@
 #define DENY_ANOTHER_HAS_PERMISSION 1
 
 struct server_floor {
-	struct group *group;
+	struct server_group *group;
 	struct call_sockets sockets;
 	struct mcptt_sdp theirs;
 	struct amrwb_sender *sender;
@@ -73,7 +73,7 @@ static void free_floor(struct server_floor *floor)
 	if (!floor->player)
 		return;
 	floor->state = DISPATCHER_TALKS;
-	say("%s has the floor", server->dispatcher);
+	sim_say("%s has the floor", server->dispatcher);
 	OSMO_STRLCPY_ARRAY(taken.granted_party, server->dispatcher);
 	send_floor(floor, taken);
 }
@@ -116,7 +116,7 @@ static void on_timer(void *data)
 	struct server_floor *floor = data;
 
 	if (floor->state == GRANTING) {
-		say("granted the floor to %s", floor->talker);
+		sim_say("granted the floor to %s", floor->talker);
 		grant(floor);
 		return;
 	}
@@ -127,7 +127,7 @@ static void on_timer(void *data)
 static void take_request(struct server_floor *floor, const char *user, enum urgency urgency)
 {
 	if (floor->state == DISPATCHER_TALKS && urgency != URGENCY_EMERGENCY) {
-		say("denied the floor to %s", user);
+		sim_say("denied the floor to %s", user);
 		send_floor(floor, (struct floor_msg){ FLOOR_DENY, .fields = FLOOR_HAS(REJECT_CAUSE),
 						      .cause = DENY_ANOTHER_HAS_PERMISSION });
 	} else if (floor->state == GATEWAY_TALKS) {
@@ -233,7 +233,7 @@ static int floor_destroy(struct server_floor *floor)
 	return 0;
 }
 
-struct server_floor *server_floor_open(struct group *group, const char *caller)
+struct server_floor *server_floor_open(struct server_group *group, const char *caller)
 {
 	struct server_floor *floor = talloc_zero(group, struct server_floor);
 

@@ -11,9 +11,9 @@
 
 #define ANSWER_TIMEOUT_S 10
 
-struct group *group_find(struct server *server, const char *uri)
+struct server_group *server_group_find(struct server *server, const char *uri)
 {
-	struct group *group;
+	struct server_group *group;
 
 	if (!mcptt_id_is_valid(uri))
 		return NULL;
@@ -21,11 +21,11 @@ struct group *group_find(struct server *server, const char *uri)
 		if (mcptt_id_equal(group->uri, uri))
 			return group;
 	}
-	group = talloc_zero(server, struct group);
+	group = talloc_zero(server, struct server_group);
 	OSMO_ASSERT(group);
 	group->server = server;
 	OSMO_STRLCPY_ARRAY(group->uri, uri);
-	INIT_LLIST_HEAD(&group->members);
+	INIT_LLIST_HEAD(&group->affiliations);
 	llist_add_tail(&group->in_server, &server->groups);
 	return group;
 }
@@ -42,8 +42,8 @@ static const char *indicator_text(const struct indicators *said)
 }
 
 /* Prints a request, applies it to the group and fills in the reply. Returns 0 or -EACCES. */
-static int take_request(struct group *group, const char *method, const struct sip_message *request,
-			struct sip_reply *reply)
+static int take_request(struct server_group *group, const char *method,
+			const struct sip_message *request, struct sip_reply *reply)
 {
 	static const struct mcptt_info none;
 	const struct mcptt_info *info = request->content.info ? request->content.info : &none;
@@ -52,8 +52,9 @@ static int take_request(struct group *group, const char *method, const struct si
 	const char *const *levels = group->server->resource_priority;
 	enum urgency state = group->state;
 
-	say("%s from %s: %s%s%s", method, *info->calling_user ? info->calling_user : "the gateway",
-	    indicator_text(said), *priority ? ", Resource-Priority " : "", priority);
+	sim_say("%s from %s: %s%s%s", method,
+		*info->calling_user ? info->calling_user : "the gateway", indicator_text(said),
+		*priority ? ", Resource-Priority " : "", priority);
 	if (said->emergency == INDICATOR_TRUE)
 		state = URGENCY_EMERGENCY;
 	else if (said->imminent_peril == INDICATOR_TRUE)
@@ -79,7 +80,7 @@ static int take_request(struct group *group, const char *method, const struct si
 	return 0;
 }
 
-static void close_call(struct group *group)
+static void close_call(struct server_group *group)
 {
 	if (group->session)
 		sip_session_release(group->session);
@@ -88,14 +89,14 @@ static void close_call(struct group *group)
 	TALLOC_FREE(group->floor);
 }
 
-void group_hang_up(struct group *group)
+void server_group_hang_up(struct server_group *group)
 {
 	if (group->session)
-		say("ended the call on %s", group->uri);
+		sim_say("ended the call on %s", group->uri);
 	close_call(group);
 }
 
-static void finish_step(struct group *group, bool done, const char *summary)
+static void finish_step(struct server_group *group, bool done, const char *summary)
 {
 	struct server *server = group->server;
 
@@ -111,26 +112,26 @@ static void finish_step(struct group *group, bool done, const char *summary)
 static void on_response(void *user, const struct sip_message *response)
 {
 	if (sip_is_success(response->status))
-		say("the gateway answered %s", response->summary);
+		sim_say("the gateway answered %s", response->summary);
 	finish_step(user, sip_is_success(response->status), response->summary);
 }
 
 static const char *on_describe(void *user, const struct sip_message *offer, struct mcptt_sdp *ours)
 {
-	server_floor_describe(((struct group *)user)->floor, offer ? offer->content.sdp : NULL,
-			      ours);
+	server_floor_describe(((struct server_group *)user)->floor,
+			      offer ? offer->content.sdp : NULL, ours);
 	return NULL;
 }
 
 static const char *on_described(void *user, const struct sip_message *answer)
 {
-	server_floor_described(((struct group *)user)->floor, answer->content.sdp);
+	server_floor_described(((struct server_group *)user)->floor, answer->content.sdp);
 	return NULL;
 }
 
 static void on_acknowledged(void *user)
 {
-	struct group *group = user;
+	struct server_group *group = user;
 	struct mcptt_info info = { .indicators = { .emergency = INDICATOR_TRUE,
 						   .imminent_peril = INDICATOR_FALSE } };
 
@@ -144,7 +145,7 @@ static void on_acknowledged(void *user)
 
 static void on_answered(void *user, const struct sip_message *response)
 {
-	struct group *group = user;
+	struct server_group *group = user;
 
 	if (sip_is_success(response->status))
 		on_acknowledged(group);
@@ -155,7 +156,7 @@ static void on_answered(void *user, const struct sip_message *response)
 
 static const char *on_refresh_priority(void *user)
 {
-	struct group *group = user;
+	struct server_group *group = user;
 
 	return group->server->resource_priority[group->state];
 }
@@ -168,9 +169,9 @@ static void on_request(void *user, const struct sip_message *request, struct sip
 
 static void on_ended(void *user, const char *reason)
 {
-	struct group *group = user;
+	struct server_group *group = user;
 
-	say("the call on %s ended: %s", group->uri, reason);
+	sim_say("the call on %s ended: %s", group->uri, reason);
 	close_call(group);
 	finish_step(group, false, reason);
 }
@@ -185,8 +186,8 @@ static const struct sip_session_events session_events = {
 	.ended = on_ended,
 };
 
-void group_take_invite(struct group *group, struct sip_inbound *inbound,
-		       const struct sip_message *request, struct sip_reply *reply)
+void server_group_take_invite(struct server_group *group, struct sip_inbound *inbound,
+			      const struct sip_message *request, struct sip_reply *reply)
 {
 	struct sip_reply answer;
 
@@ -208,14 +209,14 @@ void group_take_invite(struct group *group, struct sip_inbound *inbound,
 	group->server->current = group;
 }
 
-static void address_to_gateway(struct mcptt_info *info, const struct group *group)
+static void address_to_gateway(struct mcptt_info *info, const struct server_group *group)
 {
-	OSMO_STRLCPY_ARRAY(info->request_uri, group->server->member);
+	OSMO_STRLCPY_ARRAY(info->request_uri, group->server->gateway_identity);
 	OSMO_STRLCPY_ARRAY(info->calling_user, group->server->dispatcher);
 	OSMO_STRLCPY_ARRAY(info->calling_group, group->uri);
 }
 
-static void send_receipt(struct group *group, struct mcptt_info *receipt,
+static void send_receipt(struct server_group *group, struct mcptt_info *receipt,
 			 const struct mcptt_info *info)
 {
 	OSMO_STRLCPY_ARRAY(receipt->request_uri, info->calling_user);
@@ -224,7 +225,7 @@ static void send_receipt(struct group *group, struct mcptt_info *receipt,
 }
 
 /* 12.1.3.1, 6.3.3.1.20 */
-static void take_alert(struct group *group, const struct sip_message *request,
+static void take_alert(struct server_group *group, const struct sip_message *request,
 		       struct sip_reply *reply)
 {
 	const struct mcptt_info *info = request->content.info;
@@ -236,26 +237,26 @@ static void take_alert(struct group *group, const struct sip_message *request,
 	if (location && location->known)
 		snprintf(place, sizeof(place), " at %.4f, %.4f", location->latitude,
 			 location->longitude);
-	say("MESSAGE from %s: alert-ind %s%s", info->calling_user,
-	    info->indicators.alert == INDICATOR_TRUE ? "true" : "false", place);
+	sim_say("MESSAGE from %s: alert-ind %s%s", info->calling_user,
+		info->indicators.alert == INDICATOR_TRUE ? "true" : "false", place);
 	*reply = (struct sip_reply){ .status = 200 };
 	group->server->current = group;
 	send_receipt(group, &receipt, info);
 }
 
-void group_alert(struct group *group, bool stands)
+void server_group_alert(struct server_group *group, bool stands)
 {
 	struct mcptt_info info = { .indicators.alert = stands ? INDICATOR_TRUE : INDICATOR_FALSE };
 
 	address_to_gateway(&info, group);
 	group->server->waiting = group;
-	say("sent MESSAGE: alert-ind %s", stands ? "true" : "false");
+	sim_say("sent MESSAGE: alert-ind %s", stands ? "true" : "false");
 	sip_peer_message(group->server->peer, &(struct sip_content){ .info = &info }, on_response,
 			 group);
 }
 
-void group_take_message(struct group *group, const struct sip_message *request,
-			struct sip_reply *reply)
+void server_group_take_message(struct server_group *group, const struct sip_message *request,
+			       struct sip_reply *reply)
 {
 	const struct mcptt_info *info = request->content.info;
 	struct mcptt_info receipt = { .indicators = { .emergency = INDICATOR_FALSE,
@@ -273,7 +274,7 @@ void group_take_message(struct group *group, const struct sip_message *request,
 }
 
 /* Tells the gateway of a change from `before` to the group's state, in the way that fits. */
-static void announce(struct group *group, enum urgency before)
+static void announce(struct server_group *group, enum urgency before)
 {
 	struct server *server = group->server;
 	struct mcptt_info info = { 0 };
@@ -292,18 +293,18 @@ static void announce(struct group *group, enum urgency before)
 	server->waiting = group;
 	script_expect(server->script, ANSWER_TIMEOUT_S, "the gateway's answer");
 	if (!group->session) {
-		say("sent MESSAGE: %s", indicator_text(said));
+		sim_say("sent MESSAGE: %s", indicator_text(said));
 		sip_peer_message(server->peer, &(struct sip_content){ .info = &info }, on_response,
 				 group);
 		return;
 	}
-	say("sent %s: %s, Resource-Priority %s", group->up ? "re-INVITE" : "INVITE",
-	    indicator_text(said), server->resource_priority[group->state]);
+	sim_say("sent %s: %s, Resource-Priority %s", group->up ? "re-INVITE" : "INVITE",
+		indicator_text(said), server->resource_priority[group->state]);
 	OSMO_STRLCPY_ARRAY(info.session_type, MCPTT_PREARRANGED);
 	sip_session_invite(group->session, server->resource_priority[group->state], &info);
 }
 
-void group_set_state(struct group *group, enum urgency state)
+void server_group_set_state(struct server_group *group, enum urgency state)
 {
 	enum urgency before = group->state;
 
@@ -312,7 +313,7 @@ void group_set_state(struct group *group, enum urgency state)
 	announce(group, state == URGENCY_NORMAL && !before ? URGENCY_EMERGENCY : before);
 }
 
-void group_call(struct group *group)
+void server_group_call(struct server_group *group)
 {
 	if (group->session) {
 		script_next(group->server->script);

@@ -88,7 +88,7 @@ int ears_record(struct ears *ears, void *ctx, const char *path)
 
 	if (!path || (ears->recorder = wav_record(ctx, path, &why)))
 		return 0;
-	complain("cannot record to %s: %s", path, why);
+	sim_complain("cannot record to %s: %s", path, why);
 	return -EIO;
 }
 
@@ -113,8 +113,8 @@ void ears_finish(struct ears *ears, const char *talker, bool counts)
 {
 	if (!ears->frames)
 		return;
-	say("heard %s for %.1f s, peaking at %.0f dBFS", talker,
-	    ears->frames * AUDIO_FRAME_MS / 1000.0, ears->peak_dbfs);
+	sim_say("heard %s for %.1f s, peaking at %.0f dBFS", talker,
+		ears->frames * AUDIO_FRAME_MS / 1000.0, ears->peak_dbfs);
 	for (int i = 0; i < GAP_FRAMES; i++)
 		record(ears, &(struct audio_frame){ 0 });
 	ears->frames = 0;
@@ -127,7 +127,7 @@ void ears_listen(struct ears *ears)
 {
 	ears->listening = !ears->unclaimed;
 	if (ears->listening) {
-		script_expect(ears->script, LISTEN_TIMEOUT_S, "a transmission");
+		script_expect(ears->script, SOUND_LISTEN_TIMEOUT_S, "a transmission");
 		return;
 	}
 	ears->unclaimed--;

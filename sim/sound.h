@@ -7,7 +7,7 @@
 #include "sim/script.h"
 #include "state/clock.h"
 
-#define LISTEN_TIMEOUT_S 30
+#define SOUND_LISTEN_TIMEOUT_S 30
 
 /* Called for each frame, and with NULL after the last. */
 typedef void player_fn(void *user, const struct audio_frame *frame);

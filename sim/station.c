@@ -70,8 +70,8 @@ static void step_alarm(void *user, const char *unused)
 
 static int set_id(struct station *station, const char *text)
 {
-	if (is_analog(station) ? option_hex(&station->unit, "id", text, UINT16_MAX)
-			       : option_number(&station->unit, "id", text, P25_MAX_RADIO))
+	if (is_analog(station) ? options_hex(&station->unit, "id", text, UINT16_MAX)
+			       : options_number(&station->unit, "id", text, P25_MAX_RADIO))
 		return -EINVAL;
 	dfsi_name_radio(&station->handset.own, station->unit);
 	station->handset.mdc_unit =
@@ -83,7 +83,7 @@ static int set_talkgroup(struct handset *handset, const char *text)
 {
 	int number;
 
-	if (option_number(&number, "talkgroup", text, P25_MAX_TALKGROUP))
+	if (options_number(&number, "talkgroup", text, P25_MAX_TALKGROUP))
 		return -EINVAL;
 	handset->own.talkgroup = number;
 	return 0;
@@ -109,7 +109,7 @@ static void step_talkgroup(void *user, const char *text)
 		script_fail(handset->script, "the talkgroup is unchanged");
 }
 
-static const struct step steps[] = {
+static const struct script_step steps[] = {
 	{ "talk", "FILE", "Key, play a WAV file, and unkey", handset_step_talk },
 	{ "emergency", "FILE", "The same with the emergency bit", step_emergency },
 	{ "peril", "FILE", "The same at the priority of imminent peril", step_peril },
@@ -126,11 +126,11 @@ static int set_mode(struct link_config *config, const char *mode)
 	config->dfsi.mode = strcmp(mode, "analog") ? DFSI_MODE_DIGITAL : DFSI_MODE_ANALOG;
 	if (!strcmp(mode, "analog") || !strcmp(mode, "digital"))
 		return 0;
-	complain("--mode %s: it must be digital or analog", mode);
+	sim_complain("--mode %s: it must be digital or analog", mode);
 	return -EINVAL;
 }
 
-enum sim_exit station_main(void *ctx, struct sip_loop *loop, int argc, char **argv)
+enum sim_exit sim_station_main(void *ctx, struct sip_loop *loop, int argc, char **argv)
 {
 	const char *local = NULL, *mode = "digital", *id = "0", *talkgroup = "1", *nac = "293";
 	const char *peril = "0", *voice_port = "0", *record = NULL;
@@ -164,10 +164,10 @@ enum sim_exit station_main(void *ctx, struct sip_loop *loop, int argc, char **ar
 					.talk_limit_ms = CLOCK_NEVER,
 					.supervision_ms = CLOCK_NEVER };
 	if (!words || set_mode(config, mode) || set_id(station, id) ||
-	    set_talkgroup(handset, talkgroup) || option_address(&config->local, "local", local) ||
-	    option_number(&config->voice_port, "voice-port", voice_port, UINT16_MAX) ||
-	    option_number(&config->dfsi.peril_priority, "peril-priority", peril, 7) ||
-	    option_hex(&config->dfsi.nac, "nac", nac, 0xfff) ||
+	    set_talkgroup(handset, talkgroup) || options_address(&config->local, "local", local) ||
+	    options_number(&config->voice_port, "voice-port", voice_port, UINT16_MAX) ||
+	    options_number(&config->dfsi.peril_priority, "peril-priority", peril, 7) ||
+	    options_hex(&config->dfsi.nac, "nac", nac, 0xfff) ||
 	    !(handset->script = script_new(station, steps, words, handset)))
 		return status;
 	config->dfsi.receive_nac = config->dfsi.nac;
@@ -175,10 +175,10 @@ enum sim_exit station_main(void *ctx, struct sip_loop *loop, int argc, char **ar
 	handset->send_p25_alarm = is_analog(station) ? NULL : send_p25_alarm;
 	rc = station_link_open(&station->end, station, sip_loop_uv(loop), &handset_events, handset);
 	if (rc) {
-		complain("cannot open %s: %s", local, strerror(-rc));
+		sim_complain("cannot open %s: %s", local, strerror(-rc));
 		return SIM_FAILED;
 	}
 	handset->link = station->end.link;
-	say("waiting for a host on %s", local);
+	sim_say("waiting for a host on %s", local);
 	return handset_run(handset, station, loop, record);
 }

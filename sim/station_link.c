@@ -32,7 +32,7 @@ static void send_to(struct station_end *end, struct dfsi_msg msg, const struct o
 	udp_send(end->socket, data, dfsi_msg_encode(data, &msg), to);
 }
 
-static void drop_host(struct station_end *end, const char *reason)
+static void drop_dfsi_host(struct station_end *end, const char *reason)
 {
 	end->connected = false;
 	osmo_timer_del(&end->heartbeat_timer);
@@ -43,7 +43,7 @@ static void drop_host(struct station_end *end, const char *reason)
 
 static void on_silence(void *data)
 {
-	drop_host(data, "the host's heartbeats have stopped");
+	drop_dfsi_host(data, "the host's heartbeats have stopped");
 }
 
 static void on_heartbeat_due(void *data)
@@ -54,8 +54,8 @@ static void on_heartbeat_due(void *data)
 	send_to(end, (struct dfsi_msg){ .id = DFSI_HEARTBEAT }, &end->config->remote);
 }
 
-static void take_host(struct station_end *end, const struct dfsi_msg *connect,
-		      const struct osmo_sockaddr *from)
+static void take_dfsi_host(struct station_end *end, const struct dfsi_msg *connect,
+			   const struct osmo_sockaddr *from)
 {
 	char reason[96];
 
@@ -70,18 +70,18 @@ static void take_host(struct station_end *end, const struct dfsi_msg *connect,
 }
 
 static enum dfsi_result result_for(const struct station_end *end, const struct dfsi_msg *request,
-				   bool from_host)
+				   bool from_dfsi_host)
 {
 	if (request->version != DFSI_VERSION)
 		return DFSI_NO_SUCH_VERSION;
-	if (end->connected && !from_host)
+	if (end->connected && !from_dfsi_host)
 		return DFSI_OTHER_HOST;
 	if (request->id == DFSI_CONNECT)
 		return request->voice_port && request->station_heartbeat_s &&
-				       request->host_heartbeat_s
+				       request->dfsi_host_heartbeat_s
 			       ? DFSI_DONE
 			       : DFSI_BAD_PARAMETERS;
-	if (!from_host)
+	if (!from_dfsi_host)
 		return DFSI_REFUSED;
 	return request->id == DFSI_SELECT_CHANNEL || request->id == DFSI_SINGLE_BLOCK ||
 			       request->id == DFSI_DISCONNECT
@@ -90,10 +90,10 @@ static enum dfsi_result result_for(const struct station_end *end, const struct d
 }
 
 static void take_request(struct station_end *end, const struct dfsi_msg *request,
-			 const struct osmo_sockaddr *from, bool from_host)
+			 const struct osmo_sockaddr *from, bool from_dfsi_host)
 {
-	struct dfsi_msg answer = dfsi_msg_answer(request, result_for(end, request, from_host));
-	struct link_signal acknowledged = { .kind = SIGNAL_ALARM };
+	struct dfsi_msg answer = dfsi_msg_answer(request, result_for(end, request, from_dfsi_host));
+	struct link_signal acknowledged = { .kind = LINK_SIGNAL_ALARM };
 	uint32_t radio;
 
 	answer.voice_port = end->voice->port;
@@ -101,15 +101,15 @@ static void take_request(struct station_end *end, const struct dfsi_msg *request
 	if (answer.result != DFSI_DONE)
 		return;
 	if (request->id == DFSI_CONNECT) {
-		take_host(end, request, from);
+		take_dfsi_host(end, request, from);
 	} else if (request->id == DFSI_DISCONNECT) {
-		drop_host(end, "the host has disconnected");
+		drop_dfsi_host(end, "the host has disconnected");
 	} else if (request->id == DFSI_SELECT_CHANNEL) {
-		say("receiving on channel %u and transmitting on channel %u",
-		    request->receive_channel, request->transmit_channel);
+		sim_say("receiving on channel %u and transmitting on channel %u",
+			request->receive_channel, request->transmit_channel);
 	} else if (p25_alarm_ack_find(&radio, request->body, request->body_length)) {
 		dfsi_name_radio(&acknowledged.talker, radio);
-		link_heard_signal(end->link, &acknowledged);
+		link_received_signal(end->link, &acknowledged);
 	}
 }
 
@@ -127,7 +127,7 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 			     end->connected && !osmo_sockaddr_cmp(from, &end->config->remote));
 	/* Two missed heartbeats, and half a period's grace. */
 	if (end->connected && !osmo_sockaddr_cmp(from, &end->config->remote))
-		clock_timer_start(&end->silence_timer, end->connect.host_heartbeat_s * 2500);
+		clock_timer_start(&end->silence_timer, end->connect.dfsi_host_heartbeat_s * 2500);
 }
 
 void station_link_alarm(struct station_link *station, uint32_t radio, uint16_t talkgroup)

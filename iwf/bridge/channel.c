@@ -8,8 +8,8 @@ static struct talkgroup *talkgroup_named(const struct channel *channel,
 	const struct talkgroup_config *mapped =
 		talkgroups_find(channel->bridge->config, channel->section, talker->talkgroup);
 
-	return talker->barrier == BARRIER_PRIVATE ? NULL
-						  : bridge_talkgroup(channel->bridge, mapped);
+	return talker->barrier == LINK_BARRIER_PRIVATE ? NULL
+						       : bridge_talkgroup(channel->bridge, mapped);
 }
 
 /* A row for the all-call's own number makes it an ordinary talkgroup. */
@@ -48,9 +48,9 @@ static struct talkgroup *next_addressed(const struct channel *channel,
 
 static const char *why_unbridged(const struct link_talker *talker)
 {
-	if (talker->barrier == BARRIER_PRIVATE)
+	if (talker->barrier == LINK_BARRIER_PRIVATE)
 		return "it is a private call between radios";
-	if (talker->barrier == BARRIER_UNREADABLE)
+	if (talker->barrier == LINK_BARRIER_UNREADABLE)
 		return "nothing in it showed whether it is encrypted";
 	return talker->talkgroup ? "the talkgroups file maps it to no group on this link"
 				 : "no talkgroup was named, and the link does not have just one";
@@ -93,11 +93,11 @@ static bool on_key_up(void *user, const struct link_talker *talker, unsigned int
 	channel->radio_keyed = true;
 	channel->talker = *talker;
 	for (unsigned int i = 0; (talkgroup = next_addressed(channel, talker, &i));) {
-		if (talker->barrier == BARRIER_NONE) {
+		if (talker->barrier == LINK_BARRIER_NONE) {
 			llist_add_tail(&talkgroup->in_receiving, &channel->receiving);
 			uplink_key_up(talkgroup, talker, held_ms);
 			taken = true;
-		} else if (talker->barrier == BARRIER_ENCRYPTED) {
+		} else if (talker->barrier == LINK_BARRIER_ENCRYPTED) {
 			take_encrypted(talkgroup, talker);
 			taken = true;
 		}
@@ -118,7 +118,7 @@ static void on_talker(void *user, const struct link_talker *talker)
 		uplink_talker_changed(talkgroup, talker);
 	if (taken || !talker->urgency)
 		return;
-	for (unsigned int i = 0; talker->barrier == BARRIER_ENCRYPTED &&
+	for (unsigned int i = 0; talker->barrier == LINK_BARRIER_ENCRYPTED &&
 				 (talkgroup = next_addressed(channel, talker, &i));) {
 		uplink_urgency_only(talkgroup, talker);
 		taken = true;

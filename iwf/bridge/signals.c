@@ -22,7 +22,8 @@ static void host_sound(void *bridge, const struct talkgroup_config *talkgroup)
 static void host_acknowledge(void *bridge, const struct talkgroup_config *talkgroup,
 			     const char *radio)
 {
-	struct link_signal alarm = { .kind = SIGNAL_ALARM, .talker.talkgroup = talkgroup->number };
+	struct link_signal alarm = { .kind = LINK_SIGNAL_ALARM,
+				     .talker.talkgroup = talkgroup->number };
 
 	OSMO_STRLCPY_ARRAY(alarm.talker.radio, radio);
 	transmitter_acknowledge(bridge_talkgroup(bridge, talkgroup), &alarm);
@@ -40,11 +41,11 @@ static void take_command(struct talkgroup *talkgroup, const struct link_signal *
 		const char *name;
 		enum priority_ask ask;
 	} commands[LINK_COMMANDS] = {
-		[COMMAND_START_EMERGENCY] = { "emergency-start", ASK_EMERGENCY },
-		[COMMAND_CANCEL_EMERGENCY] = { "emergency-cancel", ASK_CANCEL_EMERGENCY },
-		[COMMAND_START_PERIL] = { "peril-start", ASK_PERIL },
-		[COMMAND_CANCEL_PERIL] = { "peril-cancel", ASK_CANCEL_PERIL },
-		[COMMAND_PROCEED] = { "proceed", ASK_CALL },
+		[LINK_COMMAND_START_EMERGENCY] = { "emergency-start", ASK_EMERGENCY },
+		[LINK_COMMAND_CANCEL_EMERGENCY] = { "emergency-cancel", ASK_CANCEL_EMERGENCY },
+		[LINK_COMMAND_START_PERIL] = { "peril-start", ASK_PERIL },
+		[LINK_COMMAND_CANCEL_PERIL] = { "peril-cancel", ASK_CANCEL_PERIL },
+		[LINK_COMMAND_PROCEED] = { "proceed", ASK_CALL },
 	};
 	const char *radio = signal->talker.radio;
 
@@ -52,12 +53,12 @@ static void take_command(struct talkgroup *talkgroup, const struct link_signal *
 		      LOG_TEXT("code", commands[signal->command].name));
 	if (signal->wants_ack)
 		transmitter_acknowledge(talkgroup, signal);
-	if (signal->command == COMMAND_PROCEED) {
+	if (signal->command == LINK_COMMAND_PROCEED) {
 		talkgroup->leg->ops->proceed(talkgroup->leg, radio);
 		return;
 	}
 	/* TS 24.379 6.2.8.1.3: the user's cancel may take the alert with it. */
-	if (signal->command == COMMAND_CANCEL_EMERGENCY &&
+	if (signal->command == LINK_COMMAND_CANCEL_EMERGENCY &&
 	    (rights & (RIGHT_CANCEL_OWN | RIGHT_CANCEL_EMERGENCY)))
 		alerts_cancel_own(talkgroup->bridge->alerts, talkgroup->config, radio);
 	talkgroup->leg->ops->heard(talkgroup->leg, radio);
@@ -83,7 +84,7 @@ static struct talkgroup *route(struct channel *channel, const struct link_signal
 		talkgroups_find(config, channel->section, signal->talker.talkgroup);
 	const struct radio_config *row = radios_find(config, signal->talker.radio);
 
-	if (!mapped && row && signal->kind == SIGNAL_ALARM)
+	if (!mapped && row && signal->kind == LINK_SIGNAL_ALARM)
 		radio_visit_talkgroups(config, row, keep_first, &mapped, NULL);
 	return bridge_talkgroup(channel->bridge, mapped);
 }
@@ -94,7 +95,7 @@ void signals_take(struct channel *channel, const struct link_signal *signal)
 	unsigned int rights = radio_rights(channel->bridge->config, radio);
 	struct talkgroup *talkgroup = route(channel, signal);
 
-	if (signal->kind == SIGNAL_ALARM && (!talkgroup || !(rights & RIGHT_ALERT)))
+	if (signal->kind == LINK_SIGNAL_ALARM && (!talkgroup || !(rights & RIGHT_ALERT)))
 		log_event(LEVEL_ERROR, "alert.failed",
 			  LOG_NUMBER_IF(signal->talker.talkgroup, "talkgroup",
 					signal->talker.talkgroup),
@@ -104,9 +105,9 @@ void signals_take(struct channel *channel, const struct link_signal *signal)
 						       : "the alarm came on no bridged talkgroup"));
 	else if (!talkgroup)
 		return;
-	else if (signal->kind == SIGNAL_ALARM)
+	else if (signal->kind == LINK_SIGNAL_ALARM)
 		alerts_alarm(channel->bridge->alerts, talkgroup->config, radio);
-	else if (signal->kind == SIGNAL_COMMAND)
+	else if (signal->kind == LINK_SIGNAL_COMMAND)
 		take_command(talkgroup, signal, rights);
 	else
 		talkgroup_log(talkgroup, LEVEL_INFO, "radio.status",

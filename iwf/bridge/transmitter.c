@@ -132,7 +132,7 @@ void transmitter_acknowledge(struct talkgroup *talkgroup, const struct link_sign
 		channel->acks[channel->ack_count++] = *signal;
 	/* One that waits may have lost the transmission that was to carry it. */
 	if (!channel->transmitting)
-		downlink_tone(talkgroup, TONE_CARRIER);
+		downlink_tone(talkgroup, TONE_SILENT);
 }
 
 /* The next frame of the lead-in or of a burst, which go ahead of any speech. */

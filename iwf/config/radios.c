@@ -87,7 +87,7 @@ int radio_id_parse(char id[RADIO_ID_SIZE], const char *text, const char **why)
 
 void radio_id_for_link(char id[RADIO_ID_SIZE], const struct link_section *link)
 {
-	if (link->link.signalling & SIGNALLING_MDC1200) {
+	if (link->link.signalling & LINK_SIGNALLING_MDC1200) {
 		if (*id && strlen(id) < 4)
 			snprintf(id, RADIO_ID_SIZE, "%04X", (unsigned int)strtoul(id, NULL, 16));
 	} else if (*id == '0' && !id[strspn(id, "0123456789")]) {
@@ -317,7 +317,7 @@ void radios_read(struct config *config, struct problems *problems)
 
 		reading.widest_id_bits =
 			OSMO_MAX(reading.widest_id_bits, link_traits(link).id_bits);
-		reading.has_hexadecimal_ids |= link->signalling & SIGNALLING_MDC1200;
+		reading.has_hexadecimal_ids |= link->signalling & LINK_SIGNALLING_MDC1200;
 	}
 	table_read(config, config->radios_path, columns, ARRAY_SIZE(columns), take_row, &reading,
 		   problems);

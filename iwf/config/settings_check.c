@@ -162,9 +162,9 @@ static void check_codes(const struct section *section, const struct link_config 
 	for (int i = 0; i < LINK_COMMANDS; i++) {
 		const struct link_code *code = &link->codes[i];
 
-		if (code->statuses && !(link->signalling & SIGNALLING_MDC1200))
+		if (code->statuses && !(link->signalling & LINK_SIGNALLING_MDC1200))
 			FAULT(section, keys[i], "a status needs 'signalling = mdc1200'");
-		if (*code->dtmf && !(link->signalling & SIGNALLING_DTMF))
+		if (*code->dtmf && !(link->signalling & LINK_SIGNALLING_DTMF))
 			FAULT(section, keys[i], "a DTMF code needs 'signalling = dtmf'");
 		for (int j = 0; j < LINK_COMMANDS; j++) {
 			const struct link_code *other = &link->codes[j];

@@ -25,9 +25,9 @@ static void on_frame(void *user, const struct audio_frame *frame, bool concealed
 	struct dfsi_analog *analog = user;
 
 	if (concealed)
-		link_heard_concealed(analog->link, 0, &nobody, frame);
+		link_received_concealed(analog->link, 0, &nobody, frame);
 	else
-		link_heard_audio(analog->link, 0, &nobody, frame);
+		link_received_audio(analog->link, 0, &nobody, frame);
 }
 
 static void on_packet(void *user, const struct rtp_packet *packet, unsigned int lost, bool fresh)
@@ -81,6 +81,6 @@ struct dfsi_analog *dfsi_analog_new(void *ctx, struct link *link)
 	analog->link = link;
 	analog->reorder = rtp_reorder_new(analog, LINK_REORDER_MS, on_packet, analog);
 	analog->stream = g711_stream_new(analog, 0, on_frame, analog);
-	analog->renumbered.payload_type = PAYLOAD_PCMU;
+	analog->renumbered.payload_type = G711_PCMU;
 	return analog;
 }

@@ -255,7 +255,7 @@ struct dfsi_control *dfsi_control_new(void *ctx, const struct link_config *confi
 					      .voice_port = voice_port,
 					      .ssrc = ssrc,
 					      .station_heartbeat_s = heartbeat_s,
-					      .host_heartbeat_s = heartbeat_s };
+					      .dfsi_host_heartbeat_s = heartbeat_s };
 	osmo_timer_setup(&control->timer, on_timer, control);
 	osmo_timer_setup(&control->heartbeat_timer, on_heartbeat_due, control);
 	clock_timer_start(&control->timer, 0);

@@ -57,7 +57,7 @@ int dfsi_msg_decode(struct dfsi_msg *msg, const uint8_t *data, size_t length, co
 		msg->voice_port = osmo_load16be(data + 3);
 		msg->ssrc = osmo_load32be(data + 5);
 		msg->station_heartbeat_s = data[9];
-		msg->host_heartbeat_s = data[10];
+		msg->dfsi_host_heartbeat_s = data[10];
 	} else if (msg->id == DFSI_SELECT_CHANNEL) {
 		msg->receive_channel = data[3];
 		msg->transmit_channel = data[4];
@@ -91,7 +91,7 @@ size_t dfsi_msg_encode(uint8_t out[DFSI_MAX_MESSAGE], const struct dfsi_msg *msg
 		osmo_store16be(msg->voice_port, out + 3);
 		osmo_store32be(msg->ssrc, out + 5);
 		out[9] = msg->station_heartbeat_s;
-		out[10] = msg->host_heartbeat_s;
+		out[10] = msg->dfsi_host_heartbeat_s;
 		return CONNECT_SIZE;
 	case DFSI_SELECT_CHANNEL:
 		out[3] = msg->receive_channel;

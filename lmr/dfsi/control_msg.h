@@ -43,7 +43,7 @@ struct dfsi_msg {
 	uint32_t ssrc;	     /* a connect */
 	uint16_t voice_port; /* also in the acknowledgement that accepts it */
 	uint8_t station_heartbeat_s;
-	uint8_t host_heartbeat_s;
+	uint8_t dfsi_host_heartbeat_s;
 
 	const uint8_t *body; /* a single block */
 	size_t body_length;

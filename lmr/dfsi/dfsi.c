@@ -20,7 +20,7 @@ struct dfsi {
 	struct udp_socket *socket;
 	struct dfsi_control *control;
 	struct dfsi_voice *voice;
-	int64_t heard_ms;
+	int64_t last_seen_ms;
 };
 
 static int send_control(void *user, const uint8_t *data, size_t length)
@@ -43,7 +43,7 @@ static void on_down(void *user, const char *reason)
 {
 	struct dfsi *dfsi = user;
 
-	dfsi_outbound_doubt(dfsi->voice->outbound, clock_now_ms() - dfsi->heard_ms);
+	dfsi_outbound_report_unheard(dfsi->voice->outbound, clock_now_ms() - dfsi->last_seen_ms);
 	dfsi_voice_disconnect(dfsi->voice);
 	link_report_health(dfsi->link, false, reason);
 }
@@ -52,14 +52,14 @@ static void on_down(void *user, const char *reason)
 static void on_block(void *user, const uint8_t *body, size_t length)
 {
 	struct dfsi *dfsi = user;
-	struct link_signal signal = { .kind = SIGNAL_ALARM, .wants_ack = true };
+	struct link_signal signal = { .kind = LINK_SIGNAL_ALARM, .wants_ack = true };
 	struct p25_alarm alarm;
 	char why[64 + 2 * MAX_LOGGED_BLOCK];
 
 	if (dfsi->config->dfsi.mode == DFSI_MODE_DIGITAL && p25_alarm_find(&alarm, body, length)) {
 		signal.talker.talkgroup = alarm.talkgroup;
 		dfsi_name_radio(&signal.talker, alarm.radio);
-		link_heard_signal(dfsi->link, &signal);
+		link_received_signal(dfsi->link, &signal);
 		return;
 	}
 	snprintf(why, sizeof(why), "a signalling block that is no alarm for this link: %s",
@@ -73,9 +73,9 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 	struct dfsi *dfsi = user;
 	const char *why;
 
-	if (link_admit(dfsi->link, from))
+	if (link_check_sender(dfsi->link, from))
 		return;
-	dfsi->heard_ms = clock_now_ms();
+	dfsi->last_seen_ms = clock_now_ms();
 	if (dfsi_control_take(dfsi->control, data, length, &why))
 		link_drop(dfsi->link, from, why);
 }
@@ -108,7 +108,7 @@ static int dfsi_acknowledge(void *state, const struct link_signal *signal)
 
 	if (dfsi->config->dfsi.mode == DFSI_MODE_ANALOG)
 		return -ENOTSUP;
-	if (signal->kind != SIGNAL_ALARM ||
+	if (signal->kind != LINK_SIGNAL_ALARM ||
 	    osmo_str_to_int(&radio, signal->talker.radio, 10, 1, P25_MAX_RADIO))
 		return 0;
 	osmo_store16be(p25_network_id(dfsi->config->dfsi.nac, P25_SIGNALLING), body);

@@ -50,7 +50,7 @@ static void pass_on(struct dfsi_digital *digital, const struct dfsi_frame *frame
 		    unsigned int age_ms)
 {
 	struct audio_frame audio = { 0 };
-	bool clear = digital->talker.barrier == BARRIER_NONE;
+	bool clear = digital->talker.barrier == LINK_BARRIER_NONE;
 
 	if (clear && frame->muted)
 		imbe_decode(digital->decoder, imbe_silence, &(struct audio_frame){ 0 });
@@ -59,8 +59,8 @@ static void pass_on(struct dfsi_digital *digital, const struct dfsi_frame *frame
 	else if (clear)
 		imbe_decode(digital->decoder, frame->imbe, &audio);
 	digital->decoder_holds_speech = clear && !frame->muted && !is_silence(frame->imbe);
-	link_heard_held_audio(digital->link, 0, &digital->talker, &audio, age_ms);
-	link_heard_loss(digital->link, 0, frame->lost || frame->muted);
+	link_received_held_audio(digital->link, 0, &digital->talker, &audio, age_ms);
+	link_received_loss(digital->link, 0, frame->lost || frame->muted);
 }
 
 static void release(struct dfsi_digital *digital)
@@ -72,7 +72,7 @@ static void release(struct dfsi_digital *digital)
 		pass_on(digital, &digital->held[i].frame,
 			clock_now_ms() - digital->held[i].came_ms);
 	digital->held_count = 0;
-	link_set_busy(digital->link, BUSY_IDENTIFYING, false);
+	link_set_busy(digital->link, LINK_BUSY_IDENTIFYING, false);
 }
 
 /* id-wait gives up on the talker's ID, but never on a sign that the speech is clear. */
@@ -92,7 +92,7 @@ static void hold(struct dfsi_digital *digital, const struct dfsi_frame *frame)
 {
 	digital->held[digital->held_count++] = (struct held_frame){ *frame, clock_now_ms() };
 	if (digital->held_count == 1) {
-		link_set_busy(digital->link, BUSY_IDENTIFYING, true);
+		link_set_busy(digital->link, LINK_BUSY_IDENTIFYING, true);
 		clock_timer_start(&digital->id_timer, digital->config->id_wait_ms);
 	}
 	release_if_due(digital);
@@ -101,8 +101,8 @@ static void hold(struct dfsi_digital *digital, const struct dfsi_frame *frame)
 static void end_over(struct dfsi_digital *digital)
 {
 	/* The transmitter must not take the channel in between. */
-	link_set_busy(digital->link, BUSY_IDENTIFYING, true);
-	link_heard_unkey(digital->link, 0);
+	link_set_busy(digital->link, LINK_BUSY_IDENTIFYING, true);
+	link_received_unkey(digital->link, 0);
 	digital->released = false;
 }
 

@@ -11,7 +11,7 @@
 
 static bool is_blank(const uint8_t *data, size_t length)
 {
-	static const uint8_t zeros[RS_HEADER_SIZE];
+	static const uint8_t zeros[P25_RS_HEADER_SIZE];
 
 	return !memcmp(data, zeros, length);
 }
@@ -20,13 +20,13 @@ static bool is_blank(const uint8_t *data, size_t length)
  * All zeros is a codeword of every code, and a real word whose parity is left blank lies close
  * enough to be corrected into it. So that result counts as a failure, which leaves the word alone.
  */
-static int correct(enum rs_code code, uint8_t *word, uint64_t missing)
+static int correct(enum p25_rs_code code, uint8_t *word, uint64_t missing)
 {
-	size_t size = code == RS_HEADER ? RS_HEADER_SIZE : RS_SHORT_SIZE;
-	uint8_t corrected[RS_HEADER_SIZE];
+	size_t size = code == P25_RS_HEADER ? P25_RS_HEADER_SIZE : P25_RS_SHORT_SIZE;
+	uint8_t corrected[P25_RS_HEADER_SIZE];
 
 	memcpy(corrected, word, size);
-	if (rs_correct(code, corrected, missing) < 0 || is_blank(corrected, size))
+	if (p25_rs_correct(code, corrected, missing) < 0 || is_blank(corrected, size))
 		return -EBADMSG;
 	memcpy(word, corrected, size);
 	return 0;
@@ -35,14 +35,14 @@ static int correct(enum rs_code code, uint8_t *word, uint64_t missing)
 void dfsi_identity_header(struct dfsi_identity *identity, const struct dfsi_block *block)
 {
 	unsigned int part = block->type - DFSI_HEADER_1;
-	uint8_t word[RS_HEADER_SIZE];
+	uint8_t word[P25_RS_HEADER_SIZE];
 
 	memcpy(identity->header + part * DFSI_HEADER_SYMBOLS, block->symbols, DFSI_HEADER_SYMBOLS);
 	identity->header_parts |= 1U << part;
 	if (identity->header_parts != BOTH_PARTS)
 		return;
-	rs_from_symbols(word, identity->header, RS_MAX_SYMBOLS);
-	if (correct(RS_HEADER, word, 0))
+	p25_rs_from_symbols(word, identity->header, P25_RS_MAX_SYMBOLS);
+	if (correct(P25_RS_HEADER, word, 0))
 		return;
 	identity->has_algorithm = true;
 	identity->algorithm = p25_header_algorithm(word);
@@ -53,12 +53,12 @@ void dfsi_identity_header(struct dfsi_identity *identity, const struct dfsi_bloc
  * Some senders get the parity wrong. Noise does not repeat itself, so a word that fails its check
  * is believed when it comes twice running.
  */
-static bool believe(bool *doubts, uint8_t *doubted, const uint8_t *data, size_t length)
+static bool believe(bool *has_unverified, uint8_t *unverified, const uint8_t *data, size_t length)
 {
-	bool repeated = *doubts && !memcmp(doubted, data, length);
+	bool repeated = *has_unverified && !memcmp(unverified, data, length);
 
-	*doubts = true;
-	memcpy(doubted, data, length);
+	*has_unverified = true;
+	memcpy(unverified, data, length);
 	return repeated;
 }
 
@@ -68,10 +68,11 @@ static bool take_control(struct dfsi_identity *identity, uint64_t missing)
 	struct p25_link_control control, *known = &identity->control;
 	bool taken_over, unclaimed;
 
-	if (!correct(RS_LINK_CONTROL, identity->word, missing))
-		identity->doubts_control = false;
-	else if (missing || !believe(&identity->doubts_control, identity->doubted_control,
-				     identity->word, P25_LINK_CONTROL_SIZE))
+	if (!correct(P25_RS_LINK_CONTROL, identity->word, missing))
+		identity->has_unverified_control = false;
+	else if (missing ||
+		 !believe(&identity->has_unverified_control, identity->unverified_control,
+			  identity->word, P25_LINK_CONTROL_SIZE))
 		return false;
 	if (is_blank(identity->word, P25_LINK_CONTROL_SIZE) ||
 	    p25_link_control_decode(&control, identity->word))
@@ -102,13 +103,13 @@ static bool take_control(struct dfsi_identity *identity, uint64_t missing)
 
 static void take_sync(struct dfsi_identity *identity, uint64_t missing)
 {
-	bool checked = !correct(RS_SYNC, identity->word, missing);
+	bool checked = !correct(P25_RS_SYNC, identity->word, missing);
 	uint8_t algorithm = p25_sync_algorithm(identity->word);
 
 	if (checked)
-		identity->doubts_algorithm = false;
-	else if (missing ||
-		 !believe(&identity->doubts_algorithm, &identity->doubted_algorithm, &algorithm, 1))
+		identity->has_unverified_algorithm = false;
+	else if (missing || !believe(&identity->has_unverified_algorithm,
+				     &identity->unverified_algorithm, &algorithm, 1))
 		return;
 	identity->has_algorithm = true;
 	identity->algorithm = algorithm;
@@ -123,12 +124,12 @@ bool dfsi_identity_frame(struct dfsi_identity *identity, unsigned int place,
 	/* Zeros in a frame that the station did not hear are only filling. */
 	if (piece >= 0 && frame && !(frame->lost && is_blank(frame->piece, DFSI_PIECE_SIZE))) {
 		memcpy(identity->word + piece * DFSI_PIECE_SIZE, frame->piece, DFSI_PIECE_SIZE);
-		identity->symbols_heard |= PIECE_MASK << piece * PIECE_SYMBOLS;
+		identity->symbols_received |= PIECE_MASK << piece * PIECE_SYMBOLS;
 	}
 	if (piece != DFSI_WORD_PIECES - 1)
 		return false;
-	missing = WORD_MASK & ~identity->symbols_heard;
-	identity->symbols_heard = 0;
+	missing = WORD_MASK & ~identity->symbols_received;
+	identity->symbols_received = 0;
 	if (place < DFSI_LDU_FRAMES)
 		return take_control(identity, missing);
 	take_sync(identity, missing);
@@ -145,11 +146,12 @@ void dfsi_name_radio(struct link_talker *talker, uint32_t unit)
 static enum link_barrier barrier_of(const struct dfsi_identity *identity)
 {
 	if (identity->control.private_call)
-		return BARRIER_PRIVATE;
+		return LINK_BARRIER_PRIVATE;
 	if (identity->control.encrypted ||
 	    (identity->has_algorithm && identity->algorithm != P25_ALGORITHM_CLEAR))
-		return BARRIER_ENCRYPTED;
-	return identity->has_algorithm || identity->has_control ? BARRIER_NONE : BARRIER_UNREADABLE;
+		return LINK_BARRIER_ENCRYPTED;
+	return identity->has_algorithm || identity->has_control ? LINK_BARRIER_NONE
+								: LINK_BARRIER_UNREADABLE;
 }
 
 struct link_talker dfsi_identity_talker(const struct dfsi_identity *identity, int peril_priority)

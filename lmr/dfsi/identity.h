@@ -18,14 +18,14 @@ struct dfsi_identity {
 	uint8_t algorithm;
 	uint16_t header_talkgroup;
 	unsigned int header_parts;
-	uint8_t header[RS_MAX_SYMBOLS];
-	uint64_t symbols_heard;
-	uint8_t word[RS_SHORT_SIZE];
+	uint8_t header[P25_RS_MAX_SYMBOLS];
+	uint64_t symbols_received;
+	uint8_t word[P25_RS_SHORT_SIZE];
 	/* The last of each word, if it failed its check. */
-	bool doubts_control;
-	uint8_t doubted_control[P25_LINK_CONTROL_SIZE];
-	bool doubts_algorithm;
-	uint8_t doubted_algorithm;
+	bool has_unverified_control;
+	uint8_t unverified_control[P25_LINK_CONTROL_SIZE];
+	bool has_unverified_algorithm;
+	uint8_t unverified_algorithm;
 };
 
 void dfsi_identity_header(struct dfsi_identity *identity, const struct dfsi_block *block);

@@ -54,7 +54,7 @@ static void close_stream(struct dfsi_inbound *inbound, bool signalled)
 	talloc_free(stream->analog);
 	*stream = (struct stream){ .nac = NAC_UNKNOWN };
 	if (signalled)
-		link_heard_unkey(inbound->link, 0);
+		link_received_unkey(inbound->link, 0);
 }
 
 static void on_silence(void *data)

@@ -33,7 +33,7 @@ struct dfsi_outbound {
 	struct imbe_encoder *encoder; /* NULL in analog mode */
 	unsigned int flush_frames;
 	unsigned int place;
-	uint8_t word[RS_SHORT_SIZE];
+	uint8_t word[P25_RS_SHORT_SIZE];
 	unsigned int ends_sent;
 	struct pacer pacer;
 	struct osmo_timer_list timer;
@@ -53,7 +53,7 @@ static void send_block(struct dfsi_outbound *outbound, struct dfsi_block block, 
 static void begin(struct dfsi_outbound *outbound)
 {
 	uint16_t network_id = p25_network_id(outbound->config->dfsi.nac, P25_HEADER);
-	uint8_t header[RS_HEADER_SIZE], symbols[RS_MAX_SYMBOLS];
+	uint8_t header[P25_RS_HEADER_SIZE], symbols[P25_RS_MAX_SYMBOLS];
 
 	outbound->acknowledged = false;
 	outbound->frames = 0;
@@ -63,7 +63,7 @@ static void begin(struct dfsi_outbound *outbound)
 	if (!outbound->encoder)
 		return;
 	p25_header_encode(header, outbound->control.talkgroup);
-	rs_to_symbols(symbols, header, RS_MAX_SYMBOLS);
+	p25_rs_to_symbols(symbols, header, P25_RS_MAX_SYMBOLS);
 	send_block(outbound, (struct dfsi_block){ DFSI_HEADER_1, .symbols = symbols }, P25_HEADER);
 	send_block(outbound,
 		   (struct dfsi_block){ DFSI_HEADER_2, .symbols = symbols + DFSI_HEADER_SYMBOLS },
@@ -117,7 +117,7 @@ static void on_timer(void *data)
 
 	clock_timer_start(&outbound->timer, wind_down(outbound));
 	/* This comes last, since the next over may key from inside it. */
-	link_set_busy(outbound->link, BUSY_TRANSMITTING, outbound->state == FILLING);
+	link_set_busy(outbound->link, LINK_BUSY_TRANSMITTING, outbound->state == FILLING);
 }
 
 void dfsi_outbound_flush(struct dfsi_outbound *outbound)
@@ -168,11 +168,11 @@ void dfsi_outbound_send(struct dfsi_outbound *outbound, const struct audio_frame
 		send_imbe(outbound, frame);
 		return;
 	}
-	g711_pack(samples, frame, PAYLOAD_PCMU);
+	g711_pack(samples, frame, G711_PCMU);
 	send_block(outbound, (struct dfsi_block){ DFSI_G711, .samples = samples }, P25_HEADER);
 }
 
-void dfsi_outbound_doubt(struct dfsi_outbound *outbound, int64_t silent_ms)
+void dfsi_outbound_report_unheard(struct dfsi_outbound *outbound, int64_t silent_ms)
 {
 	int64_t frames = outbound->frames;
 
@@ -184,11 +184,11 @@ void dfsi_outbound_doubt(struct dfsi_outbound *outbound, int64_t silent_ms)
 
 void dfsi_outbound_unkey(struct dfsi_outbound *outbound)
 {
-	dfsi_outbound_doubt(outbound, 0);
+	dfsi_outbound_report_unheard(outbound, 0);
 	outbound->state = FILLING;
 	outbound->ends_sent = 0;
 	clock_timer_start(&outbound->timer, pacer_wait_ms(&outbound->pacer, clock_now_ms(), 0));
-	link_set_busy(outbound->link, BUSY_TRANSMITTING, true);
+	link_set_busy(outbound->link, LINK_BUSY_TRANSMITTING, true);
 }
 
 void dfsi_outbound_acknowledged(struct dfsi_outbound *outbound)

@@ -25,7 +25,7 @@ void dfsi_outbound_unkey(struct dfsi_outbound *outbound);
 void dfsi_outbound_acknowledged(struct dfsi_outbound *outbound);
 
 /* Reports as unheard the last silent_ms of the stream, or all of it if it was not acknowledged. */
-void dfsi_outbound_doubt(struct dfsi_outbound *outbound, int64_t silent_ms);
+void dfsi_outbound_report_unheard(struct dfsi_outbound *outbound, int64_t silent_ms);
 
 /* Starts a stream that is under way again, for a station that has missed its beginning. */
 void dfsi_outbound_restart(struct dfsi_outbound *outbound);

@@ -34,7 +34,7 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 	int rc = rtp_decode(&packet, data, length);
 	const char *why;
 
-	if (link_admit(voice->link, from) || rc == -ENOMSG)
+	if (link_check_sender(voice->link, from) || rc == -ENOMSG)
 		return;
 	if (rc || packet.payload_type != DFSI_PAYLOAD_TYPE) {
 		link_drop(voice->link, from,
@@ -56,7 +56,7 @@ void dfsi_voice_connect(struct dfsi_voice *voice, const struct osmo_sockaddr *ho
 	voice->peer = *host;
 	osmo_sockaddr_set_port(&voice->peer.u.sa, port);
 	dfsi_outbound_restart(voice->outbound);
-	link_set_busy(voice->link, BUSY_DISCONNECTED, false);
+	link_set_busy(voice->link, LINK_BUSY_DISCONNECTED, false);
 }
 
 void dfsi_voice_disconnect(struct dfsi_voice *voice)
@@ -65,7 +65,7 @@ void dfsi_voice_disconnect(struct dfsi_voice *voice)
 	if (link_is_transmitting(voice->link))
 		output(voice, &(struct dfsi_block){ .type = DFSI_END }, 1);
 	voice->peer = (struct osmo_sockaddr){ 0 };
-	link_set_busy(voice->link, BUSY_DISCONNECTED, true);
+	link_set_busy(voice->link, LINK_BUSY_DISCONNECTED, true);
 }
 
 int dfsi_voice_open(struct dfsi_voice **out, void *ctx, struct link *link, uv_loop_t *loop,

@@ -24,14 +24,14 @@
 #define NAMES_SENDER 0x80
 #define BLOCK_CRC 10
 
-void p25_link_control_encode(uint8_t out[RS_SHORT_SIZE], const struct p25_link_control *control)
+void p25_link_control_encode(uint8_t out[P25_RS_SHORT_SIZE], const struct p25_link_control *control)
 {
-	memset(out, 0, RS_SHORT_SIZE);
+	memset(out, 0, P25_RS_SHORT_SIZE);
 	out[0] = GROUP_VOICE_USER;
 	out[2] = (control->emergency ? OPTION_EMERGENCY : 0) | control->priority;
 	osmo_store16be(control->talkgroup, out + 4);
 	osmo_store32be_ext(control->source, out + 6, 3);
-	rs_encode(RS_LINK_CONTROL, out);
+	p25_rs_encode(P25_RS_LINK_CONTROL, out);
 }
 
 int p25_link_control_decode(struct p25_link_control *control, const uint8_t *word)
@@ -54,19 +54,19 @@ int p25_link_control_decode(struct p25_link_control *control, const uint8_t *wor
 	return 0;
 }
 
-void p25_sync_encode(uint8_t out[RS_SHORT_SIZE])
+void p25_sync_encode(uint8_t out[P25_RS_SHORT_SIZE])
 {
-	memset(out, 0, RS_SHORT_SIZE);
+	memset(out, 0, P25_RS_SHORT_SIZE);
 	out[SYNC_ALGORITHM] = P25_ALGORITHM_CLEAR;
-	rs_encode(RS_SYNC, out);
+	p25_rs_encode(P25_RS_SYNC, out);
 }
 
-void p25_header_encode(uint8_t out[RS_HEADER_SIZE], uint16_t talkgroup)
+void p25_header_encode(uint8_t out[P25_RS_HEADER_SIZE], uint16_t talkgroup)
 {
-	memset(out, 0, RS_HEADER_SIZE);
+	memset(out, 0, P25_RS_HEADER_SIZE);
 	out[HEADER_ALGORITHM] = P25_ALGORITHM_CLEAR;
 	osmo_store16be(talkgroup, out + HEADER_TALKGROUP);
-	rs_encode(RS_HEADER, out);
+	p25_rs_encode(P25_RS_HEADER, out);
 }
 
 uint8_t p25_sync_algorithm(const uint8_t *word)

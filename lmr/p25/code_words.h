@@ -44,13 +44,14 @@ struct p25_link_control {
 };
 
 /* As a group call. */
-void p25_link_control_encode(uint8_t out[RS_SHORT_SIZE], const struct p25_link_control *control);
+void p25_link_control_encode(uint8_t out[P25_RS_SHORT_SIZE],
+			     const struct p25_link_control *control);
 /* False, with `control` unchanged, for a word that names no talker. */
 int p25_link_control_decode(struct p25_link_control *control, const uint8_t *word);
 
 /* These two are only ever sent for clear speech. */
-void p25_sync_encode(uint8_t out[RS_SHORT_SIZE]);
-void p25_header_encode(uint8_t out[RS_HEADER_SIZE], uint16_t talkgroup);
+void p25_sync_encode(uint8_t out[P25_RS_SHORT_SIZE]);
+void p25_header_encode(uint8_t out[P25_RS_HEADER_SIZE], uint16_t talkgroup);
 
 uint8_t p25_sync_algorithm(const uint8_t *word);
 uint8_t p25_header_algorithm(const uint8_t *word);

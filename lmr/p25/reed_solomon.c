@@ -16,61 +16,61 @@ static const struct {
 	int length;
 	int data;
 } codes[] = {
-	[RS_LINK_CONTROL] = { 24, 12 },
-	[RS_SYNC] = { 24, 16 },
-	[RS_HEADER] = { 36, 20 },
+	[P25_RS_LINK_CONTROL] = { 24, 12 },
+	[P25_RS_SYNC] = { 24, 16 },
+	[P25_RS_HEADER] = { 36, 20 },
 };
 
-static void *codec_of(enum rs_code code)
+static void *codec_of(enum p25_rs_code code)
 {
 	static void *codecs[ARRAY_SIZE(codes)];
 
 	if (!codecs[code])
-		codecs[code] = init_rs_char(RS_SYMBOL_BITS, FIELD_POLYNOMIAL, 1, 1,
+		codecs[code] = init_rs_char(P25_RS_SYMBOL_BITS, FIELD_POLYNOMIAL, 1, 1,
 					    codes[code].length - codes[code].data,
 					    FULL_LENGTH - codes[code].length);
 	OSMO_ASSERT(codecs[code]);
 	return codecs[code];
 }
 
-void rs_to_symbols(uint8_t *symbols, const uint8_t *octets, size_t count)
+void p25_rs_to_symbols(uint8_t *symbols, const uint8_t *octets, size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
 		uint32_t bits = osmo_load32be_ext_2(octets + i / 4 * 3, 3);
 
-		symbols[i] = bits >> (3 - i % 4) * RS_SYMBOL_BITS & SYMBOL_MASK;
+		symbols[i] = bits >> (3 - i % 4) * P25_RS_SYMBOL_BITS & SYMBOL_MASK;
 	}
 }
 
-void rs_from_symbols(uint8_t *octets, const uint8_t *symbols, size_t count)
+void p25_rs_from_symbols(uint8_t *octets, const uint8_t *symbols, size_t count)
 {
 	for (size_t i = 0; i < count; i += 4) {
 		uint32_t bits = 0;
 
 		for (size_t j = i; j < i + 4; j++)
-			bits = bits << RS_SYMBOL_BITS | (symbols[j] & SYMBOL_MASK);
+			bits = bits << P25_RS_SYMBOL_BITS | (symbols[j] & SYMBOL_MASK);
 		osmo_store32be_ext(bits, octets + i / 4 * 3, 3);
 	}
 }
 
-void rs_encode(enum rs_code code, uint8_t *codeword)
+void p25_rs_encode(enum p25_rs_code code, uint8_t *codeword)
 {
-	uint8_t symbols[RS_MAX_SYMBOLS] = { 0 };
+	uint8_t symbols[P25_RS_MAX_SYMBOLS] = { 0 };
 
-	rs_to_symbols(symbols, codeword, codes[code].data);
+	p25_rs_to_symbols(symbols, codeword, codes[code].data);
 	encode_rs_char(codec_of(code), symbols, symbols + codes[code].data);
-	rs_from_symbols(codeword, symbols, codes[code].length);
+	p25_rs_from_symbols(codeword, symbols, codes[code].length);
 }
 
-int rs_correct(enum rs_code code, uint8_t *codeword, uint64_t missing)
+int p25_rs_correct(enum p25_rs_code code, uint8_t *codeword, uint64_t missing)
 {
 	int length = codes[code].length, data = codes[code].data;
 	int budget = length - data - (missing ? SPARE_PARITY : 0);
-	uint8_t heard[RS_MAX_SYMBOLS] = { 0 }, symbols[RS_MAX_SYMBOLS];
-	int erasures[RS_MAX_SYMBOLS], erased = 0, errors = 0;
+	uint8_t received[P25_RS_MAX_SYMBOLS] = { 0 }, symbols[P25_RS_MAX_SYMBOLS];
+	int erasures[P25_RS_MAX_SYMBOLS], erased = 0, errors = 0;
 
-	rs_to_symbols(heard, codeword, length);
-	memcpy(symbols, heard, sizeof(symbols));
+	p25_rs_to_symbols(received, codeword, length);
+	memcpy(symbols, received, sizeof(symbols));
 	for (int i = 0; i < length; i++) {
 		if (missing >> i & 1)
 			erasures[erased++] = i;
@@ -81,9 +81,9 @@ int rs_correct(enum rs_code code, uint8_t *codeword, uint64_t missing)
 	/* libfec may claim success for errors that it places in the part that was left off. */
 	encode_rs_char(codec_of(code), symbols, symbols + data);
 	for (int i = 0; i < length; i++)
-		errors += symbols[i] != heard[i] && !(missing >> i & 1);
+		errors += symbols[i] != received[i] && !(missing >> i & 1);
 	if (2 * errors + erased > budget)
 		return -EBADMSG;
-	rs_from_symbols(codeword, symbols, length);
+	p25_rs_from_symbols(codeword, symbols, length);
 	return errors;
 }

@@ -13,7 +13,7 @@ static const struct note {
 } notes[][MAX_NOTES + 1] = {
 	[TONE_BUSY] = { { 500, 160 }, { 0, 100 }, { 500, 160 }, { 0, 100 }, { 500, 160 } },
 	[TONE_FAILURE] = { { 800, 200 }, { 600, 200 }, { 400, 400 } },
-	[TONE_CARRIER] = { { 0, 40 } },
+	[TONE_SILENT] = { { 0, 40 } },
 	[TONE_CALL] = { { 900, 100 }, { 1200, 100 } },
 	[TONE_RING] = { { 700, 400 }, { 0, 200 }, { 700, 400 } },
 	[TONE_INCOMPLETE] = { { 1200, 100 }, { 0, 60 }, { 600, 300 } },

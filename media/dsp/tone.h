@@ -14,7 +14,7 @@ enum tone {
 	TONE_INCOMPLETE, /* not everyone who was called is in the call */
 	TONE_IMMINENT_PERIL,
 	TONE_EMERGENCY,
-	TONE_CARRIER, /* silence, to key the transmitter for a burst */
+	TONE_SILENT, /* silence, to key the transmitter for a burst */
 };
 
 /* Writes the tone's frame of that number. Returns false once the tone is over. */

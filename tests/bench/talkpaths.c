@@ -37,8 +37,7 @@ static struct recording *record(void)
 
 		for (size_t i = 0; i < clip->count; i++, recording->count++) {
 			recording->speech[recording->count] = clip->frames[i];
-			g711_pack(recording->pcmu[recording->count], &clip->frames[i],
-				  PAYLOAD_PCMU);
+			g711_pack(recording->pcmu[recording->count], &clip->frames[i], G711_PCMU);
 			amrwb_encode(encoder, &clip->frames[i], MODE_12_65, payload.frames);
 			assert_int_equal(amrwb_payload_encode(packed, &payload, true),
 					 PAYLOAD_12_65);
@@ -83,7 +82,7 @@ static void put_in(struct talkpath *path, const uint8_t *payload, size_t length)
 	uint8_t packet[RTP_HEADER_SIZE + RTP_MAX_PAYLOAD];
 	bool encoding = path->direction == ENCODING;
 
-	rtp_source_next(&path->source, packet, encoding ? PAYLOAD_PCMU : TALKPATH_AMRWB_TYPE,
+	rtp_source_next(&path->source, packet, encoding ? G711_PCMU : TALKPATH_AMRWB_TYPE,
 			encoding ? AUDIO_FRAME_SAMPLES : AMRWB_FRAME_TICKS);
 	memcpy(packet + RTP_HEADER_SIZE, payload, length);
 	assert_true(path->sent < TALKPATH_MAX_FRAMES);

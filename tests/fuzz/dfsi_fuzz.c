@@ -24,7 +24,7 @@ void fuzz_one(void *ctx, struct bytes input)
 	config.dfsi.channel = settings & SELECTS_CHANNEL;
 	if (settings & ANY_NAC)
 		config.dfsi.receive_nac = P25_NAC_ANY;
-	config.duplex = settings & HALF_DUPLEX ? DUPLEX_HALF : DUPLEX_FULL;
+	config.duplex = settings & HALF_DUPLEX ? LINK_DUPLEX_HALF : LINK_DUPLEX_FULL;
 	link_rig_play(ctx, &config, input);
 }
 

@@ -113,7 +113,7 @@ void fuzz_one(void *ctx, struct bytes input)
 	uint8_t settings = take_octet(&input);
 	struct bytes record;
 
-	config.signalling = SIGNALLING_MDC1200 | (settings & SIGNALLING_DTMF);
+	config.signalling = LINK_SIGNALLING_MDC1200 | (settings & LINK_SIGNALLING_DTMF);
 	config.hide_bursts = settings & 1;
 	config.id_wait_ms = (settings >> 2 & 3) * 400;
 	frames_sent = 0;

@@ -14,11 +14,11 @@ void fuzz_one(void *ctx, struct bytes input)
 	struct link_config config = link_rig_config(LINK_RTP);
 	uint8_t settings = take_octet(&input);
 
-	config.rtp.law = settings & 1 ? PAYLOAD_PCMA : PAYLOAD_PCMU;
-	config.rtp.keying = settings & 2 ? KEYING_VOICE : KEYING_PACKETS;
+	config.rtp.law = settings & 1 ? G711_PCMA : G711_PCMU;
+	config.rtp.keying = settings & 2 ? RTP_KEYING_VOICE : RTP_KEYING_PACKETS;
 	config.rtp.voice_threshold_dbfs = -40;
-	config.duplex = settings & 4 ? DUPLEX_HALF : DUPLEX_FULL;
-	config.signalling = settings & 8 ? SIGNALLING_DTMF | SIGNALLING_MDC1200 : 0;
+	config.duplex = settings & 4 ? LINK_DUPLEX_HALF : LINK_DUPLEX_FULL;
+	config.signalling = settings & 8 ? LINK_SIGNALLING_DTMF | LINK_SIGNALLING_MDC1200 : 0;
 	config.rtp.pre_roll_ms = pre_rolls_ms[settings >> 4 & 3];
 	config.supervision_ms = settings & 64 ? 1000 : config.supervision_ms;
 	/* The rig's stranger becomes a second sender. */
@@ -35,7 +35,7 @@ static void seed_packet(uint8_t step, uint8_t type, uint16_t sequence, size_t le
 	osmo_store16be(sequence, packet + 2);
 	osmo_store32be(sequence * AUDIO_FRAME_SAMPLES, packet + 4);
 	osmo_store32be(0x11223344, packet + 8);
-	g711_pack(packet + RTP_HEADER_SIZE, &frame, type == PAYLOAD_PCMA ? type : PAYLOAD_PCMU);
+	g711_pack(packet + RTP_HEADER_SIZE, &frame, type == G711_PCMA ? type : G711_PCMU);
 	link_rig_seed(step, packet, RTP_HEADER_SIZE + length);
 }
 
@@ -45,7 +45,7 @@ void fuzz_seeds(void *ctx)
 
 	(void)ctx;
 	for (unsigned int kind = 0; kind < 4; kind++) {
-		uint8_t law = kind & 1 ? PAYLOAD_PCMA : PAYLOAD_PCMU;
+		uint8_t law = kind & 1 ? G711_PCMA : G711_PCMU;
 
 		seed_octet(kind * 0x55);
 		seed_packet(kind & 2 ? STEP_TRANSMIT : 0, TELEPHONE_EVENT, 0, 4);

@@ -9,8 +9,8 @@ void fuzz_one(void *ctx, struct bytes input)
 	uint8_t settings = take_octet(&input);
 
 	config.usrp.talkgroup_from = (settings & 3) % 3;
-	config.duplex = settings & 4 ? DUPLEX_HALF : DUPLEX_FULL;
-	config.signalling = settings & 8 ? SIGNALLING_DTMF : 0;
+	config.duplex = settings & 4 ? LINK_DUPLEX_HALF : LINK_DUPLEX_FULL;
+	config.signalling = settings & 8 ? LINK_SIGNALLING_DTMF : 0;
 	config.usrp.metadata = (settings >> 4 & 3) % 3;
 	config.supervision_ms = settings & 64 ? 1000 : config.supervision_ms;
 	link_rig_play(ctx, &config, input);

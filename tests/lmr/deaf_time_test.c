@@ -67,7 +67,7 @@ TEST(a_radio_that_talks_over_us_on_a_full_duplex_link_is_heard_whole)
 
 TEST(a_half_duplex_link_hears_nothing_while_it_transmits)
 {
-	rig.config.duplex = DUPLEX_HALF;
+	rig.config.duplex = LINK_DUPLEX_HALF;
 	converse(speech(0, OUR_FRAMES), speech(2, 60), 10);
 	assert_int_equal(rig.keys, 0);
 }

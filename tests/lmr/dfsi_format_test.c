@@ -62,20 +62,20 @@ static const char *decode(struct dfsi_payload *payload, const char *hex)
 
 TEST(words_are_encoded_as_the_vectors)
 {
-	uint8_t word[RS_HEADER_SIZE], symbols[RS_MAX_SYMBOLS];
+	uint8_t word[P25_RS_HEADER_SIZE], symbols[P25_RS_MAX_SYMBOLS];
 
 	p25_link_control_encode(word, &(struct p25_link_control){
 					      .source = 1234567, .talkgroup = 1, .priority = 4 });
-	assert_octets(word, RS_SHORT_SIZE, GROUP_CALL);
+	assert_octets(word, P25_RS_SHORT_SIZE, GROUP_CALL);
 	p25_link_control_encode(
 		word, &(struct p25_link_control){
 			      .source = 1234, .talkgroup = 1, .priority = 4, .emergency = true });
-	assert_octets(word, RS_SHORT_SIZE, EMERGENCY_CALL);
+	assert_octets(word, P25_RS_SHORT_SIZE, EMERGENCY_CALL);
 	p25_sync_encode(word);
-	assert_octets(word, RS_SHORT_SIZE, CLEAR_SYNC);
+	assert_octets(word, P25_RS_SHORT_SIZE, CLEAR_SYNC);
 	p25_header_encode(word, 1);
-	rs_to_symbols(symbols, word, RS_MAX_SYMBOLS);
-	assert_octets(symbols, RS_MAX_SYMBOLS, CLEAR_HEADER);
+	p25_rs_to_symbols(symbols, word, P25_RS_MAX_SYMBOLS);
+	assert_octets(symbols, P25_RS_MAX_SYMBOLS, CLEAR_HEADER);
 }
 
 TEST(only_standard_clear_voice_words_name_a_talker)
@@ -85,7 +85,7 @@ TEST(only_standard_clear_voice_words_name_a_talker)
 	struct p25_link_control control;
 
 	from_hex(octets, sizeof(octets), PRIVATE_CALL);
-	assert_int_equal(rs_correct(RS_LINK_CONTROL, octets, 0), 0);
+	assert_int_equal(p25_rs_correct(P25_RS_LINK_CONTROL, octets, 0), 0);
 	assert_true(!p25_link_control_decode(&control, octets) && control.private_call);
 	from_hex(octets, sizeof(octets), "0001C0000102 0004D2");
 	assert_int_equal(p25_link_control_decode(&control, octets), 0);
@@ -99,18 +99,18 @@ TEST(only_standard_clear_voice_words_name_a_talker)
 	}
 }
 
-/* Returns what rs_correct() says, after checking that a success restored the word. */
-static int damage(enum rs_code code, unsigned int errors, unsigned int gaps)
+/* Returns what p25_rs_correct() says, after checking that a success restored the word. */
+static int damage(enum p25_rs_code code, unsigned int errors, unsigned int gaps)
 {
-	size_t count = code == RS_HEADER ? 36 : 24;
-	uint8_t good[RS_HEADER_SIZE], word[RS_HEADER_SIZE], symbols[RS_MAX_SYMBOLS];
+	size_t count = code == P25_RS_HEADER ? 36 : 24;
+	uint8_t good[P25_RS_HEADER_SIZE], word[P25_RS_HEADER_SIZE], symbols[P25_RS_MAX_SYMBOLS];
 	uint64_t hit = 0, missing = 0;
 	int rc;
 
 	for (size_t i = 0; i < sizeof(good); i++)
 		good[i] = random_below(256);
-	rs_encode(code, good);
-	rs_to_symbols(symbols, good, count);
+	p25_rs_encode(code, good);
+	p25_rs_to_symbols(symbols, good, count);
 	for (unsigned int done = 0; done < errors + gaps;) {
 		unsigned int at = random_below(count);
 
@@ -120,8 +120,8 @@ static int damage(enum rs_code code, unsigned int errors, unsigned int gaps)
 		missing |= (uint64_t)(done++ < gaps) << at;
 		symbols[at] ^= 1 + random_below(63);
 	}
-	rs_from_symbols(word, symbols, count);
-	rc = rs_correct(code, word, missing);
+	p25_rs_from_symbols(word, symbols, count);
+	rc = p25_rs_correct(code, word, missing);
 	if (rc >= 0)
 		assert_memory_equal(word, good, count * 6 / 8);
 	return rc;
@@ -133,17 +133,17 @@ TEST(each_code_corrects_to_its_limit_and_refuses_more)
 
 	seed_random(1);
 	for (int round = 0; round < 100; round++) {
-		for (enum rs_code code = RS_LINK_CONTROL; code <= RS_HEADER; code++) {
+		for (enum p25_rs_code code = P25_RS_LINK_CONTROL; code <= P25_RS_HEADER; code++) {
 			for (unsigned int errors = 0; errors <= limits[code]; errors++)
 				assert_int_equal(damage(code, errors, 0), errors);
 		}
-		assert_int_equal(damage(RS_LINK_CONTROL, 7, 0), -EBADMSG);
-		assert_int_equal(damage(RS_HEADER, 9, 0), -EBADMSG);
-		assert_int_equal(damage(RS_LINK_CONTROL, 0, 8), 0);
-		assert_int_equal(damage(RS_LINK_CONTROL, 2, 4), 2);
-		assert_int_equal(damage(RS_LINK_CONTROL, 1, 8), -EBADMSG);
-		assert_int_equal(damage(RS_LINK_CONTROL, 0, 12), -EBADMSG);
-		assert_int_equal(damage(RS_SYNC, 0, 4), 0);
+		assert_int_equal(damage(P25_RS_LINK_CONTROL, 7, 0), -EBADMSG);
+		assert_int_equal(damage(P25_RS_HEADER, 9, 0), -EBADMSG);
+		assert_int_equal(damage(P25_RS_LINK_CONTROL, 0, 8), 0);
+		assert_int_equal(damage(P25_RS_LINK_CONTROL, 2, 4), 2);
+		assert_int_equal(damage(P25_RS_LINK_CONTROL, 1, 8), -EBADMSG);
+		assert_int_equal(damage(P25_RS_LINK_CONTROL, 0, 12), -EBADMSG);
+		assert_int_equal(damage(P25_RS_SYNC, 0, 4), 0);
 	}
 }
 
@@ -188,7 +188,7 @@ TEST(observed_control_messages_decode_and_encode)
 			assert_octets(out, dfsi_msg_encode(out, &msg[i]), messages[i]);
 	}
 	assert_true(msg[0].tag == 7 && msg[0].voice_port == 50102 && msg[0].ssrc == 0x11223344);
-	assert_true(msg[0].station_heartbeat_s == 5 && msg[0].host_heartbeat_s == 5);
+	assert_true(msg[0].station_heartbeat_s == 5 && msg[0].dfsi_host_heartbeat_s == 5);
 	assert_true(msg[1].tag == 7 && msg[1].result == DFSI_DONE && msg[1].voice_port == 50007);
 	assert_true(msg[2].answered_id == 8 && msg[2].tag == 8);
 	assert_true(msg[3].receive_channel == 1 && msg[3].transmit_channel == 1);

@@ -419,7 +419,7 @@ TEST(encryption_is_seen_in_any_of_its_three_places)
 			put_header();
 		put_frames(0, 54);
 		assert_true(rig.keys == i + 1 && link_is_busy(rig.link));
-		assert_int_equal(rig.talker.barrier, BARRIER_ENCRYPTED);
+		assert_int_equal(rig.talker.barrier, LINK_BARRIER_ENCRYPTED);
 		assert_int_equal(rig.talker.urgency, URGENCY_EMERGENCY);
 		put_end();
 	}
@@ -432,12 +432,12 @@ TEST(private_and_unreadable_speech_is_not_decoded)
 	put_header();
 	put_frames(0, 18);
 	put_end();
-	assert_int_equal(rig.talker.barrier, BARRIER_PRIVATE);
+	assert_int_equal(rig.talker.barrier, LINK_BARRIER_PRIVATE);
 	rig.config.id_wait_ms = 0;
 	put_frames(0, 5);
 	assert_int_equal(rig.keys, 1);
 	put_end();
-	assert_int_equal(rig.talker.barrier, BARRIER_UNREADABLE);
+	assert_int_equal(rig.talker.barrier, LINK_BARRIER_UNREADABLE);
 	assert_only_silence();
 }
 

@@ -50,7 +50,7 @@ static void on_signal(void *user, const struct link_signal *signal)
 							     ":peril-cancel", ":proceed" };
 
 	((struct bench *)user)->signal = *signal;
-	if (signal->kind == SIGNAL_COMMAND)
+	if (signal->kind == LINK_SIGNAL_COMMAND)
 		add_to_story(&signal->talker, commands[signal->command]);
 	bench->signals++;
 }
@@ -100,13 +100,13 @@ int bench_set_up(void **state)
 				      .deaf_time_ms = 1000,
 				      .talk_limit_ms = 10000,
 				      .supervision_ms = CLOCK_NEVER,
-				      .signalling = SIGNALLING_MDC1200 | SIGNALLING_DTMF,
+				      .signalling = LINK_SIGNALLING_MDC1200 | LINK_SIGNALLING_DTMF,
 				      .id_wait_ms = 800,
 				      .hide_bursts = true,
 				      .mdc_pretime_ms = 200,
 				      .mdc_level_dbfs = -12,
-				      .codes = { [COMMAND_START_PERIL] = { "*91", 1 << 3 },
-						 [COMMAND_CANCEL_EMERGENCY] = { "#99", 0 } } };
+				      .codes = { [LINK_COMMAND_START_PERIL] = { "*91", 1 << 3 },
+						 [LINK_COMMAND_CANCEL_EMERGENCY] = { "#99", 0 } } };
 	return address_parse(&bench->config.local, "127.0.0.1:1") ||
 	       address_parse(&bench->config.remote, "127.0.0.1:2") ||
 	       link_open_driver(&bench->link, bench, NULL, &driver, &bench->config, &events, bench);
@@ -128,7 +128,7 @@ void bench_hear(const struct audio_frame *frames, size_t count)
 			frame.samples[n] = (int16_t)fmax(
 				-32767, fmin(32767, frame.samples[n] + hum.samples[n] +
 							    bench->noise * random_gaussian()));
-		link_heard_audio(bench->link, 0, &bench->announced, &frame);
+		link_received_audio(bench->link, 0, &bench->announced, &frame);
 		fake_clock_advance(AUDIO_FRAME_MS);
 	}
 }
@@ -150,7 +150,7 @@ const struct wav_clip *bench_speech(unsigned int which, size_t frames)
 
 void bench_unkey(void)
 {
-	link_heard_unkey(bench->link, 0);
+	link_received_unkey(bench->link, 0);
 	fake_clock_advance(500);
 }
 

@@ -16,7 +16,7 @@ static void assert_over(const struct wav_clip *said, const char *radio)
 static void assert_alarms(unsigned int count, const char *radio)
 {
 	assert_int_equal(bench->signals, count);
-	assert_int_equal(bench->signal.kind, SIGNAL_ALARM);
+	assert_int_equal(bench->signal.kind, LINK_SIGNAL_ALARM);
 	assert_string_equal(bench->signal.talker.radio, radio);
 }
 
@@ -86,7 +86,8 @@ TEST(an_alarm_or_a_status_alone_starts_no_call)
 		bench_hear(NULL, cases[i / 2].tail);
 		bench_unkey();
 		assert_int_equal(bench->signals, i + 1);
-		assert_int_equal(bench->signal.kind, i % 2 ? SIGNAL_STATUS : SIGNAL_ALARM);
+		assert_int_equal(bench->signal.kind,
+				 i % 2 ? LINK_SIGNAL_STATUS : LINK_SIGNAL_ALARM);
 		if (bench->keys)
 			fail_msg("case %zu started a call", i / 2);
 	}
@@ -153,7 +154,7 @@ TEST(alarms_are_heard_while_we_transmit_when_deaf_and_from_a_stuck_radio)
 
 TEST(our_own_echo_is_no_radio)
 {
-	const struct link_signal alarm = { .kind = SIGNAL_ALARM, .talker.radio = "1234" };
+	const struct link_signal alarm = { .kind = LINK_SIGNAL_ALARM, .talker.radio = "1234" };
 	struct audio_frame frames[LINK_MAX_PREAMBLE];
 
 	for (int ack = 0; ack < 2; ack++) {
@@ -177,8 +178,8 @@ TEST(statuses_and_dtmf_codes_are_commands)
 {
 	bench_burst(mdc_packet_status(0x2b5d, 3));
 	bench_unkey();
-	assert_true(bench->signal.kind == SIGNAL_COMMAND && bench->signal.wants_ack);
-	assert_int_equal(bench->signal.command, COMMAND_START_PERIL);
+	assert_true(bench->signal.kind == LINK_SIGNAL_COMMAND && bench->signal.wants_ack);
+	assert_int_equal(bench->signal.command, LINK_COMMAND_START_PERIL);
 
 	bench_burst(mdc_packet_leading_id(0x1234, false));
 	bench_dial("*92#9");
@@ -186,12 +187,12 @@ TEST(statuses_and_dtmf_codes_are_commands)
 	bench_dial("9");
 	bench_unkey();
 	assert_int_equal(bench->signals, 2);
-	assert_int_equal(bench->signal.command, COMMAND_CANCEL_EMERGENCY);
+	assert_int_equal(bench->signal.command, LINK_COMMAND_CANCEL_EMERGENCY);
 	assert_string_equal(bench->signal.talker.radio, "1234");
 
-	link_heard_digits(bench->link, &(struct link_talker){ 0 }, "*9", 2);
+	link_received_digits(bench->link, &(struct link_talker){ 0 }, "*9", 2);
 	fake_clock_advance(10000);
-	link_heard_digits(bench->link, &(struct link_talker){ 0 }, "1#99", 4);
+	link_received_digits(bench->link, &(struct link_talker){ 0 }, "1#99", 4);
 	assert_int_equal(bench->signals, 3);
 	assert_string_equal(bench->signal.talker.radio, "");
 }

@@ -113,7 +113,7 @@ TEST(voice_detection_ignores_a_click_and_keeps_the_pre_roll)
 {
 	uint8_t packet[12 + 160] = { 0x80 };
 
-	rig.config.rtp.keying = KEYING_VOICE;
+	rig.config.rtp.keying = RTP_KEYING_VOICE;
 	rig_open(LINK_RTP);
 	for (unsigned int i = 0; i < 150; i++) {
 		bool loud = i == 20 || (i >= 50 && i < 70) || (i >= 75 && i < 100);
@@ -121,7 +121,7 @@ TEST(voice_detection_ignores_a_click_and_keeps_the_pre_roll)
 
 		osmo_store16be(i, packet + 2);
 		osmo_store32be(i * 160, packet + 4);
-		g711_pack(packet + 12, &frame, PAYLOAD_PCMU);
+		g711_pack(packet + 12, &frame, G711_PCMU);
 		rig_send(rig.peer, packet, sizeof(packet));
 		fake_clock_advance(AUDIO_FRAME_MS);
 		if (i < 50)
@@ -153,7 +153,7 @@ TEST(we_send_only_while_keyed_and_mark_each_over)
 			link_unkey(rig.link);
 			fake_clock_advance(2000);
 			assert_false(rig_peer_has_mail());
-			rig.config.rtp.law = i ? PAYLOAD_PCMA : PAYLOAD_PCMU;
+			rig.config.rtp.law = i ? G711_PCMA : G711_PCMU;
 			link_key(rig.link, &(struct link_talker){ 0 });
 		}
 		link_send(rig.link, &silence);

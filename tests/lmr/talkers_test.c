@@ -232,7 +232,7 @@ TEST(ids_from_the_protocol_tell_radios_apart_too)
 	assert_story("7001 7002 ");
 
 	talk();
-	link_heard_digits(bench->link, &(struct link_talker){ .radio = "7003" }, CANCEL, 3);
+	link_received_digits(bench->link, &(struct link_talker){ .radio = "7003" }, CANCEL, 3);
 	assert_story("7003:cancel 7002 ");
 
 	bench->announced = (struct link_talker){ 0 };

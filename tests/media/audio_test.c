@@ -50,10 +50,10 @@ TEST(a_backlog_leaves_at_speaking_pace_on_a_late_timer)
 
 TEST(tones_are_audible_distinct_and_end_without_a_click)
 {
-	struct audio_frame first[TONE_CARRIER], frame;
+	struct audio_frame first[TONE_SILENT], frame;
 
 	assert_false(tone_frame(TONE_NONE, 0, &frame));
-	for (enum tone tone = TONE_BUSY; tone < TONE_CARRIER; tone++) {
+	for (enum tone tone = TONE_BUSY; tone < TONE_SILENT; tone++) {
 		unsigned int frames = 1;
 
 		assert_true(tone_frame(tone, 0, &first[tone]));

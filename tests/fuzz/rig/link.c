@@ -114,7 +114,7 @@ struct link_config link_rig_config(enum link_type type)
 		.deaf_time_ms = 200,
 		.talk_limit_ms = 1500,
 		.supervision_ms = CLOCK_NEVER,
-		.codes[COMMAND_START_PERIL] = { "*1", 1 << 1 },
+		.codes[LINK_COMMAND_START_PERIL] = { "*1", 1 << 1 },
 		.id_wait_ms = 800,
 		.hide_bursts = true,
 		.mdc_pretime_ms = 200,

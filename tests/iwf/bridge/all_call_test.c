@@ -27,13 +27,13 @@ TEST(an_emergency_reaches_every_talkgroup_even_if_it_is_encrypted)
 {
 	for (int encrypted = 0; encrypted < 2; encrypted++) {
 		struct link_talker talker = { P25_ALL_CALL, "1234", .urgency = URGENCY_EMERGENCY,
-					      .barrier = encrypted ? BARRIER_ENCRYPTED
-								   : BARRIER_NONE };
+					      .barrier = encrypted ? LINK_BARRIER_ENCRYPTED
+								   : LINK_BARRIER_NONE };
 
 		if (encrypted)
 			rig_stop(NULL);
 		rig_start(P25_SITE, TWO_ROWS, NULL);
-		link_heard_audio(rig->link, 0, &talker, &(struct audio_frame){ 0 });
+		link_received_audio(rig->link, 0, &talker, &(struct audio_frame){ 0 });
 		fake_clock_advance(0);
 		for (struct fake_leg *leg = rig->legs; leg < rig->legs + 2; leg++)
 			assert_true(leg->requests == 1 &&
@@ -59,8 +59,9 @@ TEST(on_other_links_the_number_is_an_ordinary_talkgroup)
 TEST(an_alarm_to_everybody_raises_one_alert)
 {
 	rig_start(P25_SITE, TWO_ROWS, NULL);
-	link_heard_signal(rig->link, &(struct link_signal){ SIGNAL_ALARM,
-							    .talker = { P25_ALL_CALL, "1234" } });
+	link_received_signal(
+		rig->link,
+		&(struct link_signal){ LINK_SIGNAL_ALARM, .talker = { P25_ALL_CALL, "1234" } });
 	assert_int_equal(count_of(rig->site->log, "alert.raised"), 1);
 	assert_lacks(rig->site->log, "alert.failed");
 }

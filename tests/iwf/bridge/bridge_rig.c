@@ -254,7 +254,7 @@ void radio_frame(const char *radio, uint32_t talkgroup, const struct audio_frame
 	struct link_talker talker = { .talkgroup = talkgroup };
 
 	OSMO_STRLCPY_ARRAY(talker.radio, radio);
-	link_heard_audio(rig->link, 0, &talker, frame);
+	link_received_audio(rig->link, 0, &talker, frame);
 	fake_clock_advance(0);
 }
 
@@ -270,7 +270,7 @@ void radio_talks(const char *radio, uint32_t talkgroup, unsigned int first, unsi
 
 void radio_unkeys(void)
 {
-	link_heard_unkey(rig->link, 0);
+	link_received_unkey(rig->link, 0);
 	fake_clock_advance(0);
 }
 

@@ -20,9 +20,9 @@ TEST(what_is_given_and_what_is_not)
 	link = config->links[0];
 	assert_true(link->alarm_ack == ACK_WHEN_ACCEPTED && link->link.hide_bursts);
 	assert_int_equal(link->link.id_wait_ms, 800);
-	assert_int_equal(link->link.codes[COMMAND_START_PERIL].statuses, 0x18);
-	assert_string_equal(link->link.codes[COMMAND_START_PERIL].dtmf, "*91");
-	assert_string_equal(link->link.codes[COMMAND_CANCEL_EMERGENCY].dtmf, "#99");
+	assert_int_equal(link->link.codes[LINK_COMMAND_START_PERIL].statuses, 0x18);
+	assert_string_equal(link->link.codes[LINK_COMMAND_START_PERIL].dtmf, "*91");
+	assert_string_equal(link->link.codes[LINK_COMMAND_CANCEL_EMERGENCY].dtmf, "#99");
 	assert_true(link->location.known && link->location.longitude == -105);
 	assert_null(config->state_server);
 	assert_int_equal(config->state_peers[0]->rights, STATE_MAY_READ);
