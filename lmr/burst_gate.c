@@ -7,9 +7,9 @@
 
 #include "state/clock.h"
 
-/* Enough for the longest id-wait, or for sound that takes LOUD_FRAMES to count as speech. */
+/* The frames that can be held: enough for the longest id-wait, and for LOUD_FRAMES_KEYED. */
 #define RING 200
-/* The leader and the sync word pass before a burst shows itself. */
+/* Speech is delayed this much, since a burst is noticed only after its leader and sync word. */
 #define DELAY_FRAMES 7
 /* Filters smear a burst's ends. */
 #define MARGIN_SAMPLES 40
@@ -20,13 +20,15 @@
 
 #define SOUND_DBFS (-54.0F)
 #define VOICED_FRAMES 3
-/* Syllables swing the level, even in a whisper. A squelch that opens and shuts does so only twice.
+/*
+ * Syllables swing the level, even in a whisper. A squelch that opens and shuts swings it only
+ * twice.
  */
 #define SWING_DB 5
 #define SWINGS_AND_VOICED_FRAMES 6
 /* Hiss and a squelch tail are not voiced. If it goes on this long, it is an open microphone. */
 #define LOUD_FRAMES 75
-/* Where no burst explains why a radio keyed, any sound may be a word. */
+/* If no burst explains why a radio keyed, this much of any sound may be a word. */
 #define LOUD_FRAMES_UNEXPLAINED 5
 /* While the radio is keyed, hiss may yet prove to be the wait before a burst. */
 #define LOUD_FRAMES_KEYED (LINK_MAX_PRETIME_MS / AUDIO_FRAME_MS + DELAY_FRAMES)
@@ -103,7 +105,9 @@ static void high_pass(float x[2 * AUDIO_FRAME_SAMPLES])
 	}
 }
 
-/* `now` has the frame before it in front. */
+/*
+ * Whether a frame is periodic, as a vowel is. The samples before `now` must be the previous frame.
+ */
 static bool is_voiced(const float *now, float energy)
 {
 	unsigned int crossings = 0;
@@ -197,7 +201,7 @@ static bool has_speech(const struct burst_gate *gate, unsigned int loud_frames)
 	       gate->voiced + gate->swings >= SWINGS_AND_VOICED_FRAMES || gate->loud >= loud_frames;
 }
 
-/* What comes before the first sound is the radio's wait for its repeater. */
+/* Drops the silence before the first sound, which is the radio's wait for its repeater. */
 static void skip_silence(struct burst_gate *gate, int64_t up_to)
 {
 	const int64_t kept = 3;
@@ -275,13 +279,12 @@ void burst_gate_cut(struct burst_gate *gate, int64_t first_sample, int64_t last_
 	gate->explained |= !trailing;
 	if (!trailing)
 		gate->pretime_frames = first_sample / AUDIO_FRAME_SAMPLES;
-	/* The oldest cut is about to be forgotten, so it is made in the frames that are still held.
-	 */
+	/* The oldest cut is about to be forgotten, so the held frames are muted now. */
 	for (int64_t i = gate->passed; gate->config->hide_bursts && i < gate->received; i++)
 		mute_bursts(gate, i, &gate->ring[i % RING]);
 	gate->cuts[gate->cut_count++ % CUTS] =
 		(struct cut){ first_sample - MARGIN_SAMPLES, last_sample + MARGIN_SAMPLES };
-	/* A long leader may have passed for sound. */
+	/* A long leader may have been taken for speech, so the held frames are judged again. */
 	if (gate->state != OPEN)
 		start_judging(gate);
 }

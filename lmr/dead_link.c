@@ -1,4 +1,7 @@
-/* The link that could not be opened: it says so, hears nothing, and takes no transmission. */
+/*
+ * Stands in for a link that could not be opened: it reports that, and receives and transmits
+ * nothing.
+ */
 #include <osmocom/core/utils.h>
 #include <stdio.h>
 #include <string.h>
@@ -39,7 +42,9 @@ static int dead_open(void **state, struct link *link, uv_loop_t *loop,
 struct link *link_open_dead(void *ctx, const struct link_config *config, int error,
 			    const struct link_events *events, void *user)
 {
-	/* Nobody keys a link that is busy, so it needs no more. */
+	/*
+	 * The link is always busy and so never keyed, which is why the driver needs nothing more.
+	 */
 	static const struct link_driver driver = { .open = dead_open, .reports_health = true };
 	struct dead_link *dead;
 	struct link *link;

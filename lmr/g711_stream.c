@@ -8,7 +8,7 @@
 
 #include "media/rtp/reorder.h"
 
-/* Concealment has faded to silence by then. */
+/* The longest loss that is concealed. By then the made-up sound has faded to silence. */
 #define MAX_CONCEALED_SAMPLES (10 * AUDIO_FRAME_SAMPLES)
 
 struct g711_stream {
@@ -56,7 +56,7 @@ static void on_packet(void *user, const struct rtp_packet *packet, unsigned int 
 	stream->after_loss = !fresh && (stream->after_loss || lost);
 	if (packet->payload_type != G711_PCMU && packet->payload_type != G711_PCMA)
 		return;
-	/* What a pause left of a frame belongs to the speech before it. */
+	/* After a pause, a part-filled frame belongs to the earlier speech, and is dropped. */
 	if (fresh || gap > MAX_CONCEALED_SAMPLES) {
 		stream->filled = 0;
 		stream->concealed = false;

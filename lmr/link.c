@@ -26,7 +26,7 @@ struct link {
 	struct inband *inband;
 	struct receiver *receiver;
 	bool keyed;
-	bool closing;	      /* its user may be half freed */
+	bool closing;	      /* it is being freed, so no event may be sent */
 	enum urgency urgency; /* of what it transmits */
 	unsigned int busy;    /* enum link_busy */
 
@@ -101,7 +101,7 @@ static void judge_health(struct link *link)
 	link->events->health(link->user, health == LINK_HEALTH_UP, reason);
 }
 
-/* Any packet would key some peers, so an idle link tries the route and sends nothing. */
+/* Checks the route to the peer. It sends no probe, since any packet would key some peers. */
 static void on_health_check(void *data)
 {
 	struct link *link = data;

@@ -10,40 +10,46 @@ enum link_type {
 	LINK_DFSI,
 };
 
+/* Whether a radio can be received while the link transmits. */
 enum link_duplex {
-	LINK_DUPLEX_BY_TYPE,
+	LINK_DUPLEX_BY_TYPE, /* as is usual for the protocol */
 	LINK_DUPLEX_HALF,
 	LINK_DUPLEX_FULL,
 };
 
+/* How a USRP link announces its talker to the peer. */
 enum usrp_metadata {
 	USRP_METADATA_NONE,
 	USRP_METADATA_PLAIN,
-	USRP_METADATA_PADDED,
+	USRP_METADATA_PADDED, /* in a packet as long as a voice packet */
 };
 
+/* Where a USRP peer puts the talkgroup's number. */
 enum usrp_talkgroup_from {
 	USRP_TALKGROUP_METADATA,
 	USRP_TALKGROUP_HEADER,
 	USRP_TALKGROUP_NONE,
 };
 
+/* What shows, on an RTP link, that a radio is talking. */
 enum rtp_keying {
-	RTP_KEYING_PACKETS,
-	RTP_KEYING_VOICE,
+	RTP_KEYING_PACKETS, /* packets arrive */
+	RTP_KEYING_VOICE,   /* the packets hold sound above a threshold */
 };
 
-/* The values are the RTP payload types. */
+/* The two laws of G.711. The values are their RTP payload types. */
 enum g711_law {
 	G711_PCMU = 0,
 	G711_PCMA = 8,
 };
 
+/* Whether a DFSI station carries P25 speech or analog speech. */
 enum dfsi_mode {
 	DFSI_MODE_DIGITAL,
 	DFSI_MODE_ANALOG,
 };
 
+/* The kinds of signalling that a link listens for in the audio, as bits. */
 enum link_signalling {
 	LINK_SIGNALLING_MDC1200 = 1 << 0,
 	LINK_SIGNALLING_DTMF = 1 << 1,
@@ -55,24 +61,26 @@ enum link_command {
 	LINK_COMMAND_CANCEL_EMERGENCY,
 	LINK_COMMAND_START_PERIL,
 	LINK_COMMAND_CANCEL_PERIL,
-	LINK_COMMAND_PROCEED,
-	LINK_COMMANDS,
+	LINK_COMMAND_PROCEED, /* go ahead with a call that waits for members */
+	LINK_COMMANDS,	      /* how many there are */
 };
 
 #define LINK_CODE_SIZE 17
 #define LINK_MAX_ID_WAIT_MS 3000
 #define LINK_MAX_PRETIME_MS 2000
 
+/* The ways in which a radio can give one command. */
 struct link_code {
-	char dtmf[LINK_CODE_SIZE];
-	uint16_t statuses; /* a bit for each MDC-1200 status */
+	char dtmf[LINK_CODE_SIZE]; /* the digits to dial, or "" */
+	uint16_t statuses;	   /* a bit for each MDC-1200 status */
 };
 
+/* One [link] section. Each field is the setting of that name, in the unit that ends the name. */
 struct link_config {
 	enum link_type type;
 	struct osmo_sockaddr local;
 	struct osmo_sockaddr remote;
-	int voice_port;
+	int voice_port; /* our second port, on protocols that have one; 0: any */
 	struct address_list accept_from;
 	enum link_duplex duplex;
 	int receive_gain_db;
@@ -86,7 +94,7 @@ struct link_config {
 	int gateway_radio;
 	int dscp;
 
-	unsigned int signalling; /* enum link_signalling */
+	unsigned int signalling; /* bits of enum link_signalling */
 	struct link_code codes[LINK_COMMANDS];
 	uint32_t id_wait_ms;
 	int hide_bursts;
@@ -111,9 +119,9 @@ struct link_config {
 		int control_dscp;
 		int nac;
 		int receive_nac;
-		int channel; /* 0: none is selected */
+		int channel; /* the station's receive channel; 0: none is selected */
 		int transmit_channel;
-		int peril_priority; /* 0: none */
+		int peril_priority; /* the least P25 priority that means peril; 0: none */
 		uint32_t heartbeat_ms;
 		int missed_heartbeats;
 		uint32_t retry_ms;

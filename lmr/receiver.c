@@ -14,7 +14,9 @@
 
 enum state {
 	IDLE,
-	/* It began while we transmitted or were deaf, and is held until it proves to be no echo. */
+	/*
+	 * Audio that began while we transmitted or were deaf is held until it proves to be no echo.
+	 */
 	SCREENING,
 	KEYED,
 };
@@ -101,7 +103,7 @@ static void screen(struct receiver *receiver, const struct audio_frame *frame, u
 {
 	bool may_listen = receiver->transmitting ? receiver->full_duplex
 						 : clock_now_ms() >= receiver->deaf_until_ms;
-	/* An urgency that we did not send is no echo, even from a radio that says nothing. */
+	/* An urgent transmission is no echo, even if it is silent, unless we sent an urgent one. */
 	bool is_urgent = receiver->current.talker.urgency != URGENCY_NORMAL &&
 			 clock_now_ms() >= receiver->urgent_echo_until_ms;
 	unsigned int count;
@@ -125,7 +127,7 @@ static bool is_still_stuck(struct receiver *receiver, const struct transmission 
 {
 	struct transmission *stuck = &receiver->stuck;
 
-	/* A stuck radio whose emergency bit rises is received again. */
+	/* A stuck radio is bridged again once it pauses, or its urgency rises. */
 	if (received->last_seen_ms - stuck->last_seen_ms > receiver->config->hang_time_ms ||
 	    received->talker.urgency > stuck->talker.urgency)
 		receiver->has_stuck = false;
@@ -183,7 +185,7 @@ void receiver_audio(struct receiver *receiver, unsigned int source,
 		receiver->audio_until_ms = 0;
 		receiver->held_count = 0;
 		echo_listen(receiver->echo);
-		/* What cannot be bridged is nothing that we sent. */
+		/* We never send encrypted or private speech, so that cannot be our echo. */
 		if (!talker->barrier &&
 		    (receiver->transmitting || now_ms < receiver->deaf_until_ms))
 			receiver->state = SCREENING;

@@ -14,7 +14,10 @@
 
 struct rtp_link;
 
-/* Known by its address, so that a change of SSRC in mid-speech is still the same transmission. */
+/*
+ * One box that sends to the link. It is known by its address, so a change of SSRC in mid-speech is
+ * still the same transmission.
+ */
 struct sender {
 	struct rtp_link *rtp;
 	unsigned int index;
@@ -104,7 +107,8 @@ static struct sender *find_sender(struct rtp_link *rtp, const struct osmo_sockad
 
 static bool is_expected(uint8_t payload_type)
 {
-	/* Dynamic types are telephone events and vendors' data. Neither they nor comfort noise key.
+	/*
+	 * Dynamic types are telephone events and vendors' data. They and comfort noise key nothing.
 	 */
 	return payload_type == G711_PCMU || payload_type == G711_PCMA ||
 	       payload_type == COMFORT_NOISE || payload_type >= FIRST_DYNAMIC_TYPE;

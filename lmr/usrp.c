@@ -11,7 +11,9 @@
 
 /* Metadata that no voice has followed for this long names nobody. */
 #define INFO_LIFE_MS 3000
-/* A packet that the end overtook would otherwise key again. */
+/*
+ * For this long after an unkey, a voice packet that it overtook is dropped and does not key again.
+ */
 #define STRAGGLER_MS 160
 /* No packet is overtaken by more than this many. */
 #define MAX_MISORDER 8
@@ -68,7 +70,10 @@ static void on_frame(void *user, const struct rtp_packet *packet, unsigned int l
 	link_received_audio(usrp->link, 0, &talker, &frame);
 }
 
-/* Packets other than voice use up numbers too, and go through empty so as to leave no gap. */
+/*
+ * Gives a packet to the reorder buffer. Other packets than voice go in empty, so that their numbers
+ * leave no gap.
+ */
 static void put_in_order(struct usrp *usrp, const struct usrp_packet *packet, bool is_voice)
 {
 	struct rtp_packet numbered = { .marker = true,
@@ -86,7 +91,10 @@ static void put_in_order(struct usrp *usrp, const struct usrp_packet *packet, bo
 	rtp_reorder_push(usrp->reorder, &numbered);
 }
 
-/* Not every peer numbers the end, so the last voice packet is a measure too. */
+/*
+ * Whether a voice packet belongs to the over that has just ended. Not every peer numbers its unkey,
+ * so the last voice packet's number is compared too.
+ */
 static bool is_straggler(const struct usrp *usrp, uint32_t sequence)
 {
 	int32_t behind_voice = (int32_t)(usrp->last_sequence - sequence);
@@ -114,7 +122,10 @@ static void take_voice(struct usrp *usrp, const struct usrp_packet *packet)
 	usrp->keyed = true;
 }
 
-/* The last over's end, come late. The lowest numbers may be from a peer that numbers no end. */
+/*
+ * Whether an unkey belongs to the previous over, and has come late. The lowest numbers never do,
+ * since some peers give every unkey such a number.
+ */
 static bool is_overtaken(const struct usrp *usrp, uint32_t sequence)
 {
 	int32_t behind = (int32_t)(usrp->last_sequence - sequence);
@@ -227,7 +238,7 @@ static void usrp_send(void *state, const struct audio_frame *frame)
 		    usrp_encode_voice(packet, usrp->next_sequence++, usrp->talkgroup, frame));
 }
 
-/* Each copy takes a new number, or chan_usrp would log a loss. */
+/* Sends one copy of the unkey. Each takes a new number, or chan_usrp would log a loss. */
 static void send_end(void *data)
 {
 	struct usrp *usrp = data;

@@ -19,7 +19,7 @@ static bool is_p25(const struct handset *handset)
 	return handset->send_p25_alarm;
 }
 
-/* As those who hear it will name it. */
+/* Returns the radio as its listeners will name it: by its MDC-1200 ID, if it has one. */
 static struct link_talker on_air(const struct handset *handset)
 {
 	struct link_talker talker = handset->own;
@@ -125,7 +125,7 @@ static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frame
 		snprintf(text + used, sizeof(text) - used, " (%s)", urgency_name(heard->urgency));
 	if (lost_frames)
 		sim_say("%u frames were lost on the way", lost_frames);
-	/* A tone's link control is worth telling. */
+	/* On P25 even a tone is reported with its talker, since its link control is of interest. */
 	ears_finish(&handset->ears, is_speech || is_p25(handset) ? text : "a tone or a burst",
 		    is_speech);
 }

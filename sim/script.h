@@ -9,42 +9,58 @@
 
 #include "sip/transport/loop.h"
 
+/* The exit status of iwf-sim. */
 enum sim_exit {
 	SIM_DONE,
-	SIM_FAILED,
-	SIM_USAGE,
+	SIM_FAILED, /* a step failed */
+	SIM_USAGE,  /* the command line is wrong */
 };
 
 struct script;
 
+/* One kind of step. */
 struct script_step {
 	const char *name;
 	const char *argument; /* its name in the help, or NULL if it takes none */
 	const char *help;
-	/* Must lead to script_next() or script_fail(), now or later. */
+	/* Starts the step. That must lead to script_next() or script_fail(), now or later. */
 	void (*run)(void *user, const char *argument);
 };
 
-/* `steps` ends with a NULL name. Returns NULL, after saying why, if a word is not a step. */
+/*
+ * Makes a script of these words, owned by `ctx`. The list of steps ends with a NULL name. Returns
+ * NULL, after saying why, if a word is not a step.
+ */
 struct script *script_new(void *ctx, const struct script_step *steps, char *const *words,
 			  void *user);
 
-/* With no steps at all it runs until SIGINT or SIGTERM. */
+/*
+ * Runs the loop until the last step has ended, and returns the exit status. With no steps at all it
+ * runs until SIGINT or SIGTERM.
+ */
 enum sim_exit script_run(struct script *script, struct sip_loop *loop);
 
+/* Ends the present step, so that the next one starts. */
 void script_next(struct script *script);
+
+/* Says why the present step failed, and stops the script. */
 __attribute__((format(printf, 2, 3))) void script_fail(struct script *script, const char *format,
 						       ...);
 
-/* Fails the step unless it is done within the time. `what` must outlive the step. */
+/*
+ * Makes the present step fail unless it ends within this time. `what` names what it waits for, and
+ * must outlive the step.
+ */
 void script_expect(struct script *script, unsigned int seconds, const char *what);
-/* Lifts that limit, for a step that goes on. */
+
+/* Lifts the time limit that script_expect() has set. */
 void script_expect_nothing(struct script *script);
 
+/* Prints the steps, as part of a role's help. */
 void script_print_steps(const struct script_step *steps);
 
-/* One line of the account on standard output. */
+/* Prints one line about what has happened, on standard output. */
 __attribute__((format(printf, 1, 2))) void sim_say(const char *format, ...);
 
-/* Says what is wrong with the command line. */
+/* Prints what is wrong, on standard error. Returns SIM_USAGE. */
 __attribute__((format(printf, 1, 2))) enum sim_exit sim_complain(const char *format, ...);

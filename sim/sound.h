@@ -7,36 +7,52 @@
 #include "sim/script.h"
 #include "state/clock.h"
 
+/* How long a step waits for a transmission, or for a free channel. */
 #define SOUND_LISTEN_TIMEOUT_S 30
 
-/* Called for each frame, and with NULL after the last. */
+/* Receives each frame when it is due, and then NULL after the last. */
 typedef void player_fn(void *user, const struct audio_frame *frame);
 
-/* Freeing it with talloc stops it. It may be freed from the callback that brings NULL. */
+/*
+ * Plays a file. Freeing it with talloc stops it. It may be freed from the callback that brings
+ * NULL.
+ */
 struct player;
 
-/* With no path it plays only what is added. Returns NULL after failing the script's step. */
+/*
+ * Starts to play a WAV file, or only what player_lead_with() adds if `path` is NULL. Returns the
+ * player, which `ctx` owns, or NULL after failing the script's step.
+ */
 struct player *player_start(void *ctx, struct script *script, const char *path, player_fn *output,
 			    void *user);
 
 /* Puts an MDC-1200 burst ahead of the file. Call it before the loop runs again. */
 void player_lead_with(struct player *player, const struct mdc_packet *packet);
 
-/* Zero it and set the script. */
+/* What a simulated user hears. Zero it, and set `script`. */
 struct ears {
 	struct script *script;
-	struct wav_recorder *recorder;
-	unsigned int frames;
-	float peak_dbfs;
-	unsigned int unclaimed; /* transmissions that no `listen` step has waited for */
-	bool listening;
+	struct wav_recorder *recorder; /* NULL if nothing is recorded */
+	unsigned int frames;	       /* of the present transmission */
+	float peak_dbfs;	       /* the level of its loudest frame */
+	unsigned int unclaimed;	       /* transmissions that no `listen` step has waited for */
+	bool listening;		       /* a `listen` step is waiting */
 };
 
-/* Returns false after saying why the file cannot be made. A NULL path records nothing. */
+/*
+ * Starts to record into a WAV file, unless `path` is NULL. Returns 0, or -EIO after saying why the
+ * file cannot be made.
+ */
 int ears_record(struct ears *ears, void *ctx, const char *path);
+
+/* Hears the next frame of a transmission. */
 void ears_frame(struct ears *ears, const struct audio_frame *frame);
-/* `counts`: whether it is what a `listen` step waits for. */
+
+/*
+ * Ends the transmission, and says whom the user has heard. `counts`: it is the kind of transmission
+ * that a `listen` step waits for.
+ */
 void ears_finish(struct ears *ears, const char *talker, bool counts);
 
-/* The `listen` step: it is done when one more transmission has been heard to its end. */
+/* Starts the `listen` step, which ends when one more transmission has been heard to its end. */
 void ears_listen(struct ears *ears);

@@ -1,4 +1,6 @@
-/* One link as the bridge sees it: what it hears goes to the talkgroup that it names. */
+/*
+ * One link as the bridge sees it: a radio's speech and signals go to the talkgroup that they name.
+ */
 #include "iwf/bridge/internal.h"
 #include "iwf/config/talkgroups.h"
 
@@ -197,7 +199,7 @@ static void on_health(void *user, bool up, const char *reason)
 	channel->health = up ? LINK_HEALTH_UP : LINK_HEALTH_DOWN;
 	log_event(up ? LEVEL_INFO : LEVEL_ERROR, up ? "link.up" : "link.down",
 		  LOG_TEXT("link", channel->section->section.name), LOG_TEXT("reason", reason));
-	/* The rest of an over waits for a link that can take nothing. */
+	/* If the link has lost its peer, the rest of the over waits for it to return. */
 	if (!up && channel->transmitting && link_is_disconnected(channel->link)) {
 		struct talkgroup *interrupted = channel->transmitting;
 
@@ -211,7 +213,9 @@ static void on_unheard(void *user, unsigned int frames)
 {
 	struct channel *channel = user;
 
-	/* The link's count includes tones and filling. */
+	/*
+	 * The link's count includes tones and filling, so it is capped at the speech that was sent.
+	 */
 	if (channel->over)
 		channel->over->lost += OSMO_MIN(frames, channel->over->sent);
 }

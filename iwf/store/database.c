@@ -93,7 +93,10 @@ static int take_row(struct database *database, enum store_table table, sqlite3_s
 	return 0;
 }
 
-/* Keeps each row that can be read. A damaged page ends a scan, so the next starts further on. */
+/*
+ * Reads every row of a table that can be read. A damaged page ends a scan, so the next scan starts
+ * further on.
+ */
 static int read_table(struct database *database, enum store_table table)
 {
 	sqlite3_stmt *statement;
@@ -211,7 +214,7 @@ static void close_file(struct database *database)
 	database->sqlite = NULL;
 }
 
-/* The file is new, or may have been swapped, so it gets everything. */
+/* Makes the next commit write every row, since the file may be new or have been swapped. */
 static void mark_all_unwritten(struct database *database)
 {
 	for (int table = 0; table < STORE_TABLES; table++)

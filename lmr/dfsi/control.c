@@ -86,7 +86,9 @@ static void ask(struct dfsi_control *control, enum state state, struct dfsi_msg 
 	attempt(control);
 }
 
-/* The half period lets the last heartbeat be late without being missed. */
+/*
+ * Restarts the wait for the station's heartbeats. An extra half period lets the last one be late.
+ */
 static void expect_heartbeat(struct dfsi_control *control)
 {
 	int64_t period_ms = control->config->dfsi.heartbeat_ms;

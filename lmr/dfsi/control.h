@@ -1,34 +1,48 @@
 /*
- * The host's side of the DFSI control service: it connects, selects the channel, exchanges
- * heartbeats, and connects again after any loss. It owns no socket. Free it with talloc.
+ * The DFSI host's side of the control service: it connects to the station, selects the channel,
+ * exchanges heartbeats, and connects again after any loss. It owns no socket. Free it with talloc.
  */
 #pragma once
 
 #include "lmr/link_config.h"
 
+/* What the control service asks of its user, and tells it. */
 struct dfsi_control_events {
-	/* To the station. Returns 0 or a negative errno. */
+	/* Sends a datagram to the station. Returns 0 or a negative errno. */
 	int (*send)(void *user, const uint8_t *data, size_t length);
+	/* The station has accepted the connection and the channel, and takes voice on this port. */
 	void (*up)(void *user, uint16_t voice_port, const char *reason);
-	/* Once for each outage, and again if the station then gives a new reason for refusing. */
+	/*
+	 * The station is out of reach or refuses us. It comes once for each outage, and again if
+	 * the station then gives a new reason for refusing.
+	 */
 	void (*down)(void *user, const char *reason);
-	/* The body of a single block message. */
+	/* The station has sent a single block message with this body. */
 	void (*block)(void *user, const uint8_t *body, size_t length);
 };
 
 struct dfsi_control;
 
-/* The voice port and SSRC are ours, to be announced. */
+/*
+ * Makes the service, owned by `ctx`, which connects once the loop runs. It announces our voice port
+ * and SSRC to the station.
+ */
 struct dfsi_control *dfsi_control_new(void *ctx, const struct link_config *config,
 				      uint16_t voice_port, uint32_t ssrc,
 				      const struct dfsi_control_events *events, void *user);
 
-/* Returns NULL, or why the datagram was of no use. */
+/*
+ * Handles a datagram from the station. Returns 0, or a negative errno with the cause in `why` if
+ * the datagram was of no use.
+ */
 int dfsi_control_take(struct dfsi_control *control, const uint8_t *data, size_t length,
 		      const char **why);
 
-/* Sent once: some stations never acknowledge it, and a radio that misses it asks again. */
+/*
+ * Sends a single block message, once only: some stations never acknowledge it, and a radio that
+ * misses it asks again.
+ */
 void dfsi_control_send_block(struct dfsi_control *control, const uint8_t *body, size_t length);
 
-/* Frees the station for another host. No event follows but `send`. */
+/* Disconnects, which frees the station for another DFSI host. No event follows but `send`. */
 void dfsi_control_disconnect(struct dfsi_control *control);

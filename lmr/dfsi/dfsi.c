@@ -1,4 +1,4 @@
-/* The DFSI link: the gateway as the host of one conventional P25 station (TIA-102.BAHA). */
+/* The DFSI link: the gateway as the DFSI host of one conventional P25 station (TIA-102.BAHA). */
 #include <errno.h>
 #include <osmocom/core/bits.h>
 #include <osmocom/core/utils.h>

@@ -45,7 +45,10 @@ static bool is_silence(const uint8_t *imbe)
 	       !((imbe[last] ^ imbe_silence[last]) & ~DFSI_SYNC_BIT);
 }
 
-/* Speech that is barred reaches the link as silence, since its radio has the channel even so. */
+/*
+ * Decodes a frame for the link. Barred speech goes as silence, so that the link knows that a radio
+ * has the channel.
+ */
 static void pass_on(struct dfsi_digital *digital, const struct dfsi_frame *frame,
 		    unsigned int age_ms)
 {
@@ -75,7 +78,10 @@ static void release(struct dfsi_digital *digital)
 	link_set_busy(digital->link, LINK_BUSY_IDENTIFYING, false);
 }
 
-/* id-wait gives up on the talker's ID, but never on a sign that the speech is clear. */
+/*
+ * Releases the held frames once enough is known. After id-wait they go without the talker's ID, but
+ * never without a sign that the speech is clear.
+ */
 static void release_if_due(void *data)
 {
 	struct dfsi_digital *digital = data;

@@ -9,14 +9,18 @@
 
 struct dfsi_digital;
 
+/* Makes the object for a new stream. `ctx` owns it. */
 struct dfsi_digital *dfsi_digital_new(void *ctx, struct link *link,
 				      const struct link_config *config);
 
-/* A part of the header, or an IMBE frame. */
+/* Takes a block of the stream: a part of the header, or an IMBE frame. */
 void dfsi_digital_take(struct dfsi_digital *digital, const struct dfsi_block *block);
 
 /* Whether so much speech has come that a header can only belong to the next stream. */
 bool dfsi_digital_is_under_way(const struct dfsi_digital *digital);
 
-/* Passes on all that is held. `signalled`: the stream was ended, and did not just stop. */
+/*
+ * Passes on all the frames that are held, since the stream is over. `signalled`: the station ended
+ * the stream, which did not just stop.
+ */
 void dfsi_digital_finish(struct dfsi_digital *digital, bool signalled);

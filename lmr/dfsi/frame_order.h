@@ -6,16 +6,19 @@
 
 #include "lmr/dfsi/blocks.h"
 
-/* Called for every place in turn, with NULL for a frame that never came. */
+/* Receives the frame for every place in turn, or NULL for a frame that never came. */
 typedef void dfsi_frame_fn(void *user, unsigned int place, const struct dfsi_frame *frame);
 
 struct dfsi_order;
 
+/* Makes the object for a new stream. `ctx` owns it. */
 struct dfsi_order *dfsi_order_new(void *ctx, dfsi_frame_fn *deliver, void *user);
 
-/* The stream is heard from its beginning, so its first frame is the superframe's first. */
+/* Notes that the stream's header has come, so that its first frame is a superframe's first. */
 void dfsi_order_from_start(struct dfsi_order *order);
+
+/* Takes a frame as it arrives. */
 void dfsi_order_push(struct dfsi_order *order, const struct dfsi_frame *frame);
 
-/* Passes on what waits behind a gap. */
+/* Passes on the frames that wait behind a missing one. */
 void dfsi_order_flush(struct dfsi_order *order);

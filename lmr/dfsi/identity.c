@@ -121,7 +121,7 @@ bool dfsi_identity_frame(struct dfsi_identity *identity, unsigned int place,
 	int piece = dfsi_piece_at(place);
 	uint64_t missing;
 
-	/* Zeros in a frame that the station did not hear are only filling. */
+	/* Zeros in a frame that the station did not receive are only filling. */
 	if (piece >= 0 && frame && !(frame->lost && is_blank(frame->piece, DFSI_PIECE_SIZE))) {
 		memcpy(identity->word + piece * DFSI_PIECE_SIZE, frame->piece, DFSI_PIECE_SIZE);
 		identity->symbols_received |= PIECE_MASK << piece * PIECE_SYMBOLS;

@@ -40,7 +40,10 @@ static bool is_analog(const struct dfsi_inbound *inbound)
 	return inbound->config->dfsi.mode == DFSI_MODE_ANALOG;
 }
 
-/* A stream that just stops is left to the link's hang time. */
+/*
+ * Ends the stream. The link is told of an unkey only if `signalled`; otherwise its hang time ends
+ * the over.
+ */
 static void close_stream(struct dfsi_inbound *inbound, bool signalled)
 {
 	struct stream *stream = &inbound->stream;
@@ -92,7 +95,10 @@ static bool is_straggler(const struct dfsi_inbound *inbound, const struct dfsi_p
 	return imbe ? imbe->frame.place : find(payload, DFSI_G711) && !find(payload, DFSI_START);
 }
 
-/* A repeated start is no new stream, so a lost end shows only by a header or another NAC. */
+/*
+ * Whether the packet begins another stream, after a lost end. Stations repeat the start, so only a
+ * header or another NAC shows that.
+ */
 static bool begins_another(const struct dfsi_inbound *inbound, const struct dfsi_payload *payload)
 {
 	const struct stream *stream = &inbound->stream;

@@ -9,9 +9,13 @@
 
 struct dfsi_inbound;
 
+/* Makes the object, which `ctx` owns. The configuration must outlive it. */
 struct dfsi_inbound *dfsi_inbound_new(void *ctx, struct link *link,
 				      const struct link_config *config);
 
-/* Returns true if a start of stream is to be acknowledged. */
+/*
+ * Takes a voice packet from the station. Returns whether the packet holds a start of stream that
+ * the caller is to acknowledge.
+ */
 bool dfsi_inbound_take(struct dfsi_inbound *inbound, uint16_t sequence,
 		       const struct dfsi_payload *payload, const struct osmo_sockaddr *from);

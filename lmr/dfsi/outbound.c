@@ -70,7 +70,10 @@ static void begin(struct dfsi_outbound *outbound)
 		   P25_HEADER);
 }
 
-/* With no audio, the silence pattern, in the form that stations send it. */
+/*
+ * Sends one IMBE frame. If `audio` is NULL it is the silence pattern, in the form that stations
+ * send it.
+ */
 static void send_imbe(struct dfsi_outbound *outbound, const struct audio_frame *audio)
 {
 	struct dfsi_block block = { DFSI_IMBE, .frame.place = outbound->place };

@@ -61,7 +61,7 @@ void dfsi_voice_connect(struct dfsi_voice *voice, const struct osmo_sockaddr *ho
 
 void dfsi_voice_disconnect(struct dfsi_voice *voice)
 {
-	/* A station that we no longer hear may still hear us, and must not stay keyed. */
+	/* A station that has gone silent may still receive our packets, and must not stay keyed. */
 	if (link_is_transmitting(voice->link))
 		output(voice, &(struct dfsi_block){ .type = DFSI_END }, 1);
 	voice->peer = (struct osmo_sockaddr){ 0 };

@@ -7,10 +7,11 @@
 #include "lmr/link.h"
 #include "media/rtp/rtp.h"
 
+/* One end of the voice service. */
 struct dfsi_voice {
-	uint16_t port;
-	struct rtp_source source;
-	struct dfsi_outbound *outbound;
+	uint16_t port;			/* our UDP port */
+	struct rtp_source source;	/* numbers the packets that we send */
+	struct dfsi_outbound *outbound; /* for the owner to key and send through */
 
 	/* The module's own. */
 	struct link *link;
@@ -19,9 +20,15 @@ struct dfsi_voice {
 	struct dfsi_inbound *inbound;
 };
 
+/*
+ * Opens the voice socket. Returns 0 or a negative errno. `ctx` owns the service. It starts
+ * disconnected.
+ */
 int dfsi_voice_open(struct dfsi_voice **out, void *ctx, struct link *link, uv_loop_t *loop,
 		    const struct link_config *config);
 
-/* Until this is called, and after dfsi_voice_disconnect(), the link is busy and nothing is sent. */
+/* Directs our voice packets to this port of this host, and lets the link transmit. */
 void dfsi_voice_connect(struct dfsi_voice *voice, const struct osmo_sockaddr *host, uint16_t port);
+
+/* Ends any stream of ours. The link is then busy, and nothing is sent, until the next connect. */
 void dfsi_voice_disconnect(struct dfsi_voice *voice);

@@ -8,10 +8,11 @@
 
 #define MDC_INFO_BITS 56
 
+/* Returns the parity bits of an information word. */
 uint64_t mdc_convolution_parity(uint64_t info);
 
 /*
- * The information word that best fits what was received. A soft bit is positive for 1, negative
- * for 0, and as large as it is certain.
+ * Returns the information word that best fits the soft bits that were received. A soft bit is
+ * positive for 1, negative for 0, and as large as it is certain.
  */
 uint64_t mdc_convolution_decode(const float info[MDC_INFO_BITS], const float parity[MDC_INFO_BITS]);

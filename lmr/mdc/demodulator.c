@@ -8,9 +8,8 @@
 #include "lmr/mdc/tracker.h"
 
 /*
- * A sync word may be false, or its burst cut short, so none may keep the next from being heard.
- * Each is tried at most MDC_TRACKER_SETTINGS times for its first block, which bounds the odds that
- * noise after a sync word passes for a packet at 3 in 65536.
+ * Several sync words are followed at once. One may be false, or its burst cut short, and must not
+ * keep the next from being decoded.
  */
 #define MAX_CANDIDATES 4
 /* Sync words closer than this are one, seen from two frames. */
@@ -53,7 +52,7 @@ void mdc_demodulator_reset(struct mdc_demodulator *demodulator)
 	mdc_filter_init(&demodulator->filter);
 }
 
-/* A block's bits can spell the sync word. */
+/* Whether a sync word lies inside the last reported burst, whose own bits can spell one. */
 static bool inside_reported(const struct mdc_demodulator *demodulator, const struct mdc_sync *sync)
 {
 	return demodulator->reported_tick &&
@@ -110,7 +109,7 @@ static void locate(struct mdc_demodulator *demodulator, const struct mdc_sync *s
 	demodulator->reported_tick = end_tick;
 }
 
-/* Returns as mdc_packet_decode() does. */
+/* Reads and decodes a candidate's blocks. Returns as mdc_packet_decode() does. */
 static int read_burst(struct mdc_demodulator *demodulator, const struct candidate *candidate,
 		      struct mdc_burst *burst)
 {

@@ -10,7 +10,10 @@
 /* A longer leader does no harm, but only this much of it is counted into the burst. */
 #define MDC_MAX_LEADER_MS 1500
 
-/* Positions count samples from 0, the first fed since the demodulator was made or reset. */
+/*
+ * A packet, and where its sound lies. Positions count samples from 0, the first that was pushed
+ * since the demodulator was made or reset.
+ */
 struct mdc_burst {
 	struct mdc_packet packet;
 	int64_t first_sample; /* of the leader, as far as there was one: an estimate */
@@ -20,14 +23,16 @@ struct mdc_burst {
 
 struct mdc_demodulator;
 
+/* Makes a demodulator, which `ctx` owns. */
 struct mdc_demodulator *mdc_demodulator_new(void *ctx);
 
 /* Forgets all audio, and any burst in progress. */
 void mdc_demodulator_reset(struct mdc_demodulator *demodulator);
 
 /*
- * Returns true, and fills in `burst`, once for each packet: with the frame that holds its last
- * sample or with the next. So when a stream ends, push one frame of silence.
+ * Takes the next frame. Returns whether it completed a packet, and if so fills in `burst`. A packet
+ * comes with the frame that holds its last sample or with the next, so when a stream ends, push one
+ * frame of silence.
  */
 bool mdc_demodulator_push(struct mdc_demodulator *demodulator, const struct audio_frame *frame,
 			  struct mdc_burst *burst);

@@ -19,6 +19,7 @@
 #define MDC_HISTORY_SAMPLES 16384
 #define MDC_FILTER_TAPS 16
 
+/* The recent audio, and the filter's taps. */
 struct mdc_filter {
 	int64_t samples; /* fed so far */
 	/* For each place of a tick within a sample. Integers, whose sums compilers vectorise. */
@@ -28,18 +29,23 @@ struct mdc_filter {
 	int16_t history[MDC_HISTORY_SAMPLES + MDC_FILTER_TAPS];
 };
 
+/* Prepares a filter, with silence as its history. */
 void mdc_filter_init(struct mdc_filter *filter);
+
+/* Adds a frame to the history. */
 void mdc_filter_push(struct mdc_filter *filter, const struct audio_frame *frame);
 
 /*
- * The pulse centred on that tick, times the complex gain of the path. It draws on one bit of audio
- * to either side, which must be in the history. Before the first sample there was silence.
+ * Returns the filter's output at this tick: the pulse centred there, times the complex gain of the
+ * path. It draws on one bit of audio to either side, which must be in the history. Before the first
+ * sample there was silence.
  */
 float complex mdc_filter_at(const struct mdc_filter *filter, int64_t tick);
 
-/* The power of the unfiltered audio from that tick on, less any constant offset. */
+/* Returns the power of this many unfiltered samples from that tick on, less any constant offset. */
 float mdc_filter_input_power(const struct mdc_filter *filter, int64_t tick, int samples);
 
+/* Returns the squared magnitude of a complex number. */
 static inline float mdc_power(float complex z)
 {
 	return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);

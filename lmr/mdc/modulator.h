@@ -8,9 +8,9 @@
 #define MDC_MAX_FRAMES 14 /* a double packet; a single one takes 9 */
 
 /*
- * The burst starts on the first sample, and silence fills the last frame. The wait for the
- * transmitter to come up is the caller's to add. Returns the number of frames, or -EINVAL unless
- * the peak amplitude is from 1 to 32767.
+ * Writes a packet's burst. It starts on the first sample, and silence fills the last frame. The
+ * caller adds the wait for the transmitter to come up. Returns the number of frames, or -EINVAL
+ * unless the peak amplitude is from 1 to 32767.
  */
 int mdc_modulate(const struct mdc_packet *packet, int amplitude,
 		 struct audio_frame frames[MDC_MAX_FRAMES]);

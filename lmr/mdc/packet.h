@@ -16,27 +16,30 @@
 #define MDC_DATA_OCTETS 4
 #define MDC_MAX_STATUS 15
 
+/* A packet's contents. */
 struct mdc_packet {
-	uint8_t opcode;
+	uint8_t opcode;	  /* what kind of packet it is */
 	uint8_t argument; /* for a status or a message, its number */
 	uint16_t unit;	  /* the sender if a radio sent it, the target if the fixed end did */
 	uint8_t second[MDC_DATA_OCTETS]; /* a double packet's second block; otherwise zero */
 };
 
+/* What a packet means to the gateway. */
 enum mdc_meaning {
-	MDC_OTHER,
+	MDC_OTHER,	 /* nothing that the gateway acts on */
 	MDC_LEADING_ID,	 /* PTT ID before speech */
 	MDC_TRAILING_ID, /* PTT ID after speech */
-	MDC_ALARM,
+	MDC_ALARM,	 /* the emergency button */
 	MDC_STATUS,
 	MDC_MESSAGE,
-	MDC_EMERGENCY_ACK,
-	MDC_GENERAL_ACK,
+	MDC_EMERGENCY_ACK, /* the fixed end's answer to an alarm */
+	MDC_GENERAL_ACK,   /* its answer to anything else */
 };
 
+/* Returns what the packet's opcode and argument mean. */
 enum mdc_meaning mdc_packet_meaning(const struct mdc_packet *packet);
 
-/* True of an alarm, and of a PTT ID that is flagged as an emergency. */
+/* Whether the packet is an alarm, or a PTT ID that is flagged as an emergency. */
 bool mdc_packet_is_emergency(const struct mdc_packet *packet);
 
 /*
@@ -45,6 +48,7 @@ bool mdc_packet_is_emergency(const struct mdc_packet *packet);
  */
 bool mdc_packet_wants_ack(const struct mdc_packet *packet);
 
+/* Each of these six returns the packet that it is named for, from or to this unit. */
 struct mdc_packet mdc_packet_leading_id(uint16_t unit, bool emergency);
 struct mdc_packet mdc_packet_trailing_id(uint16_t unit, bool emergency);
 struct mdc_packet mdc_packet_alarm(uint16_t unit);
@@ -52,9 +56,10 @@ struct mdc_packet mdc_packet_status(uint16_t unit, uint8_t status); /* to MDC_MA
 struct mdc_packet mdc_packet_emergency_ack(uint16_t unit);
 struct mdc_packet mdc_packet_general_ack(uint16_t unit);
 
-/* 1 or 2: the opcode decides. */
+/* Returns how many blocks the packet has, which its opcode decides: 1 or 2. */
 unsigned int mdc_packet_blocks(const struct mdc_packet *packet);
 
+/* Returns the CRC that follows these octets in a block. */
 uint16_t mdc_crc(const uint8_t *octets, size_t count);
 
 /* Writes the bits that follow the sync word, in order of sending. Returns how many. */

@@ -12,6 +12,7 @@
 #define MDC_FRAME_STEPS (AUDIO_FRAME_SAMPLES * MDC_SAMPLE_TICKS / MDC_STEP_TICKS)
 #define MDC_KEPT_STEPS (MDC_SYNC_BITS * MDC_BIT_STEPS)
 
+/* A place where the sync word may have been found. */
 struct mdc_sync {
 	int64_t tick;	/* where the word starts */
 	float likeness; /* the share of the filter's output that the word explains, from 0 to 1 */
@@ -27,13 +28,14 @@ struct mdc_search {
 };
 
 /*
- * Call it once for each frame pushed to the filter. Gives the best sync word that ends in that
- * frame, if any. One at the frame's edge may be given again, a step later, with the next.
+ * Looks for a sync word that ends in the newest frame. Call it once for each frame that is pushed
+ * to the filter. Returns whether it found one, and puts the best in `sync`. One at the frame's edge
+ * may be found again, a step later, with the next frame.
  */
 bool mdc_search_frame(struct mdc_search *search, const struct mdc_filter *filter,
 		      struct mdc_sync *sync);
 
-/* +1 or -1 for that bit of the sync word. */
+/* Returns +1 if that bit of the sync word is 1, and -1 if it is 0. */
 static inline float mdc_sync_sign(unsigned int bit)
 {
 	return MDC_SYNC_WORD >> (MDC_SYNC_BITS - 1 - bit) & 1 ? 1 : -1;

@@ -100,7 +100,7 @@ int64_t mdc_tracker_read(const struct mdc_filter *filter, const struct mdc_sync 
 			sign = mdc_sync_sign(bit);
 		} else {
 			soft[bit - MDC_SYNC_BITS] = limit(crealf(reading), MAX_SOFT);
-			/* A doubtful bit steers less. */
+			/* A weak bit steers less. */
 			sign = limit(2 * crealf(reading), 1);
 		}
 		loop_step(&loop, sign * reading);

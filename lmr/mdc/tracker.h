@@ -6,7 +6,7 @@
 
 #include "lmr/mdc/search.h"
 
-/* Settings of the phase loop, in the order to try them. */
+/* How many settings the phase loop has. Try them in order, from 0. */
 #define MDC_TRACKER_SETTINGS 3
 
 /* The most that the timing may stray from nominal. Audio is read a further two bits beyond it. */
@@ -16,6 +16,9 @@
 int64_t mdc_tracker_read(const struct mdc_filter *filter, const struct mdc_sync *sync,
 			 unsigned int setting, float *soft, unsigned int blocks);
 
-/* Where the leader, a steady tone of either pitch, began, but not before `earliest_tick`. */
+/*
+ * Returns the tick at which the burst's leader began, but none before `earliest_tick`. The leader
+ * is a steady tone of either pitch.
+ */
 int64_t mdc_tracker_leader(const struct mdc_filter *filter, const struct mdc_sync *sync,
 			   int64_t earliest_tick);

@@ -58,7 +58,7 @@ static size_t put_text(uint8_t *value, const char *text, size_t room)
 	return length;
 }
 
-/* 8.2.3. Writes into zeroed memory and returns the length of the value. */
+/* Writes a field's value (8.2.3) into zeroed memory, and returns its length. */
 static size_t encode_value(uint8_t *value, enum floor_field id, const struct floor_msg *msg)
 {
 	switch (id) {
@@ -120,7 +120,7 @@ static int decode_text(char *text, const uint8_t *value, size_t length)
 	return *text ? 0 : -EBADMSG;
 }
 
-/* Returns false for a malformed value, which is then ignored (8.1.4). */
+/* Reads a field's value into the message. Returns 0, or -EBADMSG if it is to be ignored (8.1.4). */
 static int decode_value(struct floor_msg *msg, enum floor_field id, const uint8_t *value,
 			size_t length)
 {

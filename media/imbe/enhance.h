@@ -6,5 +6,8 @@
 /* The most that a frame's amplitudes may add up to. */
 #define IMBE_MAX_AMPLITUDE_SUM 20480
 
-/* Sharpens the formants without changing the energy, then applies the limit. */
+/*
+ * Sharpens the model's formants without changing its energy, and then scales its amplitudes down to
+ * IMBE_MAX_AMPLITUDE_SUM if they exceed that.
+ */
 void imbe_enhance(struct imbe_model *model);

@@ -11,6 +11,7 @@
 
 #include "media/dsp/audio.h"
 
+/* The size of a coded frame, in octets. */
 #define IMBE_FRAME_SIZE 11
 
 /* How far each side's output lags its input. Live, waiting for a frame to fill adds 20 ms. */
@@ -27,21 +28,30 @@
 /* A lost frame is replaced by the one before at most this many times in a row. */
 #define IMBE_MAX_REPEATS 3
 
-/* The P25 silence pattern. */
+/* The frame that P25 sends for silence. */
 extern const uint8_t imbe_silence[IMBE_FRAME_SIZE];
 
 struct imbe_encoder;
 struct imbe_decoder;
 
+/* Makes an encoder for one over. `ctx` owns it. */
 struct imbe_encoder *imbe_encoder_new(void *ctx);
+
+/* Encodes the next 20 ms of sound. */
 void imbe_encode(struct imbe_encoder *encoder, const struct audio_frame *in,
 		 uint8_t out[IMBE_FRAME_SIZE]);
 
+/* Makes a decoder for one over. `ctx` owns it. */
 struct imbe_decoder *imbe_decoder_new(void *ctx);
 
-/* Any bits are safe. A frame that names no valid pitch is treated as lost. */
+/*
+ * Decodes the next frame. Any bits are safe: a frame that names no valid pitch is treated as lost.
+ */
 void imbe_decode(struct imbe_decoder *decoder, const uint8_t in[IMBE_FRAME_SIZE],
 		 struct audio_frame *out);
 
-/* Stands in for a frame that never came: repeats the last, then fades to silence. */
+/*
+ * Makes up the sound of a frame that never came. It repeats the last frame, and then fades to
+ * silence.
+ */
 void imbe_decode_lost(struct imbe_decoder *decoder, struct audio_frame *out);

@@ -10,7 +10,7 @@ double imbe_fundamental_rad(int pitch_code)
 	return 4 * M_PI / (pitch_code + 39.5);
 }
 
-/* In integers, since the layout of the whole frame hangs on how this rounds. */
+/* This is computed in integers, since the layout of the whole frame depends on how it rounds. */
 int imbe_harmonics(int pitch_code)
 {
 	int below_nyquist = (2 * pitch_code + 81) / 8;

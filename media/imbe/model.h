@@ -22,27 +22,31 @@
 #define IMBE_DFT_SIZE 256
 #define IMBE_DFT_BINS (IMBE_DFT_SIZE / 2 + 1)
 
-/* Above the last harmonic, every entry is zero. */
+/* The sound at one frame's centre. Above the last harmonic, every entry is zero. */
 struct imbe_model {
-	double fundamental_rad; /* per sample */
-	int harmonics;		/* L */
+	double fundamental_rad; /* the pitch, in radians per sample */
+	int harmonics;		/* how many there are: the standard's L */
 	bool voiced[IMBE_HARMONIC_SLOTS];
 	double amplitude[IMBE_HARMONIC_SLOTS];
 };
 
-/* What stands for the frame before the first: silent and unvoiced. */
+/* The model that stands for the frame before the first: silent and unvoiced. */
 extern const struct imbe_model imbe_initial_model;
 
-/* The pitch code, b0, gives the fundamental and the number of harmonics. */
+/* Returns the fundamental, in radians per sample, that a pitch code (b0) stands for. */
 double imbe_fundamental_rad(int pitch_code);
+
+/* Returns the number of harmonics that a pitch code stands for. */
 int imbe_harmonics(int pitch_code);
 
-/* The code that is nearest to a period, even one that is out of range. */
+/* Returns the pitch code that is nearest to a period, even if the period is out of range. */
 int imbe_pitch_code(double period_samples);
 
-/* Voicing is sent for K bands. They count from 0, the lowest. */
+/* Returns the number of bands (K) for which a frame with this many harmonics sends voicing. */
 int imbe_bands(int harmonics);
+
+/* Returns the voicing band that a harmonic is in. Bands count from 0, the lowest. */
 int imbe_band_of(int harmonic);
 
-/* A harmonic owns the DFT bins from its first up to, but without, the next harmonic's first. */
+/* Returns a harmonic's first DFT bin. Its bins end just before the next harmonic's first. */
 int imbe_first_bin(double fundamental_rad, int harmonic);

@@ -66,7 +66,7 @@ struct imbe_pitch_tracker *imbe_pitch_tracker_new(void *ctx)
 	return tracker;
 }
 
-/* Of the low-passed, weighted sound with itself. */
+/* Computes the correlation of the low-passed, weighted sound with itself. */
 static void correlate(struct imbe_pitch_tracker *tracker, const float *centre)
 {
 	kiss_fft_cpx bins[FFT_SIZE / 2 + 1];
@@ -87,7 +87,10 @@ static void correlate(struct imbe_pitch_tracker *tracker, const float *centre)
 	kiss_fftri(tracker->inverse, bins, tracker->correlation);
 }
 
-/* By a cubic. A straight line cuts the peaks, which favours multiples that land on a sample. */
+/*
+ * Interpolates the correlation by a cubic. A straight line would cut the peaks, and so favour
+ * multiples of the period that land on a sample.
+ */
 static double correlation_at(const struct imbe_pitch_tracker *tracker, double lag)
 {
 	const float *c = &tracker->correlation[(int)lag];

@@ -14,7 +14,10 @@ void imbe_quantiser_init(struct imbe_quantiser *quantiser)
 	*quantiser = (struct imbe_quantiser){ .harmonics = imbe_initial_model.harmonics };
 }
 
-/* Annex J. Blocks count from 0, and are unrelated to the voicing bands. */
+/*
+ * The amplitudes are coded in blocks (Annex J). Blocks count from 0, and are unrelated to the
+ * voicing bands.
+ */
 static int block_length(int harmonics, int block)
 {
 	return (harmonics + block) / BLOCKS;
@@ -30,7 +33,7 @@ static double transform_term(const double *values, int count, int term)
 	return sum / count;
 }
 
-/* The inverse, for one term above 0. */
+/* The inverse of that transform, for one term above 0. */
 static void add_term(double *values, int count, int term, double size)
 {
 	for (int i = 0; i < count; i++)

@@ -85,7 +85,10 @@ static double lobe_at(const struct imbe_spectrum *spectrum, double rad, int bin)
 	return step < LOBE_STEPS ? spectrum->lobe[step] : 0;
 }
 
-/* Least squares, with the misfit counted only over the bins from `from` up to `to`. */
+/*
+ * Fits a sinusoid by least squares. The misfit is counted only over the bins from `from` up to
+ * `to`.
+ */
 static struct imbe_fit fit_between(const struct imbe_spectrum *spectrum, double fundamental_rad,
 				   int harmonic, int from, int to)
 {

@@ -55,7 +55,10 @@ static struct peak strongest_peak(const struct imbe_spectrum *spectrum)
 	return peak;
 }
 
-/* The lowest that can reach the tone. The fewer there are, the further one can stand out. */
+/*
+ * Chooses the lowest harmonic that can reach the tone. The fewer harmonics a frame has, the further
+ * one can stand out.
+ */
 static int choose_harmonic(double rad)
 {
 	double highest_rad = (imbe_fundamental_rad(0) + imbe_fundamental_rad(-1)) / 2;
@@ -90,7 +93,10 @@ bool imbe_steady_tone_find(struct imbe_steady_tone *tone, const struct imbe_spec
 
 	if (!is_tone(tone, peak, imbe_spectrum_energy(spectrum, 0, IMBE_DFT_BINS)))
 		return false;
-	/* By where the peak first was, or a tone midway between two codes would warble. */
+	/*
+	 * The code follows where the peak first was, or a tone midway between two codes would
+	 * warble.
+	 */
 	harmonic = choose_harmonic(tone->rad);
 	codes->pitch = imbe_pitch_code(2 * M_PI * harmonic / tone->rad);
 	harmonics = imbe_harmonics(codes->pitch);

@@ -5,14 +5,14 @@
 
 #define IMBE_GAIN_LEVELS 64
 
-/* Annex E: the mean log2 amplitude that each b2 stands for, in rising order. */
+/* The mean log2 amplitude that each gain code (b2) stands for, in rising order (Annex E). */
 extern const double imbe_gain_levels[IMBE_GAIN_LEVELS];
 
-/* Annexes F and G: the widths of b3..b(L+1), which are L - 1 numbers. */
+/* Returns the widths in bits of the L - 1 shape codes, b3 to b(L+1) (Annexes F and G). */
 const uint8_t *imbe_shape_bits(int harmonics);
 
-/* Annex F: the step for term 1..5 of the transform across the blocks. */
+/* Returns the quantiser's step for term 1 to 5 of the transform across the blocks (Annex F). */
 double imbe_coarse_step(int term, int bits);
 
-/* Tables 3 and 4: the step for term 1..9 of the transform within a block. */
+/* Returns the quantiser's step for term 1 to 9 of the transform within a block (Tables 3 and 4). */
 double imbe_fine_step(int term, int bits);

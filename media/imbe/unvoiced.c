@@ -54,7 +54,10 @@ static void noise_spectrum(const struct imbe_unvoiced *unvoiced, kiss_fft_cpx *b
 {
 	float windowed[IMBE_DFT_SIZE] = { 0 };
 
-	/* Without its mean, which would leak into the lowest harmonics alike in every frame. */
+	/*
+	 * The noise's mean is removed, since it would leak into the lowest harmonics in every
+	 * frame.
+	 */
 	for (int n = -IMBE_SYNTHESIS_REACH; n <= IMBE_SYNTHESIS_REACH; n++)
 		windowed[(n + IMBE_DFT_SIZE) % IMBE_DFT_SIZE] =
 			(imbe_unvoiced_noise(unvoiced, n) - 0.5) * imbe_synthesis_window(n);

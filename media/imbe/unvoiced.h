@@ -6,11 +6,12 @@
 
 struct imbe_unvoiced;
 
+/* Makes the synthesiser, which `ctx` owns. */
 struct imbe_unvoiced *imbe_unvoiced_new(void *ctx);
 
-/* Adds the sound that leads from the last frame's centre to this frame's. */
+/* Adds to `sound` the unvoiced part of the 20 ms from the last frame's centre to this frame's. */
 void imbe_unvoiced_add(struct imbe_unvoiced *unvoiced, const struct imbe_model *model,
 		       double sound[AUDIO_FRAME_SAMPLES]);
 
-/* The present frame's noise at a sample near its centre, from 0 up to 1. */
+/* Returns the present frame's random number, from 0 up to 1, at sample n from its centre. */
 double imbe_unvoiced_noise(const struct imbe_unvoiced *unvoiced, int n);

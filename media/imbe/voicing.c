@@ -20,7 +20,10 @@
 #define USUAL_NOISE_MISFIT 0.77
 #define BREATH_FROM_HZ 1000
 
-/* From 0 to 1. Frames that are quiet for this talker, or that hiss, are seldom voiced. */
+/*
+ * Rates from 0 to 1 how likely the frame is to be voiced. Frames that are quiet for this talker, or
+ * that hiss, seldom are.
+ */
 static double plausibility(struct imbe_voicing *voicing, const struct imbe_spectrum *spectrum)
 {
 	double low = imbe_spectrum_energy(spectrum, 0, IMBE_DFT_BINS / 2);

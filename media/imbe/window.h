@@ -8,13 +8,16 @@
 #define IMBE_SPECTRUM_REACH 110
 #define IMBE_SYNTHESIS_REACH 104
 
-/* TIA-102.BABA Annex B. Its squares add up to 1. */
+/* Computes the window for estimating the pitch (TIA-102.BABA Annex B). Its squares add up to 1. */
 void imbe_pitch_window(double window[IMBE_PITCH_REACH + 1]);
 
-/* Annex C. It is 1 at the centre. */
+/* Computes the window for the spectrum (Annex C). It is 1 at the centre. */
 void imbe_spectrum_window(double window[IMBE_SPECTRUM_REACH + 1]);
 
-/* Annex I: a trapezium. Two of them a frame apart add up to 1. */
+/*
+ * Returns the synthesis window at sample n (Annex I). It is a trapezium, and two of them a frame
+ * apart add up to 1.
+ */
 static inline double imbe_synthesis_window(int n)
 {
 	const int slope_samples = 50;

@@ -20,7 +20,9 @@ int port_pool_open(struct port_pool *pool, struct call_sockets *sockets, void *c
 	unsigned int blocks = port_range_calls(&pool->range);
 	int rc = -EADDRINUSE;
 
-	/* Going round the range keeps the stragglers of one call out of the next. */
+	/*
+	 * Blocks are taken in rotation, so that one call's late packets do not reach the next call.
+	 */
 	for (unsigned int tried = 0; tried < blocks && rc == -EADDRINUSE; tried++) {
 		unsigned int block = pool->next_block % blocks;
 		unsigned int port = first_even(&pool->range) + block * PORTS_PER_CALL;

@@ -121,7 +121,7 @@ void udp_set_dscp(struct udp_socket *socket, uint8_t dscp)
 int udp_send(struct udp_socket *socket, const void *data, size_t length,
 	     const struct osmo_sockaddr *to)
 {
-	/* Linux would deliver that to this machine. */
+	/* Linux would deliver a datagram for the wildcard address to this machine. */
 	if (address_is_wildcard(to))
 		return -EDESTADDRREQ;
 	return sendto(socket->fd, data, length, 0, &to->u.sa, length_of(to)) < 0 ? -errno : 0;

@@ -10,7 +10,9 @@
 /* Further from the expected number than these, the sender has started again (RFC 3550 A.1). */
 #define MAX_DROPOUT 500
 #define MAX_MISORDER 100
-/* So has one whose "old" packets keep coming, or that was silent for this long. */
+/*
+ * A sender has also started again if its "old" packets keep coming, or after this long a silence.
+ */
 #define MAX_OLD_MS 140
 #define IDLE_MS 400
 /* An unmarked first packet may have overtaken this many. */
@@ -38,8 +40,7 @@ struct rtp_reorder {
 
 	unsigned int waiting;
 	struct slot slots[WINDOW];
-	uint8_t (*payloads)[RTP_MAX_PAYLOAD]; /* apart, so that they cost no memory until they are
-						 used */
+	uint8_t (*payloads)[RTP_MAX_PAYLOAD]; /* kept apart, so that unused ones cost no memory */
 	struct osmo_timer_list timer;
 };
 

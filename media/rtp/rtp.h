@@ -1,4 +1,4 @@
-/* The RTP header (RFC 3550 5.1). A decoded packet points into the caller's buffer. */
+/* Reads and writes the RTP header (RFC 3550 5.1). */
 #pragma once
 
 #include <stdbool.h>
@@ -8,30 +8,34 @@
 #define RTP_HEADER_SIZE 12
 #define RTP_MAX_PAYLOAD 1024
 
+/* A decoded packet. `payload` points into the caller's buffer. */
 struct rtp_packet {
-	bool marker;
+	bool marker; /* set on the first packet after a pause */
 	uint8_t payload_type;
 	uint16_t sequence;
 	uint32_t timestamp;
-	uint32_t ssrc;
+	uint32_t ssrc; /* identifies the sender's stream */
 	const uint8_t *payload;
-	size_t length;
+	size_t length; /* of the payload */
 };
 
-/* -EBADMSG if it is not RTP, -EMSGSIZE past RTP_MAX_PAYLOAD, -ENOMSG for RTCP (RFC 5761 4). */
+/*
+ * Decodes a datagram. Returns 0, -EBADMSG if it is not RTP, -EMSGSIZE if its payload is longer than
+ * RTP_MAX_PAYLOAD, or -ENOMSG if it is RTCP (RFC 5761 4).
+ */
 int rtp_decode(struct rtp_packet *packet, const uint8_t *data, size_t length);
 
-/* The sending side of a stream. */
+/* The sending side of a stream, which numbers and stamps its packets. */
 struct rtp_source {
 	uint32_t ssrc;
 	uint16_t sequence;
 	uint32_t timestamp;
-	uint32_t ticks_per_ms;
-	bool in_talkspurt;
-	int64_t paused_ms;
+	uint32_t ticks_per_ms; /* the rate of the timestamp */
+	bool in_talkspurt;     /* a packet has been sent since the last pause */
+	int64_t paused_ms;     /* when the last pause began */
 };
 
-/* Picks a random SSRC, sequence number and timestamp. */
+/* Starts a stream with a random SSRC, sequence number and timestamp. */
 void rtp_source_init(struct rtp_source *source, uint32_t clock_hz);
 
 /* Writes the header of the next packet, which holds `ticks` of audio. */
