@@ -237,6 +237,11 @@ bool link_is_disconnected(const struct link *link)
 	return link->busy & LINK_BUSY_DISCONNECTED;
 }
 
+bool link_needs_traffic(const struct link *link)
+{
+	return link->send_error && !link->route_error && !link->driver->reports_health;
+}
+
 bool link_is_transmitting(const struct link *link)
 {
 	return link->keyed || (link->busy & LINK_BUSY_TRANSMITTING);

@@ -120,6 +120,12 @@ bool link_is_busy(const struct link *link);
 /* Whether the link has no peer to transmit to. Such a link is also busy. */
 bool link_is_disconnected(const struct link *link);
 
+/*
+ * Whether the link is down because its last packet could not be sent, though there is a route. Only
+ * sending again can show that the fault is over, so such a link must still be given calls.
+ */
+bool link_needs_traffic(const struct link *link);
+
 /* Keys the transmitter for this talker, first ending any transmission that is under way. */
 void link_key(struct link *link, const struct link_talker *talker);
 

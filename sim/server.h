@@ -43,6 +43,7 @@ struct server_group {
 	struct server_floor *floor;  /* that call's speech and floor control */
 	bool up;		     /* the call has been answered and acknowledged */
 	bool info_owed;		     /* an INFO is to tell the caller of the emergency */
+	struct mcptt_info announcement; /* the body of our latest INVITE */
 };
 
 /*

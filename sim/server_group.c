@@ -154,11 +154,13 @@ static void on_answered(void *user, const struct sip_message *response)
 	on_response(group, response);
 }
 
-static const char *on_refresh_priority(void *user)
+static void on_compose(void *user, struct sip_invite *invite)
 {
-	struct server_group *group = user;
+	const struct server_group *group = user;
 
-	return group->server->resource_priority[group->state];
+	invite->resource_priority = group->server->resource_priority[group->state];
+	invite->has_info = !invite->is_refresh;
+	invite->info = group->announcement;
 }
 
 static void on_request(void *user, const struct sip_message *request, struct sip_reply *reply)
@@ -180,7 +182,7 @@ static const struct sip_session_events session_events = {
 	.describe = on_describe,
 	.described = on_described,
 	.answered = on_answered,
-	.refresh_priority = on_refresh_priority,
+	.compose = on_compose,
 	.request = on_request,
 	.acknowledged = on_acknowledged,
 	.ended = on_ended,
@@ -301,7 +303,8 @@ static void announce(struct server_group *group, enum urgency before)
 	sim_say("sent %s: %s, Resource-Priority %s", group->up ? "re-INVITE" : "INVITE",
 		indicator_text(said), server->resource_priority[group->state]);
 	OSMO_STRLCPY_ARRAY(info.session_type, MCPTT_PREARRANGED);
-	sip_session_invite(group->session, server->resource_priority[group->state], &info);
+	group->announcement = info;
+	sip_session_invite(group->session);
 }
 
 void server_group_set_state(struct server_group *group, enum urgency state)

@@ -1,4 +1,6 @@
 /* Dialogs, the header fields of TS 24.379 6.3.2.1.3, and the one place where requests leave. */
+#include <sofia-sip/nta_tport.h>
+#include <sofia-sip/tport.h>
 #include <sofia-sip/url_tag.h>
 
 #include "sip/internal.h"
@@ -145,6 +147,16 @@ void sip_dialog_take(struct sip_dialog *dialog, struct sip_inbound *inbound)
 		dialog->remote_cseq = sip->sip_cseq->cs_seq;
 		dialog->take(dialog->owner, inbound);
 	}
+}
+
+bool sip_connection_has_closed(nta_outgoing_t *transaction)
+{
+	tport_t *transport = nta_outgoing_transport(transaction);
+	bool closed = transport && tport_is_stream(transport) &&
+		      (tport_is_closed(transport) || tport_is_shutdown(transport));
+
+	tport_unref(transport);
+	return closed;
 }
 
 nta_outgoing_t *sip_dialog_send(struct sip_peer *peer, nta_leg_t *leg,

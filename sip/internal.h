@@ -27,6 +27,11 @@
 #define SIP_TRANSACTION_MS 32000
 /* How often a request looks whether its next hop has an address yet. */
 #define SIP_LOOKUP_POLL_MS 50
+/* How often a request on a connection looks whether that is still open. */
+#define SIP_CONNECTION_POLL_MS 100
+/* The wait, after a connection has closed, for the response to come on a new one (RFC 3261 18.2.2).
+ */
+#define SIP_RECONNECT_MS 1000
 /* TS 24.379 9.2.2.2.6 */
 #define SIP_EXPIRES_FOR_EVER 4294967295UL
 
@@ -69,6 +74,8 @@ struct sip_peer {
 	sip_doubt_fn *doubted;
 	void *doubt_user;
 	bool in_doubt;
+	sip_late_fn *late;
+	void *late_user;
 	sip_health_fn *health;
 	void *user;
 	enum {
@@ -230,12 +237,19 @@ struct sip_outbound {
 	struct sip_body body;
 	const char *uri;	       /* outside a dialog; NULL for the peer's */
 	struct sip_attempts *attempts; /* or NULL */
+	sip_priority_fn *priority;     /* adds Resource-Priority to each try of a query; or NULL */
 };
 
 /* Returns NULL if the next hop has no address, or the request must wait for a sign-in. */
 nta_outgoing_t *sip_dialog_send(struct sip_peer *peer, nta_leg_t *leg,
 				const struct sip_outbound *request, nta_response_f *callback,
 				void *owner);
+
+/*
+ * Tells whether the connection that a request left on has closed. sofia-sip reports only a
+ * connection that fails, and after an orderly close it leaves the request waiting for 32 s.
+ */
+bool sip_connection_has_closed(nta_outgoing_t *transaction);
 
 /* query.c: a request other than INVITE. `sip` is NULL when nothing came. */
 typedef void sip_query_fn(void *user, const struct sip_message *response, const sip_t *sip);

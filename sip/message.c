@@ -52,7 +52,7 @@ static void decode_info(struct sip_message *message, const struct body_part *par
 {
 	struct mcptt_info *info = talloc(message, struct mcptt_info);
 	const char *why;
-	int rc = mcptt_info_decode(info, part->data, part->length, &why);
+	int rc = mcptt_info_decode(info, info, part->data, part->length, &why);
 
 	if (rc == -EACCES)
 		*fault = (struct sip_reply){ .status = 403,

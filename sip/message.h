@@ -63,6 +63,7 @@ struct sip_message {
 	struct osmo_sockaddr source;
 	bool secure;	      /* the request came over TLS */
 	bool after_challenge; /* the response is to a request that held our password */
+	bool was_accepted;    /* the failure stands for a 2xx whose SDP cannot be used */
 	uint32_t retry_after_ms;
 	enum commencement answer_mode; /* by the Answer-Mode header field */
 	const char *call_id;

@@ -66,6 +66,12 @@ void sip_peer_on_doubt(struct sip_peer *peer, sip_doubt_fn *doubted, void *user)
 	peer->doubt_user = user;
 }
 
+void sip_peer_on_late_answer(struct sip_peer *peer, sip_late_fn *late, void *user)
+{
+	peer->late = late;
+	peer->late_user = user;
+}
+
 void sip_peer_resume(struct sip_peer *peer)
 {
 	peer->in_doubt = false;
@@ -178,6 +184,7 @@ void sip_peer_retire(struct sip_peer *peer)
 	stop_probing(peer);
 	osmo_timer_del(&peer->news_timer);
 	peer->health = NULL;
+	peer->late = NULL;
 	peer->retired_ms = clock_now_ms();
 	clock_timer_start(&peer->retirement, 0);
 }

@@ -21,6 +21,9 @@ typedef void sip_health_fn(void *user, bool up, const char *reason);
 /* Brings the final response. The request is already freed. */
 typedef void sip_response_fn(void *user, const struct sip_message *response);
 
+/* Returns the Resource-Priority of a request that is leaving now. */
+typedef const char *sip_priority_fn(void *user);
+
 struct sip_peer;
 
 /* A request that awaits its response. Freeing it with talloc gives up on it. */
@@ -51,6 +54,13 @@ void sip_peer_set_password(struct sip_peer *peer, const char *password);
 typedef bool sip_doubt_fn(void *user, bool moved);
 void sip_peer_on_doubt(struct sip_peer *peer, sip_doubt_fn *doubted, void *user);
 void sip_peer_resume(struct sip_peer *peer);
+
+/*
+ * Sets who is told when the peer accepts an INVITE that we had given up. The session ends that call
+ * by itself, but what `sent` asked for, such as an emergency, now holds at the peer.
+ */
+typedef void sip_late_fn(void *user, const struct mcptt_info *sent);
+void sip_peer_on_late_answer(struct sip_peer *peer, sip_late_fn *late, void *user);
 
 /* Whether this is the address of one of its next hops. */
 bool sip_peer_is_at(const struct sip_peer *peer, const struct osmo_sockaddr *host);

@@ -4,9 +4,6 @@
  */
 #include "sip/internal.h"
 
-/* sofia-sip leaves a request waiting when its TLS handshake has failed. */
-#define HANDSHAKE_POLL_MS 100
-
 struct sip_query {
 	struct sip_peer *peer;
 	struct sip_outbound request;
@@ -61,14 +58,21 @@ static void transmit(struct sip_query *query)
 {
 	const struct sip_route *route = query->peer->route;
 	int64_t wait_ms = OSMO_MAX(query->due_ms - clock_now_ms(), 0);
+	struct sip_outbound request = query->request;
+	char *headers = NULL;
 
-	query->request.attempts = &query->attempts;
-	query->transaction =
-		sip_dialog_send(query->peer, query->leg, &query->request, on_response, query);
+	request.attempts = &query->attempts;
+	if (request.priority)
+		request.headers = headers =
+			talloc_asprintf(query, "%sResource-Priority: %s\r\n", request.headers,
+					request.priority(query->user));
+	query->transaction = sip_dialog_send(query->peer, query->leg, &request, on_response, query);
+	talloc_free(headers);
+	/* sofia-sip tells neither of a failed TLS handshake nor of a closed connection. */
 	if (!query->transaction)
 		wait_ms = sip_route_fault(route) ? 0 : OSMO_MIN(wait_ms, SIP_LOOKUP_POLL_MS);
-	else if (sip_route_transport(route) == SIP_TLS)
-		wait_ms = OSMO_MIN(wait_ms, HANDSHAKE_POLL_MS);
+	else if (sip_route_transport(route) != SIP_UDP)
+		wait_ms = OSMO_MIN(wait_ms, SIP_CONNECTION_POLL_MS);
 	clock_timer_start(&query->timer, wait_ms);
 }
 
@@ -122,13 +126,16 @@ static void on_timer(void *data)
 {
 	struct sip_query *query = data;
 	bool moved_on = query->attempts.turn != sip_route_turn(query->peer->route);
-	int64_t left_ms = query->due_ms - clock_now_ms();
+	int64_t left_ms;
 
+	if (query->transaction && sip_connection_has_closed(query->transaction))
+		query->due_ms = OSMO_MIN(query->due_ms, clock_now_ms() + SIP_RECONNECT_MS);
+	left_ms = query->due_ms - clock_now_ms();
 	if (!query->transaction && query->leg && left_ms > 0 &&
 	    (moved_on || !sip_route_fault(query->peer->route)))
 		transmit(query);
 	else if (query->transaction && left_ms > 0 && !query->peer->tls_complaint)
-		clock_timer_start(&query->timer, OSMO_MIN(left_ms, HANDSHAKE_POLL_MS));
+		clock_timer_start(&query->timer, OSMO_MIN(left_ms, SIP_CONNECTION_POLL_MS));
 	else
 		finish(query, NULL);
 }
@@ -157,7 +164,8 @@ struct sip_query *sip_query_send(void *ctx, struct sip_peer *peer, nta_leg_t *le
 			     .headers = talloc_strdup(query, request->headers),
 			     .body = { talloc_strdup(query, request->body.type),
 				       talloc_strdup(query, request->body.text) },
-			     .uri = talloc_strdup(query, request->uri) },
+			     .uri = talloc_strdup(query, request->uri),
+			     .priority = request->priority },
 		.leg = leg ? leg : sip_dialog_open(peer, request->uri, NULL),
 		.owns_leg = !leg,
 		.may_fail_over = !leg || (ctx != peer && !nta_leg_get_rtag(leg)),

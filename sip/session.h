@@ -7,6 +7,15 @@
 
 #include "sip/peer.h"
 
+/* What the session's owner decides of an INVITE. The session sets `is_refresh`, and clears the
+ * rest. */
+struct sip_invite {
+	bool is_refresh; /* it only keeps the session alive, and so has no mcptt-info */
+	const char *resource_priority;
+	bool has_info;
+	struct mcptt_info info;
+};
+
 /* An SDP that has a mcptt_sdp_fault() is turned down before it comes to these. */
 struct sip_session_events {
 	/*
@@ -21,9 +30,13 @@ struct sip_session_events {
 	void (*answered)(void *user, const struct sip_message *response);
 	/* Whether our re-INVITE, held up by the peer's, is still to be sent. May be NULL. */
 	bool (*still_wanted)(void *user);
-	/* The Resource-Priority of a session refresh, as things stand now. */
-	const char *(*refresh_priority)(void *user);
-	/* The 2xx to a session refresh. May be NULL. */
+	/*
+	 * Fills in an INVITE of ours as things stand now. It is called each time that one leaves:
+	 * for the first try, for each later one, and for a session refresh.
+	 */
+	void (*compose)(void *user, struct sip_invite *invite);
+	/* Brings the final response to a session refresh, unless that ends the call. May be NULL.
+	 */
 	void (*refreshed)(void *user, const struct sip_message *response);
 	/* A re-INVITE, UPDATE or INFO. `reply` says what we will answer, and may be changed. */
 	void (*request)(void *user, const struct sip_message *request, struct sip_reply *reply);
@@ -55,10 +68,11 @@ struct sip_session *sip_session_adopt(struct sip_peer *peer, struct sip_inbound 
 void sip_session_ring(struct sip_session *session);
 void sip_session_answer(struct sip_session *session, const struct sip_reply *reply);
 
-/* The INVITE, or a re-INVITE as soon as the dialog is free for one. One at a time. `info` may be
- * NULL. */
-void sip_session_invite(struct sip_session *session, const char *resource_priority,
-			const struct mcptt_info *info);
+/*
+ * Sends the INVITE, or a re-INVITE as soon as the dialog is free for one. `compose` gives its
+ * content, and `answered` brings its outcome. Only one may be open at a time.
+ */
+void sip_session_invite(struct sip_session *session);
 
 /* Takes back a re-INVITE that waits to be sent. False: an INVITE of ours is on the wire. */
 bool sip_session_withdraw(struct sip_session *session);
@@ -66,12 +80,15 @@ bool sip_session_withdraw(struct sip_session *session);
 /* False while there is no dialog, not even an early one. */
 bool sip_session_send_info(struct sip_session *session, const struct mcptt_info *info);
 
-/* On a pre-established session that is up: joins the call of the group in `info`, or leaves `call`.
+/*
+ * Joins the call of the group in `info`, on a pre-established session that is up. `priority` gives
+ * the Resource-Priority each time that the REFER leaves.
  */
-struct sip_query *sip_session_refer_in(struct sip_session *session, const char *resource_priority,
+struct sip_query *sip_session_refer_in(struct sip_session *session, sip_priority_fn *priority,
 				       const struct mcptt_info *info, sip_response_fn *done,
 				       void *user);
-struct sip_query *sip_session_refer_out(struct sip_session *session, const char *resource_priority,
+/* Leaves the call that has this MCPTT session identity, and keeps the pre-established session. */
+struct sip_query *sip_session_refer_out(struct sip_session *session, sip_priority_fn *priority,
 					const char *call, sip_response_fn *done, void *user);
 
 /* Asks whether the peer still knows the call, and ends it if not. An INVITE of ours that

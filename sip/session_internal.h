@@ -14,12 +14,6 @@ enum session_state {
 	SESSION_OVER, /* the dialog has ended, or our BYE is out */
 };
 
-/* Our INVITE or re-INVITE, from being asked for to its final response. */
-struct session_invite {
-	const char *resource_priority;
-	const struct mcptt_info *info; /* or NULL */
-};
-
 struct sip_session {
 	struct sip_peer *peer;
 	const struct sip_session_events *events; /* NULL once released */
@@ -42,11 +36,13 @@ struct sip_session {
 	char *sdp;
 
 	/* Our INVITE transactions. */
-	struct session_invite *wanted;
+	bool wanted; /* the owner has asked for an INVITE, and has not had its final response */
+	struct sip_invite *sent; /* the latest INVITE while it is on the wire, or NULL */
 	struct sip_attempts attempts;
 	nta_outgoing_t *outgoing;
 	bool refresh_wanted;
 	bool outgoing_is_refresh;
+	bool connection_closed; /* under the INVITE that is on the wire */
 	bool awaiting_sdp;
 	char *bad_sdp; /* what is wrong with the answer to our offer, or NULL */
 	uint32_t rseq;

@@ -7,7 +7,7 @@
 
 static void report(struct sip_session *session, const struct sip_message *response)
 {
-	TALLOC_FREE(session->wanted);
+	session->wanted = false;
 	if (session->events)
 		session->events->answered(session->user, response);
 }
@@ -128,6 +128,8 @@ static void take_success(struct sip_session *session, const struct sip_message *
 	if (transaction)
 		nta_outgoing_destroy(transaction);
 	forget_attempts(session);
+	if (!session->events && session->sent->has_info && session->peer->late)
+		session->peer->late(session->peer->late_user, &session->sent->info);
 	if (!session->events || session->state == SESSION_OVER)
 		return;
 
@@ -141,6 +143,7 @@ static void take_success(struct sip_session *session, const struct sip_message *
 
 		OSMO_ASSERT(unusable);
 		unusable->status = 488;
+		unusable->was_accepted = true;
 		unusable->summary = talloc_asprintf(response, "accepted, but %s", session->bad_sdp);
 		report(session, unusable);
 	} else if (!session->outgoing_is_refresh) {
@@ -158,9 +161,26 @@ static int back_off_ms(const struct sip_session *session, int status, const sip_
 	if (status == 491)
 		return session->we_called ? 2100 + 10 * (int)sip_random_below(191)
 					  : 10 * (int)sip_random_below(201);
-	if (status == 500 && sip && sip->sip_retry_after && sip->sip_retry_after->af_delta <= 10)
+	/* Any other INVITE is tried again by its owner, under the retry policy. */
+	if (session->outgoing_is_refresh && status == 500 && sip && sip->sip_retry_after &&
+	    sip->sip_retry_after->af_delta <= 10)
 		return OSMO_MAX((int)sip->sip_retry_after->af_delta * 1000, 100);
 	return -1;
+}
+
+/* A refresh that was refused for a Resource-Priority which no longer holds goes again at once. */
+static void take_refused_refresh(struct sip_session *session, const struct sip_message *response)
+{
+	struct sip_invite next = { .is_refresh = true };
+
+	session_timer_retry(session);
+	if (session->events->refreshed)
+		session->events->refreshed(session->user, response);
+	if (!session->events)
+		return;
+	session->events->compose(session->user, &next);
+	session->refresh_wanted |=
+		strcmp(next.resource_priority, session->sent->resource_priority) != 0;
 }
 
 static void take_failure(struct sip_session *session, const struct sip_message *response,
@@ -183,7 +203,7 @@ static void take_failure(struct sip_session *session, const struct sip_message *
 		session->refresh_wanted |= session->outgoing_is_refresh;
 		clock_timer_start(&session->back_off, wait_ms);
 	} else if (session->outgoing_is_refresh) {
-		session_timer_retry(session);
+		take_refused_refresh(session, response);
 	} else {
 		report(session, response);
 	}
@@ -202,7 +222,10 @@ static int on_response(nta_outgoing_magic_t *magic, nta_outgoing_t *transaction,
 			take_success(session, response, sip);
 		else if (!is_to_go_again(session, transaction, response, sip))
 			take_failure(session, response, sip);
-		session->awaiting_sdp = false;
+		if (!session->outgoing) {
+			session->awaiting_sdp = false;
+			TALLOC_FREE(session->sent);
+		}
 		nta_outgoing_destroy(transaction);
 		if (session->events)
 			session_send_wanted(session);
@@ -221,6 +244,9 @@ static void leave_to_finish(struct sip_session *session)
 	orphan->state = SESSION_CALLING;
 	orphan->leg = session->leg;
 	orphan->outgoing = session->outgoing;
+	orphan->sent = talloc_memdup(orphan, session->sent, sizeof(*session->sent));
+	OSMO_ASSERT(orphan->sent);
+	orphan->sent->resource_priority = "";
 	nta_leg_bind(orphan->leg, NULL, (nta_leg_magic_t *)&orphan->dialog);
 	nta_outgoing_bind(orphan->outgoing, on_response, (nta_outgoing_magic_t *)orphan);
 	sip_session_release(orphan);
@@ -234,27 +260,56 @@ void session_expect_response(struct sip_session *session)
 		clock_timer_start(&session->silence, SILENCE_MS);
 }
 
+/*
+ * Tells whether an INVITE that has drawn a provisional response is still worth waiting for. It is
+ * not once its connection has closed, and no answer has come on a new one. A call that rings is.
+ */
+static bool keep_watching(struct sip_session *session)
+{
+	if (nta_outgoing_status(session->outgoing) > 100 ||
+	    sip_route_transport(session->peer->route) == SIP_UDP)
+		return true;
+	if (session->connection_closed)
+		return false;
+	session->connection_closed = sip_connection_has_closed(session->outgoing);
+	clock_timer_start(&session->silence,
+			  session->connection_closed ? SIP_RECONNECT_MS : SIP_CONNECTION_POLL_MS);
+	return true;
+}
+
 /* sofia-sip does not tell of a connection that is lost under a request. */
 void session_on_silence(void *data)
 {
 	struct sip_session *session = data;
 
-	if (!session->outgoing || nta_outgoing_status(session->outgoing))
+	if (!session->outgoing ||
+	    (nta_outgoing_status(session->outgoing) && keep_watching(session)))
 		return;
 	if (session->state == SESSION_CALLING && sip_route_choices(session->peer->route) == 1)
 		leave_to_finish(session);
 	on_response(data, session->outgoing, NULL);
 }
 
-/* A refresh is built anew and has no mcptt-info body, so it cannot replay an old indicator. */
+/* Asks the owner what the INVITE says now, so that no try replays an old priority or indicator. */
+static const struct sip_invite *compose(struct sip_session *session)
+{
+	struct sip_invite *invite = talloc_zero(session, struct sip_invite);
+
+	OSMO_ASSERT(invite);
+	invite->is_refresh = !session->wanted;
+	session->events->compose(session->user, invite);
+	invite->resource_priority = talloc_strdup(invite, invite->resource_priority);
+	talloc_free(session->sent);
+	session->sent = invite;
+	return invite;
+}
+
 static void send_invite(struct sip_session *session)
 {
 	void *scratch = talloc_new(NULL);
 	const struct sip_route *route = session->peer->route;
-	const struct session_invite *wanted = session->wanted;
-	const char *priority = wanted ? wanted->resource_priority
-				      : session->events->refresh_priority(session->user);
-	const struct mcptt_info *info = wanted ? wanted->info : NULL;
+	const struct sip_invite *content = compose(session);
+	const struct mcptt_info *info = content->has_info ? &content->info : NULL;
 	struct sip_outbound invite = { .method = "INVITE",
 				       .uri = session->uri,
 				       .attempts = &session->attempts };
@@ -265,14 +320,15 @@ static void send_invite(struct sip_session *session)
 		"%s%s%s" SIP_CAPABILITIES
 		"Recv-Info: g.3gpp.mcptt-info\r\nResource-Priority: %s\r\n%s",
 		session->contact, sip_service_headers(scratch, session->peer),
-		session_timer_request_headers(scratch, session), priority,
+		session_timer_request_headers(scratch, session), content->resource_priority,
 		info && mcptt_info_lists_group(info) ? "Require: recipient-list-invite\r\n" : "");
 	if (session->name && info && mcptt_id_is_valid(info->calling_user))
 		invite.headers = talloc_asprintf(scratch, "%sReferred-By: <%s>\r\n", invite.headers,
 						 info->calling_user);
 	invite.body = sip_body_encode(scratch, session->sdp, &(struct sip_content){ .info = info });
 
-	session->outgoing_is_refresh = !wanted;
+	session->outgoing_is_refresh = content->is_refresh;
+	session->connection_closed = false;
 	session->refresh_wanted &= !session->outgoing_is_refresh;
 	session->awaiting_sdp = true;
 	TALLOC_FREE(session->bad_sdp);
@@ -311,16 +367,10 @@ void sip_session_aim(struct sip_session *session, const char *uri)
 	session->uri = uri;
 }
 
-void sip_session_invite(struct sip_session *session, const char *resource_priority,
-			const struct mcptt_info *info)
+void sip_session_invite(struct sip_session *session)
 {
 	OSMO_ASSERT(!session->wanted);
-	session->wanted = talloc(session, struct session_invite);
-	OSMO_ASSERT(session->wanted);
-	*session->wanted =
-		(struct session_invite){ talloc_strdup(session->wanted, resource_priority),
-					 info ? talloc_memdup(session->wanted, info, sizeof(*info))
-					      : NULL };
+	session->wanted = true;
 	if (session->state == SESSION_NEW) {
 		session->state = SESSION_CALLING;
 		session->we_called = true;
@@ -334,6 +384,6 @@ bool sip_session_withdraw(struct sip_session *session)
 {
 	if (session->outgoing)
 		return false;
-	TALLOC_FREE(session->wanted);
+	session->wanted = false;
 	return true;
 }

@@ -41,6 +41,9 @@ static const struct rule emergency_rules[] = {
 	/* 6.2.8.1.14: another user's; 12.1.1.5: no call is up */
 	{ EVENT(EMERGENCY_CANCEL_REQUESTED), .from.group = MEG_IN_PROGRESS,
 	  .to.group = MEG_CANCEL_PENDING },
+	/* Hole: the controlling function may hold an emergency that it never confirmed. */
+	{ EVENT(EMERGENCY_UNDO_REQUESTED), .from = { MEGC_CAPABLE, MEG_NO_EMERGENCY },
+	  .to.group = MEG_CANCEL_PENDING },
 	/* 10.1.1.2.1.4, 12.1.1.5 */
 	{ EVENT(EMERGENCY_CANCEL_GRANTED), .to = { MEGC_CAPABLE, MEG_NO_EMERGENCY } },
 	{ EVENT(EMERGENCY_CANCEL_REFUSED), .from.group = MEG_CANCEL_PENDING,
@@ -77,6 +80,10 @@ static const struct rule peril_rules[] = {
 	/* 6.2.8.1.5: MIG 1 even from MIG 2 */
 	{ EVENT(PERIL_REFUSED), .from.call = MIGC_REQUESTED, .to = { MIGC_CAPABLE, MIG_NO_PERIL } },
 	{ EVENT(PERIL_REFUSED), .from.call = MIGC_GRANTED, .to = { MIGC_CAPABLE, MIG_NO_PERIL } },
+	/* Hole: "not now" says nothing of the group, so MIG 2 stays. */
+	{ EVENT(PERIL_POSTPONED), .from = { MIGC_REQUESTED, MIG_CONFIRM_PENDING },
+	  .to = { MIGC_CAPABLE, MIG_NO_PERIL } },
+	{ EVENT(PERIL_POSTPONED), .from.call = MIGC_REQUESTED, .to.call = MIGC_CAPABLE },
 	/* 6.2.8.1.11, 10.1.6.2.1: MIGC stays as it is */
 	{ EVENT(PERIL_CANCEL_REQUESTED), .from.call = MIGC_GRANTED,
 	  .to.group = MIG_CANCEL_PENDING },

@@ -14,8 +14,10 @@ static const struct procedure {
 	enum priority_event granted;
 	enum priority_event granted_for_others;
 	enum priority_event refused;
+	enum priority_event postponed;
 } procedures[] = {
 	[ASK_CALL] = { { 0 },
+		       PRIORITY_NO_EVENT,
 		       PRIORITY_NO_EVENT,
 		       PRIORITY_NO_EVENT,
 		       PRIORITY_NO_EVENT,
@@ -25,21 +27,25 @@ static const struct procedure {
 			    PRIORITY_EMERGENCY_REQUESTED,
 			    PRIORITY_EMERGENCY_GRANTED,
 			    PRIORITY_EMERGENCY_ANNOUNCED,
+			    PRIORITY_EMERGENCY_REFUSED,
 			    PRIORITY_EMERGENCY_REFUSED },
 	[ASK_PERIL] = { { .imminent_peril = INDICATOR_TRUE },
 			PRIORITY_PERIL_REQUESTED,
 			PRIORITY_PERIL_GRANTED,
 			PRIORITY_PERIL_ANNOUNCED,
-			PRIORITY_PERIL_REFUSED },
+			PRIORITY_PERIL_REFUSED,
+			PRIORITY_PERIL_POSTPONED },
 	[ASK_CANCEL_EMERGENCY] = { { .emergency = INDICATOR_FALSE },
 				   PRIORITY_EMERGENCY_CANCEL_REQUESTED,
 				   PRIORITY_EMERGENCY_CANCEL_GRANTED,
 				   PRIORITY_EMERGENCY_END_ANNOUNCED,
+				   PRIORITY_EMERGENCY_CANCEL_REFUSED,
 				   PRIORITY_EMERGENCY_CANCEL_REFUSED },
 	[ASK_CANCEL_PERIL] = { { .imminent_peril = INDICATOR_FALSE },
 			       PRIORITY_PERIL_CANCEL_REQUESTED,
 			       PRIORITY_PERIL_CANCEL_GRANTED,
 			       PRIORITY_PERIL_END_ANNOUNCED,
+			       PRIORITY_PERIL_CANCEL_REFUSED,
 			       PRIORITY_PERIL_CANCEL_REFUSED },
 };
 
@@ -49,21 +55,47 @@ enum phase {
 	PHASE_AWAITING_FOLLOW_UP,
 };
 
+/* What a request said of the group's state by its Resource-Priority, when it left. */
+struct claim {
+	enum urgency level;
+	unsigned int news; /* the group's count at that moment */
+};
+
 struct priority_group {
 	struct priority_roster roster;
 	const struct priority_timers *timers;
 	const struct priority_group_events *events;
 	void *user;
 	bool one_user;
+	unsigned int news; /* counts the times that the controlling function has told of a state */
+	struct claim refresh;
 
 	/* The open request. */
 	enum phase phase;
 	char radio[RADIO_ID_SIZE];
 	enum priority_ask ask;
 	enum indicator_carrier carrier;
-	enum urgency level;
+	struct claim claim;
+	bool outranked; /* it asked for imminent peril, and left as a plain call in an emergency */
 	struct osmo_timer_list timer;
 };
+
+bool priority_group_is_in(const struct priority_group *group, enum urgency state)
+{
+	return state == URGENCY_EMERGENCY ? group->roster.view.meg == MEG_IN_PROGRESS
+					  : group->roster.view.mig == MIG_IN_PROGRESS;
+}
+
+static void tell_radio(struct priority_group *group, enum priority_event event, const char *cause)
+{
+	priority_roster_apply(&group->roster, group->radio, event, PRIORITY_NO_EVENT, cause);
+}
+
+static void tell_all(struct priority_group *group, enum priority_event event, const char *cause)
+{
+	group->news += event == PRIORITY_EMERGENCY_ANNOUNCED || event == PRIORITY_PERIL_ANNOUNCED;
+	priority_roster_apply(&group->roster, NULL, PRIORITY_NO_EVENT, event, cause);
+}
 
 static void settle(struct priority_group *group, enum priority_outcome outcome)
 {
@@ -75,23 +107,40 @@ static void settle(struct priority_group *group, enum priority_outcome outcome)
 static void grant(struct priority_group *group, const char *cause)
 {
 	const struct procedure *procedure = &procedures[group->ask];
-	bool outranked = group->ask == ASK_PERIL && group->roster.view.meg == MEG_IN_PROGRESS;
+	bool outranked = group->outranked || (group->ask == ASK_PERIL &&
+					      priority_group_is_in(group, URGENCY_EMERGENCY));
 
 	priority_roster_apply(&group->roster, group->radio, procedure->granted,
 			      procedure->granted_for_others, cause);
+	group->news += priority_ask_raises(group->ask);
 	settle(group, outranked ? OUTCOME_GRANTED_AS_EMERGENCY : OUTCOME_GRANTED);
 }
 
-static void refuse(struct priority_group *group, enum priority_outcome outcome, const char *cause)
+/*
+ * Closes the open request as failed. A failed cancel leaves its radio in the state only if the
+ * group is known to be in it. `unconfirmed` says that the controlling function may hold the state
+ * all the same.
+ */
+static void fail(struct priority_group *group, enum priority_outcome outcome, bool unconfirmed,
+		 const char *cause)
 {
-	priority_roster_apply(&group->roster, group->radio, procedures[group->ask].refused,
-			      PRIORITY_NO_EVENT, cause);
-	settle(group, outcome);
-}
+	const struct procedure *procedure = &procedures[group->ask];
+	enum urgency state = priority_ask_state(group->ask);
 
-static void tell_all(struct priority_group *group, enum priority_event event, const char *cause)
-{
-	priority_roster_apply(&group->roster, NULL, PRIORITY_NO_EVENT, event, cause);
+	if (priority_ask_cancels(group->ask) && !priority_group_is_in(group, state)) {
+		/* Only a final refusal shows that there was nothing to cancel. */
+		unconfirmed = outcome != OUTCOME_REFUSED &&
+			      priority_roster_is_unconfirmed(&group->roster, group->radio, state);
+		tell_radio(group, procedure->granted_for_others, cause);
+	} else {
+		unconfirmed &= priority_ask_raises(group->ask);
+		tell_radio(group,
+			   outcome == OUTCOME_REFUSED ? procedure->refused : procedure->postponed,
+			   cause);
+	}
+	if (unconfirmed)
+		priority_roster_note_unconfirmed(&group->roster, group->radio, state);
+	settle(group, outcome);
 }
 
 void priority_group_hurry(struct priority_group *group)
@@ -104,7 +153,7 @@ void priority_group_hurry(struct priority_group *group)
 void priority_group_overtake(struct priority_group *group)
 {
 	if (group->phase == PHASE_AWAITING_ANSWER)
-		refuse(group, OUTCOME_OVERTAKEN, "a more urgent request could not wait");
+		fail(group, OUTCOME_OVERTAKEN, true, "another request could not wait");
 }
 
 static void on_timer(void *data)
@@ -114,7 +163,7 @@ static void on_timer(void *data)
 	if (group->phase == PHASE_AWAITING_FOLLOW_UP)
 		priority_group_hurry(group);
 	else
-		refuse(group, OUTCOME_TIMED_OUT, "no answer in time");
+		fail(group, OUTCOME_TIMED_OUT, true, "no answer in time");
 }
 
 static int group_destroy(struct priority_group *group)
@@ -157,9 +206,16 @@ enum urgency priority_group_level(const struct priority_group *group, const char
 	return resource_priority_level(&states, &procedures[ASK_CALL].indicators);
 }
 
-static bool has_right(const struct priority_roster *roster, const struct priority_request *request)
+bool priority_group_allows(const struct priority_group *group,
+			   const struct priority_request *request)
 {
-	bool may_cancel_own = request->rights & RIGHT_CANCEL_OWN;
+	const struct priority_roster *roster = &group->roster;
+	enum urgency state = priority_ask_state(request->ask);
+	bool is_own = priority_roster_is_unconfirmed(roster, request->radio, state) ||
+		      (state == URGENCY_EMERGENCY
+			       ? priority_roster_raised_emergency(roster, request->radio)
+			       : priority_roster_raised_peril(roster, request->radio));
+	bool may_cancel_own = is_own && (request->rights & RIGHT_CANCEL_OWN);
 
 	switch (request->ask) {
 	case ASK_EMERGENCY:
@@ -169,22 +225,20 @@ static bool has_right(const struct priority_roster *roster, const struct priorit
 	case ASK_PERIL:
 		return request->rights & RIGHT_IMMINENT_PERIL;
 	case ASK_CANCEL_EMERGENCY:
-		return (request->rights & RIGHT_CANCEL_EMERGENCY) ||
-		       (may_cancel_own && priority_roster_raised_emergency(roster, request->radio));
+		return (request->rights & RIGHT_CANCEL_EMERGENCY) || may_cancel_own;
 	case ASK_CANCEL_PERIL:
-		return (request->rights & RIGHT_CANCEL_IMMINENT_PERIL) ||
-		       (may_cancel_own && priority_roster_raised_peril(roster, request->radio));
+		return (request->rights & RIGHT_CANCEL_IMMINENT_PERIL) || may_cancel_own;
 	default:
 		return true;
 	}
 }
 
-/* A cancel ends MES whatever becomes of the request: most radios have no way to say so again. */
-static bool clear_mes(struct priority_group *group, const struct priority_request *request)
+bool priority_group_end_mes(struct priority_group *group, const struct priority_request *request)
 {
 	bool for_everyone = !*request->radio && (request->rights & RIGHT_CANCEL_EMERGENCY);
 
-	if (!(request->rights & (RIGHT_CANCEL_OWN | RIGHT_CANCEL_EMERGENCY)))
+	if (request->ask != ASK_CANCEL_EMERGENCY ||
+	    !(request->rights & (RIGHT_CANCEL_OWN | RIGHT_CANCEL_EMERGENCY)))
 		return false;
 	return priority_roster_clear_mes(&group->roster, for_everyone ? NULL : request->radio,
 					 request->cause);
@@ -222,16 +276,19 @@ enum priority_verdict priority_group_judge(struct priority_group *group,
 					   const struct priority_request *request)
 {
 	struct priority_states states = priority_roster_get(&group->roster, request->radio);
-	bool cleared = request->ask == ASK_CANCEL_EMERGENCY && clear_mes(group, request);
-	bool emergency = states.meg != MEG_NO_EMERGENCY;
+	enum urgency state = priority_ask_state(request->ask);
 
-	if (request->ask == ASK_CANCEL_EMERGENCY && !emergency)
-		return cleared ? VERDICT_DONE_LOCALLY : VERDICT_NOTHING_TO_CANCEL;
-	if (request->ask == ASK_CANCEL_PERIL && group->roster.view.mig == MIG_NO_PERIL)
+	if (request->insists)
+		return request->ask == ASK_PERIL && states.meg != MEG_NO_EMERGENCY
+			       ? VERDICT_OUTRANKED
+			       : VERDICT_SEND;
+	if (priority_ask_cancels(request->ask) && !priority_group_is_in(group, state) &&
+	    !priority_roster_is_unconfirmed(&group->roster, *request->radio ? request->radio : NULL,
+					    state))
 		return VERDICT_NOTHING_TO_CANCEL;
-	if (!has_right(&group->roster, request))
+	if (!priority_group_allows(group, request))
 		return VERDICT_NO_RIGHT;
-	if (request->ask == ASK_PERIL && emergency)
+	if (request->ask == ASK_PERIL && states.meg != MEG_NO_EMERGENCY)
 		return VERDICT_OUTRANKED;
 	if ((request->ask == ASK_EMERGENCY && states.megc == MEGC_GRANTED) ||
 	    (request->ask == ASK_PERIL && states.migc == MIGC_GRANTED))
@@ -239,11 +296,9 @@ enum priority_verdict priority_group_judge(struct priority_group *group,
 	return group->one_user ? judge_as_one_user(group, request) : VERDICT_SEND;
 }
 
-void priority_group_open(struct priority_group *group, const struct priority_request *request,
-			 struct priority_marking *marking)
+void priority_group_open(struct priority_group *group, const struct priority_request *request)
 {
-	const struct procedure *procedure = &procedures[request->ask];
-	struct priority_states states;
+	enum priority_event requested = procedures[request->ask].requested;
 
 	OSMO_ASSERT(group->phase == PHASE_CLOSED);
 	/* Past the limit a radio shares the states of those with no ID, and is still served. */
@@ -252,19 +307,41 @@ void priority_group_open(struct priority_group *group, const struct priority_req
 						 : "");
 	/* A radio whose own request was refused is in MIG 1, though the group is in peril. */
 	if (request->ask == ASK_CANCEL_PERIL)
-		priority_roster_apply(&group->roster, group->radio, PRIORITY_PERIL_ANNOUNCED,
-				      PRIORITY_NO_EVENT, request->cause);
-	priority_roster_apply(&group->roster, group->radio, procedure->requested, PRIORITY_NO_EVENT,
-			      request->cause);
-	states = priority_roster_get(&group->roster, group->radio);
-	marking->indicators = procedure->indicators;
-	marking->level = resource_priority_level(&states, &marking->indicators);
+		tell_radio(group, PRIORITY_PERIL_ANNOUNCED, request->cause);
+	if (request->ask == ASK_CANCEL_EMERGENCY && !priority_group_is_in(group, URGENCY_EMERGENCY))
+		requested = PRIORITY_EMERGENCY_UNDO_REQUESTED;
+	/* A call that was granted is asked for anew, as if it had ended. */
+	if (request->insists && priority_ask_raises(request->ask))
+		tell_radio(group, PRIORITY_CALL_ENDED, request->cause);
+	tell_radio(group, requested, request->cause);
 
 	group->phase = PHASE_AWAITING_ANSWER;
 	group->ask = request->ask;
 	group->carrier = request->carrier;
-	group->level = marking->level;
+	group->outranked = false;
 	clock_timer_start(&group->timer, group->timers->answer_ms);
+}
+
+struct priority_marking priority_group_mark(struct priority_group *group)
+{
+	struct priority_states states = priority_roster_get(&group->roster, group->radio);
+	struct priority_marking marking;
+
+	/* 6.2.8.1.9: imminent peril is not asked for in an emergency, which has begun meanwhile. */
+	if (group->ask == ASK_PERIL && states.meg == MEG_IN_PROGRESS) {
+		group->ask = ASK_CALL;
+		group->outranked = true;
+	}
+	marking.indicators = procedures[group->ask].indicators;
+	marking.level = resource_priority_level(&states, &marking.indicators);
+	group->claim = (struct claim){ marking.level, group->news };
+	return marking;
+}
+
+enum urgency priority_group_mark_refresh(struct priority_group *group, const char *radio)
+{
+	group->refresh = (struct claim){ priority_group_level(group, radio), group->news };
+	return group->refresh.level;
 }
 
 bool priority_group_request_stands(const struct priority_group *group)
@@ -292,24 +369,58 @@ static bool expects_follow_up(const struct priority_group *group,
 	       (group->ask == ASK_CANCEL_EMERGENCY && group->carrier == CARRIER_MESSAGE);
 }
 
+static bool is_accepted(const struct priority_answer *answer)
+{
+	return answer->status >= 200 && answer->status < 300;
+}
+
+/* An answer can tell of a state, but cannot end one. */
+static void believe(struct priority_group *group, const struct priority_answer *answer)
+{
+	if (answer->indicators.emergency == INDICATOR_TRUE)
+		tell_all(group, PRIORITY_EMERGENCY_ANNOUNCED, answer->cause);
+	else if (is_accepted(answer) && answer->indicators.imminent_peril == INDICATOR_TRUE)
+		tell_all(group, PRIORITY_PERIL_ANNOUNCED, answer->cause);
+}
+
+/*
+ * Returns whether a request with no indicator was refused for its Resource-Priority (10.1.1.4.2
+ * step 12). The view was then stale, and is forgotten, unless it has been renewed since the request
+ * left.
+ */
+static bool take_stale_view(struct priority_group *group, const struct claim *claim,
+			    const struct priority_answer *answer)
+{
+	if (answer->status != 403 || answer->blames_user || answer->not_now ||
+	    claim->level == URGENCY_NORMAL || answer->indicators.emergency == INDICATOR_TRUE)
+		return false;
+	if (claim->news == group->news)
+		tell_all(group, PRIORITY_VIEW_FORGOTTEN, answer->cause);
+	return true;
+}
+
+void priority_group_refreshed(struct priority_group *group, const struct priority_answer *answer)
+{
+	believe(group, answer);
+	/* An open request will bring its own word on the state. */
+	if (group->phase == PHASE_CLOSED)
+		take_stale_view(group, &group->refresh, answer);
+}
+
 void priority_group_answer(struct priority_group *group, const struct priority_answer *answer)
 {
 	const struct indicators *said = &answer->indicators;
-	bool accepted = answer->status >= 200 && answer->status < 300;
 
-	if (said->emergency == INDICATOR_TRUE)
-		tell_all(group, PRIORITY_EMERGENCY_ANNOUNCED, answer->cause);
-	else if (accepted && said->imminent_peril == INDICATOR_TRUE)
-		tell_all(group, PRIORITY_PERIL_ANNOUNCED, answer->cause);
+	believe(group, answer);
 	if (group->phase != PHASE_AWAITING_ANSWER)
 		return;
 
-	if (answer->status == 403 && !answer->blames_user && group->ask == ASK_CALL &&
-	    group->level != URGENCY_NORMAL && said->emergency != INDICATOR_TRUE) {
-		tell_all(group, PRIORITY_VIEW_FORGOTTEN, answer->cause);
+	if (group->ask == ASK_CALL && take_stale_view(group, &group->claim, answer)) {
 		settle(group, OUTCOME_STALE_VIEW);
-	} else if (!accepted || is_cancel_contradicted(group, said)) {
-		refuse(group, OUTCOME_REFUSED, answer->cause);
+	} else if (answer->not_now) {
+		fail(group, OUTCOME_POSTPONED, answer->may_have_arrived, answer->cause);
+	} else if (!is_accepted(answer) || is_cancel_contradicted(group, said)) {
+		fail(group, OUTCOME_REFUSED, false, answer->cause);
 	} else if (expects_follow_up(group, answer)) {
 		group->phase = PHASE_AWAITING_FOLLOW_UP;
 		clock_timer_start(&group->timer, group->timers->follow_up_ms);
@@ -332,7 +443,7 @@ static void follow_up(struct priority_group *group, enum indicator_carrier carri
 	} else if (emergency) {
 		settle(group, OUTCOME_GRANTED_AS_EMERGENCY);
 	} else if (carrier == CARRIER_INFO && said->imminent_peril == INDICATOR_FALSE) {
-		refuse(group, OUTCOME_REFUSED, cause);
+		fail(group, OUTCOME_REFUSED, false, cause);
 	} else if (carrier == CARRIER_INFO) {
 		grant(group, cause);
 	}
@@ -363,9 +474,10 @@ void priority_group_announce(struct priority_group *group, enum indicator_carrie
 
 	if (group->phase == PHASE_AWAITING_FOLLOW_UP)
 		follow_up(group, carrier, &said, cause);
-	/* A receipt can overtake the 2xx. */
+	/* A receipt, or a new state, can overtake the 2xx of a cancel by MESSAGE. The state then
+	 * stays. */
 	else if (group->phase == PHASE_AWAITING_ANSWER && group->carrier == CARRIER_MESSAGE &&
-		 group->ask == ASK_CANCEL_EMERGENCY && said.emergency == INDICATOR_TRUE)
+		 is_cancel_contradicted(group, &said))
 		settle(group, OUTCOME_REFUSED);
 }
 
@@ -382,5 +494,5 @@ void priority_group_call_ended(struct priority_group *group)
 	priority_group_hurry(group);
 	tell_all(group, PRIORITY_CALL_ENDED, cause);
 	if (group->phase != PHASE_CLOSED)
-		settle(group, OUTCOME_CALL_ENDED);
+		fail(group, OUTCOME_CALL_ENDED, true, cause);
 }

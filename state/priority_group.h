@@ -17,10 +17,27 @@ enum priority_ask {
 	ASK_CANCEL_PERIL,
 };
 
+/* Returns the state that a request raises or cancels. That of a plain call is normal. */
+static inline enum urgency priority_ask_state(enum priority_ask ask)
+{
+	if (ask == ASK_EMERGENCY || ask == ASK_CANCEL_EMERGENCY)
+		return URGENCY_EMERGENCY;
+	return ask == ASK_CALL ? URGENCY_NORMAL : URGENCY_IMMINENT_PERIL;
+}
+
+static inline bool priority_ask_raises(enum priority_ask ask)
+{
+	return ask == ASK_EMERGENCY || ask == ASK_PERIL;
+}
+
+static inline bool priority_ask_cancels(enum priority_ask ask)
+{
+	return ask == ASK_CANCEL_EMERGENCY || ask == ASK_CANCEL_PERIL;
+}
+
 enum priority_verdict {
 	VERDICT_SEND,
 	VERDICT_ALREADY,	 /* the radio has been granted this */
-	VERDICT_DONE_LOCALLY,	 /* only MES was set, and it is now clear */
 	VERDICT_KEPT_FOR_OTHERS, /* as one user: the radio is out of it, and others are not */
 	VERDICT_NO_RIGHT,
 	VERDICT_OUTRANKED, /* imminent peril, on a group in emergency */
@@ -31,6 +48,7 @@ enum priority_outcome {
 	OUTCOME_GRANTED,
 	OUTCOME_GRANTED_AS_EMERGENCY, /* imminent peril was asked for (6.3.3.1.18) */
 	OUTCOME_REFUSED,
+	OUTCOME_POSTPONED,  /* the answer was "not now" */
 	OUTCOME_STALE_VIEW, /* refused for its Resource-Priority; the view is now forgotten */
 	OUTCOME_TIMED_OUT,
 	OUTCOME_CALL_ENDED,
@@ -43,6 +61,8 @@ struct priority_request {
 	unsigned int rights;
 	enum indicator_carrier carrier;
 	const char *cause; /* for the log */
+	bool insists; /* it is sent even if the machines see no need, since the peer may differ from
+			 them */
 };
 
 struct priority_marking {
@@ -51,9 +71,12 @@ struct priority_marking {
 };
 
 struct priority_answer {
-	int status;	   /* SIP's */
-	bool info_pending; /* Warning 149 */
-	bool blames_user;  /* a Warning puts a refusal down to who asked */
+	int status;	       /* SIP's */
+	bool info_pending;     /* Warning 149 */
+	bool blames_user;      /* a Warning puts a refusal down to who asked */
+	bool not_now;	       /* the failure may pass, and says nothing of the group */
+	bool may_have_arrived; /* the controlling function may have acted on the request all the
+				  same */
 	struct indicators indicators;
 	const char *cause;
 };
@@ -83,16 +106,41 @@ void priority_group_act_as_one_user(struct priority_group *group);
 /* For reading, and for the events of alerts, which need no open request. */
 struct priority_roster *priority_group_roster(struct priority_group *group);
 
+/* Whether the MCPTT side has confirmed that the group is in this state. */
+bool priority_group_is_in(const struct priority_group *group, enum urgency state);
+
 /* The level of a request with no indicator from this radio, or for NULL from one not yet heard. */
 enum urgency priority_group_level(const struct priority_group *group, const char *radio);
 
-/* Whether the request is to be sent. A cancel of emergency clears MES here, sent or not. */
+/* Whether the radio's rights allow the request. */
+bool priority_group_allows(const struct priority_group *group,
+			   const struct priority_request *request);
+
+/*
+ * Clears MES for a cancel of emergency, at once and whatever becomes of the request: most radios
+ * have no way to say so again. Returns whether any radio had it set.
+ */
+bool priority_group_end_mes(struct priority_group *group, const struct priority_request *request);
+
+/* Decides whether the request is to be sent. */
 enum priority_verdict priority_group_judge(struct priority_group *group,
 					   const struct priority_request *request);
 
-/* Opens a request that was judged VERDICT_SEND, and fills in its marking. No other may be open. */
-void priority_group_open(struct priority_group *group, const struct priority_request *request,
-			 struct priority_marking *marking);
+/* Opens a request that was judged VERDICT_SEND. No other may be open. */
+void priority_group_open(struct priority_group *group, const struct priority_request *request);
+
+/*
+ * Returns the indicators and the level of the open request, from the machines as they stand. Call
+ * it each time that the request leaves, since the group's state may have changed while it was held
+ * back.
+ */
+struct priority_marking priority_group_mark(struct priority_group *group);
+
+/* Returns the level of a session refresh that is leaving now, in a call that this radio started. */
+enum urgency priority_group_mark_refresh(struct priority_group *group, const char *radio);
+
+/* Takes the answer to that refresh, which may tell of a state or show that the view is stale. */
+void priority_group_refreshed(struct priority_group *group, const struct priority_answer *answer);
 
 /* Whether the open request is still worth sending again, after what was announced meanwhile. */
 bool priority_group_request_stands(const struct priority_group *group);

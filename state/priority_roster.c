@@ -14,6 +14,7 @@ struct entry {
 	struct priority_states states; /* mes: the radio set it on this talkgroup */
 	bool raised_emergency;
 	bool raised_peril;
+	bool unconfirmed[URGENCY_COUNT]; /* by state: the radio asked for it, and no answer came */
 	struct osmo_timer_list mes_timer;
 };
 
@@ -116,6 +117,18 @@ bool priority_roster_raised_peril(const struct priority_roster *roster, const ch
 	return entry && entry->raised_peril;
 }
 
+bool priority_roster_is_unconfirmed(const struct priority_roster *roster, const char *radio,
+				    enum urgency state)
+{
+	const struct entry *entry;
+
+	llist_for_each_entry(entry, &roster->entries, in_roster) {
+		if (entry->unconfirmed[state] && (!radio || !strcmp(entry->radio, radio)))
+			return true;
+	}
+	return false;
+}
+
 bool priority_roster_raised_by_another(const struct priority_roster *roster, const char *radio,
 				       enum urgency state)
 {
@@ -185,6 +198,19 @@ void priority_roster_clear(struct priority_roster *roster)
 		talloc_free(entry);
 }
 
+/* Once the group is in a state, a radio whose request for it went unanswered counts as a raiser. */
+static void confirm(struct entry *entry, const struct priority_states *view)
+{
+	bool emergency = view->meg == MEG_IN_PROGRESS, peril = view->mig == MIG_IN_PROGRESS;
+
+	entry->raised_emergency =
+		emergency && (entry->raised_emergency || entry->unconfirmed[URGENCY_EMERGENCY]);
+	entry->raised_peril =
+		peril && (entry->raised_peril || entry->unconfirmed[URGENCY_IMMINENT_PERIL]);
+	entry->unconfirmed[URGENCY_EMERGENCY] &= !emergency;
+	entry->unconfirmed[URGENCY_IMMINENT_PERIL] &= !emergency && !peril;
+}
+
 /* Frees the entries that no longer say anything that the view does not. */
 static void sweep(struct priority_roster *roster)
 {
@@ -193,10 +219,10 @@ static void sweep(struct priority_roster *roster)
 	llist_for_each_entry_safe(entry, next, &roster->entries, in_roster) {
 		const struct priority_states *states = &entry->states;
 
-		entry->raised_emergency &= roster->view.meg == MEG_IN_PROGRESS;
-		entry->raised_peril &= roster->view.mig == MIG_IN_PROGRESS;
+		confirm(entry, &roster->view);
 		if (!states->mes && states->mea == MEA_NO_ALERT && !entry->raised_emergency &&
-		    !entry->raised_peril && states->megc == MEGC_CAPABLE &&
+		    !entry->raised_peril && !entry->unconfirmed[URGENCY_EMERGENCY] &&
+		    !entry->unconfirmed[URGENCY_IMMINENT_PERIL] && states->megc == MEGC_CAPABLE &&
 		    states->meg == roster->view.meg && states->migc == MIGC_CAPABLE &&
 		    states->mig == roster->view.mig)
 			talloc_free(entry);
@@ -223,17 +249,28 @@ static bool clear_mes(struct priority_roster *roster, const char *radio, const c
 	return before.mes;
 }
 
-bool priority_roster_clear_mes(struct priority_roster *roster, const char *radio, const char *cause)
+/*
+ * Clears the MES of each radio that set it here and has no alert. A radio whose request is still on
+ * its way is in a new emergency, and is cleared only with `even_asking`. Leaves the sweep to the
+ * caller.
+ */
+static bool clear_all_mes(struct priority_roster *roster, bool even_asking, const char *cause)
 {
-	bool was_set = radio && clear_mes(roster, radio, cause);
 	struct entry *entry;
+	bool was_set = false;
 
 	llist_for_each_entry(entry, &roster->entries, in_roster) {
-		/* A radio whose request is still on its way is in a new emergency. */
-		if (!radio && entry->states.mes && entry->states.megc != MEGC_REQUESTED &&
+		if (entry->states.mes && (even_asking || entry->states.megc != MEGC_REQUESTED) &&
 		    !has_alert(roster, entry->radio))
 			was_set |= clear_mes(roster, entry->radio, cause);
 	}
+	return was_set;
+}
+
+bool priority_roster_clear_mes(struct priority_roster *roster, const char *radio, const char *cause)
+{
+	bool was_set = radio ? clear_mes(roster, radio, cause) : clear_all_mes(roster, true, cause);
+
 	sweep(roster);
 	return was_set;
 }
@@ -276,6 +313,10 @@ static bool apply_to_entry(struct entry *entry, enum priority_event event, const
 	entry->states = after;
 	entry->raised_emergency |= event == PRIORITY_EMERGENCY_GRANTED;
 	entry->raised_peril |= event == PRIORITY_PERIL_GRANTED;
+	if (event == PRIORITY_EMERGENCY_END_ANNOUNCED || event == PRIORITY_EMERGENCY_CANCEL_GRANTED)
+		entry->unconfirmed[URGENCY_EMERGENCY] = false;
+	if (event == PRIORITY_PERIL_END_ANNOUNCED || event == PRIORITY_PERIL_CANCEL_GRANTED)
+		entry->unconfirmed[URGENCY_IMMINENT_PERIL] = false;
 
 	/* What is reported is the radio's MES, wherever it was set. */
 	before.mes = find_mes(roster, entry->radio);
@@ -301,6 +342,14 @@ bool priority_roster_withdraw(struct priority_roster *roster, const char *radio,
 	apply_to_entry(entry, PRIORITY_CALL_ENDED, cause);
 	sweep(roster);
 	return true;
+}
+
+void priority_roster_note_unconfirmed(struct priority_roster *roster, const char *radio,
+				      enum urgency state)
+{
+	find_or_add(roster, priority_roster_has_room(roster, radio) ? radio : "")
+		->unconfirmed[state] = true;
+	sweep(roster);
 }
 
 void priority_roster_restore(struct priority_roster *roster, const struct priority_saved *saved,
@@ -331,7 +380,7 @@ bool priority_roster_apply(struct priority_roster *roster, const char *radio,
 	report(roster, NULL, &view, &roster->view, cause);
 
 	if (view.meg == MEG_IN_PROGRESS && others == PRIORITY_EMERGENCY_END_ANNOUNCED)
-		priority_roster_clear_mes(roster, NULL, "the group's emergency was cancelled");
+		clear_all_mes(roster, false, "the group's emergency was cancelled");
 	sweep(roster);
 	return taken;
 }

@@ -64,6 +64,17 @@ bool priority_roster_has_room(const struct priority_roster *roster, const char *
 bool priority_roster_raised_emergency(const struct priority_roster *roster, const char *radio);
 bool priority_roster_raised_peril(const struct priority_roster *roster, const char *radio);
 
+/*
+ * Notes that the radio asked for this state and no answer came, so the controlling function may
+ * hold a state that the view lacks. The note lasts until the state is confirmed, or its end is.
+ */
+void priority_roster_note_unconfirmed(struct priority_roster *roster, const char *radio,
+				      enum urgency state);
+/* Whether the radio, or for NULL any radio, has such a note. */
+bool priority_roster_is_unconfirmed(const struct priority_roster *roster, const char *radio,
+				    enum urgency state);
+
+/* Whether a radio other than this one raised the state that the group is in. */
 bool priority_roster_raised_by_another(const struct priority_roster *roster, const char *radio,
 				       enum urgency state);
 /* The radio no longer counts among those that raised the group's state. False if it did not. */

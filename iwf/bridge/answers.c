@@ -1,22 +1,36 @@
-/* What follows the answer to a request, or the lack of one: another try, or its end. */
+/* Decides what follows a try of a request: its end, another try at once, or one after a wait. */
 #include <stdio.h>
 
 #include "iwf/bridge/request.h"
 
-#define MAX_TRIES 3
+/* The tries that may follow one another with no wait, since the failure was not the peer's answer.
+ */
+#define MAX_QUICK_TRIES 3
+/* The longest wait between tries while a radio's speech is kept (bridging rule 7). */
+#define SPEECH_RETRY_MS 1000
+/* After this many "not now" from the peer, kept speech also asks for a normal call. */
+#define DEFERRALS_BEFORE_PLAIN_CALL 3
+/* A radio or an operator is told once a request will have been on its way for this long. */
+#define WARN_AFTER_MS 2000
+#define REMINDER_MS 30000
+/* How long anything but an emergency is tried: after this, it would mislead more than it told. */
+#define OWED_LIMIT_MS 600000
 
 void requests_answered(struct talkgroup *talkgroup, const struct leg_answer *answer)
 {
 	struct request *request = talkgroup->requests.open;
-	bool starts = request->carrier == CARRIER_INVITE;
+	struct priority_answer judged = answer->priority;
+	bool starts = request->latest.carrier == CARRIER_INVITE;
 
-	request->leg_owes_answer = false;
-	request->status = answer->priority.status;
-	request->unanswered = answer->unanswered;
-	OSMO_STRLCPY_ARRAY(request->answer, answer->priority.cause);
+	request->latest.leg_owes_answer = false;
+	request->latest.outcome = leg_answer_outcome(answer);
+	judged.not_now = retry_judge(request->latest.outcome) == RETRY_NOT_NOW;
+	request->latest.restated =
+		indicators_urgency(&judged.indicators) != URGENCY_NORMAL || judged.blames_user;
+	OSMO_STRLCPY_ARRAY(request->reason, answer->priority.cause);
 	if (starts)
 		call_answered(talkgroup, answer);
-	priority_group_answer(talkgroup->priority, &answer->priority);
+	priority_group_answer(talkgroup->priority, &judged);
 	if (starts && !sip_is_success(answer->priority.status))
 		call_forget(talkgroup);
 	uplink_reconsider(talkgroup);
@@ -26,105 +40,254 @@ void requests_call_ended(struct talkgroup *talkgroup, const char *reason)
 {
 	struct request *request = talkgroup->requests.open;
 
-	if (request && request->leg_owes_answer && request->carrier != CARRIER_MESSAGE) {
-		request->leg_owes_answer = false;
-		request->status = 0;
-		OSMO_STRLCPY_ARRAY(request->answer, reason);
+	if (request && request->latest.leg_owes_answer &&
+	    request->latest.carrier != CARRIER_MESSAGE) {
+		request->latest.leg_owes_answer = false;
+		request->latest.outcome = (struct retry_outcome){ .unanswered = true };
+		OSMO_STRLCPY_ARRAY(request->reason, reason);
 	}
 	priority_group_call_ended(talkgroup->priority);
 }
 
-/* The machines have stopped waiting, though the leg has not. */
-static void give_up(struct talkgroup *talkgroup, struct request *request,
+/* Calls the leg off, when the machines have stopped waiting for its answer. */
+static void abandon(struct talkgroup *talkgroup, struct request *request,
 		    enum priority_outcome outcome)
 {
 	const char *system = talkgroup->config->system->section.name;
+	struct request_try *try = &request->latest;
 	bool timed_out = outcome == OUTCOME_TIMED_OUT;
 	struct leg *leg = talkgroup->leg;
 	/* A re-INVITE that could not even be sent in all that time shows a call that is stuck. */
 	bool call_survives =
-		leg->ops->abandon(leg) && !(timed_out && request->carrier == CARRIER_REINVITE);
+		leg->ops->abandon(leg) && !(timed_out && try->carrier == CARRIER_REINVITE);
 
-	request->leg_owes_answer = false;
-	request->unanswered = timed_out;
-	request->status = timed_out ? 408 : 0;
-	snprintf(request->answer, sizeof(request->answer),
+	try->leg_owes_answer = false;
+	try->outcome = (struct retry_outcome){ .status = timed_out ? 408 : 0,
+					       .unanswered = outcome != OUTCOME_REFUSED };
+	try->restated = outcome == OUTCOME_REFUSED;
+	snprintf(request->reason, sizeof(request->reason),
 		 timed_out ? "no answer from system '%s' within answer-timeout"
 		 : outcome == OUTCOME_OVERTAKEN
 			 ? "system '%s' was slow, and a more urgent request could not wait"
-			 : "system '%s' says that the emergency goes on",
+			 : "system '%s' says that the state goes on",
 		 system);
-	if (request->carrier == CARRIER_INVITE) {
+	if (try->carrier == CARRIER_INVITE) {
 		leg->ops->end(leg);
 		call_answered(talkgroup,
 			      &(struct leg_answer){
-				      .priority = { .status = 408, .cause = request->answer } });
+				      .priority = { .status = 408, .cause = request->reason } });
 		call_forget(talkgroup);
 	} else if (!call_survives) {
 		call_leave(talkgroup, timed_out
 					      ? "a re-INVITE was not answered within answer-timeout"
-					      : request->answer);
+					      : request->reason);
 	}
 }
 
-static void finish_granted(struct talkgroup *talkgroup, struct request *request, bool as_emergency)
+/* Puts the request back as if it were new, for the next step of its way. */
+static void start_over(struct talkgroup *talkgroup, struct request *request)
 {
-	char message[2 * SIP_URI_SIZE];
-
-	if (request->carrier == CARRIER_MESSAGE)
-		snprintf(message, sizeof(message), "%s accepted: %s", ask_traits[request->ask].name,
-			 request->answer);
-	else
-		snprintf(message, sizeof(message), "%s accepted%s: %s, Resource-Priority %s",
-			 ask_traits[request->ask].name,
-			 as_emergency ? " as an emergency, which the group is in" : "",
-			 request->answer,
-			 talkgroup->bridge->config->resource_priority[request->level]);
-	request_finish(request, true, message);
+	request->tries = 0;
+	request->due_ms = 0;
+	request_enqueue(talkgroup, request);
 }
 
-static void finish_refused(struct talkgroup *talkgroup, struct request *request)
+static void take_grant(struct talkgroup *talkgroup, struct request *request, bool as_emergency)
 {
-	bool has_call = talkgroup->call.state == CALL_UP;
-	bool contradicted = sip_is_success(request->status);
-	struct leg_talker talker;
+	const struct request_try *try = &request->latest;
 	char message[2 * SIP_URI_SIZE];
 
-	snprintf(message, sizeof(message), "%s %s: %s%s", ask_traits[request->ask].name,
-		 request->unanswered ? "failed" : "refused", request->answer,
-		 contradicted ? ", and then the MCPTT system said otherwise" : "");
+	if (try->ask != request->ask && request->replaced) {
+		request_drop_replaced(talkgroup, request);
+		return;
+	}
+	if (try->ask != request->ask) {
+		start_over(talkgroup, request);
+		return;
+	}
+	if (try->carrier == CARRIER_MESSAGE)
+		snprintf(message, sizeof(message), "%s accepted: %s", request_name(request->ask),
+			 request->reason);
+	else
+		snprintf(message, sizeof(message), "%s accepted%s: %s, Resource-Priority %s",
+			 request_name(request->ask),
+			 as_emergency ? " as an emergency, which the group is in" : "",
+			 request->reason, talkgroup->bridge->config->resource_priority[try->level]);
+	/* Nobody can tell which came first at the peer, so saying it once more makes both agree. */
+	if (try->crossed && !request->replaced && !as_emergency)
+		request_enqueue(talkgroup,
+				request_new(talkgroup, FOR_REPAIR, request->radio, request->ask));
+	request_finish(talkgroup, request, true, message);
+}
+
+static void log_failure(struct talkgroup *talkgroup, const struct request *request,
+			const char *message, const char *effect)
+{
+	int status = request->latest.outcome.status;
+
 	if (request->ask != ASK_CALL)
 		talkgroup_log(talkgroup, LEVEL_ERROR, "priority.refused",
 			      LOG_TEXT("radio", radio_label(request->radio)),
-			      LOG_NUMBER_IF(request->status, "status", request->status),
-			      LOG_TEXT("reason", message));
-
-	if (request->purpose == FOR_SPEECH && request->ask != ASK_CALL && !request->unanswered) {
-		request->ask = ASK_CALL;
-		request_enqueue(talkgroup, request);
-		return;
-	}
-	if ((request->purpose == FOR_CODE ||
-	     (request->purpose == FOR_SPEECH && request->ask != ASK_CALL &&
-	      !uplink_talker(talkgroup, request->radio, &talker))) &&
-	    talkgroup->bridge->running)
-		downlink_tone(talkgroup, TONE_FAILURE);
-	if (request->purpose == FOR_SPEECH && !has_call)
-		uplink_call_failed(talkgroup, request->radio, message, request->unanswered);
-	request_finish(request, false, message);
+			      LOG_NUMBER_IF(status, "status", status), LOG_TEXT("reason", message),
+			      LOG_TEXT("effect", effect));
 }
 
-static bool is_to_be_tried_again(const struct request *request, enum priority_outcome outcome)
+/* Sounds the failure tone for a radio that has no speech waiting, whose fate would tell it. */
+static void warn_radio(struct talkgroup *talkgroup, const struct request *request)
 {
-	bool cancels = ask_traits[request->ask].cancels;
+	bool by_radio = request->purpose == FOR_CODE ||
+			(request->purpose == FOR_SPEECH && request->ask != ASK_CALL);
 
-	if (request->tries >= MAX_TRIES)
+	if (by_radio && !request->warned && !request_has_speech(talkgroup, request) &&
+	    talkgroup->bridge->running)
+		downlink_tone(talkgroup, TONE_FAILURE);
+}
+
+/* Whether it cancels only a request that was never confirmed, so that the peer may have nothing to
+ * end. */
+static bool is_precaution(const struct talkgroup *talkgroup, const struct request *request)
+{
+	return priority_ask_cancels(request->ask) &&
+	       !priority_group_is_in(talkgroup->priority, priority_ask_state(request->ask));
+}
+
+void request_fail(struct talkgroup *talkgroup, struct request *request, const char *reason)
+{
+	bool has_speech = request_has_speech(talkgroup, request);
+	char message[2 * SIP_URI_SIZE], radio[RADIO_ID_SIZE];
+
+	snprintf(message, sizeof(message), "%s %s: %s%s", request_name(request->ask),
+		 request->latest.outcome.unanswered ? "failed" : "refused", reason,
+		 sip_is_success(request->latest.outcome.status)
+			 ? ", and then the MCPTT system said otherwise"
+			 : "");
+	log_failure(talkgroup, request, message, NULL);
+	warn_radio(talkgroup, request);
+	OSMO_STRLCPY_ARRAY(radio, request->radio);
+	if (has_speech && request->ask != ASK_CALL)
+		requests_for_speech(talkgroup, radio, URGENCY_NORMAL);
+	else if (has_speech && talkgroup->call.state != CALL_UP)
+		uplink_call_failed(talkgroup, radio, message);
+	request_refuse(talkgroup, request, message);
+}
+
+bool request_is_too_old(const struct talkgroup *talkgroup, const struct request *request)
+{
+	uint32_t limit_ms = request->ask == ASK_EMERGENCY
+				    ? talkgroup->bridge->config->mes_time_limit_ms
+				    : OWED_LIMIT_MS;
+
+	return limit_ms != CLOCK_NEVER && clock_now_ms() - request->asked_ms >= limit_ms;
+}
+
+/* Whether the request is urgent, and young enough for another try after "not now". */
+static bool is_still_owed(const struct talkgroup *talkgroup, const struct request *request)
+{
+	struct leg_talker talker;
+
+	if (request->ask == ASK_CALL && request->purpose == FOR_SPEECH)
+		return uplink_talker(talkgroup, request->radio, &talker) &&
+		       talker.urgency != URGENCY_NORMAL;
+	if (request->ask == ASK_CALL &&
+	    priority_group_level(talkgroup->priority, NULL) == URGENCY_NORMAL)
 		return false;
-	/* An upgrade's speech has gone in the call as it was, so no redial would ask again. */
-	if (request->unanswered && request->carrier == CARRIER_REINVITE)
-		return !cancels && request->purpose != FOR_OPERATOR;
+	return !request_is_too_old(talkgroup, request);
+}
+
+/* Tells the log, and before long the radio or the operator, that the request is not through yet. */
+static void report_delay(struct talkgroup *talkgroup, struct request *request, bool is_last_word)
+{
+	char failure[2 * SIP_URI_SIZE], message[3 * SIP_URI_SIZE];
+
+	snprintf(failure, sizeof(failure), "%s failed: %s", request_name(request->ask),
+		 request->reason);
+	if (!request->logged_ms || clock_now_ms() - request->logged_ms >= REMINDER_MS) {
+		request->logged_ms = clock_now_ms();
+		log_failure(talkgroup, request, failure, "it is being tried again");
+	}
+	if (request->warned ||
+	    (!is_last_word && request->due_ms - request->asked_ms < WARN_AFTER_MS))
+		return;
+	if (is_precaution(talkgroup, request)) {
+		request_tell_operator(
+			request, true,
+			"it is cancelled here. The MCPTT system may have had the request, so it is being told too");
+	} else {
+		snprintf(message, sizeof(message), "%s; it is being tried again", failure);
+		request_tell_operator(request, false, message);
+		warn_radio(talkgroup, request);
+	}
+	request->warned = !request_has_speech(talkgroup, request);
+}
+
+static void postpone(struct talkgroup *talkgroup, struct request *request)
+{
+	struct retry_outcome outcome = request->latest.outcome;
+	uint32_t wait_ms = retry_urgent_wait_ms(&request->retry, outcome);
+	bool has_speech = request_has_speech(talkgroup, request);
+	bool has_twin = request_find_twin(talkgroup, request);
+	char radio[RADIO_ID_SIZE];
+
+	if (has_speech)
+		wait_ms = OSMO_MAX(OSMO_MIN(wait_ms, SPEECH_RETRY_MS),
+				   retry_held_ms(&request->retry));
+	request->due_ms = clock_now_ms() + wait_ms;
+	request->deferrals += !outcome.unanswered;
+	report_delay(talkgroup, request, has_twin);
+	OSMO_STRLCPY_ARRAY(radio, request->radio);
+	/* A peer that keeps putting off the urgency may yet carry the speech without it. */
+	if (has_speech && request->ask != ASK_CALL && !outcome.unanswered &&
+	    request->deferrals % DEFERRALS_BEFORE_PLAIN_CALL == 0)
+		requests_for_speech(talkgroup, radio, URGENCY_NORMAL);
+	if (has_twin)
+		request_finish(talkgroup, request, false, NULL);
+	else
+		request_enqueue(talkgroup, request);
+}
+
+/* Whether the try failed for a cause on our side of the wire, which is gone with the try. */
+static bool may_go_at_once(const struct request *request, enum priority_outcome outcome)
+{
+	if (request->tries >= MAX_QUICK_TRIES)
+		return false;
 	return outcome == OUTCOME_STALE_VIEW || outcome == OUTCOME_CALL_ENDED ||
-	       (outcome == OUTCOME_OVERTAKEN && !cancels);
+	       (outcome == OUTCOME_TIMED_OUT && request->latest.carrier == CARRIER_REINVITE) ||
+	       (outcome == OUTCOME_OVERTAKEN && !priority_ask_cancels(request->ask));
+}
+
+/*
+ * Whether the peer may have refused only the way that the cancel came. Not every server takes one
+ * by MESSAGE, least of all of imminent peril (TS 24.379 10.1.6), but all take a re-INVITE.
+ */
+static bool may_take_it_in_a_call(const struct request *request)
+{
+	const struct request_try *try = &request->latest;
+
+	return try->carrier == CARRIER_MESSAGE && !try->restated &&
+	       !sip_is_success(try->outcome.status) &&
+	       (request->ask == ASK_CANCEL_PERIL || try->outcome.status != 403);
+}
+
+static void take_failure(struct talkgroup *talkgroup, struct request *request,
+			 enum priority_outcome outcome)
+{
+	bool passes = outcome != OUTCOME_REFUSED && outcome != OUTCOME_STALE_VIEW;
+
+	if (request->replaced && passes) {
+		request_drop_replaced(talkgroup, request);
+	} else if (may_go_at_once(request, outcome)) {
+		request_enqueue(talkgroup, request);
+	} else if (passes && is_still_owed(talkgroup, request)) {
+		postpone(talkgroup, request);
+	} else if (!passes && is_precaution(talkgroup, request)) {
+		request_finish(talkgroup, request, true,
+			       "it is cancelled here, and the group is not in that state");
+	} else if (!passes && !request->replaced && may_take_it_in_a_call(request)) {
+		request->needs_call = true;
+		start_over(talkgroup, request);
+	} else {
+		request_fail(talkgroup, request, request->reason);
+	}
 }
 
 void requests_settled(struct talkgroup *talkgroup, enum priority_outcome outcome)
@@ -133,13 +296,10 @@ void requests_settled(struct talkgroup *talkgroup, enum priority_outcome outcome
 
 	talkgroup->requests.open = NULL;
 	clock_timer_start(&talkgroup->requests.timer, 0);
-	if (request->leg_owes_answer)
-		give_up(talkgroup, request, outcome);
-
+	if (request->latest.leg_owes_answer)
+		abandon(talkgroup, request, outcome);
 	if (outcome == OUTCOME_GRANTED || outcome == OUTCOME_GRANTED_AS_EMERGENCY)
-		finish_granted(talkgroup, request, outcome == OUTCOME_GRANTED_AS_EMERGENCY);
-	else if (is_to_be_tried_again(request, outcome))
-		request_enqueue(talkgroup, request);
+		take_grant(talkgroup, request, outcome == OUTCOME_GRANTED_AS_EMERGENCY);
 	else
-		finish_refused(talkgroup, request);
+		take_failure(talkgroup, request, outcome);
 }

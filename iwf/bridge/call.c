@@ -25,7 +25,8 @@ static void on_rejoin_due(void *data)
 {
 	struct talkgroup *talkgroup = data;
 
-	if (talkgroup->call.state == CALL_IDLE)
+	/* With the link down the call would only be left again. Its return brings us back here. */
+	if (talkgroup->call.state == CALL_IDLE && !talkgroup_link_is_down(talkgroup))
 		requests_for_joining(talkgroup);
 }
 

@@ -199,6 +199,7 @@ static void on_health(void *user, bool up, const char *reason)
 	channel->health = up ? LINK_HEALTH_UP : LINK_HEALTH_DOWN;
 	log_event(up ? LEVEL_INFO : LEVEL_ERROR, up ? "link.up" : "link.down",
 		  LOG_TEXT("link", channel->section->section.name), LOG_TEXT("reason", reason));
+	link_watch_channel_changed(channel);
 	/* If the link has lost its peer, the rest of the over waits for it to return. */
 	if (!up && channel->transmitting && link_is_disconnected(channel->link)) {
 		struct talkgroup *interrupted = channel->transmitting;

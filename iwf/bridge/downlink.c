@@ -46,6 +46,7 @@ void downlink_audio(struct talkgroup *talkgroup, const struct audio_frame *frame
 		OSMO_STRLCPY_ARRAY(downlink->hearing->call, talkgroup->call.id);
 		name_talker(talkgroup, downlink->hearing);
 		join_channel(talkgroup);
+		link_watch_speech(talkgroup);
 	}
 	downlink->hearing->lost += content == AMRWB_CONTENT_CONCEALMENT;
 	over_put(downlink->hearing, frame);

@@ -52,10 +52,19 @@ struct call {
 	struct osmo_timer_list ring_timer;
 };
 
+/* A talkgroup's requests (request.h). */
 struct requests {
-	struct llist_head waiting;
-	struct request *open;
+	struct llist_head waiting; /* for their first or next try, the most urgent first */
+	struct request *open;	   /* the one whose try awaits its answer, or NULL */
+	struct llist_head refused; /* raises and cancels that failed for good, the latest first */
 	struct osmo_timer_list timer;
+};
+
+/* What a talkgroup remembers of its link's health (link_watch.c). */
+struct link_watch {
+	bool was_down;
+	struct osmo_timer_list grace; /* it runs while speech goes to a link that is down */
+	int64_t rejoin_until_ms;      /* after a call was left for that */
 };
 
 enum uplink_state {
@@ -72,7 +81,6 @@ struct uplink {
 	struct over *keyed;   /* who is talking now */
 	struct pacer pacer;
 	struct osmo_timer_list timer;
-	struct osmo_timer_list redial_timer;
 };
 
 struct downlink {
@@ -97,6 +105,7 @@ struct talkgroup {
 	struct uplink uplink;
 	struct llist_head in_receiving; /* of its channel, while a radio's speech comes to it */
 	struct downlink downlink;
+	struct link_watch link_watch;
 	struct osmo_timer_list save_timer;
 };
 
@@ -147,6 +156,8 @@ void talkgroup_write_log(const struct talkgroup *talkgroup, const char *call, en
 			 const char *event, const struct log_field *fields, size_t count);
 #define talkgroup_log(talkgroup, level, event, ...) \
 	talkgroup_write_log(talkgroup, call_id(talkgroup), level, event, LOG_FIELDS(__VA_ARGS__))
+/* Whether the link to the radios is known to be down. */
+bool talkgroup_link_is_down(const struct talkgroup *talkgroup);
 const char *radio_label(const char *radio);
 
 /* talk_log.c: an over's lines, in either direction. */
@@ -190,7 +201,27 @@ void requests_for_code(struct talkgroup *talkgroup, const char *radio, enum prio
 void requests_for_joining(struct talkgroup *talkgroup);
 void requests_for_operator(struct talkgroup *talkgroup, const char *radio, enum priority_ask ask,
 			   bridge_done_fn *done, void *user);
+/* Lets the queue follow what the MCPTT side has just said of the group, before the machines do. */
+void requests_announced(struct talkgroup *talkgroup, enum indicator_carrier carrier,
+			const struct indicators *said);
+/* The group has entered or left this state, so the refusals that concern it are history. */
+void requests_state_changed(struct talkgroup *talkgroup, enum urgency state);
+/* Makes both sides agree again, after the peer has accepted a request that was given up. */
+void requests_accepted_late(struct talkgroup *talkgroup, const char *radio,
+			    const struct indicators *sent);
+/* Returns the marking of the open request, which is leaving now. */
+struct priority_marking requests_mark(struct talkgroup *talkgroup);
+/* Brings each waiting try forward, as far as the peer's Retry-After allows. */
+void requests_retry_now(struct talkgroup *talkgroup);
 void requests_close(struct talkgroup *talkgroup);
+
+/* link_watch.c */
+void link_watch_init(struct talkgroup *talkgroup);
+/* Notes that an MCPTT user's speech has begun, which the link may be unable to carry. */
+void link_watch_speech(struct talkgroup *talkgroup);
+/* Acts on the link's health, if that has changed: for one talkgroup, or for all on a channel. */
+void link_watch_follow(struct talkgroup *talkgroup);
+void link_watch_channel_changed(struct channel *channel);
 
 /* answers.c */
 void requests_answered(struct talkgroup *talkgroup, const struct leg_answer *answer);
@@ -211,9 +242,8 @@ bool uplink_talker(const struct talkgroup *talkgroup, const char *radio, struct 
 /* The call has come up, or its priority has changed. */
 void uplink_reconsider(struct talkgroup *talkgroup);
 void uplink_call_ended(struct talkgroup *talkgroup);
-/* No call could be made for this radio. If nothing answered, urgent speech is tried again. */
-void uplink_call_failed(struct talkgroup *talkgroup, const char *radio, const char *reason,
-			bool unanswered);
+/* Gives up this radio's speech, since no call can be made for it. */
+void uplink_call_failed(struct talkgroup *talkgroup, const char *radio, const char *reason);
 void uplink_granted(struct talkgroup *talkgroup);
 void uplink_lost(struct talkgroup *talkgroup, enum floor_loss loss, const char *reason);
 void uplink_queued(struct talkgroup *talkgroup, unsigned int position);

@@ -1,5 +1,7 @@
-/* A talkgroup's row in the store: the states that outlive a call, and so a restart. */
-#include "iwf/bridge/internal.h"
+/* A talkgroup's row in the store: the states that outlive a call, and the raises and cancels that
+ * the MCPTT side is still owed or has refused. */
+#include "iwf/bridge/request.h"
+#include "iwf/text/json_get.h"
 
 #define CAUSE "restored from the store"
 
@@ -11,22 +13,70 @@ static void add_radio(void *radios, const struct priority_saved *saved)
 					saved->raised_peril));
 }
 
+static void add_request(void *rows, const struct request *request, bool refused)
+{
+	char reason[sizeof(request->reason)];
+
+	log_clean_text(reason, sizeof(reason), request->reason);
+	json_array_append_new(rows, json_pack("{ss ss sb sb sI ss*}", "radio", request->radio,
+					      "request", request_name(request->ask), "by_operator",
+					      request->purpose == FOR_OPERATOR, "repair",
+					      request->purpose == FOR_REPAIR, "asked_ms",
+					      (json_int_t)(clock_wall_ms() -
+							   (clock_now_ms() - request->asked_ms)),
+					      "refused", refused ? reason : NULL));
+}
+
+/* A request that was owed may have been on the wire, so the peer may hold what the view lacks. */
+static void restore_request(struct talkgroup *talkgroup, const json_t *row)
+{
+	const char *radio = json_string_value(json_object_get(row, "radio"));
+	const char *refusal = json_string_value(json_object_get(row, "refused"));
+	enum purpose purpose = json_is_true(json_object_get(row, "by_operator")) ? FOR_OPERATOR
+			       : json_is_true(json_object_get(row, "repair"))	 ? FOR_REPAIR
+										 : FOR_CODE;
+	enum priority_ask ask = ASK_EMERGENCY;
+	struct request *request;
+
+	while (ask <= ASK_CANCEL_PERIL && !json_get_is(row, "request", request_name(ask)))
+		ask++;
+	if (ask > ASK_CANCEL_PERIL || !radio || strlen(radio) >= RADIO_ID_SIZE)
+		return;
+	request = request_new(talkgroup, purpose, radio, ask);
+	request->asked_ms -= OSMO_MAX(clock_wall_ms() - json_get_number(row, "asked_ms"), 0);
+	request->warned = true;
+	if (refusal) {
+		request_refuse(talkgroup, request, refusal);
+		return;
+	}
+	if (priority_ask_raises(ask) ||
+	    !priority_group_is_in(talkgroup->priority, priority_ask_state(ask)))
+		priority_roster_note_unconfirmed(priority_group_roster(talkgroup->priority), radio,
+						 priority_ask_state(ask));
+	if (request_is_too_old(talkgroup, request))
+		request_refuse(talkgroup, request, "it grew too old while the gateway was stopped");
+	else
+		request_enqueue(talkgroup, request);
+}
+
 static void save(void *data)
 {
 	struct talkgroup *talkgroup = data;
 	const struct priority_roster *roster = priority_group_roster(talkgroup->priority);
 	bool emergency = roster->view.meg == MEG_IN_PROGRESS,
 	     peril = roster->view.mig == MIG_IN_PROGRESS;
-	json_t *radios = json_array();
+	json_t *radios = json_array(), *requests = json_array();
 
 	osmo_timer_del(&talkgroup->save_timer);
 	priority_roster_save(roster, add_radio, radios);
+	request_visit_all(talkgroup, add_request, requests);
 	store_put(talkgroup->bridge->store, STORE_PRIORITY, talkgroup->config->group_key,
-		  emergency || peril || json_array_size(radios)
-			  ? json_pack("{sb sb sO}", "emergency", emergency, "imminent_peril", peril,
-				      "radios", radios)
+		  emergency || peril || json_array_size(radios) || json_array_size(requests)
+			  ? json_pack("{sb sb sO sO}", "emergency", emergency, "imminent_peril",
+				      peril, "radios", radios, "requests", requests)
 			  : NULL);
 	json_decref(radios);
+	json_decref(requests);
 }
 
 void saved_priority_restore(struct talkgroup *talkgroup)
@@ -34,7 +84,7 @@ void saved_priority_restore(struct talkgroup *talkgroup)
 	json_t *row = json_object_get(store_rows(talkgroup->bridge->store, STORE_PRIORITY),
 				      talkgroup->config->group_key);
 	struct priority_roster *roster = priority_group_roster(talkgroup->priority);
-	json_t *radio;
+	json_t *radio, *request;
 	size_t i;
 
 	osmo_timer_setup(&talkgroup->save_timer, save, talkgroup);
@@ -55,6 +105,8 @@ void saved_priority_restore(struct talkgroup *talkgroup)
 		if (saved.radio && strlen(saved.radio) < RADIO_ID_SIZE)
 			priority_roster_restore(roster, &saved, CAUSE);
 	}
+	json_array_foreach(json_object_get(row, "requests"), i, request)
+		restore_request(talkgroup, request);
 }
 
 void saved_priority_changed(struct talkgroup *talkgroup)

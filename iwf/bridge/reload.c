@@ -183,6 +183,8 @@ void bridge_follow(struct bridge *bridge, const struct config_change *change)
 	bridge_add_talkgroups(bridge);
 	alerts_follow(bridge->alerts, change);
 	bridge->running = true;
+	for (unsigned int i = 0; i < config->talkgroup_count; i++)
+		link_watch_follow(bridge->talkgroups[i]);
 	for (unsigned int i = 0; i < config->link_count; i++)
 		transmitter_run(bridge->channels[i]);
 }

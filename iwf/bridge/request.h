@@ -1,44 +1,109 @@
-/* A request for a call or a change of priority, as requests.c and answers.c share it. */
+/*
+ * A request: one wish to start a call, or to raise or cancel a talkgroup's emergency or imminent
+ * peril. It lasts from the moment that it is made until it is accepted, finally refused, replaced
+ * by a later word or too old, however many tries that takes. Four files share it:
+ *
+ *   requests.c       takes new requests, and lets the last word replace earlier ones
+ *   request_queue.c  decides which request goes next, and when
+ *   request_send.c   makes one try
+ *   answers.c        decides what follows a try
+ */
 #pragma once
 
 #include "iwf/bridge/internal.h"
 
+/* Who or what a request is for. */
 enum purpose {
 	FOR_SPEECH,
 	FOR_CODE, /* a radio's status or DTMF code */
 	FOR_JOINING,
 	FOR_OPERATOR,
+	FOR_REPAIR, /* to undo what a late or crossed answer may have done at the peer */
 };
 
-struct request {
-	struct llist_head in_queue;
-	enum purpose purpose;
-	char radio[RADIO_ID_SIZE];
-	enum priority_ask ask;
-	bridge_done_fn *done;
-	void *user;
-
-	unsigned int tries;
+/* One try of a request: what was sent, and what came of it. */
+struct request_try {
+	enum priority_ask ask; /* ASK_CALL where a cancel first needs a call to go in */
 	enum indicator_carrier carrier;
 	enum urgency level;
 	int64_t sent_ms;
 	bool leg_owes_answer;
-	int status;
-	bool unanswered;
-	char answer[SIP_URI_SIZE];
+	bool crossed; /* the state's end was told meanwhile, so a 2xx does not prove that it holds
+		       */
+	struct retry_outcome outcome;
+	bool restated; /* the refusal says that the state goes on, or blames the user */
 };
 
-struct ask_traits {
-	const char *name;
-	enum urgency rank;
-	bool cancels;
+struct request {
+	struct llist_head in_list; /* of those that wait, or of those that were refused */
+	enum purpose purpose;
+	char radio[RADIO_ID_SIZE];
+	enum priority_ask ask;
+	bridge_done_fn *done; /* tells the operator who waits for it; or NULL */
+	void *user;
+
+	int64_t asked_ms;
+	bool ended_locally; /* a cancel that has cleared MES, or taken back a request */
+	bool is_repeat;	    /* the radio had already raised the state when it asked */
+	bool needs_call;    /* a cancel that the peer does not take by MESSAGE */
+	bool replaced;	    /* a later word has come, so there is no try after this one */
+
+	unsigned int tries;
+	struct request_try latest;
+	char reason[SIP_URI_SIZE]; /* the answer to the latest try, in words */
+	struct retry retry;
+	int64_t due_ms;		/* the next try leaves no sooner */
+	unsigned int deferrals; /* the times that the peer itself has said "not now" */
+	int64_t logged_ms;	/* when the log last said that it is being tried again; or 0 */
+	bool warned;		/* its radio or operator has been told that it is not through yet */
 };
 
-/* By enum priority_ask. */
-extern const struct ask_traits ask_traits[];
+/* Returns a request's name in the log and the status, such as "cancel of emergency". */
+const char *request_name(enum priority_ask ask);
 
-/* First among its equals if it has had a try already, and else last. */
+/* Makes a request, which the talkgroup owns. It is in no list yet. */
+struct request *request_new(struct talkgroup *talkgroup, enum purpose purpose, const char *radio,
+			    enum priority_ask ask);
+
+/* Returns the request as the priority machines take it, but for its carrier. */
+struct priority_request request_as_asked(const struct talkgroup *talkgroup,
+					 const struct request *request);
+
+/* Whether speech of the request's radio waits to be sent, and the request was made for that. */
+bool request_has_speech(const struct talkgroup *talkgroup, const struct request *request);
+
+/* Whether it asks for a call that is already up, or that nothing needs any more. */
+bool request_is_moot(const struct talkgroup *talkgroup, const struct request *request);
+
+/* Returns the waiting request that asks the same for the same radio and purpose, or NULL. */
+struct request *request_find_twin(const struct talkgroup *talkgroup, const struct request *request);
+
+/* Whether it has been owed for longer than a request of its kind is tried. */
+bool request_is_too_old(const struct talkgroup *talkgroup, const struct request *request);
+
+/* Calls `visit` for each raise and cancel that is still owed, in order, and then for each refused
+ * one. */
+typedef void request_visit_fn(void *user, const struct request *request, bool refused);
+void request_visit_all(const struct talkgroup *talkgroup, request_visit_fn *visit, void *user);
+
+/* Puts it in the queue: first among its equals if it has had a try already, and else last. */
 void request_enqueue(struct talkgroup *talkgroup, struct request *request);
 
-/* Tells the operator who waits for it, if one does, and frees it. */
-void request_finish(struct request *request, bool done, const char *message);
+/* Makes a try of a request that has left the queue, or finishes it if there is nothing to send. */
+void request_send(struct talkgroup *talkgroup, struct request *request);
+
+/* Answers the operator who waits for it, if one does. The request goes on. */
+void request_tell_operator(struct request *request, bool done, const char *message);
+
+/* Answers the operator who waits for it, and frees it. */
+void request_finish(struct talkgroup *talkgroup, struct request *request, bool done,
+		    const char *message);
+
+/* Finishes it as failed. A raise or a cancel stays in the status, with this reason. */
+void request_refuse(struct talkgroup *talkgroup, struct request *request, const char *reason);
+
+/* Gives it up: logs why, warns its radio, finds its speech another way, and refuses it. */
+void request_fail(struct talkgroup *talkgroup, struct request *request, const char *reason);
+
+/* Ends a request that a later word has replaced. Its speech, if any waits, still gets a call. */
+void request_drop_replaced(struct talkgroup *talkgroup, struct request *request);

@@ -1,295 +1,369 @@
-/* The queue of requests: they go to the leg one at a time, the most urgent first. */
-#include <stdio.h>
-
+/*
+ * Takes new requests, and keeps the queue to the last word: a cancel replaces the raise that it
+ * takes back, a raise replaces an older cancel, and so may what the MCPTT side says meanwhile.
+ */
 #include "iwf/bridge/request.h"
-#include "iwf/config/radios.h"
 #include "state/rights.h"
 
-#define MAX_WAITING 64
-/* How long a slow request may hold up a more urgent one. Giving up a re-INVITE costs the call. */
-#define PATIENCE_MS 1000
-#define REINVITE_PATIENCE_MS 2000
+#define REPLACED "a later request has replaced it"
 
-const struct ask_traits ask_traits[] = {
-	[ASK_CALL] = { "call", URGENCY_NORMAL, false },
-	[ASK_PERIL] = { "imminent peril", URGENCY_IMMINENT_PERIL, false },
-	[ASK_EMERGENCY] = { "emergency", URGENCY_EMERGENCY, false },
-	[ASK_CANCEL_PERIL] = { "cancel of imminent peril", URGENCY_IMMINENT_PERIL, true },
-	[ASK_CANCEL_EMERGENCY] = { "cancel of emergency", URGENCY_EMERGENCY, true },
-};
-
-void request_finish(struct request *request, bool done, const char *message)
+static struct priority_roster *roster_of(const struct talkgroup *talkgroup)
 {
-	if (request->done)
-		request->done(request->user, done, message);
-	talloc_free(request);
+	return priority_group_roster(talkgroup->priority);
 }
 
-void request_enqueue(struct talkgroup *talkgroup, struct request *request)
+static enum priority_ask raise_of(enum urgency state)
 {
-	struct llist_head *waiting = &talkgroup->requests.waiting, *before = waiting->prev;
+	static const enum priority_ask asks[] = { ASK_CALL, ASK_PERIL, ASK_EMERGENCY };
 
-	for (; before != waiting; before = before->prev) {
-		enum urgency other =
-			ask_traits[llist_entry(before, struct request, in_queue)->ask].rank;
-
-		if (other + !request->tries > ask_traits[request->ask].rank)
-			break;
-	}
-	llist_add(&request->in_queue, before);
-	clock_timer_start(&talkgroup->requests.timer, 0);
+	return asks[state];
 }
 
-static void finish_unsent(struct talkgroup *talkgroup, struct request *request,
-			  enum priority_verdict verdict)
+static enum priority_ask cancel_of(enum urgency state)
 {
-	static const char *const messages[] = {
-		[VERDICT_ALREADY] = "it is already in progress",
-		[VERDICT_DONE_LOCALLY] =
-			"the radio's emergency state is cleared; the group was in none",
-		[VERDICT_KEPT_FOR_OTHERS] =
-			"it is cancelled for this radio, and goes on for the others that raised it",
-		[VERDICT_NO_RIGHT] = "the radio's Rights do not allow this",
-		[VERDICT_OUTRANKED] = "the group is in emergency, which outranks imminent peril",
-		[VERDICT_NOTHING_TO_CANCEL] =
-			"there is nothing to cancel: the group is not in that state",
-	};
-
-	if (verdict == VERDICT_NO_RIGHT) {
-		talkgroup_log(talkgroup, LEVEL_ERROR, "priority.refused",
-			      LOG_TEXT("radio", radio_label(request->radio)),
-			      LOG_TEXT("reason", messages[verdict]));
-		downlink_tone(talkgroup, TONE_FAILURE);
-	}
-	/* Who raised the state has changed, though perhaps no machine has. */
-	if (verdict == VERDICT_KEPT_FOR_OTHERS)
-		saved_priority_changed(talkgroup);
-	request_finish(request,
-		       verdict == VERDICT_ALREADY || verdict == VERDICT_DONE_LOCALLY ||
-			       verdict == VERDICT_KEPT_FOR_OTHERS,
-		       messages[verdict]);
-}
-
-static void answer_locally(struct talkgroup *talkgroup, int status, const char *cause)
-{
-	requests_answered(talkgroup,
-			  &(struct leg_answer){ .priority = { .status = status, .cause = cause },
-						.unanswered = true });
-}
-
-static void hand_to_leg(struct talkgroup *talkgroup, struct request *request,
-			const struct priority_marking *marking)
-{
-	bool starts = request->carrier == CARRIER_INVITE;
-	struct leg_talker talker;
-	bool talks = starts && uplink_talker(talkgroup, request->radio, &talker);
-	struct leg_request out = { request->carrier, request->radio, *marking,
-				   starts && talkgroup->call.broadcast, talks ? &talker : NULL };
-	const char *refusal;
-	char why[128];
-	int rc;
-
-	talkgroup->requests.open = request;
-	request->level = marking->level;
-	request->leg_owes_answer = true;
-	request->unanswered = false;
-	request->sent_ms = clock_now_ms();
-	request->tries++;
-	if (starts) {
-		struct capacity_claim claim = { .urgency = talks ? talker.urgency : marking->level,
-						.talker = talks ? CAPACITY_RADIO_TALKS
-								: CAPACITY_NO_TALKER };
-
-		talkgroup->call.level = marking->level;
-		if (capacity_claim_slot(talkgroup->bridge->sides.capacity, claim, &refusal)) {
-			answer_locally(talkgroup, 503, refusal);
-			return;
-		}
-		call_take_slot(talkgroup, marking->level);
-	}
-	if (request->ask != ASK_CALL)
-		talkgroup_log(talkgroup, LEVEL_INFO, "priority.requested",
-			      LOG_TEXT("radio", radio_label(request->radio)),
-			      LOG_TEXT("request", ask_traits[request->ask].name),
-			      LOG_TEXT("method", starts ? "INVITE"
-						 : request->carrier == CARRIER_MESSAGE
-							 ? "MESSAGE"
-							 : "re-INVITE"),
-			      LOG_TEXT("resource_priority",
-				       request->carrier == CARRIER_MESSAGE
-					       ? NULL
-					       : talkgroup->bridge->config
-							 ->resource_priority[marking->level]));
-	rc = talkgroup->leg->ops->request(talkgroup->leg, &out);
-	if (rc) {
-		snprintf(why, sizeof(why), "no media port can be opened: %s", strerror(-rc));
-		answer_locally(talkgroup, 500, why);
-	}
-}
-
-static bool is_moot(const struct talkgroup *talkgroup, const struct request *request)
-{
-	struct leg_talker talker;
-
-	return request->ask == ASK_CALL &&
-	       (talkgroup->call.state == CALL_UP ||
-		(talkgroup->call.state == CALL_RINGING && request->purpose == FOR_JOINING) ||
-		(request->purpose == FOR_SPEECH && talkgroup->call.state != CALL_RINGING &&
-		 !uplink_talker(talkgroup, request->radio, &talker)));
-}
-
-static void send_request(struct talkgroup *talkgroup, struct request *request)
-{
-	bool by_operator = request->purpose == FOR_OPERATOR;
-	struct priority_request asked = {
-		.radio = request->radio,
-		.ask = request->ask,
-		.rights = by_operator ? RIGHTS_ALL
-				      : radio_rights(talkgroup->bridge->config, request->radio),
-		.carrier = talkgroup->call.state == CALL_UP   ? CARRIER_REINVITE
-			   : ask_traits[request->ask].cancels ? CARRIER_MESSAGE
-							      : CARRIER_INVITE,
-		.cause = by_operator			? "an operator's command"
-			 : request->purpose == FOR_CODE ? "the radio's code"
-							: "the radio keyed",
-	};
-	enum priority_verdict verdict = priority_group_judge(talkgroup->priority, &asked);
-	struct priority_marking marking;
-
-	/* Whatever becomes of its urgency, the speech needs a call. */
-	if (verdict != VERDICT_SEND && request->purpose == FOR_SPEECH) {
-		request->ask = asked.ask = ASK_CALL;
-		verdict = VERDICT_SEND;
-	}
-	if (verdict != VERDICT_SEND) {
-		finish_unsent(talkgroup, request, verdict);
-		return;
-	}
-	if (is_moot(talkgroup, request)) {
-		request_finish(request, true, NULL);
-		return;
-	}
-	request->carrier = asked.carrier;
-	if (asked.carrier == CARRIER_INVITE)
-		call_begin(talkgroup, request->radio,
-			   request->purpose == FOR_SPEECH && (asked.rights & RIGHT_BROADCAST) &&
-				   talkgroup->config->call_type == CALL_TYPE_BROADCAST);
-	priority_group_open(talkgroup->priority, &asked, &marking);
-	hand_to_leg(talkgroup, request, &marking);
-}
-
-/* Rule 7 */
-static void overtake(struct talkgroup *talkgroup)
-{
-	struct requests *requests = &talkgroup->requests;
-	const struct request *open = requests->open,
-			     *next = llist_first_entry(&requests->waiting, struct request,
-						       in_queue);
-	enum urgency held = ask_traits[open->ask].cancels ? URGENCY_NORMAL : open->level;
-	int64_t wait_ms = open->sent_ms - clock_now_ms() +
-			  (open->carrier == CARRIER_REINVITE ? REINVITE_PATIENCE_MS : PATIENCE_MS);
-
-	if (ask_traits[next->ask].cancels || ask_traits[next->ask].rank <= held)
-		return;
-	if (wait_ms > 0)
-		clock_timer_start(&requests->timer, wait_ms);
-	else
-		priority_group_overtake(talkgroup->priority);
-}
-
-static void advance(void *data)
-{
-	struct talkgroup *talkgroup = data;
-	struct requests *requests = &talkgroup->requests;
-
-	/* Nothing is kept waiting for the sake of a receipt. */
-	if (!llist_empty(&requests->waiting))
-		priority_group_hurry(talkgroup->priority);
-	if (!llist_empty(&requests->waiting) && requests->open)
-		overtake(talkgroup);
-	while (!requests->open && !llist_empty(&requests->waiting)) {
-		struct request *request =
-			llist_first_entry(&requests->waiting, struct request, in_queue);
-
-		llist_del(&request->in_queue);
-		if (!ask_traits[request->ask].cancels && request->purpose != FOR_JOINING)
-			ringing_answer(talkgroup,
-				       request->purpose == FOR_OPERATOR ? NULL : request->radio);
-		send_request(talkgroup, request);
-	}
-	uplink_reconsider(talkgroup);
+	return state == URGENCY_EMERGENCY ? ASK_CANCEL_EMERGENCY : ASK_CANCEL_PERIL;
 }
 
 static bool is_twin(const struct request *a, const struct request *b)
 {
-	return a && a->purpose == b->purpose && a->ask == b->ask && !strcmp(a->radio, b->radio);
+	return a && !a->replaced && a->purpose == b->purpose && a->ask == b->ask &&
+	       !strcmp(a->radio, b->radio);
 }
 
-static void submit(struct talkgroup *talkgroup, const struct request *wanted, const char *radio)
+struct request *request_find_twin(const struct talkgroup *talkgroup, const struct request *request)
 {
-	struct requests *requests = &talkgroup->requests;
-	struct request *request = talloc_memdup(talkgroup, wanted, sizeof(*wanted)), *other;
-	bool twin;
+	struct request *other;
 
-	OSMO_ASSERT(request);
-	OSMO_STRLCPY_ARRAY(request->radio, radio);
-	twin = is_twin(requests->open, request);
-	llist_for_each_entry(other, &requests->waiting, in_queue)
-		twin |= is_twin(other, request);
-	if ((twin && request->purpose != FOR_OPERATOR) || is_moot(talkgroup, request)) {
-		request_finish(request, true, NULL);
+	llist_for_each_entry(other, &talkgroup->requests.waiting, in_list) {
+		if (is_twin(other, request))
+			return other;
+	}
+	return NULL;
+}
+
+void request_drop_replaced(struct talkgroup *talkgroup, struct request *request)
+{
+	saved_priority_changed(talkgroup);
+	/* The group's state goes on, but no longer in this radio's name. */
+	if (priority_ask_cancels(request->ask) &&
+	    priority_group_is_in(talkgroup->priority, priority_ask_state(request->ask)) &&
+	    (!talkgroup->requests.open ||
+	     strcmp(talkgroup->requests.open->radio, request->radio) != 0))
+		priority_roster_withdraw(roster_of(talkgroup), request->radio, REPLACED);
+	if (!request_has_speech(talkgroup, request)) {
+		request_finish(talkgroup, request, false, REPLACED);
 		return;
 	}
+	request->ask = ASK_CALL;
+	request->replaced = false;
+	request->due_ms = 0;
 	request_enqueue(talkgroup, request);
-	if (llist_count(&requests->waiting) <= MAX_WAITING)
+}
+
+/* Forgets the refusals that concern a state: of one radio, or for NULL of all. Returns whether any.
+ */
+static bool forget_refusals(struct talkgroup *talkgroup, enum urgency state, const char *radio)
+{
+	struct request *request, *next;
+	bool found = false;
+
+	llist_for_each_entry_safe(request, next, &talkgroup->requests.refused, in_list) {
+		if (priority_ask_state(request->ask) != state ||
+		    (radio && strcmp(request->radio, radio) != 0))
+			continue;
+		llist_del(&request->in_list);
+		request_finish(talkgroup, request, false, NULL);
+		found = true;
+	}
+	return found;
+}
+
+void requests_state_changed(struct talkgroup *talkgroup, enum urgency state)
+{
+	forget_refusals(talkgroup, state, NULL);
+}
+
+/* Which requests a later word replaces. */
+struct selection {
+	enum priority_ask ask;
+	const char *radio; /* or NULL for every radio's */
+	bool only_repeats;
+};
+
+static bool is_selected(const struct request *request, struct selection selection)
+{
+	return request && request->ask == selection.ask &&
+	       (request->is_repeat || !selection.only_repeats) &&
+	       (!selection.radio || !strcmp(request->radio, selection.radio));
+}
+
+/*
+ * Replaces the waiting requests that are selected, and returns whether there were any. A cancel
+ * that has not had a try keeps its place and gets one, since the machines have yet to hear of it.
+ */
+static bool replace_waiting(struct talkgroup *talkgroup, struct selection selection)
+{
+	struct request *request, *next;
+	bool found = false;
+	LLIST_HEAD(dropped);
+
+	llist_for_each_entry_safe(request, next, &talkgroup->requests.waiting, in_list) {
+		if (!is_selected(request, selection))
+			continue;
+		found = request->replaced = true;
+		if (request->tries || !priority_ask_cancels(request->ask))
+			llist_move_tail(&request->in_list, &dropped);
+	}
+	llist_for_each_entry_safe(request, next, &dropped, in_list)
+		request_drop_replaced(talkgroup, request);
+	return found;
+}
+
+static bool replace(struct talkgroup *talkgroup, struct selection selection)
+{
+	struct request *open = talkgroup->requests.open;
+	bool found = replace_waiting(talkgroup, selection);
+
+	if (is_selected(open, selection))
+		found = open->replaced = true;
+	return found;
+}
+
+static bool has_raised(const struct talkgroup *talkgroup, const char *radio, enum urgency state)
+{
+	return state == URGENCY_EMERGENCY
+		       ? priority_roster_raised_emergency(roster_of(talkgroup), radio)
+		       : priority_roster_raised_peril(roster_of(talkgroup), radio);
+}
+
+/* Does what a raise does at once. An emergency sets MES, so that the radio's next key-up is one
+ * too. */
+static void take_raise(struct talkgroup *talkgroup, struct request *request)
+{
+	struct priority_request asked = request_as_asked(talkgroup, request);
+	enum urgency state = priority_ask_state(request->ask);
+	bool replaces_cancel;
+
+	if (!priority_group_allows(talkgroup->priority, &asked))
 		return;
-	other = llist_last_entry(&requests->waiting, struct request, in_queue);
-	llist_del(&other->in_queue);
-	request_finish(other, false, "too many requests are waiting on this talkgroup");
+	forget_refusals(talkgroup, state, request->radio);
+	replaces_cancel = replace(talkgroup, (struct selection){ .ask = cancel_of(state) });
+	request->is_repeat = !replaces_cancel && has_raised(talkgroup, request->radio, state);
+	if (state == URGENCY_EMERGENCY && request->purpose != FOR_REPAIR &&
+	    priority_roster_has_room(roster_of(talkgroup), request->radio))
+		priority_roster_apply(roster_of(talkgroup), request->radio, PRIORITY_MES_SET,
+				      PRIORITY_NO_EVENT, asked.cause);
+}
+
+/* Does what a cancel does at once, whatever becomes of it at the peer. */
+static void take_cancel(struct talkgroup *talkgroup, struct request *request)
+{
+	struct priority_request asked = request_as_asked(talkgroup, request);
+	enum urgency state = priority_ask_state(request->ask);
+	unsigned int for_any =
+		state == URGENCY_EMERGENCY ? RIGHT_CANCEL_EMERGENCY : RIGHT_CANCEL_IMMINENT_PERIL;
+	const char *radio = !*request->radio && (asked.rights & for_any) ? NULL : request->radio;
+
+	if (!(asked.rights & (RIGHT_CANCEL_OWN | for_any)))
+		return;
+	request->ended_locally = priority_group_end_mes(talkgroup->priority, &asked);
+	request->ended_locally |=
+		replace(talkgroup, (struct selection){ .ask = raise_of(state), .radio = radio });
+	request->ended_locally |= forget_refusals(talkgroup, state, radio);
+}
+
+/* Lets a request that is already owed stand for a new one that asks the same. Returns whether it
+ * does. */
+static bool merge(struct talkgroup *talkgroup, const struct request *request)
+{
+	struct request *twin = request_find_twin(talkgroup, request);
+
+	if (!twin || twin->done)
+		return request->purpose != FOR_OPERATOR &&
+		       is_twin(talkgroup->requests.open, request);
+	twin->done = request->done;
+	twin->user = request->user;
+	twin->asked_ms = request->asked_ms;
+	twin->ended_locally |= request->ended_locally;
+	twin->warned = false;
+	twin->due_ms = clock_now_ms() + retry_held_ms(&twin->retry);
+	clock_timer_start(&talkgroup->requests.timer, 0);
+	return true;
+}
+
+struct request *request_new(struct talkgroup *talkgroup, enum purpose purpose, const char *radio,
+			    enum priority_ask ask)
+{
+	struct request *request = talloc_zero(talkgroup, struct request);
+
+	OSMO_ASSERT(request);
+	request->purpose = purpose;
+	request->ask = ask;
+	request->asked_ms = clock_now_ms();
+	request->is_repeat = purpose == FOR_REPAIR;
+	OSMO_STRLCPY_ARRAY(request->radio, radio);
+	return request;
+}
+
+static void submit(struct talkgroup *talkgroup, struct request *request)
+{
+	if (priority_ask_raises(request->ask))
+		take_raise(talkgroup, request);
+	else if (priority_ask_cancels(request->ask))
+		take_cancel(talkgroup, request);
+	if (request_is_moot(talkgroup, request) || merge(talkgroup, request))
+		talloc_free(request);
+	else
+		request_enqueue(talkgroup, request);
 }
 
 void requests_for_speech(struct talkgroup *talkgroup, const char *radio, enum urgency urgency)
 {
-	static const enum priority_ask ask_for[] = { ASK_CALL, ASK_PERIL, ASK_EMERGENCY };
-
-	submit(talkgroup, &(struct request){ .purpose = FOR_SPEECH, .ask = ask_for[urgency] },
-	       radio);
+	submit(talkgroup, request_new(talkgroup, FOR_SPEECH, radio, raise_of(urgency)));
 }
 
 void requests_for_code(struct talkgroup *talkgroup, const char *radio, enum priority_ask ask)
 {
-	submit(talkgroup, &(struct request){ .purpose = FOR_CODE, .ask = ask }, radio);
+	submit(talkgroup, request_new(talkgroup, FOR_CODE, radio, ask));
 }
 
 void requests_for_joining(struct talkgroup *talkgroup)
 {
-	submit(talkgroup, &(struct request){ .purpose = FOR_JOINING, .ask = ASK_CALL }, "");
+	submit(talkgroup, request_new(talkgroup, FOR_JOINING, "", ASK_CALL));
 }
 
 void requests_for_operator(struct talkgroup *talkgroup, const char *radio, enum priority_ask ask,
 			   bridge_done_fn *done, void *user)
 {
-	submit(talkgroup,
-	       &(struct request){ .purpose = FOR_OPERATOR, .ask = ask, .done = done, .user = user },
-	       radio);
+	struct request *request = request_new(talkgroup, FOR_OPERATOR, radio, ask);
+
+	request->done = done;
+	request->user = user;
+	submit(talkgroup, request);
 }
 
-void requests_init(struct talkgroup *talkgroup)
+/* Whether a request of this kind waits or is open, and is still the last word. */
+static bool is_owed(const struct talkgroup *talkgroup, enum priority_ask ask)
 {
-	INIT_LLIST_HEAD(&talkgroup->requests.waiting);
-	osmo_timer_setup(&talkgroup->requests.timer, advance, talkgroup);
-}
+	const struct request *request = talkgroup->requests.open;
 
-void requests_close(struct talkgroup *talkgroup)
-{
-	struct requests *requests = &talkgroup->requests;
-	struct request *request, *next;
-
-	if (requests->open) {
-		talkgroup->leg->ops->abandon(talkgroup->leg);
-		llist_add(&requests->open->in_queue, &requests->waiting);
+	if (request && request->ask == ask && !request->replaced)
+		return true;
+	llist_for_each_entry(request, &talkgroup->requests.waiting, in_list) {
+		if (request->ask == ask && !request->replaced)
+			return true;
 	}
-	llist_for_each_entry_safe(request, next, &requests->waiting, in_queue)
-		request_finish(request, false, talkgroup->bridge->closing_reason);
-	osmo_timer_del(&requests->timer);
+	return false;
+}
+
+/* Notes that the state may have ended after the peer took the raise that is open. */
+static void cross_open_raise(struct talkgroup *talkgroup, enum urgency state)
+{
+	struct request *open = talkgroup->requests.open;
+
+	if (!open || open->ask != raise_of(state))
+		return;
+	open->latest.crossed = true;
+	open->is_repeat = false;
+}
+
+/* The state may be somebody else's new one, which a cancel that has failed so far must not end. */
+static void give_up_cancels(struct talkgroup *talkgroup, enum urgency state)
+{
+	struct request *open = talkgroup->requests.open, *request, *next;
+
+	if (open && open->latest.ask == cancel_of(state))
+		open->replaced = true;
+	llist_for_each_entry_safe(request, next, &talkgroup->requests.waiting, in_list) {
+		if (request->ask != cancel_of(state) ||
+		    (!request->tries && request->purpose != FOR_REPAIR))
+			continue;
+		llist_del(&request->in_list);
+		request_fail(talkgroup, request, "the MCPTT system has announced the state again");
+	}
+}
+
+void requests_announced(struct talkgroup *talkgroup, enum indicator_carrier carrier,
+			const struct indicators *said)
+{
+	/* An INFO and a receipt answer what we asked, and tell of nothing new. */
+	if (carrier == CARRIER_INFO || said->emergency_received == INDICATOR_TRUE)
+		return;
+	for (enum urgency state = URGENCY_IMMINENT_PERIL; state < URGENCY_COUNT; state++) {
+		enum indicator word =
+			state == URGENCY_EMERGENCY ? said->emergency : said->imminent_peril;
+
+		if (word == INDICATOR_TRUE) {
+			give_up_cancels(talkgroup, state);
+		} else if (word == INDICATOR_FALSE && carrier != CARRIER_INVITE) {
+			replace_waiting(talkgroup, (struct selection){ .ask = raise_of(state),
+								       .only_repeats = true });
+			cross_open_raise(talkgroup, state);
+		}
+	}
+}
+
+/* The peer holds a state that we had stopped asking for. We take it up, or else cancel it again. */
+static void take_late_raise(struct talkgroup *talkgroup, const char *radio, enum urgency state,
+			    const struct indicators *sent)
+{
+	const struct request *open = talkgroup->requests.open;
+	bool undo;
+
+	/* A cancel that is on the wire may have reached the peer first. One that waits will not. */
+	if (is_owed(talkgroup, cancel_of(state))) {
+		undo = open && open->latest.ask == cancel_of(state);
+	} else if (priority_roster_is_unconfirmed(roster_of(talkgroup), NULL, state)) {
+		priority_group_announce(talkgroup->priority, CARRIER_INVITE, sent,
+					"the request was accepted after it had been given up");
+		return;
+	} else {
+		undo = !priority_group_is_in(talkgroup->priority, state);
+	}
+	if (undo && !is_owed(talkgroup, raise_of(state)))
+		request_enqueue(talkgroup,
+				request_new(talkgroup, FOR_REPAIR, radio, cancel_of(state)));
+}
+
+struct raiser_search {
+	enum urgency state;
+	char radio[RADIO_ID_SIZE];
+	bool found;
+};
+
+static void note_raiser(void *user, const struct priority_saved *saved)
+{
+	struct raiser_search *search = user;
+
+	if (search->found ||
+	    !(search->state == URGENCY_EMERGENCY ? saved->raised_emergency : saved->raised_peril))
+		return;
+	OSMO_STRLCPY_ARRAY(search->radio, saved->radio);
+	search->found = true;
+}
+
+/* The cancel may have ended a state that one of our radios has raised since, so that is raised
+ * again. */
+static void take_late_cancel(struct talkgroup *talkgroup, enum urgency state)
+{
+	struct raiser_search search = { .state = state };
+
+	cross_open_raise(talkgroup, state);
+	if (is_owed(talkgroup, cancel_of(state)) || is_owed(talkgroup, raise_of(state)))
+		return;
+	priority_roster_save(roster_of(talkgroup), note_raiser, &search);
+	if (search.found)
+		request_enqueue(talkgroup,
+				request_new(talkgroup, FOR_REPAIR, search.radio, raise_of(state)));
+}
+
+void requests_accepted_late(struct talkgroup *talkgroup, const char *radio,
+			    const struct indicators *sent)
+{
+	if (indicators_urgency(sent) != URGENCY_NORMAL)
+		take_late_raise(talkgroup, radio, indicators_urgency(sent), sent);
+	else if (sent->emergency == INDICATOR_FALSE)
+		take_late_cancel(talkgroup, URGENCY_EMERGENCY);
+	else if (sent->imminent_peril == INDICATOR_FALSE)
+		take_late_cancel(talkgroup, URGENCY_IMMINENT_PERIL);
 }

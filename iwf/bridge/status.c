@@ -1,6 +1,6 @@
 #include "iwf/bridge/status.h"
 
-#include "iwf/bridge/internal.h"
+#include "iwf/bridge/request.h"
 #include "iwf/config/groups.h"
 #include "iwf/config/radios.h"
 #include "iwf/config/settings.h"
@@ -121,6 +121,41 @@ json_t *radio_status_json(const struct radio_status *radio)
 			 (json_int_t)radio->talkgroup, "link", radio->link, "mes", states->mes,
 			 "mea", states->mea, "meg", states->meg, "megc", states->megc, "mig",
 			 states->mig, "migc", states->migc, "name", radio->name);
+}
+
+struct request_listing {
+	const struct talkgroup *talkgroup;
+	json_t *rows;
+};
+
+static void list_request(void *user, const struct request *request, bool refused)
+{
+	const struct request_listing *listing = user;
+	const struct talkgroup *talkgroup = listing->talkgroup;
+	char reason[sizeof(request->reason)];
+
+	log_clean_text(reason, sizeof(reason), request->reason);
+	json_array_append_new(
+		listing->rows,
+		json_pack("{ss ss sI ss ss ss* sI ss*}", "request", request_name(request->ask),
+			  "state", refused ? "refused" : "pending", "talkgroup",
+			  (json_int_t)talkgroup->config->number, "link",
+			  talkgroup->config->link->section.name, "radio",
+			  radio_label(request->radio), "name",
+			  radio_name(talkgroup->bridge->config, request->radio), "age_s",
+			  (json_int_t)((clock_now_ms() - request->asked_ms) / 1000), "reason",
+			  *reason ? reason : NULL));
+}
+
+json_t *bridge_requests_status(const struct bridge *bridge)
+{
+	struct request_listing listing = { .rows = json_array() };
+
+	for (unsigned int i = 0; i < bridge->config->talkgroup_count; i++) {
+		listing.talkgroup = bridge->talkgroups[i];
+		request_visit_all(listing.talkgroup, list_request, &listing);
+	}
+	return listing.rows;
 }
 
 static json_t *link_status(const struct channel *channel)

@@ -42,6 +42,8 @@ typedef void radio_status_fn(void *user, const struct radio_status *radio);
 struct talkgroup_status bridge_talkgroup_status(const struct bridge *bridge, unsigned int index);
 void bridge_visit_radios(const struct bridge *bridge, unsigned int index, radio_status_fn *visit,
 			 void *user);
+/* Returns `requests` of the status: each raise or cancel that is still owed, or was refused. */
+json_t *bridge_requests_status(const struct bridge *bridge);
 json_t *bridge_links_status(const struct bridge *bridge);
 
 /* Entries of `iwf status --json`. These read only what they are given, on any thread. */

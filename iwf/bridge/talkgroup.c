@@ -30,6 +30,11 @@ static void on_priority_changed(void *user, const struct priority_change *change
 	struct talkgroup *talkgroup = user;
 
 	saved_priority_changed(talkgroup);
+	if (!change->radio && talkgroup->priority)
+		requests_state_changed(talkgroup,
+				       change->machine == priority_machine_name(MACHINE_MEG)
+					       ? URGENCY_EMERGENCY
+					       : URGENCY_IMMINENT_PERIL);
 	/* The precedence that a state gave the call ends with it. */
 	if (!change->radio && change->raised_to == URGENCY_NORMAL && talkgroup->priority)
 		talkgroup->call.precedence =
@@ -58,6 +63,27 @@ static bool on_still_wanted(void *user)
 	return priority_group_request_stands(((struct talkgroup *)user)->priority);
 }
 
+static struct priority_marking on_mark(void *user)
+{
+	return requests_mark(user);
+}
+
+static enum urgency on_mark_refresh(void *user, const char *radio)
+{
+	return priority_group_mark_refresh(((struct talkgroup *)user)->priority, radio);
+}
+
+static void on_refreshed(void *user, const struct priority_answer *answer)
+{
+	priority_group_refreshed(((struct talkgroup *)user)->priority, answer);
+	uplink_reconsider(user);
+}
+
+static void on_accepted_late(void *user, const char *radio, const struct indicators *sent)
+{
+	requests_accepted_late(user, radio, sent);
+}
+
 static enum urgency on_level(void *user, const char *radio)
 {
 	return priority_group_level(((struct talkgroup *)user)->priority, radio);
@@ -72,9 +98,16 @@ static const char *on_make_room(void *user, enum urgency urgency)
 	return why;
 }
 
+bool talkgroup_link_is_down(const struct talkgroup *talkgroup)
+{
+	const struct channel *channel = talkgroup->channel;
+
+	return channel->health == LINK_HEALTH_DOWN && !link_needs_traffic(channel->link);
+}
+
 static bool on_cut_off(void *user)
 {
-	return ((struct talkgroup *)user)->channel->health == LINK_HEALTH_DOWN;
+	return talkgroup_link_is_down(user);
 }
 
 static void on_invited(void *user, const struct leg_invitation *invitation)
@@ -97,6 +130,7 @@ static void on_announced(void *user, enum indicator_carrier carrier,
 {
 	struct talkgroup *talkgroup = user;
 
+	requests_announced(talkgroup, carrier, indicators);
 	priority_group_announce(talkgroup->priority, carrier, indicators, cause);
 	uplink_reconsider(talkgroup);
 }
@@ -127,6 +161,7 @@ static void on_missed(void *user)
 static void on_recovered(void *user)
 {
 	call_rejoin_now(user);
+	requests_retry_now(user);
 	alerts_retry(((struct talkgroup *)user)->bridge->alerts);
 }
 
@@ -174,6 +209,10 @@ static void on_log(void *user, enum log_level level, const char *event,
 static const struct leg_events leg_events = {
 	.answered = on_answered,
 	.still_wanted = on_still_wanted,
+	.mark = on_mark,
+	.mark_refresh = on_mark_refresh,
+	.refreshed = on_refreshed,
+	.accepted_late = on_accepted_late,
 	.level = on_level,
 	.make_room = on_make_room,
 	.cut_off = on_cut_off,
@@ -204,6 +243,7 @@ static int talkgroup_destroy(struct talkgroup *talkgroup)
 	downlink_close(talkgroup);
 	saved_priority_close(talkgroup);
 	osmo_timer_del(&talkgroup->call.rejoin_timer);
+	osmo_timer_del(&talkgroup->link_watch.grace);
 	talkgroup->leg->events = NULL;
 	return 0;
 }
@@ -233,6 +273,7 @@ struct talkgroup *talkgroup_new(struct bridge *bridge, const struct talkgroup_co
 	requests_init(talkgroup);
 	uplink_init(talkgroup);
 	downlink_init(talkgroup);
+	link_watch_init(talkgroup);
 	saved_priority_restore(talkgroup);
 	talloc_set_destructor(talkgroup, talkgroup_destroy);
 	return talkgroup;

@@ -6,7 +6,6 @@
 #include "state/rights.h"
 
 #define ASK_AGAIN_MS 500
-#define REDIAL_MS 1000
 /* Calls that may end under one over before it is given up. */
 #define MAX_ENDED_CALLS 3
 
@@ -200,14 +199,16 @@ void uplink_key_up(struct talkgroup *talkgroup, const struct link_talker *talker
 void uplink_talker_changed(struct talkgroup *talkgroup, const struct link_talker *talker)
 {
 	struct over *over = talkgroup->uplink.keyed;
+	enum urgency urgency;
 
 	if (*talker->radio)
 		OSMO_STRLCPY_ARRAY(over->radio, talker->radio);
 	over->signalled = talker->urgency;
-	over->urgency =
-		urgency_max(over->urgency, urgency_for(talkgroup, over->radio, talker->urgency));
+	urgency = urgency_for(talkgroup, over->radio, talker->urgency);
+	over->urgency = urgency_max(over->urgency, urgency);
 	talkgroup->leg->ops->heard(talkgroup->leg, over->radio);
-	requests_for_speech(talkgroup, over->radio, over->urgency);
+	/* Not the over's own urgency: the radio may have cancelled that since it keyed. */
+	requests_for_speech(talkgroup, over->radio, urgency);
 	clock_timer_start(&talkgroup->requests.timer, 0);
 }
 
@@ -290,9 +291,8 @@ void uplink_floor_idle(struct talkgroup *talkgroup)
 		on_timer(talkgroup);
 }
 
-static void redial(void *data)
+static void redial(struct talkgroup *talkgroup)
 {
-	struct talkgroup *talkgroup = data;
 	struct over *over;
 
 	llist_for_each_entry(over, &talkgroup->uplink.queue.overs, in_queue) {
@@ -315,17 +315,12 @@ void uplink_call_ended(struct talkgroup *talkgroup)
 	redial(talkgroup);
 }
 
-void uplink_call_failed(struct talkgroup *talkgroup, const char *radio, const char *reason,
-			bool unanswered)
+void uplink_call_failed(struct talkgroup *talkgroup, const char *radio, const char *reason)
 {
 	struct over *over;
 
 	llist_for_each_entry(over, &talkgroup->uplink.queue.overs, in_queue) {
-		if (over->discarding || strcmp(over->radio, radio) != 0)
-			continue;
-		if (unanswered && talker_of(talkgroup, over).urgency != URGENCY_NORMAL)
-			clock_timer_start(&talkgroup->uplink.redial_timer, REDIAL_MS);
-		else
+		if (!over->discarding && !strcmp(over->radio, radio))
 			give_up(talkgroup, over, reason, TONE_FAILURE);
 	}
 	advance(talkgroup);
@@ -339,7 +334,6 @@ void uplink_init(struct talkgroup *talkgroup)
 	over_queue_init(&uplink->queue, talkgroup, config->speech_buffer_ms,
 			config->speech_max_age_ms, advance, talkgroup);
 	osmo_timer_setup(&uplink->timer, on_timer, talkgroup);
-	osmo_timer_setup(&uplink->redial_timer, redial, talkgroup);
 }
 
 void uplink_close(struct talkgroup *talkgroup)
@@ -352,5 +346,4 @@ void uplink_close(struct talkgroup *talkgroup)
 		talk_log_finished(talkgroup, over);
 		over_free(over);
 	}
-	osmo_timer_del(&talkgroup->uplink.redial_timer);
 }

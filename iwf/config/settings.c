@@ -105,7 +105,7 @@ static const struct setting priority_settings[] = {
 	  .max = 3 * MINUTES, .help = "how long a call or a change of priority may go unanswered" },
 	{ "follow-up-timeout", value_duration, AT(priority_timers.follow_up_ms), "2s", .min = 100,
 	  .max = 30 * SECONDS,
-	  .help = "the wait for the INFO after Warning 149, or for a receipt" },
+	  .help = "the wait for the INFO after Warning 111 or 149, or for a receipt" },
 	{ "alarm-repeat-time", value_duration, AT(alarm_repeat_ms), "30s", .min = 100,
 	  .max = 1 * HOURS,
 	  .help = "an alarm this soon after the radio's last one is a repeat, not a new alert" },

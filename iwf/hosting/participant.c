@@ -12,11 +12,18 @@ static const char *priority_text(const struct group *group)
 }
 
 /* TS 24.379 6.3.3.1.2, 6.3.3.1.6, 6.3.3.1.7 and 6.3.3.1.15 */
-static void send_invite(struct participant *participant, const char *from_user)
+static void on_compose(void *data, struct sip_invite *invite)
 {
+	struct participant *participant = data;
 	const struct group *group = group_of(participant);
-	struct mcptt_info info = group_info_for(participant->device, from_user);
+	struct mcptt_info info;
 
+	invite->resource_priority = priority_text(group);
+	if (invite->is_refresh)
+		return;
+	info = group_info_for(participant->device, participant->state == PARTICIPANT_INVITED
+							   ? participant->call->caller
+							   : group->changed_by);
 	OSMO_STRLCPY_ARRAY(info.session_type, group->config->chat ? MCPTT_CHAT : MCPTT_PREARRANGED);
 	info.indicators = group_indicators(participant->device->told, group->level);
 	/* Alerts go by MESSAGE. */
@@ -24,9 +31,16 @@ static void send_invite(struct participant *participant, const char *from_user)
 		info.indicators.alert = INDICATOR_FALSE;
 	if (participant->call->broadcast)
 		info.broadcast = INDICATOR_TRUE;
-	participant->inviting = true;
 	participant->inviting_level = group->level;
-	sip_session_invite(participant->session, priority_text(group), &info);
+	invite->has_info = true;
+	invite->info = info;
+}
+
+static void send_invite(struct participant *participant)
+{
+	participant->inviting = true;
+	participant->inviting_level = group_of(participant)->level;
+	sip_session_invite(participant->session);
 }
 
 /* While INVITEs cross, a device can know the state and still have a session below it. */
@@ -40,8 +54,6 @@ static bool is_behind(const struct participant *participant)
 
 void participant_inform(struct participant *participant)
 {
-	const struct group *group = group_of(participant);
-
 	if (participant->state == PARTICIPANT_INVITED) {
 		/* It may ring for long, and may believe our INVITE or our last MESSAGE. */
 		notice_state(participant->device);
@@ -49,7 +61,7 @@ void participant_inform(struct participant *participant)
 		notice_state(participant->device);
 	} else if (participant->state == PARTICIPANT_JOINED && !participant->inviting &&
 		   is_behind(participant)) {
-		send_invite(participant, group->changed_by);
+		send_invite(participant);
 	}
 }
 
@@ -184,11 +196,6 @@ static const char *on_described(void *data, const struct sip_message *answer)
 	return bearer_described(((struct participant *)data)->bearer, answer);
 }
 
-static const char *on_refresh_priority(void *data)
-{
-	return priority_text(group_of(data));
-}
-
 static void on_request(void *data, const struct sip_message *request, struct sip_reply *reply)
 {
 	requests_take_in_call(data, request, reply);
@@ -215,7 +222,7 @@ static const struct sip_session_events events = {
 	.described = on_described,
 	.answered = on_answered,
 	.still_wanted = on_still_wanted,
-	.refresh_priority = on_refresh_priority,
+	.compose = on_compose,
 	.request = on_request,
 	.acknowledged = on_acknowledged,
 	.ended = on_ended,
@@ -255,7 +262,7 @@ void participant_invite(struct participant *participant)
 	}
 	participant->state = PARTICIPANT_INVITED;
 	participant->session = sip_session_new(system->peer, &events, participant);
-	send_invite(participant, participant->call->caller);
+	send_invite(participant);
 }
 
 bool participant_adopt(struct participant *participant, struct sip_inbound *inbound,

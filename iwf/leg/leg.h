@@ -11,6 +11,9 @@
 #include "state/floor_participant.h"
 #include "state/priority_group.h"
 
+/* Why a call to the radios is refused or left. */
+#define LEG_LINK_DOWN "the link to the radios is down"
+
 /* A radio's wish for the floor. */
 struct leg_talker {
 	const char *radio;
@@ -23,6 +26,7 @@ struct leg_request {
 	 */
 	enum indicator_carrier carrier;
 	const char *radio;
+	/* As the machines give it now. A leg that holds the request back asks again, by `mark`. */
 	struct priority_marking marking;
 	bool broadcast;
 	const struct leg_talker *talker; /* asks for the floor with the INVITE, or NULL */
@@ -78,7 +82,15 @@ struct leg_events {
 	/* To request(). A failed INVITE leaves no call, and no `ended` follows. */
 	leg_answer_fn *answered;
 	bool (*still_wanted)(void *user);
-	/* The level of a request that the leg makes by itself. */
+	/* Returns the indicators and the level of the open request, each time that it leaves. */
+	struct priority_marking (*mark)(void *user);
+	/* Returns the level of a session refresh that is leaving, and brings its answer. */
+	enum urgency (*mark_refresh)(void *user, const char *radio);
+	void (*refreshed)(void *user, const struct priority_answer *answer);
+	/* The peer has accepted a request of this radio that was given up. `sent` is what it said.
+	 */
+	void (*accepted_late)(void *user, const char *radio, const struct indicators *sent);
+	/* Returns the level of any other request that the leg makes by itself. */
 	enum urgency (*level)(void *user, const char *radio);
 
 	/* Makes room for a call of this urgency. Returns NULL, or why there is none. */
@@ -135,6 +147,8 @@ struct leg_ops {
 	void *(*alert)(struct leg *leg, const struct leg_alert *alert, leg_answer_fn *answered,
 		       void *user);
 
+	/* The link to the radios has gone down or come back. May be NULL. */
+	void (*link_changed)(struct leg *leg);
 	/* A radio has keyed on the talkgroup. */
 	void (*heard)(struct leg *leg, const char *radio);
 	/* These three need a call that is up. A request replaces the one before it. */

@@ -39,6 +39,7 @@ static struct sip_leg *let_go(struct pre_session *pre)
 	struct sip_leg *leg = pre->leg;
 
 	pre->leg = NULL;
+	pre->refresh_is_of_call = false;
 	leg->call->session = NULL;
 	leg->call->carrier = NULL;
 	TALLOC_FREE(leg->call->media);
@@ -104,6 +105,34 @@ static void on_referred(void *user, const struct sip_message *response)
 		go_by_invite(pre, reason);
 }
 
+/*
+ * Returns the Resource-Priority of the REFER that starts the call. A Connect can overtake a
+ * challenge to that REFER, which then goes again with no request open.
+ */
+static const char *priority_of_joining(void *user)
+{
+	struct pre_session *pre = user;
+	const struct leg *leg = &pre->leg->leg;
+
+	return pre->state == PRE_REFERRING
+		       ? sip_call_mark(pre->leg)
+		       : pre->system->config->resource_priority[leg->events->level(
+				 leg->user, pre->leg->call->radio)];
+}
+
+/* Returns the Resource-Priority of the REFER that leaves a call. A reload may have taken its leg.
+ */
+static const char *priority_of_leaving(void *user)
+{
+	const struct pre_session *pre = user;
+	const struct sip_leg *leg = mcptt_system_leg(pre->system, pre->left_group);
+	enum urgency level = leg && leg->leg.events
+				     ? leg->leg.events->level(leg->leg.user, pre->left_radio)
+				     : URGENCY_NORMAL;
+
+	return pre->system->config->resource_priority[level];
+}
+
 bool pre_call_start(struct pre_session *pre, struct sip_leg *leg)
 {
 	const struct mcptt_system *system = pre->system;
@@ -114,9 +143,8 @@ bool pre_call_start(struct pre_session *pre, struct sip_leg *leg)
 		return false;
 	take_up(pre, leg);
 	pre->state = PRE_REFERRING;
-	pre->refer = sip_session_refer_in(pre->session,
-					  system->config->resource_priority[leg->call->level],
-					  &leg->call->info, on_referred, pre);
+	pre->refer = sip_session_refer_in(pre->session, priority_of_joining, &leg->call->info,
+					  on_referred, pre);
 	clock_timer_start(&pre->timer, system->settings->connect_timeout_ms);
 	return true;
 }
@@ -126,8 +154,9 @@ void pre_call_leave(struct pre_session *pre)
 {
 	bool by_name = pre->state == PRE_IN_CALL && sip_uri_is_valid(pre->call) &&
 		       sip_session_withdraw(pre->session);
-	const char *priority = sip_call_events.refresh_priority(pre->leg);
 
+	OSMO_STRLCPY_ARRAY(pre->left_group, pre->leg->talkgroup->group);
+	OSMO_STRLCPY_ARRAY(pre->left_radio, pre->leg->call->radio);
 	let_go(pre);
 	if (!by_name) {
 		pre_session_reset(pre, "a call was left while a request for it was open");
@@ -135,7 +164,8 @@ void pre_call_leave(struct pre_session *pre)
 	}
 	pre->state = PRE_LEAVING;
 	expect_disconnect(pre, pre->call);
-	pre->refer = sip_session_refer_out(pre->session, priority, pre->call, on_referred, pre);
+	pre->refer = sip_session_refer_out(pre->session, priority_of_leaving, pre->call,
+					   on_referred, pre);
 }
 
 static void acknowledge(struct pre_session *pre, enum mcpc_reason reason)
@@ -186,6 +216,8 @@ static void take_answer(struct pre_session *pre, const struct mcpc_msg *msg)
 
 	enter_call(pre, msg);
 	sip_call_answered(pre->leg, &answer);
+	if (pre->leg && !strncmp(msg->warning, "111", 3))
+		sip_absence_take_warning(pre->leg);
 }
 
 static void take_invitation(struct pre_session *pre, struct sip_leg *leg,
@@ -196,6 +228,10 @@ static void take_invitation(struct pre_session *pre, struct sip_leg *leg,
 					     .resource_priority = "",
 					     .reference = msg->session };
 
+	if (leg->leg.events->cut_off(leg->leg.user)) {
+		refuse(pre, msg, MCPC_NOT_ACCEPTED, LEG_LINK_DOWN);
+		return;
+	}
 	invitation.precedence = leg->leg.events->level(leg->leg.user, NULL);
 	if (leg->call)
 		sip_call_ended(
@@ -251,14 +287,16 @@ static void take_connect(struct pre_session *pre, const struct mcpc_msg *msg)
  * It refuses a state that was asked for. Any other call goes by INVITE, whose answer tells what a
  * Disconnect cannot: a lost affiliation, or a stale view of the group's state (rule 4).
  */
-static void take_refusal(struct pre_session *pre, const char *reason)
+static void take_refusal(struct pre_session *pre, int cause, const char *reason)
 {
 	const struct indicators *asked = &pre->leg->call->info.indicators;
 
 	if (asked->emergency || asked->imminent_peril)
 		sip_call_answered(
 			let_go(pre),
-			&(struct leg_answer){ .priority = { .status = 480, .cause = reason } });
+			&(struct leg_answer){
+				.priority = { .status = cause == MCPC_CAUSE_BUSY ? 486 : 403,
+					      .cause = reason } });
 	else
 		go_by_invite(pre, reason);
 }
@@ -283,7 +321,7 @@ static void take_disconnect(struct pre_session *pre, const struct mcpc_msg *msg)
 	else if (pre->state == PRE_IN_CALL)
 		end_call(pre, reason);
 	else if (pre->state == PRE_REFERRING)
-		take_refusal(pre, reason);
+		take_refusal(pre, msg->cause, reason);
 	else
 		become_idle(pre);
 }

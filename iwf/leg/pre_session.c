@@ -74,19 +74,22 @@ static bool on_still_wanted(void *user)
 	return pre->state == PRE_IN_CALL && sip_call_events.still_wanted(pre->leg);
 }
 
-static const char *on_refresh_priority(void *user)
+static void on_compose(void *user, struct sip_invite *invite)
 {
 	struct pre_session *pre = user;
 
-	return pre->state == PRE_IN_CALL ? sip_call_events.refresh_priority(pre->leg)
-					 : pre->system->config->resource_priority[URGENCY_NORMAL];
+	if (pre->state == PRE_IN_CALL)
+		sip_call_events.compose(pre->leg, invite);
+	else
+		invite->resource_priority = pre->system->config->resource_priority[URGENCY_NORMAL];
+	pre->refresh_is_of_call = pre->state == PRE_IN_CALL;
 }
 
 static void on_refreshed(void *user, const struct sip_message *response)
 {
 	struct pre_session *pre = user;
 
-	if (pre->state == PRE_IN_CALL)
+	if (pre->state == PRE_IN_CALL && pre->refresh_is_of_call)
 		sip_call_events.refreshed(pre->leg, response);
 }
 
@@ -116,7 +119,7 @@ static void set_up(struct pre_session *pre)
 		.described = on_described,
 		.answered = on_answered,
 		.still_wanted = on_still_wanted,
-		.refresh_priority = on_refresh_priority,
+		.compose = on_compose,
 		.refreshed = on_refreshed,
 		.request = on_request,
 		.ended = on_ended,
@@ -140,7 +143,7 @@ static void set_up(struct pre_session *pre)
 	uv_random(NULL, NULL, &pre->ssrc, sizeof(pre->ssrc), 0, NULL);
 	pre->session = sip_session_new(system->peer, &events, pre);
 	sip_session_aim(pre->session, system->settings->pre_established);
-	sip_session_invite(pre->session, on_refresh_priority(pre), NULL);
+	sip_session_invite(pre->session);
 	clock_timer_start(&pre->timer, system->config->priority_timers.answer_ms);
 }
 

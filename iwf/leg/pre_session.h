@@ -22,13 +22,16 @@ struct pre_session {
 	struct bearer *bearer;
 	uint32_t retry_ms; /* 0 once it has proved itself */
 	int64_t up_ms;
+	bool refresh_is_of_call; /* the latest INVITE left during the call that it now carries */
 	struct osmo_timer_list timer; /* what it bounds depends on the state */
 
 	/* pre_call.c */
 	struct sip_leg *leg; /* whose call it carries */
 	struct sip_query *refer;
 	uint32_t ssrc;
-	char call[SIP_URI_SIZE];  /* the MCPTT session identity of the latest call */
+	char call[SIP_URI_SIZE];       /* the MCPTT session identity of the latest call */
+	char left_group[SIP_URI_SIZE]; /* of the call that is being left */
+	char left_radio[RADIO_ID_SIZE];
 	int64_t repeats_until_ms; /* that call's Disconnect may come again until then */
 };
 

@@ -44,6 +44,9 @@ struct leg_answer sip_leg_answer(struct sip_leg *leg, const struct sip_message *
 			      .info_pending =
 				      sip_message_has_warning(response, WARNING_INFO_PENDING),
 			      .blames_user = blames_user(response),
+			      /* A proxy answers with these when its own wait has run out. */
+			      .may_have_arrived = response->local || response->status == 408 ||
+						  response->status == 504,
 			      .indicators = info ? info->indicators : (struct indicators){ 0 },
 			      .cause = response->summary },
 		.unanswered = mcptt_system_was_away(leg->system, response),
@@ -81,7 +84,7 @@ void sip_call_invite(struct sip_leg *leg)
 	}
 	call->before_sign_in = mcptt_system_awaits_sign_in(leg->system);
 	call->session = sip_session_new(leg->system->peer, &sip_call_events, leg);
-	sip_session_invite(call->session, priority_text(leg, call->level), &call->info);
+	sip_session_invite(call->session);
 }
 
 static void send_first_invite(void *data)
@@ -123,6 +126,7 @@ static void on_answered(void *user, const struct sip_message *response)
 {
 	struct sip_leg *leg = user;
 	struct sip_call *call = leg->call;
+	struct indicators sent = call->info.indicators;
 	struct leg_answer answer;
 
 	if (!call->up && !sip_is_success(response->status) && affiliate_and_retry(leg, response))
@@ -132,6 +136,25 @@ static void on_answered(void *user, const struct sip_message *response)
 	answer = sip_leg_answer(leg, response);
 	answer.unanswered |= !call->up && call->before_sign_in && !sip_is_success(response->status);
 	sip_call_answered(leg, &answer);
+	/* The call is of no use, but the state that it asked for holds at the peer. */
+	if (response->was_accepted)
+		leg->leg.events->announced(leg->leg.user, CARRIER_INFO, &sent, response->summary);
+	if (!leg->call || !sip_is_success(response->status))
+		return;
+	sip_absence_take_list(leg, response->content.info);
+	if (sip_message_has_warning(response, WARNING_PROCEEDED_WITHOUT))
+		sip_absence_take_warning(leg);
+}
+
+void sip_call_accepted_late(void *system, const struct mcptt_info *sent)
+{
+	struct sip_leg *leg = mcptt_system_leg(system, sent->request_uri);
+	char radio[RADIO_ID_SIZE];
+
+	if (!leg || !leg->leg.events)
+		return;
+	radio_from_user(leg->system->config, sent->calling_user, radio);
+	leg->leg.events->accepted_late(leg->leg.user, radio, &sent->indicators);
 }
 
 static const char *on_describe(void *user, const struct sip_message *offer, struct mcptt_sdp *ours)
@@ -156,22 +179,38 @@ static bool on_still_wanted(void *user)
 	return leg->events->still_wanted(leg->user);
 }
 
-static const char *on_refresh_priority(void *user)
+const char *sip_call_mark(struct sip_leg *leg)
+{
+	struct priority_marking marking = leg->leg.events->mark(leg->leg.user);
+
+	leg->call->info.indicators = marking.indicators;
+	leg->call->level = marking.level;
+	return priority_text(leg, marking.level);
+}
+
+static void on_compose(void *user, struct sip_invite *invite)
 {
 	struct sip_leg *leg = user;
 
-	return priority_text(leg, leg->leg.events->level(leg->leg.user, leg->call->radio));
+	if (invite->is_refresh) {
+		invite->resource_priority = priority_text(
+			leg, leg->leg.events->mark_refresh(leg->leg.user, leg->call->radio));
+		return;
+	}
+	invite->resource_priority = sip_call_mark(leg);
+	invite->has_info = true;
+	invite->info = leg->call->info;
 }
 
-/* Like a first INVITE, it can tell of a state but cannot end one. */
 static void on_refreshed(void *user, const struct sip_message *response)
 {
-	struct leg *leg = user;
+	struct sip_leg *leg = user;
+	struct leg_answer answer = sip_leg_answer(leg, response);
 
-	if (response->content.info)
-		leg->events->announced(leg->user, CARRIER_INVITE,
-				       &response->content.info->indicators,
-				       "the answer to a session refresh");
+	answer.priority.not_now = answer.unanswered;
+	answer.priority.cause =
+		talloc_asprintf(response, "the answer to a session refresh: %s", response->summary);
+	leg->leg.events->refreshed(leg->leg.user, &answer.priority);
 }
 
 static void on_request(void *user, const struct sip_message *request, struct sip_reply *reply)
@@ -189,12 +228,8 @@ static void on_request(void *user, const struct sip_message *request, struct sip
 		 !leg->call->up && sip_is_success(reply->status))
 		leg_log(&leg->leg, LEVEL_INFO, "call.corrected",
 			LOG_TEXT("resource_priority", request->resource_priority));
-	if (request->content.info && request->content.info->has_absent_users && leg->call &&
-	    !leg->call->told_incomplete) {
-		leg->call->told_incomplete = true;
-		leg->leg.events->incomplete(leg->leg.user,
-					    "the MCPTT system says that members are missing");
-	}
+	if (leg->call)
+		sip_absence_take_list(leg, request->content.info);
 	if (carrier == CARRIER_REINVITE && *request->resource_priority && leg->call)
 		leg->leg.events->ranked(leg->leg.user, precedence_of(leg->system->config,
 								     request->resource_priority));
@@ -228,7 +263,7 @@ const struct sip_session_events sip_call_events = {
 	.described = on_described,
 	.answered = on_answered,
 	.still_wanted = on_still_wanted,
-	.refresh_priority = on_refresh_priority,
+	.compose = on_compose,
 	.refreshed = on_refreshed,
 	.request = on_request,
 	.acknowledged = on_acknowledged,
@@ -249,6 +284,7 @@ void sip_call_open(struct sip_leg *leg, bool broadcast)
 	call->broadcast = broadcast;
 	osmo_timer_setup(&call->affiliation_wait, send_first_invite, leg);
 	leg->call = call;
+	sip_absence_init(leg);
 }
 
 void sip_call_use(struct sip_leg *leg, struct bearer *bearer, const struct leg_talker *implicit)
@@ -291,6 +327,7 @@ void sip_call_close(struct sip_leg *leg)
 	leg->call = NULL;
 	leg->leg.holds_sockets = false;
 	osmo_timer_del(&call->affiliation_wait);
+	osmo_timer_del(&call->absence_wait);
 	if (call->session)
 		sip_session_release_with(call->session, &declined);
 	talloc_free(call->media);
@@ -333,7 +370,8 @@ int sip_call_start(struct sip_leg *leg, const struct leg_request *request,
 	return 0;
 }
 
-void sip_call_change(struct sip_leg *leg, enum urgency level, const struct mcptt_info *info)
+void sip_call_change(struct sip_leg *leg, const struct mcptt_info *info)
 {
-	sip_session_invite(leg->call->session, priority_text(leg, level), info);
+	leg->call->info = *info;
+	sip_session_invite(leg->call->session);
 }

@@ -68,6 +68,8 @@ static bool is_acceptable(const struct sip_leg *leg, const struct sip_message *r
 		refuse(reply, 488, WARNING_NONE, unusable);
 	else if (is_same_call(leg, request))
 		refuse(reply, 486, WARNING_NONE, "the gateway is already in this group's call");
+	else if (leg->leg.events->cut_off(leg->leg.user))
+		refuse(reply, 480, WARNING_NONE, LEG_LINK_DOWN);
 	else
 		return true;
 	return false;

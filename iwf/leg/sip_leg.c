@@ -7,8 +7,6 @@
 #include "iwf/config/radios.h"
 #include "iwf/leg/media_plane.h"
 
-#define RECEIPT_WAIT_MS 30000
-
 static struct sip_leg *sip_leg_of(struct leg *leg)
 {
 	return container_of(leg, struct sip_leg, leg);
@@ -32,15 +30,6 @@ static void fill_info(struct mcptt_info *info, const struct sip_leg *leg,
 	members_client_id(&leg->members, request->radio, info->client_id);
 }
 
-static void on_message_answered(void *user, const struct sip_message *response)
-{
-	struct sip_leg *leg = user;
-	struct leg_answer answer = sip_leg_answer(leg, response);
-
-	leg->message = NULL;
-	leg->leg.events->answered(leg->leg.user, &answer);
-}
-
 static int leg_request(struct leg *base, const struct leg_request *request)
 {
 	struct sip_leg *leg = sip_leg_of(base);
@@ -49,14 +38,10 @@ static int leg_request(struct leg *base, const struct leg_request *request)
 	fill_info(&info, leg, request);
 	if (request->carrier == CARRIER_INVITE)
 		return sip_call_start(leg, request, &info);
-	if (request->carrier == CARRIER_REINVITE) {
-		sip_call_change(leg, request->marking.level, &info);
-		return 0;
-	}
-	OSMO_STRLCPY_ARRAY(leg->receipt_radio, request->radio);
-	leg->receipt_due_ms = clock_now_ms() + RECEIPT_WAIT_MS;
-	leg->message = sip_peer_message(leg->system->peer, &(struct sip_content){ .info = &info },
-					on_message_answered, leg);
+	if (request->carrier == CARRIER_REINVITE)
+		sip_call_change(leg, &info);
+	else
+		sip_cancel_send(leg, request->radio, &info);
 	return 0;
 }
 
@@ -64,8 +49,8 @@ static bool leg_abandon(struct leg *base)
 {
 	struct sip_leg *leg = sip_leg_of(base);
 
-	if (leg->message) {
-		TALLOC_FREE(leg->message);
+	if (leg->cancel) {
+		sip_cancel_abandon(leg);
 		return true;
 	}
 	return leg->call && leg->call->up && sip_session_withdraw(leg->call->session);

@@ -18,13 +18,20 @@ struct sip_call {
 	struct media_plane *media;
 	bool broadcast;
 	bool rings;
-	bool told_incomplete;
+	/* Whether the radios have been told that members are missing (sip_absence.c). */
+	enum {
+		ABSENCE_UNKNOWN,
+		ABSENCE_ONLY_OURS, /* the peer has listed who is missing, and they are all the
+				      gateway's */
+		ABSENCE_TOLD,
+	} absence;
+	struct osmo_timer_list absence_wait; /* after Warning 111, for the list */
 	bool up;
 	char radio[RADIO_ID_SIZE]; /* whose states a session refresh follows */
 	char user[SIP_URI_SIZE];   /* who we are in the call */
 	char focus[SIP_URI_SIZE];  /* the MCPTT session identity */
 
-	/* Our first INVITE, which may have to wait for an affiliation, and be sent twice. */
+	/* Our latest request. The first may have to wait for an affiliation, and be sent twice. */
 	struct mcptt_info info;
 	enum urgency level;
 	bool talks;
@@ -42,7 +49,7 @@ struct sip_leg {
 	struct members members;
 	struct sip_call *call;
 
-	struct sip_query *message;
+	struct sip_cancel *cancel; /* the cancel by MESSAGE that the bridge waits for, or NULL */
 	/* A receipt names no group, so it is matched to the MESSAGE that was sent for its user. */
 	char receipt_radio[RADIO_ID_SIZE];
 	int64_t receipt_due_ms;
@@ -61,12 +68,31 @@ void *sip_alert_send(struct leg *base, const struct leg_alert *alert, leg_answer
 		     void *user);
 void sip_alert_take(struct sip_leg *leg, const struct sip_message *request, const char *cause);
 
+/* sip_cancel.c: a cancel of the group's state by MESSAGE, when no call is up (TS 24.379 12.1.1.5).
+ */
+void sip_cancel_send(struct sip_leg *leg, const char *radio, const struct mcptt_info *info);
+/* Stops waiting for its answer. If the peer accepts it all the same, `accepted_late` follows. */
+void sip_cancel_abandon(struct sip_leg *leg);
+
+/* sip_absence.c: tells the radios, once in a call, that it lacks members (TS 22.179 6.2.1.1). */
+void sip_absence_init(struct sip_leg *leg);
+/* Takes the list of missing users from an mcptt-info body of the call, which may be NULL. */
+void sip_absence_take_list(struct sip_leg *leg, const struct mcptt_info *info);
+/* Takes Warning 111, which names nobody. The radios are told unless a list follows soon. */
+void sip_absence_take_warning(struct sip_leg *leg);
+
+/* Brings the peer's acceptance of an INVITE that was given up. `system` is a struct mcptt_system.
+ */
+sip_late_fn sip_call_accepted_late;
+
 /* Between the files of the leg. */
 struct leg_answer sip_leg_answer(struct sip_leg *leg, const struct sip_message *response);
 extern const struct sip_session_events sip_call_events;
 int sip_call_start(struct sip_leg *leg, const struct leg_request *request,
 		   const struct mcptt_info *info);
-void sip_call_change(struct sip_leg *leg, enum urgency level, const struct mcptt_info *info);
+void sip_call_change(struct sip_leg *leg, const struct mcptt_info *info);
+/* Brings the call's request up to date with the machines, and returns its Resource-Priority. */
+const char *sip_call_mark(struct sip_leg *leg);
 void sip_call_affiliation_settled(void *user, const char *radio);
 void sip_call_open(struct sip_leg *leg, bool broadcast);
 /* Gives the call its media plane, on a bearer that it borrows, or on one of its own. */

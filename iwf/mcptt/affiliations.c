@@ -164,6 +164,17 @@ void members_pin(struct members *members, const char *radio)
 	osmo_timer_del(&member->idle);
 }
 
+bool members_has_user(const struct members *members, const char *user)
+{
+	const struct member *member;
+
+	llist_for_each_entry(member, &members->list, in_list) {
+		if (mcptt_id_equal(member->user, user))
+			return true;
+	}
+	return false;
+}
+
 bool members_is_new(const struct members *members, const char *radio)
 {
 	const struct member *member = find(members, radio);

@@ -40,6 +40,9 @@ void members_init(struct members *members, struct member_pool *pool,
 void members_heard(struct members *members, const char *radio);
 void members_pin(struct members *members, const char *radio);
 
+/* Whether this MCPTT user is the gateway or a radio, and is kept affiliated here. */
+bool members_has_user(const struct members *members, const char *user);
+
 /* Whether the radio's own first try is still open. */
 bool members_is_new(const struct members *members, const char *radio);
 

@@ -65,6 +65,7 @@ void mcptt_system_start(struct mcptt_system *system, struct sip_stack *stack)
 
 	system->state = "unknown";
 	system->peer = sip_peer_new(stack, &settings->peer, on_health, system);
+	sip_peer_on_late_answer(system->peer, sip_call_accepted_late, system);
 	system->members = (struct member_pool){ .ctx = system, .config = system->config };
 	if (settings->attach == ATTACH_SERVER) {
 		system->members.affiliations = affiliation_set_new(system->peer);
@@ -94,6 +95,7 @@ static void sign_off(struct mcptt_system *system)
 void mcptt_system_stop(struct mcptt_system *system)
 {
 	system->stopping = true;
+	sip_peer_on_late_answer(system->peer, NULL, NULL);
 	if (system->account)
 		sign_off(system);
 	for (unsigned int i = 0; i < system->config->talkgroup_count; i++) {

@@ -95,6 +95,20 @@ static void write_activity(FILE *out, const struct snapshot *snapshot)
 		metric_sample(out, "iwf_alerts", "state", state, (double)json_integer_value(count));
 }
 
+static void write_requests(FILE *out, const struct snapshot *snapshot)
+{
+	json_t *requests = json_object_get(snapshot->rest, "requests"), *request;
+	size_t refused = 0, i;
+
+	json_array_foreach(requests, i, request)
+		refused += json_get_is(request, "state", "refused");
+	metric_family(out, "iwf_priority_requests", "gauge",
+		      "Requests to start or cancel a state that the MCPTT side has not accepted");
+	metric_sample(out, "iwf_priority_requests", "state", "pending",
+		      (double)(json_array_size(requests) - refused));
+	metric_sample(out, "iwf_priority_requests", "state", "refused", (double)refused);
+}
+
 static void write_load(FILE *out, const struct snapshot *snapshot)
 {
 	const struct capacity_load *load = &snapshot->load;
@@ -185,6 +199,7 @@ void metrics_write(FILE *out, const struct snapshot *snapshot)
 	write_services(out, snapshot);
 	write_sections(out, snapshot->rest);
 	write_activity(out, snapshot);
+	write_requests(out, snapshot);
 	write_load(out, snapshot);
 	tally_write(out, &snapshot->tally);
 	write_process(out, snapshot);

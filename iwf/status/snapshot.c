@@ -128,6 +128,8 @@ static void take_rest(struct snapshot *snapshot, const struct gateway_parts *par
 		json_object_set_new(rest, "alerts",
 				    snapshot->document == STATUS_FULL ? alerts_status(alerts)
 								      : alerts_summary(alerts));
+	if (snapshot->document == STATUS_FULL || snapshot->document == STATUS_METRICS)
+		json_object_set_new(rest, "requests", bridge_requests_status(parts->bridge));
 	json_object_set_new(rest, "links", bridge_links_status(parts->bridge));
 	mcptt_side_status(parts->mcptt, rest);
 	sip_port_status(parts->port, rest);

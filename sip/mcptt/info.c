@@ -97,7 +97,28 @@ static void read_extensions(struct mcptt_info *info, const xmlNode *any_ext)
 		info->indicators.imminent_peril = INDICATOR_TRUE;
 	xml_text(word, sizeof(word), xml_child(any_ext, OWN_NS, "proceed"));
 	info->proceed = !strcmp(word, "true") || !strcmp(word, "1");
-	info->has_absent_users = xml_child(any_ext, NS, "non-acknowledged-user");
+}
+
+static const char *const *read_absent_users(void *ctx, const xmlNode *any_ext)
+{
+	const xmlNode *first = xml_child(any_ext, NS, "non-acknowledged-user");
+	const char **users;
+	size_t count = 0;
+
+	for (const xmlNode *node = first; node; node = xml_next(node))
+		count++;
+	if (!count)
+		return NULL;
+	users = talloc_zero_array(ctx, const char *, count + 1);
+	OSMO_ASSERT(users);
+	count = 0;
+	for (const xmlNode *node = first; node; node = xml_next(node)) {
+		char user[SIP_URI_SIZE];
+
+		users[count++] =
+			xml_text(user, sizeof(user), node) ? talloc_strdup(users, user) : "";
+	}
+	return users;
 }
 
 char *mcptt_info_encode(void *ctx, const struct mcptt_info *info)
@@ -155,10 +176,11 @@ static int decode_element(struct mcptt_info *info, const struct element *element
 	return 0;
 }
 
-int mcptt_info_decode(struct mcptt_info *info, const char *data, size_t length, const char **why)
+int mcptt_info_decode(struct mcptt_info *info, void *ctx, const char *data, size_t length,
+		      const char **why)
 {
-	void *ctx = talloc_new(NULL);
-	const xmlNode *root = xml_read(ctx, data, length, NS, "mcpttinfo");
+	void *scratch = talloc_new(NULL);
+	const xmlNode *root = xml_read(scratch, data, length, NS, "mcpttinfo");
 	const xmlNode *published = xml_child(root, NS, "mcptt-Params");
 	const xmlNode *params = published ? published : xml_child(root, NS, "mcpttclient-Params");
 	const xmlNode *any_ext = xml_child(params, NS, "anyExt");
@@ -175,6 +197,7 @@ int mcptt_info_decode(struct mcptt_info *info, const char *data, size_t length, 
 			rc = decode_element(info, &elements[i], node, why);
 	}
 	read_extensions(info, any_ext);
-	talloc_free(ctx);
+	info->absent_users = read_absent_users(ctx, any_ext);
+	talloc_free(scratch);
 	return rc;
 }

@@ -35,10 +35,10 @@ struct mcptt_info {
 	bool proceed;		  /* the caller converts its call to an unacknowledged one */
 	enum urgency group_state; /* when read, it sets the indicators instead */
 
-	bool has_absent_users; /* when read */
+	/* Those who have not acknowledged the call: NULL-terminated, or NULL if there are none. */
+	const char *const *absent_users;
 
 	/* Only in what we send. */
-	const char *const *absent_users; /* NULL-terminated, or NULL */
 	bool draft;
 	const char *access_token; /* or NULL */
 };
@@ -55,6 +55,7 @@ char *mcptt_info_encode(void *ctx, const struct mcptt_info *info);
 
 /*
  * Takes any order, and values wrapped or bare. Returns -EACCES for encrypted content, and -EBADMSG
- * with *why for anything else that cannot be read.
+ * with *why for anything else that cannot be read. The list of absent users is allocated under ctx.
  */
-int mcptt_info_decode(struct mcptt_info *info, const char *data, size_t length, const char **why);
+int mcptt_info_decode(struct mcptt_info *info, void *ctx, const char *data, size_t length,
+		      const char **why);

@@ -21,8 +21,9 @@ static char *append_header(char *uri, const char *name, const char *value)
 }
 
 /* It goes outside the dialog, which it names (RFC 4538), and wants no NOTIFY (RFC 4488). */
-static struct sip_query *refer(struct sip_session *session, const char *headers,
-			       struct sip_body body, sip_response_fn *done, void *user)
+static struct sip_query *refer(struct sip_session *session, sip_priority_fn *priority,
+			       const char *headers, struct sip_body body, sip_response_fn *done,
+			       void *user)
 {
 	char *all = talloc_asprintf(NULL,
 				    "%s%sTarget-Dialog: %s;local-tag=%s;remote-tag=%s\r\n"
@@ -35,6 +36,7 @@ static struct sip_query *refer(struct sip_session *session, const char *headers,
 			talloc_asprintf(all, "%s%s", all, sip_service_headers(all, session->peer)),
 		.body = body,
 		.uri = session->remote_uri,
+		.priority = priority,
 	};
 	struct sip_query *query =
 		sip_query_alone(session->peer, &request, REFER_TIMEOUT_MS, done, user);
@@ -43,7 +45,7 @@ static struct sip_query *refer(struct sip_session *session, const char *headers,
 	return query;
 }
 
-struct sip_query *sip_session_refer_in(struct sip_session *session, const char *resource_priority,
+struct sip_query *sip_session_refer_in(struct sip_session *session, sip_priority_fn *priority,
 				       const struct mcptt_info *info, sip_response_fn *done,
 				       void *user)
 {
@@ -64,22 +66,21 @@ struct sip_query *sip_session_refer_in(struct sip_session *session, const char *
 	headers =
 		talloc_asprintf(scratch,
 				"Refer-To: <cid:%s@iwf.invalid>\r\nContent-ID: <%s@iwf.invalid>\r\n"
-				"Content-Disposition: recipient-list\r\nResource-Priority: %s\r\n",
-				id, id, resource_priority);
+				"Content-Disposition: recipient-list\r\n",
+				id, id);
 	body = (struct sip_body){ talloc_strdup(scratch, RESOURCE_LIST_TYPE),
 				  resource_list_encode(scratch, entry) };
-	query = refer(session, headers, body, done, user);
+	query = refer(session, priority, headers, body, done, user);
 	talloc_free(scratch);
 	return query;
 }
 
-struct sip_query *sip_session_refer_out(struct sip_session *session, const char *resource_priority,
+struct sip_query *sip_session_refer_out(struct sip_session *session, sip_priority_fn *priority,
 					const char *call, sip_response_fn *done, void *user)
 {
-	char *headers =
-		talloc_asprintf(NULL, "Refer-To: <%s;method=BYE>\r\nResource-Priority: %s\r\n",
-				call, resource_priority);
-	struct sip_query *query = refer(session, headers, (struct sip_body){ 0 }, done, user);
+	char *headers = talloc_asprintf(NULL, "Refer-To: <%s;method=BYE>\r\n", call);
+	struct sip_query *query =
+		refer(session, priority, headers, (struct sip_body){ 0 }, done, user);
 
 	talloc_free(headers);
 	return query;

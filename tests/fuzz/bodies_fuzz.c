@@ -17,7 +17,7 @@ static char *recode_info(void *ctx, const char *data, size_t length)
 	struct mcptt_info info;
 	const char *why = NULL;
 
-	if (mcptt_info_decode(&info, data, length, &why))
+	if (mcptt_info_decode(&info, ctx, data, length, &why))
 		return NULL;
 	return mcptt_info_encode(ctx, &info);
 }

@@ -30,7 +30,7 @@ static int decode(const char *text)
 {
 	const char *why;
 
-	return mcptt_info_decode(&info, text, strlen(text), &why);
+	return mcptt_info_decode(&info, NULL, text, strlen(text), &why);
 }
 
 TEST(elements_are_sent_in_the_schemas_order_and_form)
@@ -127,7 +127,7 @@ TEST(a_damaged_body_that_is_taken_can_be_sent_on)
 		char *bad = mutate(valid, &length);
 		const char *why = NULL;
 
-		if (mcptt_info_decode(&info, bad, length, &why)) {
+		if (mcptt_info_decode(&info, valid, bad, length, &why)) {
 			assert_non_null(why);
 		} else {
 			struct indicators first = info.indicators;

@@ -32,13 +32,16 @@ struct priority_rig *priority_rig_new(void *ctx, struct priority_domain *domain)
 enum priority_verdict rig_ask_as(struct priority_rig *rig, const char *radio, enum priority_ask ask,
 				 enum indicator_carrier carrier, unsigned int rights)
 {
-	struct priority_request request = { radio, ask, rights, carrier, "asked" };
-	enum priority_verdict verdict = priority_group_judge(rig->group, &request);
+	struct priority_request request = { radio, ask, rights, carrier, "asked", false };
+	enum priority_verdict verdict;
 
+	priority_group_end_mes(rig->group, &request);
+	verdict = priority_group_judge(rig->group, &request);
 	if (verdict == VERDICT_SEND) {
 		rig->open = true;
 		rig->outcome = NOT_SETTLED;
-		priority_group_open(rig->group, &request, &rig->marking);
+		priority_group_open(rig->group, &request);
+		rig->marking = priority_group_mark(rig->group);
 	}
 	return verdict;
 }

@@ -306,7 +306,7 @@ TEST(mes_follows_the_radio_and_can_end)
 	rig_announce(rig, CARRIER_REINVITE, EMERGENCY(FALSE));
 	assert_states(rig, "1", "S 1 1 1 1");
 	assert_int_equal(rig_ask_as(other, "1", ASK_CANCEL_EMERGENCY, CARRIER_MESSAGE, RIGHTS_ALL),
-			 VERDICT_DONE_LOCALLY);
+			 VERDICT_NOTHING_TO_CANCEL);
 	assert_states(rig, "1", "- 1 1 1 1");
 
 	assert_states(rig, "", "S 1 1 1 1");

@@ -121,34 +121,87 @@ E2E_TEST(an_upgrade_that_is_not_answered_is_asked_for_in_a_new_call)
 	daemon_wait_status(site->daemon, "talkgroups/0/meg=2");
 }
 
-static bool has_invite(int fd)
+/* Listens for the gateway's TCP connections, in the scripted server's place. */
+static int serve_by_tcp(struct site *site)
 {
-	char text[8] = "";
+	struct sockaddr_in address = world_address(site->server->host, SERVER_SIP_PORT);
+	int listener = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 
-	return recv(fd, text, sizeof(text) - 1, MSG_DONTWAIT | MSG_PEEK) > 0 &&
-	       !strcmp(text, "INVITE ");
+	assert_int_equal(bind(listener, (struct sockaddr *)&address, sizeof(address)), 0);
+	assert_int_equal(listen(listener, 1), 0);
+	daemon_set(site->daemon, "priority", "answer-timeout = 3min");
+	daemon_set(
+		site->daemon, "mcptt county",
+		textf("next-hop = sip:%s:%u;transport=tcp", site->server->host, SERVER_SIP_PORT));
+	return listener;
+}
+
+/* Returns what has arrived on the connection once that holds a whole request of this method, or
+ * NULL. */
+static const char *peek_request(int fd, const char *method)
+{
+	static char text[16384];
+	ssize_t length = recv(fd, text, sizeof(text) - 1, MSG_DONTWAIT | MSG_PEEK);
+	const char *request;
+
+	text[OSMO_MAX(length, 0)] = '\0';
+	request = strstr(text, textf("%s sip:", method));
+	return request && strstr(request, "</mcpttinfo>") ? request : NULL;
+}
+
+enum loss {
+	BY_RESET,
+	BY_CLOSE,
+	BY_CLOSE_AFTER_100,
+};
+
+/* Takes the next connection, waits for a request on it, and ends the connection under that. */
+static void lose_request(int listener, const char *method, enum loss loss)
+{
+	const char *request = NULL, *trying;
+	char rest[4096];
+	int fd = -1;
+
+	WAIT_UNTIL((fd = accept4(listener, NULL, NULL, SOCK_CLOEXEC)) >= 0, "a connection");
+	WAIT_UNTIL((request = peek_request(fd, method)), "the request");
+	trying = textf(
+		"SIP/2.0 100 Trying\r\nVia: %s\r\nFrom: %s\r\nTo: %s\r\nCall-ID: %s\r\nCSeq: %s\r\nContent-Length: 0\r\n\r\n",
+		text_header(request, "Via"), text_header(request, "From"),
+		text_header(request, "To"), text_header(request, "Call-ID"),
+		text_header(request, "CSeq"));
+	if (loss == BY_CLOSE_AFTER_100)
+		assert_int_equal(write(fd, trying, strlen(trying)), strlen(trying));
+	/* Closing a socket with unread data resets the connection. */
+	while (loss != BY_RESET && recv(fd, rest, sizeof(rest), MSG_DONTWAIT) > 0)
+		continue;
+	close(fd);
 }
 
 E2E_TEST(a_connection_that_is_lost_under_an_emergency_invite_is_made_again)
 {
 	struct site *site = site_new();
-	struct sockaddr_in address = world_address(site->server->host, SERVER_SIP_PORT);
-	int listener = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), fd = -1;
+	int listener = serve_by_tcp(site);
 
-	assert_int_equal(bind(listener, (struct sockaddr *)&address, sizeof(address)), 0);
-	assert_int_equal(listen(listener, 1), 0);
 	site_set_column(site, "Call Type", "emergency");
-	daemon_set(site->daemon, "priority", "answer-timeout = 3min");
-	daemon_set(
-		site->daemon, "mcptt county",
-		textf("next-hop = sip:%s:%u;transport=tcp", site->server->host, SERVER_SIP_PORT));
 	daemon_start(site->daemon);
 	site_key(site);
-	for (int i = 0; i < 2; i++) {
-		WAIT_UNTIL((fd = accept4(listener, NULL, NULL, SOCK_CLOEXEC)) >= 0, "a connection");
-		WAIT_UNTIL(has_invite(fd), "an INVITE");
-		close(fd);
-	}
+	lose_request(listener, "INVITE", BY_RESET);
+	lose_request(listener, "INVITE", BY_CLOSE_AFTER_100);
+	lose_request(listener, "INVITE", BY_RESET);
+	close(listener);
+}
+
+E2E_TEST(a_cancel_is_sent_again_when_its_connection_closes)
+{
+	struct site *site = site_new();
+	int listener = serve_by_tcp(site);
+
+	daemon_start(site->daemon);
+	site_message(site, ABOUT(GROUP) EMERGENCY(true));
+	site_operator(site, "emergency", "cancel");
+	lose_request(listener, "MESSAGE", BY_CLOSE);
+	daemon_wait(site->daemon, "priority.refused", "effect~tried again");
+	lose_request(listener, "MESSAGE", BY_RESET);
 	close(listener);
 }
 
@@ -212,6 +265,7 @@ int main(int argc, char **argv)
 		E2E(a_call_that_the_peer_has_forgotten_gives_way_to_its_new_one),
 		E2E(an_upgrade_that_is_not_answered_is_asked_for_in_a_new_call),
 		E2E(a_connection_that_is_lost_under_an_emergency_invite_is_made_again),
+		E2E(a_cancel_is_sent_again_when_its_connection_closes),
 		E2E(one_radios_refusal_does_not_end_the_groups_emergency),
 		E2E(an_offer_of_ours_that_the_ack_does_not_answer_ends_the_call),
 		E2E(speech_that_the_peers_sdp_turns_away_is_logged),

@@ -380,6 +380,19 @@ E2E_TEST(with_no_connect_in_time_the_call_goes_by_invite)
 	accept_session(site);
 }
 
+E2E_TEST(an_invite_that_follows_a_refer_has_the_priority_of_its_own_moment)
+{
+	struct site *site = start();
+	const char *refer;
+
+	site_key(site);
+	refer = expect_refer(site, 0);
+	assert_refers(refer, RP_NORMAL, "", "");
+	site_message(site, ABOUT(GROUP) PERIL(true));
+	scripted_reply(site->server, refer, 403);
+	assert_marked(scripted_expect(site->server, "INVITE"), RP_PERIL, "", "");
+}
+
 E2E_TEST(after_a_failed_bearer_the_call_goes_by_invite)
 {
 	struct site *site = start();
@@ -525,6 +538,7 @@ int main(int argc, char **argv)
 		E2E(with_the_session_busy_the_call_goes_by_invite),
 		E2E(after_a_refused_refer_the_call_goes_by_invite),
 		E2E(with_no_connect_in_time_the_call_goes_by_invite),
+		E2E(an_invite_that_follows_a_refer_has_the_priority_of_its_own_moment),
 		E2E(after_a_failed_bearer_the_call_goes_by_invite),
 		E2E(a_crossing_connect_for_the_same_group_carries_our_speech),
 		E2E(a_crossing_connect_for_another_group_sends_ours_by_invite),

@@ -213,13 +213,29 @@ E2E_TEST(an_emergency_that_cannot_be_bridged_is_an_error)
 	assert_int_equal(scripted_count(site->server, "INVITE"), 0);
 }
 
-E2E_TEST(speech_waits_for_the_station_and_follows_an_upgrade)
+E2E_TEST(a_call_to_a_station_that_is_down_is_refused_and_its_emergency_joined_later)
 {
 	prepare(false);
 	station->refusal = 7;
 	daemon_start(site->daemon);
 	daemon_wait(site->daemon, "link.down", "link=p25", "reason~busy");
+	dialog_ask(scripted_dialog(site->server), "INVITE", 480,
+		   .info = PREARRANGED(GROUP) EMERGENCY(true),
+		   .sdp = media_peer_sdp(site->media, FLOOR_PLAIN));
+	daemon_wait_status(site->daemon, "talkgroups/0/meg=2", "talkgroups/0/call=null");
+	station->refusal = 0;
+	assert_marked(scripted_expect(site->server, "INVITE"), RP_EMERGENCY, "", "");
+}
+
+E2E_TEST(speech_waits_for_the_station_and_follows_an_upgrade)
+{
+	prepare(false);
+	daemon_set(site->daemon, "link p25", "heartbeat = 1s");
+	start();
 	site_invite(site, PREARRANGED(GROUP));
+	station_peer_restart(station);
+	station->refusal = 7;
+	daemon_wait(site->daemon, "link.down", "link=p25", "reason~busy");
 	user_starts(site, voice_clip(0, 7000));
 	daemon_wait(site->daemon, "talk.waiting", "reason=the link is down");
 	station->refusal = 0;
@@ -347,6 +363,7 @@ int main(int argc, char **argv)
 		E2E(the_station_restarts_in_mid_call),
 		E2E(an_over_to_a_station_that_has_forgotten_us_counts_as_lost),
 		E2E(an_emergency_that_cannot_be_bridged_is_an_error),
+		E2E(a_call_to_a_station_that_is_down_is_refused_and_its_emergency_joined_later),
 		E2E(speech_waits_for_the_station_and_follows_an_upgrade),
 		E2E(encrypted_voice_is_not_bridged_but_its_emergency_is),
 		E2E(an_alarm_block_raises_an_alert_and_is_acknowledged),

@@ -237,10 +237,12 @@ E2E_TEST(an_upgrade_that_is_never_answered_ends_the_call)
 	site_invite(site, PREARRANGED(GROUP));
 	command = site_operator(site, "peril", "start");
 	invite = scripted_expect(site->server, "INVITE");
-	assert_int_equal(child_wait(command), 1);
 	scripted_expect(site->server, "BYE");
 	scripted_reply(site->server, invite, 487);
-	daemon_wait_status(site->daemon, "talkgroups/0/call=null", "radios=[]");
+	assert_int_equal(child_wait(command), 1);
+	daemon_wait(site->daemon, "call.ended", "reason~not answered within answer-timeout");
+	daemon_wait_status(site->daemon, "requests/0/request=imminent peril",
+			   "requests/0/state=pending");
 }
 
 E2E_TEST(a_request_that_was_overtaken_is_refused)

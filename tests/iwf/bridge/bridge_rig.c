@@ -276,8 +276,14 @@ void radio_unkeys(void)
 
 void leg_answers(struct fake_leg *leg, int status)
 {
+	leg_defers(leg, status, 0);
+}
+
+void leg_defers(struct fake_leg *leg, int status, uint32_t retry_after_ms)
+{
 	struct leg_answer answer = { .priority = { .status = status, .cause = "the answer" },
-				     .unanswered = status == 503 };
+				     .unanswered = status == 503,
+				     .retry_after_ms = retry_after_ms };
 
 	assert_true(leg->owes_answer);
 	leg->owes_answer = false;

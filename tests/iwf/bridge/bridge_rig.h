@@ -81,6 +81,8 @@ void radio_talks(const char *radio, uint32_t talkgroup, unsigned int first, unsi
 void radio_unkeys(void);
 
 void leg_answers(struct fake_leg *leg, int status);
+/* Answers with a failure that carries Retry-After. */
+void leg_defers(struct fake_leg *leg, int status, uint32_t retry_after_ms);
 void leg_grants(struct fake_leg *leg);
 void leg_takes_floor_away(struct fake_leg *leg, enum floor_loss loss);
 void leg_is_invited(struct fake_leg *leg, const char *caller);

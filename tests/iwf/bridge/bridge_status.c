@@ -18,6 +18,7 @@ json_t *bridge_status(const struct bridge *bridge)
 		json_array_append_new(talkgroups, talkgroup_status_json(&talkgroup));
 		bridge_visit_radios(bridge, i, add_radio, radios);
 	}
-	return json_pack("{so so so so}", "talkgroups", talkgroups, "radios", radios, "alerts",
+	return json_pack("{so so so so so}", "requests", bridge_requests_status(bridge),
+			 "talkgroups", talkgroups, "radios", radios, "alerts",
 			 alerts_status(bridge->alerts), "links", bridge_links_status(bridge));
 }

@@ -282,7 +282,14 @@ TEST(after_any_events_nothing_stays_keyed_held_or_pending)
 
 			happen_at_random(&rig->legs[row], row);
 		}
-		fake_clock_advance(30000);
+		/* What is owed is tried until the peer answers, so from here on it does. */
+		for (int tenth = 0; tenth < 300; tenth++) {
+			for (i = 0; i < RIG_TALKGROUPS; i++) {
+				if (rig->legs[i].owes_answer)
+					leg_answers(&rig->legs[i], 200);
+			}
+			fake_clock_advance(100);
+		}
 		assert_false(rig->keyed);
 		for (i = 0; i < RIG_TALKGROUPS; i++)
 			assert_false(rig->legs[i].floor_wanted || rig->legs[i].owes_answer);
