@@ -1,7 +1,10 @@
-/* Damaged copies of valid input, for parsers. The damage follows seed_random(). */
+/* Makes damaged copies of valid input, to test parsers with. The damage follows the random seed. */
 #pragma once
 
 #include <stddef.h>
 
-/* Changes *length. The copy is from malloc and has no slack, so a sanitizer sees an overrun. */
+/*
+ * Makes a damaged copy, and sets *length to its length. The caller frees it with free(). It has no
+ * spare room, so that a sanitizer sees any read past its end.
+ */
 void *mutate(const void *valid, size_t *length);

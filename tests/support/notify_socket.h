@@ -1,10 +1,11 @@
-/* Stands in for the socket on which systemd hears from a service. */
+/* Stands in for the socket on which systemd receives a service's messages. */
 #pragma once
 
-/* Binds to a path, or to @ and an abstract name, and puts that in $NOTIFY_SOCKET. */
+/* Binds to a path, or to @ and an abstract name, and sets $NOTIFY_SOCKET. Returns the socket. */
 int notify_socket_open(const char *name);
-/* Also takes the manager's variables out of the environment. */
+
+/* Closes the socket, and takes the service manager's variables out of the environment. */
 void notify_socket_close(int fd);
 
-/* The next message, which lasts until the next call, or "" if none is waiting. */
+/* Reads the next message, which is valid until the next call. Returns "" if none is waiting. */
 const char *notify_socket_next(int fd);

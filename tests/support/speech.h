@@ -3,17 +3,19 @@
 
 #include "media/dsp/wav.h"
 
+/* How many recordings there are. */
 #define SPEECH_CLIPS 5
 
-/* One of the LibriVox recordings in pocketsphinx-testdata, 3 to 7 s long. Free it with talloc. */
+/* Loads one of the LibriVox recordings in pocketsphinx-testdata, 3 to 7 s long, under ctx. */
 struct wav_clip *speech_clip(void *ctx, unsigned int which);
 
-/* The same, cut to start on its first syllable and to last at most `frames`. */
+/* Loads a recording, cut to start on its first syllable and to last at most `frames`. */
 struct wav_clip *speech_from_first_syllable(void *ctx, unsigned int which, size_t frames);
 
+/* Where a piece of speech was found, and how alike the two are. */
 struct speech_match {
-	double likeness; /* correlation of the waveforms: 1 is identical, unrelated speech is under
-			    0.6 */
+	/* The correlation of the waveforms: 1 is identical, and unrelated speech is under 0.6. */
+	double likeness;
 	size_t at_sample;
 };
 
@@ -28,5 +30,5 @@ struct speech_match speech_find(const struct audio_frame *piece, size_t piece_fr
 void assert_speech_arrived(const struct audio_frame *said, size_t said_frames,
 			   const struct audio_frame *heard, size_t heard_frames);
 
-/* A frame of a sine wave that continues from the frame numbered one less. */
+/* Makes frame number `index` of a continuous sine wave. */
 struct audio_frame sine_frame(unsigned int hz, int amplitude, unsigned int index);

@@ -24,24 +24,37 @@ int test_main_run(const struct CMUnitTest *tests, size_t count, int argc, char *
 /* Names one more test for test_main() to run after the program's own, or none with NULL. */
 void test_main_close_with(const struct CMUnitTest *test);
 
+/*
+ * These fail the test, and print the text, unless it contains the part, or lacks it. A NULL text
+ * fails both.
+ */
 #define assert_contains(text, part) check_contains(text, part, true, __FILE__, __LINE__)
 #define assert_lacks(text, part) check_contains(text, part, false, __FILE__, __LINE__)
 void check_contains(const char *text, const char *part, bool wanted, const char *file, int line);
+
+/* Counts the places at which `part` occurs in the text. */
 unsigned int count_of(const char *text, const char *part);
 
 /* Takes over the clock of state/clock.h. Time then moves only by fake_clock_advance(). */
 void fake_clock_start(void);
 
-/* Moves on a millisecond at a time and fires the timers. With 0, fires those that are due. */
+/*
+ * Moves the fake clock on, a millisecond at a time, and fires each timer as it falls due. With 0,
+ * only fires the timers that are due now.
+ */
 void fake_clock_advance(unsigned int ms);
 
-/* The same seed gives the same numbers on every machine. */
+/* Starts the random numbers afresh. The same seed gives the same numbers on every machine. */
 void seed_random(uint64_t seed);
+
+/* Draws a whole number from 0 to limit - 1. */
 uint32_t random_below(uint32_t limit);
+
+/* Draws a number from the normal distribution with mean 0 and standard deviation 1. */
 double random_gaussian(void);
 
-/* Reads hexadecimal, with any spaces, and returns the number of octets. */
+/* Reads hexadecimal, which may hold spaces, into `out`. Returns the number of octets. */
 size_t from_hex(uint8_t *out, size_t size, const char *hex);
 
-/* A temporary folder, and all that is in it. */
+/* Removes a temporary folder and all that is in it. */
 void remove_tree(const char *path);

@@ -10,23 +10,38 @@
 
 /* Runs `iwf alert raise 101 --radio ID`, which must succeed. */
 void alerting_raise(struct daemon *daemon, const char *radio);
-/* Waits for the next MESSAGE, checks its alert-ind, and answers it. */
+
+/* Waits for the next MESSAGE, checks its alert-ind, answers it with `status`, and returns it. */
 const char *alerting_answer(struct scripted *server, const char *alert_ind, int status);
-/* The controlling function's receipt for a cancel. */
+
+/* Sends the controlling function's receipt for a cancel, saying whether the alert still stands. */
 void alerting_receipt(struct site *site, const char *cancel, bool still_stands);
-/* Returns once the gateway has dealt with all that it was sent, and we with what it sent. */
+
+/*
+ * Waits until the gateway has dealt with all that it was sent, and the peers with all that it sent.
+ */
 void alerting_settle(struct daemon *daemon);
 
-/* A site whose gateway has an identity of its own, and whose talkgroup 101 is this group. */
+/* Makes a site whose gateway is sip:iwf@NAME.example.org, and whose talkgroup 101 is `group`. */
 struct site *alerting_site(const char *name, const char *group);
-/* `iwf` as the priority state server alone. */
+
+/* Makes a gateway that is only a priority state server. It is not started yet. */
 struct daemon *alerting_server(void);
+
+/* Adds a [state-peer] section to the server, for the peer at this address. */
 void alerting_allow(struct daemon *server, const char *host, unsigned int port, const char *rights);
-/* Points the client at the server, with every right. */
+
+/* Makes one gateway a client of another's priority state server, with every right. */
 void alerting_join(struct daemon *server, struct daemon *client);
 
+/* Fails the test unless xmllint finds the body valid against the schema. */
 void assert_valid_xml(const char *body, const char *schema_path);
-/* Against the 3GPP schema, if $IWF_SCHEMAS names its folder. Returns the body. */
+
+/*
+ * Returns a message's location body, which must be an emergency report. If $IWF_SCHEMAS names the
+ * folder of the 3GPP schemas, it must be valid too.
+ */
 const char *alerting_location(const char *message);
-/* Against docs/priority-state.xsd. Returns the body. */
+
+/* Returns a message's priority-state body, which must be valid against our schema. */
 const char *alerting_state(const char *message);

@@ -10,16 +10,22 @@
 #define DRAFT_TYPE "application/vnd.3gpp.mcptt-info"
 #define LIST_TYPE "application/resource-lists+xml"
 
-/* Not yet started. It has talkgroup 102 too, and its server accepts every REGISTER. */
+/*
+ * Makes the site, with these lines or NULL for its [mcptt] section. It has talkgroup 102 too, and
+ * its server accepts every REGISTER. The gateway is not started yet.
+ */
 struct site *client_site_new(const char *settings);
-/* Started and signed in. */
+
+/* Makes the same site, starts the gateway, and signs it in. */
 struct site *client_site_start(const char *settings);
 
-/* Waits for a PUBLISH, which must be of this event. */
+/* Waits for a PUBLISH, which must be for this event, and returns it. */
 const char *client_expect_publish(struct site *site, const char *event);
 /* Accepts the service authorisation, and returns its PUBLISH. */
 const char *client_sign_in(struct site *site);
 
 /* Checks the header fields by which a client asks for the MCPTT service. */
 void assert_from_client(const char *request);
+
+/* Checks the URI in a request's first line. */
 void assert_request_uri(const char *request, const char *uri);

@@ -8,6 +8,7 @@
 #define PROXIED_PASSWORD "open sesame"
 #define PROXIED_TOKEN "token.for-gateway1"
 
+/* The site. The world owns it. */
 struct proxied {
 	struct site *site;
 	struct daemon *daemon;
@@ -15,16 +16,27 @@ struct proxied {
 	struct sipp *server;
 };
 
-/* SIPp is running. Kamailio and the gateway are not, so that a test can change them. */
+/*
+ * These make the site with the gateway attached as a client, and as a server, over "udp", "tcp" or
+ * "tls". SIPp is running. Kamailio and the gateway are not, so that a test can change them.
+ */
 struct proxied *proxied_client(const char *transport);
 struct proxied *proxied_server(const char *transport);
+
+/* Adds lines to the gateway's [mcptt] section. */
 void proxied_set(struct proxied *rig, const char *mcptt_lines);
-/* Starts both, and waits for the sign-in, or for the system to be up. */
+
+/* Starts Kamailio and the gateway, and waits for the sign-in, or for the system to be up. */
 void proxied_start(struct proxied *rig);
 
 /* Plays the server's part in a radio's over that starts a call. Returns the INVITE. */
 const char *proxied_hear(struct proxied *rig, const struct wav_clip *said);
-/* The server calls, a user talks, and the server hangs up. */
+
+/* Plays a whole incoming call: the server calls, a user talks, and the server hangs up. */
 void proxied_call_in(struct proxied *rig);
-/* That, and then a radio's call, which ends as the gateway stops. Returns the gateway's INVITE. */
+
+/*
+ * Plays an incoming call, then a radio's call, and then stops the gateway, which must send BYE.
+ * Returns the gateway's INVITE.
+ */
 const char *proxied_call_each_way(struct proxied *rig);

@@ -5,7 +5,9 @@
 
 /* Runs `iwf reload`, which must succeed, and returns what it printed. */
 const char *reload_accepted(struct daemon *daemon);
-/* The same for one that must be refused with this exit status. */
+
+/* Runs `iwf reload`, which must fail with this exit status, and returns its complaint. */
 const char *reload_refused(struct daemon *daemon, int status);
-/* Takes a section, such as "link fire", out of the file. */
+
+/* Takes a section, such as "link fire", out of iwf.conf. */
 void reload_remove_section(struct daemon *daemon, const char *section);

@@ -7,28 +7,33 @@
 struct kamailio {
 	/* A test may change these before a start. */
 	const char *host;
-	unsigned int port;	       /* UDP and TCP; TLS is at the next */
-	const char *server;	       /* SIPp's host */
-	const char *password;	       /* NULL: the gateway is a server, and is not challenged */
-	const char *gateway;	       /* the URI of such a gateway */
-	const char *certificate;       /* NULL: no TLS */
-	const char *gateway_authority; /* NULL: the gateway needs no certificate */
-	const char *config;	       /* the whole of it, in place of proxy.cfg */
+	unsigned int port;	 /* for UDP and TCP; TLS has the next port */
+	const char *server;	 /* the host at which SIPp plays the MCPTT server */
+	const char *password;	 /* or NULL if the gateway is a server, and is not challenged */
+	const char *gateway;	 /* the URI of a gateway that is a server */
+	const char *certificate; /* its own, or NULL for no TLS */
+	const char *gateway_authority; /* who signs the gateway's; NULL if none is needed */
+	const char *config;	       /* a whole configuration, in place of proxy.cfg */
 
 	struct child *child; /* NULL while it is not running */
 };
 
+/* Makes a Kamailio that is not started yet. The world owns it. */
 struct kamailio *kamailio_new(const char *server, const char *password);
 /* Moves it to a free port at the address of "localhost". */
 void kamailio_use_localhost(struct kamailio *kamailio);
-/* Its URI as a next hop. */
+
+/* Gives its URI, for the setting next-hop. */
 const char *kamailio_hop(const struct kamailio *kamailio, const char *transport);
 
-/* Returns once it answers. */
+/* Starts it, and waits until it answers. */
 void kamailio_start(struct kamailio *kamailio);
-/* It says goodbye to nobody, and forgets its registrations. */
+
+/* Ends it as a crash would: it tells nobody, and forgets its registrations. */
 void kamailio_kill(struct kamailio *kamailio);
 
-/* How often its log has these words, since the last start. */
+/* Counts how often its log has these words, since the last start. */
 size_t kamailio_count(const struct kamailio *kamailio, const char *words);
+
+/* Waits until its log has them. */
 void kamailio_wait(const struct kamailio *kamailio, const char *words);

@@ -21,7 +21,7 @@ struct media_peer {
 	bool octet_aligned;
 	const char *format_parameters; /* for a=fmtp, beside octet-align */
 	unsigned int ptime_ms;
-	uint8_t cmr;
+	uint8_t cmr; /* the codec mode that it asks the gateway for */
 	uint32_t ssrc;
 	uint16_t sequence;
 	uint32_t timestamp;
@@ -29,11 +29,13 @@ struct media_peer {
 	bool (*meddle)(struct media_peer *media, size_t number, const uint8_t *packet,
 		       size_t length);
 
+	/* What it is sending. */
 	struct amrwb_encoder *encoder;
-	const struct wav_clip *saying; /* NULL when it is not talking */
-	size_t said;
-	int64_t due_ms;
+	const struct wav_clip *saying; /* NULL while it is not talking */
+	size_t said;		       /* how many frames of that it has sent */
+	int64_t due_ms;		       /* when the next packet leaves */
 
+	/* What it has received. */
 	struct amrwb_decoder *decoder;
 	struct heard heard;
 	struct amrwb_frame last_frame;
@@ -42,15 +44,19 @@ struct media_peer {
 	uint32_t ssrc_heard;
 };
 
-/* Starts bandwidth-efficient, with payload type 96 and one frame a packet. */
+/* Opens a peer. It starts bandwidth-efficient, with payload type 96 and one frame in a packet. */
 struct media_peer *media_peer_new(void);
-/* An offer or an answer, with these parameters for floor control. */
+
+/* Writes its SDP, for an offer or an answer, with these parameters for floor control. */
 const char *media_peer_sdp(const struct media_peer *media, const char *floor_parameters);
-/* Aims at the ports in the SDP of the gateway's message. */
+
+/* Aims its speech and floor control at the ports in the SDP of a message from the gateway. */
 void media_peer_connect(struct media_peer *media, const char *message);
 
-/* Starts to send, which goes on at speaking pace while the test waits for anything. */
+/* Starts to send a clip. It goes on at speaking pace while the test waits for anything. */
 void media_peer_talk(struct media_peer *media, const struct wav_clip *clip);
+
+/* Waits until the whole clip has been sent. */
 void media_peer_wait_said(struct media_peer *media);
 /* Sends a packet of these frames now. */
 void media_peer_send(struct media_peer *media, const struct amrwb_frame *frames, size_t count);

@@ -1,4 +1,4 @@
-/* What the peers say, and what they have heard. */
+/* Gives the peers speech to send, and checks the speech that they have heard. */
 #pragma once
 
 #include "tests/e2e/harness/world.h"
@@ -6,18 +6,28 @@
 
 #define HEARD_MAX_FRAMES 1000
 
+/* The audio that has reached one listener. */
 struct heard {
 	size_t count;
 	struct audio_frame frames[HEARD_MAX_FRAMES];
 };
 
-/* Real speech that starts on a syllable. Different numbers give different words. */
+/* Gives up to `ms` of real speech that starts on a syllable. Each `which` has other words. */
 struct wav_clip *voice_clip(unsigned int which, unsigned int ms);
+
+/* Adds a frame to what was heard, and returns it for the caller to fill in. */
 struct audio_frame *heard_next(struct heard *heard);
-/* What a WAV file holds, as it stands and as if it had been heard. */
+
+/* Reads a WAV file as a clip. */
 const struct wav_clip *voice_read(const char *path);
+
+/* Reads a WAV file as something that was heard. */
 struct heard *heard_from_file(const char *path);
-/* Compares by content, the first 200 ms included, and then forgets what was heard. */
+
+/*
+ * Fails the test unless the clip was heard, from its first 200 ms on. Then forgets what was heard.
+ */
 void assert_heard(struct heard *heard, const struct wav_clip *said);
-/* Whether the clip's first 200 ms are anywhere in it. */
+
+/* Says whether the clip's first 200 ms were heard, at any point. */
 bool heard_start_of(const struct heard *heard, const struct wav_clip *said);
