@@ -76,6 +76,8 @@ struct sip_peer {
 	bool in_doubt;
 	sip_late_fn *late;
 	void *late_user;
+	sip_late_fn *late_member;
+	void *late_member_user;
 	sip_health_fn *health;
 	void *user;
 	enum {

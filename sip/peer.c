@@ -66,6 +66,12 @@ void sip_peer_on_doubt(struct sip_peer *peer, sip_doubt_fn *doubted, void *user)
 	peer->doubt_user = user;
 }
 
+void sip_peer_on_late_member(struct sip_peer *peer, sip_late_fn *late, void *user)
+{
+	peer->late_member = late;
+	peer->late_member_user = user;
+}
+
 void sip_peer_on_late_answer(struct sip_peer *peer, sip_late_fn *late, void *user)
 {
 	peer->late = late;

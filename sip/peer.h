@@ -61,6 +61,8 @@ void sip_peer_resume(struct sip_peer *peer);
  */
 typedef void sip_late_fn(void *user, const struct mcptt_info *sent);
 void sip_peer_on_late_answer(struct sip_peer *peer, sip_late_fn *late, void *user);
+/* The same for the INVITEs that we send as a controlling function, which go to this one only. */
+void sip_peer_on_late_member(struct sip_peer *peer, sip_late_fn *late, void *user);
 
 /* Whether this is the address of one of its next hops. */
 bool sip_peer_is_at(const struct sip_peer *peer, const struct osmo_sockaddr *host);

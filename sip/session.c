@@ -113,7 +113,13 @@ static void take_bye(struct sip_session *session, struct sip_inbound *inbound)
 	inbound->reply = (struct sip_reply){ .status = 200 };
 	if (session->state == SESSION_CALLED)
 		sip_session_answer(session, &(struct sip_reply){ .status = 487 });
+	session->hung_up = true;
 	session_end(session, "the peer sent BYE");
+}
+
+bool sip_session_was_hung_up(const struct sip_session *session)
+{
+	return session->hung_up;
 }
 
 static void on_request(void *owner, struct sip_inbound *inbound)

@@ -95,6 +95,9 @@ struct sip_query *sip_session_refer_out(struct sip_session *session, sip_priorit
  * has drawn no response at all gets only a little longer. */
 void sip_session_probe(struct sip_session *session);
 
+/* Whether the peer itself has ended the session with a BYE, as against its having failed. */
+bool sip_session_was_hung_up(const struct sip_session *session);
+
 /* With CANCEL, BYE or a refusal, as the state requires. */
 void sip_session_release(struct sip_session *session);
 void sip_session_release_with(struct sip_session *session, const struct sip_reply *refusal);

@@ -20,6 +20,7 @@ struct sip_session {
 	void *user;
 	enum session_state state;
 	bool we_called;
+	bool hung_up; /* by the peer's BYE */
 	nta_leg_t *leg;
 	struct sip_dialog dialog;
 	void *on_leg;	  /* owns the requests that must not outlive the leg */

@@ -105,6 +105,17 @@ static bool is_to_go_again(struct sip_session *session, nta_outgoing_t *transact
 	return true;
 }
 
+/* Tells of an INVITE that the peer has accepted after its session was released. */
+static void report_late(const struct sip_session *session)
+{
+	const struct sip_peer *peer = session->peer;
+
+	if (session->name && peer->late_member)
+		peer->late_member(peer->late_member_user, &session->sent->info);
+	else if (peer->late)
+		peer->late(peer->late_user, &session->sent->info);
+}
+
 static void take_success(struct sip_session *session, const struct sip_message *response,
 			 const sip_t *sip)
 {
@@ -128,8 +139,8 @@ static void take_success(struct sip_session *session, const struct sip_message *
 	if (transaction)
 		nta_outgoing_destroy(transaction);
 	forget_attempts(session);
-	if (!session->events && session->sent->has_info && session->peer->late)
-		session->peer->late(session->peer->late_user, &session->sent->info);
+	if (!session->events && session->sent->has_info)
+		report_late(session);
 	if (!session->events || session->state == SESSION_OVER)
 		return;
 

@@ -35,6 +35,14 @@ void setup_note_refused(struct user *user)
 		user->reply = REPLY_REFUSED;
 }
 
+/* Radios that were called count as refusing for as long as their link is down. */
+static enum reply_state reply_of_radios(const struct group *group)
+{
+	if (group->radios.reply != REPLY_NOT_ASKED && radios_are_unreachable(group))
+		return REPLY_REFUSED;
+	return group->radios.reply;
+}
+
 static void count(struct ack_tally *tally, enum reply_state reply, bool required)
 {
 	tally->acknowledged += reply == REPLY_ACKNOWLEDGED;
@@ -57,7 +65,7 @@ static struct ack_tally tally_of(const struct group *group)
 
 	for_each_user(user, group)
 		count(&tally, user->reply, user->required);
-	count(&tally, group->radios.reply, group->radios.required);
+	count(&tally, reply_of_radios(group), group->radios.required);
 	return tally;
 }
 
@@ -75,7 +83,7 @@ static unsigned int list_absent(const struct group_call *call, const char **name
 	const struct user *user;
 	unsigned int absent = 0;
 
-	if (is_absent(call, group->radios.reply, group->radios.required))
+	if (is_absent(call, reply_of_radios(group), group->radios.required))
 		names[absent++] = group->host->config->identity;
 	for_each_user(user, group) {
 		if (is_absent(call, user->reply, user->required) && absent++ < MAX_NAMED_ABSENT)
@@ -174,8 +182,8 @@ void setup_review(struct group_call *call)
 		break;
 	default:
 		if (call->originator && call->participant_count == 1 &&
-		    group->radios.state == RADIOS_OUT && !group->config->chat &&
-		    group->level == URGENCY_NORMAL)
+		    (group->radios.state == RADIOS_OUT || radios_are_unreachable(group)) &&
+		    !group->config->chat && group->level == URGENCY_NORMAL)
 			group_call_close(call, "nobody else can take part");
 		else
 			proceed(call);

@@ -27,6 +27,8 @@ static void distribute(struct group *group, const struct group_alert *alert, boo
 		for_each_device(device, user) {
 			if (device != from)
 				notice_alert(device, alert, stands, by);
+			else
+				notice_alert_is_known(device, alert, stands, by);
 		}
 	}
 	if (from && events)

@@ -9,6 +9,24 @@ void group_call_review(void *call)
 	clock_timer_start(&((struct group_call *)call)->review, 0);
 }
 
+/* Whether an urgent call still expects someone: the radios, or a member who is to be tried again.
+ */
+static bool expects_company(const struct group_call *call)
+{
+	const struct device *device;
+	const struct user *user;
+
+	if (call->group->level == URGENCY_NORMAL)
+		return false;
+	for_each_user(user, call->group) {
+		for_each_device(device, user) {
+			if (osmo_timer_pending(&device->invitation.timer))
+				return true;
+		}
+	}
+	return call->group->radios.state != RADIOS_OUT;
+}
+
 static const char *reason_to_end(const struct group_call *call)
 {
 	const struct group *group = call->group;
@@ -19,9 +37,11 @@ static const char *reason_to_end(const struct group_call *call)
 	/* The radios' own call stays up without members, for any who may yet come. */
 	if (!call->participant_count && !(has_radios && (call->by_radios || *call->talker)))
 		return "no member is left in it";
-	if (call->participant_count == 1 && !has_radios && !group->config->chat && call->proceeding)
-		return "only one participant is left";
-	return NULL;
+	if (call->participant_count != 1 || group->config->chat || !call->proceeding ||
+	    (has_radios && !radios_are_unreachable(group)) || expects_company(call))
+		return NULL;
+	return has_radios ? "only one participant is left, since the link to the radios is down"
+			  : "only one participant is left";
 }
 
 bool group_call_end_if_over(struct group_call *call)
@@ -65,16 +85,21 @@ bool group_call_invite(struct group_call *call, struct device *device)
 {
 	const struct group *group = call->group;
 
-	device->dropped_out = false;
-	if (device->in_call || (group->config->chat && group->level == URGENCY_NORMAL))
+	if (device->in_call || (group->config->chat && group->level == URGENCY_NORMAL)) {
+		invitation_forget(device);
 		return false;
-	setup_note_invited(device->user);
+	}
+	/* The caller has been told that it is missing, and is not told again for each try. */
+	if (!call->proceeding || !device->invitation.failure)
+		setup_note_invited(device->user);
 	group_call_review(call);
 	if (call->participant_count >= (unsigned int)group->config->max_participants) {
 		call->full = true;
+		invitation_forget(device);
 		setup_note_refused(device->user);
 		return false;
 	}
+	invitation_taken_up(device);
 	participant_new(call, device);
 	clock_timer_start(&call->invite_timer, 0);
 	return true;
@@ -85,14 +110,11 @@ void group_call_bring_back(struct group_call *call)
 	struct device *device;
 	struct user *user;
 
-	if (!call->has_drop_outs)
+	if (!call->missing)
 		return;
-	call->has_drop_outs = false;
 	for_each_user(user, call->group) {
-		for_each_device(device, user) {
-			if (device->dropped_out)
-				group_call_invite(call, device);
-		}
+		for_each_device(device, user)
+			invitation_hurry(device);
 	}
 }
 
@@ -156,6 +178,8 @@ void group_call_level_changed(struct group_call *call)
 {
 	run_time_limit(call);
 	floor_mark(call);
+	if (call->group->level != URGENCY_NORMAL)
+		group_call_bring_back(call);
 	group_call_review(call);
 }
 
@@ -178,6 +202,7 @@ void group_call_close(struct group_call *call, const char *reason)
 				     .why = reason };
 	struct group *group = call->group;
 	struct participant *participant, *next;
+	struct device *device;
 	struct user *user;
 
 	group_log(group, abandoned ? LEVEL_WARNING : LEVEL_INFO, "group.ended",
@@ -191,8 +216,11 @@ void group_call_close(struct group_call *call, const char *reason)
 		participant->seat = NULL;
 		participant_free(participant, &refusal);
 	}
-	for_each_user(user, group)
+	for_each_user(user, group) {
 		user->reply = REPLY_NOT_ASKED;
+		for_each_device(device, user)
+			invitation_forget(device);
+	}
 	roster_return_borrowed(group);
 	ack_setup_stop(&call->setup);
 	osmo_timer_del(&call->review);

@@ -168,35 +168,3 @@ void host_stop(struct host *host)
 			group_call_close(host->groups[i]->call, "the gateway is stopping");
 	}
 }
-
-static json_t *group_status(const struct group *group)
-{
-	const struct group_call *call = group->call;
-	const struct participant *participant;
-	int joined = 0;
-	char talker[SIP_URI_SIZE];
-
-	if (call) {
-		for_each_participant(participant, call)
-			joined += participant->state >= PARTICIPANT_ANSWERED;
-	}
-	log_clean_text(talker, sizeof(talker), call ? call->talker : "");
-	return json_pack("{ss ss ss si si ss si ss? si}", "name", group->config->section.name,
-			 "group", group->config->uri, "state", urgency_name(group->level),
-			 "members", group->config->member_count, "affiliated",
-			 roster_count_affiliated(group), "call_state",
-			 !call		    ? "idle"
-			 : call->proceeding ? "up"
-					    : "waiting",
-			 "participants", joined, "talker", *talker ? talker : NULL, "alerts",
-			 llist_count(&group->alerts));
-}
-
-json_t *host_status(const struct host *host)
-{
-	json_t *groups = json_array();
-
-	for (unsigned int i = 0; i < host->config->group_count; i++)
-		json_array_append_new(groups, group_status(host->groups[i]));
-	return groups;
-}

@@ -22,4 +22,8 @@ void host_follow(struct host *host, const struct config_change *change);
 /* Ends every call, and tells the legs' users nothing more. It comes before the bridge is freed. */
 void host_stop(struct host *host);
 
-json_t *host_status(const struct host *host);
+/*
+ * Adds `groups` to a status document. In full it also adds `untold`, and marks each entry of the
+ * document's `alerts` that a member still lacks.
+ */
+void host_status(const struct host *host, json_t *status, bool in_full);

@@ -59,6 +59,20 @@ struct user {
 	bool required;
 };
 
+enum invitation_state {
+	INVITATION_NONE, /* it is in the call, is being invited, or has chosen to stay out */
+	INVITATION_OWED,
+	INVITATION_REFUSED,
+};
+
+/* What is to be done about a device that is missing from the present call. */
+struct invitation {
+	enum invitation_state state;
+	char *failure; /* why it is missing, until it is in the call; or NULL */
+	struct retry retry;
+	struct osmo_timer_list timer; /* until the next try; without it, that is at the next over */
+};
+
 struct device {
 	struct llist_head in_user;
 	struct user *user;
@@ -66,11 +80,22 @@ struct device {
 	bool borrowed;	      /* affiliated by us, for the present call */
 	enum urgency told;    /* the group's state, as far as it knows */
 	unsigned int in_call; /* participants; two while INVITEs cross */
-	bool dropped_out;     /* of the present call, and not by choice as far as we know */
+	struct invitation invitation;
 	struct llist_head notices;
-	struct sip_query *query; /* for the first of them */
-	struct osmo_timer_list retry;
+	struct osmo_timer_list notice_timer;
 };
+
+/* Something urgent that a device is still owed, or has finally refused. */
+struct debt {
+	const struct device *device;
+	const char *of;	   /* what it is, as the status names it */
+	const char *alert; /* the user whose alert or cancel it is, or NULL */
+	bool alert_stands;
+	bool refused;
+	const char *reason; /* the latest failure, or NULL */
+};
+
+typedef void debt_fn(void *user, const struct debt *debt);
 
 /* An alert that stands on the group. */
 struct group_alert {
@@ -139,6 +164,15 @@ enum participant_state {
 	PARTICIPANT_JOINED,
 };
 
+/* A re-INVITE of ours that has failed, while no later one has got through. */
+struct failed_reinvite {
+	char *reason;	   /* NULL if there is none */
+	bool refused;	   /* finally */
+	enum urgency from; /* the state that the session was left in */
+	struct retry retry;
+	struct osmo_timer_list timer;
+};
+
 struct participant {
 	struct llist_head in_call;
 	struct group_call *call;
@@ -153,6 +187,8 @@ struct participant {
 	bool doubted;		/* its device has affiliated again, so may have restarted */
 	bool to_raise;		/* its own INVITE was below the group's priority */
 	struct indicators owed; /* in an INFO, after the ACK */
+	char *owed_alert;	/* the user whose alert that INFO speaks of */
+	struct failed_reinvite failed;
 
 	struct bearer *bearer;
 	struct amrwb_sender *sender;
@@ -174,7 +210,7 @@ struct group_call {
 	bool originator_left;
 	bool broadcast;
 	bool full;
-	bool has_drop_outs;
+	int missing;	 /* devices whose invitation is owed */
 	bool over_began; /* since the last review */
 	int64_t began_ms;
 	struct llist_head participants;
@@ -264,15 +300,29 @@ void roster_take_publish(struct group *group, const struct sender *sender,
 void roster_take_subscribe(struct group *group, const struct sender *sender,
 			   struct sip_inbound *inbound, struct sip_reply *reply);
 
-/* notices.c: MESSAGEs to a device, which are sent in order and until they get through. */
+/* notices.c */
 void notices_init(struct device *device);
 void notices_close(struct device *device);
-/* Adds to the array the cancels that have not got through. What stands is told again anyway. */
 void notices_save_cancels(const struct device *device, json_t *cancels);
+void notices_offer_again(struct device *device);
+void notices_start_over(struct device *device);
+void notices_visit(const struct device *device, debt_fn *visit, void *user);
 void notice_state(struct device *device);
-void notice_receipt(struct device *device, const struct mcptt_info *receipt);
+void notice_state_is_known(struct device *device);
+void notice_receipt(const struct sender *sender, const char *alert_user, struct indicators said);
 void notice_alert(struct device *device, const struct group_alert *alert, bool stands,
 		  const char *by);
+void notice_alert_is_known(struct device *device, const struct group_alert *alert, bool stands,
+			   const char *by);
+
+/* invitation.c */
+void invitation_init(struct device *device);
+void invitation_taken_up(struct device *device);
+void invitation_forget(struct device *device);
+void invitation_failed(struct device *device, struct retry_outcome outcome, const char *reason);
+void invitation_await_over(struct device *device, const char *reason);
+void invitation_hurry(struct device *device);
+void invitation_visit(const struct device *device, debt_fn *visit, void *user);
 
 /* alerts.c */
 struct group_alert *group_alert_find(const struct group *group, const char *user);
@@ -344,6 +394,9 @@ bool participant_adopt(struct participant *participant, struct sip_inbound *inbo
 void participant_accept(struct participant *participant, enum mcptt_warning warning);
 /* Tells it the group's state, if it does not know that and can be told now. */
 void participant_inform(struct participant *participant);
+void participant_visit(const struct participant *participant, debt_fn *visit, void *user);
+/* Forgets a re-INVITE that failed, since the session is now at the group's state. */
+void participant_is_up_to_date(struct participant *participant);
 /* `refusal` answers its INVITE if that is still open, and may be NULL. */
 void participant_free(struct participant *participant, const struct sip_reply *refusal);
 void participant_leave(struct participant *participant, const char *reason);
@@ -375,6 +428,8 @@ void radios_invite(struct group_call *call, bool to_acknowledge);
 /* Radios that max-calls has kept out of the call, or put out of it, come in if there is now room.
  */
 void radios_bring_back(struct group_call *call);
+/* Whether the radios are in the call, and their link is known to be down. */
+bool radios_are_unreachable(const struct group *group);
 void radios_pick_up(struct group_call *call);
 void radios_inform(struct group *group);
 void radios_take_floor_msg(struct group *group, const struct floor_msg *msg);

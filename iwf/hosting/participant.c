@@ -16,6 +16,7 @@ static void on_compose(void *data, struct sip_invite *invite)
 {
 	struct participant *participant = data;
 	const struct group *group = group_of(participant);
+	enum urgency from = participant->device->told;
 	struct mcptt_info info;
 
 	invite->resource_priority = priority_text(group);
@@ -25,7 +26,10 @@ static void on_compose(void *data, struct sip_invite *invite)
 							   ? participant->call->caller
 							   : group->changed_by);
 	OSMO_STRLCPY_ARRAY(info.session_type, group->config->chat ? MCPTT_CHAT : MCPTT_PREARRANGED);
-	info.indicators = group_indicators(participant->device->told, group->level);
+	/* A MESSAGE may have told the device what its session has not yet been told. */
+	if (participant->failed.reason && from == group->level)
+		from = participant->failed.from;
+	info.indicators = group_indicators(from, group->level);
 	/* Alerts go by MESSAGE. */
 	if (info.indicators.emergency == INDICATOR_TRUE)
 		info.indicators.alert = INDICATOR_FALSE;
@@ -36,20 +40,68 @@ static void on_compose(void *data, struct sip_invite *invite)
 	invite->info = info;
 }
 
+/* A device has accepted an INVITE that we had given up, and may believe what that said. */
+static void on_accepted_late(void *data, const struct mcptt_info *sent)
+{
+	const struct host *host = data;
+	const struct group_config *config = groups_find(host->config, sent->calling_group);
+	const struct group *group = config ? host->groups[config->section.index] : NULL;
+	const struct user *user = group ? roster_find(group, sent->request_uri) : NULL;
+	struct device *device =
+		user ? roster_find_device(group, user->uri, user->member, sent->client_id) : NULL;
+	enum urgency said = indicators_urgency(&sent->indicators);
+
+	if (!device || said == group->level ||
+	    (!sent->indicators.emergency && !sent->indicators.imminent_peril))
+		return;
+	notice_state(device);
+	device->told = said;
+	notice_state(device);
+}
+
 static void send_invite(struct participant *participant)
 {
+	sip_peer_on_late_member(participant->device->user->system->peer, on_accepted_late,
+				group_of(participant)->host);
+	osmo_timer_del(&participant->failed.timer);
 	participant->inviting = true;
 	participant->inviting_level = group_of(participant)->level;
 	sip_session_invite(participant->session);
 }
 
-/* While INVITEs cross, a device can know the state and still have a session below it. */
+/* While INVITEs cross, or after one has failed, a device can know more than its session does. */
 static bool is_behind(const struct participant *participant)
 {
+	const struct failed_reinvite *failed = &participant->failed;
 	enum urgency level = group_of(participant)->level;
 
 	return participant->device->told != level ||
-	       (participant->to_raise && level != URGENCY_NORMAL);
+	       (participant->to_raise && level != URGENCY_NORMAL) ||
+	       (failed->reason && !failed->refused && failed->from != level);
+}
+
+void participant_is_up_to_date(struct participant *participant)
+{
+	osmo_timer_del(&participant->failed.timer);
+	TALLOC_FREE(participant->failed.reason);
+	participant->failed.retry = (struct retry){ 0 };
+	notice_state_is_known(participant->device);
+}
+
+/* Sends a re-INVITE, unless the last one's back-off holds it. A new state cuts that short. */
+static void reinvite(struct participant *participant)
+{
+	const struct failed_reinvite *failed = &participant->failed;
+	enum urgency level = group_of(participant)->level;
+	uint32_t held_ms = retry_held_ms(&failed->retry);
+
+	if (osmo_timer_pending(&failed->timer) &&
+	    (held_ms || participant->inviting_level == level)) {
+		if (participant->device->told != level)
+			notice_state(participant->device);
+		return;
+	}
+	send_invite(participant);
 }
 
 void participant_inform(struct participant *participant)
@@ -61,8 +113,25 @@ void participant_inform(struct participant *participant)
 		notice_state(participant->device);
 	} else if (participant->state == PARTICIPANT_JOINED && !participant->inviting &&
 		   is_behind(participant)) {
-		send_invite(participant);
+		reinvite(participant);
 	}
+}
+
+static void on_retry_due(void *participant)
+{
+	participant_inform(participant);
+}
+
+void participant_visit(const struct participant *participant, debt_fn *visit, void *user)
+{
+	const struct failed_reinvite *failed = &participant->failed;
+	bool is_owed = participant->state >= PARTICIPANT_ANSWERED && is_behind(participant);
+
+	if (is_owed || (failed->reason && failed->from != group_of(participant)->level))
+		visit(user, &(struct debt){ .device = participant->device,
+					    .of = "re-invite",
+					    .refused = !is_owed,
+					    .reason = failed->reason });
 }
 
 static void take_part(struct participant *participant)
@@ -75,91 +144,199 @@ static void take_part(struct participant *participant)
 		user->reply = REPLY_ACKNOWLEDGED;
 	group_log(group_of(participant), LEVEL_DEBUG, "member.joined",
 		  LOG_TEXT("user", participant->user));
+	invitation_forget(participant->device);
 	floor_seat(participant);
 	group_call_review(participant->call);
 }
 
-static void be_absent(struct participant *participant, int status, const char *reason)
+/* Whether another participant comes from the same gateway. */
+static bool has_sibling(const struct participant *participant)
 {
-	struct user *user = participant->device->user;
-	struct group_call *call = participant->call;
-	/* A gateway that is affiliated for each of its radios takes one INVITE, and is busy for the
-	 * rest. */
-	bool is_there = status == 486 && participant->member->type == MEMBER_GATEWAY;
+	const struct participant *other;
 
-	if (user->required && user->reply == REPLY_AWAITED && status >= 400 && status != 401 &&
-	    status != 407)
-		call->last_refusal = status;
-	group_log(call->group, is_there ? LEVEL_DEBUG : LEVEL_INFO, "member.absent",
-		  LOG_TEXT("user", user->uri), LOG_TEXT("reason", reason));
-	participant_free(participant, NULL);
-	if (is_there && user->reply == REPLY_AWAITED)
-		user->reply = REPLY_NOT_ASKED;
+	for_each_participant(other, participant->call) {
+		if (other != participant && other->member == participant->member)
+			return true;
+	}
+	return false;
 }
 
-/*
- * It is invited to the next over, or it would miss all that is said while others keep the call up.
- * That over has begun if it left with the floor and another was waiting.
- */
-static void drop_out(struct participant *participant, const char *reason, bool is_there)
+/* How an invitation has failed. */
+struct failure {
+	struct retry_outcome outcome;
+	const char *reason;
+	bool declined; /* by the user, so that it is not to be repeated */
+	/* A gateway that is affiliated for each of its radios takes one INVITE, and no more. */
+	bool is_in_already;
+};
+
+/* Ends a participant whose invitation has failed, and decides whether it is invited again. */
+static void be_absent(struct participant *participant, struct failure failure)
+{
+	struct device *device = participant->device;
+	struct user *user = device->user;
+	struct group_call *call = participant->call;
+	int status = failure.outcome.unanswered ? 480 : failure.outcome.status;
+	bool was_awaited = user->reply == REPLY_AWAITED;
+	bool is_served = failure.is_in_already && has_sibling(participant);
+
+	if (user->required && was_awaited && status >= 400 && status != 401 && status != 407)
+		call->last_refusal = status;
+	group_log(call->group,
+		  failure.is_in_already || device->invitation.failure ? LEVEL_DEBUG : LEVEL_INFO,
+		  "member.absent", LOG_TEXT("user", user->uri), LOG_TEXT("reason", failure.reason));
+	participant_free(participant, NULL);
+	if (failure.is_in_already && user->reply == REPLY_AWAITED)
+		user->reply = REPLY_NOT_ASKED;
+	if (device->in_call || is_served)
+		invitation_forget(device);
+	else
+		invitation_failed(device,
+				  failure.declined ? (struct retry_outcome){ .status = 603 }
+						   : failure.outcome,
+				  failure.reason);
+	/* An urgent call is not abandoned for a "not now" while there is time to try again. */
+	if (was_awaited && !call->proceeding && call->group->config->ack.abandon &&
+	    !failure.outcome.unanswered && osmo_timer_pending(&device->invitation.timer))
+		user->reply = REPLY_AWAITED;
+}
+
+static struct failure failure_of(const struct participant *participant,
+				 const struct sip_message *response)
+{
+	return (struct failure){ .outcome = sip_message_outcome(response),
+				 .reason = response->summary,
+				 .declined = sip_message_has_warning(response, WARNING_DECLINED),
+				 .is_in_already = response->status == 486 &&
+						  participant->member->type == MEMBER_GATEWAY &&
+						  !sip_message_has_warning(
+							  response, WARNING_TOO_MANY_CALLS) };
+}
+
+/* A participant that left with the floor has let another's over begin, which it would miss. */
+static void leave_to_return(struct participant *participant, const char *reason, bool is_lost)
 {
 	struct group_call *call = participant->call;
 	struct device *device = participant->device;
 	bool was_talking = participant == call->talking;
 
-	if (participant->state == PARTICIPANT_INVITED)
-		be_absent(participant, 480, reason);
+	participant_leave(participant, reason);
+	if (device->in_call)
+		return;
+	if (is_lost)
+		invitation_failed(device, (struct retry_outcome){ .unanswered = true }, reason);
 	else
-		participant_leave(participant, reason);
-	device->dropped_out = call->has_drop_outs = true;
-	if (is_there || (was_talking && *call->talker))
-		group_call_bring_back(call);
+		invitation_await_over(device, reason);
+	if (was_talking && *call->talker)
+		invitation_hurry(device);
 }
 
-/* One that has just affiliated again is known to be there, so need not wait for the next over. */
+/* Ends a session that has failed. A device that has just affiliated again is invited at once. */
 static void lose(void *data, const char *reason)
 {
 	struct participant *participant = data;
+	struct device *device = participant->device;
+	bool is_there = participant->doubted;
 
-	drop_out(participant, reason, participant->doubted);
+	if (participant->state == PARTICIPANT_INVITED)
+		be_absent(participant,
+			  (struct failure){ .outcome.unanswered = true, .reason = reason });
+	else
+		leave_to_return(participant, reason, true);
+	if (is_there)
+		invitation_hurry(device);
+}
+
+static void take_invite_answer(struct participant *participant, const struct sip_message *response)
+{
+	struct device *device = participant->device;
+
+	if (response->local) {
+		lose(participant, response->summary);
+		return;
+	}
+	if (!sip_is_success(response->status)) {
+		be_absent(participant, failure_of(participant, response));
+		return;
+	}
+	participant->to_raise = participant->inviting_level < group_of(participant)->level;
+	/* A first INVITE can tell of a state, but cannot end one. */
+	if (participant->inviting_level >= device->told)
+		device->told = participant->inviting_level;
+	if (participant->inviting_level != URGENCY_NORMAL)
+		notice_state_is_known(device);
+	participant->state = PARTICIPANT_JOINED;
+	take_part(participant);
+	participant_inform(participant);
+}
+
+/* Whether or not the re-INVITE is to go again, a MESSAGE tells the device of the state meanwhile.
+ */
+static void take_failed_reinvite(struct participant *participant,
+				 const struct sip_message *response)
+{
+	struct failed_reinvite *failed = &participant->failed;
+	struct retry_outcome outcome = sip_message_outcome(response);
+	struct device *device = participant->device;
+	bool is_first = !failed->reason;
+
+	if (is_first)
+		failed->from = participant->to_raise ? URGENCY_NORMAL : device->told;
+	talloc_free(failed->reason);
+	failed->reason = talloc_strdup(participant, response->summary);
+	failed->refused = retry_judge(outcome) == RETRY_FINAL;
+	participant->to_raise = false;
+	if (!failed->refused)
+		clock_timer_start(&failed->timer, retry_urgent_wait_ms(&failed->retry, outcome));
+	if (is_first || device->told != group_of(participant)->level)
+		notice_state(device);
 }
 
 static void on_answered(void *data, const struct sip_message *response)
 {
 	struct participant *participant = data;
-	struct device *device = participant->device;
-	bool first = participant->state == PARTICIPANT_INVITED;
+	bool was_withdrawn = response->local && response->status == 491;
 
 	participant->inviting = false;
-	if (first && !sip_is_success(response->status)) {
-		if (response->local)
-			lose(participant, response->summary);
-		else
-			be_absent(participant, response->status, response->summary);
+	if (participant->state == PARTICIPANT_INVITED) {
+		take_invite_answer(participant, response);
 		return;
 	}
-	if (response->status != 491)
-		participant->to_raise =
-			first && participant->inviting_level < group_of(participant)->level;
-	/* A first INVITE can tell of a state, but cannot end one. */
-	if (sip_is_success(response->status) &&
-	    (!first || participant->inviting_level >= device->told))
-		device->told = participant->inviting_level;
-	else if (!first && response->status != 491)
-		notice_state(device);
-	if (first) {
-		participant->state = PARTICIPANT_JOINED;
-		take_part(participant);
+	if (sip_is_success(response->status)) {
+		participant->device->told = participant->inviting_level;
+		participant->to_raise = false;
+		participant_is_up_to_date(participant);
+	} else if (!was_withdrawn) {
+		take_failed_reinvite(participant, response);
 	}
 	participant_inform(participant);
 }
 
-static bool on_still_wanted(void *data)
+static bool on_still_wanted(void *participant)
 {
-	const struct participant *participant = data;
-	enum urgency level = group_of(participant)->level;
+	return is_behind(participant);
+}
 
-	return participant->inviting_level == level && is_behind(participant);
+static enum indicator indicator_of(bool is_so)
+{
+	return is_so ? INDICATOR_TRUE : INDICATOR_FALSE;
+}
+
+/* Sends the INFO that Warning 149 promised, with each of its indicators as things stand now. */
+static void send_promised_info(struct participant *participant)
+{
+	const struct group *group = group_of(participant);
+	struct mcptt_info info = { 0 };
+
+	if (participant->owed.emergency)
+		info.indicators.emergency = indicator_of(group->level == URGENCY_EMERGENCY);
+	if (participant->owed.imminent_peril)
+		info.indicators.imminent_peril =
+			indicator_of(group->level == URGENCY_IMMINENT_PERIL);
+	if (participant->owed.alert)
+		info.indicators.alert =
+			indicator_of(group_alert_find(group, participant->owed_alert));
+	sip_session_send_info(participant->session, &info);
 }
 
 static void on_acknowledged(void *data)
@@ -168,8 +345,7 @@ static void on_acknowledged(void *data)
 
 	participant->state = PARTICIPANT_JOINED;
 	if (participant->owed.emergency || participant->owed.alert)
-		sip_session_send_info(participant->session,
-				      &(struct mcptt_info){ .indicators = participant->owed });
+		send_promised_info(participant);
 	participant->owed = (struct indicators){ 0 };
 	if (participant->wants_floor)
 		floor_server_receive(participant->seat,
@@ -201,13 +377,16 @@ static void on_request(void *data, const struct sip_message *request, struct sip
 	requests_take_in_call(data, request, reply);
 }
 
-/* A gateway has nobody to decide that it leaves, or that it comes back. */
+/* A user who hangs up stays out. A gateway has nobody to decide that it comes back. */
 static void on_ended(void *data, const char *reason)
 {
 	struct participant *participant = data;
 
-	if (participant->member->type == MEMBER_GATEWAY)
-		drop_out(participant, reason, false);
+	if (participant->state != PARTICIPANT_CALLING &&
+	    !sip_session_was_hung_up(participant->session))
+		lose(participant, reason);
+	else if (participant->member->type == MEMBER_GATEWAY)
+		leave_to_return(participant, reason, false);
 	else
 		participant_leave(participant, reason);
 }
@@ -252,7 +431,8 @@ void participant_invite(struct participant *participant)
 	const struct mcptt_system *system = participant->device->user->system;
 
 	if (!open_media(participant, URGENCY_NORMAL)) {
-		be_absent(participant, 0, "no media port can be opened");
+		be_absent(participant, (struct failure){ .outcome.unanswered = true,
+							 .reason = "no media port can be opened" });
 		return;
 	}
 	/* It is tried all the same, but nobody waits for it. */
@@ -333,7 +513,14 @@ void participant_free(struct participant *participant, const struct sip_reply *r
 		call->originator = NULL;
 		call->originator_left = true;
 	}
+	/* The device may yet take an INVITE that is on its way, and believe what that says. */
+	if (participant->inviting && participant->state != PARTICIPANT_INVITED &&
+	    participant->inviting_level != call->group->level) {
+		notice_state(device);
+		device->told = participant->inviting_level;
+	}
 	osmo_timer_del(&participant->release_timer);
+	osmo_timer_del(&participant->failed.timer);
 	llist_del(&participant->in_call);
 	call->participant_count--;
 	device->in_call--;
@@ -361,6 +548,7 @@ struct participant *participant_new(struct group_call *call, struct device *devi
 	participant->member = device->user->member;
 	OSMO_STRLCPY_ARRAY(participant->user, device->user->uri);
 	osmo_timer_setup(&participant->release_timer, floor_release_now, participant);
+	osmo_timer_setup(&participant->failed.timer, on_retry_due, participant);
 	llist_add_tail(&participant->in_call, &call->participants);
 	call->participant_count++;
 	device->in_call++;

@@ -71,15 +71,22 @@ static void call_in(struct group_call *call, bool to_acknowledge)
 		.rings = to_acknowledge && group->config->radios_key_up
 	};
 
-	/* With their link down they are called all the same, in case it comes back. */
-	if (events->cut_off(radios->leg.user))
-		radios->reply = REPLY_REFUSED;
-	else
-		radios->reply = invitation.rings ? REPLY_AWAITED : REPLY_ACKNOWLEDGED;
+	/* With their link down they are called all the same, to hear the rest when it is back. */
+	radios->reply = invitation.rings ? REPLY_AWAITED : REPLY_ACKNOWLEDGED;
 	radios->state = RADIOS_RINGING;
 	events->invited(radios->leg.user, &invitation);
 	if (!invitation.rings)
 		go_in(call);
+}
+
+/* Speech that a radio got in before the link went down is still to be heard. */
+bool radios_are_unreachable(const struct group *group)
+{
+	const struct leg_events *events = radios_events(group);
+	const struct radios *radios = &group->radios;
+
+	return events && radios->state != RADIOS_OUT && !radios->wants_floor &&
+	       events->cut_off(radios->leg.user);
 }
 
 static bool may_be_called(const struct group *group)
@@ -320,6 +327,12 @@ static bool leg_proceed(struct leg *leg, const char *radio)
 					    : "unidentified");
 }
 
+static void leg_link_changed(struct leg *leg)
+{
+	if (group_of(leg)->call)
+		group_call_review(group_of(leg)->call);
+}
+
 static void leg_heard(struct leg *leg, const char *radio)
 {
 	(void)leg;
@@ -372,6 +385,7 @@ void radios_init(struct group *group)
 		.end = leg_end,
 		.proceed = leg_proceed,
 		.alert = radio_alert_send,
+		.link_changed = leg_link_changed,
 		.heard = leg_heard,
 		.floor_request = leg_floor_request,
 		.floor_release = leg_floor_release,

@@ -121,10 +121,9 @@ bool admission_check_priority(const struct group *group, const struct sender *se
 	bool is_message = !strcmp(request->method, "MESSAGE");
 	unsigned int rights = sender->member->rights;
 
-	if ((said->imminent_peril && (said->emergency || said->alert)) ||
-	    (said->emergency == INDICATOR_TRUE && !said->alert && !is_message))
+	if (said->emergency == INDICATOR_TRUE && said->imminent_peril == INDICATOR_TRUE)
 		return refuse(reply, 403, WARNING_INVALID_COMBINATION,
-			      "the indicators contradict one another, or alert-ind is missing");
+			      "it asks for an emergency and for imminent peril at once");
 	if (said->emergency == INDICATOR_TRUE && !(rights & RIGHT_EMERGENCY))
 		return refuse_saying(reply, request,
 				     (struct indicators){ .emergency = INDICATOR_FALSE,

@@ -16,6 +16,14 @@ static void note_location(struct group *group, const struct sender *sender,
 	}
 }
 
+/* Returns the user whose alert a request speaks of. */
+static const char *alert_user(const struct sender *sender, const struct mcptt_info *info)
+{
+	return *info->originated_by && info->indicators.alert == INDICATOR_FALSE
+		       ? info->originated_by
+		       : sender->user;
+}
+
 static bool raise_alert(struct group *group, const struct sender *sender,
 			const struct sip_message *request)
 {
@@ -32,7 +40,7 @@ static bool raise_alert(struct group *group, const struct sender *sender,
 static bool cancel_alert(struct group *group, const struct sender *sender,
 			 const struct mcptt_info *info)
 {
-	const char *user = *info->originated_by ? info->originated_by : sender->user;
+	const char *user = alert_user(sender, info);
 
 	if (group_alert_find(group, user) && !admission_may_cancel_alert(group, sender, info))
 		return false;
@@ -54,20 +62,27 @@ static struct indicators apply(struct group *group, const struct sender *sender,
 	struct indicators owed = { 0 };
 
 	if (said->imminent_peril == INDICATOR_TRUE && group->level == URGENCY_EMERGENCY)
-		return group_indicators(URGENCY_IMMINENT_PERIL, URGENCY_EMERGENCY);
-	if (indicators_urgency(said) != URGENCY_NORMAL)
+		owed = group_indicators(URGENCY_IMMINENT_PERIL, URGENCY_EMERGENCY);
+	else if (indicators_urgency(said) != URGENCY_NORMAL)
 		group_raise(group, indicators_urgency(said), sender->user, knows);
 	else if ((said->emergency && group->level == URGENCY_EMERGENCY) ||
 		 (said->imminent_peril && group->level == URGENCY_IMMINENT_PERIL))
 		group_lower(group, sender->user, "cancelled", knows);
 
-	if (said->alert == INDICATOR_TRUE && !raise_alert(group, sender, request))
-		owed = (struct indicators){ .emergency = said->emergency,
-					    .alert = INDICATOR_FALSE };
-	else if (said->alert == INDICATOR_FALSE && said->emergency != INDICATOR_TRUE &&
-		 !cancel_alert(group, sender, info))
+	if (said->alert == INDICATOR_TRUE && !raise_alert(group, sender, request)) {
+		owed.emergency = owed.emergency ? owed.emergency : said->emergency;
+		owed.alert = INDICATOR_FALSE;
+	} else if (said->alert == INDICATOR_FALSE && !cancel_alert(group, sender, info)) {
 		owed.alert = INDICATOR_TRUE;
+	}
 	return owed;
+}
+
+static void promise_info(struct participant *participant, struct indicators owed, const char *user)
+{
+	participant->owed = owed;
+	talloc_free(participant->owed_alert);
+	participant->owed_alert = talloc_strdup(participant, user);
 }
 
 /* A device that calls again has lost its dialog. One that we are still inviting keeps both. */
@@ -86,32 +101,54 @@ static void drop_stale(struct group_call *call, const struct device *device,
 	}
 }
 
-/*
- * Only a re-INVITE or a MESSAGE cancels. In a first INVITE, false says what the call is not, and
- * its sender may know nothing of the group's state.
- */
-static const struct sip_message *without_cancels(const struct sip_message *request)
+static enum indicator unless_false(enum indicator indicator)
 {
-	const struct mcptt_info *info = request->content.info;
-	struct sip_message *copy;
-	struct mcptt_info *plain;
+	return indicator == INDICATOR_FALSE ? INDICATOR_ABSENT : indicator;
+}
 
-	if (!info || indicators_urgency(&info->indicators) != URGENCY_NORMAL)
+/*
+ * Returns what a request's indicators ask for. Some clients spell out false for all that a request
+ * is not, so false is kept only where it means "cancel".
+ */
+static struct indicators asked_by(const struct group *group, enum indicator_carrier carrier,
+				  struct indicators said)
+{
+	bool raises = indicators_urgency(&said) != URGENCY_NORMAL ||
+		      (carrier == CARRIER_MESSAGE && said.alert == INDICATOR_TRUE);
+	bool ends_peril = said.imminent_peril && group->level == URGENCY_IMMINENT_PERIL;
+
+	/* The sender of a first INVITE may know nothing of the group's state. */
+	if (raises || carrier == CARRIER_INVITE)
+		return (struct indicators){ .emergency = unless_false(said.emergency),
+					    .alert = unless_false(said.alert),
+					    .imminent_peril = unless_false(said.imminent_peril) };
+	/* TS 24.379 10.1.1.2.1.4: a re-INVITE cancels an alert only together with an emergency. */
+	if (ends_peril || (carrier == CARRIER_REINVITE && !said.emergency))
+		said.alert = unless_false(said.alert);
+	return said;
+}
+
+/* Returns a copy of the request that has only the indicators which ask for something. */
+static const struct sip_message *as_meant(const struct group *group, enum indicator_carrier carrier,
+					  const struct sip_message *request)
+{
+	struct sip_message *copy;
+	struct mcptt_info *info;
+
+	if (!request->content.info)
 		return request;
 	copy = talloc_memdup(request, request, sizeof(*request));
-	plain = talloc_memdup(request, info, sizeof(*info));
-	OSMO_ASSERT(copy && plain);
-	plain->indicators = (struct indicators){ .alert = info->indicators.alert == INDICATOR_TRUE
-								  ? INDICATOR_TRUE
-								  : INDICATOR_ABSENT };
-	copy->content.info = plain;
+	info = talloc_memdup(request, request->content.info, sizeof(*info));
+	OSMO_ASSERT(copy && info);
+	info->indicators = asked_by(group, carrier, info->indicators);
+	copy->content.info = info;
 	return copy;
 }
 
 void requests_take_invite(struct group *group, struct sip_inbound *inbound,
 			  const struct sip_message *invite, struct sip_reply *reply)
 {
-	const struct sip_message *request = without_cancels(invite);
+	const struct sip_message *request = as_meant(group, CARRIER_INVITE, invite);
 	const struct mcptt_info *info = request->content.info;
 	struct participant *participant;
 	struct group_call *call;
@@ -144,7 +181,7 @@ void requests_take_invite(struct group *group, struct sip_inbound *inbound,
 		capacity_expect(group->host->capacity, CAPACITY_DECODING);
 		group_call_start(call);
 	}
-	participant->owed = apply(group, &sender, request);
+	promise_info(participant, apply(group, &sender, request), sender.user);
 	/* Its bearer has the priority that its INVITE had, whatever it has been told. */
 	sender.device->told = precedence_of(group->host->config, request->resource_priority);
 	if (!strcmp(request->resource_priority,
@@ -195,11 +232,12 @@ static void take_change(struct participant *participant, const struct sip_messag
 	/* A re-INVITE can overtake the ACK that an INFO waits for, and may leave that still true.
 	 */
 	if (info->indicators.emergency || info->indicators.imminent_peril || info->indicators.alert)
-		participant->owed = owed;
+		promise_info(participant, owed, alert_user(&sender, info));
 	if (!strcmp(request->resource_priority,
 		    group->host->config->resource_priority[group->level])) {
 		participant->device->told = group->level;
 		participant->to_raise = false;
+		participant_is_up_to_date(participant);
 	} else if (indicators_urgency(&info->indicators) != URGENCY_NORMAL) {
 		participant->to_raise = true;
 	}
@@ -216,7 +254,7 @@ void requests_take_in_call(struct participant *participant, const struct sip_mes
 	if (!sip_is_success(reply->status))
 		return;
 	if (!strcmp(request->method, "INVITE"))
-		take_change(participant, request, reply);
+		take_change(participant, as_meant(call->group, CARRIER_REINVITE, request), reply);
 	else if (!strcmp(request->method, "MESSAGE"))
 		requests_take_message(call->group, NULL, request, reply);
 	else if (info && info->proceed && participant != call->originator)
@@ -224,25 +262,6 @@ void requests_take_in_call(struct participant *participant, const struct sip_mes
 					     .why = "only the caller may let the call proceed" };
 	else if (info && info->proceed)
 		setup_convert(call, participant->user);
-}
-
-/* 6.3.3.1.20 and 12.1.3.3 */
-static void send_receipt(const struct sender *sender, const struct indicators *said)
-{
-	struct mcptt_info info = { 0 };
-
-	OSMO_STRLCPY_ARRAY(info.request_uri, sender->user);
-	OSMO_STRLCPY_ARRAY(info.client_id, sender->client_id);
-	if (said->alert) {
-		info.indicators.alert = said->alert;
-		info.alert_received = INDICATOR_TRUE;
-	}
-	if (said->emergency == INDICATOR_FALSE) {
-		info.indicators.emergency = INDICATOR_FALSE;
-		info.indicators.emergency_received = INDICATOR_TRUE;
-	}
-	if (info.alert_received || info.indicators.emergency_received)
-		notice_receipt(sender->device, &info);
 }
 
 static void refuse_alert(const struct sip_message *request, enum indicator stands,
@@ -274,8 +293,9 @@ static void accept_once_stored(struct group *group, struct sip_inbound *inbound)
 
 /* 12.1.3. With no indicator it is a location report. */
 void requests_take_message(struct group *group, struct sip_inbound *inbound,
-			   const struct sip_message *request, struct sip_reply *reply)
+			   const struct sip_message *message, struct sip_reply *reply)
 {
+	const struct sip_message *request = as_meant(group, CARRIER_MESSAGE, message);
 	struct indicators said, owed;
 	struct sender sender;
 	bool is_new;
@@ -288,7 +308,7 @@ void requests_take_message(struct group *group, struct sip_inbound *inbound,
 	said = request->content.info->indicators;
 	if (!said.alert && !said.emergency && !said.imminent_peril)
 		return;
-	if (said.alert == INDICATOR_TRUE && !said.emergency &&
+	if (said.alert == INDICATOR_TRUE && !said.emergency && !said.imminent_peril &&
 	    !(sender.member->rights & RIGHT_ALERT)) {
 		refuse_alert(request, INDICATOR_FALSE, reply);
 		return;
@@ -297,16 +317,21 @@ void requests_take_message(struct group *group, struct sip_inbound *inbound,
 	if (!roster_affiliate(group, &sender, reply))
 		return;
 	owed = apply(group, &sender, request);
+	/* Its receipt says how the alert stands, even where false has cancelled nothing. */
+	said.alert = message->content.info->indicators.alert;
 	if (inbound && said.alert && !owed.alert)
 		accept_once_stored(group, inbound);
-	if (owed.alert)
-		said.alert = owed.alert;
+	/* It asked for imminent peril in an emergency, and may believe that it has got it. */
+	if (owed.imminent_peril) {
+		sender.device->told = URGENCY_IMMINENT_PERIL;
+		notice_state(sender.device);
+	}
 	/* 12.1.3.2: what it asked of the emergency has been done, so the receipt tells of the
 	 * alert. */
-	if (owed.alert && !said.emergency)
+	if (owed.alert && !said.emergency && !said.imminent_peril)
 		refuse_alert(request, owed.alert, reply);
-	else
-		send_receipt(&sender, &said);
+	else if (said.alert || said.emergency == INDICATOR_FALSE)
+		notice_receipt(&sender, alert_user(&sender, request->content.info), said);
 	if (is_new && (sender.device->told != group->level || group->call))
 		roster_catch_up(sender.device);
 }

@@ -119,6 +119,7 @@ bool roster_answers_for(const struct group *group, const char *user,
 static int device_destroy(struct device *device)
 {
 	notices_close(device);
+	invitation_forget(device);
 	return 0;
 }
 
@@ -132,6 +133,7 @@ struct device *roster_add_device(struct user *user, const char *client_id)
 	OSMO_ASSERT(device);
 	*device = (struct device){ .user = user, .client_id = talloc_strdup(device, client_id) };
 	notices_init(device);
+	invitation_init(device);
 	llist_add_tail(&device->in_user, &user->devices);
 	talloc_set_destructor(device, device_destroy);
 	return device;
@@ -147,6 +149,7 @@ static void remove_device(struct device *device, const char *reason)
 			if (participant->device == device)
 				participant_leave(participant, reason);
 		}
+		group_call_review(call);
 	}
 	llist_del(&device->in_user);
 	talloc_free(device);
@@ -250,6 +253,8 @@ static void set_devices(struct user *user, const struct presence *presence)
 		}
 		if (!device)
 			device = roster_add_device(user, client_id);
+		if (device)
+			notices_offer_again(device);
 		if (device && !device->in_call) {
 			group_alerts_tell(device);
 			roster_catch_up(device);
@@ -330,10 +335,8 @@ void roster_cut_off(struct user *user, const char *reason)
 	}
 	llist_for_each_entry_safe(watcher, next, &user->watchers, in_user)
 		sip_notifier_end(watcher->notifier);
-	for_each_device(device, user) {
-		TALLOC_FREE(device->query);
-		clock_timer_start(&device->retry, 0);
-	}
+	for_each_device(device, user)
+		notices_start_over(device);
 }
 
 void roster_remove(struct user *user, const char *reason)

@@ -106,13 +106,16 @@ static struct search read_machines(int group, const char *radio)
 /* TS 24.379 6.3.3.1.19: a controlling function follows the group's state. */
 static struct search read_hosted_state(int group)
 {
-	json_t *groups = host_status(gateway_rig_parts()->host);
-	const char *state = operator_text(json_array_get(groups, group), "state");
-	struct search search = { .states = textf(" the group in the state %s", state) };
+	json_t *status = json_object();
+	const char *state;
+	struct search search = { 0 };
 
+	host_status(gateway_rig_parts()->host, status, false);
+	state = operator_text(json_array_get(json_object_get(status, "groups"), group), "state");
+	search.states = textf(" the group in the state %s", state);
 	for (enum level level = NORMAL; level < LEVELS; level++)
 		search.levels |= !strcmp(state, site_level_names[level]) ? IN(level) : 0;
-	json_decref(groups);
+	json_decref(status);
 	return search;
 }
 

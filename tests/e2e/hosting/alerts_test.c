@@ -1,4 +1,7 @@
 /* Affiliation to a hosted group, and its alerts (TS 24.379 9.2.2.3 and 12.1.3). */
+#include <stdlib.h>
+#include <string.h>
+
 #include "tests/e2e/harness/hosted_state.h"
 
 #define FOR_EVER "Event: presence\r\nExpires: 4294967295\r\n"
@@ -153,12 +156,16 @@ static const char *far_radio(unsigned int id)
 
 E2E_TEST(cancels_for_a_device_that_is_away_have_a_limit_that_spares_standing_alerts)
 {
+	bool cancelled[MAX_CANCELS + 1] = { false }, has_alert = false;
+	unsigned int cancels = 0;
+
 	hosted = hosted_new();
 	ann = hosted_add(hosted, "ann", ",,gateway,all");
 	bob = hosted_add(hosted, "bob", "");
 	daemon_start(hosted->daemon);
 	member_affiliate(ann);
 	member_affiliate(bob);
+	bob->server->silent = true;
 	for (unsigned int id = 1; id <= MAX_CANCELS + 1; id++) {
 		ann->user = far_radio(id);
 		dialog_send(scripted_dialog(ann->server), "MESSAGE",
@@ -170,11 +177,19 @@ E2E_TEST(cancels_for_a_device_that_is_away_have_a_limit_that_spares_standing_ale
 	ann->user = far_radio(9000);
 	member_message(ann, ALERT(true), 200);
 
-	alerting_answer(bob->server, "true", 200);
-	for (unsigned int id = 1; id <= MAX_CANCELS; id++)
-		assert_info(alerting_answer(bob->server, "false", 200), "mcptt-calling-user-id",
-			    far_radio(id));
-	assert_info(alerting_answer(bob->server, "true", 200), "mcptt-calling-user-id", ann->user);
+	bob->server->silent = false;
+	while (cancels < MAX_CANCELS || !has_alert) {
+		const char *message = member_told(bob);
+		const char *user = text_info(message, "mcptt-calling-user-id");
+		unsigned long id = strtoul(user + strlen("sip:"), NULL, 10);
+
+		has_alert |= !strcmp(user, ann->user);
+		if (strcmp(text_info(message, "alert-ind"), "false") != 0)
+			continue;
+		assert_in_range(id, 1, MAX_CANCELS);
+		cancels += !cancelled[id];
+		cancelled[id] = true;
+	}
 }
 
 int main(int argc, char **argv)

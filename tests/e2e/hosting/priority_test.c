@@ -39,9 +39,8 @@ E2E_TEST(bad_combinations_missing_rights_and_unearned_priority_are_refused)
 	const char *refusal;
 
 	start(NULL, "none");
-	assert_contains(text_header(refused(ann, RP_EMERGENCY, EMERGENCY(true)), "Warning"), "150");
-	assert_contains(text_header(refused(ann, RP_PERIL, ALERT(true) PERIL(true)), "Warning"),
-			"150");
+	refusal = refused(ann, RP_EMERGENCY, RAISE_EMERGENCY PERIL(true));
+	assert_contains(text_header(refusal, "Warning"), "150");
 	refused(ann, RP_EMERGENCY, "");
 	refused(ann, RP_PERIL, "");
 	refused(ann, RP_EMERGENCY, PERIL(true));
@@ -50,6 +49,44 @@ E2E_TEST(bad_combinations_missing_rights_and_unearned_priority_are_refused)
 	assert_info(refusal, "alert-ind", "false");
 	assert_info(refused(bob, RP_PERIL, PERIL(true)), "imminentperil-ind", "false");
 	assert_int_equal(daemon_count(hosted->daemon, "group.priority"), 0);
+}
+
+E2E_TEST(false_beside_a_request_says_only_what_the_request_is_not)
+{
+	start(NULL, "imminent-peril emergency");
+	member_message(bob, ALERT(false) PERIL(false) EMERGENCY(false), 200);
+	member_final(bob,
+		     member_invite(bob, RP_PERIL, EMERGENCY(false) ALERT(false) PERIL(true),
+				   FLOOR_PLAIN),
+		     200);
+	daemon_wait_status(hosted->daemon, "groups/0/state=imminent-peril");
+	/* It has no right to cancel the imminent peril, and needs none. */
+	member_reinvite(bob, RP_EMERGENCY, EMERGENCY(true) PERIL(false), 200);
+	daemon_wait_status(hosted->daemon, "groups/0/state=emergency");
+	member_message(ann, EMERGENCY(false) ALERT(true), 200);
+	member_reinvite(bob, RP_PERIL, EMERGENCY(false) PERIL(true), 200);
+	daemon_wait_status(hosted->daemon, "groups/0/state=emergency", "groups/0/alerts=1");
+}
+
+E2E_TEST(only_the_cancel_of_an_emergency_takes_the_callers_alert_with_it)
+{
+	start(NULL, "none");
+	member_message(ann, ALERT(true), 200);
+	member_final(ann, member_invite(ann, RP_PERIL, ALERT(false) PERIL(true), FLOOR_PLAIN), 200);
+	member_reinvite(ann, RP_PERIL, ALERT(false), 200);
+	member_reinvite(ann, RP_NORMAL, EMERGENCY(false) ALERT(false) PERIL(false), 200);
+	daemon_wait_status(hosted->daemon, "groups/0/state=normal", "groups/0/alerts=1");
+	member_reinvite(ann, RP_EMERGENCY, RAISE_EMERGENCY, 200);
+	daemon_wait_status(hosted->daemon, "groups/0/state=emergency", "groups/0/alerts=1");
+	member_reinvite(ann, RP_NORMAL, EMERGENCY(false) ALERT(false) PERIL(false), 200);
+	daemon_wait_status(hosted->daemon, "groups/0/state=normal", "groups/0/alerts=0");
+}
+
+E2E_TEST(an_imminent_peril_call_can_raise_an_alert_too)
+{
+	start(NULL, "none");
+	member_final(ann, member_invite(ann, RP_PERIL, ALERT(true) PERIL(true), FLOOR_PLAIN), 200);
+	daemon_wait_status(hosted->daemon, "groups/0/state=imminent-peril", "groups/0/alerts=1");
 }
 
 E2E_TEST(a_members_upgrades_and_cancel_reach_the_call_and_the_radios)
@@ -168,6 +205,9 @@ int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		E2E(bad_combinations_missing_rights_and_unearned_priority_are_refused),
+		E2E(false_beside_a_request_says_only_what_the_request_is_not),
+		E2E(only_the_cancel_of_an_emergency_takes_the_callers_alert_with_it),
+		E2E(an_imminent_peril_call_can_raise_an_alert_too),
 		E2E(a_members_upgrades_and_cancel_reach_the_call_and_the_radios),
 		E2E(a_radios_upgrade_and_cancel_reach_members_in_the_call_and_outside_it),
 		E2E(an_upgrade_at_normal_priority_is_corrected),

@@ -74,7 +74,9 @@ E2E_TEST(cancels_that_a_member_has_not_accepted_outlive_a_kill_until_it_has)
 	member_told(bob);
 	member_message(ann, EMERGENCY(false) ALERT(false), 200);
 	member_told(ann);
-	scripted_reply(bob->server, scripted_expect(bob->server, "MESSAGE"), 503);
+	for (int i = 0; i < 2; i++)
+		scripted_reply(bob->server, scripted_expect(bob->server, "MESSAGE"), 503,
+			       .headers = "Retry-After: 60\r\n");
 	daemon_kill(hosted->daemon);
 	daemon_start(hosted->daemon);
 	assert_info(alerting_answer(bob->server, "false", 200), "mcptt-calling-user-id", ann->user);
