@@ -75,7 +75,7 @@ int main(int argc, char **argv)
 	struct mdc_idle_score idle;
 	bool met = true;
 
-	seed_random(argument(argc, argv, 3, 1200));
+	random_seed(argument(argc, argv, 3, 1200));
 	printf("%u bursts a row. First, sync and last: the worst error of position, in samples.\n"
 	       "Close: first sample within 2.5 ms.\n",
 	       bursts);

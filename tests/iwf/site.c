@@ -7,7 +7,7 @@
 static int site_destroy(struct site *site)
 {
 	log_configure(&(struct log_config){ 0 }, NULL, NULL);
-	remove_tree(site->folder);
+	test_remove_tree(site->folder);
 	return 0;
 }
 

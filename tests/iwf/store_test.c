@@ -267,7 +267,7 @@ TEST(a_write_that_hangs_is_reported_holds_nobody_up_and_is_finished_later)
 	assert_contains(site->log, "the disk has not answered");
 	assert_state("failing");
 	assert_false(put("second"));
-	assert_int_equal(count_of(site->log, "store.failed"), 1);
+	assert_int_equal(test_count_of(site->log, "store.failed"), 1);
 	let_the_disk_recover();
 	assert_true(put("third"));
 	reopen();

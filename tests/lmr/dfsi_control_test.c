@@ -86,8 +86,9 @@ static const char *take(const char *hex)
 	const char *why;
 	uint8_t data[64];
 
-	return dfsi_control_take(control, data, from_hex(data, sizeof(data), hex), &why) ? why
-											 : NULL;
+	return dfsi_control_take(control, data, test_from_hex(data, sizeof(data), hex), &why)
+		       ? why
+		       : NULL;
 }
 
 static void come_up(void)

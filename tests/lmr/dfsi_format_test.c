@@ -49,13 +49,14 @@ static void assert_octets(const uint8_t *data, size_t length, const char *hex)
 {
 	uint8_t wanted[256];
 
-	assert_int_equal(length, from_hex(wanted, sizeof(wanted), hex));
+	assert_int_equal(length, test_from_hex(wanted, sizeof(wanted), hex));
 	assert_memory_equal(data, wanted, length);
 }
 
 static const char *decode(struct dfsi_payload *payload, const char *hex)
 {
-	return dfsi_payload_decode(payload, octets, from_hex(octets, sizeof(octets), hex), &why)
+	return dfsi_payload_decode(payload, octets, test_from_hex(octets, sizeof(octets), hex),
+				   &why)
 		       ? why
 		       : NULL;
 }
@@ -84,16 +85,16 @@ TEST(only_standard_clear_voice_words_name_a_talker)
 					      "020004000001000001", "4F0004000001000001" };
 	struct p25_link_control control;
 
-	from_hex(octets, sizeof(octets), PRIVATE_CALL);
+	test_from_hex(octets, sizeof(octets), PRIVATE_CALL);
 	assert_int_equal(p25_rs_correct(P25_RS_LINK_CONTROL, octets, 0), 0);
 	assert_true(!p25_link_control_decode(&control, octets) && control.private_call);
-	from_hex(octets, sizeof(octets), "0001C0000102 0004D2");
+	test_from_hex(octets, sizeof(octets), "0001C0000102 0004D2");
 	assert_int_equal(p25_link_control_decode(&control, octets), 0);
 	assert_true(control.emergency && control.encrypted && !control.private_call);
 	assert_int_equal(control.talkgroup, 0x102);
 	assert_int_equal(control.priority, 4);
 	for (size_t i = 0; i < ARRAY_SIZE(others); i++) {
-		from_hex(octets, sizeof(octets), others[i]);
+		test_from_hex(octets, sizeof(octets), others[i]);
 		assert_int_equal(p25_link_control_decode(&control, octets), -ENOMSG);
 		assert_int_equal(control.source, 1234);
 	}
@@ -131,7 +132,7 @@ TEST(each_code_corrects_to_its_limit_and_refuses_more)
 {
 	static const unsigned int limits[] = { 6, 4, 8 };
 
-	seed_random(1);
+	random_seed(1);
 	for (int round = 0; round < 100; round++) {
 		for (enum p25_rs_code code = P25_RS_LINK_CONTROL; code <= P25_RS_HEADER; code++) {
 			for (unsigned int errors = 0; errors <= limits[code]; errors++)
@@ -149,7 +150,7 @@ TEST(each_code_corrects_to_its_limit_and_refuses_more)
 
 TEST(an_alarm_is_found_by_its_crc_wherever_it_lies)
 {
-	size_t length = from_hex(octets, sizeof(octets), "2937 00" ALARM "0000");
+	size_t length = test_from_hex(octets, sizeof(octets), "2937 00" ALARM "0000");
 	struct p25_alarm alarm;
 	uint32_t radio;
 
@@ -162,9 +163,9 @@ TEST(an_alarm_is_found_by_its_crc_wherever_it_lies)
 		assert_false(p25_alarm_find(&alarm, octets, length));
 		octets[bit / 8] ^= 1 << bit % 8;
 	}
-	length = from_hex(octets, sizeof(octets), "9F000000 00162E 0004D2 A2DC");
+	length = test_from_hex(octets, sizeof(octets), "9F000000 00162E 0004D2 A2DC");
 	assert_false(p25_alarm_find(&alarm, octets, length));
-	length = from_hex(octets, sizeof(octets), "98000003 FFFFFC 0004D2 E400");
+	length = test_from_hex(octets, sizeof(octets), "98000003 FFFFFC 0004D2 E400");
 	assert_false(p25_alarm_find(&alarm, octets, length));
 
 	p25_alarm_encode(octets, &(struct p25_alarm){ 1234, 1 });
@@ -180,7 +181,7 @@ TEST(observed_control_messages_decode_and_encode)
 	uint8_t out[DFSI_MAX_MESSAGE];
 
 	for (size_t i = 0; i < ARRAY_SIZE(messages); i++) {
-		size_t length = from_hex(octets, sizeof(octets), messages[i]);
+		size_t length = test_from_hex(octets, sizeof(octets), messages[i]);
 
 		assert_int_equal(dfsi_msg_decode(&msg[i], octets, length, &why), 0);
 		/* We never send a report of selections. */
@@ -192,10 +193,11 @@ TEST(observed_control_messages_decode_and_encode)
 	assert_true(msg[1].tag == 7 && msg[1].result == DFSI_DONE && msg[1].voice_port == 50007);
 	assert_true(msg[2].answered_id == 8 && msg[2].tag == 8);
 	assert_true(msg[3].receive_channel == 1 && msg[3].transmit_channel == 1);
-	assert_int_equal(dfsi_msg_decode(msg, octets, from_hex(octets, 16, "02010001070000"), &why),
-			 -EBADMSG);
 	assert_int_equal(
-		dfsi_msg_decode(msg, octets, from_hex(octets, 16, "0201000107000301"), &why),
+		dfsi_msg_decode(msg, octets, test_from_hex(octets, 16, "02010001070000"), &why),
+		-EBADMSG);
+	assert_int_equal(
+		dfsi_msg_decode(msg, octets, test_from_hex(octets, 16, "0201000107000301"), &why),
 		-EBADMSG);
 }
 
@@ -245,7 +247,7 @@ TEST(the_tests_own_station_agrees_with_the_observed_packets)
 	for (size_t i = 3; i <= 10; i++) {
 		size_t length;
 
-		from_hex(octets, sizeof(octets), observed[i]);
+		test_from_hex(octets, sizeof(octets), observed[i]);
 		length = air_frame(out, &call, octets[3] - 0x62, octets + 4);
 		out[16] = 0x05; /* the channel's status */
 		assert_octets(out, length, observed[i]);
@@ -274,11 +276,11 @@ TEST(damaged_packets_are_never_read_past_their_end)
 	struct dfsi_identity identity = { 0 };
 	unsigned int refused = 0;
 
-	seed_random(2);
+	random_seed(2);
 	for (int round = 0; round < 40000; round++) {
 		const char *hex = round % 2 ? observed[random_below(ARRAY_SIZE(observed))]
 					    : messages[random_below(ARRAY_SIZE(messages))];
-		size_t length = from_hex(octets, sizeof(octets), hex);
+		size_t length = test_from_hex(octets, sizeof(octets), hex);
 		uint8_t *data = mutate(octets, &length);
 		struct dfsi_payload payload;
 		struct p25_alarm alarm;

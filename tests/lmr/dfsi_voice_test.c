@@ -81,7 +81,7 @@ static void put(size_t length)
 
 static void put_hex(const char *hex)
 {
-	put(from_hex(payload, sizeof(payload), hex));
+	put(test_from_hex(payload, sizeof(payload), hex));
 }
 
 static void put_header(void)
@@ -563,7 +563,7 @@ TEST(analog_voice_goes_by_sequence_number_where_that_counts)
 
 TEST(damaged_streams_leave_the_link_free)
 {
-	seed_random(3);
+	random_seed(3);
 	call.repeats_start = true;
 	for (size_t i = 0; i < 3000; i++) {
 		size_t length = i % 97 < 2 ? air_header(payload, &call, i % 97) : build(i);

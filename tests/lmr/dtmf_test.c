@@ -52,7 +52,7 @@ static void press(char digit, size_t at, size_t ms)
 
 TEST(breaks_of_up_to_20_ms_leave_one_digit_whether_silent_or_noisy)
 {
-	seed_random(1);
+	random_seed(1);
 	for (const char *digit = DIGITS; *digit; digit++) {
 		for_each_start(start)
 		{
@@ -81,7 +81,7 @@ TEST(a_long_fade_that_only_weakens_the_tone_leaves_one_digit)
 
 TEST(the_shortest_digits_with_the_shortest_pauses_all_count)
 {
-	seed_random(2);
+	random_seed(2);
 	for (const char *digit = DIGITS; *digit; digit++) {
 		for_each_start(start)
 		{

@@ -63,7 +63,7 @@ TEST(an_echo_is_never_taken_for_a_radio)
 {
 	static const size_t delays[] = { 0, 90, 2443, 9000 };
 
-	seed_random(1);
+	random_seed(1);
 	for (unsigned int clip = 0; clip < SPEECH_CLIPS; clip++) {
 		struct wav_clip *sent = speech_clip(NULL, clip);
 
@@ -80,7 +80,7 @@ TEST(an_echo_is_never_taken_for_a_radio)
 /* The receiver holds 50 frames, so a later verdict would lose the start of the speech. */
 TEST(other_speech_is_a_radio_within_a_second)
 {
-	seed_random(2);
+	random_seed(2);
 	for (unsigned int clip = 0; clip < SPEECH_CLIPS; clip++) {
 		struct wav_clip *sent = speech_clip(NULL, clip);
 
@@ -103,8 +103,8 @@ TEST(a_steady_tone_of_another_pitch_is_a_radio)
 
 	echo_transmitting(echo, true);
 	for (unsigned int i = 0; i < 150; i++) {
-		struct audio_frame ours = sine_frame(1000, 8000, i);
-		struct audio_frame back = sine_frame(i < 100 ? 1000 : 600, 3000, i);
+		struct audio_frame ours = speech_sine_frame(1000, 8000, i);
+		struct audio_frame back = speech_sine_frame(i < 100 ? 1000 : 600, 3000, i);
 
 		echo_sent(echo, &ours);
 		ruled_out = echo_rules_out(echo, &back);

@@ -93,7 +93,7 @@ int bench_set_up(void **state)
 						   .clear = ignore,
 						   .health = ignore_health };
 
-	seed_random(3);
+	random_seed(3);
 	*state = bench = talloc_zero(NULL, struct bench);
 	bench->config =
 		(struct link_config){ .hang_time_ms = 400,
@@ -122,7 +122,7 @@ void bench_hear(const struct audio_frame *frames, size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
 		struct audio_frame frame = frames ? frames[i] : (struct audio_frame){ 0 };
-		struct audio_frame hum = sine_frame(131, (int)bench->hum, bench->sent++);
+		struct audio_frame hum = speech_sine_frame(131, (int)bench->hum, bench->sent++);
 
 		for (int n = 0; n < AUDIO_FRAME_SAMPLES; n++)
 			frame.samples[n] = (int16_t)fmax(

@@ -198,7 +198,7 @@ TEST(a_lost_frame_in_the_block_is_survived)
 
 TEST(a_loud_crash_of_noise_in_the_block_is_survived)
 {
-	seed_random(1);
+	random_seed(1);
 	for (int at = 650; at < 1250; at += 25) {
 		struct mdc_burst sent;
 
@@ -263,7 +263,7 @@ TEST(steady_tones_and_silence_are_no_burst)
 	start();
 	for (unsigned int hz = 0; hz < 4000; hz += 100) {
 		for (unsigned int i = 0; i < 4; i++) {
-			struct audio_frame frame = sine_frame(hz, INT16_MAX, i);
+			struct audio_frame frame = speech_sine_frame(hz, INT16_MAX, i);
 
 			feed(&frame);
 			assert_false(mdc_demodulator_in_burst(demodulator));

@@ -26,7 +26,7 @@ static const struct example *const ptt_id = &examples[0], *const call_alert = &e
 static unsigned int soft_bits(const struct example *example, float soft[MAX_BITS])
 {
 	uint8_t octets[MAX_BITS / 8] = { 0 };
-	size_t count = 8 * from_hex(octets, sizeof(octets), example->on_air);
+	size_t count = 8 * test_from_hex(octets, sizeof(octets), example->on_air);
 
 	for (size_t i = 0; i < MAX_BITS; i++)
 		soft[i] = octets[i / 8] & 0x80 >> i % 8 ? 1 : -1;
@@ -67,7 +67,7 @@ TEST(two_wrong_bits_are_repaired)
 {
 	float soft[MAX_BITS];
 
-	seed_random(1);
+	random_seed(1);
 	for (int first = 0; first < MDC_BLOCK_BITS; first++) {
 		for (int trial = 0; trial < 8; trial++) {
 			soft_bits(ptt_id, soft);

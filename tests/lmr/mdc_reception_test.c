@@ -21,13 +21,13 @@ static void try_every_channel(double snr_db, unsigned int bursts, unsigned int l
 
 TEST(every_burst_decodes_at_20_db)
 {
-	seed_random(20);
+	random_seed(20);
 	try_every_channel(20, 10, 10);
 }
 
 TEST(nearly_every_burst_decodes_at_0_db)
 {
-	seed_random(0);
+	random_seed(0);
 	try_every_channel(0, 40, 39);
 }
 
@@ -35,7 +35,7 @@ TEST(bursts_drowned_in_noise_are_lost_not_misread)
 {
 	struct mdc_score score;
 
-	seed_random(6);
+	random_seed(6);
 	score = mdc_channel_trial(&mdc_channels[0], -6, 100);
 	assert_in_range(score.decoded, 1, 90);
 	assert_int_equal(score.wrong, 0);
@@ -45,7 +45,7 @@ TEST(speech_and_noise_hold_no_packet)
 {
 	struct mdc_idle_score score;
 
-	seed_random(60);
+	random_seed(60);
 	score = mdc_channel_idle_trial(60);
 	assert_int_equal(score.packets, 0);
 	assert_int_equal(score.syncs, 0);

@@ -116,7 +116,7 @@ TEST(our_own_multicast_packets_are_ignored)
 	open_group();
 	link_key(rig.link, &(struct link_talker){ 0 });
 	for (unsigned int i = 0; i < 20; i++) {
-		struct audio_frame frame = sine_frame(700, 8000, i);
+		struct audio_frame frame = speech_sine_frame(700, 8000, i);
 
 		link_send(rig.link, &frame);
 		rig_deliver();

@@ -117,7 +117,7 @@ TEST(voice_detection_ignores_a_click_and_keeps_the_pre_roll)
 	rig_open(LINK_RTP);
 	for (unsigned int i = 0; i < 150; i++) {
 		bool loud = i == 20 || (i >= 50 && i < 70) || (i >= 75 && i < 100);
-		struct audio_frame frame = sine_frame(700, loud ? 8000 : 40, i);
+		struct audio_frame frame = speech_sine_frame(700, loud ? 8000 : 40, i);
 
 		osmo_store16be(i, packet + 2);
 		osmo_store32be(i * 160, packet + 4);

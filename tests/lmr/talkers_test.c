@@ -144,7 +144,7 @@ TEST(after_a_burst_over_the_top_of_a_talker_a_code_is_neither_radios)
 static void assert_codes(unsigned int count, const char *part)
 {
 	bench_unkey();
-	assert_int_equal(count_of(bench->story, ":"), count);
+	assert_int_equal(test_count_of(bench->story, ":"), count);
 	assert_contains(bench->story, part);
 	*bench->story = '\0';
 	fake_clock_advance(5000);

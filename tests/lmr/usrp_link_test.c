@@ -36,7 +36,7 @@ TEST(a_burst_and_90_s_of_clumps_are_one_transmission)
 {
 	int sent = 0;
 
-	seed_random(1);
+	random_seed(1);
 	rig_open(LINK_USRP);
 	for (unsigned int clump = 30; sent < 4500; clump = 1 + random_below(30)) {
 		for (unsigned int i = 0; i < clump; i++, sent++)

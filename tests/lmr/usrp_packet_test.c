@@ -21,7 +21,7 @@ static const char *why;
 static size_t load(const char *hex)
 {
 	memset(data, 0, sizeof(data));
-	return from_hex(data, sizeof(data), hex);
+	return test_from_hex(data, sizeof(data), hex);
 }
 
 static enum usrp_kind kind(size_t length)
@@ -91,7 +91,7 @@ TEST(the_key_and_the_type_tell_the_rest_apart)
 
 TEST(damaged_packets_are_voice_only_at_the_size_of_voice)
 {
-	seed_random(1);
+	random_seed(1);
 	for (int i = 0; i < 20000; i++) {
 		size_t length = i % 2 ? load(INFO) : (load(VOICE), sizeof(data));
 		uint8_t *bad = mutate(data, &length);

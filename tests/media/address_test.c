@@ -54,7 +54,7 @@ TEST(hosts_compare_without_their_ports)
 
 TEST(a_damaged_address_that_is_taken_prints_as_itself)
 {
-	seed_random(1);
+	random_seed(1);
 	for (size_t i = 0; i < 10000; i++) {
 		size_t length = strlen(good[i % 4]);
 		char *bad = mutate(good[i % 4], &length), *text = strndup(bad, length);

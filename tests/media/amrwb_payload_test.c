@@ -32,7 +32,7 @@ static void assert_decodes_as(const struct amrwb_payload *want, size_t length, b
 static void check_vector(const struct amrwb_payload *payload, bool aligned, const char *hex)
 {
 	uint8_t out[AMRWB_MAX_PAYLOAD];
-	size_t length = from_hex(wire, sizeof(wire), hex);
+	size_t length = test_from_hex(wire, sizeof(wire), hex);
 
 	assert_decodes_as(payload, length, aligned);
 	assert_int_equal(amrwb_payload_encode(out, payload, aligned), length);
@@ -84,7 +84,7 @@ TEST(reserved_types_and_endless_tables_are_refused)
 
 TEST(any_mix_of_frames_survives_and_damage_never_changes_the_size)
 {
-	seed_random(1);
+	random_seed(1);
 	for (int round = 0; round < 2000; round++) {
 		struct amrwb_payload mix = { .mode_request = random_below(16),
 					     .count = 1 + random_below(AMRWB_MAX_FRAMES) };

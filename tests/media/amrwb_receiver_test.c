@@ -127,8 +127,8 @@ static void encode_with_dtx(void)
 	void *encoder = E_IF_init();
 
 	for (unsigned int i = 0; i < FRAMES; i++) {
-		struct audio_frame halves[2] = { sine_frame(300, 9000, 2 * i),
-						 sine_frame(300, 9000, 2 * i + 1) };
+		struct audio_frame halves[2] = { speech_sine_frame(300, 9000, 2 * i),
+						 speech_sine_frame(300, 9000, 2 * i + 1) };
 		uint8_t stored[1 + AMRWB_MAX_FRAME_SIZE] = { 0 };
 		int16_t wide[AMRWB_FRAME_TICKS] = { 0 };
 
@@ -178,7 +178,7 @@ TEST(under_loss_jitter_and_duplication_each_slot_plays_once)
 		unsigned int arrives_ms[2 * FRAMES];
 		char wanted[FRAMES + 1] = "";
 
-		seed_random(seed);
+		random_seed(seed);
 		for (unsigned int i = 0; i < FRAMES; i++) {
 			bool lost = seed % 2 && i && i < FRAMES - 1 && !random_below(8);
 

@@ -41,7 +41,7 @@ static struct amrwb_sender *start(unsigned int mode, uint16_t modes, unsigned in
 static unsigned int say(struct amrwb_sender *sender, unsigned int frames)
 {
 	for (unsigned int i = 0; i < frames; i++) {
-		struct audio_frame frame = sine_frame(500, 8000, i);
+		struct audio_frame frame = speech_sine_frame(500, 8000, i);
 
 		amrwb_sender_put(sender, NULL, &frame);
 		fake_clock_advance(AUDIO_FRAME_MS);
@@ -111,7 +111,7 @@ static char *stream_through(struct workers *workers, size_t *length)
 	struct amrwb_sender *sender = amrwb_sender_new(NULL, 2, keep_packet, stream);
 
 	for (unsigned int i = 0; i < 200; i++) {
-		struct audio_frame frame = sine_frame(300 + i, 8000, i);
+		struct audio_frame frame = speech_sine_frame(300 + i, 8000, i);
 
 		if (i % 50 == 0)
 			amrwb_sender_configure(

@@ -12,7 +12,7 @@
 TEST(gain_saturates_and_never_wraps)
 {
 	for (int db = -40; db <= 40; db++) {
-		struct audio_frame in = sine_frame(50, INT16_MAX, 0), out;
+		struct audio_frame in = speech_sine_frame(50, INT16_MAX, 0), out;
 
 		in.samples[0] = INT16_MIN;
 		out = in;
@@ -28,7 +28,7 @@ TEST(gain_saturates_and_never_wraps)
 
 TEST(the_level_ignores_an_offset)
 {
-	struct audio_frame frame = sine_frame(1000, INT16_MAX, 0);
+	struct audio_frame frame = speech_sine_frame(1000, INT16_MAX, 0);
 
 	assert_true(fabsf(audio_level_dbfs(&frame) + 3.01F) < 0.05F);
 	for (int i = 0; i < AUDIO_FRAME_SAMPLES; i++)
@@ -81,7 +81,7 @@ TEST(a_recording_can_be_read_after_every_frame)
 	for (unsigned int i = 0; i < ARRAY_SIZE(frames); i++) {
 		struct wav_clip *clip;
 
-		frames[i] = sine_frame(333, INT16_MAX, i);
+		frames[i] = speech_sine_frame(333, INT16_MAX, i);
 		assert_int_equal(wav_append(recorder, &frames[i]), 0);
 		clip = wav_read(recorder, path, &why);
 		assert_int_equal(clip->count, i + 1);
@@ -96,7 +96,7 @@ TEST(a_stereo_file_at_44_khz_keeps_its_pitch_and_length)
 	SF_INFO info = { .samplerate = 44100,
 			 .channels = 2,
 			 .format = SF_FORMAT_WAV | SF_FORMAT_PCM_24 };
-	struct audio_frame wanted = sine_frame(440, 8192, 5);
+	struct audio_frame wanted = speech_sine_frame(440, 8192, 5);
 	char path[] = "/tmp/iwf-wav-XXXXXX";
 	SNDFILE *file = sf_open_fd(mkstemp(path), SFM_WRITE, &info, SF_TRUE);
 	struct wav_clip *clip;

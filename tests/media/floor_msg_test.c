@@ -74,7 +74,7 @@ static int decode(const uint8_t *data, size_t length)
 
 static int decode_hex(const char *hex)
 {
-	return decode(wire, from_hex(wire, sizeof(wire), hex));
+	return decode(wire, test_from_hex(wire, sizeof(wire), hex));
 }
 
 static void assert_decoded(const struct floor_msg *want)
@@ -147,10 +147,11 @@ TEST(a_datagram_is_stepped_through_past_what_is_not_ours)
 {
 	static const int results[] = { -ENOMSG, 0, -ENOMSG, -ENOMSG, 0 };
 	const uint8_t *data = wire;
-	size_t length = from_hex(wire, sizeof(wire),
-				 "80c90001 11111111 88cc0002 11111111 4d435054"
-				 "82cc0003 11111111 4d435043 06020000 8dcc0002 11111111 4d435054"
-				 "89cc0003 22222222 4d435054 03020205");
+	size_t length =
+		test_from_hex(wire, sizeof(wire),
+			      "80c90001 11111111 88cc0002 11111111 4d435054"
+			      "82cc0003 11111111 4d435043 06020000 8dcc0002 11111111 4d435054"
+			      "89cc0003 22222222 4d435054 03020205");
 
 	for (size_t i = 0; i < ARRAY_SIZE(results); i++)
 		assert_int_equal(floor_msg_decode(&msg, &data, &length), results[i]);
@@ -160,7 +161,7 @@ TEST(a_datagram_is_stepped_through_past_what_is_not_ours)
 
 TEST(a_message_or_field_that_is_cut_short_is_refused)
 {
-	for (size_t length = from_hex(wire, sizeof(wire), vectors[1].hex); length--;)
+	for (size_t length = test_from_hex(wire, sizeof(wire), vectors[1].hex); length--;)
 		assert_int_equal(decode(wire, length), -EBADMSG);
 	assert_int_equal(decode_hex("82cc0003 22222222 4d435054 04037369"), -EBADMSG);
 	assert_int_equal(decode_hex("82cc0003 22222222 4d435054 c0010000"), -EBADMSG);
@@ -180,9 +181,10 @@ TEST(every_field_at_its_longest_fits)
 
 TEST(a_damaged_message_that_is_taken_can_be_sent_on)
 {
-	seed_random(1);
+	random_seed(1);
 	for (size_t i = 0; i < 20000; i++) {
-		size_t length = from_hex(wire, sizeof(wire), vectors[i % ARRAY_SIZE(vectors)].hex);
+		size_t length =
+			test_from_hex(wire, sizeof(wire), vectors[i % ARRAY_SIZE(vectors)].hex);
 		uint8_t *bad = mutate(wire, &length);
 
 		if (!decode(bad, length)) {
@@ -198,8 +200,8 @@ TEST(a_damaged_message_that_is_taken_can_be_sent_on)
 TEST(an_identity_that_starts_with_a_nul_is_no_identity)
 {
 	uint8_t packet[20];
-	size_t length =
-		from_hex(packet, sizeof(packet), "82cc0004 00000001 4d435054 04020061 06020061");
+	size_t length = test_from_hex(packet, sizeof(packet),
+				      "82cc0004 00000001 4d435054 04020061 06020061");
 	const uint8_t *at = packet;
 
 	assert_int_equal(floor_msg_decode(&msg, &at, &length), 0);

@@ -24,7 +24,7 @@ TEST(the_test_patterns_give_a_pure_tone_and_silence)
 	struct imbe_decoder *decoder = imbe_decoder_new(NULL);
 	struct audio_frame out[FRAMES];
 
-	play(decoder, tone_1011_hz, out);
+	play(decoder, vocoder_tone_1011_hz, out);
 	assert_near(frames_rms(out, FRAMES), 1307, 2);
 	assert_near(frames_rms_at(out, FRAMES, 3 * 16000 / 47.5), 1307, 2);
 	play(decoder, imbe_silence, out);
@@ -49,7 +49,7 @@ TEST(unvoiced_harmonics_give_noise_of_the_level_that_they_stand_for)
 	imbe_quantise(&quantiser, amplitude, &codes);
 	imbe_frame_pack(&codes, frame);
 	play(decoder, frame, out);
-	assert_between(ratio_db(frames_rms(out, FRAMES), 1000), -1.5, 0.5);
+	assert_between(vocoder_ratio_db(frames_rms(out, FRAMES), 1000), -1.5, 0.5);
 	for (int l = 1; l <= imbe_harmonics(codes.pitch); l++)
 		assert_between(frames_rms_at(out, FRAMES, l * 16000 / 59.5), 0, 60);
 	talloc_free(decoder);
@@ -106,7 +106,7 @@ TEST(lost_frames_are_repeated_then_muted_until_one_arrives)
 
 	/* Twice, as a good frame must start the count again. */
 	for (int round = 0; round < 2; round++) {
-		play(decoder, tone_1011_hz, out);
+		play(decoder, vocoder_tone_1011_hz, out);
 		for (int i = 0; i < FRAMES; i++)
 			imbe_decode_lost(decoder, &out[i]);
 		assert_near(frames_rms_at(out, IMBE_MAX_REPEATS, 3 * 16000 / 47.5), 1307, 10);
@@ -115,8 +115,8 @@ TEST(lost_frames_are_repeated_then_muted_until_one_arrives)
 			    0);
 
 		/* The prediction was kept, so the level is right at once. */
-		imbe_decode(decoder, tone_1011_hz, out);
-		imbe_decode(decoder, tone_1011_hz, out);
+		imbe_decode(decoder, vocoder_tone_1011_hz, out);
+		imbe_decode(decoder, vocoder_tone_1011_hz, out);
 		assert_near(frames_rms(out, 1), 1307, 20);
 	}
 	talloc_free(decoder);
@@ -129,8 +129,8 @@ TEST(an_invalid_pitch_counts_as_a_lost_frame)
 	uint8_t invalid[IMBE_FRAME_SIZE];
 
 	memset(invalid, 0xff, sizeof(invalid));
-	play(one, tone_1011_hz, out);
-	play(other, tone_1011_hz, out);
+	play(one, vocoder_tone_1011_hz, out);
+	play(other, vocoder_tone_1011_hz, out);
 	for (int i = 0; i < 2 * IMBE_MAX_REPEATS; i++) {
 		imbe_decode(one, invalid, &out[0]);
 		imbe_decode_lost(other, &out[1]);
@@ -141,18 +141,18 @@ TEST(an_invalid_pitch_counts_as_a_lost_frame)
 
 TEST(speech_survives_the_loss_of_one_frame_in_ten)
 {
-	struct wav_clip *said = speech_clip(NULL, 0), *heard = blank_clip(said, said->count);
+	struct wav_clip *said = speech_clip(NULL, 0), *heard = clip_blank(said, said->count);
 	struct imbe_clip *coded = vocoder_encode(said, said);
 	struct imbe_decoder *decoder = imbe_decoder_new(said);
 
-	seed_random(2);
+	random_seed(2);
 	for (size_t i = 0; i < said->count; i++) {
 		if (random_below(10))
 			imbe_decode(decoder, coded->frames[i], &heard->frames[i]);
 		else
 			imbe_decode_lost(decoder, &heard->frames[i]);
 	}
-	assert_between(envelope_likeness(said, heard, AUDIO_FRAME_SAMPLES), 0.8, 1);
+	assert_between(clip_envelope_likeness(said, heard, AUDIO_FRAME_SAMPLES), 0.8, 1);
 	talloc_free(said);
 }
 
@@ -162,7 +162,7 @@ TEST(any_bits_leave_the_decoder_working_and_allocate_nothing)
 	size_t size = talloc_total_size(decoder);
 	struct audio_frame out[FRAMES];
 
-	seed_random(3);
+	random_seed(3);
 	for (int round = 0; round < 30; round++) {
 		for (int i = 0; i < 100; i++) {
 			/* Runs of mostly ones or zeros drive the prediction to its extremes. */
@@ -174,7 +174,7 @@ TEST(any_bits_leave_the_decoder_working_and_allocate_nothing)
 			frame[0] = random_below(256);
 			imbe_decode(decoder, frame, out);
 		}
-		play(decoder, tone_1011_hz, out);
+		play(decoder, vocoder_tone_1011_hz, out);
 		assert_near(frames_rms(out, FRAMES), 1307, 2);
 	}
 	assert_int_equal(talloc_total_size(decoder), size);
@@ -188,7 +188,7 @@ TEST(peaks_beyond_full_scale_are_clipped_and_do_not_wrap)
 	uint8_t frame[IMBE_FRAME_SIZE];
 	struct imbe_codes codes;
 
-	imbe_frame_unpack(tone_1011_hz, &codes);
+	imbe_frame_unpack(vocoder_tone_1011_hz, &codes);
 	codes.gain = 63;
 	imbe_frame_pack(&codes, frame);
 	play(decoder, frame, out);

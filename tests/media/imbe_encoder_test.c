@@ -25,8 +25,8 @@ static struct wav_clip *round_trip(struct wav_clip *said)
 
 static double gain_db(const struct wav_clip *said, const struct wav_clip *heard, size_t from)
 {
-	return ratio_db(frames_rms(heard->frames + from, heard->count - from),
-			frames_rms(said->frames + from, said->count - from));
+	return vocoder_ratio_db(frames_rms(heard->frames + from, heard->count - from),
+				frames_rms(said->frames + from, said->count - from));
 }
 
 static void add_noise(struct wav_clip *clip, double rms)
@@ -38,7 +38,7 @@ static void add_noise(struct wav_clip *clip, double rms)
 /* Harmonic l has a peak of 3000 / l, up to `top_hz`. */
 static struct wav_clip *vowel(double hz, double top_hz)
 {
-	struct wav_clip *clip = blank_clip(NULL, FRAMES);
+	struct wav_clip *clip = clip_blank(NULL, FRAMES);
 
 	for (int n = 0; n < FRAMES * AUDIO_FRAME_SAMPLES; n++) {
 		double sum = 0;
@@ -52,10 +52,10 @@ static struct wav_clip *vowel(double hz, double top_hz)
 
 static struct wav_clip *sine(unsigned int hz, int amplitude)
 {
-	struct wav_clip *clip = blank_clip(NULL, FRAMES);
+	struct wav_clip *clip = clip_blank(NULL, FRAMES);
 
 	for (unsigned int i = 0; i < FRAMES; i++)
-		clip->frames[i] = sine_frame(hz, amplitude, i);
+		clip->frames[i] = speech_sine_frame(hz, amplitude, i);
 	return clip;
 }
 
@@ -74,7 +74,7 @@ TEST(speech_keeps_its_envelopes_and_its_level)
 	for (unsigned int which = 0; which < SPEECH_CLIPS; which++) {
 		struct wav_clip *said = speech_clip(NULL, which), *heard = round_trip(said);
 
-		assert_between(envelope_likeness(said, heard, LAG_SAMPLES), 0.88, 1);
+		assert_between(clip_envelope_likeness(said, heard, LAG_SAMPLES), 0.88, 1);
 		assert_near(gain_db(said, heard, 0), 0, 1);
 		talloc_free(said);
 	}
@@ -86,12 +86,12 @@ TEST(quiet_speech_and_speech_in_noise_come_through)
 
 	for (size_t i = 0; i < quiet->count; i++)
 		audio_apply_gain(&quiet->frames[i], -20);
-	assert_between(envelope_likeness(quiet, round_trip(quiet), LAG_SAMPLES), 0.85, 1);
+	assert_between(clip_envelope_likeness(quiet, round_trip(quiet), LAG_SAMPLES), 0.85, 1);
 
-	seed_random(1);
+	random_seed(1);
 	add_noise(noisy, frames_rms(noisy->frames, noisy->count) / 3);
 	heard = round_trip(noisy);
-	assert_between(envelope_likeness(noisy, heard, LAG_SAMPLES), 0.72, 1);
+	assert_between(clip_envelope_likeness(noisy, heard, LAG_SAMPLES), 0.72, 1);
 	assert_near(gain_db(noisy, heard, 0), 0, 1);
 	talloc_free(quiet);
 }
@@ -99,16 +99,16 @@ TEST(quiet_speech_and_speech_in_noise_come_through)
 TEST(the_stated_delay_is_the_real_one)
 {
 	struct wav_clip *said = speech_clip(NULL, 0), *heard = round_trip(said);
-	double at_stated = envelope_likeness(said, heard, LAG_SAMPLES);
+	double at_stated = clip_envelope_likeness(said, heard, LAG_SAMPLES);
 
-	assert_true(at_stated > envelope_likeness(said, heard, LAG_SAMPLES - 24));
-	assert_true(at_stated > envelope_likeness(said, heard, LAG_SAMPLES + 24));
+	assert_true(at_stated > clip_envelope_likeness(said, heard, LAG_SAMPLES - 24));
+	assert_true(at_stated > clip_envelope_likeness(said, heard, LAG_SAMPLES + 24));
 	talloc_free(said);
 }
 
 TEST(flushing_brings_out_the_very_end)
 {
-	struct wav_clip *said = blank_clip(NULL, 2 + IMBE_ENCODER_FLUSH_FRAMES);
+	struct wav_clip *said = clip_blank(NULL, 2 + IMBE_ENCODER_FLUSH_FRAMES);
 	struct imbe_decoder *decoder = imbe_decoder_new(said);
 	struct audio_frame out[16];
 	struct imbe_clip *coded;
@@ -123,7 +123,8 @@ TEST(flushing_brings_out_the_very_end)
 	for (int i = 0; i < IMBE_DECODER_FLUSH_FRAMES + 1; i++)
 		imbe_decode(decoder, imbe_silence, &out[count++]);
 
-	assert_near(ratio_db(frames_rms(out, count) * sqrt(count), frames_rms(&said->frames[1], 1)),
+	assert_near(vocoder_ratio_db(frames_rms(out, count) * sqrt(count),
+				     frames_rms(&said->frames[1], 1)),
 		    0, 3);
 	assert_between(frames_rms(&out[count - 1], 1), 0, 5);
 	talloc_free(said);
@@ -141,7 +142,7 @@ TEST(vowels_from_bass_to_child_get_their_pitch_voicing_and_amplitudes)
 			assert_near(to_hz(models[i].fundamental_rad) / hz, 1, 0.015);
 			for (int l = 1; l <= OSMO_MIN(models[i].harmonics, 12); l++) {
 				assert_true(models[i].voiced[l]);
-				assert_near(ratio_db(models[i].amplitude[l], 1500.0 / l), 0,
+				assert_near(vocoder_ratio_db(models[i].amplitude[l], 1500.0 / l), 0,
 					    tolerance_db);
 			}
 		}
@@ -153,7 +154,7 @@ TEST(a_breathy_vowel_is_voiced_below_and_unvoiced_above)
 {
 	int upper = 0, upper_voiced = 0;
 
-	seed_random(2);
+	random_seed(2);
 	for (int hz = 100; hz <= 340; hz += 20) {
 		struct wav_clip *said = vowel(hz, 1500);
 		struct imbe_model *models;
@@ -173,11 +174,11 @@ TEST(a_breathy_vowel_is_voiced_below_and_unvoiced_above)
 
 TEST(noise_is_unvoiced_and_keeps_its_level)
 {
-	struct wav_clip *said = blank_clip(NULL, 100);
+	struct wav_clip *said = clip_blank(NULL, 100);
 	int harmonics = 0, voiced = 0;
 	struct imbe_model *models;
 
-	seed_random(3);
+	random_seed(3);
 	add_noise(said, 2000);
 	models = vocoder_models(said, vocoder_encode(said, said));
 	for (size_t i = 0; i < said->count; i++) {
@@ -193,7 +194,7 @@ TEST(tones_keep_their_frequency_and_level_even_in_noise)
 {
 	static const int amplitudes[] = { 300, 8000, 32000 };
 
-	seed_random(4);
+	random_seed(4);
 	for (unsigned int hz = 400, i = 0; hz <= 2000; hz += 25, i++) {
 		int amplitude = amplitudes[i % ARRAY_SIZE(amplitudes)];
 		struct wav_clip *said = sine(hz, amplitude), *heard;
@@ -237,7 +238,7 @@ TEST(a_voice_is_not_taken_for_a_tone)
 
 static struct wav_clip *gateway_tone(enum tone tone)
 {
-	struct wav_clip *said = blank_clip(NULL, 50);
+	struct wav_clip *said = clip_blank(NULL, 50);
 
 	for (unsigned int i = 0; i < said->count && tone_frame(tone, i, &said->frames[i]); i++)
 		;
@@ -251,7 +252,7 @@ TEST(the_gateways_tones_keep_their_notes_and_rests)
 
 	for (int beep = 0; beep < 3; beep++, heard += 13) {
 		assert_tone(heard + 1, 6, 500);
-		assert_near(ratio_db(frames_rms(heard, 8), 8000 / M_SQRT2), 0, 1.5);
+		assert_near(vocoder_ratio_db(frames_rms(heard, 8), 8000 / M_SQRT2), 0, 1.5);
 		assert_between(frames_rms(heard + 9, 3), 0, 20);
 	}
 	heard = round_trip(failure)->frames + 1;
@@ -267,7 +268,7 @@ TEST(silence_and_a_constant_offset_come_out_silent)
 	static const int16_t offsets[] = { 0, 500, INT16_MIN };
 
 	for (size_t i = 0; i < ARRAY_SIZE(offsets); i++) {
-		struct wav_clip *said = blank_clip(NULL, FRAMES);
+		struct wav_clip *said = clip_blank(NULL, FRAMES);
 
 		for (int n = 0; n < FRAMES * AUDIO_FRAME_SAMPLES; n++)
 			*clip_sample(said, n) = offsets[i];
@@ -281,7 +282,7 @@ TEST(extreme_input_gives_valid_frames_whose_sync_bit_alternates)
 	struct imbe_encoder *encoder = imbe_encoder_new(NULL);
 	size_t size = talloc_total_size(encoder);
 
-	seed_random(5);
+	random_seed(5);
 	for (int i = 0; i < 1000; i++) {
 		/* Ten frames each of full-scale square waves, noise and clicks. */
 		int half_period = 1 + i / 30 * 2, kind = i / 10 % 3;
@@ -311,7 +312,7 @@ TEST(streams_do_not_affect_one_another)
 	struct imbe_decoder *decoders[] = { imbe_decoder_new(said), imbe_decoder_new(said) };
 
 	for (size_t i = 0; i < said->count; i++) {
-		struct audio_frame other = sine_frame(900, 9000, i), out;
+		struct audio_frame other = speech_sine_frame(900, 9000, i), out;
 		uint8_t frame[IMBE_FRAME_SIZE];
 
 		imbe_encode(encoders[0], &other, frame);

@@ -17,7 +17,7 @@ TEST(the_test_patterns_unpack_to_their_known_values)
 	};
 	struct imbe_codes codes;
 
-	assert_int_equal(imbe_frame_unpack(tone_1011_hz, &codes), 0);
+	assert_int_equal(imbe_frame_unpack(vocoder_tone_1011_hz, &codes), 0);
 	assert_memory_equal(&codes, &tone, sizeof(codes));
 	assert_int_equal(imbe_frame_unpack(imbe_silence, &codes), 0);
 	assert_memory_equal(&codes, &quiet, sizeof(codes));
@@ -34,7 +34,7 @@ TEST(the_tone_pattern_has_its_known_amplitudes_at_first_and_once_settled)
 	struct imbe_model model;
 
 	imbe_quantiser_init(&quantiser);
-	imbe_frame_unpack(tone_1011_hz, &codes);
+	imbe_frame_unpack(vocoder_tone_1011_hz, &codes);
 	imbe_dequantise(&quantiser, &codes, &model);
 	assert_int_equal(model.harmonics, ARRAY_SIZE(first));
 	for (int l = 1; l <= model.harmonics; l++)
@@ -60,7 +60,7 @@ TEST(every_allocation_fills_the_frame)
 
 TEST(every_bit_survives_unpacking_unless_the_pitch_is_invalid)
 {
-	seed_random(1);
+	random_seed(1);
 	for (int i = 0; i < 256 * 8; i++) {
 		uint8_t in[IMBE_FRAME_SIZE], out[IMBE_FRAME_SIZE];
 		struct imbe_codes codes;
@@ -113,7 +113,7 @@ TEST(the_quantiser_follows_a_spectrum_and_stays_in_step_with_the_decoder)
 		assert_memory_equal(sender.log2_amplitude, receiver.log2_amplitude,
 				    sizeof(sender.log2_amplitude));
 		for (int l = 1; l <= harmonics; l++)
-			squares += pow(ratio_db(model.amplitude[l], wanted[l]), 2);
+			squares += pow(vocoder_ratio_db(model.amplitude[l], wanted[l]), 2);
 		assert_between(sqrt(squares / harmonics), 0, harmonics < 16 ? 0.8 : 3);
 	}
 }

@@ -121,10 +121,10 @@ TEST(their_frames_decode_to_the_speech)
 		struct wav_clip *heard = vocoder_decode(clip, clip);
 		size_t lag_samples = (1 + THEIR_EXTRA_FRAMES) * AUDIO_FRAME_SAMPLES;
 
-		assert_between(envelope_likeness(said, heard, lag_samples), 0.87, 1);
+		assert_between(clip_envelope_likeness(said, heard, lag_samples), 0.87, 1);
 		/* That encoder rounds its codes upwards, which makes its frames loud. */
-		assert_between(ratio_db(frames_rms(heard->frames, heard->count),
-					frames_rms(said->frames, said->count)),
+		assert_between(vocoder_ratio_db(frames_rms(heard->frames, heard->count),
+						frames_rms(said->frames, said->count)),
 			       0, 3);
 		talloc_free(clip);
 	}
@@ -147,7 +147,7 @@ static void compare(struct agreement *sum, const struct imbe_model *ours,
 		return;
 	sum->same_pitch++;
 	for (int l = 1; l <= OSMO_MIN(ours->harmonics, theirs->harmonics); l++) {
-		double error_db = ratio_db(ours->amplitude[l], theirs->amplitude[l]);
+		double error_db = vocoder_ratio_db(ours->amplitude[l], theirs->amplitude[l]);
 
 		sum->harmonics++;
 		sum->same_voicing += ours->voiced[l] == theirs->voiced[l];

@@ -22,7 +22,7 @@ static size_t left;
 static int decode(const char *hex)
 {
 	at = packet;
-	left = from_hex(packet, sizeof(packet), hex);
+	left = test_from_hex(packet, sizeof(packet), hex);
 	return mcpc_msg_decode(&msg, &at, &left);
 }
 
@@ -55,7 +55,7 @@ TEST(an_acknowledge_is_written_octet_for_octet)
 {
 	uint8_t out[MCPC_ACK_SIZE];
 
-	assert_int_equal(from_hex(packet, sizeof(packet), ACKNOWLEDGE), sizeof(out));
+	assert_int_equal(test_from_hex(packet, sizeof(packet), ACKNOWLEDGE), sizeof(out));
 	mcpc_ack_encode(out, 0x11111111, MCPC_ACCEPTED);
 	assert_memory_equal(out, packet, sizeof(out));
 }
@@ -79,9 +79,9 @@ TEST(malformed_packets_are_refused)
 
 TEST(damaged_packets_are_read_within_their_bounds)
 {
-	size_t size = from_hex(packet, sizeof(packet), CONNECT);
+	size_t size = test_from_hex(packet, sizeof(packet), CONNECT);
 
-	seed_random(1);
+	random_seed(1);
 	for (int i = 0; i < 20000; i++) {
 		size_t length = size;
 		uint8_t *copy = mutate(packet, &length);

@@ -17,7 +17,7 @@ static unsigned int delivered, lost_total, streams, last;
 
 static int decode(const char *hex)
 {
-	return rtp_decode(&got, wire, from_hex(wire, sizeof(wire), hex));
+	return rtp_decode(&got, wire, test_from_hex(wire, sizeof(wire), hex));
 }
 
 TEST(sources_extension_and_padding_are_not_payload)
@@ -41,9 +41,9 @@ TEST(what_is_not_rtp_is_told_apart)
 
 TEST(a_damaged_packets_payload_stays_inside_it)
 {
-	seed_random(1);
+	random_seed(1);
 	for (int i = 0; i < 20000; i++) {
-		size_t length = from_hex(wire, sizeof(wire), FULL_HEADER);
+		size_t length = test_from_hex(wire, sizeof(wire), FULL_HEADER);
 		uint8_t *bad = mutate(wire, &length);
 
 		if (!rtp_decode(&got, bad, length))
@@ -128,7 +128,7 @@ TEST(a_packet_less_late_than_the_wait_is_never_given_up)
 		struct rtp_reorder *reorder = start();
 		unsigned int arrives_ms[100], sent = 0;
 
-		seed_random(seed);
+		random_seed(seed);
 		for (unsigned int i = 0; i < 100; i++) {
 			arrives_ms[i] =
 				random_below(6) ? i * 20 + random_below(WAIT_MS) : UINT32_MAX;

@@ -59,7 +59,7 @@ static void exercise(unsigned int threads)
 	struct workers *workers;
 	uv_loop_t loop;
 
-	seed_random(threads);
+	random_seed(threads);
 	uv_loop_init(&loop);
 	workers = workers_new(NULL, &loop, threads);
 	assert_int_equal(workers_count(workers), threads);

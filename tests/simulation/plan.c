@@ -50,7 +50,7 @@ void plan_draw(struct plan *plan, uint64_t seed)
 {
 	unsigned int weights[ACTIONS], groups, radios;
 
-	seed_random(seed);
+	random_seed(seed);
 	*plan = (struct plan){ .seed = seed, .site = draw_site(seed) };
 	for (int i = 0; i < FAULTS; i++)
 		plan->weather.percent[i] = random_below(2) ? 1 + random_below(WORST_PERCENT) : 0;

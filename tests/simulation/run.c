@@ -46,7 +46,7 @@ struct run_result run_plan(const struct plan *plan, enum run_detail detail)
 	OSMO_ASSERT(waitpid(child, &status, 0) == child);
 	result = *shared;
 	munmap(shared, sizeof(*shared));
-	remove_tree(folder);
+	test_remove_tree(folder);
 	if (status) {
 		result.broken = INVARIANT_ALIVE;
 		snprintf(result.reason, sizeof(result.reason), "the process ended with %s %d",

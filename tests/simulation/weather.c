@@ -9,7 +9,7 @@ static const struct weather *now;
 void weather_set(const struct weather *weather, uint64_t seed)
 {
 	now = weather;
-	seed_random(seed);
+	random_seed(seed);
 }
 
 bool weather_brings(enum fault fault)

@@ -134,7 +134,7 @@ TEST(whatever_is_taken_from_damaged_bodies_can_be_read_again)
 	const char *valid = encode(&full), *place = location_encode(ctx, &full.location);
 	unsigned int taken = 0;
 
-	seed_random(14);
+	random_seed(14);
 	for (int i = 0; i < 10000; i++) {
 		size_t length = strlen(valid);
 		char *data = mutate(valid, &length);

@@ -121,7 +121,7 @@ TEST(a_damaged_body_that_is_taken_can_be_sent_on)
 {
 	char *valid = mcptt_info_encode(NULL, &full);
 
-	seed_random(1);
+	random_seed(1);
 	for (int i = 0; i < 3000; i++) {
 		size_t length = strlen(valid);
 		char *bad = mutate(valid, &length);

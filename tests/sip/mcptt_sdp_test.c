@@ -105,7 +105,7 @@ TEST(malformed_sdp_is_refused)
 
 TEST(a_damaged_offer_that_is_taken_gets_an_answer_that_can_be_read)
 {
-	seed_random(1);
+	random_seed(1);
 	for (int i = 0; i < 10000; i++) {
 		size_t length = strlen(offer);
 		char *bad = mutate(offer, &length);

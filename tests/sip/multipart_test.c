@@ -103,7 +103,7 @@ TEST(what_is_joined_splits_again)
 
 TEST(the_parts_of_a_damaged_body_lie_inside_it_in_order)
 {
-	seed_random(1);
+	random_seed(1);
 	for (int round = 0; round < 20000; round++) {
 		size_t length = strlen(nested);
 		char *bad = mutate(nested, &length);

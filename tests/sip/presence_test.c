@@ -52,7 +52,7 @@ TEST(what_we_send_is_escaped_and_reads_back)
 
 TEST(a_damaged_body_that_is_taken_can_be_sent_on)
 {
-	seed_random(1);
+	random_seed(1);
 	for (int i = 0; i < 3000; i++) {
 		size_t length = strlen(notify);
 		char *bad = mutate(notify, &length);

@@ -53,7 +53,7 @@ TEST(a_damaged_uri_that_is_taken_is_safe_in_a_header)
 {
 	static const char valid[] = "sip:radio%2d1@[2001:db8::1]:5070;transport=tcp";
 
-	seed_random(1);
+	random_seed(1);
 	for (int i = 0; i < 20000; i++) {
 		size_t length = strlen(valid);
 		char *bad = mutate(valid, &length), *text = strndup(bad, length);

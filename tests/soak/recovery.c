@@ -96,8 +96,8 @@ static const char *unrest(struct rig *rig)
 		if (!why)
 			why = wrong_alert(rig, status);
 		json_decref(status);
-		if (!why && strcmp(json_at(text, "store/state"), "ok") != 0)
-			why = json_at(text, "store");
+		if (!why && strcmp(daemon_json_at(text, "store/state"), "ok") != 0)
+			why = daemon_json_at(text, "store");
 		if (!why)
 			why = keyed_transmitter(rig, side);
 		if (why)

@@ -25,7 +25,7 @@ void soak_begin(int argc, char **argv)
 {
 	network_enter();
 	capture_stop();
-	seed_random(1);
+	random_seed(1);
 	setvbuf(stdout, NULL, _IOLBF, 0);
 	if (argc > 1)
 		cmocka_set_test_filter(argv[1]);
@@ -121,9 +121,9 @@ struct rig *rig_new(unsigned int lanes, const char *transport)
 	assert_true(lanes <= RIG_MAX_LANES);
 	while (rig->lane_count < lanes)
 		add_lane(rig);
-	rig->test_tone = blank_clip(rig, TEST_FRAMES);
+	rig->test_tone = clip_blank(rig, TEST_FRAMES);
 	for (unsigned int i = 0; i < TEST_FRAMES; i++)
-		rig->test_tone->frames[i] = sine_frame(TEST_HZ, TEST_AMPLITUDE, i);
+		rig->test_tone->frames[i] = speech_sine_frame(TEST_HZ, TEST_AMPLITUDE, i);
 	world_add(&actor, rig);
 	return rig;
 }

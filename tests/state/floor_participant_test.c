@@ -244,7 +244,7 @@ TEST(after_any_events_a_release_leaves_no_floor_held_and_no_timer)
 {
 	const struct floor_claim *const claims[] = { &normal, &urgent, &other };
 
-	seed_random(7);
+	random_seed(7);
 	floor_participant_start(machine, &(struct floor_start){ .queueing = true });
 	for (int round = 0; round < 300; round++) {
 		for (int step = 0; step < 20; step++) {

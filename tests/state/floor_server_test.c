@@ -326,7 +326,7 @@ TEST(whatever_happens_one_holds_the_floor_for_a_time_and_every_request_is_answer
 
 	floor_server_open(server);
 	for (int seed = 1; seed <= 20; seed++) {
-		seed_random(seed);
+		random_seed(seed);
 		for (int step = 0; step < 300; step++) {
 			act_at_random(&people[random_below(count)]);
 			pass_time(random_below(300), count);

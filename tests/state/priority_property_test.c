@@ -91,7 +91,7 @@ TEST(random_events_keep_the_invariants_and_everything_can_end)
 		struct priority_rig *rigs[2];
 
 		priority_domain_init(&domain, CLOCK_NEVER);
-		seed_random(seed);
+		random_seed(seed);
 		for (int i = 0; i < 2; i++)
 			rigs[i] = priority_rig_new(ctx, &domain);
 		for (int step = 0; step < 300; step++) {

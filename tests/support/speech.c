@@ -126,7 +126,7 @@ void assert_speech_arrived(const struct audio_frame *said, size_t said_frames,
 	}
 }
 
-struct audio_frame sine_frame(unsigned int hz, int amplitude, unsigned int index)
+struct audio_frame speech_sine_frame(unsigned int hz, int amplitude, unsigned int index)
 {
 	struct audio_frame frame;
 

@@ -31,4 +31,4 @@ void assert_speech_arrived(const struct audio_frame *said, size_t said_frames,
 			   const struct audio_frame *heard, size_t heard_frames);
 
 /* Makes frame number `index` of a continuous sine wave. */
-struct audio_frame sine_frame(unsigned int hz, int amplitude, unsigned int index);
+struct audio_frame speech_sine_frame(unsigned int hz, int amplitude, unsigned int index);

@@ -7,7 +7,8 @@
 
 #include "state/clock.h"
 
-void check_contains(const char *text, const char *part, bool wanted, const char *file, int line)
+void test_check_contains(const char *text, const char *part, bool wanted, const char *file,
+			 int line)
 {
 	if (text && (strstr(text, part) != NULL) == wanted)
 		return;
@@ -35,7 +36,7 @@ void fake_clock_advance(unsigned int ms)
 
 static uint64_t random_state;
 
-void seed_random(uint64_t seed)
+void random_seed(uint64_t seed)
 {
 	random_state = seed;
 }
@@ -54,7 +55,7 @@ double random_gaussian(void)
 	return radius * cos(2 * M_PI * random_below(UINT32_MAX) / 4294967296.0);
 }
 
-size_t from_hex(uint8_t *out, size_t size, const char *hex)
+size_t test_from_hex(uint8_t *out, size_t size, const char *hex)
 {
 	int length = osmo_hexparse(hex, out, size);
 
@@ -62,7 +63,7 @@ size_t from_hex(uint8_t *out, size_t size, const char *hex)
 	return length;
 }
 
-unsigned int count_of(const char *text, const char *part)
+unsigned int test_count_of(const char *text, const char *part)
 {
 	unsigned int count = 0;
 
@@ -78,7 +79,7 @@ static int remove_entry(const char *path, const struct stat *stat, int kind, str
 	return remove(path);
 }
 
-void remove_tree(const char *path)
+void test_remove_tree(const char *path)
 {
 	nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
 }

@@ -28,12 +28,13 @@ void test_main_close_with(const struct CMUnitTest *test);
  * These fail the test, and print the text, unless it contains the part, or lacks it. A NULL text
  * fails both.
  */
-#define assert_contains(text, part) check_contains(text, part, true, __FILE__, __LINE__)
-#define assert_lacks(text, part) check_contains(text, part, false, __FILE__, __LINE__)
-void check_contains(const char *text, const char *part, bool wanted, const char *file, int line);
+#define assert_contains(text, part) test_check_contains(text, part, true, __FILE__, __LINE__)
+#define assert_lacks(text, part) test_check_contains(text, part, false, __FILE__, __LINE__)
+void test_check_contains(const char *text, const char *part, bool wanted, const char *file,
+			 int line);
 
 /* Counts the places at which `part` occurs in the text. */
-unsigned int count_of(const char *text, const char *part);
+unsigned int test_count_of(const char *text, const char *part);
 
 /* Takes over the clock of state/clock.h. Time then moves only by fake_clock_advance(). */
 void fake_clock_start(void);
@@ -45,7 +46,7 @@ void fake_clock_start(void);
 void fake_clock_advance(unsigned int ms);
 
 /* Starts the random numbers afresh. The same seed gives the same numbers on every machine. */
-void seed_random(uint64_t seed);
+void random_seed(uint64_t seed);
 
 /* Draws a whole number from 0 to limit - 1. */
 uint32_t random_below(uint32_t limit);
@@ -54,7 +55,7 @@ uint32_t random_below(uint32_t limit);
 double random_gaussian(void);
 
 /* Reads hexadecimal, which may hold spaces, into `out`. Returns the number of octets. */
-size_t from_hex(uint8_t *out, size_t size, const char *hex);
+size_t test_from_hex(uint8_t *out, size_t size, const char *hex);
 
 /* Removes a temporary folder and all that is in it. */
-void remove_tree(const char *path);
+void test_remove_tree(const char *path);

@@ -12,10 +12,10 @@
 #define HOP_SAMPLES 128
 #define STRETCH_HOPS 24 /* about a syllable or two */
 
-const uint8_t tone_1011_hz[IMBE_FRAME_SIZE] = { 0x09, 0xb0, 0x88, 0x0c, 0xc6, 0x21,
-						0xf6, 0x80, 0xa8, 0x26, 0x00 };
+const uint8_t vocoder_tone_1011_hz[IMBE_FRAME_SIZE] = { 0x09, 0xb0, 0x88, 0x0c, 0xc6, 0x21,
+							0xf6, 0x80, 0xa8, 0x26, 0x00 };
 
-struct wav_clip *blank_clip(void *ctx, size_t frames)
+struct wav_clip *clip_blank(void *ctx, size_t frames)
 {
 	struct wav_clip *clip = talloc(ctx, struct wav_clip);
 
@@ -43,7 +43,7 @@ struct imbe_clip *vocoder_encode(void *ctx, const struct wav_clip *clip)
 
 struct wav_clip *vocoder_decode(void *ctx, const struct imbe_clip *clip)
 {
-	struct wav_clip *heard = blank_clip(ctx, clip->count);
+	struct wav_clip *heard = clip_blank(ctx, clip->count);
 	struct imbe_decoder *decoder = imbe_decoder_new(heard);
 
 	for (size_t i = 0; i < clip->count; i++)
@@ -129,8 +129,8 @@ static double correlation(const double *a, const double *b, int count)
 	       sqrt((count * aa - sum_a * sum_a) * (count * bb - sum_b * sum_b) + 1);
 }
 
-double envelope_likeness(const struct wav_clip *said, const struct wav_clip *heard,
-			 size_t lag_samples)
+double clip_envelope_likeness(const struct wav_clip *said, const struct wav_clip *heard,
+			      size_t lag_samples)
 {
 	size_t samples = OSMO_MIN(said->count, heard->count) * AUDIO_FRAME_SAMPLES - lag_samples;
 	size_t stretches = (samples - WINDOW_SAMPLES) / HOP_SAMPLES / STRETCH_HOPS;
@@ -145,8 +145,8 @@ double envelope_likeness(const struct wav_clip *said, const struct wav_clip *hea
 	return sum / (BANDS * stretches);
 }
 
-void check_between(double value, double least, double most, const char *what, const char *file,
-		   int line)
+void vocoder_check_between(double value, double least, double most, const char *what,
+			   const char *file, int line)
 {
 	if (!(value >= least && value <= most)) {
 		print_error("%s is %g, not from %g to %g\n", what, value, least, most);
@@ -154,7 +154,7 @@ void check_between(double value, double least, double most, const char *what, co
 	}
 }
 
-double ratio_db(double amplitude, double reference)
+double vocoder_ratio_db(double amplitude, double reference)
 {
 	return 20 * log10(amplitude / reference);
 }

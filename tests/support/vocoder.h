@@ -14,10 +14,10 @@ struct imbe_clip {
 };
 
 /* The frame of P25's 1011 Hz test tone. */
-extern const uint8_t tone_1011_hz[IMBE_FRAME_SIZE];
+extern const uint8_t vocoder_tone_1011_hz[IMBE_FRAME_SIZE];
 
 /* Makes a clip of digital silence, for a test to fill in. */
-struct wav_clip *blank_clip(void *ctx, size_t frames);
+struct wav_clip *clip_blank(void *ctx, size_t frames);
 
 /* Points at sample number `n` of a clip, counting across its frames. */
 int16_t *clip_sample(const struct wav_clip *clip, size_t n);
@@ -41,16 +41,16 @@ double frames_rms_at(const struct audio_frame *frames, size_t count, double hz);
  * is `lag_samples` late. 1 is perfect. It works like STOI, but is simpler, and its figures are not
  * comparable.
  */
-double envelope_likeness(const struct wav_clip *said, const struct wav_clip *heard,
-			 size_t lag_samples);
+double clip_envelope_likeness(const struct wav_clip *said, const struct wav_clip *heard,
+			      size_t lag_samples);
 
 /* These fail the test unless a value lies within the limits, or within a tolerance of `wanted`. */
 #define assert_between(value, least, most) \
-	check_between(value, least, most, #value, __FILE__, __LINE__)
+	vocoder_check_between(value, least, most, #value, __FILE__, __LINE__)
 #define assert_near(value, wanted, tolerance) \
 	assert_between(value, (wanted) - (tolerance), (wanted) + (tolerance))
-void check_between(double value, double least, double most, const char *what, const char *file,
-		   int line);
+void vocoder_check_between(double value, double least, double most, const char *what,
+			   const char *file, int line);
 
 /* Gives the ratio of two amplitudes in decibels. */
-double ratio_db(double amplitude, double reference);
+double vocoder_ratio_db(double amplitude, double reference);

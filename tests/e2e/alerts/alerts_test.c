@@ -65,7 +65,7 @@ E2E_TEST(an_alarm_is_an_alert_then_an_acknowledgement_then_an_emergency_call)
 	alert = sipp_expect(sipp, "MESSAGE");
 	WAIT_UNTIL(site->radio->heard.count, "the acknowledgement");
 	/* MEA 3 takes the 200, and so the first frame on the link must find it there. */
-	assert_string_equal(json_at(daemon_status(site->daemon), "radios/0/mea"), "3");
+	assert_string_equal(daemon_json_at(daemon_status(site->daemon), "radios/0/mea"), "3");
 	radio_peer_wait_unkey(site->radio);
 	ack = only_packet(&site->radio->heard);
 	assert_true(ack.opcode == 0x20 && ack.argument == 0 && ack.unit == 0x1234);

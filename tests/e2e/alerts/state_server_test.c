@@ -257,7 +257,7 @@ E2E_TEST(an_alert_from_elsewhere_sets_mes_on_the_radio_as_its_link_names_it)
 	daemon_start(site->daemon);
 	publish(peer, record("a1", "chief", "<group>" GROUP "</group>"), 200);
 	daemon_wait_status(site->daemon, "radios/0/mes=true");
-	assert_string_equal(json_at(daemon_status(site->daemon), "radios/0/radio"), "0457");
+	assert_string_equal(daemon_json_at(daemon_status(site->daemon), "radios/0/radio"), "0457");
 	scripted_wind_down(site->server);
 }
 

@@ -53,7 +53,7 @@ static unsigned int kill_repeatedly(unsigned int kills)
 				daemon_wait(site->daemon, "gateway.ready");
 		}
 		daemon_start(site->daemon);
-		status = json_at(daemon_status(site->daemon), "alerts");
+		status = daemon_json_at(daemon_status(site->daemon), "alerts");
 		for (size_t i = 0; i < ARRAY_SIZE(stored); i++) {
 			if (stored[i])
 				assert_contains(status, textf("\"radio\":\"%zu\"", 100 + i));
@@ -84,7 +84,7 @@ E2E_TEST(kills_at_random_moments_lose_no_stored_alert)
 	const char *wanted = getenv("IWF_KILLS");
 	unsigned int kills = wanted ? strtoul(wanted, NULL, 10) : 15, stored = 0;
 
-	seed_random(kills);
+	random_seed(kills);
 	for (unsigned int done = 0; done < kills; done += KILLS_FOR_A_SITE)
 		stored += kill_repeatedly(OSMO_MIN(kills - done, KILLS_FOR_A_SITE));
 	printf("%u kills; all %u alerts that were said to be stored were kept and delivered\n",

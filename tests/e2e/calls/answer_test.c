@@ -16,7 +16,7 @@ static struct site *start(bool as_client, const char *answer, const char *settin
 		daemon_set(site->daemon, "mcptt county", settings);
 	daemon_start(site->daemon);
 	if (as_client)
-		client_sign_in(site);
+		client_site_sign_in(site);
 	return site;
 }
 
@@ -191,7 +191,7 @@ E2E_TEST(resource_priority_wins_the_call_slot)
 
 	daemon_set(site->daemon, "gateway", "max-calls = 1");
 	daemon_start(site->daemon);
-	client_sign_in(site);
+	client_site_sign_in(site);
 	expect_answer(site, call(site, "Resource-Priority: mcpttp.9\r\n", PREARRANGED(GROUP)));
 	first = site->call->call_id;
 	invite = call(site, "Resource-Priority: mcpttp.8, wps.0\r\n", PREARRANGED(GROUP_2));

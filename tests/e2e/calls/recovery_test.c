@@ -215,7 +215,7 @@ E2E_TEST(one_radios_refusal_does_not_end_the_groups_emergency)
 	scripted_reply(site->server, scripted_expect(site->server, "INVITE"), 403,
 		       .headers = "Warning: 399 mc.example.com \"119 not authorised\"\r\n");
 	daemon_wait(site->daemon, "talk.denied");
-	assert_string_equal(json_at(daemon_status(site->daemon), "talkgroups/0/meg"), "2");
+	assert_string_equal(daemon_json_at(daemon_status(site->daemon), "talkgroups/0/meg"), "2");
 	assert_int_equal(scripted_count(site->server, "INVITE"), 1);
 }
 

@@ -63,7 +63,7 @@ E2E_TEST(speech_before_the_sign_in_waits_for_it)
 	daemon_start(site->daemon);
 	said = site_key(site);
 	daemon_wait_status(site->daemon, "talkgroups/0/call_state=setting-up");
-	client_sign_in(site);
+	client_site_sign_in(site);
 	site_accept(site, scripted_expect(site->server, "INVITE"), FLOOR_AT_ONCE);
 	site_hear_radio(site, said);
 }
@@ -77,7 +77,7 @@ E2E_TEST(an_emergency_whose_refusal_the_sign_in_overtakes_is_asked_for_again)
 	daemon_start(site->daemon);
 	site_key(site);
 	early = scripted_expect(site->server, "INVITE");
-	client_sign_in(site);
+	client_site_sign_in(site);
 	scripted_reply(site->server, early, 403);
 	assert_marked(scripted_expect(site->server, "INVITE"), RP_EMERGENCY, "true", "");
 }
@@ -173,7 +173,7 @@ E2E_TEST(an_alert_before_the_sign_in_is_not_lost)
 	daemon_start(site->daemon);
 	alerting_raise(site->daemon, "1234");
 	alerting_answer(site->server, "true", 403);
-	client_sign_in(site);
+	client_site_sign_in(site);
 	alerting_answer(site->server, "true", 200);
 	daemon_wait(site->daemon, "alert.delivered");
 }
@@ -186,7 +186,7 @@ E2E_TEST(an_alert_whose_refusal_the_sign_in_overtakes_is_not_lost)
 	daemon_start(site->daemon);
 	alerting_raise(site->daemon, "1234");
 	early = scripted_expect(site->server, "MESSAGE");
-	client_sign_in(site);
+	client_site_sign_in(site);
 	scripted_reply(site->server, early, 403);
 	alerting_answer(site->server, "true", 200);
 	daemon_wait(site->daemon, "alert.delivered");

@@ -39,7 +39,7 @@ static struct site *new_site(void)
 static struct site *run(struct site *site)
 {
 	daemon_start(site->daemon);
-	client_sign_in(site);
+	client_site_sign_in(site);
 	accept_session(site);
 	return site;
 }
@@ -171,7 +171,7 @@ E2E_TEST(the_session_is_set_up_after_sign_in_and_again_after_bye)
 	daemon_start(site->daemon);
 	daemon_wait_status(site->daemon, "systems/0/pre_established=down");
 	assert_int_equal(scripted_count(site->server, "INVITE"), 0);
-	client_sign_in(site);
+	client_site_sign_in(site);
 	invite = accept_session(site);
 	assert_from_client(invite);
 	assert_contains(text_header(invite, "Contact"), "+g.3gpp.mcptt");
@@ -191,7 +191,7 @@ E2E_TEST(a_session_accepted_with_no_usable_sdp_is_tried_again)
 	struct site *site = new_site();
 
 	daemon_start(site->daemon);
-	client_sign_in(site);
+	client_site_sign_in(site);
 	scripted_reply(site->server, scripted_expect(site->server, "INVITE"), 200,
 		       .sdp = "v=0\r\n");
 	daemon_wait(site->daemon, "session.down", "reason~accepted, but the SDP");
@@ -325,7 +325,7 @@ E2E_TEST(with_the_session_down_the_call_goes_by_invite)
 	struct site *site = new_site();
 
 	daemon_start(site->daemon);
-	client_sign_in(site);
+	client_site_sign_in(site);
 	assert_request_uri(scripted_expect(site->server, "INVITE"), SERVICE);
 	hear_by_invite(site, site_key(site));
 }
@@ -335,7 +335,7 @@ E2E_TEST(a_refused_session_is_asked_for_again)
 	struct site *site = new_site();
 
 	daemon_start(site->daemon);
-	client_sign_in(site);
+	client_site_sign_in(site);
 	scripted_reply(site->server, scripted_expect(site->server, "INVITE"), 500);
 	daemon_wait(site->daemon, "session.down", "reason~500");
 	accept_session(site);
@@ -455,7 +455,7 @@ E2E_TEST(a_chat_group_that_stays_joined_leaves_the_session_free)
 
 	site_set_column(site, "Session", "chat");
 	daemon_start(site->daemon);
-	client_sign_in(site);
+	client_site_sign_in(site);
 	first = scripted_expect(site->server, "INVITE");
 	second = scripted_expect(site->server, "INVITE");
 	site_accept(site, *text_info(first, "session-type") ? second : first, FLOOR_PLAIN);
@@ -508,7 +508,7 @@ E2E_TEST(stopping_cancels_a_session_that_is_being_set_up)
 	const char *invite;
 
 	daemon_start(site->daemon);
-	client_sign_in(site);
+	client_site_sign_in(site);
 	invite = scripted_expect(site->server, "INVITE");
 	child_signal(site->daemon->child, SIGTERM);
 	scripted_reply(site->server, scripted_expect(site->server, "CANCEL"), 200);

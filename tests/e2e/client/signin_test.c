@@ -22,7 +22,7 @@ static struct affiliating expect_affiliation(struct site *site)
 	assert_info(subscribe, "mcptt-request-uri", CLIENT_USER);
 	scripted_reply(site->server, subscribe, 200, .headers = FOR_EVER);
 	return (struct affiliating){ scripted_dialog_of(site->server, subscribe),
-				     client_expect_publish(site, "presence") };
+				     client_site_expect_publish(site, "presence") };
 }
 
 static void accept_publish(struct site *site, const char *publish)
@@ -61,7 +61,7 @@ E2E_TEST(the_token_and_the_answer_mode_are_published_after_register)
 	daemon_start(site->daemon);
 	assert_request_uri(scripted_expect(site->server, "REGISTER"), "sip:mc.example.com");
 	daemon_wait_status(site->daemon, "systems/0/attach=client", "systems/0/sign_in=signing-in");
-	publish = client_sign_in(site);
+	publish = client_site_sign_in(site);
 	assert_header(publish, "Expires", "4294967295");
 	assert_info(publish, "mcptt-access-token", CLIENT_TOKEN);
 	assert_contains(text_info(publish, "mcptt-client-id"), "urn:uuid:");
@@ -79,11 +79,11 @@ E2E_TEST(a_changed_token_is_published_and_a_stale_tag_is_dropped)
 	const char *publish;
 
 	daemon_write(site->daemon, "token", "a.longer.token\n");
-	publish = client_expect_publish(site, "poc-settings");
+	publish = client_site_expect_publish(site, "poc-settings");
 	assert_info(publish, "mcptt-access-token", "a.longer.token");
 	assert_header(publish, "SIP-If-Match", "settings-1");
 	scripted_reply(site->server, publish, 412);
-	assert_header(client_expect_publish(site, "poc-settings"), "SIP-If-Match", "");
+	assert_header(client_site_expect_publish(site, "poc-settings"), "SIP-If-Match", "");
 }
 
 E2E_TEST(a_missing_token_is_said_and_waited_for)
@@ -96,7 +96,7 @@ E2E_TEST(a_missing_token_is_said_and_waited_for)
 	daemon_wait_status(site->daemon, "systems/0/sign_in=failed");
 	assert_int_equal(scripted_count(site->server, "PUBLISH"), 0);
 	daemon_write(site->daemon, "token", "late.token");
-	assert_info(client_sign_in(site), "mcptt-access-token", "late.token");
+	assert_info(client_site_sign_in(site), "mcptt-access-token", "late.token");
 }
 
 E2E_TEST(a_refused_token_is_said_and_only_a_new_one_is_tried_soon)
@@ -104,14 +104,14 @@ E2E_TEST(a_refused_token_is_said_and_only_a_new_one_is_tried_soon)
 	struct site *site = client_site_new("register-interval = 500ms");
 
 	daemon_start(site->daemon);
-	scripted_reply(site->server, client_expect_publish(site, "poc-settings"), 403,
+	scripted_reply(site->server, client_site_expect_publish(site, "poc-settings"), 403,
 		       .headers = "Warning: 399 mc \"101 service authorisation failed\"\r\n");
 	daemon_wait(site->daemon, "signin.failed", "reason~token was refused");
 	daemon_wait_status(site->daemon, "systems/0/reason~token was refused");
 	WAIT_UNTIL(scripted_count(site->server, "REGISTER") >= 4, "three refreshes");
 	assert_int_equal(scripted_count(site->server, "PUBLISH"), 1);
 	daemon_write(site->daemon, "token", "a.longer.token");
-	assert_info(client_sign_in(site), "mcptt-access-token", "a.longer.token");
+	assert_info(client_site_sign_in(site), "mcptt-access-token", "a.longer.token");
 	daemon_stop(site->daemon);
 	assert_lacks(world_read(world, textf("%s/events.log", site->daemon->folder)), CLIENT_TOKEN);
 }
@@ -129,9 +129,9 @@ E2E_TEST(the_servers_intervals_are_followed)
 	assert_header(request, "Expires", "7200");
 	site->server->registrar = true;
 	scripted_reply(site->server, request, 200);
-	scripted_reply(site->server, client_expect_publish(site, "poc-settings"), 200,
+	scripted_reply(site->server, client_site_expect_publish(site, "poc-settings"), 200,
 		       .headers = "Expires: 2\r\nSIP-ETag: short\r\n");
-	assert_header(client_expect_publish(site, "poc-settings"), "SIP-If-Match", "short");
+	assert_header(client_site_expect_publish(site, "poc-settings"), "SIP-If-Match", "short");
 }
 
 E2E_TEST(one_publish_affiliates_every_group_and_notify_decides)
@@ -154,7 +154,7 @@ E2E_TEST(one_publish_affiliates_every_group_and_notify_decides)
 	daemon_wait(site->daemon, "affiliation.changed", "talkgroup=102", "state=failed");
 	assert_int_equal(scripted_count(site->server, "PUBLISH"), 2);
 
-	affiliating.publish = client_expect_publish(site, "presence");
+	affiliating.publish = client_site_expect_publish(site, "presence");
 	accept_publish(site, affiliating.publish);
 	notify(&affiliating, LISTED(GROUP, "affiliated") LISTED(GROUP_2, "affiliated"));
 	daemon_wait(site->daemon, "affiliation.changed", "talkgroup=102", "state=affiliated");
@@ -166,7 +166,7 @@ E2E_TEST(a_forgotten_subscription_leads_to_a_new_sign_in)
 
 	affiliate(site);
 	scripted_reply(site->server, scripted_expect(site->server, "SUBSCRIBE"), 481);
-	client_sign_in(site);
+	client_site_sign_in(site);
 	affiliate(site);
 }
 
@@ -177,7 +177,7 @@ E2E_TEST(warning_141_to_a_call_leads_to_a_new_sign_in)
 	site_key(site);
 	scripted_reply(site->server, scripted_expect(site->server, "INVITE"), 404,
 		       .headers = UNKNOWN_USER);
-	client_sign_in(site);
+	client_site_sign_in(site);
 }
 
 E2E_TEST(warning_141_to_the_affiliation_leads_to_a_new_sign_in)
@@ -186,7 +186,7 @@ E2E_TEST(warning_141_to_the_affiliation_leads_to_a_new_sign_in)
 
 	scripted_reply(site->server, expect_affiliation(site).publish, 404,
 		       .headers = UNKNOWN_USER);
-	client_sign_in(site);
+	client_site_sign_in(site);
 	affiliate(site);
 }
 
@@ -196,7 +196,7 @@ E2E_TEST(warning_141_to_the_session_leads_to_a_new_sign_in)
 
 	scripted_reply(site->server, scripted_expect(site->server, "INVITE"), 404,
 		       .headers = UNKNOWN_USER);
-	client_sign_in(site);
+	client_site_sign_in(site);
 	site_accept(site, scripted_expect(site->server, "INVITE"), FLOOR_PLAIN);
 	daemon_wait(site->daemon, "session.up");
 }
@@ -210,10 +210,10 @@ E2E_TEST(stopping_signs_off)
 	affiliate(site);
 	daemon_stop(site->daemon);
 	assert_header(scripted_expect(site->server, "SUBSCRIBE"), "Expires", "0");
-	publish = client_expect_publish(site, "presence");
+	publish = client_site_expect_publish(site, "presence");
 	assert_header(publish, "Expires", "0");
 	assert_header(publish, "SIP-If-Match", "groups-1");
-	publish = client_expect_publish(site, "poc-settings");
+	publish = client_site_expect_publish(site, "poc-settings");
 	assert_header(publish, "Expires", "0");
 	assert_header(publish, "SIP-If-Match", "settings-1");
 	assert_header(scripted_expect(site->server, "REGISTER"), "Expires", "0");

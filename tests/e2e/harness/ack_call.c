@@ -79,7 +79,8 @@ void ack_call_assert_waits(struct ack_call *call)
 	if (call->user)
 		scripted_expect_progress(call->user->server, call->invite, 183);
 	radio_peer_wait_said(call->radio);
-	assert_string_equal(json_at(daemon_status(call->daemon), "groups/0/call_state"), "waiting");
+	assert_string_equal(daemon_json_at(daemon_status(call->daemon), "groups/0/call_state"),
+			    "waiting");
 	assert_nothing_forwarded(call);
 }
 

@@ -94,8 +94,8 @@ static size_t write_pcap(const char *path, bool octet_aligned)
 
 		if (!is_in_file(packet, octet_aligned))
 			continue;
-		from_hex(ip_udp, sizeof(ip_udp),
-			 "45000000 00000000 40110000 7f000001 7f000002 ea600000 00000000");
+		test_from_hex(ip_udp, sizeof(ip_udp),
+			      "45000000 00000000 40110000 7f000001 7f000002 ea600000 00000000");
 		osmo_store16be(length, ip_udp + 2);
 		osmo_store16be(kinds[packet->kind].port, ip_udp + 22);
 		osmo_store16be(length - 20, ip_udp + 24);

@@ -20,11 +20,11 @@ struct site *client_site_start(const char *settings)
 	struct site *site = client_site_new(settings);
 
 	daemon_start(site->daemon);
-	client_sign_in(site);
+	client_site_sign_in(site);
 	return site;
 }
 
-const char *client_expect_publish(struct site *site, const char *event)
+const char *client_site_expect_publish(struct site *site, const char *event)
 {
 	const char *publish = scripted_expect(site->server, "PUBLISH");
 
@@ -34,9 +34,9 @@ const char *client_expect_publish(struct site *site, const char *event)
 	return publish;
 }
 
-const char *client_sign_in(struct site *site)
+const char *client_site_sign_in(struct site *site)
 {
-	const char *publish = client_expect_publish(site, "poc-settings");
+	const char *publish = client_site_expect_publish(site, "poc-settings");
 
 	scripted_reply(site->server, publish, 200, .headers = FOR_EVER "SIP-ETag: settings-1\r\n");
 	daemon_wait(site->daemon, "signin.done", "user=" CLIENT_USER);

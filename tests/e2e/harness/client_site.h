@@ -20,9 +20,9 @@ struct site *client_site_new(const char *settings);
 struct site *client_site_start(const char *settings);
 
 /* Waits for a PUBLISH, which must be for this event, and returns it. */
-const char *client_expect_publish(struct site *site, const char *event);
+const char *client_site_expect_publish(struct site *site, const char *event);
 /* Accepts the service authorisation, and returns its PUBLISH. */
-const char *client_sign_in(struct site *site);
+const char *client_site_sign_in(struct site *site);
 
 /* Checks the header fields by which a client asks for the MCPTT service. */
 void assert_from_client(const char *request);

@@ -242,7 +242,7 @@ const char *daemon_status(struct daemon *daemon)
 	return child_out(command);
 }
 
-const char *json_at(const char *json, const char *path)
+const char *daemon_json_at(const char *json, const char *path)
 {
 	json_t *root = json_loads(json, 0, NULL);
 	const char *value = value_at(root, path, strlen(path));

@@ -73,7 +73,7 @@ struct child *daemon_start_command(struct daemon *daemon, const char *const *wor
 const char *daemon_status(struct daemon *daemon);
 
 /* Gives the value at a path such as "talkgroups/0/meg" as text, or "(absent)". */
-const char *json_at(const char *json, const char *path);
+const char *daemon_json_at(const char *json, const char *path);
 
 /* Waits until the status meets every condition, such as "radios/0/mes=true". */
 #define daemon_wait_status(daemon, ...) daemon_wait_status_of(daemon, WORDS(__VA_ARGS__))

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-const char *reload_accepted(struct daemon *daemon)
+const char *reloading_accepted(struct daemon *daemon)
 {
 	struct child *command = daemon_command(daemon, "reload");
 
@@ -12,7 +12,7 @@ const char *reload_accepted(struct daemon *daemon)
 	return child_out(command);
 }
 
-const char *reload_refused(struct daemon *daemon, int status)
+const char *reloading_refused(struct daemon *daemon, int status)
 {
 	struct child *command = daemon_command(daemon, "reload");
 
@@ -22,7 +22,7 @@ const char *reload_refused(struct daemon *daemon, int status)
 	return child_err(command);
 }
 
-void reload_remove_section(struct daemon *daemon, const char *section)
+void reloading_remove_section(struct daemon *daemon, const char *section)
 {
 	const char *text = world_read(world, daemon->config_path);
 	const char *start = strstr(text, textf("[%s]\n", section)), *end;

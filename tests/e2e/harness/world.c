@@ -158,7 +158,7 @@ int world_teardown(void **state)
 	}
 	fflush(stdout);
 	TALLOC_FREE(world);
-	remove_tree(folder);
+	test_remove_tree(folder);
 	talloc_free(folder);
 	return 0;
 }

@@ -51,8 +51,8 @@ static const struct wav_clip *star_5(void)
 	struct wav_clip *clip = silence();
 
 	for (unsigned int i = 0; i < 20; i++) {
-		struct audio_frame low = sine_frame(hz[i / 10][0], 6000, i);
-		struct audio_frame high = sine_frame(hz[i / 10][1], 6000, i);
+		struct audio_frame low = speech_sine_frame(hz[i / 10][0], 6000, i);
+		struct audio_frame high = speech_sine_frame(hz[i / 10][1], 6000, i);
 
 		for (size_t n = 0; i % 10 >= 5 && n < AUDIO_FRAME_SAMPLES; n++)
 			clip->frames[i].samples[n] = (int16_t)(low.samples[n] + high.samples[n]);

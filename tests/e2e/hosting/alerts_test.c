@@ -142,7 +142,7 @@ E2E_TEST(a_radios_alert_is_accepted_only_once_a_members_system_has_it)
 	member_affiliate(ann);
 	message = scripted_expect(ann->server, "MESSAGE");
 	assert_info(message, "mcptt-calling-user-id", RADIO_USER);
-	assert_string_equal(json_at(daemon_status(hosted->daemon), "radios/0/mea"), "2");
+	assert_string_equal(daemon_json_at(daemon_status(hosted->daemon), "radios/0/mea"), "2");
 	scripted_reply(ann->server, message, 200);
 	daemon_wait_status(hosted->daemon, "radios/0/mea=3");
 }

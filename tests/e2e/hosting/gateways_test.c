@@ -139,7 +139,7 @@ static void learn_from_the_response(const char *kind, const char *machine)
 	daemon_stop(north->daemon);
 	daemon_start(north->daemon);
 	start_south();
-	assert_string_equal(json_at(daemon_status(south), machine), "1");
+	assert_string_equal(daemon_json_at(daemon_status(south), machine), "1");
 	radio_peer_talk(south_radio, 2001, 101, voice_clip(3, 440));
 	daemon_wait_status(south, textf("%s=2", machine));
 	assert_int_equal(daemon_count(south, "call.started", "direction=incoming"), 0);

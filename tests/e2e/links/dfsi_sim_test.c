@@ -87,7 +87,7 @@ E2E_TEST(speech_survives_conversion_to_imbe_and_back)
 	assert_int_equal(child_wait(SIM("convert", imbe, back)), 0);
 	heard = wav_read(world, back, &why);
 	assert_int_equal(heard->count, 100);
-	assert_between(envelope_likeness(said, heard, AUDIO_FRAME_SAMPLES), 0.8, 1);
+	assert_between(clip_envelope_likeness(said, heard, AUDIO_FRAME_SAMPLES), 0.8, 1);
 }
 
 E2E_TEST(mistakes_are_explained)

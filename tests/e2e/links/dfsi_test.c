@@ -40,7 +40,7 @@ static double likeness(const struct audio_frame *said, const struct wav_clip *he
 	for (size_t at = 0; at + STRETCH_FRAMES <= heard->count; at++) {
 		const struct wav_clip there = { heard->frames + at, STRETCH_FRAMES };
 
-		best = OSMO_MAX(best, envelope_likeness(&piece, &there, 0));
+		best = OSMO_MAX(best, clip_envelope_likeness(&piece, &there, 0));
 	}
 	return best;
 }
@@ -141,7 +141,7 @@ E2E_TEST(priority_starts_peril_and_the_bit_upgrades_it_in_mid_over)
 	prepare(false);
 	daemon_set(site->daemon, "link p25", "peril-priority = 6");
 	start();
-	station_peer_talk(station, air_call(1234567, 101, 7), blank_clip(world, 900));
+	station_peer_talk(station, air_call(1234567, 101, 7), clip_blank(world, 900));
 	invite = scripted_expect(site->server, "INVITE");
 	assert_marked(invite, RP_PERIL, "", "true");
 	site_accept(site, invite, FLOOR_AT_ONCE);
@@ -155,7 +155,7 @@ E2E_TEST(priority_starts_peril_and_the_bit_upgrades_it_in_mid_over)
 E2E_TEST(the_station_restarts_in_mid_call)
 {
 	const struct wav_clip *said = voice_clip(3, 720);
-	struct wav_clip *long_over = blank_clip(world, 500);
+	struct wav_clip *long_over = clip_blank(world, 500);
 
 	prepare(false);
 	daemon_set(site->daemon, "link p25", "heartbeat = 1s");
@@ -203,7 +203,7 @@ E2E_TEST(an_emergency_that_cannot_be_bridged_is_an_error)
 	prepare(false);
 	start();
 	call.opcode = 3;
-	station_peer_talk(station, call, blank_clip(world, 900));
+	station_peer_talk(station, call, clip_blank(world, 900));
 	daemon_wait(site->daemon, "talk.unbridged", "level=info", "reason~private");
 	station->call.options = AIR_EMERGENCY;
 	daemon_wait(site->daemon, "talk.unbridged", "level=error", "urgency=emergency",
@@ -324,7 +324,7 @@ E2E_TEST(the_more_urgent_talkgroup_takes_the_transmitter_and_stopping_ends_its_s
 E2E_TEST(analog_mode_carries_g711_and_mdc_1200_both_ways)
 {
 	const struct wav_clip *said = voice_clip(3, 640);
-	struct wav_clip *over = blank_clip(world, MDC_MAX_FRAMES + said->count);
+	struct wav_clip *over = clip_blank(world, MDC_MAX_FRAMES + said->count);
 	struct mdc_packet id = mdc_packet_leading_id(0x0a7c, false);
 	struct mdc_demodulator *demodulator = mdc_demodulator_new(world);
 	const struct air_stream *stream;

@@ -24,10 +24,10 @@ E2E_TEST(check_prints_the_mapping_while_the_gateway_holds_its_ports)
 	struct child *check = daemon_command(site->daemon, "check", "--json");
 
 	assert_int_equal(child_wait(check), 0);
-	assert_string_equal(json_at(child_out(check), "talkgroups/0/talkgroup"), "101");
-	assert_string_equal(json_at(child_out(check), "talkgroups/0/name"), "Fire 1");
-	assert_string_equal(json_at(child_out(check), "talkgroups/0/link"), "fire");
-	assert_string_equal(json_at(child_out(check), "talkgroups/0/group"), GROUP);
+	assert_string_equal(daemon_json_at(child_out(check), "talkgroups/0/talkgroup"), "101");
+	assert_string_equal(daemon_json_at(child_out(check), "talkgroups/0/name"), "Fire 1");
+	assert_string_equal(daemon_json_at(child_out(check), "talkgroups/0/link"), "fire");
+	assert_string_equal(daemon_json_at(child_out(check), "talkgroups/0/group"), GROUP);
 }
 
 E2E_TEST(a_bad_setting_or_row_is_2_with_file_line_and_cause)

@@ -91,7 +91,7 @@ E2E_TEST(no_document_holds_a_secret)
 	daemon_start(site->daemon);
 	assert_string_equal(web_get(site->daemon, "/healthz").body,
 			    "unhealthy: system county is not signed in\n");
-	client_sign_in(site);
+	client_site_sign_in(site);
 	for (size_t i = 0; i < ARRAY_SIZE(paths); i++) {
 		struct web_response response = web_get(site->daemon, paths[i]);
 
@@ -161,8 +161,9 @@ E2E_TEST(clients_that_trickle_or_never_read_hold_up_neither_speech_nor_others)
 		web_send(web_connect(daemon, host), textf("%s%s%s", request, request, request));
 	}
 	site_radio_calls(site);
-	assert_string_equal(json_at(web_get(daemon, "/status.json").body, "talkgroups/9999/name"),
-			    "Fire 10000");
+	assert_string_equal(
+		daemon_json_at(web_get(daemon, "/status.json").body, "talkgroups/9999/name"),
+		"Fire 10000");
 	WAIT_UNTIL(trickle(slow), "the time limit");
 	assert_true(world_now_ms() - began_ms >= HTTP_REQUEST_MS - 1);
 }

@@ -63,8 +63,8 @@ E2E_TEST(the_lines_that_init_comments_out_are_valid_too)
 	world_write(world_path("site/mcptt.secret"), "secret\n");
 	chmod(world_path("site/mcptt.secret"), 0600);
 	out = child_out(IWF(0, "check", "--all", "--json", "-c", CONFIG));
-	assert_string_equal(json_at(out, "radios/0/rights"), "all");
-	assert_string_equal(json_at(out, "radios/1/user"), "sip:dispatcher@mc.example.com");
+	assert_string_equal(daemon_json_at(out, "radios/0/rights"), "all");
+	assert_string_equal(daemon_json_at(out, "radios/1/user"), "sip:dispatcher@mc.example.com");
 }
 
 E2E_TEST(init_overwrites_nothing_and_leaves_nothing_behind)
@@ -104,9 +104,9 @@ E2E_TEST(a_list_with_groups_gets_a_section_for_each_link_and_system)
 		     "2,sip:c@mc,North,city\n3,,west,\n");
 	check = IWF(0, "check", "--json", "-c", CONFIG);
 	assert_string_equal(child_err(check), "");
-	assert_string_equal(json_at(child_out(check), "talkgroups/1/link"), "south");
-	assert_string_equal(json_at(child_out(check), "talkgroups/1/system"), "state");
-	assert_string_equal(json_at(child_out(check), "talkgroups/2/link"), "north");
+	assert_string_equal(daemon_json_at(child_out(check), "talkgroups/1/link"), "south");
+	assert_string_equal(daemon_json_at(child_out(check), "talkgroups/1/system"), "state");
+	assert_string_equal(daemon_json_at(child_out(check), "talkgroups/2/link"), "north");
 }
 
 E2E_TEST(a_fault_in_the_list_is_told_by_its_own_line_and_nothing_is_written)

@@ -74,11 +74,11 @@ E2E_TEST(the_trace_shows_both_ways_and_no_secret)
 
 	daemon_write(site->daemon, "secret", "hunter2\n");
 	daemon_start(site->daemon);
-	publish = client_expect_publish(site, "poc-settings");
+	publish = client_site_expect_publish(site, "poc-settings");
 	assert_int_equal(child_wait(daemon_command(site->daemon, "trace", "on")), 0);
 	scripted_reply(site->server, publish, 407,
 		       .headers = "Proxy-Authenticate: Digest realm=\"r\", nonce=\"n\"\r\n");
-	publish = client_sign_in(site);
+	publish = client_site_sign_in(site);
 	assert_contains(publish, CLIENT_TOKEN);
 	daemon_wait(site->daemon, "sip.trace", textf("from~%s", site->server->host),
 		    "message~SIP/2.0 407");

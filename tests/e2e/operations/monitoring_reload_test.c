@@ -55,9 +55,9 @@ E2E_TEST(a_document_that_a_reload_overtakes_is_wholly_of_one_configuration)
 	daemon_start(daemon);
 	shrink_under_readers(daemon);
 	for (int i = 1; i < ROUNDS; i++) {
-		reload_remove_section(daemon, "link ems");
+		reloading_remove_section(daemon, "link ems");
 		web_many_talkgroups(daemon, MANY);
-		reload_accepted(daemon);
+		reloading_accepted(daemon);
 		shrink_under_readers(daemon);
 	}
 }
@@ -82,12 +82,12 @@ E2E_TEST(counts_and_emergencies_outlast_a_reload_and_names_and_links_follow_it)
 	daemon_wait(daemon, "link.down", "link=ems");
 	assert_metric(daemon, "iwf_healthy", 0);
 
-	reload_remove_section(daemon, "link ems");
-	reload_refused(daemon, 2);
+	reloading_remove_section(daemon, "link ems");
+	reloading_refused(daemon, 2);
 	assert_metric(daemon, "iwf_last_reload_successful", 0);
 	daemon_write(daemon, "radios.csv", "Radio,Name\n1234,Ladder 3\n");
 	daemon_write(daemon, "talkgroups.csv", HEADER "101,Engines," GROUP ",fire\n");
-	reload_accepted(daemon);
+	reloading_accepted(daemon);
 	assert_metric(daemon, "iwf_last_reload_successful", 1);
 	assert_metric(daemon, "iwf_reloads_total", 1);
 	assert_metric(daemon, "iwf_healthy", 1);
@@ -95,9 +95,9 @@ E2E_TEST(counts_and_emergencies_outlast_a_reload_and_names_and_links_follow_it)
 	assert_metric(daemon, "iwf_call_setup_seconds_count", 1);
 	assert_null(strstr(web_get(daemon, "/metrics").body, "\"ems\""));
 	wall = web_get(daemon, "/wall.json").body;
-	assert_string_equal(json_at(wall, "talkgroups/0/urgency"), "emergency");
-	assert_string_equal(json_at(wall, "radios/0/name"), "Ladder 3");
-	assert_string_equal(json_at(wall, "alerts/first/0/talkgroup_name"), "Engines");
+	assert_string_equal(daemon_json_at(wall, "talkgroups/0/urgency"), "emergency");
+	assert_string_equal(daemon_json_at(wall, "radios/0/name"), "Ladder 3");
+	assert_string_equal(daemon_json_at(wall, "alerts/first/0/talkgroup_name"), "Engines");
 }
 
 int main(int argc, char **argv)

@@ -213,11 +213,11 @@ E2E_TEST(the_status_is_the_commands_and_the_wall_picks_from_all_of_it)
 	json_decref(printed);
 
 	wall = web_get(daemon, "/wall.json").body;
-	assert_string_equal(json_at(wall, "talkgroups/0/name"), "Fire 2500");
-	assert_string_equal(json_at(wall, "talkgroups/1/name"), "Fire 1");
-	assert_string_equal(json_at(wall, "talkgroups/60"), "(absent)");
-	assert_string_equal(json_at(wall, "totals/talkgroups"), "2500");
-	assert_string_equal(json_at(wall, "radios/0/name"), "Engine 12");
+	assert_string_equal(daemon_json_at(wall, "talkgroups/0/name"), "Fire 2500");
+	assert_string_equal(daemon_json_at(wall, "talkgroups/1/name"), "Fire 1");
+	assert_string_equal(daemon_json_at(wall, "talkgroups/60"), "(absent)");
+	assert_string_equal(daemon_json_at(wall, "totals/talkgroups"), "2500");
+	assert_string_equal(daemon_json_at(wall, "radios/0/name"), "Engine 12");
 }
 
 E2E_TEST(the_wall_puts_an_undelivered_alert_ahead_of_newer_ones)
@@ -232,11 +232,11 @@ E2E_TEST(the_wall_puts_an_undelivered_alert_ahead_of_newer_ones)
 		daemon_wait(site->daemon, radio == 1 ? "alert.failed" : "alert.delivered");
 	}
 	wall = web_get(site->daemon, "/wall.json").body;
-	assert_string_equal(json_at(wall, "alerts/first/0/radio"), "1");
-	assert_string_equal(json_at(wall, "alerts/first/1/radio"), "10");
-	assert_string_equal(json_at(wall, "alerts/first/7/radio"), "4");
-	assert_string_equal(json_at(wall, "alerts/first/8"), "(absent)");
-	assert_string_equal(json_at(wall, "alerts/counts/delivered"), "9");
+	assert_string_equal(daemon_json_at(wall, "alerts/first/0/radio"), "1");
+	assert_string_equal(daemon_json_at(wall, "alerts/first/1/radio"), "10");
+	assert_string_equal(daemon_json_at(wall, "alerts/first/7/radio"), "4");
+	assert_string_equal(daemon_json_at(wall, "alerts/first/8"), "(absent)");
+	assert_string_equal(daemon_json_at(wall, "alerts/counts/delivered"), "9");
 }
 
 int main(int argc, char **argv)

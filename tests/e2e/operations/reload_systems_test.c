@@ -32,7 +32,7 @@ E2E_TEST(a_call_and_its_emergency_go_on_through_a_new_next_hop)
 
 	daemon_set(site->daemon, "mcptt county",
 		   textf("next-hop = sip:%s:%u", other->host, SERVER_SIP_PORT));
-	reload_accepted(site->daemon);
+	reloading_accepted(site->daemon);
 	site_radio_talks(site);
 	site->server = other;
 	assert_header(site_operate(site, "emergency", "cancel"), "Call-ID", call_id);
@@ -48,10 +48,10 @@ E2E_TEST(a_talkgroup_takes_its_emergency_and_its_alert_to_another_system)
 	alerting_raise(site->daemon, "1234");
 	scripted_expect(old, "MESSAGE");
 	site->server = scripted_new(site->daemon->host);
-	reload_remove_section(site->daemon, "mcptt county");
+	reloading_remove_section(site->daemon, "mcptt county");
 	site_add_system(site->daemon, "state", site->server->host);
 	daemon_set(site->daemon, "mcptt state", "uri = sip:ctrl@state.example.com");
-	reload_accepted(site->daemon);
+	reloading_accepted(site->daemon);
 	scripted_expect(old, "BYE");
 	assert_info(alerting_answer(site->server, "true", 200), "mcptt-calling-user-id",
 		    RADIO_USER);
@@ -68,10 +68,10 @@ E2E_TEST(only_the_talkgroups_that_change_are_affiliated_or_withdrawn)
 	accept_publish(site->server, "4294967295");
 	daemon_write(site->daemon, "talkgroups.csv",
 		     "Talkgroup,MCPTT Group\n102," GROUP_2 "\n101," GROUP "\n");
-	reload_accepted(site->daemon);
+	reloading_accepted(site->daemon);
 	assert_info(accept_publish(site->server, "4294967295"), "mcptt-request-uri", GROUP_2);
 	daemon_write(site->daemon, "talkgroups.csv", "Talkgroup,MCPTT Group\n102," GROUP_2 "\n");
-	reload_accepted(site->daemon);
+	reloading_accepted(site->daemon);
 	assert_info(accept_publish(site->server, "0"), "mcptt-request-uri", GROUP);
 	assert_int_equal(scripted_count(site->server, "PUBLISH"), 3);
 	scripted_wind_down(site->server);
@@ -86,14 +86,14 @@ E2E_TEST(a_system_that_starts_afresh_withdraws_before_it_affiliates_again)
 	daemon_set(site->daemon, "mcptt county", "affiliation = per-radio");
 	daemon_set(site->daemon, "gateway", "radios = radios.csv");
 	daemon_write(site->daemon, "radios.csv", "Radio,Talkgroups\n1234,101\n");
-	reload_accepted(site->daemon);
+	reloading_accepted(site->daemon);
 	assert_info(accept_publish(site->server, "0"), "mcptt-calling-user-id", DAEMON_IDENTITY);
 	assert_info(accept_publish(site->server, "4294967295"), "mcptt-calling-user-id",
 		    RADIO_USER);
 
 	daemon_write(site->daemon, "radios.csv",
 		     "Radio,Talkgroups,MCPTT ID\n1234,101,sip:chief@lmr.example.org\n");
-	reload_accepted(site->daemon);
+	reloading_accepted(site->daemon);
 	assert_info(accept_publish(site->server, "0"), "mcptt-calling-user-id", RADIO_USER);
 	assert_info(accept_publish(site->server, "4294967295"), "mcptt-calling-user-id",
 		    "sip:chief@lmr.example.org");
@@ -108,7 +108,7 @@ E2E_TEST(a_client_publishes_its_new_list_without_signing_in_again)
 	assert_contains(text_part(accept_publish(site->server, "4294967295"), PIDF), GROUP_2);
 	daemon_write(site->daemon, "talkgroups.csv",
 		     "Talkgroup,MCPTT Group\n103,sip:fire-3@mc.example.com\n101," GROUP "\n");
-	reload_accepted(site->daemon);
+	reloading_accepted(site->daemon);
 	list = text_part(accept_publish(site->server, "4294967295"), PIDF);
 	assert_contains(list, GROUP);
 	assert_contains(list, "sip:fire-3@mc.example.com");
@@ -125,10 +125,10 @@ E2E_TEST(a_client_whose_account_changes_signs_in_afresh)
 	site_radio_calls(site);
 	daemon_write(site->daemon, "other", "second.token\n");
 	daemon_set(site->daemon, "mcptt county", "token-file = other");
-	reload_accepted(site->daemon);
+	reloading_accepted(site->daemon);
 	scripted_expect(site->server, "BYE");
 	assert_header(scripted_expect(site->server, "PUBLISH"), "Expires", "0");
-	assert_contains(client_sign_in(site), "second.token");
+	assert_contains(client_site_sign_in(site), "second.token");
 	site_radio_calls(site);
 }
 
@@ -143,12 +143,12 @@ E2E_TEST(state_peers_come_and_go)
 	daemon_start(first->daemon);
 	daemon_wait(first->daemon, "state-server.up");
 	alerting_join(server, second->daemon);
-	reload_accepted(server);
+	reloading_accepted(server);
 	daemon_start(second->daemon);
 	daemon_wait_status(server, "priority_state/subscriptions=2");
-	reload_remove_section(server,
-			      textf("state-peer %s-%u", first->daemon->host, DAEMON_SIP_PORT));
-	reload_accepted(server);
+	reloading_remove_section(server,
+				 textf("state-peer %s-%u", first->daemon->host, DAEMON_SIP_PORT));
+	reloading_accepted(server);
 	daemon_wait_status(server, "priority_state/subscriptions=1");
 	alerting_raise(second->daemon, "1234");
 	alerting_answer(second->server, "true", 200);
@@ -169,8 +169,8 @@ E2E_TEST(members_come_and_go_while_a_hosted_call_goes_on)
 	WAIT_UNTIL(bo->media->heard.count, "the first speech");
 	hosted->members = without_cy;
 	di = hosted_add(hosted, "abe", "");
-	reload_remove_section(hosted->daemon, "mcptt cy");
-	assert_contains(reload_accepted(hosted->daemon),
+	reloading_remove_section(hosted->daemon, "mcptt cy");
+	assert_contains(reloading_accepted(hosted->daemon),
 			"members of [group tac-1]: 1 added, 0 changed, 1 removed");
 	scripted_expect(cy->server, "BYE");
 	daemon_wait(hosted->daemon, "member.left", "reason~off the members file");
@@ -195,18 +195,18 @@ E2E_TEST(a_hosted_group_keeps_its_emergency_under_a_new_name_and_without_radios)
 	hosted_call_among(MEMBERS(al, bo));
 	member_release(al);
 	daemon_write(daemon, "talkgroups.csv", "Talkgroup,MCPTT Group\n101,\n");
-	reload_accepted(daemon);
+	reloading_accepted(daemon);
 	daemon_write(daemon, "talkgroups.csv", "Talkgroup,MCPTT Group\n101," HOSTED_GROUP "\n");
-	reload_accepted(daemon);
+	reloading_accepted(daemon);
 	daemon_wait_status(daemon, "talkgroups/0/call_state=up", "groups/0/participants=2");
 	assert_int_equal(daemon_count(daemon, "group.ended"), 0);
 
 	assert_int_equal(child_wait(daemon_command(daemon, "emergency", "start", "101")), 0);
 	member_accept(al, scripted_expect(al->server, "INVITE"));
 	member_accept(bo, scripted_expect(bo->server, "INVITE"));
-	reload_remove_section(daemon, HOSTED_SECTION);
+	reloading_remove_section(daemon, HOSTED_SECTION);
 	daemon_set(daemon, "group renamed", "uri = " HOSTED_GROUP "\nmembers = members.csv");
-	reload_accepted(daemon);
+	reloading_accepted(daemon);
 	scripted_expect(al->server, "BYE");
 	assert_info(scripted_expect(bo->server, "MESSAGE"), "emergency-ind", "true");
 	daemon_wait_status(daemon, "groups/0/name=renamed", "groups/0/state=emergency",

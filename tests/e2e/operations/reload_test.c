@@ -31,7 +31,7 @@ E2E_TEST(speech_and_peril_go_on_while_rows_and_sections_move_around_them)
 	radio_peer_new(site->daemon, "ems", RADIO_USRP);
 	daemon_set(site->daemon, "link fire", "transmit-gain = -1");
 	map(site, "201,EMS," OTHER_GROUP ",ems\n101,Engines," GROUP ",fire\n");
-	report = reload_accepted(site->daemon);
+	report = reloading_accepted(site->daemon);
 	assert_contains(report, "[link ems] is added");
 	assert_contains(report, "[link fire] transmit-gain is now -1\n");
 	assert_contains(report, "talkgroup ems/201 (" OTHER_GROUP ") is added");
@@ -75,17 +75,17 @@ E2E_TEST(a_fault_anywhere_changes_nothing)
 	site_radio_calls(site);
 	daemon_set(site->daemon, "priority", "normal = mcpttp.3\nemergncy = mcpttp.14");
 	map(site, FIRE_2 "102,Twice,sip:x@mc.example.com,fire\n");
-	faults = reload_refused(site->daemon, 2);
+	faults = reloading_refused(site->daemon, 2);
 	assert_contains(faults, "did you mean 'emergency'?");
 	assert_contains(faults, "talkgroups.csv:3: ");
 
 	/* Valid files, but the new link's port is taken. */
-	reload_remove_section(site->daemon, "priority");
+	reloading_remove_section(site->daemon, "priority");
 	world_udp(host, 25300);
 	daemon_set(site->daemon, "link ems",
 		   textf("type = usrp\nlocal = %s:25300\nremote = %s:25302", host, host));
 	map(site, "102,EMS," OTHER_GROUP ",ems\n");
-	assert_contains(reload_refused(site->daemon, 1), "Address already in use");
+	assert_contains(reloading_refused(site->daemon, 1), "Address already in use");
 	daemon_wait_status(site->daemon, "talkgroups/0/talkgroup=101",
 			   "talkgroups/0/call_state=up");
 	site_radio_talks(site);
@@ -101,14 +101,14 @@ E2E_TEST(a_setting_that_needs_a_restart_is_named_and_keeps_its_value)
 	daemon_set(site->daemon, "sip", textf("listen = %s:25999", site->daemon->host));
 	daemon_set(site->daemon, "priority", "normal = mcpttp.3");
 	for (int i = 0; i < 2; i++)
-		assert_contains(reload_accepted(site->daemon),
+		assert_contains(reloading_accepted(site->daemon),
 				"until a restart: [gateway] identity, [sip] listen");
 	invite = site_radio_calls(site);
 	assert_header(invite, "Resource-Priority", "mcpttp.3");
 	assert_info(invite, "mcptt-calling-user-id", RADIO_USER);
 
 	daemon_set(site->daemon, "sip", "listen = nowhere");
-	assert_contains(reload_refused(site->daemon, 2), "listen = nowhere");
+	assert_contains(reloading_refused(site->daemon, 2), "listen = nowhere");
 }
 
 E2E_TEST(a_link_that_starts_afresh_is_unkeyed_and_keeps_its_call)
@@ -121,7 +121,7 @@ E2E_TEST(a_link_that_starts_afresh_is_unkeyed_and_keeps_its_call)
 	media_peer_talk(site->media, voice_clip(4, 2500));
 	daemon_wait(site->daemon, "talk.started");
 	daemon_set(site->daemon, "link fire", "metadata = padded");
-	assert_contains(reload_accepted(site->daemon), "so it starts afresh");
+	assert_contains(reloading_accepted(site->daemon), "so it starts afresh");
 	radio_peer_wait_unkey(site->radio);
 	media_peer_wait_said(site->media);
 	floor_peer_idle(site->media->floor);
@@ -140,9 +140,9 @@ E2E_TEST(a_talkgroup_moves_to_another_link_while_a_radio_is_keyed)
 	site_accept(site, scripted_expect(site->server, "INVITE"), FLOOR_AT_ONCE);
 	daemon_wait(site->daemon, "talk.started");
 	site->radio = radio_peer_new(site->daemon, "ems", RADIO_USRP);
-	reload_remove_section(site->daemon, "link fire");
+	reloading_remove_section(site->daemon, "link fire");
 	map(site, "101,Fire 1," GROUP ",ems\n");
-	reload_accepted(site->daemon);
+	reloading_accepted(site->daemon);
 	daemon_wait(site->daemon, "talk.ended", "reason~changed the link");
 	floor_peer_expect(site->media->floor, MCPT_RELEASE);
 	floor_peer_idle(site->media->floor);
@@ -162,10 +162,10 @@ E2E_TEST(a_radio_gets_its_new_identity_and_rights)
 	daemon_set(site->daemon, "gateway", "radios = radios.csv");
 	daemon_write(site->daemon, "radios.csv",
 		     "Radio,MCPTT ID\n1234,sip:chief@lmr.example.org\n");
-	assert_contains(reload_accepted(site->daemon), "radios: 1 added, 0 changed, 0 removed");
+	assert_contains(reloading_accepted(site->daemon), "radios: 1 added, 0 changed, 0 removed");
 	assert_info(site_radio_calls(site), "mcptt-calling-user-id", "sip:chief@lmr.example.org");
 	daemon_write(site->daemon, "radios.csv", "Radio,Name\n77,Other\n");
-	assert_contains(reload_accepted(site->daemon), "radios: 1 added, 0 changed, 1 removed");
+	assert_contains(reloading_accepted(site->daemon), "radios: 1 added, 0 changed, 1 removed");
 	assert_string_equal(site_radio_talks(site)->user, RADIO_USER);
 }
 
@@ -178,21 +178,21 @@ E2E_TEST(a_talkgroup_with_an_emergency_in_hand_cannot_be_removed)
 	alerting_raise(site->daemon, "1234");
 	alert = scripted_expect(site->server, "MESSAGE");
 	map(site, FIRE_2);
-	assert_contains(reload_refused(site->daemon, 1), "an alert has yet to reach its group");
+	assert_contains(reloading_refused(site->daemon, 1), "an alert has yet to reach its group");
 	scripted_reply(site->server, alert, 200);
 	daemon_wait(site->daemon, "alert.delivered");
-	assert_contains(reload_refused(site->daemon, 1), "one of its radios is in emergency");
+	assert_contains(reloading_refused(site->daemon, 1), "one of its radios is in emergency");
 	cancel = site_operator(site, "alert", "cancel");
 	alerting_receipt(site, alerting_answer(site->server, "false", 200), false);
 	assert_int_equal(child_wait(cancel), 0);
 
 	site_invite(site, PREARRANGED(GROUP) EMERGENCY(true));
-	assert_contains(reload_refused(site->daemon, 1), "it is carrying an urgent call");
+	assert_contains(reloading_refused(site->daemon, 1), "it is carrying an urgent call");
 	site_hang_up(site);
-	reload_accepted(site->daemon);
+	reloading_accepted(site->daemon);
 	/* The group's state has waited in the store. */
 	map(site, FIRE_2 FIRE_1);
-	reload_accepted(site->daemon);
+	reloading_accepted(site->daemon);
 	daemon_wait_status(site->daemon, "talkgroups/1/meg=2", "talkgroups/0/meg=1");
 }
 

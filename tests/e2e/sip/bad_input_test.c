@@ -168,7 +168,7 @@ E2E_TEST(garbage_on_every_port_is_counted_and_little_of_it_logged)
 	const struct wav_clip *said = voice_clip(3, 1000);
 	struct site *site = start_talking(said);
 
-	seed_random(1);
+	random_seed(1);
 	send_garbage(site->radio->fd, site->radio->gateway);
 	daemon_wait_status(site->daemon, textf("links/0/dropped=%d", GARBAGE_PER_PORT));
 	send_garbage(site->media->fd, site->media->gateway);

@@ -267,7 +267,7 @@ E2E_TEST(a_prack_is_not_sent_again_in_an_early_dialog_that_was_dropped)
 
 	daemon_write(site->daemon, "password", "secret\n");
 	daemon_start(site->daemon);
-	client_sign_in(site);
+	client_site_sign_in(site);
 	site_key(site);
 	invite = scripted_expect(site->server, "INVITE");
 	scripted_reply(site->server, invite, 183, .headers = "Require: 100rel\r\nRSeq: 1\r\n");

@@ -130,7 +130,7 @@ static void call_control_send(struct call_control *control, const char *hex)
 	unsigned int before = control->accepted;
 	uint8_t packet[64];
 
-	world_send(control->fd, packet, from_hex(packet, sizeof(packet), hex),
+	world_send(control->fd, packet, test_from_hex(packet, sizeof(packet), hex),
 		   rig->site->media->floor->gateway);
 	WAIT_UNTIL(control->accepted > before, "an Acknowledge");
 }

@@ -98,8 +98,8 @@ static void serve(void *self)
 		if (!server->answer)
 			continue;
 		/* RFC 1035 4.1: the question, and one address record for its name. */
-		from_hex(packet + 2, DNS_HEADER - 2, "8180 0001 0001 0000 0000");
-		length += (ssize_t)from_hex(
+		test_from_hex(packet + 2, DNS_HEADER - 2, "8180 0001 0001 0000 0000");
+		length += (ssize_t)test_from_hex(
 			packet + length, sizeof(packet) / 2,
 			textf("c00c 0001 0001 0000003c 0004 %08x",
 			      ntohl(world_address(server->answer, 0).sin_addr.s_addr)));

@@ -38,7 +38,7 @@ TEST(an_alarm_is_acknowledged_once_accepted_and_each_repeat_again)
 	radio_sends(mdc_packet_alarm(0x1234));
 	assert_int_equal(acks_soon(), 2);
 	assert_int_equal(alerts_sent, 1);
-	assert_int_equal(count_of(rig->site->log, "alert.raised"), 1);
+	assert_int_equal(test_count_of(rig->site->log, "alert.raised"), 1);
 	assert_int_equal(LEG->requests, 0);
 }
 
@@ -51,7 +51,7 @@ TEST(a_refused_alert_is_not_acknowledged_and_a_repeat_tries_again)
 	radio_sends(mdc_packet_alarm(0x1234));
 	system_answers(200);
 	assert_int_equal(acks_soon(), 1);
-	assert_int_equal(count_of(rig->site->log, "alert.raised"), 1);
+	assert_int_equal(test_count_of(rig->site->log, "alert.raised"), 1);
 }
 
 TEST(stored_acknowledges_once_it_is_on_disk)

@@ -86,7 +86,7 @@ TEST(delivery_is_retried_for_as_long_as_it_takes)
 		system_answers(i % 2 ? 503 : 408);
 		fake_clock_advance(4000);
 	}
-	assert_in_range(count_of(rig->site->log, "alert.failed"), 3, 6);
+	assert_in_range(test_count_of(rig->site->log, "alert.failed"), 3, 6);
 	assert_radio(true, 2);
 	system_answers(200);
 	assert_radio(true, 3);
@@ -112,7 +112,7 @@ TEST(the_time_limit_ends_mes_and_a_new_press_sets_it_again)
 	assert_radio(false, 3);
 	alarm_answered(200);
 	assert_radio(true, 3);
-	assert_int_equal(count_of(alerts_shown(), "\"id\""), 1);
+	assert_int_equal(test_count_of(alerts_shown(), "\"id\""), 1);
 	assert_true(alerts_sent == 2 && cancels_sent == 0);
 }
 
@@ -182,7 +182,7 @@ TEST(the_echo_of_a_delayed_alert_raises_nothing_after_its_cancel)
 	system_answers(200);
 	operator_cancels();
 	system_says(true, ALERT_USER, ALERT_USER);
-	assert_int_equal(count_of(rig->site->log, "alert.raised"), 1);
+	assert_int_equal(test_count_of(rig->site->log, "alert.raised"), 1);
 }
 
 TEST(an_alert_replaced_by_a_refused_one_is_still_withdrawn)

@@ -205,7 +205,7 @@ int rig_stop(void **state)
 struct audio_frame numbered_frame(unsigned int number)
 {
 	/* Each thousand has a pitch of its own, so that two talkers do not pass for an echo. */
-	struct audio_frame frame = sine_frame(number / 1000 % 2 ? 2000 : 500, 8000, number);
+	struct audio_frame frame = speech_sine_frame(number / 1000 % 2 ? 2000 : 500, 8000, number);
 
 	frame.samples[80] = MARK;
 	frame.samples[81] = (int16_t)number;

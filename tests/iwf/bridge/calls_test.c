@@ -271,7 +271,7 @@ TEST(after_any_events_nothing_stays_keyed_held_or_pending)
 		json_t *status, *radio;
 		size_t i;
 
-		seed_random(seed);
+		random_seed(seed);
 		rig_start(SITE_GATEWAY "max-calls = 2\nspeech-max-age = 4s\n" SITE_SYSTEM SITE_LINK
 				       "[priority]\nanswer-timeout = 1s\n",
 			  HEADER

@@ -110,7 +110,7 @@ TEST(normal_calls_are_refused_from_either_side_until_the_load_falls)
 	radio_unkeys();
 	assert_int_equal(leg->requests, 0);
 	assert_logged("reason=\"max-load is reached\"");
-	assert_int_equal(count_of(rig->site->log, "gateway.overloaded load_percent="), 1);
+	assert_int_equal(test_count_of(rig->site->log, "gateway.overloaded load_percent="), 1);
 	assert_int_equal(calls_left(), BUSY);
 	assert_true(capacity_is_overloaded(rig->capacity));
 	assert_float_equal(capacity_read_load(rig->capacity).ratio, 0.9, 1e-6);

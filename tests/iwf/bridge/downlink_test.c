@@ -67,7 +67,7 @@ TEST(clumps_are_one_transmission_with_no_long_gap)
 	unsigned int sent = 0;
 	int next = 0;
 
-	seed_random(4);
+	random_seed(4);
 	for (unsigned int clump = 30; sent < 900; clump = 1 + random_below(15)) {
 		if (sent > 30)
 			fake_clock_advance(clump * AUDIO_FRAME_MS);

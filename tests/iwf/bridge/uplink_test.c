@@ -72,7 +72,7 @@ TEST(clumps_for_90_s_are_one_paced_transmission_with_nothing_dropped)
 	static const struct audio_frame pause;
 	unsigned int sent = 0;
 
-	seed_random(3);
+	random_seed(3);
 	for (unsigned int clump = 30; sent < 4500; clump = 1 + random_below(15)) {
 		for (unsigned int i = 0; i < clump; i++, sent++) {
 			struct audio_frame frame = numbered_frame(sent);
@@ -152,8 +152,8 @@ TEST(denied_speech_is_dropped_and_a_busy_tone_follows_the_unkey)
 		assert_false(rig->keyed);
 		assert_int_equal(leg->tape.count, heard);
 	}
-	assert_int_equal(count_of(rig->site->log, "reason=\"the server said no\" speech=dropped"),
-			 2);
+	assert_int_equal(
+		test_count_of(rig->site->log, "reason=\"the server said no\" speech=dropped"), 2);
 }
 
 TEST(urgent_speech_is_kept_and_asked_for_again)

@@ -229,7 +229,7 @@ TEST(damaged_files_are_loaded_or_refused_with_a_reason)
 						 "Radio,Rights\n12,all\n" };
 	static const char spice[] = "\"\n,;=[]#\r \xff\xc3/0";
 
-	seed_random(5);
+	random_seed(5);
 	for (int round = 0; round < 600; round++) {
 		char *files[3];
 

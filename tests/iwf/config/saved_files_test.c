@@ -231,7 +231,7 @@ TEST(each_limit_is_met_exactly_and_named_when_passed)
 	assert_int_equal(
 		truncate(site_path(site, "radios.csv"), ((off_t)TEXT_FILE_MAX_MB << 20) + 1), 0);
 	assert_string_equal(faults(NULL, NULL, NULL), "radios.csv: is larger than 250 MB\n");
-	assert_int_equal(count_of(faults(NULL, NULL, repeated("Radio\n", "?\n", 5000)), "\n"),
+	assert_int_equal(test_count_of(faults(NULL, NULL, repeated("Radio\n", "?\n", 5000)), "\n"),
 			 PROBLEMS_MAX_SHOWN + 1);
 	assert_contains(site->problems, "radios.csv:102: there are more faults from here on");
 }

@@ -25,7 +25,7 @@ TEST(only_a_bridged_talkgroup_that_is_always_encrypted_is_warned_of)
 	for (size_t i = 0; i < ARRAY_SIZE(always); i++) {
 		assert_contains(warnings(SITE_MINIMAL, talloc_asprintf(site, rows, always[i])),
 				"talkgroups.csv:2: warning: talkgroup 7 is always encrypted");
-		assert_int_equal(count_of(site->warnings, "\n"), 1);
+		assert_int_equal(test_count_of(site->warnings, "\n"), 1);
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(others); i++)
 		assert_string_equal(warnings(SITE_MINIMAL, talloc_asprintf(site, rows, others[i])),
@@ -89,7 +89,7 @@ TEST(a_long_list_of_warnings_does_not_hide_an_unused_link)
 		rows = talloc_asprintf_append(rows, "%d,DE,fire,sip:%d@mc\n", i, i);
 	assert_contains(warnings(SITE_MINIMAL EMS("127.0.0.1:34002"), rows),
 			"iwf.conf:11: warning: [link ems] is unused");
-	assert_int_equal(count_of(site->warnings, "encrypted"), PROBLEMS_MAX_SHOWN);
+	assert_int_equal(test_count_of(site->warnings, "encrypted"), PROBLEMS_MAX_SHOWN);
 	assert_contains(site->warnings, "there are more warnings");
 	assert_lacks(site->warnings, "[link fire]");
 }

@@ -71,10 +71,10 @@ struct floor_peer *floor_peer_new(const char *host)
 void floor_peer_send(struct floor_peer *floor, int subtype, const char *fields)
 {
 	uint8_t packet[512];
-	size_t length = from_hex(packet, sizeof(packet),
-				 textf("%02xcc0000 22222222 4d4350%02x %s",
-				       0x80 | (subtype & ~CALL_CONTROL),
-				       subtype & CALL_CONTROL ? 'C' : 'T', fields));
+	size_t length = test_from_hex(packet, sizeof(packet),
+				      textf("%02xcc0000 22222222 4d4350%02x %s",
+					    0x80 | (subtype & ~CALL_CONTROL),
+					    subtype & CALL_CONTROL ? 'C' : 'T', fields));
 
 	assert_int_equal(length % 4, 0);
 	assert_true(floor->gateway.sin_port);

@@ -142,7 +142,7 @@ void kamailio_kill(struct kamailio *kamailio)
 size_t kamailio_count(const struct kamailio *kamailio, const char *words)
 {
 	char *log = world_read(NULL, kamailio->child->err_path);
-	size_t count = count_of(log, words);
+	size_t count = test_count_of(log, words);
 
 	talloc_free(log);
 	return count;

@@ -17,15 +17,15 @@ static void send_voice(struct station_peer *station, const uint8_t *payload, siz
 	osmo_store32be(station->sequence++ * AUDIO_FRAME_SAMPLES, packet + 4);
 	osmo_store32be(station->heard.ssrc, packet + 8);
 	memcpy(packet + 12, payload, length);
-	world_send(station->voice_fd, packet, 12 + length, station->host_voice);
+	world_send(station->voice_fd, packet, 12 + length, station->dfsi_host_voice);
 }
 
 void station_peer_send_control(struct station_peer *station, const char *hex)
 {
 	uint8_t message[64];
 
-	world_send(station->control_fd, message, from_hex(message, sizeof(message), hex),
-		   station->host);
+	world_send(station->control_fd, message, test_from_hex(message, sizeof(message), hex),
+		   station->dfsi_host);
 }
 
 static void take_control(struct station_peer *station, const uint8_t *message, size_t length)
@@ -36,8 +36,8 @@ static void take_control(struct station_peer *station, const uint8_t *message, s
 	if (message[0] == 0) {
 		assert_int_equal(length, 11);
 		station->connected = !station->refusal;
-		station->host_voice = station->host;
-		memcpy(&station->host_voice.sin_port, message + 3, 2);
+		station->dfsi_host_voice = station->dfsi_host;
+		memcpy(&station->dfsi_host_voice.sin_port, message + 3, 2);
 		station->heard.ssrc = osmo_load32be(message + 5);
 		answer = station->refusal ? textf("%02x00", station->refusal)
 					  : textf("000301%04x", VOICE_PORT);
@@ -83,7 +83,7 @@ static void run(void *self)
 	ssize_t length;
 
 	while ((length = recv(station->voice_fd, packet, sizeof(packet), 0)) >= 0) {
-		if (station->host_voice.sin_port && air_listen(&station->heard, packet, length))
+		if (station->dfsi_host_voice.sin_port && air_listen(&station->heard, packet, length))
 			send_voice(station, (const uint8_t[]){ 0x41, 0x8e }, 2);
 	}
 	while ((length = recv(station->control_fd, packet, sizeof(packet), 0)) >= 0)
@@ -105,7 +105,7 @@ struct station_peer *station_peer_new(struct daemon *daemon, const char *link, b
 
 	station->control_fd = world_udp(host, CONTROL_PORT);
 	station->voice_fd = world_udp(host, VOICE_PORT);
-	station->host = world_address(daemon->host, HOST_PORT);
+	station->dfsi_host = world_address(daemon->host, HOST_PORT);
 	station->heard.is_analog = analog;
 	/* The long times keep the link and its overs whole when a busy machine stalls the test. */
 	daemon_set(daemon, textf("link %s", link),
@@ -150,7 +150,7 @@ const struct air_stream *station_peer_hear(struct station_peer *station)
 void station_peer_restart(struct station_peer *station)
 {
 	station->connected = false;
-	station->host_voice.sin_port = 0;
+	station->dfsi_host_voice.sin_port = 0;
 	station->saying = NULL;
 	station->streams_taken = 0;
 	memset(&station->heard, 0, sizeof(station->heard));
