@@ -75,8 +75,8 @@ static void close_front(struct gateway *gateway)
 	TALLOC_FREE(gateway->reloader);
 	TALLOC_FREE(gateway->parts.status);
 	TALLOC_FREE(gateway->http);
-	if (gateway->parts.host)
-		host_stop(gateway->parts.host);
+	if (gateway->parts.hosting)
+		hosting_stop(gateway->parts.hosting);
 	TALLOC_FREE(gateway->parts.state_client);
 	TALLOC_FREE(gateway->parts.state_server);
 	TALLOC_FREE(gateway->parts.bridge);
@@ -123,7 +123,7 @@ static struct leg *leg_for(void *user, const struct talkgroup_config *talkgroup)
 {
 	const struct gateway_parts *parts = &((struct gateway *)user)->parts;
 
-	return talkgroup->hosted ? host_leg(parts->host, talkgroup)
+	return talkgroup->hosted ? hosting_leg(parts->hosting, talkgroup)
 				 : mcptt_side_leg(parts->mcptt, talkgroup);
 }
 
@@ -232,8 +232,9 @@ static int start(struct gateway *gateway, void *ctx, const char **why)
 				gateway->parts.capacity, gateway->parts.port, config, why);
 	if (!gateway->parts.mcptt)
 		return -EIO;
-	gateway->parts.host = host_open(ctx, config, gateway->parts.port, gateway->parts.mcptt,
-					gateway->parts.store, gateway->parts.capacity);
+	gateway->parts.hosting =
+		hosting_open(ctx, config, gateway->parts.port, gateway->parts.mcptt,
+			     gateway->parts.store, gateway->parts.capacity);
 	gateway->parts.bridge = bridge_open(ctx, config, &sides, gateway->parts.store, why);
 	if (!gateway->parts.bridge)
 		return -EIO;
@@ -292,7 +293,7 @@ int gateway_run(void *ctx, const char *path, struct config *loaded, const char *
 
 	osmo_timer_del(&gateway.stop_timer);
 	close_front(&gateway);
-	talloc_free(gateway.parts.host);
+	talloc_free(gateway.parts.hosting);
 	talloc_free(gateway.parts.mcptt);
 	talloc_free(gateway.parts.port);
 	talloc_free(gateway.parts.store);

@@ -91,7 +91,7 @@ static void apply(const struct reloader_setup *setup, struct config_change *chan
 	const struct gateway_parts *parts = setup->parts;
 
 	bridge_let_go(parts->bridge, change);
-	host_let_go(parts->host, change);
+	hosting_let_go(parts->hosting, change);
 	mcptt_side_let_go(parts->mcptt, change);
 	if (parts->state_server)
 		state_server_let_go(parts->state_server, change);
@@ -102,7 +102,7 @@ static void apply(const struct reloader_setup *setup, struct config_change *chan
 	if (parts->state_server)
 		state_server_follow(parts->state_server, change);
 	mcptt_side_follow(parts->mcptt, change);
-	host_follow(parts->host, change);
+	hosting_follow(parts->hosting, change);
 	bridge_follow(parts->bridge, change);
 	mcptt_side_resume(parts->mcptt);
 }

@@ -6,24 +6,24 @@
 #define MAX_NAMED_ABSENT 150
 #define MAX_TOLD_SINGLY 8
 
-bool setup_is_required(const struct user *user)
+bool hosting_ack_is_required(const struct user *user)
 {
 	return user->member->required != REQUIRED_NO ||
 	       groups_area_has(&user->group->config->area, &user->location);
 }
 
 /* The caller's other devices are invited, but the caller does not acknowledge its own call. */
-void setup_note_invited(struct user *user)
+void hosting_ack_note_invited(struct user *user)
 {
 	const struct participant *originator = user->group->call->originator;
 
 	if (user->reply == REPLY_ACKNOWLEDGED || (originator && originator->device->user == user))
 		return;
 	user->reply = REPLY_AWAITED;
-	user->required = setup_is_required(user);
+	user->required = hosting_ack_is_required(user);
 }
 
-void setup_note_refused(struct user *user)
+void hosting_ack_note_refused(struct user *user)
 {
 	const struct device *device;
 
@@ -38,7 +38,7 @@ void setup_note_refused(struct user *user)
 /* Radios that were called count as refusing for as long as their link is down. */
 static enum reply_state reply_of_radios(const struct group *group)
 {
-	if (group->radios.reply != REPLY_NOT_ASKED && radios_are_unreachable(group))
+	if (group->radios.reply != REPLY_NOT_ASKED && hosting_radios_are_unreachable(group))
 		return REPLY_REFUSED;
 	return group->radios.reply;
 }
@@ -84,7 +84,7 @@ static unsigned int list_absent(const struct group_call *call, const char **name
 	unsigned int absent = 0;
 
 	if (is_absent(call, reply_of_radios(group), group->radios.required))
-		names[absent++] = group->host->config->identity;
+		names[absent++] = group->hosting->config->identity;
 	for_each_user(user, group) {
 		if (is_absent(call, user->reply, user->required) && absent++ < MAX_NAMED_ABSENT)
 			names[absent - 1] = user->uri;
@@ -104,7 +104,7 @@ static bool is_news(const struct group_call *call, unsigned int absent, bool mor
 /* By the INFO of TS 24.379 6.3.3.3, or for the radios by one tone in a call. */
 static void tell_caller(struct group_call *call, bool more_may_come)
 {
-	const struct leg_events *events = radios_events(call->group);
+	const struct leg_events *events = hosting_group_radio_events(call->group);
 	const char *names[MAX_NAMED_ABSENT + 1] = { NULL };
 	unsigned int absent = list_absent(call, names);
 	char reason[SIP_URI_SIZE + 64] = "fewer members than minimum-to-start are in it";
@@ -116,8 +116,8 @@ static void tell_caller(struct group_call *call, bool more_may_come)
 	if (absent)
 		snprintf(reason, sizeof(reason),
 			 "%u of those called are not in it, the first being %s", absent, names[0]);
-	group_log(call->group, LEVEL_WARNING, "group.incomplete", LOG_NUMBER("absent", absent),
-		  LOG_TEXT("reason", reason));
+	hosting_log(call->group, LEVEL_WARNING, "group.incomplete", LOG_NUMBER("absent", absent),
+		    LOG_TEXT("reason", reason));
 	if (call->originator && absent)
 		sip_session_send_info(call->originator->session,
 				      &(struct mcptt_info){ .absent_users = names });
@@ -133,18 +133,19 @@ static void proceed(struct group_call *call)
 
 	call->proceeding = true;
 	if (call->wait_logged)
-		group_log(call->group, LEVEL_INFO, "group.proceeding",
-			  LOG_NUMBER("wait_ms", clock_now_ms() - call->began_ms));
+		hosting_log(call->group, LEVEL_INFO, "group.proceeding",
+			    LOG_NUMBER("wait_ms", clock_now_ms() - call->began_ms));
 	if (call->originator)
-		participant_accept(call->originator, without	  ? WARNING_PROCEEDED_WITHOUT
-						     : call->full ? WARNING_TOO_MANY_PARTICIPANTS
-								  : WARNING_NONE);
-	radios_pick_up(call);
+		hosting_participant_accept(call->originator, without ? WARNING_PROCEEDED_WITHOUT
+							     : call->full
+								     ? WARNING_TOO_MANY_PARTICIPANTS
+								     : WARNING_NONE);
+	hosting_radios_pick_up(call);
 	/* Those who answer by themselves get a moment, or they would miss the first words. */
 	clock_timer_start(
 		&call->settle_timer,
 		OSMO_MAX(call->began_ms + call->group->config->settle_time_ms - clock_now_ms(), 0));
-	group_call_review(call);
+	hosting_call_review(call);
 }
 
 static void wait_on(struct group_call *call, const struct ack_tally *tally)
@@ -152,14 +153,14 @@ static void wait_on(struct group_call *call, const struct ack_tally *tally)
 	if (call->wait_logged)
 		return;
 	call->wait_logged = true;
-	group_log(call->group, LEVEL_INFO, "group.waiting",
-		  LOG_NUMBER("required", tally->required_awaited),
-		  LOG_NUMBER("minimum", call->group->config->ack.minimum));
+	hosting_log(call->group, LEVEL_INFO, "group.waiting",
+		    LOG_NUMBER("required", tally->required_awaited),
+		    LOG_NUMBER("minimum", call->group->config->ack.minimum));
 	if (call->originator)
 		sip_session_ring(call->originator->session);
 }
 
-void setup_review(struct group_call *call)
+void hosting_ack_review(struct group_call *call)
 {
 	struct group *group = call->group;
 	struct ack_tally tally = tally_of(group);
@@ -177,33 +178,33 @@ void setup_review(struct group_call *call)
 		wait_on(call, &tally);
 		break;
 	case ACK_ABANDON:
-		group_call_close(call,
-				 "abandoned: the required members did not all acknowledge it");
+		hosting_call_close(call,
+				   "abandoned: the required members did not all acknowledge it");
 		break;
 	default:
 		if (call->originator && call->participant_count == 1 &&
-		    (group->radios.state == RADIOS_OUT || radios_are_unreachable(group)) &&
+		    (group->radios.state == RADIOS_OUT || hosting_radios_are_unreachable(group)) &&
 		    !group->config->chat && group->level == URGENCY_NORMAL)
-			group_call_close(call, "nobody else can take part");
+			hosting_call_close(call, "nobody else can take part");
 		else
 			proceed(call);
 	}
 }
 
-void setup_start(struct group_call *call)
+void hosting_ack_start(struct group_call *call)
 {
 	const struct group *group = call->group;
 
-	ack_setup_start(&call->setup, &group->config->ack, group_call_review, call);
+	ack_setup_start(&call->setup, &group->config->ack, hosting_call_review, call);
 	if (!call->by_radios)
-		radios_invite(call, is_acknowledged(group));
-	group_call_review(call);
+		hosting_radios_invite(call, is_acknowledged(group));
+	hosting_call_review(call);
 }
 
-bool setup_convert(struct group_call *call, const char *by)
+bool hosting_ack_convert(struct group_call *call, const char *by)
 {
 	if (!ack_setup_convert(&call->setup))
 		return false;
-	group_log(call->group, LEVEL_INFO, "group.converted", LOG_TEXT("by", by));
+	hosting_log(call->group, LEVEL_INFO, "group.converted", LOG_TEXT("by", by));
 	return true;
 }

@@ -4,7 +4,7 @@
 /* In one round of the loop, so that a large group's INVITEs do not hold up speech. */
 #define INVITES_AT_ONCE 25
 
-void group_call_review(void *call)
+void hosting_call_review(void *call)
 {
 	clock_timer_start(&((struct group_call *)call)->review, 0);
 }
@@ -38,18 +38,18 @@ static const char *reason_to_end(const struct group_call *call)
 	if (!call->participant_count && !(has_radios && (call->by_radios || *call->talker)))
 		return "no member is left in it";
 	if (call->participant_count != 1 || group->config->chat || !call->proceeding ||
-	    (has_radios && !radios_are_unreachable(group)) || expects_company(call))
+	    (has_radios && !hosting_radios_are_unreachable(group)) || expects_company(call))
 		return NULL;
 	return has_radios ? "only one participant is left, since the link to the radios is down"
 			  : "only one participant is left";
 }
 
-bool group_call_end_if_over(struct group_call *call)
+bool hosting_call_end_if_over(struct group_call *call)
 {
 	const char *reason = reason_to_end(call);
 
 	if (reason)
-		group_call_close(call, reason);
+		hosting_call_close(call, reason);
 	return reason;
 }
 
@@ -57,11 +57,11 @@ static void on_review(void *data)
 {
 	struct group_call *call = data;
 
-	if (group_call_end_if_over(call))
+	if (hosting_call_end_if_over(call))
 		return;
-	radios_bring_back(call);
+	hosting_radios_bring_back(call);
 	call->over_began = false;
-	setup_review(call);
+	hosting_ack_review(call);
 }
 
 static void on_invites_due(void *data)
@@ -77,35 +77,35 @@ static void on_invites_due(void *data)
 			clock_timer_start(&call->invite_timer, 1);
 			return;
 		}
-		participant_invite(participant);
+		hosting_participant_invite(participant);
 	}
 }
 
-bool group_call_invite(struct group_call *call, struct device *device)
+bool hosting_call_invite(struct group_call *call, struct device *device)
 {
 	const struct group *group = call->group;
 
 	if (device->in_call || (group->config->chat && group->level == URGENCY_NORMAL)) {
-		invitation_forget(device);
+		hosting_invitation_forget(device);
 		return false;
 	}
 	/* The caller has been told that it is missing, and is not told again for each try. */
 	if (!call->proceeding || !device->invitation.failure)
-		setup_note_invited(device->user);
-	group_call_review(call);
+		hosting_ack_note_invited(device->user);
+	hosting_call_review(call);
 	if (call->participant_count >= (unsigned int)group->config->max_participants) {
 		call->full = true;
-		invitation_forget(device);
-		setup_note_refused(device->user);
+		hosting_invitation_forget(device);
+		hosting_ack_note_refused(device->user);
 		return false;
 	}
-	invitation_taken_up(device);
-	participant_new(call, device);
+	hosting_invitation_taken_up(device);
+	hosting_participant_new(call, device);
 	clock_timer_start(&call->invite_timer, 0);
 	return true;
 }
 
-void group_call_bring_back(struct group_call *call)
+void hosting_call_bring_back(struct group_call *call)
 {
 	struct device *device;
 	struct user *user;
@@ -114,17 +114,17 @@ void group_call_bring_back(struct group_call *call)
 		return;
 	for_each_user(user, call->group) {
 		for_each_device(device, user)
-			invitation_hurry(device);
+			hosting_invitation_hurry(device);
 	}
 }
 
-void group_call_doubt(struct group_call *call, const struct device *device)
+void hosting_call_probe(struct group_call *call, const struct device *device)
 {
 	struct participant *participant;
 
 	for_each_participant(participant, call) {
 		if (participant->device == device && participant->session) {
-			participant->doubted = true;
+			participant->probed = true;
 			sip_session_probe(participant->session);
 		}
 	}
@@ -136,18 +136,18 @@ static void borrow_required(struct group *group)
 	for (unsigned int i = 0; i < group->config->member_count; i++) {
 		const struct member_config *member = &group->config->members[i];
 		struct user *user = member->required == REQUIRED_ALWAYS
-					    ? roster_user(group, member->user, member)
+					    ? hosting_roster_user(group, member->user, member)
 					    : NULL;
 
 		if (user && llist_empty(&user->devices)) {
-			roster_add_device(user, "")->borrowed = true;
-			roster_changed(user);
+			hosting_roster_add_device(user, "")->borrowed = true;
+			hosting_roster_changed(user);
 		}
 	}
 }
 
 /* 6.3.5.5: the required members first. */
-void group_call_start(struct group_call *call)
+void hosting_call_start(struct group_call *call)
 {
 	struct group *group = call->group;
 	struct device *device;
@@ -158,8 +158,8 @@ void group_call_start(struct group_call *call)
 	for (int required = 1; required >= 0; required--) {
 		for_each_user(user, group) {
 			for_each_device(device, user) {
-				if (setup_is_required(user) == required)
-					group_call_invite(call, device);
+				if (hosting_ack_is_required(user) == required)
+					hosting_call_invite(call, device);
 			}
 		}
 	}
@@ -174,18 +174,18 @@ static void run_time_limit(struct group_call *call)
 		clock_timer_start(&call->time_limit, call->group->config->call_time_limit_ms);
 }
 
-void group_call_level_changed(struct group_call *call)
+void hosting_call_level_changed(struct group_call *call)
 {
 	run_time_limit(call);
-	floor_mark(call);
+	hosting_floor_mark(call);
 	if (call->group->level != URGENCY_NORMAL)
-		group_call_bring_back(call);
-	group_call_review(call);
+		hosting_call_bring_back(call);
+	hosting_call_review(call);
 }
 
 static void on_time_limit(void *data)
 {
-	group_call_close(data, "call-time-limit has passed");
+	hosting_call_close(data, "call-time-limit has passed");
 }
 
 static void on_settled(void *data)
@@ -193,7 +193,7 @@ static void on_settled(void *data)
 	floor_server_open(((struct group_call *)data)->floor);
 }
 
-void group_call_close(struct group_call *call, const char *reason)
+void hosting_call_close(struct group_call *call, const char *reason)
 {
 	bool abandoned = call->setup.outcome == ACK_ABANDON;
 	struct sip_reply refusal = { .status = abandoned && call->last_refusal ? call->last_refusal
@@ -205,30 +205,30 @@ void group_call_close(struct group_call *call, const char *reason)
 	struct device *device;
 	struct user *user;
 
-	group_log(group, abandoned ? LEVEL_WARNING : LEVEL_INFO, "group.ended",
-		  LOG_NUMBER("duration_ms", clock_now_ms() - call->began_ms),
-		  LOG_TEXT("reason", reason));
-	speech_end_over(call);
+	hosting_log(group, abandoned ? LEVEL_WARNING : LEVEL_INFO, "group.ended",
+		    LOG_NUMBER("duration_ms", clock_now_ms() - call->began_ms),
+		    LOG_TEXT("reason", reason));
+	hosting_speech_end_over(call);
 	TALLOC_FREE(call->floor);
 	group->call = NULL;
 	capacity_leave(&call->room);
 	llist_for_each_entry_safe(participant, next, &call->participants, in_call) {
 		participant->seat = NULL;
-		participant_free(participant, &refusal);
+		hosting_participant_free(participant, &refusal);
 	}
 	for_each_user(user, group) {
 		user->reply = REPLY_NOT_ASKED;
 		for_each_device(device, user)
-			invitation_forget(device);
+			hosting_invitation_forget(device);
 	}
-	roster_return_borrowed(group);
+	hosting_roster_return_borrowed(group);
 	ack_setup_stop(&call->setup);
 	osmo_timer_del(&call->review);
 	osmo_timer_del(&call->invite_timer);
 	osmo_timer_del(&call->settle_timer);
 	osmo_timer_del(&call->time_limit);
 	talloc_free(call);
-	radios_call_ended(group, reason, abandoned);
+	hosting_radios_call_ended(group, reason, abandoned);
 }
 
 static bool holds_sockets(const struct group_call *call)
@@ -264,13 +264,13 @@ static struct capacity_use on_use_asked(void *user)
 
 static void on_preempted(void *call, const char *reason)
 {
-	group_call_close(call, reason);
+	hosting_call_close(call, reason);
 }
 
 static const struct capacity_call_ops room_ops = { on_use_asked, on_preempted };
 
 /* A radio's claim cannot be refused, so it is made for one listener only and not for them all. */
-struct capacity_claim group_call_claim(const struct group_call *call)
+struct capacity_claim hosting_call_claim(const struct group_call *call)
 {
 	struct capacity_claim claim = { .urgency = call->group->level, .own = &call->room };
 
@@ -281,7 +281,7 @@ struct capacity_claim group_call_claim(const struct group_call *call)
 	return claim;
 }
 
-struct group_call *group_call_open(struct group *group, const char *caller, bool broadcast)
+struct group_call *hosting_call_open(struct group *group, const char *caller, bool broadcast)
 {
 	struct group_call *call = talloc_zero(group, struct group_call);
 	uint32_t chance = 0;
@@ -300,10 +300,10 @@ struct group_call *group_call_open(struct group *group, const char *caller, bool
 	osmo_timer_setup(&call->settle_timer, on_settled, call);
 	osmo_timer_setup(&call->time_limit, on_time_limit, call);
 	run_time_limit(call);
-	floor_open(call);
-	speech_open(call);
-	capacity_enter(group->host->capacity, &call->room, &room_ops, call);
-	group_log(group, LEVEL_INFO, "group.started", LOG_TEXT("user", caller),
-		  LOG_TEXT("type", call->broadcast ? "broadcast" : NULL));
+	hosting_floor_open(call);
+	hosting_speech_open(call);
+	capacity_enter(group->hosting->capacity, &call->room, &room_ops, call);
+	hosting_log(group, LEVEL_INFO, "group.started", LOG_TEXT("user", caller),
+		    LOG_TEXT("type", call->broadcast ? "broadcast" : NULL));
 	return call;
 }

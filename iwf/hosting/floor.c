@@ -20,7 +20,7 @@ static void on_send(void *seat_user, struct floor_msg *msg)
 	const struct osmo_sockaddr *to;
 
 	if (!participant) {
-		radios_take_floor_msg(seat_user, msg);
+		hosting_radios_take_floor_msg(seat_user, msg);
 		return;
 	}
 	to = &participant->bearer->negotiation.theirs.floor_address;
@@ -35,7 +35,7 @@ static struct floor_rank on_rank(void *seat_user, const char *talker, uint8_t as
 {
 	const struct participant *participant = participant_at(seat_user);
 	const struct group *group = participant ? participant->call->group : seat_user;
-	const int *levels = group->host->config->floor_priority;
+	const int *levels = group->hosting->config->floor_priority;
 	const struct member_config *member =
 		participant ? groups_find_member(group->config, talker) : NULL;
 	bool originates =
@@ -44,7 +44,7 @@ static struct floor_rank on_rank(void *seat_user, const char *talker, uint8_t as
 	    allowed = OSMO_MAX(own, levels[group->level]);
 	struct floor_rank rank = { .priority = asked ? OSMO_MIN(asked, allowed) : allowed };
 
-	if (group_was_raised_by(group, talker))
+	if (hosting_group_was_raised_by(group, talker))
 		return (struct floor_rank){ .standing = 2, .priority = allowed };
 	/* TS 24.380 6.3.5.4.4: no higher than the mc_priority of its SDP. */
 	if (participant && participant->bearer->negotiation.floor.priority)
@@ -61,15 +61,15 @@ static void on_talker(void *user, void *seat_user, const char *talker)
 {
 	struct group_call *call = user;
 
-	speech_end_over(call);
+	hosting_speech_end_over(call);
 	call->talking = seat_user ? participant_at(seat_user) : NULL;
 	OSMO_STRLCPY_ARRAY(call->talker, talker);
 	if (talker) {
-		group_log(call->group, LEVEL_INFO, "group.talker", LOG_TEXT("user", talker));
+		hosting_log(call->group, LEVEL_INFO, "group.talker", LOG_TEXT("user", talker));
 		call->over_began = true;
-		group_call_bring_back(call);
+		hosting_call_bring_back(call);
 	}
-	group_call_review(call);
+	hosting_call_review(call);
 }
 
 /* TS 24.379 6.3.8.1: a chat group's members stay joined. */
@@ -78,19 +78,19 @@ static void on_inactive(void *user)
 	struct group_call *call = user;
 
 	if (!call->group->config->chat || !call->participant_count)
-		group_call_close(call, "nobody spoke for inactivity-time");
+		hosting_call_close(call, "nobody spoke for inactivity-time");
 }
 
-void floor_open(struct group_call *call)
+void hosting_floor_open(struct group_call *call)
 {
 	static const struct floor_server_events events = { on_send, on_rank, on_talker,
 							   on_inactive };
 
 	call->floor = floor_server_new(call, &call->group->config->floor_timers, &events, call);
-	floor_mark(call);
+	hosting_floor_mark(call);
 }
 
-void floor_mark(struct group_call *call)
+void hosting_floor_mark(struct group_call *call)
 {
 	uint16_t indicator = floor_urgency_bit(call->group->level);
 
@@ -99,7 +99,7 @@ void floor_mark(struct group_call *call)
 					  : indicator);
 }
 
-void floor_seat(struct participant *participant)
+void hosting_floor_seat(struct participant *participant)
 {
 	struct floor_seat_setup setup = { .identity = participant->user,
 					  .queueing =
@@ -113,9 +113,9 @@ void floor_seat(struct participant *participant)
 }
 
 /* The link's own talk-limit stands in for T2. */
-void floor_seat_radios(struct group_call *call)
+void hosting_floor_seat_radios(struct group_call *call)
 {
-	struct floor_seat_setup setup = { .identity = call->group->host->config->identity,
+	struct floor_seat_setup setup = { .identity = call->group->hosting->config->identity,
 					  .queueing = true,
 					  .untimed = true,
 					  .first = call->by_radios,
@@ -124,7 +124,7 @@ void floor_seat_radios(struct group_call *call)
 	call->group->radios.seat = floor_server_join(call->floor, &setup);
 }
 
-void floor_release_now(void *participant)
+void hosting_floor_release_now(void *participant)
 {
 	struct participant *talker = participant;
 
@@ -149,7 +149,7 @@ static bool may_speak_for(const struct participant *participant, const char *tal
 static void take(struct participant *participant, struct floor_msg *msg)
 {
 	if (osmo_timer_pending(&participant->release_timer))
-		floor_release_now(participant);
+		hosting_floor_release_now(participant);
 	if (*msg->user_id && !may_speak_for(participant, msg->user_id))
 		*msg->user_id = '\0';
 	if (msg->type == FLOOR_RELEASE && participant == participant->call->talking) {
@@ -160,8 +160,8 @@ static void take(struct participant *participant, struct floor_msg *msg)
 	}
 }
 
-void floor_take_datagram(void *participant, const uint8_t *data, size_t length,
-			 const struct osmo_sockaddr *from)
+void hosting_floor_take_datagram(void *participant, const uint8_t *data, size_t length,
+				 const struct osmo_sockaddr *from)
 {
 	struct participant *source = participant;
 	struct floor_msg msg;
@@ -170,7 +170,8 @@ void floor_take_datagram(void *participant, const uint8_t *data, size_t length,
 	if (!source->seat)
 		return;
 	if (!address_same_host(from, &source->bearer->negotiation.theirs.floor_address)) {
-		speech_drop(source, from, "not from the participant's floor control address");
+		hosting_speech_drop(source, from,
+				    "not from the participant's floor control address");
 		return;
 	}
 	do {
@@ -179,5 +180,5 @@ void floor_take_datagram(void *participant, const uint8_t *data, size_t length,
 			take(source, &msg);
 	} while (length && rc != -EBADMSG);
 	if (rc == -EBADMSG)
-		speech_drop(source, from, "a malformed floor control message");
+		hosting_speech_drop(source, from, "a malformed floor control message");
 }

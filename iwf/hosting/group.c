@@ -4,8 +4,8 @@
 
 #define MAX_LOG_FIELDS 12
 
-void group_write_log(const struct group *group, enum log_level level, const char *event,
-		     const struct log_field *fields, size_t count)
+void hosting_log_write(const struct group *group, enum log_level level, const char *event,
+		       const struct log_field *fields, size_t count)
 {
 	const struct talkgroup_config *talkgroup = group->radios.talkgroup;
 	struct log_field all[MAX_LOG_FIELDS] = {
@@ -21,7 +21,7 @@ void group_write_log(const struct group *group, enum log_level level, const char
 }
 
 /* TS 24.379 6.3.3.1.6, 6.3.3.1.11 and 6.3.3.1.15 */
-struct indicators group_indicators(enum urgency from, enum urgency to)
+struct indicators hosting_body_indicators(enum urgency from, enum urgency to)
 {
 	struct indicators indicators = { 0 };
 
@@ -36,7 +36,7 @@ struct indicators group_indicators(enum urgency from, enum urgency to)
 	return indicators;
 }
 
-struct mcptt_info group_info_for(const struct device *device, const char *from_user)
+struct mcptt_info hosting_body_for(const struct device *device, const char *from_user)
 {
 	struct mcptt_info info = { 0 };
 
@@ -59,18 +59,18 @@ static void group_inform(struct group *group)
 		for_each_device(device, user) {
 			if (!device->in_call && device->told != group->level &&
 			    !(group->call && group->config->chat &&
-			      group_call_invite(group->call, device)))
-				notice_state(device);
+			      hosting_call_invite(group->call, device)))
+				hosting_notice_state(device);
 		}
 	}
 	if (group->call) {
 		for_each_participant(participant, group->call)
-			participant_inform(participant);
+			hosting_participant_inform(participant);
 	}
-	radios_inform(group);
+	hosting_radios_inform(group);
 }
 
-bool group_was_raised_by(const struct group *group, const char *user)
+bool hosting_group_was_raised_by(const struct group *group, const char *user)
 {
 	for (unsigned int i = 0; i < group->raiser_count; i++) {
 		if (mcptt_id_equal(group->raisers[i], user))
@@ -83,9 +83,10 @@ static void enter(struct group *group, enum urgency level, const char *by, const
 {
 	uint32_t limit_ms = group->config->time_limit_ms[level];
 
-	group_log(group, level == URGENCY_NORMAL ? LEVEL_INFO : LEVEL_WARNING, "group.priority",
-		  LOG_TEXT("from", urgency_name(group->level)), LOG_TEXT("to", urgency_name(level)),
-		  LOG_TEXT("user", by), LOG_TEXT("cause", cause));
+	hosting_log(group, level == URGENCY_NORMAL ? LEVEL_INFO : LEVEL_WARNING, "group.priority",
+		    LOG_TEXT("from", urgency_name(group->level)),
+		    LOG_TEXT("to", urgency_name(level)), LOG_TEXT("user", by),
+		    LOG_TEXT("cause", cause));
 	while (group->raiser_count)
 		talloc_free(group->raisers[--group->raiser_count]);
 	group->level = level;
@@ -101,27 +102,28 @@ static void conclude(struct group *group, const char *by, struct device *knows)
 	OSMO_STRLCPY_ARRAY(group->changed_by, by);
 	if (knows)
 		knows->told = group->level;
-	saved_put(group);
+	hosting_persist_group(group);
 	if (group->call)
-		group_call_level_changed(group->call);
+		hosting_call_level_changed(group->call);
 	group_inform(group);
 }
 
-void group_raise(struct group *group, enum urgency level, const char *by, struct device *knows)
+void hosting_priority_raise(struct group *group, enum urgency level, const char *by,
+			    struct device *knows)
 {
 	bool is_second = level == group->level;
 	struct device *device;
 	struct user *user;
 
-	if (level < group->level || (is_second && group_was_raised_by(group, by)))
+	if (level < group->level || (is_second && hosting_group_was_raised_by(group, by)))
 		return;
 	if (is_second)
-		group_log(group, LEVEL_WARNING, "group.priority",
-			  LOG_TEXT("to", urgency_name(level)), LOG_TEXT("user", by),
-			  LOG_TEXT("cause", "another user has raised it too"));
+		hosting_log(group, LEVEL_WARNING, "group.priority",
+			    LOG_TEXT("to", urgency_name(level)), LOG_TEXT("user", by),
+			    LOG_TEXT("cause", "another user has raised it too"));
 	else
 		enter(group, level, by, NULL);
-	if (group->raiser_count < HOST_MAX_RAISERS)
+	if (group->raiser_count < HOSTING_MAX_RAISERS)
 		group->raisers[group->raiser_count++] = talloc_strdup(group, by);
 	conclude(group, by, knows);
 	if (!is_second)
@@ -130,25 +132,26 @@ void group_raise(struct group *group, enum urgency level, const char *by, struct
 	for_each_user(user, group) {
 		for_each_device(device, user) {
 			if (device != knows && device->told == level)
-				notice_state(device);
+				hosting_notice_state(device);
 		}
 	}
 }
 
-void group_lower(struct group *group, const char *by, const char *cause, struct device *knows)
+void hosting_priority_lower(struct group *group, const char *by, const char *cause,
+			    struct device *knows)
 {
 	enter(group, URGENCY_NORMAL, by, cause);
 	conclude(group, by, knows);
 }
 
-void group_end_lapsed(struct group *group)
+void hosting_priority_end_lapsed(struct group *group)
 {
 	enum urgency lapsed = group->level;
 
-	OSMO_STRLCPY_ARRAY(group->changed_by, group->host->config->identity);
+	OSMO_STRLCPY_ARRAY(group->changed_by, group->hosting->config->identity);
 	enter(group, URGENCY_NORMAL, group->changed_by, "its time limit has passed");
 	group->lapsed = lapsed;
-	saved_put(group);
+	hosting_persist_group(group);
 }
 
 /* 6.3.3.1.16: the call and any alerts go on. */
@@ -156,7 +159,8 @@ static void on_time_limit(void *data)
 {
 	struct group *group = data;
 
-	group_lower(group, group->host->config->identity, "its time limit has passed", NULL);
+	hosting_priority_lower(group, group->hosting->config->identity, "its time limit has passed",
+			       NULL);
 }
 
 static int group_destroy(struct group *group)
@@ -167,17 +171,17 @@ static int group_destroy(struct group *group)
 	return 0;
 }
 
-struct group *group_new(struct host *host, const struct group_config *config)
+struct group *hosting_group_new(struct hosting *hosting, const struct group_config *config)
 {
-	struct group *group = talloc_zero(host, struct group);
+	struct group *group = talloc_zero(hosting, struct group);
 
 	OSMO_ASSERT(group);
-	group->host = host;
+	group->hosting = hosting;
 	group->config = config;
 	INIT_LLIST_HEAD(&group->users);
 	INIT_LLIST_HEAD(&group->alerts);
 	osmo_timer_setup(&group->time_limit, on_time_limit, group);
-	radios_init(group);
+	hosting_radios_init(group);
 	talloc_set_destructor(group, group_destroy);
 	return group;
 }

@@ -1,35 +1,35 @@
 /* Which hosted group a request is for, and the groups as a whole. */
 #include "iwf/hosting/internal.h"
 
-static struct group *find_by_session(const struct host *host, const char *session)
+static struct group *find_by_session(const struct hosting *hosting, const char *session)
 {
-	for (unsigned int i = 0; i < host->config->group_count; i++) {
-		if (host->groups[i]->call && !strcmp(host->groups[i]->call->name, session))
-			return host->groups[i];
+	for (unsigned int i = 0; i < hosting->config->group_count; i++) {
+		if (hosting->groups[i]->call && !strcmp(hosting->groups[i]->call->name, session))
+			return hosting->groups[i];
 	}
 	return NULL;
 }
 
-static struct group *find_by_body(const struct host *host, const struct sip_message *request)
+static struct group *find_by_body(const struct hosting *hosting, const struct sip_message *request)
 {
 	const struct mcptt_info *info = request->content.info;
 	const struct group_config *config =
-		info ? groups_find(host->config, info->request_uri) : NULL;
+		info ? groups_find(hosting->config, info->request_uri) : NULL;
 
 	/* In the draft form the group is in a resource list. */
 	if (!config && info && !*info->request_uri)
-		config = groups_find(host->config, info->calling_group);
-	return config ? host->groups[config->section.index] : NULL;
+		config = groups_find(hosting->config, info->calling_group);
+	return config ? hosting->groups[config->section.index] : NULL;
 }
 
 static bool on_admit(void *user, const struct osmo_sockaddr *source)
 {
-	return mcptt_side_admits(((struct host *)user)->side, source);
+	return mcptt_side_admits(((struct hosting *)user)->side, source);
 }
 
 static bool on_claim(void *user, const struct sip_message *request)
 {
-	return ((struct host *)user)->config->group_count &&
+	return ((struct hosting *)user)->config->group_count &&
 	       (*request->session || !strcasecmp(request->event, "presence") ||
 		find_by_body(user, request));
 }
@@ -41,27 +41,27 @@ static void take_presence(struct group *group, struct sip_inbound *inbound,
 
 	if (strcasecmp(request->event, "presence") != 0)
 		*reply = (struct sip_reply){ .status = 489, .why = "the event is not served here" };
-	else if (!admission_identify(group, request, &sender, reply))
+	else if (!hosting_check_sender(group, request, &sender, reply))
 		return;
 	else if (!strcmp(request->method, "PUBLISH"))
-		roster_take_publish(group, &sender, request, reply);
+		hosting_affiliation_take_publish(group, &sender, request, reply);
 	else
-		roster_take_subscribe(group, &sender, inbound, reply);
+		hosting_affiliation_take_subscribe(group, &sender, inbound, reply);
 }
 
 static void on_request(void *user, struct sip_inbound *inbound, const struct sip_message *request,
 		       struct sip_reply *reply)
 {
-	struct host *host = user;
-	struct group *group = *request->session ? find_by_session(host, request->session)
-						: find_by_body(host, request);
+	struct hosting *hosting = user;
+	struct group *group = *request->session ? find_by_session(hosting, request->session)
+						: find_by_body(hosting, request);
 
 	if (reply->status != 405)
 		return;
 	/* An INVITE close behind a CANCEL or BYE must not join the call that this has ended. */
-	if (group && group->call && group_call_end_if_over(group->call) && *request->session)
+	if (group && group->call && hosting_call_end_if_over(group->call) && *request->session)
 		group = NULL;
-	if (host->stopping)
+	if (hosting->stopping)
 		*reply = (struct sip_reply){ .status = 503, .why = "the gateway is stopping" };
 	else if (!group && *request->session)
 		*reply = (struct sip_reply){ .status = 404, .why = "the call has ended" };
@@ -72,9 +72,9 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 			.why = "the request names no group that is hosted here"
 		};
 	else if (!strcmp(request->method, "INVITE"))
-		requests_take_invite(group, inbound, request, reply);
+		hosting_requests_take_invite(group, inbound, request, reply);
 	else if (!strcmp(request->method, "MESSAGE"))
-		requests_take_message(group, inbound, request, reply);
+		hosting_requests_take_message(group, inbound, request, reply);
 	else
 		take_presence(group, inbound, request, reply);
 }
@@ -87,84 +87,85 @@ static void tell_everyone(struct group *group)
 
 	for_each_user(user, group) {
 		for_each_device(device, user) {
-			group_alerts_tell(device);
-			notice_state(device);
+			hosting_alerts_tell(device);
+			hosting_notice_state(device);
 		}
 	}
 }
 
-static void restore(struct host *host)
+static void restore(struct hosting *hosting)
 {
-	json_t *rows = json_copy(store_rows(host->store, STORE_GROUPS)), *row;
+	json_t *rows = json_copy(store_rows(hosting->store, STORE_GROUPS)), *row;
 	const char *key;
 
 	json_object_foreach(rows, key, row) {
 		const char *uri = json_string_value(json_object_get(row, "group"));
-		const struct group_config *config = uri ? groups_find(host->config, uri) : NULL;
-		struct group *group = config ? host->groups[config->section.index] : NULL;
+		const struct group_config *config = uri ? groups_find(hosting->config, uri) : NULL;
+		struct group *group = config ? hosting->groups[config->section.index] : NULL;
 
 		if (group && !group->restored)
-			(json_object_get(row, "user") ? saved_restore_user : saved_restore)(group,
-											    row);
+			(json_object_get(row, "user") ? hosting_restore_user
+						      : hosting_restore_group)(group, row);
 	}
 	json_decref(rows);
 }
 
-void host_add_groups(struct host *host)
+void hosting_add_groups(struct hosting *hosting)
 {
 	bool added = false;
 
-	for (unsigned int i = 0; i < host->config->group_count; i++) {
-		added |= !host->groups[i];
-		if (!host->groups[i])
-			host->groups[i] = group_new(host, host->config->groups[i]);
+	for (unsigned int i = 0; i < hosting->config->group_count; i++) {
+		added |= !hosting->groups[i];
+		if (!hosting->groups[i])
+			hosting->groups[i] = hosting_group_new(hosting, hosting->config->groups[i]);
 	}
 	if (added)
-		restore(host);
-	for (unsigned int i = 0; i < host->config->group_count; i++) {
-		if (!host->groups[i]->restored)
-			tell_everyone(host->groups[i]);
-		host->groups[i]->restored = true;
+		restore(hosting);
+	for (unsigned int i = 0; i < hosting->config->group_count; i++) {
+		if (!hosting->groups[i]->restored)
+			tell_everyone(hosting->groups[i]);
+		hosting->groups[i]->restored = true;
 	}
 }
 
-struct host *host_open(void *ctx, const struct config *config, struct sip_port *port,
-		       struct mcptt_side *side, struct store *store, struct capacity *capacity)
+struct hosting *hosting_open(void *ctx, const struct config *config, struct sip_port *port,
+			     struct mcptt_side *side, struct store *store,
+			     struct capacity *capacity)
 {
 	static const char *const methods[] = { "INVITE", "MESSAGE", "PUBLISH", "SUBSCRIBE", NULL };
-	struct host *host = talloc(ctx, struct host);
+	struct hosting *hosting = talloc(ctx, struct hosting);
 
-	OSMO_ASSERT(host);
-	*host = (struct host){ .config = config,
-			       .side = side,
-			       .store = store,
-			       .dropped = sip_port_dropped(port),
-			       .capacity = capacity };
-	host->groups = talloc_zero_array(host, struct group *, config->group_count);
-	OSMO_ASSERT(host->groups);
-	host_add_groups(host);
-	sip_port_serve(port, host,
+	OSMO_ASSERT(hosting);
+	*hosting = (struct hosting){ .config = config,
+				     .side = side,
+				     .store = store,
+				     .dropped = sip_port_dropped(port),
+				     .capacity = capacity };
+	hosting->groups = talloc_zero_array(hosting, struct group *, config->group_count);
+	OSMO_ASSERT(hosting->groups);
+	hosting_add_groups(hosting);
+	sip_port_serve(port, hosting,
 		       &(struct sip_service){ .methods = methods,
 					      .admit = on_admit,
 					      .request = on_request,
-					      .user = host,
+					      .user = hosting,
 					      .claims = on_claim });
-	return host;
+	return hosting;
 }
 
-struct leg *host_leg(struct host *host, const struct talkgroup_config *talkgroup)
+struct leg *hosting_leg(struct hosting *hosting, const struct talkgroup_config *talkgroup)
 {
-	struct group *group = host->groups[talkgroup->hosted->section.index];
+	struct group *group = hosting->groups[talkgroup->hosted->section.index];
 
-	radios_map(group, talkgroup);
+	hosting_radios_map(group, talkgroup);
 	return &group->radios.leg;
 }
 
-void host_stop(struct host *host)
+void hosting_stop(struct hosting *hosting)
 {
-	host->stopping = true;
-	for (unsigned int i = 0; i < host->config->group_count; i++) {
-		if (host->groups[i]->call)
-			group_call_close(host->groups[i]->call, "the gateway is stopping");
+	hosting->stopping = true;
+	for (unsigned int i = 0; i < hosting->config->group_count; i++) {
+		if (hosting->groups[i]->call)
+			hosting_call_close(hosting->groups[i]->call, "the gateway is stopping");
 	}
 }

@@ -7,23 +7,24 @@
 #include "iwf/mcptt/systems.h"
 #include "iwf/store/store.h"
 
-struct host;
+struct hosting;
 
-struct host *host_open(void *ctx, const struct config *config, struct sip_port *port,
-		       struct mcptt_side *side, struct store *store, struct capacity *capacity);
+struct hosting *hosting_open(void *ctx, const struct config *config, struct sip_port *port,
+			     struct mcptt_side *side, struct store *store,
+			     struct capacity *capacity);
 
 /* The radios' leg, for a talkgroup whose group is hosted. */
-struct leg *host_leg(struct host *host, const struct talkgroup_config *talkgroup);
+struct leg *hosting_leg(struct hosting *hosting, const struct talkgroup_config *talkgroup);
 
 /* The two halves of a reload. It lets go after the bridge, and follows before it. */
-void host_let_go(struct host *host, const struct config_change *change);
-void host_follow(struct host *host, const struct config_change *change);
+void hosting_let_go(struct hosting *hosting, const struct config_change *change);
+void hosting_follow(struct hosting *hosting, const struct config_change *change);
 
 /* Ends every call, and tells the legs' users nothing more. It comes before the bridge is freed. */
-void host_stop(struct host *host);
+void hosting_stop(struct hosting *hosting);
 
 /*
  * Adds `groups` to a status document. In full it also adds `untold`, and marks each entry of the
  * document's `alerts` that a member still lacks.
  */
-void host_status(const struct host *host, json_t *status, bool in_full);
+void hosting_status(const struct hosting *hosting, json_t *status, bool in_full);

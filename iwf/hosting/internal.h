@@ -19,13 +19,13 @@
 #include "state/clock.h"
 #include "state/rights.h"
 
-#define HOST_MAX_DEVICES 8   /* of one user */
-#define HOST_MAX_USERS 20000 /* of one group, with the radios behind its gateways */
-#define HOST_MAX_RAISERS 64
-#define HOST_MAX_ALERTS 1000
-#define HOST_MAX_CANCELS 250 /* of alerts, that wait for one device */
+#define HOSTING_MAX_DEVICES 8	/* of one user */
+#define HOSTING_MAX_USERS 20000 /* of one group, with the radios behind its gateways */
+#define HOSTING_MAX_RAISERS 64
+#define HOSTING_MAX_ALERTS 1000
+#define HOSTING_MAX_CANCELS 250 /* of alerts, that wait for one device */
 
-struct host {
+struct hosting {
 	const struct config *config;
 	struct mcptt_side *side;
 	struct store *store;
@@ -95,7 +95,7 @@ struct debt {
 	const char *reason; /* the latest failure, or NULL */
 };
 
-typedef void debt_fn(void *user, const struct debt *debt);
+typedef void hosting_debt_fn(void *user, const struct debt *debt);
 
 /* An alert that stands on the group. */
 struct group_alert {
@@ -138,7 +138,7 @@ struct radios {
 };
 
 struct group {
-	struct host *host;
+	struct hosting *hosting;
 	const struct group_config *config;
 	struct llist_head users;
 	unsigned int user_count;
@@ -147,8 +147,8 @@ struct group {
 	bool restored;
 
 	enum urgency level;
-	enum urgency lapsed;		 /* the state that ran out while the gateway was down */
-	char *raisers[HOST_MAX_RAISERS]; /* of the present level, the latest last */
+	enum urgency lapsed;		    /* the state that ran out while the gateway was down */
+	char *raisers[HOSTING_MAX_RAISERS]; /* of the present level, the latest last */
 	unsigned int raiser_count;
 	char changed_by[SIP_URI_SIZE];
 	int64_t ends_at_ms;		   /* by the wall clock; 0 for never */
@@ -184,7 +184,7 @@ struct participant {
 	bool wants_floor; /* implicitly */
 	bool inviting;	  /* an INVITE or re-INVITE of ours is open, at this level: */
 	enum urgency inviting_level;
-	bool doubted;		/* its device has affiliated again, so may have restarted */
+	bool probed;		/* its device has affiliated again, so may have restarted */
 	bool to_raise;		/* its own INVITE was below the group's priority */
 	struct indicators owed; /* in an INFO, after the ACK */
 	char *owed_alert;	/* the user whose alert that INFO speaks of */
@@ -246,197 +246,204 @@ struct sender {
 #define for_each_device(each, user) llist_for_each_entry(each, &(user)->devices, in_user)
 #define for_each_participant(each, call) llist_for_each_entry(each, &(call)->participants, in_call)
 
-/* host.c: makes the groups whose places in the list are empty, as the store has them. */
-void host_add_groups(struct host *host);
+/* hosting.c: makes the groups whose places in the list are empty, as the store has them. */
+void hosting_add_groups(struct hosting *hosting);
 
 /* group.c */
-struct group *group_new(struct host *host, const struct group_config *config);
-void group_write_log(const struct group *group, enum log_level level, const char *event,
-		     const struct log_field *fields, size_t count);
-#define group_log(group, level, event, ...) \
-	group_write_log(group, level, event, LOG_FIELDS(__VA_ARGS__))
+struct group *hosting_group_new(struct hosting *hosting, const struct group_config *config);
+void hosting_log_write(const struct group *group, enum log_level level, const char *event,
+		       const struct log_field *fields, size_t count);
+#define hosting_log(group, level, event, ...) \
+	hosting_log_write(group, level, event, LOG_FIELDS(__VA_ARGS__))
 /* These tell everyone who does not know yet. `knows` is the device that asked, or NULL. */
-void group_raise(struct group *group, enum urgency level, const char *by, struct device *knows);
-void group_lower(struct group *group, const char *by, const char *cause, struct device *knows);
+void hosting_priority_raise(struct group *group, enum urgency level, const char *by,
+			    struct device *knows);
+void hosting_priority_lower(struct group *group, const char *by, const char *cause,
+			    struct device *knows);
 /* For a restored state whose time limit has passed. Tells nobody. */
-void group_end_lapsed(struct group *group);
-bool group_was_raised_by(const struct group *group, const char *user);
+void hosting_priority_end_lapsed(struct group *group);
+bool hosting_group_was_raised_by(const struct group *group, const char *user);
 /* What tells someone who knows of `from` that the state is now `to`. */
-struct indicators group_indicators(enum urgency from, enum urgency to);
+struct indicators hosting_body_indicators(enum urgency from, enum urgency to);
 /* How a body that goes to a member starts. */
-struct mcptt_info group_info_for(const struct device *device, const char *from_user);
+struct mcptt_info hosting_body_for(const struct device *device, const char *from_user);
 
 /* saved.c */
-void saved_restore(struct group *group, const json_t *row);
-void saved_restore_user(struct group *group, const json_t *row);
-void saved_put(const struct group *group);
-void saved_put_user(const struct user *user);
+void hosting_restore_group(struct group *group, const json_t *row);
+void hosting_restore_user(struct group *group, const json_t *row);
+void hosting_persist_group(const struct group *group);
+void hosting_persist_user(const struct user *user);
 
 /* roster.c */
 /* NULL if the group is full. */
-struct user *roster_user(struct group *group, const char *uri, const struct member_config *member);
-struct user *roster_find(const struct group *group, const char *uri);
+struct user *hosting_roster_user(struct group *group, const char *uri,
+				 const struct member_config *member);
+struct user *hosting_roster_find(const struct group *group, const char *uri);
 /* The device that a request from this user and client comes from, or NULL. */
-struct device *roster_find_device(const struct group *group, const char *user,
-				  const struct member_config *member, const char *client_id);
+struct device *hosting_roster_find_device(const struct group *group, const char *user,
+					  const struct member_config *member,
+					  const char *client_id);
 /* Whether `other` is the user itself or, for a gateway, one of its radios. */
-bool roster_answers_for(const struct group *group, const char *user,
-			const struct member_config *member, const char *other);
+bool hosting_roster_answers_for(const struct group *group, const char *user,
+				const struct member_config *member, const char *other);
 /* Tells nobody. NULL if the user has too many. */
-struct device *roster_add_device(struct user *user, const char *client_id);
+struct device *hosting_roster_add_device(struct user *user, const char *client_id);
 /* Affiliates the sender if it is not yet. False, with the refusal set, if there is no room. */
-bool roster_affiliate(struct group *group, struct sender *sender, struct sip_reply *reply);
+bool hosting_roster_affiliate(struct group *group, struct sender *sender, struct sip_reply *reply);
 /* Tells a device that has just affiliated of the state, and invites it to any call. */
-void roster_catch_up(struct device *device);
-int roster_count_affiliated(const struct group *group);
-void roster_changed(struct user *user);
+void hosting_call_catch_up(struct device *device);
+int hosting_roster_count_affiliated(const struct group *group);
+void hosting_roster_changed(struct user *user);
 /* Ends the user's calls and subscriptions, and gives up the requests that are open to it. */
-void roster_cut_off(struct user *user, const char *reason);
+void hosting_affiliation_eject(struct user *user, const char *reason);
 /* That, and its affiliations too. */
-void roster_remove(struct user *user, const char *reason);
-void roster_return_borrowed(struct group *group);
-void roster_take_publish(struct group *group, const struct sender *sender,
-			 const struct sip_message *request, struct sip_reply *reply);
-void roster_take_subscribe(struct group *group, const struct sender *sender,
-			   struct sip_inbound *inbound, struct sip_reply *reply);
+void hosting_affiliation_remove(struct user *user, const char *reason);
+void hosting_roster_return_borrowed(struct group *group);
+void hosting_affiliation_take_publish(struct group *group, const struct sender *sender,
+				      const struct sip_message *request, struct sip_reply *reply);
+void hosting_affiliation_take_subscribe(struct group *group, const struct sender *sender,
+					struct sip_inbound *inbound, struct sip_reply *reply);
 
 /* notices.c */
-void notices_init(struct device *device);
-void notices_close(struct device *device);
-void notices_save_cancels(const struct device *device, json_t *cancels);
-void notices_offer_again(struct device *device);
-void notices_start_over(struct device *device);
-void notices_visit(const struct device *device, debt_fn *visit, void *user);
-void notice_state(struct device *device);
-void notice_state_is_known(struct device *device);
-void notice_receipt(const struct sender *sender, const char *alert_user, struct indicators said);
-void notice_alert(struct device *device, const struct group_alert *alert, bool stands,
-		  const char *by);
-void notice_alert_is_known(struct device *device, const struct group_alert *alert, bool stands,
-			   const char *by);
+void hosting_notices_init(struct device *device);
+void hosting_notices_close(struct device *device);
+void hosting_notices_save_cancels(const struct device *device, json_t *cancels);
+void hosting_notices_offer_again(struct device *device);
+void hosting_notices_start_over(struct device *device);
+void hosting_notices_visit(const struct device *device, hosting_debt_fn *visit, void *user);
+void hosting_notice_state(struct device *device);
+void hosting_notice_state_is_known(struct device *device);
+void hosting_notice_receipt(const struct sender *sender, const char *alert_user,
+			    struct indicators said);
+void hosting_notice_alert(struct device *device, const struct group_alert *alert, bool stands,
+			  const char *by);
+void hosting_notice_alert_is_known(struct device *device, const struct group_alert *alert,
+				   bool stands, const char *by);
 
 /* invitation.c */
-void invitation_init(struct device *device);
-void invitation_taken_up(struct device *device);
-void invitation_forget(struct device *device);
-void invitation_failed(struct device *device, struct retry_outcome outcome, const char *reason);
-void invitation_await_over(struct device *device, const char *reason);
-void invitation_hurry(struct device *device);
-void invitation_visit(const struct device *device, debt_fn *visit, void *user);
+void hosting_invitation_init(struct device *device);
+void hosting_invitation_taken_up(struct device *device);
+void hosting_invitation_forget(struct device *device);
+void hosting_invitation_failed(struct device *device, struct retry_outcome outcome,
+			       const char *reason);
+void hosting_invitation_await_over(struct device *device, const char *reason);
+void hosting_invitation_hurry(struct device *device);
+void hosting_invitation_visit(const struct device *device, hosting_debt_fn *visit, void *user);
 
 /* alerts.c */
-struct group_alert *group_alert_find(const struct group *group, const char *user);
+struct group_alert *hosting_group_find_alert(const struct group *group, const char *user);
 /* `from` is the device that it came from, or NULL for the radios. False if there are too many. */
-bool group_alert_raise(struct group *group, const struct group_alert *alert,
-		       const struct device *from);
-void group_alert_cancel(struct group *group, const char *user, const char *by,
-			const struct device *from);
-void group_alerts_tell(struct device *device);
+bool hosting_alert_raise(struct group *group, const struct group_alert *alert,
+			 const struct device *from);
+void hosting_alert_cancel(struct group *group, const char *user, const char *by,
+			  const struct device *from);
+void hosting_alerts_tell(struct device *device);
 
 /* admission.c: each sets the refusal and returns false, or leaves the reply alone. */
-bool admission_identify(struct group *group, const struct sip_message *request,
-			struct sender *sender, struct sip_reply *reply);
-bool admission_check_offer(const struct sip_message *request, struct sip_reply *reply);
-bool admission_check_media(const struct group *group, const struct sender *sender,
-			   const struct sip_message *request, struct sip_reply *reply);
-bool admission_check_session(const struct group *group, const struct sip_message *request,
-			     struct sip_reply *reply);
-bool admission_check_priority(const struct group *group, const struct sender *sender,
-			      const struct sip_message *request, struct sip_reply *reply);
-bool admission_check_place(struct group *group, struct sender *sender,
-			   const struct sip_message *request, struct sip_reply *reply);
-bool admission_may_cancel_alert(const struct group *group, const struct sender *sender,
-				const struct mcptt_info *info);
+bool hosting_check_sender(struct group *group, const struct sip_message *request,
+			  struct sender *sender, struct sip_reply *reply);
+bool hosting_check_offer(const struct sip_message *request, struct sip_reply *reply);
+bool hosting_check_media(const struct group *group, const struct sender *sender,
+			 const struct sip_message *request, struct sip_reply *reply);
+bool hosting_check_session(const struct group *group, const struct sip_message *request,
+			   struct sip_reply *reply);
+bool hosting_check_priority(const struct group *group, const struct sender *sender,
+			    const struct sip_message *request, struct sip_reply *reply);
+bool hosting_check_place(struct group *group, struct sender *sender,
+			 const struct sip_message *request, struct sip_reply *reply);
+bool hosting_may_cancel_alert(const struct group *group, const struct sender *sender,
+			      const struct mcptt_info *info);
 
 /* requests.c */
-void requests_take_invite(struct group *group, struct sip_inbound *inbound,
-			  const struct sip_message *invite, struct sip_reply *reply);
+void hosting_requests_take_invite(struct group *group, struct sip_inbound *inbound,
+				  const struct sip_message *invite, struct sip_reply *reply);
 /* `inbound` is NULL inside a call. */
-void requests_take_message(struct group *group, struct sip_inbound *inbound,
-			   const struct sip_message *request, struct sip_reply *reply);
-void requests_take_in_call(struct participant *participant, const struct sip_message *request,
-			   struct sip_reply *reply);
+void hosting_requests_take_message(struct group *group, struct sip_inbound *inbound,
+				   const struct sip_message *request, struct sip_reply *reply);
+void hosting_requests_take_in_call(struct participant *participant,
+				   const struct sip_message *request, struct sip_reply *reply);
 
 /* call.c */
-struct group_call *group_call_open(struct group *group, const char *caller, bool broadcast);
+struct group_call *hosting_call_open(struct group *group, const char *caller, bool broadcast);
 /* Returns the claim with which the call asks for sockets for one more participant. */
-struct capacity_claim group_call_claim(const struct group_call *call);
+struct capacity_claim hosting_call_claim(const struct group_call *call);
 /* Invites whoever is to be invited. */
-void group_call_start(struct group_call *call);
+void hosting_call_start(struct group_call *call);
 /* Brings a device that is outside the call into it. False if it is not to be invited. */
-bool group_call_invite(struct group_call *call, struct device *device);
+bool hosting_call_invite(struct group_call *call, struct device *device);
 /* Those who dropped out are invited again. */
-void group_call_bring_back(struct group_call *call);
+void hosting_call_bring_back(struct group_call *call);
 /* Finds out whether the device still knows its part in the call, and invites it again if not. */
-void group_call_doubt(struct group_call *call, const struct device *device);
+void hosting_call_probe(struct group_call *call, const struct device *device);
 /* Something has changed. What follows is decided by a timer, and may be the end of the call. */
-void group_call_review(void *call);
+void hosting_call_review(void *call);
 /* For a request that comes before that timer. True if the call has now ended. */
-bool group_call_end_if_over(struct group_call *call);
-void group_call_level_changed(struct group_call *call);
-void group_call_close(struct group_call *call, const char *reason);
+bool hosting_call_end_if_over(struct group_call *call);
+void hosting_call_level_changed(struct group_call *call);
+void hosting_call_close(struct group_call *call, const char *reason);
 
 /* setup.c */
-void setup_start(struct group_call *call);
-bool setup_is_required(const struct user *user);
-void setup_note_invited(struct user *user);
-void setup_note_refused(struct user *user);
+void hosting_ack_start(struct group_call *call);
+bool hosting_ack_is_required(const struct user *user);
+void hosting_ack_note_invited(struct user *user);
+void hosting_ack_note_refused(struct user *user);
 /* It may end the call. */
-void setup_review(struct group_call *call);
-bool setup_convert(struct group_call *call, const char *by);
+void hosting_ack_review(struct group_call *call);
+bool hosting_ack_convert(struct group_call *call, const char *by);
 
 /* participant.c */
-struct participant *participant_new(struct group_call *call, struct device *device);
-void participant_invite(struct participant *participant);
+struct participant *hosting_participant_new(struct group_call *call, struct device *device);
+void hosting_participant_invite(struct participant *participant);
 /* False, with the refusal set and the participant freed, if the INVITE cannot be taken. */
-bool participant_adopt(struct participant *participant, struct sip_inbound *inbound,
-		       enum urgency urgency, struct sip_reply *reply);
-void participant_accept(struct participant *participant, enum mcptt_warning warning);
+bool hosting_participant_adopt(struct participant *participant, struct sip_inbound *inbound,
+			       enum urgency urgency, struct sip_reply *reply);
+void hosting_participant_accept(struct participant *participant, enum mcptt_warning warning);
 /* Tells it the group's state, if it does not know that and can be told now. */
-void participant_inform(struct participant *participant);
-void participant_visit(const struct participant *participant, debt_fn *visit, void *user);
+void hosting_participant_inform(struct participant *participant);
+void hosting_participant_visit(const struct participant *participant, hosting_debt_fn *visit,
+			       void *user);
 /* Forgets a re-INVITE that failed, since the session is now at the group's state. */
-void participant_is_up_to_date(struct participant *participant);
+void hosting_participant_caught_up(struct participant *participant);
 /* `refusal` answers its INVITE if that is still open, and may be NULL. */
-void participant_free(struct participant *participant, const struct sip_reply *refusal);
-void participant_leave(struct participant *participant, const char *reason);
+void hosting_participant_free(struct participant *participant, const struct sip_reply *refusal);
+void hosting_participant_leave(struct participant *participant, const char *reason);
 
 /* floor.c */
-void floor_open(struct group_call *call);
-void floor_mark(struct group_call *call);
-void floor_seat(struct participant *participant);
-void floor_seat_radios(struct group_call *call);
-void floor_take_datagram(void *participant, const uint8_t *data, size_t length,
-			 const struct osmo_sockaddr *from);
-void floor_release_now(void *participant);
+void hosting_floor_open(struct group_call *call);
+void hosting_floor_mark(struct group_call *call);
+void hosting_floor_seat(struct participant *participant);
+void hosting_floor_seat_radios(struct group_call *call);
+void hosting_floor_take_datagram(void *participant, const uint8_t *data, size_t length,
+				 const struct osmo_sockaddr *from);
+void hosting_floor_release_now(void *participant);
 
 /* speech.c */
-void speech_open(struct group_call *call);
-void speech_attach(struct participant *participant);
-void speech_from_radios(struct group_call *call, const struct audio_frame *frame);
-void speech_end_over(struct group_call *call);
-void speech_drop(const struct participant *participant, const struct osmo_sockaddr *from,
-		 const char *why);
+void hosting_speech_open(struct group_call *call);
+void hosting_speech_attach(struct participant *participant);
+void hosting_speech_from_radios(struct group_call *call, const struct audio_frame *frame);
+void hosting_speech_end_over(struct group_call *call);
+void hosting_speech_drop(const struct participant *participant, const struct osmo_sockaddr *from,
+			 const char *why);
 
 /* radios.c */
-void radios_init(struct group *group);
+void hosting_radios_init(struct group *group);
 /* Gives the leg to a talkgroup that is new to it. */
-void radios_map(struct group *group, const struct talkgroup_config *talkgroup);
+void hosting_radios_map(struct group *group, const struct talkgroup_config *talkgroup);
 /* The leg's events, or NULL if there is nobody to tell. */
-const struct leg_events *radios_events(const struct group *group);
-void radios_invite(struct group_call *call, bool to_acknowledge);
+const struct leg_events *hosting_group_radio_events(const struct group *group);
+void hosting_radios_invite(struct group_call *call, bool to_acknowledge);
 /* Radios that max-calls has kept out of the call, or put out of it, come in if there is now room.
  */
-void radios_bring_back(struct group_call *call);
+void hosting_radios_bring_back(struct group_call *call);
 /* Whether the radios are in the call, and their link is known to be down. */
-bool radios_are_unreachable(const struct group *group);
-void radios_pick_up(struct group_call *call);
-void radios_inform(struct group *group);
-void radios_take_floor_msg(struct group *group, const struct floor_msg *msg);
-void radios_call_ended(struct group *group, const char *reason, bool abandoned);
+bool hosting_radios_are_unreachable(const struct group *group);
+void hosting_radios_pick_up(struct group_call *call);
+void hosting_radios_inform(struct group *group);
+void hosting_radios_take_floor_msg(struct group *group, const struct floor_msg *msg);
+void hosting_radios_call_ended(struct group *group, const char *reason, bool abandoned);
 
 /* radio_alerts.c */
-void *radio_alert_send(struct leg *leg, const struct leg_alert *alert, leg_answer_fn *answered,
-		       void *user);
+void *hosting_alert_from_radios(struct leg *leg, const struct leg_alert *alert,
+				leg_answer_fn *answered, void *user);
 /* A member's system has accepted this user's alert. */
-void radio_alert_delivered(struct group *group, const char *user);
+void hosting_radio_alert_delivered(struct group *group, const char *user);

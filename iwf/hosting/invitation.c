@@ -31,27 +31,28 @@ static void on_due(void *data)
 {
 	struct device *device = data;
 
-	group_call_invite(device->user->group->call, device);
+	hosting_call_invite(device->user->group->call, device);
 }
 
-void invitation_init(struct device *device)
+void hosting_invitation_init(struct device *device)
 {
 	osmo_timer_setup(&device->invitation.timer, on_due, device);
 }
 
-void invitation_taken_up(struct device *device)
+void hosting_invitation_taken_up(struct device *device)
 {
 	enter(device, INVITATION_NONE);
 }
 
-void invitation_forget(struct device *device)
+void hosting_invitation_forget(struct device *device)
 {
 	enter(device, INVITATION_NONE);
 	device->invitation.retry = (struct retry){ 0 };
 	TALLOC_FREE(device->invitation.failure);
 }
 
-void invitation_failed(struct device *device, struct retry_outcome outcome, const char *reason)
+void hosting_invitation_failed(struct device *device, struct retry_outcome outcome,
+			       const char *reason)
 {
 	struct invitation *invitation = &device->invitation;
 	uint32_t wait_ms;
@@ -67,13 +68,13 @@ void invitation_failed(struct device *device, struct retry_outcome outcome, cons
 		clock_timer_start(&invitation->timer, wait_ms);
 }
 
-void invitation_await_over(struct device *device, const char *reason)
+void hosting_invitation_await_over(struct device *device, const char *reason)
 {
 	keep_reason(device, reason);
 	enter(device, INVITATION_OWED);
 }
 
-void invitation_hurry(struct device *device)
+void hosting_invitation_hurry(struct device *device)
 {
 	uint32_t held_ms = retry_held_ms(&device->invitation.retry);
 
@@ -85,7 +86,7 @@ void invitation_hurry(struct device *device)
 		on_due(device);
 }
 
-void invitation_visit(const struct device *device, debt_fn *visit, void *user)
+void hosting_invitation_visit(const struct device *device, hosting_debt_fn *visit, void *user)
 {
 	const struct invitation *invitation = &device->invitation;
 

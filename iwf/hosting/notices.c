@@ -22,7 +22,7 @@ enum notice_kind {
 	NOTICE_RECEIPT, /* for a MESSAGE that the device sent */
 };
 
-enum notice_state {
+enum hosting_notice_state {
 	NOTICE_STORING, /* a receipt that waits for the disk */
 	NOTICE_OWED,
 	NOTICE_REFUSED,	 /* finally; it is kept for the status */
@@ -40,7 +40,7 @@ struct notice {
 	struct device *device;
 	enum notice_kind kind;
 	const char *subject; /* tells it from the device's other notices of its kind */
-	enum notice_state state;
+	enum hosting_notice_state state;
 
 	bool may_believe[URGENCY_COUNT]; /* the states of the group that the device may be in */
 	struct group_alert alert;	 /* for a receipt, only the user is set */
@@ -121,7 +121,7 @@ static struct word word_of(const struct notice *notice)
 	if (notice->confirmed.emergency && group->level == URGENCY_EMERGENCY)
 		word.level = URGENCY_EMERGENCY;
 	if (notice->confirmed.alert)
-		word.alert_stands = group_alert_find(group, notice->alert.user);
+		word.alert_stands = hosting_group_find_alert(group, notice->alert.user);
 	return word;
 }
 
@@ -155,10 +155,10 @@ static void note_failure(struct notice *notice, const char *reason)
 	bool goes_on = notice->state == NOTICE_OWED;
 
 	if (!notice->failure || !goes_on)
-		group_log(group_of(notice), LEVEL_ERROR, "member.untold",
-			  LOG_TEXT("user", notice->device->user->uri),
-			  LOG_TEXT("of", subjects[notice->kind]), LOG_TEXT("reason", reason),
-			  LOG_TEXT("effect", goes_on ? "it is being tried again" : NULL));
+		hosting_log(group_of(notice), LEVEL_ERROR, "member.untold",
+			    LOG_TEXT("user", notice->device->user->uri),
+			    LOG_TEXT("of", subjects[notice->kind]), LOG_TEXT("reason", reason),
+			    LOG_TEXT("effect", goes_on ? "it is being tried again" : NULL));
 	talloc_free((void *)notice->failure);
 	notice->failure = talloc_strdup(notice, reason);
 }
@@ -171,7 +171,7 @@ static void take_answer(struct notice *notice, const struct try *try, bool is_la
 	enum retry_verdict verdict = retry_judge(outcome);
 
 	if (verdict == RETRY_ACCEPTED && notice->kind == NOTICE_ALERT && notice->stands)
-		radio_alert_delivered(group_of(notice), notice->alert.user);
+		hosting_radio_alert_delivered(group_of(notice), notice->alert.user);
 	if (try->superseded || notice->state == NOTICE_ACCEPTED)
 		return;
 	if (verdict == RETRY_ACCEPTED) {
@@ -193,7 +193,7 @@ static void correct(struct notice *notice, struct word outdated)
 	if (notice->kind == NOTICE_STATE)
 		notice->may_believe[outdated.level] = true;
 	if (notice->kind == NOTICE_RECEIPT && word_of(notice).level > outdated.level)
-		notice_state(device);
+		hosting_notice_state(device);
 	if (notice->state != NOTICE_STORING)
 		renew(notice);
 }
@@ -222,7 +222,7 @@ static void on_response(void *data, const struct sip_message *response)
 		notice->due_ms = clock_now_ms() + retry_urgent_wait_ms(&notice->retry, outcome);
 	talloc_free(try);
 	if (was_saved != is_saved(notice))
-		saved_put_user(device->user);
+		hosting_persist_user(device->user);
 	if (notice->state == NOTICE_ACCEPTED && llist_empty(&notice->tries))
 		drop(notice);
 	send_soon(device);
@@ -232,7 +232,7 @@ static struct indicators state_indicators(const struct notice *notice, enum urge
 {
 	bool peril = notice->may_believe[URGENCY_IMMINENT_PERIL];
 	struct indicators indicators =
-		group_indicators(peril ? URGENCY_IMMINENT_PERIL : URGENCY_NORMAL, level);
+		hosting_body_indicators(peril ? URGENCY_IMMINENT_PERIL : URGENCY_NORMAL, level);
 
 	if (notice->may_believe[URGENCY_EMERGENCY] && level != URGENCY_EMERGENCY)
 		indicators.emergency = INDICATOR_FALSE;
@@ -264,11 +264,11 @@ static struct mcptt_info compose(const struct notice *notice, struct word word)
 	if (notice->kind == NOTICE_RECEIPT)
 		return compose_receipt(notice, word);
 	if (notice->kind == NOTICE_STATE) {
-		info = group_info_for(notice->device, group_of(notice)->changed_by);
+		info = hosting_body_for(notice->device, group_of(notice)->changed_by);
 		info.indicators = state_indicators(notice, word.level);
 		return info;
 	}
-	info = group_info_for(notice->device, notice->by);
+	info = hosting_body_for(notice->device, notice->by);
 	info.indicators.alert = word.alert_stands ? INDICATOR_TRUE : INDICATOR_FALSE;
 	if (word.alert_stands)
 		OSMO_STRLCPY_ARRAY(info.organisation, notice->alert.organisation);
@@ -393,7 +393,7 @@ static void send_due(void *data)
 	struct device *device = data;
 	const struct notice *notice;
 
-	if (device->user->group->host->stopping)
+	if (device->user->group->hosting->stopping)
 		return;
 	for_each_notice(notice, device) count_tries(&round, notice);
 	send_each(&round, device, true);
@@ -448,10 +448,10 @@ static void call_off(struct notice *notice)
 	settle(notice);
 	if (llist_empty(&notice->tries))
 		drop(notice);
-	saved_put_user(user);
+	hosting_persist_user(user);
 }
 
-void notice_state(struct device *device)
+void hosting_notice_state(struct device *device)
 {
 	struct notice *notice = find_or_add(device, NOTICE_STATE, "");
 
@@ -460,10 +460,10 @@ void notice_state(struct device *device)
 	device->told = device->user->group->level;
 	renew(notice);
 	if (is_saved(notice))
-		saved_put_user(device->user);
+		hosting_persist_user(device->user);
 }
 
-void notice_state_is_known(struct device *device)
+void hosting_notice_state_is_known(struct device *device)
 {
 	struct notice *notice = find(device, NOTICE_STATE, "");
 
@@ -502,12 +502,12 @@ static void lose_cancel(struct notice *notice)
 	char of[SIP_URI_SIZE + 32];
 
 	snprintf(of, sizeof(of), "the cancel of the alert of %s", notice->alert.user);
-	group_log(group_of(notice), LEVEL_ERROR, "member.untold",
-		  LOG_TEXT("user", notice->device->user->uri), LOG_TEXT("of", of),
-		  LOG_TEXT("reason",
-			   OSMO_STRINGIFY_VAL(
-				   HOST_MAX_CANCELS) " cancels already wait for the device"),
-		  LOG_TEXT("effect", "it is dropped"));
+	hosting_log(group_of(notice), LEVEL_ERROR, "member.untold",
+		    LOG_TEXT("user", notice->device->user->uri), LOG_TEXT("of", of),
+		    LOG_TEXT("reason",
+			     OSMO_STRINGIFY_VAL(
+				     HOSTING_MAX_CANCELS) " cancels already wait for the device"),
+		    LOG_TEXT("effect", "it is dropped"));
 	drop(notice);
 }
 
@@ -519,11 +519,11 @@ static void set_alert(struct notice *notice, const struct group_alert *alert, bo
 	OSMO_STRLCPY_ARRAY(notice->by, by);
 }
 
-void notice_alert(struct device *device, const struct group_alert *alert, bool stands,
-		  const char *by)
+void hosting_notice_alert(struct device *device, const struct group_alert *alert, bool stands,
+			  const char *by)
 {
 	struct mcptt_id id;
-	bool has_room = stands || has_room_for(device, NOTICE_ALERT, HOST_MAX_CANCELS);
+	bool has_room = stands || has_room_for(device, NOTICE_ALERT, HOSTING_MAX_CANCELS);
 	struct notice *notice = find_or_add(device, NOTICE_ALERT, key_of(&id, alert->user));
 	bool was_saved = is_saved(notice);
 	bool is_owed_already = notice->state == NOTICE_OWED && notice->stands == stands &&
@@ -538,11 +538,11 @@ void notice_alert(struct device *device, const struct group_alert *alert, bool s
 	}
 	renew(notice);
 	if (was_saved || is_saved(notice))
-		saved_put_user(device->user);
+		hosting_persist_user(device->user);
 }
 
-void notice_alert_is_known(struct device *device, const struct group_alert *alert, bool stands,
-			   const char *by)
+void hosting_notice_alert_is_known(struct device *device, const struct group_alert *alert,
+				   bool stands, const char *by)
 {
 	struct mcptt_id id;
 	struct notice *notice = find(device, NOTICE_ALERT, key_of(&id, alert->user));
@@ -559,7 +559,8 @@ static void on_stored(void *data, const char *trouble)
 	renew(data);
 }
 
-void notice_receipt(const struct sender *sender, const char *alert_user, struct indicators said)
+void hosting_notice_receipt(const struct sender *sender, const char *alert_user,
+			    struct indicators said)
 {
 	struct device *device = sender->device;
 	char subject[2 * SIP_URI_SIZE];
@@ -570,7 +571,7 @@ void notice_receipt(const struct sender *sender, const char *alert_user, struct 
 	snprintf(subject, sizeof(subject), "%s %s", key_of(&to, sender->user),
 		 key_of(&of, alert_user));
 	if (!find(device, NOTICE_RECEIPT, subject) &&
-	    !has_room_for(device, NOTICE_RECEIPT, HOST_MAX_ALERTS))
+	    !has_room_for(device, NOTICE_RECEIPT, HOSTING_MAX_ALERTS))
 		return;
 	notice = find_or_add(device, NOTICE_RECEIPT, subject);
 	if (notice->state == NOTICE_ACCEPTED || notice->state == NOTICE_REFUSED)
@@ -587,10 +588,10 @@ void notice_receipt(const struct sender *sender, const char *alert_user, struct 
 	notice->storing = talloc_new(notice);
 	notice->client_id = talloc_strdup(notice->storing, sender->client_id);
 	notice->state = NOTICE_STORING;
-	store_sync(device->user->group->host->store, notice->storing, on_stored, notice);
+	store_sync(device->user->group->hosting->store, notice->storing, on_stored, notice);
 }
 
-void notices_offer_again(struct device *device)
+void hosting_notices_offer_again(struct device *device)
 {
 	struct notice *notice, *next;
 
@@ -602,7 +603,7 @@ void notices_offer_again(struct device *device)
 	}
 }
 
-void notices_start_over(struct device *device)
+void hosting_notices_start_over(struct device *device)
 {
 	struct notice *notice, *next;
 
@@ -617,7 +618,7 @@ void notices_start_over(struct device *device)
 	}
 }
 
-void notices_save_cancels(const struct device *device, json_t *cancels)
+void hosting_notices_save_cancels(const struct device *device, json_t *cancels)
 {
 	const struct notice *notice;
 
@@ -635,7 +636,7 @@ void notices_save_cancels(const struct device *device, json_t *cancels)
 	}
 }
 
-void notices_visit(const struct device *device, debt_fn *visit, void *user)
+void hosting_notices_visit(const struct device *device, hosting_debt_fn *visit, void *user)
 {
 	const struct notice *notice;
 
@@ -653,13 +654,13 @@ void notices_visit(const struct device *device, debt_fn *visit, void *user)
 	}
 }
 
-void notices_init(struct device *device)
+void hosting_notices_init(struct device *device)
 {
 	INIT_LLIST_HEAD(&device->notices);
 	osmo_timer_setup(&device->notice_timer, send_due, device);
 }
 
-void notices_close(struct device *device)
+void hosting_notices_close(struct device *device)
 {
 	osmo_timer_del(&device->notice_timer);
 }

@@ -8,7 +8,7 @@ static struct group *group_of(const struct participant *participant)
 
 static const char *priority_text(const struct group *group)
 {
-	return group->host->config->resource_priority[group->level];
+	return group->hosting->config->resource_priority[group->level];
 }
 
 /* TS 24.379 6.3.3.1.2, 6.3.3.1.6, 6.3.3.1.7 and 6.3.3.1.15 */
@@ -22,14 +22,14 @@ static void on_compose(void *data, struct sip_invite *invite)
 	invite->resource_priority = priority_text(group);
 	if (invite->is_refresh)
 		return;
-	info = group_info_for(participant->device, participant->state == PARTICIPANT_INVITED
-							   ? participant->call->caller
-							   : group->changed_by);
+	info = hosting_body_for(participant->device, participant->state == PARTICIPANT_INVITED
+							     ? participant->call->caller
+							     : group->changed_by);
 	OSMO_STRLCPY_ARRAY(info.session_type, group->config->chat ? MCPTT_CHAT : MCPTT_PREARRANGED);
 	/* A MESSAGE may have told the device what its session has not yet been told. */
 	if (participant->failed.reason && from == group->level)
 		from = participant->failed.from;
-	info.indicators = group_indicators(from, group->level);
+	info.indicators = hosting_body_indicators(from, group->level);
 	/* Alerts go by MESSAGE. */
 	if (info.indicators.emergency == INDICATOR_TRUE)
 		info.indicators.alert = INDICATOR_FALSE;
@@ -43,26 +43,27 @@ static void on_compose(void *data, struct sip_invite *invite)
 /* A device has accepted an INVITE that we had given up, and may believe what that said. */
 static void on_accepted_late(void *data, const struct mcptt_info *sent)
 {
-	const struct host *host = data;
-	const struct group_config *config = groups_find(host->config, sent->calling_group);
-	const struct group *group = config ? host->groups[config->section.index] : NULL;
-	const struct user *user = group ? roster_find(group, sent->request_uri) : NULL;
+	const struct hosting *hosting = data;
+	const struct group_config *config = groups_find(hosting->config, sent->calling_group);
+	const struct group *group = config ? hosting->groups[config->section.index] : NULL;
+	const struct user *user = group ? hosting_roster_find(group, sent->request_uri) : NULL;
 	struct device *device =
-		user ? roster_find_device(group, user->uri, user->member, sent->client_id) : NULL;
+		user ? hosting_roster_find_device(group, user->uri, user->member, sent->client_id)
+		     : NULL;
 	enum urgency said = indicators_urgency(&sent->indicators);
 
 	if (!device || said == group->level ||
 	    (!sent->indicators.emergency && !sent->indicators.imminent_peril))
 		return;
-	notice_state(device);
+	hosting_notice_state(device);
 	device->told = said;
-	notice_state(device);
+	hosting_notice_state(device);
 }
 
 static void send_invite(struct participant *participant)
 {
 	sip_peer_on_late_member(participant->device->user->system->peer, on_accepted_late,
-				group_of(participant)->host);
+				group_of(participant)->hosting);
 	osmo_timer_del(&participant->failed.timer);
 	participant->inviting = true;
 	participant->inviting_level = group_of(participant)->level;
@@ -80,12 +81,12 @@ static bool is_behind(const struct participant *participant)
 	       (failed->reason && !failed->refused && failed->from != level);
 }
 
-void participant_is_up_to_date(struct participant *participant)
+void hosting_participant_caught_up(struct participant *participant)
 {
 	osmo_timer_del(&participant->failed.timer);
 	TALLOC_FREE(participant->failed.reason);
 	participant->failed.retry = (struct retry){ 0 };
-	notice_state_is_known(participant->device);
+	hosting_notice_state_is_known(participant->device);
 }
 
 /* Sends a re-INVITE, unless the last one's back-off holds it. A new state cuts that short. */
@@ -98,19 +99,19 @@ static void reinvite(struct participant *participant)
 	if (osmo_timer_pending(&failed->timer) &&
 	    (held_ms || participant->inviting_level == level)) {
 		if (participant->device->told != level)
-			notice_state(participant->device);
+			hosting_notice_state(participant->device);
 		return;
 	}
 	send_invite(participant);
 }
 
-void participant_inform(struct participant *participant)
+void hosting_participant_inform(struct participant *participant)
 {
 	if (participant->state == PARTICIPANT_INVITED) {
 		/* It may ring for long, and may believe our INVITE or our last MESSAGE. */
-		notice_state(participant->device);
+		hosting_notice_state(participant->device);
 		participant->device->told = participant->inviting_level;
-		notice_state(participant->device);
+		hosting_notice_state(participant->device);
 	} else if (participant->state == PARTICIPANT_JOINED && !participant->inviting &&
 		   is_behind(participant)) {
 		reinvite(participant);
@@ -119,10 +120,11 @@ void participant_inform(struct participant *participant)
 
 static void on_retry_due(void *participant)
 {
-	participant_inform(participant);
+	hosting_participant_inform(participant);
 }
 
-void participant_visit(const struct participant *participant, debt_fn *visit, void *user)
+void hosting_participant_visit(const struct participant *participant, hosting_debt_fn *visit,
+			       void *user)
 {
 	const struct failed_reinvite *failed = &participant->failed;
 	bool is_owed = participant->state >= PARTICIPANT_ANSWERED && is_behind(participant);
@@ -142,11 +144,11 @@ static void take_part(struct participant *participant)
 	    (user->reply || !participant->call->originator ||
 	     participant->call->originator->device->user != user))
 		user->reply = REPLY_ACKNOWLEDGED;
-	group_log(group_of(participant), LEVEL_DEBUG, "member.joined",
-		  LOG_TEXT("user", participant->user));
-	invitation_forget(participant->device);
-	floor_seat(participant);
-	group_call_review(participant->call);
+	hosting_log(group_of(participant), LEVEL_DEBUG, "member.joined",
+		    LOG_TEXT("user", participant->user));
+	hosting_invitation_forget(participant->device);
+	hosting_floor_seat(participant);
+	hosting_call_review(participant->call);
 }
 
 /* Whether another participant comes from the same gateway. */
@@ -182,19 +184,20 @@ static void be_absent(struct participant *participant, struct failure failure)
 
 	if (user->required && was_awaited && status >= 400 && status != 401 && status != 407)
 		call->last_refusal = status;
-	group_log(call->group,
-		  failure.is_in_already || device->invitation.failure ? LEVEL_DEBUG : LEVEL_INFO,
-		  "member.absent", LOG_TEXT("user", user->uri), LOG_TEXT("reason", failure.reason));
-	participant_free(participant, NULL);
+	hosting_log(call->group,
+		    failure.is_in_already || device->invitation.failure ? LEVEL_DEBUG : LEVEL_INFO,
+		    "member.absent", LOG_TEXT("user", user->uri),
+		    LOG_TEXT("reason", failure.reason));
+	hosting_participant_free(participant, NULL);
 	if (failure.is_in_already && user->reply == REPLY_AWAITED)
 		user->reply = REPLY_NOT_ASKED;
 	if (device->in_call || is_served)
-		invitation_forget(device);
+		hosting_invitation_forget(device);
 	else
-		invitation_failed(device,
-				  failure.declined ? (struct retry_outcome){ .status = 603 }
-						   : failure.outcome,
-				  failure.reason);
+		hosting_invitation_failed(device,
+					  failure.declined ? (struct retry_outcome){ .status = 603 }
+							   : failure.outcome,
+					  failure.reason);
 	/* An urgent call is not abandoned for a "not now" while there is time to try again. */
 	if (was_awaited && !call->proceeding && call->group->config->ack.abandon &&
 	    !failure.outcome.unanswered && osmo_timer_pending(&device->invitation.timer))
@@ -220,15 +223,16 @@ static void leave_to_return(struct participant *participant, const char *reason,
 	struct device *device = participant->device;
 	bool was_talking = participant == call->talking;
 
-	participant_leave(participant, reason);
+	hosting_participant_leave(participant, reason);
 	if (device->in_call)
 		return;
 	if (is_lost)
-		invitation_failed(device, (struct retry_outcome){ .unanswered = true }, reason);
+		hosting_invitation_failed(device, (struct retry_outcome){ .unanswered = true },
+					  reason);
 	else
-		invitation_await_over(device, reason);
+		hosting_invitation_await_over(device, reason);
 	if (was_talking && *call->talker)
-		invitation_hurry(device);
+		hosting_invitation_hurry(device);
 }
 
 /* Ends a session that has failed. A device that has just affiliated again is invited at once. */
@@ -236,7 +240,7 @@ static void lose(void *data, const char *reason)
 {
 	struct participant *participant = data;
 	struct device *device = participant->device;
-	bool is_there = participant->doubted;
+	bool is_there = participant->probed;
 
 	if (participant->state == PARTICIPANT_INVITED)
 		be_absent(participant,
@@ -244,7 +248,7 @@ static void lose(void *data, const char *reason)
 	else
 		leave_to_return(participant, reason, true);
 	if (is_there)
-		invitation_hurry(device);
+		hosting_invitation_hurry(device);
 }
 
 static void take_invite_answer(struct participant *participant, const struct sip_message *response)
@@ -264,10 +268,10 @@ static void take_invite_answer(struct participant *participant, const struct sip
 	if (participant->inviting_level >= device->told)
 		device->told = participant->inviting_level;
 	if (participant->inviting_level != URGENCY_NORMAL)
-		notice_state_is_known(device);
+		hosting_notice_state_is_known(device);
 	participant->state = PARTICIPANT_JOINED;
 	take_part(participant);
-	participant_inform(participant);
+	hosting_participant_inform(participant);
 }
 
 /* Whether or not the re-INVITE is to go again, a MESSAGE tells the device of the state meanwhile.
@@ -289,7 +293,7 @@ static void take_failed_reinvite(struct participant *participant,
 	if (!failed->refused)
 		clock_timer_start(&failed->timer, retry_urgent_wait_ms(&failed->retry, outcome));
 	if (is_first || device->told != group_of(participant)->level)
-		notice_state(device);
+		hosting_notice_state(device);
 }
 
 static void on_answered(void *data, const struct sip_message *response)
@@ -305,11 +309,11 @@ static void on_answered(void *data, const struct sip_message *response)
 	if (sip_is_success(response->status)) {
 		participant->device->told = participant->inviting_level;
 		participant->to_raise = false;
-		participant_is_up_to_date(participant);
+		hosting_participant_caught_up(participant);
 	} else if (!was_withdrawn) {
 		take_failed_reinvite(participant, response);
 	}
-	participant_inform(participant);
+	hosting_participant_inform(participant);
 }
 
 static bool on_still_wanted(void *participant)
@@ -335,7 +339,7 @@ static void send_promised_info(struct participant *participant)
 			indicator_of(group->level == URGENCY_IMMINENT_PERIL);
 	if (participant->owed.alert)
 		info.indicators.alert =
-			indicator_of(group_alert_find(group, participant->owed_alert));
+			indicator_of(hosting_group_find_alert(group, participant->owed_alert));
 	sip_session_send_info(participant->session, &info);
 }
 
@@ -351,8 +355,8 @@ static void on_acknowledged(void *data)
 		floor_server_receive(participant->seat,
 				     &(struct floor_msg){ .type = FLOOR_REQUEST });
 	participant->wants_floor = false;
-	participant_inform(participant);
-	group_call_review(participant->call);
+	hosting_participant_inform(participant);
+	hosting_call_review(participant->call);
 }
 
 /* An implicit request is accepted in SDP, and granted by Floor Granted (TS 24.380 14.3.5). */
@@ -374,7 +378,7 @@ static const char *on_described(void *data, const struct sip_message *answer)
 
 static void on_request(void *data, const struct sip_message *request, struct sip_reply *reply)
 {
-	requests_take_in_call(data, request, reply);
+	hosting_requests_take_in_call(data, request, reply);
 }
 
 /* A user who hangs up stays out. A gateway has nobody to decide that it comes back. */
@@ -388,7 +392,7 @@ static void on_ended(void *data, const char *reason)
 	else if (participant->member->type == MEMBER_GATEWAY)
 		leave_to_return(participant, reason, false);
 	else
-		participant_leave(participant, reason);
+		hosting_participant_leave(participant, reason);
 }
 
 static const char *on_focus(void *data)
@@ -411,22 +415,22 @@ static const struct sip_session_events events = {
 
 static bool open_media(struct participant *participant, enum urgency asked)
 {
-	struct host *host = group_of(participant)->host;
-	struct capacity_claim claim = group_call_claim(participant->call);
+	struct hosting *hosting = group_of(participant)->hosting;
+	struct capacity_claim claim = hosting_call_claim(participant->call);
 
 	claim.urgency = urgency_max(claim.urgency, asked);
 	if (claim.talker == CAPACITY_NO_TALKER)
 		claim.talker = capacity_claim_of_caller(asked).talker;
 	if (bearer_open(&participant->bearer, participant,
-			mcptt_side_system(host->side, participant->member->system), claim))
+			mcptt_side_system(hosting->side, participant->member->system), claim))
 		return false;
 	participant->bearer->negotiation.highest_priority = OSMO_MAX(
 		participant->bearer->negotiation.highest_priority, participant->member->priority);
-	speech_attach(participant);
+	hosting_speech_attach(participant);
 	return true;
 }
 
-void participant_invite(struct participant *participant)
+void hosting_participant_invite(struct participant *participant)
 {
 	const struct mcptt_system *system = participant->device->user->system;
 
@@ -438,15 +442,15 @@ void participant_invite(struct participant *participant)
 	/* It is tried all the same, but nobody waits for it. */
 	if (!strcmp(system->state, "down") && participant->device->user->reply == REPLY_AWAITED) {
 		participant->device->user->reply = REPLY_REFUSED;
-		group_call_review(participant->call);
+		hosting_call_review(participant->call);
 	}
 	participant->state = PARTICIPANT_INVITED;
 	participant->session = sip_session_new(system->peer, &events, participant);
 	send_invite(participant);
 }
 
-bool participant_adopt(struct participant *participant, struct sip_inbound *inbound,
-		       enum urgency urgency, struct sip_reply *reply)
+bool hosting_participant_adopt(struct participant *participant, struct sip_inbound *inbound,
+			       enum urgency urgency, struct sip_reply *reply)
 {
 	participant->state = PARTICIPANT_CALLING;
 	if (open_media(participant, urgency))
@@ -456,7 +460,7 @@ bool participant_adopt(struct participant *participant, struct sip_inbound *inbo
 		*reply = (struct sip_reply){ .status = 500, .why = "no media port can be opened" };
 	if (participant->session)
 		return true;
-	participant_free(participant, NULL);
+	hosting_participant_free(participant, NULL);
 	return false;
 }
 
@@ -476,17 +480,17 @@ static void tell_late(struct participant *participant, struct sip_reply *reply,
 		reply->resource_priority = priority_text(group);
 	}
 	/* It asked for the state itself, so only its Resource-Priority is wrong (6.3.3.1.8). */
-	participant->to_raise =
-		(remedies & LATE_BY_REINVITE) || group_was_raised_by(group, participant->user);
+	participant->to_raise = (remedies & LATE_BY_REINVITE) ||
+				hosting_group_was_raised_by(group, participant->user);
 	if (participant->to_raise)
 		return;
 	if (remedies & LATE_BY_RESPONSE)
 		device->told = group->level;
 	else
-		notice_state(device);
+		hosting_notice_state(device);
 }
 
-void participant_accept(struct participant *participant, enum mcptt_warning warning)
+void hosting_participant_accept(struct participant *participant, enum mcptt_warning warning)
 {
 	struct sip_reply reply = { .status = 200, .warning = warning };
 	struct mcptt_info info = { 0 };
@@ -499,7 +503,7 @@ void participant_accept(struct participant *participant, enum mcptt_warning warn
 	take_part(participant);
 }
 
-void participant_free(struct participant *participant, const struct sip_reply *refusal)
+void hosting_participant_free(struct participant *participant, const struct sip_reply *refusal)
 {
 	struct group_call *call = participant->call;
 	struct device *device = participant->device;
@@ -516,7 +520,7 @@ void participant_free(struct participant *participant, const struct sip_reply *r
 	/* The device may yet take an INVITE that is on its way, and believe what that says. */
 	if (participant->inviting && participant->state != PARTICIPANT_INVITED &&
 	    participant->inviting_level != call->group->level) {
-		notice_state(device);
+		hosting_notice_state(device);
 		device->told = participant->inviting_level;
 	}
 	osmo_timer_del(&participant->release_timer);
@@ -525,20 +529,20 @@ void participant_free(struct participant *participant, const struct sip_reply *r
 	call->participant_count--;
 	device->in_call--;
 	talloc_free(participant);
-	setup_note_refused(device->user);
+	hosting_ack_note_refused(device->user);
 	if (!device->in_call && device->told != call->group->level)
-		notice_state(device);
-	group_call_review(call);
+		hosting_notice_state(device);
+	hosting_call_review(call);
 }
 
-void participant_leave(struct participant *participant, const char *reason)
+void hosting_participant_leave(struct participant *participant, const char *reason)
 {
-	group_log(group_of(participant), LEVEL_INFO, "member.left",
-		  LOG_TEXT("user", participant->user), LOG_TEXT("reason", reason));
-	participant_free(participant, NULL);
+	hosting_log(group_of(participant), LEVEL_INFO, "member.left",
+		    LOG_TEXT("user", participant->user), LOG_TEXT("reason", reason));
+	hosting_participant_free(participant, NULL);
 }
 
-struct participant *participant_new(struct group_call *call, struct device *device)
+struct participant *hosting_participant_new(struct group_call *call, struct device *device)
 {
 	struct participant *participant = talloc_zero(call, struct participant);
 
@@ -547,7 +551,7 @@ struct participant *participant_new(struct group_call *call, struct device *devi
 	participant->device = device;
 	participant->member = device->user->member;
 	OSMO_STRLCPY_ARRAY(participant->user, device->user->uri);
-	osmo_timer_setup(&participant->release_timer, floor_release_now, participant);
+	osmo_timer_setup(&participant->release_timer, hosting_floor_release_now, participant);
 	osmo_timer_setup(&participant->failed.timer, on_retry_due, participant);
 	llist_add_tail(&participant->in_call, &call->participants);
 	call->participant_count++;

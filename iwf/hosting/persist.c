@@ -27,7 +27,7 @@ static struct location location_of(const json_t *object)
 				  json_number_value(json_array_get(pair, 1)) };
 }
 
-void saved_put(const struct group *group)
+void hosting_persist_group(const struct group *group)
 {
 	json_t *raisers = json_array(), *alerts = json_array(), *row;
 	const struct group_alert *alert;
@@ -42,10 +42,10 @@ void saved_put(const struct group *group)
 	row = json_pack("{ss ss sI so so}", "group", group->config->uri, "state",
 			urgency_name(group->level), "ends_at_ms", (json_int_t)group->ends_at_ms,
 			"raisers", raisers, "alerts", alerts);
-	store_put(group->host->store, STORE_GROUPS, group->config->key, row);
+	store_put(group->hosting->store, STORE_GROUPS, group->config->key, row);
 }
 
-void saved_put_user(const struct user *user)
+void hosting_persist_user(const struct user *user)
 {
 	const struct group *group = user->group;
 	json_t *clients = json_array(), *cancels = json_object(), *row = NULL;
@@ -59,7 +59,7 @@ void saved_put_user(const struct user *user)
 			continue;
 		json_array_append_new(clients, json_string(device->client_id));
 		own = json_array();
-		notices_save_cancels(device, own);
+		hosting_notices_save_cancels(device, own);
 		json_object_set_new(cancels, device->client_id, own);
 	}
 	if (json_array_size(clients))
@@ -69,7 +69,7 @@ void saved_put_user(const struct user *user)
 	json_decref(clients);
 	json_decref(cancels);
 	snprintf(key, sizeof(key), "%s %s", group->config->key, user->key);
-	store_put(group->host->store, STORE_GROUPS, key, row);
+	store_put(group->hosting->store, STORE_GROUPS, key, row);
 }
 
 /* What is left is by the wall clock, which may have been set back, so it is never above the limit.
@@ -86,18 +86,18 @@ static void resume_time_limit(struct group *group, int64_t ends_at_ms)
 		group->ends_at_ms = now_ms + left_ms;
 		clock_timer_start(&group->time_limit, left_ms);
 	} else {
-		group_end_lapsed(group);
+		hosting_priority_end_lapsed(group);
 	}
 }
 
-void saved_restore(struct group *group, const json_t *row)
+void hosting_restore_group(struct group *group, const json_t *row)
 {
 	const json_t *item;
 	size_t i;
 
 	group->level = state_of(row);
 	json_array_foreach(json_object_get(row, "raisers"), i, item) {
-		if (json_is_string(item) && group->raiser_count < HOST_MAX_RAISERS) {
+		if (json_is_string(item) && group->raiser_count < HOSTING_MAX_RAISERS) {
 			group->raisers[group->raiser_count++] =
 				talloc_strdup(group, json_string_value(item));
 			OSMO_STRLCPY_ARRAY(group->changed_by, json_string_value(item));
@@ -114,10 +114,10 @@ void saved_restore(struct group *group, const json_t *row)
 	}
 	resume_time_limit(group, json_integer_value(json_object_get(row, "ends_at_ms")));
 	if (group->level != URGENCY_NORMAL)
-		group_log(group, LEVEL_WARNING, "group.priority",
-			  LOG_TEXT("to", urgency_name(group->level)),
-			  LOG_TEXT("user", group->changed_by),
-			  LOG_TEXT("cause", "restored from the store"));
+		hosting_log(group, LEVEL_WARNING, "group.priority",
+			    LOG_TEXT("to", urgency_name(group->level)),
+			    LOG_TEXT("user", group->changed_by),
+			    LOG_TEXT("cause", "restored from the store"));
 }
 
 static void restore_cancel(struct device *device, const json_t *cancel)
@@ -127,20 +127,20 @@ static void restore_cancel(struct device *device, const json_t *cancel)
 
 	OSMO_STRLCPY_ARRAY(alert.user, json_get_text(cancel, "alert"));
 	if (*alert.user) {
-		notice_alert(device, &alert, false, json_get_text(cancel, "by"));
+		hosting_notice_alert(device, &alert, false, json_get_text(cancel, "by"));
 		return;
 	}
 	if (!*group->changed_by)
-		OSMO_STRLCPY_ARRAY(group->changed_by, group->host->config->identity);
+		OSMO_STRLCPY_ARRAY(group->changed_by, group->hosting->config->identity);
 	device->told = state_of(cancel);
-	notice_state(device);
+	hosting_notice_state(device);
 }
 
-void saved_restore_user(struct group *group, const json_t *row)
+void hosting_restore_user(struct group *group, const json_t *row)
 {
 	const char *uri = json_get_text(row, "user");
 	const struct member_config *member = groups_find_member(group->config, uri);
-	struct user *user = member ? roster_user(group, uri, member) : NULL;
+	struct user *user = member ? hosting_roster_user(group, uri, member) : NULL;
 	const json_t *client, *cancel;
 	struct device *device;
 	size_t i;
@@ -151,7 +151,7 @@ void saved_restore_user(struct group *group, const json_t *row)
 		user->location = location_of(row);
 	json_array_foreach(json_object_get(row, "clients"), i, client) {
 		if (json_is_string(client))
-			roster_add_device(user, json_string_value(client));
+			hosting_roster_add_device(user, json_string_value(client));
 	}
 	for_each_device(device, user) {
 		const json_t *cancels =

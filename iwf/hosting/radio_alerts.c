@@ -18,7 +18,7 @@ struct pending {
 static void on_due(void *data)
 {
 	struct pending done = *(struct pending *)data;
-	const struct leg_events *events = radios_events(done.group);
+	const struct leg_events *events = hosting_group_radio_events(done.group);
 
 	if (!events)
 		return;
@@ -35,7 +35,7 @@ static void answer_soon(struct pending *pending, int status, const char *cause)
 	clock_timer_start(&pending->timer, 0);
 }
 
-void radio_alert_delivered(struct group *group, const char *user)
+void hosting_radio_alert_delivered(struct group *group, const char *user)
 {
 	struct pending *pending;
 
@@ -52,8 +52,8 @@ static int pending_destroy(struct pending *pending)
 	return 0;
 }
 
-void *radio_alert_send(struct leg *leg, const struct leg_alert *alert, leg_answer_fn *answered,
-		       void *user)
+void *hosting_alert_from_radios(struct leg *leg, const struct leg_alert *alert,
+				leg_answer_fn *answered, void *user)
 {
 	struct group *group = container_of(leg, struct group, radios.leg);
 	struct pending *pending = talloc(group, struct pending);
@@ -71,12 +71,12 @@ void *radio_alert_send(struct leg *leg, const struct leg_alert *alert, leg_answe
 	talloc_set_destructor(pending, pending_destroy);
 
 	if (!alert->stands) {
-		group_alert_cancel(group, alert->user,
-				   alert->radio ? alert->user : group->host->config->identity,
-				   NULL);
+		hosting_alert_cancel(group, alert->user,
+				     alert->radio ? alert->user : group->hosting->config->identity,
+				     NULL);
 		answer_soon(pending, 200, "the members are being told");
-	} else if (roster_count_affiliated(group)) {
-		group_alert_raise(group, &raised, NULL);
+	} else if (hosting_roster_count_affiliated(group)) {
+		hosting_alert_raise(group, &raised, NULL);
 		/* Should every member refuse it, it is offered again. */
 		pending->answer = (struct leg_answer){
 			.priority = { .status = 480, .cause = "no member's system has accepted it" }

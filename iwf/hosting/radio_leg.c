@@ -10,9 +10,9 @@ static struct group *group_of(struct leg *leg)
 	return container_of(leg, struct group, radios.leg);
 }
 
-const struct leg_events *radios_events(const struct group *group)
+const struct leg_events *hosting_group_radio_events(const struct group *group)
 {
-	return group->host->stopping ? NULL : group->radios.leg.events;
+	return group->hosting->stopping ? NULL : group->radios.leg.events;
 }
 
 static void act_soon(struct radios *radios)
@@ -21,11 +21,11 @@ static void act_soon(struct radios *radios)
 }
 
 /* The first time, the bridge may have restored any view of its own. */
-void radios_inform(struct group *group)
+void hosting_radios_inform(struct group *group)
 {
-	const struct leg_events *events = radios_events(group);
+	const struct leg_events *events = hosting_group_radio_events(group);
 	struct radios *radios = &group->radios;
-	struct indicators indicators = group_indicators(
+	struct indicators indicators = hosting_body_indicators(
 		radios->synchronised ? radios->told : URGENCY_IMMINENT_PERIL, group->level);
 	char cause[SIP_URI_SIZE + 32];
 
@@ -43,8 +43,8 @@ void radios_inform(struct group *group)
 static void go_in(struct group_call *call)
 {
 	call->group->radios.state = RADIOS_IN;
-	floor_seat_radios(call);
-	group_call_review(call);
+	hosting_floor_seat_radios(call);
+	hosting_call_review(call);
 }
 
 static void go_out(struct radios *radios)
@@ -63,7 +63,7 @@ static void call_in(struct group_call *call, bool to_acknowledge)
 	struct radios *radios = &group->radios;
 	struct leg_invitation invitation = {
 		.caller = call->caller,
-		.resource_priority = group->host->config->resource_priority[group->level],
+		.resource_priority = group->hosting->config->resource_priority[group->level],
 		.reference = call->name,
 		.urgency = group->level,
 		.precedence = group->level,
@@ -80,9 +80,9 @@ static void call_in(struct group_call *call, bool to_acknowledge)
 }
 
 /* Speech that a radio got in before the link went down is still to be heard. */
-bool radios_are_unreachable(const struct group *group)
+bool hosting_radios_are_unreachable(const struct group *group)
 {
-	const struct leg_events *events = radios_events(group);
+	const struct leg_events *events = hosting_group_radio_events(group);
 	const struct radios *radios = &group->radios;
 
 	return events && radios->state != RADIOS_OUT && !radios->wants_floor &&
@@ -91,7 +91,7 @@ bool radios_are_unreachable(const struct group *group)
 
 static bool may_be_called(const struct group *group)
 {
-	return radios_events(group) && !group->radios.has_request;
+	return hosting_group_radio_events(group) && !group->radios.has_request;
 }
 
 /* Finds the radios a slot, which may end another call. Returns 0 or -EBUSY. */
@@ -100,10 +100,10 @@ static int claim_slot(const struct group *group, enum capacity_talker talker)
 	struct capacity_claim claim = { group->level, talker, &group->call->room };
 	const char *why;
 
-	return capacity_claim_slot(group->host->capacity, claim, &why);
+	return capacity_claim_slot(group->hosting->capacity, claim, &why);
 }
 
-void radios_invite(struct group_call *call, bool to_acknowledge)
+void hosting_radios_invite(struct group_call *call, bool to_acknowledge)
 {
 	struct group *group = call->group;
 	struct radios *radios = &group->radios;
@@ -119,7 +119,7 @@ void radios_invite(struct group_call *call, bool to_acknowledge)
 		radios->reply = REPLY_REFUSED;
 }
 
-void radios_bring_back(struct group_call *call)
+void hosting_radios_bring_back(struct group_call *call)
 {
 	const struct group *group = call->group;
 
@@ -130,7 +130,7 @@ void radios_bring_back(struct group_call *call)
 }
 
 /* Once the call proceeds the radios hear it, whether or not one of them has acknowledged it. */
-void radios_pick_up(struct group_call *call)
+void hosting_radios_pick_up(struct group_call *call)
 {
 	struct radios *radios = &call->group->radios;
 
@@ -140,9 +140,9 @@ void radios_pick_up(struct group_call *call)
 	go_in(call);
 }
 
-void radios_call_ended(struct group *group, const char *reason, bool abandoned)
+void hosting_radios_call_ended(struct group *group, const char *reason, bool abandoned)
 {
-	const struct leg_events *events = radios_events(group);
+	const struct leg_events *events = hosting_group_radio_events(group);
 	struct radios *radios = &group->radios;
 	bool was_in = radios->state != RADIOS_OUT;
 	bool had_called = was_in && radios->reply == REPLY_NOT_ASKED;
@@ -168,9 +168,9 @@ static void lose_floor(struct radios *radios, enum floor_loss loss, const char *
 	radios->leg.events->floor_lost(radios->leg.user, loss, reason);
 }
 
-void radios_take_floor_msg(struct group *group, const struct floor_msg *msg)
+void hosting_radios_take_floor_msg(struct group *group, const struct floor_msg *msg)
 {
-	const struct leg_events *events = radios_events(group);
+	const struct leg_events *events = hosting_group_radio_events(group);
 	struct radios *radios = &group->radios;
 	bool asking = radios->wants_floor && !radios->release_due;
 
@@ -215,18 +215,19 @@ static void serve_request(struct group *group)
 		return;
 	}
 	if (starts) {
-		group->call = group_call_open(group, radios->requester, radios->request.broadcast);
+		group->call =
+			hosting_call_open(group, radios->requester, radios->request.broadcast);
 		group->call->by_radios = true;
-		group_call_start(group->call);
+		hosting_call_start(group->call);
 	}
 	radios->told =
 		cancels ? URGENCY_NORMAL : urgency_max(group->level, indicators_urgency(said));
 	if (cancels)
-		group_lower(group, radios->requester, "cancelled", NULL);
+		hosting_priority_lower(group, radios->requester, "cancelled", NULL);
 	else if (indicators_urgency(said) != URGENCY_NORMAL)
-		group_raise(group, indicators_urgency(said), radios->requester, NULL);
+		hosting_priority_raise(group, indicators_urgency(said), radios->requester, NULL);
 	if (starts)
-		setup_start(group->call);
+		hosting_ack_start(group->call);
 	else if (joins)
 		radios->reply = REPLY_ACKNOWLEDGED;
 	if (group->level == URGENCY_EMERGENCY)
@@ -251,11 +252,11 @@ static void act(void *data)
 	struct radios *radios = &group->radios;
 	struct floor_msg request = { .type = FLOOR_REQUEST };
 
-	if (!radios_events(group))
+	if (!hosting_group_radio_events(group))
 		return;
-	radios_inform(group);
+	hosting_radios_inform(group);
 	if (radios->newly_mapped && group->call && radios->state == RADIOS_OUT)
-		radios_invite(group->call, false);
+		hosting_radios_invite(group->call, false);
 	radios->newly_mapped = false;
 	if (radios->has_request)
 		serve_request(group);
@@ -279,7 +280,7 @@ static int leg_request(struct leg *leg, const struct leg_request *request)
 	radios->request = (struct leg_request){ .carrier = request->carrier,
 						.marking = request->marking,
 						.broadcast = request->broadcast };
-	radio_to_user(group->host->config, request->radio, radios->requester);
+	radio_to_user(group->hosting->config, request->radio, radios->requester);
 	act_soon(radios);
 	return 0;
 }
@@ -295,7 +296,7 @@ static void leg_answer(struct leg *leg)
 	struct group *group = group_of(leg);
 
 	group->radios.reply = REPLY_ACKNOWLEDGED;
-	radios_pick_up(group->call);
+	hosting_radios_pick_up(group->call);
 }
 
 static void leg_end(struct leg *leg)
@@ -313,7 +314,7 @@ static void leg_end(struct leg *leg)
 	if (seat)
 		floor_server_leave(seat);
 	group->call->originator_left |= group->call->by_radios;
-	group_call_review(group->call);
+	hosting_call_review(group->call);
 }
 
 static bool leg_proceed(struct leg *leg, const char *radio)
@@ -322,15 +323,15 @@ static bool leg_proceed(struct leg *leg, const char *radio)
 
 	/* It is the caller's to say, or an operator's. */
 	return call && (!radio || call->by_radios) &&
-	       setup_convert(call, !radio   ? "operator"
-				   : *radio ? radio
-					    : "unidentified");
+	       hosting_ack_convert(call, !radio	  ? "operator"
+					 : *radio ? radio
+						  : "unidentified");
 }
 
 static void leg_link_changed(struct leg *leg)
 {
 	if (group_of(leg)->call)
-		group_call_review(group_of(leg)->call);
+		hosting_call_review(group_of(leg)->call);
 }
 
 static void leg_heard(struct leg *leg, const char *radio)
@@ -344,7 +345,7 @@ static void leg_floor_request(struct leg *leg, const struct leg_talker *talker)
 	struct group *group = group_of(leg);
 	struct radios *radios = &group->radios;
 
-	radio_to_user(group->host->config, talker->radio, radios->talker);
+	radio_to_user(group->hosting->config, talker->radio, radios->talker);
 	radios->wants_floor = radios->request_due = true;
 	act_soon(radios);
 }
@@ -363,10 +364,10 @@ static void leg_audio(struct leg *leg, const struct audio_frame *frame)
 	struct group *group = group_of(leg);
 
 	if (group->radios.has_floor)
-		speech_from_radios(group->call, frame);
+		hosting_speech_from_radios(group->call, frame);
 }
 
-void radios_map(struct group *group, const struct talkgroup_config *talkgroup)
+void hosting_radios_map(struct group *group, const struct talkgroup_config *talkgroup)
 {
 	struct radios *radios = &group->radios;
 
@@ -376,7 +377,7 @@ void radios_map(struct group *group, const struct talkgroup_config *talkgroup)
 	act_soon(radios);
 }
 
-void radios_init(struct group *group)
+void hosting_radios_init(struct group *group)
 {
 	static const struct leg_ops ops = {
 		.request = leg_request,
@@ -384,7 +385,7 @@ void radios_init(struct group *group)
 		.answer = leg_answer,
 		.end = leg_end,
 		.proceed = leg_proceed,
-		.alert = radio_alert_send,
+		.alert = hosting_alert_from_radios,
 		.link_changed = leg_link_changed,
 		.heard = leg_heard,
 		.floor_request = leg_floor_request,

@@ -21,9 +21,9 @@ static void let_members_go(struct group *group, const struct group_config *next,
 	llist_for_each_entry_safe(user, after, &group->users, in_group) {
 		member = groups_find_member(next, user->uri);
 		if (!member)
-			roster_remove(user, NO_MEMBER);
+			hosting_affiliation_remove(user, NO_MEMBER);
 		else if (!stays_on_its_system(change, user->member, member))
-			roster_cut_off(user, OTHER_SYSTEM);
+			hosting_affiliation_eject(user, OTHER_SYSTEM);
 	}
 	if (!group->call)
 		return;
@@ -31,7 +31,7 @@ static void let_members_go(struct group *group, const struct group_config *next,
 	llist_for_each_entry_safe(participant, following, &group->call->participants, in_call) {
 		member = groups_find_member(next, participant->user);
 		if (!member || !stays_on_its_system(change, participant->member, member))
-			participant_leave(participant, member ? OTHER_SYSTEM : NO_MEMBER);
+			hosting_participant_leave(participant, member ? OTHER_SYSTEM : NO_MEMBER);
 	}
 }
 
@@ -41,27 +41,27 @@ static void let_group_go(struct group *group)
 	struct user *user;
 
 	for_each_user(user, group)
-		roster_cut_off(user, NULL);
+		hosting_affiliation_eject(user, NULL);
 	talloc_free(group);
 }
 
-void host_let_go(struct host *host, const struct config_change *change)
+void hosting_let_go(struct hosting *hosting, const struct config_change *change)
 {
-	for (unsigned int i = 0; i < host->config->group_count; i++) {
-		struct group *group = host->groups[i];
+	for (unsigned int i = 0; i < hosting->config->group_count; i++) {
+		struct group *group = hosting->groups[i];
 		const struct group_config *next =
 			change_section(change, SECTION_GROUP, &group->config->section);
 
 		if (group->radios.talkgroup && !change_keeps_row(change, group->radios.talkgroup))
 			group->radios.talkgroup = NULL;
 		if (group->call && (!next || !next->enabled || next->chat != group->config->chat))
-			group_call_close(group->call, next ? "a reload has changed the group"
-							   : "a reload has removed the group");
+			hosting_call_close(group->call, next ? "a reload has changed the group"
+							     : "a reload has removed the group");
 		if (next) {
 			let_members_go(group, next, change);
 		} else {
 			let_group_go(group);
-			host->groups[i] = NULL;
+			hosting->groups[i] = NULL;
 		}
 	}
 }
@@ -70,16 +70,16 @@ static void follow_member(struct user *user)
 {
 	struct group *group = user->group;
 	const struct member_config *member = groups_find_member(group->config, user->uri);
-	bool was_cut_off = member->system != user->member->system;
+	bool has_new_system = member->system != user->member->system;
 	struct device *device;
 
 	if (!location_equal(&member->location, &user->member->location))
 		user->location = member->location;
 	user->member = member;
-	user->system = mcptt_side_system(group->host->side, member->system);
+	user->system = mcptt_side_system(group->hosting->side, member->system);
 	for_each_device(device, user) {
-		if (was_cut_off && group->call)
-			group_call_invite(group->call, device);
+		if (has_new_system && group->call)
+			hosting_call_invite(group->call, device);
 	}
 }
 
@@ -96,22 +96,22 @@ static void follow_members(struct group *group)
 		follow_member(user);
 }
 
-void host_follow(struct host *host, const struct config_change *change)
+void hosting_follow(struct hosting *hosting, const struct config_change *change)
 {
-	struct group **groups = host->groups;
+	struct group **groups = hosting->groups;
 
-	host->groups = talloc_zero_array(host, struct group *, host->config->group_count);
-	OSMO_ASSERT(host->groups);
+	hosting->groups = talloc_zero_array(hosting, struct group *, hosting->config->group_count);
+	OSMO_ASSERT(hosting->groups);
 	for (unsigned int i = 0; i < change->before.group_count; i++) {
 		struct group *group = groups[i];
 
 		if (!group)
 			continue;
-		host->groups[group->config->section.index] = group;
+		hosting->groups[group->config->section.index] = group;
 		if (group->radios.talkgroup)
 			group->radios.talkgroup = change_row(change, group->radios.talkgroup);
 		follow_members(group);
 	}
 	talloc_free(groups);
-	host_add_groups(host);
+	hosting_add_groups(hosting);
 }

@@ -20,17 +20,17 @@ static bool refuse_saying(struct sip_reply *reply, const struct sip_message *req
 	return false;
 }
 
-bool admission_check_media(const struct group *group, const struct sender *sender,
-			   const struct sip_message *request, struct sip_reply *reply)
+bool hosting_check_media(const struct group *group, const struct sender *sender,
+			 const struct sip_message *request, struct sip_reply *reply)
 {
-	const char *unusable =
-		media_check(request, mcptt_side_system(group->host->side, sender->member->system),
-			    request->content.sdp);
+	const char *unusable = media_check(
+		request, mcptt_side_system(group->hosting->side, sender->member->system),
+		request->content.sdp);
 
 	return !unusable || refuse(reply, 488, WARNING_NONE, unusable);
 }
 
-bool admission_check_offer(const struct sip_message *request, struct sip_reply *reply)
+bool hosting_check_offer(const struct sip_message *request, struct sip_reply *reply)
 {
 	const char *unusable = mcptt_sdp_fault(request->content.sdp);
 
@@ -41,8 +41,8 @@ bool admission_check_offer(const struct sip_message *request, struct sip_reply *
 }
 
 /* 6.3.5.2. A system speaks only for its own users. */
-bool admission_identify(struct group *group, const struct sip_message *request,
-			struct sender *sender, struct sip_reply *reply)
+bool hosting_check_sender(struct group *group, const struct sip_message *request,
+			  struct sender *sender, struct sip_reply *reply)
 {
 	const struct mcptt_info *info = request->content.info;
 	struct mcptt_system *system;
@@ -55,7 +55,7 @@ bool admission_identify(struct group *group, const struct sip_message *request,
 							       : request->identity,
 				   .client_id = info->client_id };
 	sender->member = groups_find_member(group->config, sender->user);
-	system = sender->member ? mcptt_side_system(group->host->side, sender->member->system)
+	system = sender->member ? mcptt_side_system(group->hosting->side, sender->member->system)
 				: NULL;
 	if (!system || !mcptt_system_sent(system, request))
 		return refuse(
@@ -65,12 +65,13 @@ bool admission_identify(struct group *group, const struct sip_message *request,
 				"'%s' is not in the members file of group '%s', under the system that sent this",
 				sender->user, group->config->section.name));
 	sip_peer_heard(system->peer);
-	sender->device = roster_find_device(group, sender->user, sender->member, sender->client_id);
+	sender->device =
+		hosting_roster_find_device(group, sender->user, sender->member, sender->client_id);
 	return true;
 }
 
-bool admission_check_session(const struct group *group, const struct sip_message *request,
-			     struct sip_reply *reply)
+bool hosting_check_session(const struct group *group, const struct sip_message *request,
+			   struct sip_reply *reply)
 {
 	const char *type = request->content.info->session_type;
 
@@ -84,21 +85,23 @@ static bool may_cancel(const struct group *group, const struct sender *sender, u
 {
 	for (unsigned int i = 0; i < group->raiser_count; i++) {
 		if ((sender->member->rights & RIGHT_CANCEL_OWN) &&
-		    roster_answers_for(group, sender->user, sender->member, group->raisers[i]))
+		    hosting_roster_answers_for(group, sender->user, sender->member,
+					       group->raisers[i]))
 			return true;
 	}
 	return sender->member->rights & right;
 }
 
-bool admission_may_cancel_alert(const struct group *group, const struct sender *sender,
-				const struct mcptt_info *info)
+bool hosting_may_cancel_alert(const struct group *group, const struct sender *sender,
+			      const struct mcptt_info *info)
 {
 	unsigned int rights = sender->member->rights;
 
 	return (rights & RIGHT_CANCEL_EMERGENCY) ||
 	       ((rights & RIGHT_CANCEL_OWN) &&
 		(!*info->originated_by ||
-		 roster_answers_for(group, sender->user, sender->member, info->originated_by)));
+		 hosting_roster_answers_for(group, sender->user, sender->member,
+					    info->originated_by)));
 }
 
 /* 10.1.1.4.7: an alert that a refused cancel named still stands. */
@@ -107,14 +110,14 @@ static enum indicator refused_alert(const struct group *group, const struct send
 {
 	const char *user = *info->originated_by ? info->originated_by : sender->user;
 
-	return info->indicators.alert == INDICATOR_FALSE && group_alert_find(group, user)
+	return info->indicators.alert == INDICATOR_FALSE && hosting_group_find_alert(group, user)
 		       ? INDICATOR_TRUE
 		       : INDICATOR_ABSENT;
 }
 
 /* 6.3.3.1.17, 6.3.3.1.13, and then the Resource-Priority. */
-bool admission_check_priority(const struct group *group, const struct sender *sender,
-			      const struct sip_message *request, struct sip_reply *reply)
+bool hosting_check_priority(const struct group *group, const struct sender *sender,
+			    const struct sip_message *request, struct sip_reply *reply)
 {
 	const struct indicators *said = request->content.info ? &request->content.info->indicators
 							      : &(const struct indicators){ 0 };
@@ -146,7 +149,7 @@ bool admission_check_priority(const struct group *group, const struct sender *se
 		return refuse_saying(
 			reply, request, (struct indicators){ .imminent_peril = INDICATOR_FALSE },
 			"the member's Rights do not allow it to cancel this imminent peril");
-	if (!is_message && precedence_of(group->host->config, request->resource_priority) >
+	if (!is_message && precedence_of(group->hosting->config, request->resource_priority) >
 				   urgency_max(group->level, indicators_urgency(said)))
 		return refuse(
 			reply, 403, WARNING_NONE,
@@ -161,12 +164,12 @@ static bool make_way(struct group_call *call)
 
 	for_each_participant(participant, call) {
 		if (participant != call->originator && participant != call->talking &&
-		    !group_was_raised_by(call->group, participant->user) &&
+		    !hosting_group_was_raised_by(call->group, participant->user) &&
 		    (!least || participant->member->priority <= least->member->priority))
 			least = participant;
 	}
 	if (least)
-		participant_leave(
+		hosting_participant_leave(
 			least,
 			"it made way for an urgent caller, since max-participants is reached");
 	return least;
@@ -180,11 +183,11 @@ static int claim_time(const struct group *group, const struct mcptt_info *info, 
 
 	if (group->call || (claim.urgency != URGENCY_NORMAL && group->radios.talkgroup))
 		return 0;
-	return capacity_claim_time(group->host->capacity, claim, why);
+	return capacity_claim_time(group->hosting->capacity, claim, why);
 }
 
-bool admission_check_place(struct group *group, struct sender *sender,
-			   const struct sip_message *request, struct sip_reply *reply)
+bool hosting_check_place(struct group *group, struct sender *sender,
+			 const struct sip_message *request, struct sip_reply *reply)
 {
 	const struct mcptt_info *info = request->content.info;
 	bool urgent = indicators_urgency(&info->indicators) != URGENCY_NORMAL;
@@ -206,10 +209,10 @@ bool admission_check_place(struct group *group, struct sender *sender,
 		return refuse(reply, 403, WARNING_MAY_NOT_START,
 			      "the member's Rights do not allow a broadcast call");
 	if (!call && !group->config->chat && !urgent && group->level == URGENCY_NORMAL &&
-	    roster_count_affiliated(group) < group->config->minimum_affiliated)
+	    hosting_roster_count_affiliated(group) < group->config->minimum_affiliated)
 		return refuse(reply, 480, WARNING_ABANDONED,
 			      "fewer members than minimum-affiliated are affiliated");
 	if (claim_time(group, info, &no_time))
 		return refuse(reply, 486, WARNING_TOO_MANY_CALLS, no_time);
-	return roster_affiliate(group, sender, reply);
+	return hosting_roster_affiliate(group, sender, reply);
 }

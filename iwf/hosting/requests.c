@@ -7,12 +7,12 @@ static void note_location(struct group *group, const struct sender *sender,
 {
 	const struct location *location = request->content.location;
 	struct user *user = location && location->known
-				    ? roster_user(group, sender->user, sender->member)
+				    ? hosting_roster_user(group, sender->user, sender->member)
 				    : NULL;
 
 	if (user) {
 		user->location = *location;
-		saved_put_user(user);
+		hosting_persist_user(user);
 	}
 }
 
@@ -28,13 +28,13 @@ static bool raise_alert(struct group *group, const struct sender *sender,
 			const struct sip_message *request)
 {
 	const char *organisation = request->content.info->organisation;
-	const struct user *user = roster_find(group, sender->user);
+	const struct user *user = hosting_roster_find(group, sender->user);
 	struct group_alert alert = { .location = user ? user->location : (struct location){ 0 } };
 
 	OSMO_STRLCPY_ARRAY(alert.user, sender->user);
 	OSMO_STRLCPY_ARRAY(alert.organisation, organisation);
 	return (sender->member->rights & RIGHT_ALERT) &&
-	       group_alert_raise(group, &alert, sender->device);
+	       hosting_alert_raise(group, &alert, sender->device);
 }
 
 static bool cancel_alert(struct group *group, const struct sender *sender,
@@ -42,9 +42,9 @@ static bool cancel_alert(struct group *group, const struct sender *sender,
 {
 	const char *user = alert_user(sender, info);
 
-	if (group_alert_find(group, user) && !admission_may_cancel_alert(group, sender, info))
+	if (hosting_group_find_alert(group, user) && !hosting_may_cancel_alert(group, sender, info))
 		return false;
-	group_alert_cancel(group, user, sender->user, sender->device);
+	hosting_alert_cancel(group, user, sender->user, sender->device);
 	return true;
 }
 
@@ -62,12 +62,12 @@ static struct indicators apply(struct group *group, const struct sender *sender,
 	struct indicators owed = { 0 };
 
 	if (said->imminent_peril == INDICATOR_TRUE && group->level == URGENCY_EMERGENCY)
-		owed = group_indicators(URGENCY_IMMINENT_PERIL, URGENCY_EMERGENCY);
+		owed = hosting_body_indicators(URGENCY_IMMINENT_PERIL, URGENCY_EMERGENCY);
 	else if (indicators_urgency(said) != URGENCY_NORMAL)
-		group_raise(group, indicators_urgency(said), sender->user, knows);
+		hosting_priority_raise(group, indicators_urgency(said), sender->user, knows);
 	else if ((said->emergency && group->level == URGENCY_EMERGENCY) ||
 		 (said->imminent_peril && group->level == URGENCY_IMMINENT_PERIL))
-		group_lower(group, sender->user, "cancelled", knows);
+		hosting_priority_lower(group, sender->user, "cancelled", knows);
 
 	if (said->alert == INDICATOR_TRUE && !raise_alert(group, sender, request)) {
 		owed.emergency = owed.emergency ? owed.emergency : said->emergency;
@@ -97,7 +97,7 @@ static void drop_stale(struct group_call *call, const struct device *device,
 			continue;
 		if (participant == call->originator)
 			call->originator = fresh;
-		participant_free(participant, NULL);
+		hosting_participant_free(participant, NULL);
 	}
 }
 
@@ -145,8 +145,8 @@ static const struct sip_message *as_meant(const struct group *group, enum indica
 	return copy;
 }
 
-void requests_take_invite(struct group *group, struct sip_inbound *inbound,
-			  const struct sip_message *invite, struct sip_reply *reply)
+void hosting_requests_take_invite(struct group *group, struct sip_inbound *inbound,
+				  const struct sip_message *invite, struct sip_reply *reply)
 {
 	const struct sip_message *request = as_meant(group, CARRIER_INVITE, invite);
 	const struct mcptt_info *info = request->content.info;
@@ -155,45 +155,45 @@ void requests_take_invite(struct group *group, struct sip_inbound *inbound,
 	struct sender sender;
 	bool starts;
 
-	if (!admission_check_offer(request, reply) ||
-	    !admission_identify(group, request, &sender, reply) ||
-	    !admission_check_media(group, &sender, request, reply) ||
-	    !admission_check_session(group, request, reply) ||
-	    !admission_check_priority(group, &sender, request, reply) ||
-	    !admission_check_place(group, &sender, request, reply))
+	if (!hosting_check_offer(request, reply) ||
+	    !hosting_check_sender(group, request, &sender, reply) ||
+	    !hosting_check_media(group, &sender, request, reply) ||
+	    !hosting_check_session(group, request, reply) ||
+	    !hosting_check_priority(group, &sender, request, reply) ||
+	    !hosting_check_place(group, &sender, request, reply))
 		return;
 	note_location(group, &sender, request);
 	starts = !group->call;
-	call = starts ? group_call_open(group, sender.user, info->broadcast == INDICATOR_TRUE)
+	call = starts ? hosting_call_open(group, sender.user, info->broadcast == INDICATOR_TRUE)
 		      : group->call;
-	participant = participant_new(call, sender.device);
+	participant = hosting_participant_new(call, sender.device);
 	OSMO_STRLCPY_ARRAY(participant->user, sender.user);
 	participant->member = sender.member;
-	if (!participant_adopt(participant, inbound, indicators_urgency(&info->indicators),
-			       reply)) {
+	if (!hosting_participant_adopt(participant, inbound, indicators_urgency(&info->indicators),
+				       reply)) {
 		if (starts)
-			group_call_close(call, reply->why);
+			hosting_call_close(call, reply->why);
 		return;
 	}
 	drop_stale(call, sender.device, participant);
 	if (starts) {
 		call->originator = participant;
-		capacity_expect(group->host->capacity, CAPACITY_DECODING);
-		group_call_start(call);
+		capacity_expect(group->hosting->capacity, CAPACITY_DECODING);
+		hosting_call_start(call);
 	}
 	promise_info(participant, apply(group, &sender, request), sender.user);
 	/* Its bearer has the priority that its INVITE had, whatever it has been told. */
-	sender.device->told = precedence_of(group->host->config, request->resource_priority);
+	sender.device->told = precedence_of(group->hosting->config, request->resource_priority);
 	if (!strcmp(request->resource_priority,
-		    group->host->config->resource_priority[group->level]))
+		    group->hosting->config->resource_priority[group->level]))
 		sender.device->told = group->level;
 	if (starts)
-		setup_start(call);
+		hosting_ack_start(call);
 	else if (participant != call->originator || call->proceeding)
-		participant_accept(participant, WARNING_NONE);
+		hosting_participant_accept(participant, WARNING_NONE);
 	else
 		sip_session_ring(participant->session);
-	group_call_review(call);
+	hosting_call_review(call);
 }
 
 static void take_change(struct participant *participant, const struct sip_message *request,
@@ -224,7 +224,7 @@ static void take_change(struct participant *participant, const struct sip_messag
 		sender.user = info->calling_user;
 		sender.member = member;
 	}
-	if (!admission_check_priority(group, &sender, request, reply) || !info)
+	if (!hosting_check_priority(group, &sender, request, reply) || !info)
 		return;
 	note_location(group, &sender, request);
 	participant->state = PARTICIPANT_ANSWERED;
@@ -234,10 +234,10 @@ static void take_change(struct participant *participant, const struct sip_messag
 	if (info->indicators.emergency || info->indicators.imminent_peril || info->indicators.alert)
 		promise_info(participant, owed, alert_user(&sender, info));
 	if (!strcmp(request->resource_priority,
-		    group->host->config->resource_priority[group->level])) {
+		    group->hosting->config->resource_priority[group->level])) {
 		participant->device->told = group->level;
 		participant->to_raise = false;
-		participant_is_up_to_date(participant);
+		hosting_participant_caught_up(participant);
 	} else if (indicators_urgency(&info->indicators) != URGENCY_NORMAL) {
 		participant->to_raise = true;
 	}
@@ -245,8 +245,8 @@ static void take_change(struct participant *participant, const struct sip_messag
 		reply->warning = WARNING_INFO_PENDING;
 }
 
-void requests_take_in_call(struct participant *participant, const struct sip_message *request,
-			   struct sip_reply *reply)
+void hosting_requests_take_in_call(struct participant *participant,
+				   const struct sip_message *request, struct sip_reply *reply)
 {
 	const struct mcptt_info *info = request->content.info;
 	struct group_call *call = participant->call;
@@ -256,12 +256,12 @@ void requests_take_in_call(struct participant *participant, const struct sip_mes
 	if (!strcmp(request->method, "INVITE"))
 		take_change(participant, as_meant(call->group, CARRIER_REINVITE, request), reply);
 	else if (!strcmp(request->method, "MESSAGE"))
-		requests_take_message(call->group, NULL, request, reply);
+		hosting_requests_take_message(call->group, NULL, request, reply);
 	else if (info && info->proceed && participant != call->originator)
 		*reply = (struct sip_reply){ .status = 403,
 					     .why = "only the caller may let the call proceed" };
 	else if (info && info->proceed)
-		setup_convert(call, participant->user);
+		hosting_ack_convert(call, participant->user);
 }
 
 static void refuse_alert(const struct sip_message *request, enum indicator stands,
@@ -288,20 +288,20 @@ static void accept_once_stored(struct group *group, struct sip_inbound *inbound)
 {
 	struct sip_deferred *deferred = sip_inbound_defer(group, inbound);
 
-	store_sync(group->host->store, deferred, on_alert_stored, deferred);
+	store_sync(group->hosting->store, deferred, on_alert_stored, deferred);
 }
 
 /* 12.1.3. With no indicator it is a location report. */
-void requests_take_message(struct group *group, struct sip_inbound *inbound,
-			   const struct sip_message *message, struct sip_reply *reply)
+void hosting_requests_take_message(struct group *group, struct sip_inbound *inbound,
+				   const struct sip_message *message, struct sip_reply *reply)
 {
 	const struct sip_message *request = as_meant(group, CARRIER_MESSAGE, message);
 	struct indicators said, owed;
 	struct sender sender;
 	bool is_new;
 
-	if (!admission_identify(group, request, &sender, reply) ||
-	    !admission_check_priority(group, &sender, request, reply))
+	if (!hosting_check_sender(group, request, &sender, reply) ||
+	    !hosting_check_priority(group, &sender, request, reply))
 		return;
 	note_location(group, &sender, request);
 	*reply = (struct sip_reply){ .status = 200 };
@@ -314,7 +314,7 @@ void requests_take_message(struct group *group, struct sip_inbound *inbound,
 		return;
 	}
 	is_new = !sender.device;
-	if (!roster_affiliate(group, &sender, reply))
+	if (!hosting_roster_affiliate(group, &sender, reply))
 		return;
 	owed = apply(group, &sender, request);
 	/* Its receipt says how the alert stands, even where false has cancelled nothing. */
@@ -324,14 +324,14 @@ void requests_take_message(struct group *group, struct sip_inbound *inbound,
 	/* It asked for imminent peril in an emergency, and may believe that it has got it. */
 	if (owed.imminent_peril) {
 		sender.device->told = URGENCY_IMMINENT_PERIL;
-		notice_state(sender.device);
+		hosting_notice_state(sender.device);
 	}
 	/* 12.1.3.2: what it asked of the emergency has been done, so the receipt tells of the
 	 * alert. */
 	if (owed.alert && !said.emergency && !said.imminent_peril)
 		refuse_alert(request, owed.alert, reply);
 	else if (said.alert || said.emergency == INDICATOR_FALSE)
-		notice_receipt(&sender, alert_user(&sender, request->content.info), said);
+		hosting_notice_receipt(&sender, alert_user(&sender, request->content.info), said);
 	if (is_new && (sender.device->told != group->level || group->call))
-		roster_catch_up(sender.device);
+		hosting_call_catch_up(sender.device);
 }

@@ -20,7 +20,7 @@ static const struct sip_reply no_room = {
 	.why = "the user has too many devices, or the group too many users"
 };
 
-struct user *roster_find(const struct group *group, const char *uri)
+struct user *hosting_roster_find(const struct group *group, const char *uri)
 {
 	struct mcptt_id parsed;
 	struct user *user;
@@ -39,7 +39,7 @@ static bool make_room(struct group *group)
 {
 	struct user *user;
 
-	if (group->user_count < HOST_MAX_USERS)
+	if (group->user_count < HOSTING_MAX_USERS)
 		return true;
 	for_each_user(user, group) {
 		if (llist_empty(&user->devices) && llist_empty(&user->watchers)) {
@@ -52,9 +52,10 @@ static bool make_room(struct group *group)
 	return false;
 }
 
-struct user *roster_user(struct group *group, const char *uri, const struct member_config *member)
+struct user *hosting_roster_user(struct group *group, const char *uri,
+				 const struct member_config *member)
 {
-	struct user *user = roster_find(group, uri);
+	struct user *user = hosting_roster_find(group, uri);
 	struct mcptt_id parsed;
 
 	if (user || !make_room(group))
@@ -64,7 +65,7 @@ struct user *roster_user(struct group *group, const char *uri, const struct memb
 	mcptt_id_parse(&parsed, uri, NULL);
 	*user = (struct user){ .group = group,
 			       .member = member,
-			       .system = mcptt_side_system(group->host->side, member->system),
+			       .system = mcptt_side_system(group->hosting->side, member->system),
 			       .uri = talloc_strdup(user, uri),
 			       .key = talloc_strdup(user, parsed.key),
 			       .location = member->location };
@@ -91,10 +92,10 @@ static struct device *device_of(const struct user *user, const char *client_id)
 
 /* TS 24.379 6.3.6. A gateway that is affiliated once for all its radios lends them its client ID.
  */
-struct device *roster_find_device(const struct group *group, const char *user,
-				  const struct member_config *member, const char *client_id)
+struct device *hosting_roster_find_device(const struct group *group, const char *user,
+					  const struct member_config *member, const char *client_id)
 {
-	const struct user *other = roster_find(group, user);
+	const struct user *other = hosting_roster_find(group, user);
 	struct device *device = other ? device_of(other, client_id) : NULL;
 
 	if (device || !*client_id)
@@ -109,8 +110,8 @@ struct device *roster_find_device(const struct group *group, const char *user,
 	return NULL;
 }
 
-bool roster_answers_for(const struct group *group, const char *user,
-			const struct member_config *member, const char *other)
+bool hosting_roster_answers_for(const struct group *group, const char *user,
+				const struct member_config *member, const char *other)
 {
 	return mcptt_id_equal(user, other) || (member->type == MEMBER_GATEWAY &&
 					       groups_find_member(group->config, other) == member);
@@ -118,22 +119,22 @@ bool roster_answers_for(const struct group *group, const char *user,
 
 static int device_destroy(struct device *device)
 {
-	notices_close(device);
-	invitation_forget(device);
+	hosting_notices_close(device);
+	hosting_invitation_forget(device);
 	return 0;
 }
 
-struct device *roster_add_device(struct user *user, const char *client_id)
+struct device *hosting_roster_add_device(struct user *user, const char *client_id)
 {
 	struct device *device;
 
-	if (llist_count(&user->devices) == HOST_MAX_DEVICES)
+	if (llist_count(&user->devices) == HOSTING_MAX_DEVICES)
 		return NULL;
 	device = talloc(user, struct device);
 	OSMO_ASSERT(device);
 	*device = (struct device){ .user = user, .client_id = talloc_strdup(device, client_id) };
-	notices_init(device);
-	invitation_init(device);
+	hosting_notices_init(device);
+	hosting_invitation_init(device);
 	llist_add_tail(&device->in_user, &user->devices);
 	talloc_set_destructor(device, device_destroy);
 	return device;
@@ -147,15 +148,15 @@ static void remove_device(struct device *device, const char *reason)
 	if (call) {
 		llist_for_each_entry_safe(participant, next, &call->participants, in_call) {
 			if (participant->device == device)
-				participant_leave(participant, reason);
+				hosting_participant_leave(participant, reason);
 		}
-		group_call_review(call);
+		hosting_call_review(call);
 	}
 	llist_del(&device->in_user);
 	talloc_free(device);
 }
 
-int roster_count_affiliated(const struct group *group)
+int hosting_roster_count_affiliated(const struct group *group)
 {
 	const struct user *user;
 	int count = 0;
@@ -165,36 +166,36 @@ int roster_count_affiliated(const struct group *group)
 	return count;
 }
 
-void roster_changed(struct user *user)
+void hosting_roster_changed(struct user *user)
 {
 	struct watcher *watcher;
 
-	group_log(user->group, LEVEL_INFO, "member.affiliation", LOG_TEXT("user", user->uri),
-		  LOG_TEXT("name", *user->member->name ? user->member->name : NULL),
-		  LOG_NUMBER("devices", llist_count(&user->devices)));
-	saved_put_user(user);
+	hosting_log(user->group, LEVEL_INFO, "member.affiliation", LOG_TEXT("user", user->uri),
+		    LOG_TEXT("name", *user->member->name ? user->member->name : NULL),
+		    LOG_NUMBER("devices", llist_count(&user->devices)));
+	hosting_persist_user(user);
 	llist_for_each_entry(watcher, &user->watchers, in_user)
 		sip_notifier_changed(watcher->notifier);
 }
 
-bool roster_affiliate(struct group *group, struct sender *sender, struct sip_reply *reply)
+bool hosting_roster_affiliate(struct group *group, struct sender *sender, struct sip_reply *reply)
 {
 	struct user *user;
 
 	if (sender->device)
 		return true;
-	user = roster_user(group, sender->user, sender->member);
-	sender->device = user ? roster_add_device(user, sender->client_id) : NULL;
+	user = hosting_roster_user(group, sender->user, sender->member);
+	sender->device = user ? hosting_roster_add_device(user, sender->client_id) : NULL;
 	if (!sender->device) {
 		*reply = no_room;
 		return false;
 	}
-	roster_changed(user);
-	group_alerts_tell(sender->device);
+	hosting_roster_changed(user);
+	hosting_alerts_tell(sender->device);
 	return true;
 }
 
-void roster_return_borrowed(struct group *group)
+void hosting_roster_return_borrowed(struct group *group)
 {
 	struct user *user;
 
@@ -204,20 +205,20 @@ void roster_return_borrowed(struct group *group)
 
 		if (device && device->borrowed) {
 			remove_device(device, NOT_AFFILIATED);
-			roster_changed(user);
+			hosting_roster_changed(user);
 		}
 	}
 }
 
 /* 10.1.1.4.6 */
-void roster_catch_up(struct device *device)
+void hosting_call_catch_up(struct device *device)
 {
 	struct group *group = device->user->group;
 
 	if ((group->config->late_remedies & LATE_BY_MESSAGE) && group->level != URGENCY_NORMAL)
-		notice_state(device);
+		hosting_notice_state(device);
 	if (group->call)
-		group_call_invite(group->call, device);
+		hosting_call_invite(group->call, device);
 }
 
 /* A device that has given no client ID is taken for one of those listed. */
@@ -252,26 +253,26 @@ static void set_devices(struct user *user, const struct presence *presence)
 			device->client_id = talloc_strdup(device, client_id);
 		}
 		if (!device)
-			device = roster_add_device(user, client_id);
+			device = hosting_roster_add_device(user, client_id);
 		if (device)
-			notices_offer_again(device);
+			hosting_notices_offer_again(device);
 		if (device && !device->in_call) {
-			group_alerts_tell(device);
-			roster_catch_up(device);
+			hosting_alerts_tell(device);
+			hosting_call_catch_up(device);
 		} else if (device) {
-			group_call_doubt(user->group->call, device);
+			hosting_call_probe(user->group->call, device);
 		}
 	}
-	roster_changed(user);
+	hosting_roster_changed(user);
 }
 
 /* 9.2.2.3.3 */
-void roster_take_publish(struct group *group, const struct sender *sender,
-			 const struct sip_message *request, struct sip_reply *reply)
+void hosting_affiliation_take_publish(struct group *group, const struct sender *sender,
+				      const struct sip_message *request, struct sip_reply *reply)
 {
 	const struct presence *presence =
 		request->expires == EXPIRES_NOW ? NULL : request->content.presence;
-	struct user *user = roster_user(group, sender->user, sender->member);
+	struct user *user = hosting_roster_user(group, sender->user, sender->member);
 
 	if (request->expires == EXPIRES_SOON) {
 		*reply =
@@ -279,7 +280,7 @@ void roster_take_publish(struct group *group, const struct sender *sender,
 					    .why = "an affiliation must have Expires: 4294967295" };
 	} else if (!presence && request->expires != EXPIRES_NOW) {
 		*reply = (struct sip_reply){ .status = 400, .why = "there is no presence body" };
-	} else if (!user || (presence && presence->count > HOST_MAX_DEVICES)) {
+	} else if (!user || (presence && presence->count > HOSTING_MAX_DEVICES)) {
 		*reply = no_room;
 	} else {
 		*reply = (struct sip_reply){ .status = 200 };
@@ -297,7 +298,7 @@ static bool describe(void *data, void *ctx, struct sip_content *content)
 {
 	const struct user *user = ((struct watcher *)data)->user;
 	struct presence_entry *entries =
-		talloc_zero_array(ctx, struct presence_entry, HOST_MAX_DEVICES);
+		talloc_zero_array(ctx, struct presence_entry, HOSTING_MAX_DEVICES);
 	struct presence presence = { .entity = user->group->config->uri,
 				     .publication_id = user->publication_id,
 				     .entries = entries };
@@ -320,7 +321,7 @@ static void drop_watcher(void *data)
 	talloc_free(data);
 }
 
-void roster_cut_off(struct user *user, const char *reason)
+void hosting_affiliation_eject(struct user *user, const char *reason)
 {
 	struct group_call *call = user->group->call;
 	struct participant *participant, *following;
@@ -330,16 +331,16 @@ void roster_cut_off(struct user *user, const char *reason)
 	if (call) {
 		llist_for_each_entry_safe(participant, following, &call->participants, in_call) {
 			if (participant->device->user == user)
-				participant_leave(participant, reason);
+				hosting_participant_leave(participant, reason);
 		}
 	}
 	llist_for_each_entry_safe(watcher, next, &user->watchers, in_user)
 		sip_notifier_end(watcher->notifier);
 	for_each_device(device, user)
-		notices_start_over(device);
+		hosting_notices_start_over(device);
 }
 
-void roster_remove(struct user *user, const char *reason)
+void hosting_affiliation_remove(struct user *user, const char *reason)
 {
 	struct device *device, *next;
 	bool was_affiliated = !llist_empty(&user->devices);
@@ -347,19 +348,19 @@ void roster_remove(struct user *user, const char *reason)
 	llist_for_each_entry_safe(device, next, &user->devices, in_user)
 		remove_device(device, reason);
 	if (was_affiliated)
-		roster_changed(user);
-	roster_cut_off(user, reason);
+		hosting_roster_changed(user);
+	hosting_affiliation_eject(user, reason);
 	llist_del(&user->in_group);
 	user->group->user_count--;
 	talloc_free(user);
 }
 
 /* 9.2.2.3.4 */
-void roster_take_subscribe(struct group *group, const struct sender *sender,
-			   struct sip_inbound *inbound, struct sip_reply *reply)
+void hosting_affiliation_take_subscribe(struct group *group, const struct sender *sender,
+					struct sip_inbound *inbound, struct sip_reply *reply)
 {
 	static const struct sip_notifier_events events = { describe, drop_watcher };
-	struct user *user = roster_user(group, sender->user, sender->member);
+	struct user *user = hosting_roster_user(group, sender->user, sender->member);
 	struct watcher *watcher;
 
 	if (!user) {

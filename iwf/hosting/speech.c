@@ -9,15 +9,15 @@
 /* How long a missing packet is waited for, where no link gives a jitter-buffer. */
 #define REORDER_WAIT_MS 40
 
-void speech_drop(const struct participant *participant, const struct osmo_sockaddr *from,
-		 const char *why)
+void hosting_speech_drop(const struct participant *participant, const struct osmo_sockaddr *from,
+			 const char *why)
 {
 	const struct group *group = participant->call->group;
 
-	if (log_limit_pass(group->host->dropped))
-		group_log(group, LEVEL_WARNING, "packet.dropped",
-			  LOG_TEXT("from", address_format(from).text), LOG_TEXT("reason", why),
-			  log_limit_field(group->host->dropped));
+	if (log_limit_pass(group->hosting->dropped))
+		hosting_log(group, LEVEL_WARNING, "packet.dropped",
+			    LOG_TEXT("from", address_format(from).text), LOG_TEXT("reason", why),
+			    log_limit_field(group->hosting->dropped));
 }
 
 /* After crossing INVITEs the talker's device may be in the call twice. */
@@ -65,12 +65,12 @@ static void encode_for_members(struct group_call *call, const struct audio_frame
 		if (!call->encoders[mode])
 			call->encoders[mode] = amrwb_encoder_new(call);
 		amrwb_encode_later(call->encoders[mode],
-				   mcptt_side_workers(call->group->host->side), frame, mode,
+				   mcptt_side_workers(call->group->hosting->side), frame, mode,
 				   on_encoded, call);
 	}
 }
 
-void speech_from_radios(struct group_call *call, const struct audio_frame *frame)
+void hosting_speech_from_radios(struct group_call *call, const struct audio_frame *frame)
 {
 	if (floor_server_media(call->group->radios.seat))
 		encode_for_members(call, frame);
@@ -80,7 +80,7 @@ static void on_decoded(void *user, const struct audio_frame *frame, enum amrwb_c
 {
 	struct group_call *call = user;
 	struct radios *radios = &call->group->radios;
-	const struct leg_events *events = radios_events(call->group);
+	const struct leg_events *events = hosting_group_radio_events(call->group);
 
 	if (events && radios->state == RADIOS_IN) {
 		radios->hearing = true;
@@ -116,14 +116,16 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 	if (!participant->seat || rc == -ENOMSG || (!rc && !packet.length))
 		return;
 	if (!address_same_host(from, &negotiation->theirs.speech)) {
-		speech_drop(participant, from, "not from the participant's speech address");
+		hosting_speech_drop(participant, from, "not from the participant's speech address");
 	} else if (rc || (packet.payload_type != negotiation->receive_payload_type &&
 			  packet.payload_type != negotiation->format.payload_type)) {
-		speech_drop(participant, from, "not RTP with the payload type that was agreed");
+		hosting_speech_drop(participant, from,
+				    "not RTP with the payload type that was agreed");
 	} else if (amrwb_payload_decode(&payload, packet.payload, packet.length,
 					negotiation->format.octet_aligned)) {
-		speech_drop(participant, from,
-			    "a malformed AMR-WB payload; check that both ends use one packing");
+		hosting_speech_drop(
+			participant, from,
+			"a malformed AMR-WB payload; check that both ends use one packing");
 	} else {
 		amrwb_sender_follow(participant->sender, payload.mode_request);
 		if (floor_server_media(participant->seat))
@@ -151,17 +153,17 @@ static void on_agreed(void *user)
 				   negotiation->theirs.maxptime_ms / AUDIO_FRAME_MS);
 }
 
-void speech_attach(struct participant *participant)
+void hosting_speech_attach(struct participant *participant)
 {
 	participant->sender = amrwb_sender_new(participant, participant->member->system->amrwb_mode,
 					       on_packet, participant);
-	participant->bearer->call =
-		(struct bearer_call){ on_datagram, floor_take_datagram, on_agreed, participant };
+	participant->bearer->call = (struct bearer_call){ on_datagram, hosting_floor_take_datagram,
+							  on_agreed, participant };
 }
 
-void speech_end_over(struct group_call *call)
+void hosting_speech_end_over(struct group_call *call)
 {
-	const struct leg_events *events = radios_events(call->group);
+	const struct leg_events *events = hosting_group_radio_events(call->group);
 	struct radios *radios = &call->group->radios;
 	struct participant *participant;
 
@@ -179,7 +181,7 @@ void speech_end_over(struct group_call *call)
 	radios->hearing = false;
 }
 
-void speech_open(struct group_call *call)
+void hosting_speech_open(struct group_call *call)
 {
 	const struct talkgroup_config *talkgroup = call->group->radios.talkgroup;
 

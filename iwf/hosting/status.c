@@ -74,14 +74,14 @@ static void survey_group(struct survey *survey, const struct group *group)
 	survey->pending = survey->refused = 0;
 	for_each_user(user, group) {
 		for_each_device(device, user) {
-			notices_visit(device, take_debt, survey);
-			invitation_visit(device, take_debt, survey);
+			hosting_notices_visit(device, take_debt, survey);
+			hosting_invitation_visit(device, take_debt, survey);
 		}
 	}
 	if (!group->call)
 		return;
 	for_each_participant(participant, group->call)
-		participant_visit(participant, take_debt, survey);
+		hosting_participant_visit(participant, take_debt, survey);
 }
 
 static json_t *describe_group(const struct group *group, const struct survey *survey)
@@ -99,10 +99,10 @@ static json_t *describe_group(const struct group *group, const struct survey *su
 	return json_pack("{ss ss ss si si ss si so si si si}", "name", group->config->section.name,
 			 "group", group->config->uri, "state", urgency_name(group->level),
 			 "members", group->config->member_count, "affiliated",
-			 roster_count_affiliated(group), "call_state", call_state, "participants",
-			 joined, "talker", clean_string(call ? call->talker : NULL), "alerts",
-			 llist_count(&group->alerts), "pending", survey->pending, "refused",
-			 survey->refused);
+			 hosting_roster_count_affiliated(group), "call_state", call_state,
+			 "participants", joined, "talker", clean_string(call ? call->talker : NULL),
+			 "alerts", llist_count(&group->alerts), "pending", survey->pending,
+			 "refused", survey->refused);
 }
 
 static json_t *index_alerts(const json_t *entries)
@@ -118,7 +118,7 @@ static json_t *index_alerts(const json_t *entries)
 	return index;
 }
 
-void host_status(const struct host *host, json_t *status, bool in_full)
+void hosting_status(const struct hosting *hosting, json_t *status, bool in_full)
 {
 	struct survey survey = { 0 };
 	json_t *groups = json_array();
@@ -127,9 +127,9 @@ void host_status(const struct host *host, json_t *status, bool in_full)
 		survey = (struct survey){ .rows = { json_array(), json_array() },
 					  .alerts =
 						  index_alerts(json_object_get(status, "alerts")) };
-	for (unsigned int i = 0; i < host->config->group_count; i++) {
-		survey_group(&survey, host->groups[i]);
-		json_array_append_new(groups, describe_group(host->groups[i], &survey));
+	for (unsigned int i = 0; i < hosting->config->group_count; i++) {
+		survey_group(&survey, hosting->groups[i]);
+		json_array_append_new(groups, describe_group(hosting->groups[i], &survey));
 	}
 	json_object_set_new(status, "groups", groups);
 	if (!in_full)

@@ -11,7 +11,7 @@ struct gateway_parts {
 	struct bridge *bridge;	     /* joins the radio links to MCPTT calls */
 	struct capacity *capacity;   /* says whether there is room for a call */
 	struct mcptt_side *mcptt;    /* the MCPTT systems that the gateway is attached to */
-	struct host *host;	     /* the controlling function of the hosted groups */
+	struct hosting *hosting;     /* the controlling function of the hosted groups */
 	struct sip_port *port;	     /* where SIP arrives and leaves */
 	struct store *store;	     /* keeps what outlives a restart */
 	struct status *status;	     /* writes the status, the metrics and the health */

@@ -134,7 +134,7 @@ static void take_rest(struct snapshot *snapshot, const struct gateway_parts *par
 	mcptt_side_status(parts->mcptt, rest);
 	sip_port_status(parts->port, rest);
 	if (snapshot->document != STATUS_HEALTH)
-		host_status(parts->host, rest, snapshot->document == STATUS_FULL);
+		hosting_status(parts->hosting, rest, snapshot->document == STATUS_FULL);
 	json_object_set_new(rest, "store", store_status(parts->store));
 	json_object_set_new(rest, "priority_state",
 			    parts->state_client ? state_client_status(parts->state_client)

@@ -110,7 +110,7 @@ static struct search read_hosted_state(int group)
 	const char *state;
 	struct search search = { 0 };
 
-	host_status(gateway_rig_parts()->host, status, false);
+	hosting_status(gateway_rig_parts()->hosting, status, false);
 	state = operator_text(json_array_get(json_object_get(status, "groups"), group), "state");
 	search.states = textf(" the group in the state %s", state);
 	for (enum level level = NORMAL; level < LEVELS; level++)
