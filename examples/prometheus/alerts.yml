@@ -11,7 +11,7 @@ groups:
           summary: The gateway does not answer. It is stopped, stuck or cut off.
 
       - alert: IwfAlertUndelivered
-        expr: iwf_alerts{state=~"pending|refused"} > 0
+        expr: iwf_alerts{state=~"undelivered|pending|refused"} > 0
         for: 20s
         labels: {severity: critical}
         annotations:

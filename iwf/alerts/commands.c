@@ -1,194 +1,158 @@
-/* An operator's commands, each waiting for the disk or for the MCPTT side. */
-#include <stdio.h>
+/* An operator's commands: raising a radio's alert, and finding and cancelling the one meant. */
+#include <errno.h>
+#include <strings.h>
 
-#include "iwf/alerts/internal.h"
+#include "iwf/alerts/lifecycle.h"
+#include "iwf/alerts/radios.h"
+#include "iwf/alerts/record.h"
+#include "iwf/alerts/report.h"
+#include "iwf/alerts/waits.h"
+#include "iwf/config/number.h"
 #include "iwf/config/radios.h"
-#include "sip/mcptt/id.h"
 
-#define MAX_CANCELLED 16
-
-struct command {
-	struct llist_head in_list;
-	struct alerts *alerts;
-	alerts_done_fn *done;
-	void *user;
-	/* Of a cancel. */
-	const char *ids[MAX_CANCELLED];
-	unsigned int count;
-	bool stored;
-	struct osmo_timer_list timeout;
-};
-
-static void finish(struct command *command, bool done, const char *message)
-{
-	command->done(command->user, done, message);
-	llist_del(&command->in_list);
-	osmo_timer_del(&command->timeout);
-	talloc_free(command);
-}
-
-static void on_timeout(void *data)
-{
-	finish(data, false,
-	       "the alert is cancelled here, but the MCPTT side has not answered; it is still being told");
-}
-
-static struct command *command_new(struct alerts *alerts, alerts_done_fn *done, void *user)
-{
-	struct command *command = talloc_zero(alerts, struct command);
-
-	OSMO_ASSERT(command);
-	command->alerts = alerts;
-	command->done = done;
-	command->user = user;
-	osmo_timer_setup(&command->timeout, on_timeout, command);
-	llist_add_tail(&command->in_list, &alerts->commands);
-	return command;
-}
-
-static void on_raise_stored(void *user, const char *trouble)
-{
-	finish(user, !trouble,
-	       trouble ? talloc_asprintf(
-				 user,
-				 "the alert is raised and is being sent, but it is not stored: %s",
-				 trouble)
-		       : "the alert is raised and stored");
-}
+#define CAUSE "an operator's command"
 
 void alerts_raise(struct alerts *alerts, const struct talkgroup_config *talkgroup,
 		  const char *radio, alerts_done_fn *done, void *user)
 {
-	struct command *command = command_new(alerts, done, user);
-
-	if (alert_for_radio(alerts, talkgroup, radio, "an operator's command"))
-		store_sync(alerts->store, command, on_raise_stored, command);
+	if (alerts_raise_for_radio(alerts, talkgroup, radio, CAUSE))
+		alerts_wait_for_store(alerts, done, user);
 	else
-		finish(command, false,
-		       "the record is full of standing alerts; cancel those that are over");
+		done(user, false,
+		     "the record is full of standing alerts; cancel those that are over");
 }
 
-static void check(struct command *command)
+/* How an operator has named an alert. */
+struct naming {
+	const struct talkgroup_config *talkgroup; /* or NULL, and then `place` is set */
+	const char *place;			  /* NUMBER, LINK or LINK/NUMBER */
+	const char *radio;			  /* or "" */
+	const char *user_key;			  /* or NULL */
+	char users_radio[RADIO_ID_SIZE];	  /* the radio that has that MCPTT ID now, or "" */
+};
+
+static bool is_at(const struct alert *alert, const char *place)
 {
-	const struct delivery *delivery, *refused = NULL;
+	size_t length = strlen(alert->link);
+	uint32_t number;
 
-	for (unsigned int i = 0; i < command->count; i++) {
-		const struct alert *alert = alert_find(command->alerts, command->ids[i]);
-
-		if (!alert)
-			continue;
-		for_each_delivery(delivery, alert) {
-			if (delivery->state == DELIVERY_CANCELLING)
-				return;
-			if (delivery->state == DELIVERY_CANCEL_REFUSED)
-				refused = delivery;
-		}
-	}
-	finish(command, !refused,
-	       refused ? talloc_asprintf(command,
-					 "the alert is cancelled here, but %s refused that: %s",
-					 refused->target->uri, refused->reason)
-		       : "the alert is cancelled");
+	if (!length)
+		return false;
+	if (!strcasecmp(place, alert->link))
+		return true;
+	if (!strncasecmp(place, alert->link, length) && place[length] == '/')
+		place += length + 1;
+	return !number_parse_talkgroup(&number, place) && number == alert->number;
 }
 
-void commands_check(struct alerts *alerts)
+static bool is_on(const struct alert *alert, const struct talkgroup_config *talkgroup)
 {
-	struct command *command, *next;
-
-	llist_for_each_entry_safe(command, next, &alerts->commands, in_list) {
-		if (command->stored)
-			check(command);
-	}
-}
-
-static void on_cancel_stored(void *user, const char *trouble)
-{
-	struct command *command = user;
-
-	(void)trouble;
-	command->stored = true;
-	check(command);
-}
-
-static bool goes_to(const struct alert *alert, const struct talkgroup_config *talkgroup)
-{
-	for (unsigned int i = 0; i < alert->shared.target_count; i++) {
+	for (unsigned int i = 0; alert->talkgroup != talkgroup; i++) {
+		if (i == alert->shared.target_count)
+			return false;
 		if (mcptt_id_equal(alert->shared.targets[i].uri, talkgroup->group))
-			return true;
+			break;
 	}
-	return false;
+	return true;
 }
 
-static bool same_label(const char *a, const char *b)
+enum fit {
+	FIT_NONE,
+	FIT_LOOSE,
+	FIT_EXACT,
+};
+
+/* Says how well an alert fits the naming. Our own radio's fits better than another gateway's. */
+static enum fit fit_of(const struct alert *alert, const struct naming *naming)
 {
-	return !strcmp(a + strspn(a, "0"), b + strspn(b, "0"));
+	bool ours = alert->source == SOURCE_RADIO;
+
+	if (!naming->talkgroup && !is_at(alert, naming->place))
+		return FIT_NONE;
+	if (naming->user_key && !strcmp(alert->user_key, naming->user_key))
+		return FIT_EXACT;
+	if (naming->user_key)
+		return ours && *alert->radio && alerts_same_label(alert->radio, naming->users_radio)
+			       ? FIT_LOOSE
+			       : FIT_NONE;
+	if (*naming->radio && !alerts_same_label(alert->shared.radio, naming->radio))
+		return FIT_NONE;
+	if (*naming->radio)
+		return ours ? FIT_EXACT : FIT_LOOSE;
+	if (naming->talkgroup && !is_on(alert, naming->talkgroup))
+		return FIT_NONE;
+	return ours && !*alert->radio && alert->talkgroup == naming->talkgroup ? FIT_EXACT
+									       : FIT_LOOSE;
 }
 
-/* The user meant by a radio's ID or by nothing: one of ours before one of another gateway's. */
-static const struct alert *pick(const struct alerts *alerts,
-				const struct talkgroup_config *talkgroup, const char *who,
+/* Returns the alert that fits best, or NULL, and says whether another person's fits as well. */
+static const struct alert *pick(const struct alerts *alerts, const struct naming *naming,
 				bool *ambiguous)
 {
 	const struct alert *alert, *best = NULL;
-	int best_rank = 0;
+	enum fit best_fit = FIT_NONE;
 
 	for_each_alert(alert, alerts) {
-		bool ours = alert->source == SOURCE_RADIO;
-		int rank;
+		enum fit fit =
+			alerts_state_of(alert) == ALERT_OVER ? FIT_NONE : fit_of(alert, naming);
 
-		if (!alert_state_name(alert))
-			continue;
-		if (strchr(who, ':'))
-			rank = mcptt_id_equal(alert->shared.user, who);
-		else if (*who)
-			rank = same_label(alert->shared.radio, who) * (1 + ours);
-		else
-			rank = goes_to(alert, talkgroup) *
-			       (1 + (ours && !*alert->radio && alert->talkgroup == talkgroup));
-		if (rank > best_rank) {
+		if (fit > best_fit) {
 			best = alert;
-			best_rank = rank;
+			best_fit = fit;
 			*ambiguous = false;
-		} else if (rank && rank == best_rank && !alert_same_user(alert, best)) {
+		} else if (best && fit == best_fit && !alerts_same_person(alert, best)) {
 			*ambiguous = true;
 		}
 	}
 	return best;
 }
 
+static bool is_same_person(const struct alert *alert, const void *picked)
+{
+	return alerts_same_person(alert, picked);
+}
+
+/* Cancels every alert of the person who is named. Returns -ENOENT, with no `done`, for nobody. */
+static int cancel(struct alerts *alerts, struct naming naming, const char *who,
+		  alerts_done_fn *done, void *user)
+{
+	const struct alert *picked;
+	bool ambiguous = false;
+	struct alert **list;
+	struct mcptt_id id;
+
+	naming.radio = who;
+	if (!mcptt_id_parse(&id, who, NULL)) {
+		naming.user_key = id.key;
+		radio_from_user(alerts->config, who, naming.users_radio);
+	}
+	picked = pick(alerts, &naming, &ambiguous);
+	if (!picked)
+		return -ENOENT;
+	if (ambiguous) {
+		done(user, false, "several users' alerts match; name one with --radio or --user");
+		return 0;
+	}
+	list = alerts_select(NULL, alerts, is_same_person, picked);
+	for (size_t i = 0; i < talloc_array_length(list); i++) {
+		list[i]->changed_here = true;
+		alerts_end(list[i], &(struct alert_ending){ .by = alerts->config->identity,
+							    .cause = CAUSE });
+	}
+	alerts_wait_for_cancels(alerts, list, talloc_array_length(list), done, user);
+	talloc_free(list);
+	return 0;
+}
+
 void alerts_cancel(struct alerts *alerts, const struct talkgroup_config *talkgroup, const char *who,
 		   alerts_done_fn *done, void *user)
 {
-	struct command *command = command_new(alerts, done, user);
-	bool ambiguous = false;
-	const struct alert *picked = pick(alerts, talkgroup, who, &ambiguous);
-	uint64_t last = alerts->revision;
-	struct alert *alert, *next;
-
-	if (!picked || ambiguous) {
-		finish(command, false,
-		       picked ? "several users' alerts match; name one with --radio or --user"
-			      : "there is no such alert");
-		return;
-	}
-	/* Cancelling moves an alert to the end of the list. */
-	llist_for_each_entry_safe(alert, next, &alerts->list, in_list) {
-		if (alert->revision > last || !alert_state_name(alert) ||
-		    !alert_same_user(alert, picked))
-			continue;
-		if (command->count < MAX_CANCELLED)
-			command->ids[command->count++] = talloc_strdup(command, alert->shared.id);
-		alert->changed_here = true;
-		alert_cancel(alert, alerts->config->identity, "an operator's command", NULL);
-	}
-	clock_timer_start(&command->timeout, alerts->config->priority_timers.answer_ms);
-	store_sync(alerts->store, command, on_cancel_stored, command);
+	if (cancel(alerts, (struct naming){ .talkgroup = talkgroup }, who, done, user))
+		done(user, false, "there is no such alert");
 }
 
-void commands_close(struct alerts *alerts)
+int alerts_cancel_unbridged(struct alerts *alerts, const char *place, const char *who,
+			    alerts_done_fn *done, void *user)
 {
-	struct command *command, *next;
-
-	llist_for_each_entry_safe(command, next, &alerts->commands, in_list)
-		finish(command, false, "the gateway is stopping");
+	return cancel(alerts, (struct naming){ .place = place }, who, done, user);
 }

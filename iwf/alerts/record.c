@@ -1,14 +1,22 @@
-/* The list of alerts: adding, finding, numbering changes, and forgetting. */
-#include "iwf/alerts/internal.h"
-#include "iwf/config/radios.h"
-#include "iwf/config/talkgroups.h"
-#include "sip/mcptt/id.h"
+#include "iwf/alerts/record.h"
 
-/* A cancelled alert is remembered so that a gateway which was cut off cannot bring it back. */
+#include "iwf/alerts/save.h"
+
+/* A cancelled alert is remembered so that a gateway which was out of reach cannot bring it back. */
 #define REMEMBER_MS (7LL * 24 * 3600 * 1000)
 #define EXPIRY_CHECK_MS 3600000
+/* A message holds alerts until it passes this size, which keeps UDP to a few fragments. */
+#define PAGE_BYTES 4000
+#define PAGE_ALERTS 32
 
-struct alert *alert_find(const struct alerts *alerts, const char *id)
+const char *alerts_key_of(void *ctx, const char *id)
+{
+	struct mcptt_id parsed;
+
+	return talloc_strdup(ctx, mcptt_id_parse(&parsed, id, NULL) ? id : parsed.key);
+}
+
+struct alert *alerts_record_find(const struct alerts *alerts, const char *id)
 {
 	struct alert *alert;
 
@@ -19,32 +27,41 @@ struct alert *alert_find(const struct alerts *alerts, const char *id)
 	return NULL;
 }
 
-bool alert_same_user(const struct alert *a, const struct alert *b)
+bool alerts_same_label(const char *a, const char *b)
 {
-	return mcptt_id_equal(a->shared.user, b->shared.user) &&
-	       (!mcptt_id_equal(a->shared.user, a->shared.origin) || a->talkgroup == b->talkgroup);
+	return !strcmp(a + strspn(a, "0"), b + strspn(b, "0"));
 }
 
-struct delivery *alert_home(const struct alert *alert)
+static bool same_place(const struct alert *a, const struct alert *b)
 {
-	struct delivery *delivery;
-
-	for_each_delivery(delivery, alert) {
-		if (delivery->target->service && delivery->route == alert->talkgroup)
-			return delivery;
-	}
-	return NULL;
+	return a->talkgroup == b->talkgroup &&
+	       (a->talkgroup || (a->number == b->number && !strcmp(a->link, b->link)));
 }
 
-bool alert_has_delivery_in(const struct alert *alert, enum delivery_state state)
+bool alerts_same_person(const struct alert *a, const struct alert *b)
 {
-	const struct delivery *delivery;
+	bool same_name = !strcmp(a->user_key, b->user_key);
 
+	if (a->source != SOURCE_RADIO || b->source != SOURCE_RADIO)
+		return same_name && (!a->is_nameless || same_place(a, b));
+	if (!strcmp(a->radio, b->radio))
+		return *a->radio || same_place(a, b);
+	/* Links write one radio's ID with and without leading zeros. */
+	return same_name && alerts_same_label(a->radio, b->radio);
+}
+
+struct delivery *alerts_home_delivery(const struct alert *alert)
+{
+	struct delivery *delivery, *home = NULL;
+
+	if (!alert->talkgroup)
+		return NULL;
 	for_each_delivery(delivery, alert) {
-		if (delivery->state == state)
-			return true;
+		if (delivery->target->service && !delivery->is_former &&
+		    (!home || delivery->target < home->target))
+			home = delivery;
 	}
-	return false;
+	return home;
 }
 
 static int alert_destroy(struct alert *alert)
@@ -62,11 +79,14 @@ static void forget(struct alert *alert)
 
 static bool is_done_with(const struct alert *alert)
 {
-	return alert->shared.cancelled && !alert_has_delivery_in(alert, DELIVERY_CANCELLING);
+	return alert->shared.cancelled && !alerts_has_delivery_in(alert, DELIVERY_CANCELLING);
 }
 
-/* Others can fill the record only so far, and the rest is kept for our own radios. */
-static bool make_room(struct alerts *alerts, enum alert_source source)
+/*
+ * Says whether another alert fits, after forgetting a cancelled one if need be. The last tenth of
+ * the record is kept for our own radios.
+ */
+static bool finds_room(struct alerts *alerts, enum alert_source source)
 {
 	struct alert *alert;
 
@@ -81,46 +101,12 @@ static bool make_room(struct alerts *alerts, enum alert_source source)
 	return false;
 }
 
-static struct delivery *find_delivery(const struct alert *alert, const struct state_target *target)
-{
-	struct delivery *delivery;
-
-	for_each_delivery(delivery, alert) {
-		if (delivery->target == target ||
-		    mcptt_id_equal(delivery->target->uri, target->uri))
-			return delivery;
-	}
-	return NULL;
-}
-
-void alert_route(struct alert *alert)
-{
-	const struct config *config = alert->alerts->config;
-
-	alert->talkgroup = NULL;
-	for (unsigned int i = 0; i < alert->shared.target_count; i++) {
-		const struct state_target *target = &alert->shared.targets[i];
-		struct delivery *delivery = find_delivery(alert, target);
-		const struct talkgroup_config *route = delivery ? delivery->route : NULL;
-
-		if (!route)
-			route = target->service ? talkgroups_find_group(config, target->uri)
-						: talkgroups_find_route(config, target->uri);
-		if (route && target->service && !alert->talkgroup)
-			alert->talkgroup = route;
-		if (delivery)
-			delivery->route = route;
-		else if (route)
-			delivery_add(alert, target, route);
-	}
-}
-
-struct alert *alert_add(struct alerts *alerts, const struct state_alert *shared,
-			enum alert_source source)
+struct alert *alerts_record_add(struct alerts *alerts, const struct state_alert *shared,
+				enum alert_source source)
 {
 	struct alert *alert;
 
-	if (!make_room(alerts, source)) {
+	if (!finds_room(alerts, source)) {
 		log_event(
 			LEVEL_ERROR, "alert.failed", LOG_TEXT("user", shared->user),
 			LOG_TEXT(
@@ -131,56 +117,71 @@ struct alert *alert_add(struct alerts *alerts, const struct state_alert *shared,
 	alert = talloc_zero(alerts, struct alert);
 	OSMO_ASSERT(alert);
 	state_alert_copy(&alert->shared, alert, shared);
+	alert->user_key = alerts_key_of(alert, shared->user);
+	alert->is_nameless = mcptt_id_equal(shared->user, shared->origin);
 	alert->alerts = alerts;
 	alert->source = source;
 	alert->changed_here = source != SOURCE_FOREIGN;
 	alert->revision = ++alerts->revision;
 	alert->alarm_ms = clock_now_ms();
+	alert->link = "";
+	if (source == SOURCE_RADIO)
+		OSMO_STRLCPY_ARRAY(alert->radio, alert->shared.radio);
 	INIT_LLIST_HEAD(&alert->deliveries);
 	llist_add_tail(&alert->in_list, &alerts->list);
 	alerts->count++;
 	talloc_set_destructor(alert, alert_destroy);
-
-	alert_route(alert);
-	if (source == SOURCE_RADIO) {
-		OSMO_STRLCPY_ARRAY(alert->radio, shared->radio);
-	} else if (source == SOURCE_FOREIGN) {
-		radio_from_user(alerts->config, shared->user, alert->radio);
-		if (alert->talkgroup)
-			radio_id_for_link(alert->radio, alert->talkgroup->link);
-	}
 	return alert;
 }
 
-void alert_changed(struct alert *alert)
+void alerts_record_changed(struct alert *alert)
 {
 	struct alerts *alerts = alert->alerts;
 
 	alert->revision = ++alerts->revision;
 	llist_move_tail(&alert->in_list, &alerts->list);
-	alert_save(alert);
+	alerts_save(alert);
 	if (alerts->changed)
 		alerts->changed(alerts->watcher);
 }
 
-const struct state_alert *alerts_next_change(const struct alerts *alerts, uint64_t *revision)
+uint64_t alerts_revision(const struct alerts *alerts)
 {
-	const struct alert *alert, *next = NULL;
-
-	llist_for_each_entry_reverse(alert, &alerts->list, in_list) {
-		if (alert->revision <= *revision)
-			break;
-		next = alert;
-	}
-	if (!next)
-		return NULL;
-	*revision = next->revision;
-	return &next->shared;
+	return alerts->revision;
 }
 
-bool alerts_is_foreign(const struct state_alert *alert)
+struct priority_state *alerts_collect(void *ctx, const struct alerts *alerts,
+				      struct alerts_page *page)
 {
-	return !container_of(alert, const struct alert, shared)->changed_here;
+	struct priority_state *state = talloc_zero(ctx, struct priority_state);
+	const struct llist_head *at = &alerts->list;
+	size_t bytes = 0;
+
+	OSMO_ASSERT(state);
+	state->alerts = talloc_array(state, const struct state_alert *, PAGE_ALERTS);
+	OSMO_ASSERT(state->alerts);
+	/* The changes that are asked for are mostly the latest, so the search starts at the end. */
+	while (at->prev != &alerts->list &&
+	       llist_entry(at->prev, struct alert, in_list)->revision > page->after)
+		at = at->prev;
+	for (; at != &alerts->list; at = at->next) {
+		const struct alert *alert = llist_entry(at, const struct alert, in_list);
+		const struct state_alert *shared = &alert->shared;
+
+		if (alert->revision > page->until)
+			break;
+		state->more =
+			bytes >= PAGE_BYTES || state->count == (page->single ? 1 : PAGE_ALERTS);
+		if (state->more)
+			break;
+		page->after = alert->revision;
+		if (page->own_only && !alert->changed_here)
+			continue;
+		state->alerts[state->count++] = shared;
+		bytes += strlen(priority_state_encode(
+			state, &(struct priority_state){ &shared, 1, false }));
+	}
+	return state;
 }
 
 void alerts_begin_comparison(struct alerts *alerts)
@@ -199,7 +200,7 @@ void alerts_end_comparison(struct alerts *alerts)
 		if (!alert->unconfirmed || alert->changed_here || alert->shared.cancelled)
 			continue;
 		alert->changed_here = true;
-		alert_changed(alert);
+		alerts_record_changed(alert);
 	}
 }
 
@@ -222,7 +223,7 @@ static void expire(void *data)
 	clock_timer_start(&alerts->expiry, EXPIRY_CHECK_MS);
 }
 
-void record_start_expiry(struct alerts *alerts)
+void alerts_record_start_expiry(struct alerts *alerts)
 {
 	osmo_timer_setup(&alerts->expiry, expire, alerts);
 	expire(alerts);

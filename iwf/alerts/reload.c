@@ -1,5 +1,13 @@
-/* Alerts through a reload: each goes on to whichever of its targets the new mapping serves. */
-#include "iwf/alerts/internal.h"
+/* Alerts through a reload: each keeps its names, and goes on by whatever way the new files give. */
+#include "iwf/alerts/delivery.h"
+#include "iwf/alerts/machines.h"
+#include "iwf/alerts/radios.h"
+#include "iwf/alerts/report.h"
+#include "iwf/alerts/routing.h"
+#include "iwf/alerts/save.h"
+#include "iwf/alerts/waits.h"
+
+#define CAUSE "a reload"
 
 bool alerts_is_pending_on(const struct alerts *alerts, const struct talkgroup_config *talkgroup)
 {
@@ -8,22 +16,12 @@ bool alerts_is_pending_on(const struct alerts *alerts, const struct talkgroup_co
 
 	for_each_alert(alert, alerts) {
 		for_each_delivery(delivery, alert) {
-			if (delivery->route == talkgroup && delivery->target->service &&
-			    delivery->state == DELIVERY_PENDING)
+			if (delivery->state == DELIVERY_PENDING &&
+			    alerts_goes_to(delivery, talkgroup))
 				return true;
 		}
 	}
 	return false;
-}
-
-/* A system that has taken the group over has not heard of the alerts that stand on it. */
-static bool moves_to_another_system(const struct delivery *delivery,
-				    const struct config_change *change)
-{
-	const struct talkgroup_config *next = change_row(change, delivery->route);
-
-	return next && delivery->target->service && !delivery->alert->shared.cancelled &&
-	       !sip_uri_equal(next->system->peer.uri, delivery->route->system->peer.uri);
 }
 
 void alerts_let_go(struct alerts *alerts, const struct config_change *change)
@@ -33,62 +31,44 @@ void alerts_let_go(struct alerts *alerts, const struct config_change *change)
 
 	for_each_alert(alert, alerts) {
 		for_each_delivery(delivery, alert) {
-			if (change_keeps_row(change, delivery->route))
-				continue;
-			TALLOC_FREE(delivery->message);
-			delivery_enter(delivery, moves_to_another_system(delivery, change)
-							 ? delivery_first_state(delivery)
-							 : delivery->state);
+			if (!change_keeps_row(change, delivery->route))
+				alerts_delivery_drop_tries(delivery);
 		}
 	}
 }
 
-/* Returns whether any delivery has come or gone. */
-static bool settle_deliveries(struct alert *alert)
+/* Returns the new row of a talkgroup that has kept its leg and its machines, or NULL. */
+static const struct talkgroup_config *kept(const struct config_change *change,
+					   const struct talkgroup_config *old)
 {
-	struct delivery *delivery, *next;
-	bool changed = false;
-
-	llist_for_each_entry_safe(delivery, next, &alert->deliveries, in_alert) {
-		changed |= delivery->is_new || !delivery->route;
-		if (delivery->is_new)
-			delivery_enter(delivery, delivery_first_state(delivery));
-		if (delivery->route)
-			continue;
-		if (!alert->shared.cancelled || delivery->state == DELIVERY_CANCELLING)
-			alert_log(
-				alert, LEVEL_ERROR, "alert.failed",
-				LOG_TEXT("to", delivery->target->uri),
-				LOG_TEXT(
-					"reason",
-					"since the reload no talkgroup leads there, so neither the alert nor its cancel can be sent"));
-		talloc_free(delivery);
-	}
-	return changed;
+	return old && change_keeps_row(change, old) ? change_row(change, old) : NULL;
 }
 
 void alerts_follow(struct alerts *alerts, const struct config_change *change)
 {
+	struct alert **moved = talloc_array(NULL, struct alert *, alerts->count), *alert;
 	struct delivery *delivery;
-	struct alert *alert;
+	size_t count = 0;
 
+	OSMO_ASSERT(moved);
 	for_each_alert(alert, alerts) {
-		const struct talkgroup_config *home = alert->talkgroup;
+		const struct talkgroup_config *before = kept(change, alert->talkgroup);
+		bool changed;
 
-		home = home && change_keeps_row(change, home) ? change_row(change, home) : NULL;
 		for_each_delivery(delivery, alert)
-			delivery->route = change_keeps_row(change, delivery->route)
-						  ? change_row(change, delivery->route)
-						  : NULL;
-		alert_route(alert);
-		alert->moved = alert->talkgroup != home;
-		if (settle_deliveries(alert) || alert->moved)
-			alert_save(alert);
+			delivery->route = kept(change, delivery->route);
+		changed = alerts_route(alert);
+		if (changed)
+			alerts_save(alert);
+		if (alert->talkgroup != before && alerts_state_of(alert) != ALERT_OVER)
+			alerts_machines_move(alert, before, CAUSE);
+		if (alert->talkgroup != before || changed)
+			moved[count++] = alert;
 	}
-	/* Only now, since one alert's progress depends on the others. */
-	for_each_alert(alert, alerts) {
-		if (alert->moved && alert_state_name(alert))
-			alert_progress(alert, "a reload");
-	}
-	commands_check(alerts);
+	/* The machines follow only now, since a radio's MEA depends on all of its alerts. */
+	for (size_t i = 0; i < count; i++)
+		alerts_machines_follow(moved[i], CAUSE);
+	talloc_free(moved);
+	alerts_send_on_undelivered(alerts, CAUSE);
+	alerts_waits_check(alerts);
 }

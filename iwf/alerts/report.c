@@ -1,11 +1,22 @@
-/* Alerts as the log and `iwf status` show them. */
+#include "iwf/alerts/report.h"
+
 #include <stdio.h>
 
-#include "iwf/alerts/internal.h"
 #include "iwf/config/radios.h"
 
 #define MAX_OWN_FIELDS 6
 #define LOCATION_TEXT_SIZE 48
+
+const char *const alerts_delivery_state_names[DELIVERY_STATES + 1] = {
+	"pending", "delivered", "refused", "cancelling", "cancel-refused", "cancelled",
+};
+
+const char *const alerts_state_names[ALERT_OVER] = {
+	[ALERT_UNDELIVERED] = "undelivered", [ALERT_REFUSED] = "refused",
+	[ALERT_PENDING] = "pending",	     [ALERT_DELIVERED] = "delivered",
+	[ALERT_RECORDED] = "recorded",	     [ALERT_CANCEL_REFUSED] = "cancel-refused",
+	[ALERT_CANCELLING] = "cancelling",
+};
 
 static const char *location_text(char out[LOCATION_TEXT_SIZE], const struct location *location)
 {
@@ -20,14 +31,16 @@ static const char *radio_of(const struct alert *alert)
 	return alert->source == SOURCE_RADIO ? "unidentified" : NULL;
 }
 
-void alert_write_log(const struct alert *alert, const struct talkgroup_config *talkgroup,
-		     enum log_level level, const char *event, const struct log_field *fields,
-		     size_t count)
+void alerts_write_log(const struct alert *alert, const struct talkgroup_config *talkgroup,
+		      enum log_level level, const char *event, const struct log_field *fields,
+		      size_t count)
 {
+	uint32_t number = talkgroup ? talkgroup->number : alert->number;
+	const char *link = talkgroup ? talkgroup->link->section.name : alert->link;
 	char location[LOCATION_TEXT_SIZE];
 	struct log_field all[6 + MAX_OWN_FIELDS] = {
-		LOG_NUMBER_IF(talkgroup, "talkgroup", talkgroup ? talkgroup->number : 0),
-		LOG_TEXT("link", talkgroup ? talkgroup->link->section.name : NULL),
+		LOG_NUMBER_IF(talkgroup || number, "talkgroup", number),
+		LOG_TEXT("link", *link ? link : NULL),
 		LOG_TEXT("radio", radio_of(alert)),
 		LOG_TEXT("user", alert->shared.user),
 		LOG_TEXT("location", location_text(location, &alert->shared.location)),
@@ -39,18 +52,49 @@ void alert_write_log(const struct alert *alert, const struct talkgroup_config *t
 	log_write(level, event, all, 6 + count);
 }
 
-const char *alert_state_name(const struct alert *alert)
+static bool is_undelivered(const struct alert *alert)
 {
-	static const enum delivery_state worst_first[] = { DELIVERY_REFUSED, DELIVERY_PENDING,
-							   DELIVERY_CANCEL_REFUSED,
-							   DELIVERY_CANCELLING,
-							   DELIVERY_DELIVERED };
+	return alert->source == SOURCE_RADIO && !alert->shared.cancelled &&
+	       llist_empty(&alert->deliveries);
+}
+
+enum alert_state alerts_state_of(const struct alert *alert)
+{
+	static const struct {
+		enum delivery_state delivery;
+		enum alert_state alert;
+	} worst_first[] = {
+		{ DELIVERY_REFUSED, ALERT_REFUSED },
+		{ DELIVERY_PENDING, ALERT_PENDING },
+		{ DELIVERY_CANCEL_REFUSED, ALERT_CANCEL_REFUSED },
+		{ DELIVERY_CANCELLING, ALERT_CANCELLING },
+		{ DELIVERY_DELIVERED, ALERT_DELIVERED },
+	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(worst_first); i++) {
-		if (alert_has_delivery_in(alert, worst_first[i]))
-			return delivery_state_names[worst_first[i]];
+		if (alerts_has_delivery_in(alert, worst_first[i].delivery))
+			return worst_first[i].alert;
 	}
-	return alert->shared.cancelled ? NULL : "recorded";
+	if (alert->shared.cancelled)
+		return ALERT_OVER;
+	return is_undelivered(alert) ? ALERT_UNDELIVERED : ALERT_RECORDED;
+}
+
+unsigned int alerts_count_undelivered(const struct alerts *alerts)
+{
+	const struct alert *alert;
+	unsigned int count = 0;
+
+	for_each_alert(alert, alerts)
+		count += is_undelivered(alert);
+	return count;
+}
+
+json_t *alerts_talkgroup_json(const struct alert *alert)
+{
+	if (alert->talkgroup)
+		return json_integer(alert->talkgroup->number);
+	return alert->number ? json_integer(alert->number) : json_null();
 }
 
 static json_t *describe(const struct alert *alert)
@@ -63,18 +107,21 @@ static json_t *describe(const struct alert *alert)
 	for_each_delivery(delivery, alert) {
 		json_array_append_new(deliveries,
 				      json_pack("{ss ss}", "to", delivery->target->uri, "state",
-						delivery_state_names[delivery->state]));
+						alerts_delivery_state_names[delivery->state]));
 		if (!*reason)
 			log_clean_text(reason, sizeof(reason), delivery->reason);
 	}
+	if (is_undelivered(alert))
+		OSMO_STRLCPY_ARRAY(reason, ALERTS_NOWHERE_TO_GO);
 	return json_pack(
-		"{ss? so ss ss ss ss ss ss? ss? ss? so ss*}", "radio", radio_of(alert), "talkgroup",
-		alert->talkgroup ? json_integer(alert->talkgroup->number) : json_null(), "state",
-		alert_state_name(alert), "user", shared->user, "id", shared->id, "origin",
-		shared->origin, "raised", state_time_text(time, shared->raised_ms), "organisation",
-		*shared->organisation ? shared->organisation : NULL, "location",
+		"{ss? so ss ss ss ss ss ss? ss? ss? so ss* ss*}", "radio", radio_of(alert),
+		"talkgroup", alerts_talkgroup_json(alert), "state",
+		alerts_state_names[alerts_state_of(alert)], "user", shared->user, "id", shared->id,
+		"origin", shared->origin, "raised", state_time_text(time, shared->raised_ms),
+		"organisation", *shared->organisation ? shared->organisation : NULL, "location",
 		location_text(location, &shared->location), "reason", *reason ? reason : NULL,
-		"deliveries", deliveries, "name", radio_name(alert->alerts->config, shared->radio));
+		"deliveries", deliveries, "name", radio_name(alert->alerts->config, shared->radio),
+		"link", is_undelivered(alert) && *alert->link ? alert->link : NULL);
 }
 
 json_t *alerts_status(const struct alerts *alerts)
@@ -83,7 +130,7 @@ json_t *alerts_status(const struct alerts *alerts)
 	const struct alert *alert;
 
 	for_each_alert(alert, alerts) {
-		if (alert_state_name(alert))
+		if (alerts_state_of(alert) != ALERT_OVER)
 			json_array_append_new(list, describe(alert));
 	}
 	return list;

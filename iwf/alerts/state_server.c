@@ -9,10 +9,6 @@
 #include "sip/notifier.h"
 #include "state/clock.h"
 
-/* A message holds alerts until it passes this size, which keeps UDP to a few fragments. */
-#define PAGE_BYTES 4000
-#define PAGE_ALERTS 32
-
 struct peer {
 	struct state_server *server;
 	const struct state_peer_config *config;
@@ -24,7 +20,7 @@ struct subscriber {
 	struct llist_head in_peer;
 	struct peer *peer;
 	struct sip_notifier *notifier;
-	uint64_t revision;
+	struct alerts_page page; /* the changes that it has not been sent */
 };
 
 struct state_server {
@@ -35,36 +31,11 @@ struct state_server {
 	struct peer **peers;
 };
 
-struct priority_state *state_collect(void *ctx, const struct alerts *alerts, uint64_t *revision,
-				     bool own_only)
-{
-	struct priority_state *state = talloc_zero(ctx, struct priority_state);
-	const struct state_alert *alert;
-	size_t bytes = 0;
-	uint64_t next;
-
-	OSMO_ASSERT(state);
-	state->alerts = talloc_array(state, const struct state_alert *, PAGE_ALERTS);
-	OSMO_ASSERT(state->alerts);
-	while (bytes < PAGE_BYTES && state->count < PAGE_ALERTS &&
-	       (alert = alerts_next_change(alerts, revision))) {
-		if (own_only && alerts_is_foreign(alert))
-			continue;
-		state->alerts[state->count++] = alert;
-		bytes += strlen(
-			priority_state_encode(state, &(struct priority_state){ &alert, 1, false }));
-	}
-	next = *revision;
-	state->more = alerts_next_change(alerts, &next);
-	return state;
-}
-
 static bool on_describe(void *user, void *ctx, struct sip_content *content)
 {
 	struct subscriber *subscriber = user;
 
-	content->state =
-		state_collect(ctx, subscriber->peer->server->alerts, &subscriber->revision, false);
+	content->state = alerts_collect(ctx, subscriber->peer->server->alerts, &subscriber->page);
 	return content->state->more;
 }
 
@@ -104,6 +75,7 @@ static void take_subscribe(struct peer *peer, struct sip_inbound *inbound, struc
 	subscriber = talloc_zero(peer->server, struct subscriber);
 	OSMO_ASSERT(subscriber);
 	subscriber->peer = peer;
+	subscriber->page.until = UINT64_MAX;
 	llist_add_tail(&subscriber->in_peer, &peer->subscribers);
 	subscriber->notifier = sip_notifier_adopt(subscriber, peer->sip, inbound,
 						  PRIORITY_STATE_EVENT, &events, subscriber);

@@ -19,7 +19,3 @@ void state_server_let_go(struct state_server *server, const struct config_change
 void state_server_follow(struct state_server *server, const struct config_change *change);
 
 json_t *state_server_status(const struct state_server *server);
-
-/* As many of the changes after *revision as fit in one message. Advances the revision. */
-struct priority_state *state_collect(void *ctx, const struct alerts *alerts, uint64_t *revision,
-				     bool own_only);

@@ -82,6 +82,20 @@ static void take_encrypted(struct talkgroup *talkgroup, const struct link_talker
 		uplink_urgency_only(talkgroup, talker);
 }
 
+/* Takes a talker whom no talkgroup has taken. An emergency may yet go to another talkgroup. */
+static void take_unbridged(struct channel *channel, const struct link_talker *talker,
+			   unsigned int held_ms, bool is_key_up)
+{
+	struct talkgroup *talkgroup = signals_divert_talker(channel, talker);
+
+	if (talkgroup) {
+		llist_add_tail(&talkgroup->in_receiving, &channel->receiving);
+		uplink_key_up(talkgroup, talker, held_ms);
+	} else if (is_key_up || talker->urgency) {
+		log_unbridged(channel, talker);
+	}
+}
+
 static bool on_key_up(void *user, const struct link_talker *talker, unsigned int held_ms)
 {
 	struct channel *channel = user;
@@ -105,7 +119,7 @@ static bool on_key_up(void *user, const struct link_talker *talker, unsigned int
 		}
 	}
 	if (!taken)
-		log_unbridged(channel, talker);
+		take_unbridged(channel, talker, held_ms, true);
 	return !llist_empty(&channel->receiving);
 }
 
@@ -118,15 +132,15 @@ static void on_talker(void *user, const struct link_talker *talker)
 	channel->talker = *talker;
 	llist_for_each_entry(talkgroup, &channel->receiving, in_receiving)
 		uplink_talker_changed(talkgroup, talker);
-	if (taken || !talker->urgency)
+	if (taken)
 		return;
-	for (unsigned int i = 0; talker->barrier == LINK_BARRIER_ENCRYPTED &&
+	for (unsigned int i = 0; talker->urgency && talker->barrier == LINK_BARRIER_ENCRYPTED &&
 				 (talkgroup = next_addressed(channel, talker, &i));) {
 		uplink_urgency_only(talkgroup, talker);
 		taken = true;
 	}
 	if (!taken)
-		log_unbridged(channel, talker);
+		take_unbridged(channel, talker, 0, false);
 }
 
 static void on_signal(void *user, const struct link_signal *signal)

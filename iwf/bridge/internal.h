@@ -282,6 +282,11 @@ void transmitter_acknowledge(struct talkgroup *talkgroup, const struct link_sign
 
 /* signals.c */
 void signals_take(struct channel *channel, const struct link_signal *signal);
+/*
+ * Takes a talker who names no bridged talkgroup, if that is an emergency. Returns the talkgroup
+ * that is to have the speech, or NULL if there is none. The emergency itself is never dropped.
+ */
+struct talkgroup *signals_divert_talker(struct channel *channel, const struct link_talker *talker);
 struct alerts_host signals_alerts_host(struct bridge *bridge);
 
 /* saved_priority.c */

@@ -1,4 +1,7 @@
-/* What radios signal outside their speech, and what alerts need of the talkgroups. */
+/*
+ * Where a radio's alarm, code or status goes, and an emergency call that names no bridged
+ * talkgroup. It also gives the alerts what they need of the talkgroups.
+ */
 #include "iwf/bridge/internal.h"
 #include "iwf/config/radios.h"
 #include "iwf/config/talkgroups.h"
@@ -34,19 +37,45 @@ struct alerts_host signals_alerts_host(struct bridge *bridge)
 	return (struct alerts_host){ host_leg, host_roster, host_sound, host_acknowledge, bridge };
 }
 
-static void take_command(struct talkgroup *talkgroup, const struct link_signal *signal,
-			 unsigned int rights)
+static const struct {
+	const char *name;
+	enum priority_ask ask;
+} commands[LINK_COMMANDS] = {
+	[LINK_COMMAND_START_EMERGENCY] = { "emergency-start", ASK_EMERGENCY },
+	[LINK_COMMAND_CANCEL_EMERGENCY] = { "emergency-cancel", ASK_CANCEL_EMERGENCY },
+	[LINK_COMMAND_START_PERIL] = { "peril-start", ASK_PERIL },
+	[LINK_COMMAND_CANCEL_PERIL] = { "peril-cancel", ASK_CANCEL_PERIL },
+	[LINK_COMMAND_PROCEED] = { "proceed", ASK_CALL },
+};
+
+/* Logs an event about a radio, with the talkgroup and the link on which it signalled. */
+#define place_log(place, radio, level, event, ...)                                            \
+	log_event(level, event, LOG_NUMBER_IF((place)->number, "talkgroup", (place)->number), \
+		  LOG_TEXT("link", (place)->link->section.name),                              \
+		  LOG_TEXT("radio", radio_label(radio)), __VA_ARGS__)
+
+static bool is_about_emergency(const struct link_signal *signal)
 {
-	static const struct {
-		const char *name;
-		enum priority_ask ask;
-	} commands[LINK_COMMANDS] = {
-		[LINK_COMMAND_START_EMERGENCY] = { "emergency-start", ASK_EMERGENCY },
-		[LINK_COMMAND_CANCEL_EMERGENCY] = { "emergency-cancel", ASK_CANCEL_EMERGENCY },
-		[LINK_COMMAND_START_PERIL] = { "peril-start", ASK_PERIL },
-		[LINK_COMMAND_CANCEL_PERIL] = { "peril-cancel", ASK_CANCEL_PERIL },
-		[LINK_COMMAND_PROCEED] = { "proceed", ASK_CALL },
-	};
+	return signal->kind == LINK_SIGNAL_ALARM ||
+	       (signal->kind == LINK_SIGNAL_COMMAND &&
+		(signal->command == LINK_COMMAND_START_EMERGENCY ||
+		 signal->command == LINK_COMMAND_CANCEL_EMERGENCY));
+}
+
+/* Ends the radio's alerts if the code cancels its emergency (TS 24.379 6.2.8.1.3). */
+static void cancel_alerts(struct bridge *bridge, const struct alerts_place *place,
+			  const struct link_signal *signal)
+{
+	const char *radio = signal->talker.radio;
+
+	if (signal->command == LINK_COMMAND_CANCEL_EMERGENCY &&
+	    (radio_rights(bridge->config, radio) & (RIGHT_CANCEL_OWN | RIGHT_CANCEL_EMERGENCY)))
+		alerts_cancel_own(bridge->alerts, place, radio);
+}
+
+static void take_command(struct talkgroup *talkgroup, const struct alerts_place *place,
+			 const struct link_signal *signal)
+{
 	const char *radio = signal->talker.radio;
 
 	talkgroup_log(talkgroup, LEVEL_INFO, "radio.code", LOG_TEXT("radio", radio_label(radio)),
@@ -57,60 +86,107 @@ static void take_command(struct talkgroup *talkgroup, const struct link_signal *
 		talkgroup->leg->ops->proceed(talkgroup->leg, radio);
 		return;
 	}
-	/* TS 24.379 6.2.8.1.3: the user's cancel may take the alert with it. */
-	if (signal->command == LINK_COMMAND_CANCEL_EMERGENCY &&
-	    (rights & (RIGHT_CANCEL_OWN | RIGHT_CANCEL_EMERGENCY)))
-		alerts_cancel_own(talkgroup->bridge->alerts, talkgroup->config, radio);
+	cancel_alerts(talkgroup->bridge, place, signal);
 	talkgroup->leg->ops->heard(talkgroup->leg, radio);
 	requests_for_code(talkgroup, radio, commands[signal->command].ask);
 }
 
-static void keep_first(void *user, const struct radio_config *radio,
-		       const struct talkgroup_config *talkgroup)
+/* Takes a code that no talkgroup takes. Only those that start and cancel an emergency count. */
+static void take_unbridged_command(struct bridge *bridge, const struct alerts_place *place,
+				   const struct link_signal *signal)
 {
-	const struct talkgroup_config **first = user;
+	const char *radio = signal->talker.radio;
 
-	(void)radio;
-	if (!*first)
-		*first = talkgroup;
+	if (!is_about_emergency(signal))
+		return;
+	place_log(place, radio, LEVEL_INFO, "radio.code",
+		  LOG_TEXT("code", commands[signal->command].name));
+	if (signal->command == LINK_COMMAND_CANCEL_EMERGENCY)
+		cancel_alerts(bridge, place, signal);
+	else if (radio_rights(bridge->config, radio) & RIGHT_EMERGENCY)
+		alerts_raise_unbridged(bridge->alerts, place, radio, "the radio's emergency code");
 }
 
-/* An alarm that names no bridged talkgroup goes to the first that the radios file gives its radio.
- */
-static struct talkgroup *route(struct channel *channel, const struct link_signal *signal)
+static void take_alarm(struct bridge *bridge, const struct alerts_place *place, const char *radio)
 {
-	const struct config *config = channel->bridge->config;
-	const struct talkgroup_config *mapped =
-		talkgroups_find(config, channel->section, signal->talker.talkgroup);
-	const struct radio_config *row = radios_find(config, signal->talker.radio);
+	if (!(radio_rights(bridge->config, radio) & RIGHT_ALERT))
+		place_log(place, radio, LEVEL_ERROR, "alert.failed",
+			  LOG_TEXT("reason", "the radio's Rights do not allow an alert"));
+	else if (place->talkgroup)
+		alerts_alarm(bridge->alerts, place->talkgroup, radio);
+	else
+		alerts_raise_unbridged(bridge->alerts, place, radio, "the radio's alarm");
+}
 
-	if (!mapped && row && signal->kind == LINK_SIGNAL_ALARM)
-		radio_visit_talkgroups(config, row, keep_first, &mapped, NULL);
-	return bridge_talkgroup(channel->bridge, mapped);
+static void log_diverted(const struct alerts_place *place, const char *radio)
+{
+	place_log(place, radio, LEVEL_WARNING, "alarm.diverted",
+		  LOG_NUMBER("to", place->talkgroup->number));
 }
 
 void signals_take(struct channel *channel, const struct link_signal *signal)
 {
+	struct bridge *bridge = channel->bridge;
 	const char *radio = signal->talker.radio;
-	unsigned int rights = radio_rights(channel->bridge->config, radio);
-	struct talkgroup *talkgroup = route(channel, signal);
+	struct alerts_place place = { channel->section, signal->talker.talkgroup,
+				      talkgroups_find(bridge->config, channel->section,
+						      signal->talker.talkgroup) };
+	struct talkgroup *talkgroup;
 
-	if (signal->kind == LINK_SIGNAL_ALARM && (!talkgroup || !(rights & RIGHT_ALERT)))
-		log_event(LEVEL_ERROR, "alert.failed",
-			  LOG_NUMBER_IF(signal->talker.talkgroup, "talkgroup",
-					signal->talker.talkgroup),
-			  LOG_TEXT("link", channel->section->section.name),
-			  LOG_TEXT("radio", radio_label(radio)),
-			  LOG_TEXT("reason", talkgroup ? "the radio's Rights do not allow an alert"
-						       : "the alarm came on no bridged talkgroup"));
-	else if (!talkgroup)
-		return;
-	else if (signal->kind == LINK_SIGNAL_ALARM)
-		alerts_alarm(channel->bridge->alerts, talkgroup->config, radio);
+	if (!place.talkgroup && is_about_emergency(signal)) {
+		place.talkgroup = alerts_fallback_talkgroup(bridge->config, place.link, radio);
+		if (place.talkgroup)
+			log_diverted(&place, radio);
+	}
+	talkgroup = bridge_talkgroup(bridge, place.talkgroup);
+	if (signal->kind == LINK_SIGNAL_ALARM)
+		take_alarm(bridge, &place, radio);
+	else if (signal->kind == LINK_SIGNAL_COMMAND && talkgroup)
+		take_command(talkgroup, &place, signal);
 	else if (signal->kind == LINK_SIGNAL_COMMAND)
-		take_command(talkgroup, signal, rights);
-	else
+		take_unbridged_command(bridge, &place, signal);
+	else if (talkgroup)
 		talkgroup_log(talkgroup, LEVEL_INFO, "radio.status",
 			      LOG_TEXT("radio", radio_label(radio)),
 			      LOG_NUMBER("status", signal->status));
+}
+
+struct talkgroup *signals_divert_talker(struct channel *channel, const struct link_talker *talker)
+{
+	struct bridge *bridge = channel->bridge;
+	/* A bridged talkgroup is named by a call that could not be read, or that a reload cut. */
+	const struct talkgroup_config *named =
+		talker->barrier == LINK_BARRIER_PRIVATE
+			? NULL
+			: talkgroups_find(bridge->config, channel->section, talker->talkgroup);
+	struct alerts_place place = {
+		channel->section, talker->talkgroup,
+		named ? named
+		      : alerts_fallback_talkgroup(bridge->config, channel->section, talker->radio)
+	};
+	struct talkgroup *talkgroup = bridge_talkgroup(bridge, place.talkgroup);
+	bool says_emergency = talker->urgency == URGENCY_EMERGENCY &&
+			      (radio_rights(bridge->config, talker->radio) & RIGHT_EMERGENCY);
+	/* After an alarm each key-up is an emergency. With no ID, another talkgroup means another
+	 * radio. */
+	bool is_in_emergency =
+		talkgroup && !talker->barrier &&
+		(*talker->radio || talker->talkgroup == LINK_NO_TALKGROUP) &&
+		priority_roster_get(priority_group_roster(talkgroup->priority), talker->radio).mes;
+
+	if (!says_emergency && !is_in_emergency)
+		return NULL;
+	if (!talkgroup) {
+		alerts_raise_unbridged(bridge->alerts, &place, talker->radio,
+				       "the radio's emergency call");
+		return NULL;
+	}
+	if (!named)
+		log_diverted(&place, talker->radio);
+	if (!talker->barrier && talkgroup->channel == channel)
+		return talkgroup;
+	/* A talkgroup takes speech only from its own link, and none that is private or encrypted.
+	 */
+	uplink_urgency_only(talkgroup, talker);
+	return NULL;
 }

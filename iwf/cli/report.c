@@ -42,6 +42,7 @@ static const struct status_table {
 	    { "NAME", "name", IF_FILLED },
 	    { "USER", "user", ALWAYS },
 	    { "TALKGROUP", "talkgroup", ALWAYS },
+	    { "LINK", "link", IF_FILLED },
 	    { "RAISED", "raised", ALWAYS },
 	    { "LOCATION", "location", IF_FILLED },
 	    { "REASON", "reason", IF_FILLED } } },
@@ -139,6 +140,9 @@ void report_status(const json_t *status)
 	print_fact("Store", json_object_get(status, "store"), "state", "reason");
 	print_fact("Priority state server", json_object_get(status, "priority_state"), "server",
 		   "state");
+	if (json_object_get(json_object_get(status, "priority_state"), "refused"))
+		print_fact("Changes that it refused", json_object_get(status, "priority_state"),
+			   "refused", "reason");
 	printf("From the MCPTT side: %lld requests refused, %lld packets dropped.\n",
 	       json_get_number(status, "sip_refused"), json_get_number(status, "mcptt_dropped"));
 }

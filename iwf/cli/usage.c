@@ -65,7 +65,8 @@ static const struct command commands[] = {
 	  OPERAND_TALKGROUP,
 	  TAKES(RADIO) | TAKES(USER) | TAKES(CONFIG),
 	  .summary = "Raise an emergency alert, or cancel one",
-	  .details = "Raise returns once the alert is stored." },
+	  .details =
+		  "Raise returns once the alert is stored. Cancel also takes an undelivered alert's number or link." },
 	{ "answer", command_on_talkgroup, .operand = OPERAND_TALKGROUP, .options = TAKES(CONFIG),
 	  .summary = "Answer the call that rings on a talkgroup",
 	  .details = "It fails if no call is ringing there." },

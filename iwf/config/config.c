@@ -28,8 +28,10 @@ struct config *config_load_over(void *ctx, const char *path, const struct config
 		talkgroups_read(config, problems);
 	if (config->radios_path)
 		radios_read(config, problems);
-	if (!problems->count)
+	if (!problems->count) {
 		groups_check_radios(config, path, problems);
+		talkgroups_find_for_alarms(config, path, problems);
+	}
 	if (problems->count) {
 		talloc_free(config);
 		return NULL;

@@ -121,6 +121,9 @@ struct link_section {
 	struct named_section section;
 	struct link_config link; /* the settings that lmr/ needs */
 	enum alarm_ack alarm_ack;
+	const char *alarm_talkgroup_name; /* `alarm-talkgroup` as it is written, or NULL */
+	/* Takes the alarms and emergencies that no other talkgroup does. May be NULL. */
+	const struct talkgroup_config *alarm_talkgroup;
 	struct location location; /* for alerts from radios that have no position of their own */
 	/* Its bridged talkgroup if it has just one, or else NULL. */
 	const struct talkgroup_config *only;

@@ -252,6 +252,9 @@ static const struct setting link_settings[] = {
 	{ "alarm-ack", value_choice, offsetof(struct link_section, alarm_ack), "accepted",
 	  CHOICES("accepted", "stored", "never"), APPLIES,
 	  .help = "when a radio's alarm is acknowledged" },
+	{ "alarm-talkgroup", value_text, offsetof(struct link_section, alarm_talkgroup_name), "",
+	  APPLIES,
+	  .help = "the talkgroup that takes alarms and emergencies which name no bridged one" },
 	{ "location", value_location, offsetof(struct link_section, location), "", APPLIES,
 	  .help = "the position in alerts from radios that have none of their own" },
 

@@ -157,3 +157,37 @@ const struct talkgroup_config *talkgroups_find_named(const struct config *config
 		     : "no bridged talkgroup has that number or name";
 	return several ? NULL : found;
 }
+
+/* Returns the link's talkgroup with this number, or else with this name, or NULL. */
+static const struct talkgroup_config *
+find_on_link(const struct config *config, const struct link_section *link, const char *text)
+{
+	const struct talkgroup_config *found = NULL;
+	uint32_t number;
+
+	if (!number_parse_talkgroup(&number, text) && number != LINK_NO_TALKGROUP)
+		found = talkgroups_find(config, link, number);
+	for (unsigned int i = 0; !found && i < config->talkgroup_count; i++) {
+		if (config->talkgroups[i].link == link &&
+		    !strcasecmp(config->talkgroups[i].name, text))
+			found = &config->talkgroups[i];
+	}
+	return found;
+}
+
+void talkgroups_find_for_alarms(struct config *config, const char *path, struct problems *problems)
+{
+	for (unsigned int i = 0; i < config->link_count; i++) {
+		struct link_section *link = config->links[i];
+		const char *text = link->alarm_talkgroup_name;
+
+		if (!text || !*text)
+			continue;
+		link->alarm_talkgroup = find_on_link(config, link, text);
+		if (!link->alarm_talkgroup)
+			problems_add(
+				problems, path, link->section.line,
+				"[link %s] has alarm-talkgroup = %.60s, but the talkgroups file bridges no talkgroup with that number or name on this link",
+				link->section.name, text);
+	}
+}

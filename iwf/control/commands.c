@@ -1,5 +1,6 @@
 #include "iwf/control/commands.h"
 
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
 #include <string.h>
@@ -104,16 +105,29 @@ static void let_proceed(const struct control_commands *commands, struct control_
 		      "no call on this talkgroup is waiting for acknowledgements");
 }
 
+/* Cancels an alert at a place that is no bridged talkgroup. Returns -ENOENT if there is none. */
+static int cancel_unbridged(const struct control_commands *commands, struct control_client *client,
+			    const char *place, const char *radio, const char *user)
+{
+	const char *why;
+
+	if (talkgroups_find_named(commands->parts->config, place, &why) ||
+	    alerts_cancel_unbridged(bridge_alerts(commands->parts->bridge), place,
+				    *user ? user : radio, on_done, client))
+		return -ENOENT;
+	log_event(LEVEL_INFO, "operator.command", LOG_TEXT("command", "alert cancel"),
+		  LOG_TEXT("radio", *radio ? radio : NULL), LOG_TEXT("user", *user ? user : NULL));
+	return 0;
+}
+
 static void ask_priority(const struct control_commands *commands, struct control_client *client,
 			 const json_t *request, enum priority_ask ask)
 {
 	const char *given = json_get_text(request, "radio"), *why;
-	const struct talkgroup_config *talkgroup = find_talkgroup(commands, client, request);
+	const struct talkgroup_config *talkgroup;
 	const char *user = json_get_text(request, "user");
 	char radio[RADIO_ID_SIZE] = "", text[256];
 
-	if (!talkgroup)
-		return;
 	if (*given && radio_id_parse(radio, given, &why)) {
 		snprintf(text, sizeof(text), "radio '%.60s': %s", given, why);
 		reply(client, EXIT_USAGE, text);
@@ -123,6 +137,12 @@ static void ask_priority(const struct control_commands *commands, struct control
 		reply(client, EXIT_USAGE, "--user needs an MCPTT ID, such as sip:name@example.org");
 		return;
 	}
+	if (ask == ASK_CALL && json_get_is(request, "action", "cancel") &&
+	    !cancel_unbridged(commands, client, json_get_text(request, "talkgroup"), radio, user))
+		return;
+	talkgroup = find_talkgroup(commands, client, request);
+	if (!talkgroup)
+		return;
 	radio_id_for_link(radio, talkgroup->link);
 	snprintf(text, sizeof(text), "%s %s", json_get_text(request, "command"),
 		 json_get_text(request, "action"));

@@ -36,6 +36,7 @@ const PEER_REM = 3.2;
 
 /** @type {Record<string, string>} */
 const PROGRESS = {
+	undelivered: 'NOWHERE TO GO',
 	pending: 'NOT YET DELIVERED',
 	refused: 'REFUSED',
 	delivered: '✓ Delivered',
@@ -127,7 +128,7 @@ function urgentItem(look, kind, main, details) {
 function alertItem(alert, nowMs) {
 	const id = alert.radio ? `Radio ${alert.radio}` : bare(alert.user);
 	const group = alert.talkgroup === null ? '' : `Talkgroup ${alert.talkgroup}`;
-	const stuck = alert.state === 'pending' || alert.state === 'refused';
+	const stuck = ['undelivered', 'pending', 'refused'].includes(alert.state);
 
 	return urgentItem(stuck ? 'stuck' : alert.state.startsWith('cancel') ? 'ending' : '',
 		'▲ ALERT', [alert.name || id, alert.talkgroup_name || group, PROGRESS[alert.state]],

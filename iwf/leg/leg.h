@@ -67,7 +67,8 @@ struct leg_alert {
 	/* Towards the MCPTT side. */
 	const char *radio;   /* ours that raised it, or NULL if we only forward it */
 	const char *to_user; /* NULL: to the leg's group */
-	const char *group;   /* that it was raised on, for to_user */
+	const char
+		*group; /* that it goes to, or for to_user was raised on; a receipt may name one */
 
 	/* From it. */
 	bool is_receipt; /* for one of ours; it may come on any leg of the system */

@@ -24,8 +24,7 @@ void sip_leg_announce(struct sip_leg *leg, enum indicator_carrier carrier,
 		 carrier == CARRIER_REINVITE && !strcmp(request->method, "INVITE") ? "re-" : "",
 		 request->method,
 		 *info->calling_user ? info->calling_user : leg->system->settings->section.name);
-	if (carrier != CARRIER_INFO)
-		sip_alert_take(leg, request, cause);
+	sip_alert_take(leg, carrier, request, cause);
 	/* An alert's receipt need not be about this leg's group at all. */
 	if (!info->alert_received || info->indicators.emergency_received || *info->calling_group)
 		leg->leg.events->announced(leg->leg.user, carrier, &info->indicators, cause);

@@ -30,6 +30,10 @@ struct sip_call {
 	char radio[RADIO_ID_SIZE]; /* whose states a session refresh follows */
 	char user[SIP_URI_SIZE];   /* who we are in the call */
 	char focus[SIP_URI_SIZE];  /* the MCPTT session identity */
+	/* What the peer's last INVITE or UPDATE said, and in whose name. A refresh may repeat it.
+	 */
+	struct indicators last_said;
+	char last_said_by[SIP_URI_SIZE];
 
 	/* Our latest request. The first may have to wait for an affiliation, and be sent twice. */
 	struct mcptt_info info;
@@ -64,9 +68,12 @@ void sip_leg_announce(struct sip_leg *leg, enum indicator_carrier carrier,
 		      const struct sip_message *request);
 
 /* sip_alert.c */
+/* Sends an alert or a cancel by MESSAGE. It is the `alert` operation of leg.h. */
 void *sip_alert_send(struct leg *base, const struct leg_alert *alert, leg_answer_fn *answered,
 		     void *user);
-void sip_alert_take(struct sip_leg *leg, const struct sip_message *request, const char *cause);
+/* Tells the bridge of the alert, cancel or receipt in a request, if it holds one. */
+void sip_alert_take(struct sip_leg *leg, enum indicator_carrier carrier,
+		    const struct sip_message *request, const char *cause);
 
 /* sip_cancel.c: a cancel of the group's state by MESSAGE, when no call is up (TS 24.379 12.1.1.5).
  */

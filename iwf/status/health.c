@@ -16,8 +16,13 @@ bool health_system_is_usable(const json_t *system)
 json_t *health_faults(const struct snapshot *snapshot)
 {
 	json_t *faults = json_array(), *entry;
+	unsigned int undelivered = snapshot->counts.undelivered_alerts;
 	size_t i;
 
+	if (undelivered)
+		json_array_append_new(faults,
+				      json_sprintf("%u emergency %s undelivered", undelivered,
+						   undelivered == 1 ? "alert is" : "alerts are"));
 	if (json_is_true(json_object_get(snapshot->rest, "overloaded")))
 		json_array_append_new(faults, json_string("the processors are overloaded"));
 	if (json_get_is(json_object_get(snapshot->rest, "store"), "state", "failing"))

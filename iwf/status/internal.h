@@ -32,6 +32,7 @@ struct snapshot_counts {
 	unsigned int calls;
 	unsigned int talkers;
 	unsigned int unaffiliated;
+	unsigned int undelivered_alerts;
 	unsigned int radios_in_emergency; /* once for each talkgroup that lists the radio */
 };
 

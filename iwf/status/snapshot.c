@@ -143,6 +143,7 @@ static void take_rest(struct snapshot *snapshot, const struct gateway_parts *par
 			    json_boolean(capacity_is_overloaded(parts->capacity)));
 	if (snapshot->document == STATUS_METRICS)
 		snapshot->load = capacity_read_load(parts->capacity);
+	snapshot->counts.undelivered_alerts = alerts_count_undelivered(alerts);
 	snapshot->rest = rest;
 	snapshot->max_calls = config->max_calls;
 	snapshot->title = config->organisation && *config->organisation ? config->organisation

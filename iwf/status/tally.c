@@ -61,6 +61,8 @@ static const struct series counters[] = {
 	{ "iwf_alerts_raised_total", "alert.raised", .help = "Emergency alerts raised" },
 	{ "iwf_alert_failures_total", "alert.failed",
 	  .help = "Times that an alert or its cancel did not get through" },
+	{ "iwf_alarms_diverted_total", "alarm.diverted",
+	  .help = "Alarms and emergencies that named no bridged talkgroup, and went to another" },
 	{ "iwf_link_outages_total", "link.down", .help = "Times that a link went down" },
 	{ "iwf_system_outages_total", "system.down", .help = "Times that a system went down" },
 	{ "iwf_stuck_radios_total", "link.stuck", .help = "Radios keyed past the talk limit" },

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "lmr/mdc/modulator.h"
+
 void alerting_raise(struct daemon *daemon, const char *radio)
 {
 	assert_int_equal(
@@ -100,4 +102,14 @@ const char *alerting_state(const char *message)
 
 	assert_valid_xml(body, "docs/priority-state.xsd");
 	return body;
+}
+
+const struct wav_clip *alerting_alarm(uint16_t radio)
+{
+	struct mdc_packet packet = mdc_packet_alarm(radio);
+	struct wav_clip *clip = talloc(world, struct wav_clip);
+
+	clip->frames = talloc_zero_array(clip, struct audio_frame, MDC_MAX_FRAMES + 5);
+	clip->count = 5 + mdc_modulate(&packet, 12000, clip->frames + 5);
+	return clip;
 }

@@ -11,6 +11,9 @@
 /* Runs `iwf alert raise 101 --radio ID`, which must succeed. */
 void alerting_raise(struct daemon *daemon, const char *radio);
 
+/* Returns the sound of an MDC-1200 alarm from this radio. */
+const struct wav_clip *alerting_alarm(uint16_t radio);
+
 /* Waits for the next MESSAGE, checks its alert-ind, answers it with `status`, and returns it. */
 const char *alerting_answer(struct scripted *server, const char *alert_ind, int status);
 

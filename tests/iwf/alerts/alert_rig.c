@@ -9,43 +9,66 @@
 
 unsigned int alerts_sent, cancels_sent;
 
-static struct message {
-	leg_answer_fn *answered;
-	void *user;
-} * on_the_wire;
+struct alert_message *on_the_wire[ALERT_RIG_MAX_MESSAGES];
+unsigned int messages_open;
 
-static int message_destroy(struct message *message)
+static int message_destroy(struct alert_message *message)
 {
-	if (on_the_wire == message)
-		on_the_wire = NULL;
+	unsigned int at = 0;
+
+	while (on_the_wire[at] != message)
+		at++;
+	for (messages_open--; at < messages_open; at++)
+		on_the_wire[at] = on_the_wire[at + 1];
 	return 0;
 }
 
 static void *send_alert(struct leg *leg, const struct leg_alert *alert, leg_answer_fn *answered,
 			void *user)
 {
+	struct alert_message *message = talloc(NULL, struct alert_message);
+
 	(void)leg;
+	assert_true(messages_open < ALERT_RIG_MAX_MESSAGES);
 	alerts_sent += alert->stands;
 	cancels_sent += !alert->stands;
-	on_the_wire = talloc(rig, struct message);
-	*on_the_wire = (struct message){ answered, user };
-	talloc_set_destructor(on_the_wire, message_destroy);
-	return on_the_wire;
+	*message = (struct alert_message){ .stands = alert->stands,
+					   .is_own = alert->radio,
+					   .name = talloc_strdup(message, alert->user),
+					   .group = talloc_strdup(message, alert->group),
+					   .sent_ms = clock_now_ms(),
+					   .answered = answered,
+					   .user = user };
+	on_the_wire[messages_open++] = message;
+	talloc_set_destructor(message, message_destroy);
+	return message;
+}
+
+static void let_legs_carry_alerts(void)
+{
+	static struct leg_ops ops;
+
+	ops = *rig->legs[0].leg.ops;
+	ops.alert = send_alert;
+	for (unsigned int i = 0; i < rig->site->config->talkgroup_count; i++)
+		rig->legs[i].leg.ops = &ops;
+}
+
+void alert_rig_start_site(const char *settings, const char *talkgroups, const char *radios)
+{
+	rig_start(settings, talkgroups, radios);
+	let_legs_carry_alerts();
+	alerts_sent = cancels_sent = 0;
 }
 
 void alert_rig_start(const char *settings, const char *radios)
 {
-	static struct leg_ops ops;
 	char *text = talloc_asprintf(
 		NULL, SITE_GATEWAY "%s" SITE_SYSTEM SITE_LINK "signalling = mdc1200\n%s",
 		radios ? "radios = radios.csv\n" : "", settings);
 
-	rig_start(text, SITE_TALKGROUPS, radios);
+	alert_rig_start_site(text, SITE_TALKGROUPS, radios);
 	talloc_free(text);
-	ops = *rig->legs[0].leg.ops;
-	ops.alert = send_alert;
-	rig->legs[0].leg.ops = &ops;
-	alerts_sent = cancels_sent = 0;
 }
 
 void alert_rig_restart(unsigned int ms)
@@ -90,17 +113,51 @@ void radio_sends(struct mdc_packet packet)
 	radio_unkeys();
 }
 
+void system_answers_with(unsigned int index, struct leg_answer answer)
+{
+	struct alert_message message;
+
+	assert_true(index < messages_open);
+	message = *on_the_wire[index];
+	talloc_free(on_the_wire[index]);
+	answer.priority.cause = "the answer";
+	message.answered(message.user, &answer);
+	fake_clock_advance(0);
+}
+
 void system_answers(int status)
 {
-	struct message message;
+	system_answers_with(0, (struct leg_answer){ .priority.status = status });
+}
 
-	assert_non_null(on_the_wire);
-	message = *on_the_wire;
-	talloc_free(on_the_wire);
-	message.answered(
-		message.user,
-		&(struct leg_answer){ .priority = { .status = status, .cause = "the answer" } });
+void system_sends_receipt(bool stands, const char *user)
+{
+	struct leg *leg = &rig->legs[0].leg;
+
+	leg->events->alert(leg->user, &(struct leg_alert){
+					      .stands = stands, .user = user, .is_receipt = true });
 	fake_clock_advance(0);
+}
+
+static void on_done(void *user, bool done, const char *message)
+{
+	(void)user, (void)message;
+	rig->command_result = done;
+}
+
+void operator_raises_alert(unsigned int row, const char *radio)
+{
+	alerts_raise(bridge_alerts(rig->bridge), &rig->site->config->talkgroups[row], radio,
+		     on_done, NULL);
+	alert_rig_sync();
+}
+
+void operator_cancels_alert(unsigned int row, const char *who)
+{
+	rig->command_result = -1;
+	alerts_cancel(bridge_alerts(rig->bridge), &rig->site->config->talkgroups[row], who, on_done,
+		      NULL);
+	alert_rig_sync();
 }
 
 void system_says(bool stands, const char *user, const char *by)

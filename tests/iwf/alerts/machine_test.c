@@ -5,30 +5,11 @@
 #define DISPATCHER "sip:dispatcher@mc.example.com"
 #define CHIEF "sip:chief@mc.example.com"
 
-#define assert_radio(mes, mea)                                    \
-	do {                                                      \
-		assert_contains(radios_shown(), "\"mes\":" #mes); \
-		assert_contains(radios_shown(), "\"mea\":" #mea); \
-	} while (0)
-
 static void alarm_answered(int status)
 {
 	radio_sends(mdc_packet_alarm(0x1234));
 	system_answers(status);
 	fake_clock_advance(1000);
-}
-
-static void on_done(void *user, bool done, const char *message)
-{
-	(void)user, (void)message;
-	rig->command_result = done;
-}
-
-static void operator_cancels(void)
-{
-	alerts_cancel(bridge_alerts(rig->bridge), rig->site->config->talkgroups, "1234", on_done,
-		      NULL);
-	alert_rig_sync();
 }
 
 static void merge(const char *id, const char *user, bool told, bool cancelled)
@@ -53,12 +34,12 @@ TEST(mea_follows_the_alert_and_its_cancel)
 	assert_radio(true, 2);
 	system_answers(200);
 	assert_radio(true, 3);
-	operator_cancels();
+	operator_cancels_alert(0, "1234");
 	assert_radio(false, 4);
 	system_answers(403);
 	assert_radio(false, 3);
 	assert_int_equal(rig->command_result, 0);
-	operator_cancels();
+	operator_cancels_alert(0, "1234");
 	system_answers(200);
 	assert_radio(false, 4);
 	fake_clock_advance(2000);
@@ -152,7 +133,7 @@ TEST(a_late_echo_of_our_cancel_spares_the_newer_alert)
 {
 	alert_rig_start("", NULL);
 	alarm_answered(200);
-	operator_cancels();
+	operator_cancels_alert(0, "1234");
 	system_answers(200);
 	alarm_answered(200);
 	system_says(false, ALERT_USER, ALERT_USER);
@@ -165,7 +146,7 @@ TEST(a_cancel_that_is_still_being_retried_never_follows_a_newer_alert)
 {
 	alert_rig_start("", NULL);
 	alarm_answered(200);
-	operator_cancels();
+	operator_cancels_alert(0, "1234");
 	radio_sends(mdc_packet_alarm(0x1234));
 	system_answers(503);
 	system_answers(200);
@@ -180,7 +161,7 @@ TEST(the_echo_of_a_delayed_alert_raises_nothing_after_its_cancel)
 	radio_sends(mdc_packet_alarm(0x1234));
 	fake_clock_advance(20000);
 	system_answers(200);
-	operator_cancels();
+	operator_cancels_alert(0, "1234");
 	system_says(true, ALERT_USER, ALERT_USER);
 	assert_int_equal(test_count_of(rig->site->log, "alert.raised"), 1);
 }
@@ -191,7 +172,7 @@ TEST(an_alert_replaced_by_a_refused_one_is_still_withdrawn)
 	alarm_answered(200);
 	fake_clock_advance(31000);
 	alarm_answered(403);
-	operator_cancels();
+	operator_cancels_alert(0, "1234");
 	assert_int_equal(cancels_sent, 1);
 }
 
@@ -225,7 +206,7 @@ TEST(a_restart_resumes_a_cancel)
 {
 	alert_rig_start("", NULL);
 	alarm_answered(200);
-	operator_cancels();
+	operator_cancels_alert(0, "1234");
 	alert_rig_restart(0);
 	assert_true(alerts_sent == 1 && cancels_sent == 2);
 }

@@ -41,6 +41,7 @@ TEST(each_fault_is_named)
 	static const struct {
 		const char *settings, *radios, *fault;
 	} cases[] = {
+		{ SITE_MINIMAL "alarm-talkgroup = 102\n", NULL, "alarm-talkgroup = 102, but" },
 		{ SITE_MINIMAL "signalling = morse\n", NULL, "mdc1200" },
 		{ SITE_MINIMAL "peril-start = status:3\n", NULL, "needs 'signalling = mdc1200'" },
 		{ SITE_MINIMAL "peril-start = dtmf:91\n", NULL, "needs 'signalling = dtmf'" },
@@ -74,6 +75,10 @@ TEST(each_fault_is_named)
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
 		assert_contains(faults(cases[i].settings, SITE_TALKGROUPS, cases[i].radios),
 				cases[i].fault);
+	assert_contains(faults(SITE_MINIMAL "[link ems]\ntype = usrp\nlocal = 127.0.0.1:34002\n"
+					    "remote = 127.0.0.1:32002\nalarm-talkgroup = 101\n",
+			       "Talkgroup,Link,MCPTT Group\n101,fire,tel:g001\n", NULL),
+			"[link ems] has alarm-talkgroup = 101, but");
 }
 
 int main(int argc, char **argv)
