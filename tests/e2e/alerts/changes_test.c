@@ -44,7 +44,7 @@ E2E_TEST(a_radio_with_a_new_id_is_cancelled_under_the_old)
 	raise_delivered(site);
 	daemon_set(site->daemon, "gateway", "radios = radios.csv");
 	daemon_write(site->daemon, "radios.csv", "Radio,MCPTT ID\n1234," NEW_USER "\n");
-	reload_accepted(site->daemon);
+	reloading_accepted(site->daemon);
 	assert_info(repeat_and_cancel(site), "mcptt-calling-user-id", RADIO_USER);
 }
 
@@ -67,10 +67,10 @@ E2E_TEST(a_client_with_a_new_user_cancels_the_old_users_alert)
 {
 	struct site *site = quick_site(client_site_new(NULL));
 
-	client_sign_in(site);
+	client_site_sign_in(site);
 	raise_delivered(site);
 	daemon_set(site->daemon, "mcptt county", "user = " NEW_USER);
-	reload_accepted(site->daemon);
+	reloading_accepted(site->daemon);
 	assert_info(repeat_and_cancel(site), "originated-by", CLIENT_USER);
 }
 
@@ -92,7 +92,7 @@ E2E_TEST(an_undelivered_alert_is_unhealthy_until_it_is_cleared_or_a_reload_gives
 	radio_peer_talk(site->radio, 0, 999, alerting_alarm(0x5678));
 	daemon_wait(site->daemon, "alert.failed", "state=undelivered", "radio=5678");
 	daemon_set(site->daemon, "link fire", "alarm-talkgroup = 101");
-	reload_accepted(site->daemon);
+	reloading_accepted(site->daemon);
 	assert_info(alerting_answer(site->server, "true", 200), "mcptt-calling-user-id",
 		    "sip:5678@lmr.example.org");
 	daemon_wait_status(site->daemon, "alerts/0/state=delivered", "alerts/1=(absent)");

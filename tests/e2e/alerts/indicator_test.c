@@ -8,7 +8,7 @@
 static void assert_stands(struct site *site, bool stands)
 {
 	alerting_settle(site->daemon);
-	assert_string_equal(json_at(daemon_status(site->daemon), "alerts/0/user"),
+	assert_string_equal(daemon_json_at(daemon_status(site->daemon), "alerts/0/user"),
 			    stands ? DISPATCHER : "(absent)");
 }
 

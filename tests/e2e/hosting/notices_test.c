@@ -58,7 +58,8 @@ E2E_TEST(the_status_shows_who_is_still_owed_an_alert_that_another_has)
 	daemon_wait_status(hosted->daemon, "alerts/0/state=delivered", "alerts/0/members_pending=1",
 			   "untold/0/state=pending", "untold/0/of=alert",
 			   textf("untold/0/user=%s", bob->user));
-	assert_contains(json_at(daemon_status(hosted->daemon), "alerts/0/reason"), bob->user);
+	assert_contains(daemon_json_at(daemon_status(hosted->daemon), "alerts/0/reason"),
+			bob->user);
 	status = daemon_command(hosted->daemon, "status");
 	assert_int_equal(child_wait(status), 0);
 	assert_contains(child_out(status), "UNTOLD MEMBER");
