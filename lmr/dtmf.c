@@ -13,7 +13,7 @@
 /* Pre-emphasis and de-emphasis tilt a radio's two tones further than a telephone's. */
 #define TWIST_DB 10
 
-#define SAMPLES_PER_MS (AUDIO_RATE_HZ / 1000)
+#define SAMPLES_PER_MS 8
 /* Every STEP samples, the last WINDOW samples are tested for the digit's tones. */
 #define STEP (2 * SAMPLES_PER_MS)
 #define WINDOW (8 * SAMPLES_PER_MS)
@@ -62,7 +62,7 @@ static float tone_energy(const int16_t window[WINDOW], float coefficient)
 		before = last;
 		last = next;
 	}
-	return 2 * (last * last + before * before - coefficient * last * before) / WINDOW;
+	return 2 * (last * last + before * before - coefficient * last * before) / (float)WINDOW;
 }
 
 /* Only shares of the energy count, so a tone that fades but is still there makes no break. */
