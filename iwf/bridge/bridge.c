@@ -9,6 +9,7 @@ static int bridge_destroy(struct bridge *bridge)
 
 	bridge->running = false;
 	bridge->closing_reason = "the gateway is stopping";
+	store_watch_rows(bridge->store, STORE_PRIORITY, NULL, NULL);
 	talloc_free(bridge->alerts);
 	for (unsigned int i = 0; i < config->link_count && bridge->channels[i]; i++)
 		transmitter_unkey(bridge->channels[i]);
@@ -40,6 +41,22 @@ void bridge_add_talkgroups(struct bridge *bridge)
 struct talkgroup *bridge_talkgroup(const struct bridge *bridge, const struct talkgroup_config *row)
 {
 	return row ? bridge->talkgroups[talkgroup_index(bridge->config, row)] : NULL;
+}
+
+/* The store could not be read at the start, and now has this group's states. */
+static void on_row_read_late(void *user, const char *group_key, const json_t *row)
+{
+	struct bridge *bridge = user;
+
+	(void)row;
+	for (unsigned int i = 0; i < bridge->config->talkgroup_count; i++) {
+		struct talkgroup *talkgroup = bridge->talkgroups[i];
+
+		/* States that are about to be saved are newer. */
+		if (!strcmp(talkgroup->config->group_key, group_key) &&
+		    !osmo_timer_pending(&talkgroup->save_timer))
+			saved_priority_restore(talkgroup);
+	}
 }
 
 struct bridge *bridge_open(void *ctx, const struct config *config, const struct bridge_sides *sides,
@@ -75,6 +92,7 @@ struct bridge *bridge_open(void *ctx, const struct config *config, const struct 
 	bridge_add_talkgroups(bridge);
 	host = signals_alerts_host(bridge);
 	bridge->alerts = alerts_open(bridge, config, store, &host);
+	store_watch_rows(store, STORE_PRIORITY, on_row_read_late, bridge);
 	bridge->running = true;
 	return bridge;
 }

@@ -26,14 +26,20 @@ struct waiter {
 	void *user;
 };
 
+struct row_watcher {
+	store_row_fn *found;
+	void *user;
+};
+
 struct store {
 	struct store_writer *writer;
 	json_t *rows[STORE_TABLES];
 	json_t *changes[STORE_TABLES]; /* as store_writer_hand_over() takes them */
-	/* Until the file has been read: the keys that were deleted meanwhile. NULL afterwards. */
-	json_t *deleted[STORE_TABLES];
+	/* Until the file has been read: the keys that were put meanwhile. NULL afterwards. */
+	json_t *put_early[STORE_TABLES];
 	void (*loaded)(void *user);
 	void *watcher;
+	struct row_watcher row_watchers[STORE_TABLES];
 	struct llist_head waiters;
 	struct osmo_timer_list hand_over;
 
@@ -69,15 +75,34 @@ static void log_changes(struct store *store, const char *trouble, const char *da
 static void take_rows(struct store *store, enum store_table table, json_t *from_file)
 {
 	const char *key;
-	json_t *unused;
+	json_t *row;
 
-	json_object_foreach(store->deleted[table], key, unused)
+	json_object_foreach(store->put_early[table], key, row)
 		json_object_del(from_file, key);
-	json_object_update(from_file, store->rows[table]);
-	json_decref(store->rows[table]);
-	json_decref(store->deleted[table]);
-	store->rows[table] = from_file;
-	store->deleted[table] = NULL;
+	json_decref(store->put_early[table]);
+	store->put_early[table] = NULL;
+	json_object_update(store->rows[table], from_file);
+}
+
+/* Takes the rows that the writer has read, and tells the watchers once all tables have them. */
+static void take_file(struct store *store, json_t *from_file[STORE_TABLES])
+{
+	const char *key;
+	json_t *row;
+
+	for (int table = 0; table < STORE_TABLES; table++)
+		take_rows(store, table, from_file[table]);
+	for (int table = 0; table < STORE_TABLES; table++) {
+		const struct row_watcher *watcher = &store->row_watchers[table];
+
+		json_object_foreach(from_file[table], key, row) {
+			if (watcher->found)
+				watcher->found(watcher->user, key, row);
+		}
+		json_decref(from_file[table]);
+	}
+	if (store->loaded)
+		store->loaded(store->watcher);
 }
 
 /* Answers those whose batch is no later than this one. */
@@ -106,10 +131,8 @@ static void take_report(struct store *store)
 	/* A writer in trouble tries again by itself, and may hang then. */
 	if (report.batches_tried != report.batches_handed || *report.trouble)
 		uv_timer_start(store->watch, on_watch, WATCH_MS, 0);
-	for (int table = 0; table < STORE_TABLES && report.rows[table]; table++)
-		take_rows(store, table, report.rows[table]);
-	if (report.rows[0] && store->loaded)
-		store->loaded(store->watcher);
+	if (report.rows[0])
+		take_file(store, report.rows);
 	answer_waiters(store, report.hangs ? report.batches_handed : report.batches_tried,
 		       report.trouble);
 }
@@ -153,8 +176,8 @@ void store_put(struct store *store, enum store_table table, const char *key, jso
 		json_object_set_new(store->rows[table], key, value);
 	else
 		json_object_del(store->rows[table], key);
-	if (!value && store->deleted[table])
-		json_object_set_new(store->deleted[table], key, json_null());
+	if (store->put_early[table])
+		json_object_set_new(store->put_early[table], key, json_null());
 	hand_over_soon(store);
 }
 
@@ -186,6 +209,11 @@ void store_watch(struct store *store, void (*loaded)(void *user), void *user)
 	store->watcher = user;
 }
 
+void store_watch_rows(struct store *store, enum store_table table, store_row_fn *found, void *user)
+{
+	store->row_watchers[table] = (struct row_watcher){ found, user };
+}
+
 json_t *store_status(const struct store *store)
 {
 	char reason[512];
@@ -213,7 +241,7 @@ static int store_destroy(struct store *store)
 		json_decref(report.rows[table]);
 		json_decref(store->rows[table]);
 		json_decref(store->changes[table]);
-		json_decref(store->deleted[table]);
+		json_decref(store->put_early[table]);
 	}
 	uv_close((uv_handle_t *)store->reported, handle_free);
 	uv_close((uv_handle_t *)store->watch, handle_free);
@@ -228,7 +256,7 @@ struct store *store_open(void *ctx, uv_loop_t *loop, const char *folder)
 	for (int table = 0; table < STORE_TABLES; table++) {
 		store->rows[table] = json_object();
 		store->changes[table] = json_object();
-		store->deleted[table] = json_object();
+		store->put_early[table] = json_object();
 	}
 	INIT_LLIST_HEAD(&store->waiters);
 	osmo_timer_setup(&store->hand_over, hand_over, store);

@@ -39,6 +39,15 @@ json_t *store_rows(const struct store *store, enum store_table table);
  */
 void store_watch(struct store *store, void (*loaded)(void *user), void *user);
 
+/* Receives one row of a table. The store owns the row. */
+typedef void store_row_fn(void *user, const char *key, const json_t *row);
+
+/*
+ * Sets the one function that, if the file is read late, is given each row of this table that has
+ * not been put since the start. It is called before store_watch()'s. NULL removes the function.
+ */
+void store_watch_rows(struct store *store, enum store_table table, store_row_fn *found, void *user);
+
 /*
  * Sets a row, or deletes it if `value` is NULL. The store takes over the reference to `value`.
  * What is put in one round of the loop is written in one transaction.

@@ -211,6 +211,24 @@ E2E_TEST(alerts_resume_when_a_file_that_was_held_at_the_start_comes_free)
 	daemon_wait_status(site->daemon, "alerts/1/state=delivered", "alerts/2=(absent)");
 }
 
+E2E_TEST(a_radios_emergency_resumes_when_the_file_is_read_late)
+{
+	struct site *site = site_start();
+	sqlite3 *holder;
+
+	alerting_raise(site->daemon, "1234");
+	alerting_answer(site->server, "true", 200);
+	daemon_wait(site->daemon, "alert.delivered");
+	daemon_stop(site->daemon);
+	assert_int_equal(sqlite3_open(textf("%s/state/iwf.db", site->daemon->folder), &holder), 0);
+	assert_int_equal(sqlite3_exec(holder, "BEGIN EXCLUSIVE", NULL, NULL, NULL), 0);
+	daemon_start(site->daemon);
+	daemon_wait(site->daemon, "store.failed");
+	sqlite3_close(holder);
+	daemon_wait(site->daemon, "store.recovered");
+	assert_marked(site_radio_calls(site), RP_EMERGENCY, "true", "");
+}
+
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
@@ -220,6 +238,7 @@ int main(int argc, char **argv)
 		E2E(a_disk_that_fills_still_sends_alerts_and_claims_nothing),
 		E2E(a_damaged_file_is_kept_and_a_second_daemon_is_refused),
 		E2E(alerts_resume_when_a_file_that_was_held_at_the_start_comes_free),
+		E2E(a_radios_emergency_resumes_when_the_file_is_read_late),
 	};
 
 	return test_main(tests, argc, argv);
