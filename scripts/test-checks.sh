@@ -23,8 +23,8 @@ make_good_tree() {
 	done
 	cd "$work/good"
 	touch state/clock.h iwf/main.c iwf/bridge/internal.h
-	add sip/mcptt/xml.h '#include <libxml/tree.h>'
-	add sip/mcptt/writer.h '#include "sip/mcptt/xml.h"'
+	add sip/mcptt/body/xml.h '#include <libxml/tree.h>'
+	add sip/mcptt/writer.h '#include "sip/mcptt/body/xml.h"'
 	add iwf/bridge/a.c '#include "iwf/config/a.h"'
 	add iwf/bridge/a.c '#include "iwf/bridge/internal.h"'
 	"$top/scripts/check-includes.sh"
@@ -55,7 +55,7 @@ refuses includes 'may not include' add sip/a.c '#include "media/net/a.h"'
 refuses includes 'may not include' add sim/a.c '#include "iwf/config/a.h"'
 refuses includes 'is private' add iwf/daemon/a.c '#include "iwf/bridge/internal.h"'
 refuses includes 'only sip/' add iwf/leg/a.c '#include <sofia-sip/nta.h>'
-refuses includes 'only sip/' add iwf/leg/a.c '#include "sip/mcptt/xml.h"'
+refuses includes 'only sip/' add iwf/leg/a.c '#include "sip/mcptt/body/xml.h"'
 refuses includes 'only sip/' add sim/a.c '#include "sip/mcptt/writer.h"'
 refuses includes 'no I/O' add state/a.c '#include <uv.h>'
 refuses includes 'only shared' add state/clock.h '#include "state/a.h"'

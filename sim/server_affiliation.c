@@ -4,7 +4,7 @@
 #include <talloc.h>
 
 #include "sim/server.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 #include "sip/notifier.h"
 
 struct affiliation {

@@ -7,7 +7,7 @@
 #include <talloc.h>
 
 #include "sim/server.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 #define ANSWER_TIMEOUT_S 10
 

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "sip/internal.h"
-#include "sip/mcptt/resource_list.h"
+#include "sip/mcptt/body/resource_list.h"
 #include "sip/multipart.h"
 
 static void add_part(struct body_parts *parts, const char *type, const char *text)

@@ -1,12 +1,12 @@
 /* SIP requests and responses as the rest of the program sees them. */
 #pragma once
 
-#include "sip/mcptt/info.h"
-#include "sip/mcptt/location.h"
-#include "sip/mcptt/poc_settings.h"
-#include "sip/mcptt/presence.h"
-#include "sip/mcptt/priority_state.h"
-#include "sip/mcptt/sdp.h"
+#include "sip/mcptt/body/info.h"
+#include "sip/mcptt/body/location.h"
+#include "sip/mcptt/body/poc_settings.h"
+#include "sip/mcptt/body/presence.h"
+#include "sip/mcptt/body/priority_state.h"
+#include "sip/mcptt/body/sdp.h"
 #include "sip/retry.h"
 
 /* TS 24.379 4.4 */

@@ -1,5 +1,5 @@
 /* Our INVITEs and re-INVITEs, and the responses to them. */
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 #include "sip/session_internal.h"
 
 /* A peer that is there says at least 100 within 200 ms (RFC 3261 17.2.1). */

@@ -9,7 +9,7 @@
 #include "iwf/config/change.h"
 #include "iwf/leg/leg.h"
 #include "iwf/store/store.h"
-#include "sip/mcptt/priority_state.h"
+#include "sip/mcptt/body/priority_state.h"
 
 /* The most alerts that the record holds, standing and cancelled together. */
 #define ALERTS_MAX 10000

@@ -26,7 +26,7 @@
 #include <talloc.h>
 
 #include "iwf/alerts/alerts.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 #include "state/clock.h"
 
 /* How late a peer's MESSAGE can come: this is for how long one is retransmitted (RFC 3261 17.1). */
@@ -58,7 +58,7 @@ enum alert_source {
 
 struct alert {
 	struct state_alert shared; /* what every copy of the record holds */
-	const char *user_key;	   /* of shared.user (sip/mcptt/id.h) */
+	const char *user_key;	   /* of shared.user (sip/mcptt/body/id.h) */
 	bool is_nameless; /* it is in a gateway's or a system's name, for lack of a user's */
 	struct llist_head in_list;
 	struct alerts *alerts;

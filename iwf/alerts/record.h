@@ -32,5 +32,5 @@ bool alerts_same_label(const char *a, const char *b);
 /* Returns the delivery to the alert's own group, which its radio's MEA follows, or NULL. */
 struct delivery *alerts_home_delivery(const struct alert *alert);
 
-/* Returns the key of an MCPTT ID (sip/mcptt/id.h), allocated under ctx. */
+/* Returns the key of an MCPTT ID (sip/mcptt/body/id.h), allocated under ctx. */
 const char *alerts_key_of(void *ctx, const char *id);

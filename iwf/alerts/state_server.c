@@ -5,7 +5,7 @@
 #include <strings.h>
 #include <talloc.h>
 
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 #include "sip/notifier.h"
 #include "state/clock.h"
 

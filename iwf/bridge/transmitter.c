@@ -3,7 +3,7 @@
 
 #include "iwf/bridge/internal.h"
 #include "iwf/config/radios.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 /* Some peers unkey after four frame times without audio, so a longer gap is filled with silence. */
 #define FILL_AFTER_MS 35

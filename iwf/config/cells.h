@@ -6,7 +6,7 @@
 #pragma once
 
 #include "iwf/config/table.h"
-#include "sip/mcptt/location.h"
+#include "sip/mcptt/body/location.h"
 
 /* The characters that may stand between the items of a list in one cell. */
 #define CELL_LIST_SEPARATORS " ,;+|"

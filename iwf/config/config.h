@@ -12,7 +12,7 @@
 #include "lmr/link_config.h"
 #include "media/net/network.h"
 #include "media/net/ports.h"
-#include "sip/mcptt/location.h"
+#include "sip/mcptt/body/location.h"
 #include "sip/peer.h"
 #include "state/ack_setup.h"
 #include "state/floor_participant.h"

@@ -11,7 +11,7 @@
 #include "iwf/config/talkgroups.h"
 #include "iwf/text/choice.h"
 #include "iwf/text/suggest.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 #define EARTH_RADIUS_M 6371000.0
 

@@ -12,7 +12,7 @@
 #include "iwf/config/number.h"
 #include "iwf/config/talkgroups.h"
 #include "iwf/config/text_index.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 #include "state/rights.h"
 
 #define MAX_DECIMAL_ID 0xffffff

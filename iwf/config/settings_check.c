@@ -8,7 +8,7 @@
 #include "iwf/config/secret.h"
 #include "iwf/config/settings_file.h"
 #include "media/dsp/audio.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 #include "sip/transport/route.h"
 
 #define SIP_PORT 5060

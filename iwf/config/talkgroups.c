@@ -11,8 +11,8 @@
 #include "iwf/config/groups.h"
 #include "iwf/config/number.h"
 #include "lmr/link.h"
+#include "sip/mcptt/body/id.h"
 #include "sip/mcptt/client_affiliation.h"
-#include "sip/mcptt/id.h"
 
 enum {
 	NUMBER,

@@ -9,7 +9,7 @@
 #include "iwf/config/talkgroups.h"
 #include "iwf/config/text_index.h"
 #include "lmr/link.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 typedef int comparison(const void *a, const void *b);
 

@@ -14,7 +14,7 @@
 #include "iwf/mcptt/sip_port.h"
 #include "iwf/status/status.h"
 #include "iwf/text/json_get.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 static const struct {
 	const char *command;

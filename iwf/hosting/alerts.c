@@ -1,6 +1,6 @@
 /* The alerts that stand on a hosted group, and their distribution (TS 24.379 12.1.3). */
 #include "iwf/hosting/internal.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 struct group_alert *hosting_group_find_alert(const struct group *group, const char *user)
 {

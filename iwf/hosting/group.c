@@ -1,6 +1,6 @@
 /* A group's emergency or imminent peril, which outlives its calls, and telling everyone of it. */
 #include "iwf/hosting/internal.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 #define MAX_LOG_FIELDS 12
 

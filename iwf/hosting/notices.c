@@ -8,7 +8,7 @@
  * it may have arrived last, and the present word is sent again.
  */
 #include "iwf/hosting/internal.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 /* How many tries may be on the wire to one device, and not yet overdue. */
 #define MAX_FIRST_TRIES 16

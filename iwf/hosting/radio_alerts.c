@@ -1,6 +1,6 @@
 /* The radios' alerts on a hosted group. One is accepted when a member's system has accepted it. */
 #include "iwf/hosting/internal.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 #define OFFER_AGAIN_MS 32000
 

@@ -2,7 +2,7 @@
 #include <strings.h>
 
 #include "iwf/hosting/internal.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 #include "sip/notifier.h"
 
 #define NOT_AFFILIATED "it is no longer affiliated"

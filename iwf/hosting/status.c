@@ -1,7 +1,7 @@
 /* The hosted groups in `iwf status`, and what their members are still owed or have refused. */
 #include "iwf/hosting/internal.h"
 #include "iwf/text/json_get.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 /* The most rows of each state that `untold` lists. Each group's own counts are complete. */
 #define MAX_ROWS 200

@@ -6,7 +6,7 @@
 
 #include "iwf/log/log.h"
 #include "media/amrwb/receiver.h"
-#include "sip/mcptt/location.h"
+#include "sip/mcptt/body/location.h"
 #include "sip/retry.h"
 #include "state/floor_participant.h"
 #include "state/priority_group.h"

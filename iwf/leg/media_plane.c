@@ -10,7 +10,7 @@
 #include "iwf/mcptt/media_check.h"
 #include "media/amrwb/sender.h"
 #include "media/floor/floor_msg.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 #include "state/clock.h"
 
 /* Speech and floor control use different ports, so a Floor Idle can overtake the last packets. */

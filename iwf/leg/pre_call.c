@@ -10,7 +10,7 @@
 
 #include "iwf/leg/pre_session.h"
 #include "media/floor/mcpc_msg.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 /* T56 times C56 at their defaults (TS 24.380 11.1.4 and 11.2.4). */
 #define DISCONNECT_REPEATS_MS 6000

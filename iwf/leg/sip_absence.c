@@ -6,7 +6,7 @@
  */
 #include "iwf/config/radios.h"
 #include "iwf/leg/sip_leg.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 static void tell(struct sip_leg *leg, const char *reason)
 {

@@ -4,7 +4,7 @@
 
 #include "iwf/leg/sip_leg.h"
 #include "sip/mcptt/affiliation.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 /* A MESSAGE that has had no answer. */
 struct pending {

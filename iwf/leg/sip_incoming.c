@@ -8,7 +8,7 @@
 #include "iwf/leg/sip_leg.h"
 #include "iwf/mcptt/media_check.h"
 #include "iwf/mcptt/precedence.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 #define DOUBT_MS 4000
 

@@ -5,7 +5,7 @@
 #include <talloc.h>
 
 #include "iwf/config/radios.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 #include "state/clock.h"
 
 struct member {

@@ -7,7 +7,7 @@
 #include "iwf/config/radios.h"
 #include "iwf/config/talkgroups.h"
 #include "iwf/leg/sip_leg.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 #include "state/clock.h"
 
 struct mcptt_side {

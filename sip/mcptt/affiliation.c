@@ -4,7 +4,7 @@
 #include <uuid/uuid.h>
 
 #include "sip/internal.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 #include "sip/subscription.h"
 
 /* Thousands of talkgroups must not flood the peer at start-up. */

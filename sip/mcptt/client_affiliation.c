@@ -3,7 +3,7 @@
 #include <osmocom/core/linuxlist.h>
 
 #include "sip/internal.h"
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 #include "sip/publication.h"
 #include "sip/retry.h"
 #include "sip/subscription.h"

@@ -2,7 +2,7 @@
  * (TS 24.379 10.1.1.2.2.1, 6.2.4.2). */
 #include <ctype.h>
 
-#include "sip/mcptt/resource_list.h"
+#include "sip/mcptt/body/resource_list.h"
 #include "sip/session_internal.h"
 
 #define REFER_TIMEOUT_MS 8000

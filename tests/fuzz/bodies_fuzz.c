@@ -5,7 +5,7 @@
 #include <math.h>
 
 #include "media/net/address.h"
-#include "sip/mcptt/resource_list.h"
+#include "sip/mcptt/body/resource_list.h"
 #include "sip/message.h"
 #include "tests/fuzz/rig/fuzz.h"
 

@@ -1,10 +1,10 @@
 /* The bodies that only a client sends or reads. */
 #include <string.h>
 
-#include "sip/mcptt/info.h"
-#include "sip/mcptt/poc_settings.h"
-#include "sip/mcptt/presence.h"
-#include "sip/mcptt/resource_list.h"
+#include "sip/mcptt/body/info.h"
+#include "sip/mcptt/body/poc_settings.h"
+#include "sip/mcptt/body/presence.h"
+#include "sip/mcptt/body/resource_list.h"
 #include "tests/support/test.h"
 
 TEST(a_resource_list_gives_its_entry_without_the_header_fields)

@@ -3,7 +3,7 @@
 #include <osmocom/core/utils.h>
 #include <talloc.h>
 
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 #include "tests/support/test.h"
 
 static void assert_pairs(const char *const (*pairs)[2], size_t count, bool equal)

@@ -1,4 +1,4 @@
-#include "sip/mcptt/priority_state.h"
+#include "sip/mcptt/body/priority_state.h"
 
 #include <math.h>
 #include <osmocom/core/utils.h>
@@ -8,8 +8,8 @@
 #include <talloc.h>
 #include <time.h>
 
-#include "sip/mcptt/id.h"
-#include "sip/mcptt/xml.h"
+#include "sip/mcptt/body/id.h"
+#include "sip/mcptt/body/xml.h"
 
 #define NS "urn:x-iwf:priority-state:1"
 #define YEAR_10000_MS 253402300800000LL

@@ -1,4 +1,4 @@
-#include "sip/mcptt/info.h"
+#include "sip/mcptt/body/info.h"
 
 #include <errno.h>
 #include <osmocom/core/utils.h>
@@ -6,7 +6,7 @@
 #include <strings.h>
 #include <talloc.h>
 
-#include "sip/mcptt/xml.h"
+#include "sip/mcptt/body/xml.h"
 
 #define NS "urn:3gpp:ns:mcpttInfo:1.0"
 #define OWN_NS "urn:x-iwf:mcptt-info:1"

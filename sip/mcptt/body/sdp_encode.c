@@ -1,7 +1,7 @@
 /* Writes our offers and answers. */
 #include <talloc.h>
 
-#include "sip/mcptt/sdp.h"
+#include "sip/mcptt/body/sdp.h"
 
 void mcptt_sdp_init_offer(struct mcptt_sdp *offer, const struct osmo_sockaddr *speech,
 			  const struct osmo_sockaddr *floor)

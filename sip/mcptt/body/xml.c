@@ -1,4 +1,4 @@
-#include "sip/mcptt/xml.h"
+#include "sip/mcptt/body/xml.h"
 
 #include <libxml/SAX2.h>
 #include <libxml/parser.h>

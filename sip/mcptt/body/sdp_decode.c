@@ -8,7 +8,7 @@
 #include <strings.h>
 #include <talloc.h>
 
-#include "sip/mcptt/sdp.h"
+#include "sip/mcptt/body/sdp.h"
 
 #define AMRWB_HIGHEST_MODE 8
 

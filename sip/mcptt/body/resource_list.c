@@ -1,9 +1,9 @@
-#include "sip/mcptt/resource_list.h"
+#include "sip/mcptt/body/resource_list.h"
 
 #include <string.h>
 #include <talloc.h>
 
-#include "sip/mcptt/xml.h"
+#include "sip/mcptt/body/xml.h"
 
 #define NS "urn:ietf:params:xml:ns:resource-lists"
 

@@ -1,5 +1,5 @@
 /* The bodies that carry affiliation. */
-#include "sip/mcptt/presence.h"
+#include "sip/mcptt/body/presence.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,10 +1,10 @@
-#include "sip/mcptt/presence.h"
+#include "sip/mcptt/body/presence.h"
 
 #include <osmocom/core/utils.h>
 #include <string.h>
 #include <talloc.h>
 
-#include "sip/mcptt/xml.h"
+#include "sip/mcptt/body/xml.h"
 
 #define PIDF_NS "urn:ietf:params:xml:ns:pidf"
 #define MCPTT_NS "urn:3gpp:ns:mcpttPresInfo:1.0"

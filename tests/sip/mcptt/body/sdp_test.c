@@ -1,5 +1,5 @@
 /* The SDP of an MCPTT call, with the ways in which peers depart from the standard. */
-#include "sip/mcptt/sdp.h"
+#include "sip/mcptt/body/sdp.h"
 
 #include <stdio.h>
 #include <stdlib.h>

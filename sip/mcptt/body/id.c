@@ -1,4 +1,4 @@
-#include "sip/mcptt/id.h"
+#include "sip/mcptt/body/id.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -1,5 +1,5 @@
 /* The mcptt-info body (TS 24.379 annex F.1). */
-#include "sip/mcptt/info.h"
+#include "sip/mcptt/body/info.h"
 
 #include <errno.h>
 #include <stdlib.h>

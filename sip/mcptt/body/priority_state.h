@@ -6,7 +6,7 @@
 
 #include <stdint.h>
 
-#include "sip/mcptt/location.h"
+#include "sip/mcptt/body/location.h"
 
 #define PRIORITY_STATE_EVENT "iwf-priority-state"
 #define PRIORITY_STATE_TYPE "application/vnd.iwf.priority-state+xml"

@@ -1,6 +1,6 @@
-#include "sip/mcptt/poc_settings.h"
+#include "sip/mcptt/body/poc_settings.h"
 
-#include "sip/mcptt/xml.h"
+#include "sip/mcptt/body/xml.h"
 
 char *poc_settings_encode(void *ctx, const struct poc_settings *settings)
 {

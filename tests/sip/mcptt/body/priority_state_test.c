@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sip/mcptt/priority_state.h"
+#include "sip/mcptt/body/priority_state.h"
 #include "tests/support/mutate.h"
 #include "tests/support/test.h"
 

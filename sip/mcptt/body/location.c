@@ -1,11 +1,11 @@
-#include "sip/mcptt/location.h"
+#include "sip/mcptt/body/location.h"
 
 #include <math.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
 #include <talloc.h>
 
-#include "sip/mcptt/xml.h"
+#include "sip/mcptt/body/xml.h"
 
 #define NS "urn:3gpp:ns:mcpttLocationInfo:1.0"
 /* TS 23.032 6.1: latitude is a sign and 23 bits, longitude 24 bits in two's complement. */
