@@ -12,7 +12,7 @@
 /* Lets the last BYE out before the process ends. */
 #define PARTING_MS 100
 
-static bool on_admit(void *user, const struct osmo_sockaddr *source)
+static bool on_is_peer(void *user, const struct osmo_sockaddr *source)
 {
 	return address_same_host(source, &((struct server *)user)->gateway);
 }
@@ -181,7 +181,7 @@ static enum sim_exit serve(struct server *server, struct sip_loop *loop)
 
 enum sim_exit sim_server_main(void *ctx, struct sip_loop *loop, int argc, char **argv)
 {
-	static const struct sip_stack_events events = { .admit = on_admit,
+	static const struct sip_stack_events events = { .is_peer = on_is_peer,
 							.request = on_request,
 							.refused = on_refused };
 	struct server *server = talloc(ctx, struct server);

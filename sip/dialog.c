@@ -180,7 +180,7 @@ nta_outgoing_t *sip_dialog_send(struct sip_peer *peer, nta_leg_t *leg,
 		headers = talloc_strdup_append(headers, digest->for_server);
 	}
 	if (hop && !sip_peer_awaits_predecessor(peer) &&
-	    !(digest && request->attempts->doubted && peer->in_doubt))
+	    !(digest && request->attempts->awaits_sign_in && peer->signing_in))
 		transaction =
 			nta_outgoing_tcreate(leg, callback, owner, URL_STRING_MAKE(hop),
 					     sip_method_code(request->method), request->method,

@@ -44,7 +44,7 @@ static struct sender *sender_at(struct sip_gate *gate, const struct osmo_sockadd
 	struct sender *sender, *next;
 
 	llist_for_each_entry_safe(sender, next, &gate->senders, in_gate) {
-		if (host_is_same(&sender->host, source))
+		if (sip_host_is_same(&sender->host, source))
 			return sender;
 		if (clock_now_ms() - sender->any.at_ms > 1000) {
 			llist_del(&sender->in_gate);
@@ -131,7 +131,7 @@ bool sip_gate_lets_in(struct sip_gate *gate, msg_t *msg, sip_t *sip, struct sip_
 	/* sofia-sip would answer a stray 200 with ACK and BYE, to whatever address it names. */
 	if (!sip->sip_request || sip->sip_request->rq_method == sip_method_ack)
 		msg_destroy(msg);
-	else if (!stack->events->admit(stack->user, &source))
+	else if (!stack->events->is_peer(stack->user, &source))
 		refuse(stack, msg, &stranger, spend(&gate->strangers, STRANGER_ANSWERS_PER_S));
 	else if (!is_within_rate(gate, sip, dialog, &source))
 		refuse(stack, msg, &too_fast, true);

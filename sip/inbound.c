@@ -84,7 +84,8 @@ static void note_transport(struct sip_inbound *inbound)
 
 	inbound->message->secure = transport && tport_has_tls(transport);
 	if (transport && tport_is_reliable(transport))
-		sip_connections_heard(inbound->stack->connections, &inbound->message->source);
+		sip_connections_note_request(inbound->stack->connections,
+					     &inbound->message->source);
 	tport_unref(transport);
 }
 

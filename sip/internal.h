@@ -71,9 +71,9 @@ struct sip_peer {
 	char *service_route;	/* Route header fields, for requests outside a dialog */
 	char *tls_complaint;	/* why a handshake has failed since the last request left */
 	bool wants_certificate; /* we had none to give, and have not heard from it since */
-	sip_doubt_fn *doubted;
-	void *doubt_user;
-	bool in_doubt;
+	sip_registration_lost_fn *registration_lost;
+	void *registration_lost_user;
+	bool signing_in;
 	sip_late_fn *late;
 	void *late_user;
 	sip_late_fn *late_member;
@@ -85,8 +85,8 @@ struct sip_peer {
 		PEER_UP,
 		PEER_DOWN
 	} state;
-	unsigned int heard_turn; /* of the route */
-	bool heard_since_probe;
+	unsigned int seen_turn; /* of the route */
+	bool seen_since_probe;
 	struct osmo_timer_list probe_timer;
 	struct sip_query *probe;
 	struct osmo_timer_list news_timer;
@@ -114,15 +114,15 @@ struct sip_attempts {
 	struct sip_digest digest;
 	unsigned int turn; /* of the route, when the request was last sent */
 	unsigned int failed_hops;
-	bool doubted; /* it waits while the peer is in doubt */
+	bool awaits_sign_in; /* it waits while the peer is in doubt */
 };
 
 /* Moves on from a next hop that has failed. Returns whether to send the request again. */
 bool sip_peer_fail_over(struct sip_peer *peer, struct sip_attempts *attempts,
 			const struct sip_message *response);
 /* Returns whether to send the request again, after a new sign-in. */
-bool sip_peer_doubt(struct sip_peer *peer, struct sip_attempts *attempts,
-		    const struct sip_message *response);
+bool sip_peer_sign_in_again(struct sip_peer *peer, struct sip_attempts *attempts,
+			    const struct sip_message *response);
 const char *sip_peer_our_host_port(const struct sip_peer *peer);
 /* Whether its requests must wait, lest they be undone by those of the peer that it replaces. */
 bool sip_peer_awaits_predecessor(const struct sip_peer *peer);
@@ -155,7 +155,8 @@ bool sip_gate_lets_in(struct sip_gate *gate, msg_t *msg, sip_t *sip, struct sip_
 
 /* connections.c: keeps the TCP and TLS connections within their limits. */
 struct sip_connections *sip_connections_new(struct sip_stack *stack);
-void sip_connections_heard(struct sip_connections *connections, const struct osmo_sockaddr *remote);
+void sip_connections_note_request(struct sip_connections *connections,
+				  const struct osmo_sockaddr *remote);
 /* What tells one socket from the next that has its descriptor. 0 if that is no socket. */
 ino_t sip_socket_behind(int fd);
 

@@ -5,9 +5,9 @@
 #include "sip/mcptt/body/resource_list.h"
 #include "sip/multipart.h"
 
-static void add_part(struct body_parts *parts, const char *type, const char *text)
+static void add_part(struct multipart *parts, const char *type, const char *text)
 {
-	struct body_part *part = &parts->part[parts->count++];
+	struct multipart_part *part = &parts->part[parts->count++];
 
 	OSMO_ASSERT(text);
 	OSMO_STRLCPY_ARRAY(part->type, type);
@@ -17,7 +17,7 @@ static void add_part(struct body_parts *parts, const char *type, const char *tex
 
 struct sip_body sip_body_encode(void *ctx, const char *sdp, const struct sip_content *content)
 {
-	struct body_parts parts = { 0 };
+	struct multipart parts = { 0 };
 	struct sip_body body = { 0 };
 
 	/* TS 24.379 6.5: the SDP comes first. */
@@ -47,7 +47,7 @@ struct sip_body sip_body_encode(void *ctx, const char *sdp, const struct sip_con
 	return body;
 }
 
-static void decode_info(struct sip_message *message, const struct body_part *part,
+static void decode_info(struct sip_message *message, const struct multipart_part *part,
 			struct sip_reply *fault)
 {
 	struct mcptt_info *info = talloc(message, struct mcptt_info);
@@ -65,7 +65,7 @@ static void decode_info(struct sip_message *message, const struct body_part *par
 }
 
 /* Of two parts of one type the first counts. Parts of unknown types are ignored. */
-static void decode_part(struct sip_message *message, const struct body_part *part,
+static void decode_part(struct sip_message *message, const struct multipart_part *part,
 			struct sip_reply *fault)
 {
 	struct sip_content *content = &message->content;
@@ -94,7 +94,7 @@ static void decode_part(struct sip_message *message, const struct body_part *par
 }
 
 /* In the draft form a resource list names the group. */
-static void take_listed_group(struct sip_message *message, const struct body_parts *parts)
+static void take_listed_group(struct sip_message *message, const struct multipart *parts)
 {
 	struct mcptt_info *info = talloc_get_type(message->content.info, struct mcptt_info);
 
@@ -109,7 +109,7 @@ static void decode_bodies(struct sip_message *message, const sip_t *sip, struct 
 {
 	const sip_content_type_t *type = sip->sip_content_type;
 	const char *why = "the body has no Content-Type";
-	struct body_parts parts = { 0 };
+	struct multipart parts = { 0 };
 	const char *boundary;
 
 	if (!sip->sip_payload || !sip->sip_payload->pl_len)
@@ -238,7 +238,7 @@ struct sip_message *sip_message_decode(void *ctx, const sip_t *sip, struct sip_r
 		message->expires = sip->sip_expires->ex_delta ? EXPIRES_NEVER : EXPIRES_NOW;
 	if (sip->sip_retry_after)
 		message->retry_after_ms = OSMO_MIN(sip->sip_retry_after->af_delta, 86400) * 1000;
-	message->answer_mode = commencement_parse(sip_message_header(sip, "Answer-Mode"));
+	message->answer_mode = mcptt_commencement_parse(sip_message_header(sip, "Answer-Mode"));
 	message->for_mcptt = names_mcptt(sip);
 	decode_bodies(message, sip, fault);
 	return message;

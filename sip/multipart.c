@@ -97,9 +97,9 @@ static const char *take_headers(struct span *part, char type[MAX_CONTENT_TYPE])
 	return NULL;
 }
 
-static const char *add_leaf(struct body_parts *parts, const char *type, struct span body)
+static const char *add_leaf(struct multipart *parts, const char *type, struct span body)
 {
-	struct body_part *part = &parts->part[parts->count];
+	struct multipart_part *part = &parts->part[parts->count];
 
 	if (parts->count == MULTIPART_MAX_PARTS)
 		return "the body has more than " OSMO_STRINGIFY_VAL(MULTIPART_MAX_PARTS) " parts";
@@ -112,7 +112,7 @@ static const char *add_leaf(struct body_parts *parts, const char *type, struct s
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): bounded by MULTIPART_MAX_DEPTH */
-static const char *split(struct body_parts *parts, const char *type, struct span rest, int depth)
+static const char *split(struct multipart *parts, const char *type, struct span rest, int depth)
 {
 	char boundary[MAX_BOUNDARY + 1], part_type[MAX_CONTENT_TYPE];
 	struct span part = { NULL, NULL };
@@ -145,18 +145,18 @@ static const char *split(struct body_parts *parts, const char *type, struct span
 	return "the multipart body has no closing boundary";
 }
 
-const char *multipart_split(struct body_parts *parts, const char *content_type, const char *data,
+const char *multipart_split(struct multipart *parts, const char *content_type, const char *data,
 			    size_t length)
 {
 	parts->count = 0;
 	return split(parts, content_type, (struct span){ data, data + length }, 0);
 }
 
-char *multipart_join(void *ctx, const struct body_parts *parts, char **content_type)
+char *multipart_join(void *ctx, const struct multipart *parts, char **content_type)
 {
 	/* No line of our SDP or XML can start with two dashes, so a fixed boundary is safe. */
 	static const char boundary[] = "iwf-part";
-	const struct body_part *part = parts->part;
+	const struct multipart_part *part = parts->part;
 	char *body;
 
 	if (parts->count == 1) {

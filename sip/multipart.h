@@ -9,21 +9,21 @@
 #define MULTIPART_MAX_PARTS 16
 #define MULTIPART_MAX_DEPTH 3
 
-struct body_part {
+struct multipart_part {
 	char type[96]; /* lower case, without parameters */
 	const char *data;
 	size_t length;
 	const char *disposition; /* when joining; or NULL */
 };
 
-struct body_parts {
+struct multipart {
 	unsigned int count;
-	struct body_part part[MULTIPART_MAX_PARTS];
+	struct multipart_part part[MULTIPART_MAX_PARTS];
 };
 
 /* A body that is not multipart gives one part. Returns NULL, or what is wrong. */
-const char *multipart_split(struct body_parts *parts, const char *content_type, const char *data,
+const char *multipart_split(struct multipart *parts, const char *content_type, const char *data,
 			    size_t length);
 
 /* One part goes as it is. The body and *content_type are allocated under ctx. */
-char *multipart_join(void *ctx, const struct body_parts *parts, char **content_type);
+char *multipart_join(void *ctx, const struct multipart *parts, char **content_type);

@@ -18,15 +18,15 @@ static void tell_up(void *data)
 }
 
 /* The owner is told later, since it may give up the very request whose answer is being read. */
-void sip_peer_heard(struct sip_peer *peer)
+void sip_peer_seen(struct sip_peer *peer)
 {
 	unsigned int turn = sip_route_turn(peer->route);
 
-	peer->heard_since_probe = true;
+	peer->seen_since_probe = true;
 	peer->wants_certificate = false;
-	if ((peer->state == PEER_UP && peer->heard_turn == turn) || !peer->health)
+	if ((peer->state == PEER_UP && peer->seen_turn == turn) || !peer->health)
 		return;
-	peer->heard_turn = turn;
+	peer->seen_turn = turn;
 	peer->state = PEER_UP;
 	clock_timer_start(&peer->news_timer, 0);
 }
@@ -43,8 +43,8 @@ bool sip_peer_fail_over(struct sip_peer *peer, struct sip_attempts *attempts,
 	return true;
 }
 
-bool sip_peer_doubt(struct sip_peer *peer, struct sip_attempts *attempts,
-		    const struct sip_message *response)
+bool sip_peer_sign_in_again(struct sip_peer *peer, struct sip_attempts *attempts,
+			    const struct sip_message *response)
 {
 	bool moved = attempts->failed_hops > 0;
 
@@ -52,18 +52,19 @@ bool sip_peer_doubt(struct sip_peer *peer, struct sip_attempts *attempts,
 	if (response->status != 403 || *response->warnings || response->content.info ||
 	    (!moved && !attempts->digest.challenges))
 		return false;
-	if (attempts->doubted || !peer->doubted ||
-	    (!peer->in_doubt && !peer->doubted(peer->doubt_user, moved)))
+	if (attempts->awaits_sign_in || !peer->registration_lost ||
+	    (!peer->signing_in && !peer->registration_lost(peer->registration_lost_user, moved)))
 		return false;
-	peer->in_doubt = attempts->doubted = true;
+	peer->signing_in = attempts->awaits_sign_in = true;
 	sip_digest_clear(&attempts->digest);
 	return true;
 }
 
-void sip_peer_on_doubt(struct sip_peer *peer, sip_doubt_fn *doubted, void *user)
+void sip_peer_on_registration_lost(struct sip_peer *peer,
+				   sip_registration_lost_fn *registration_lost, void *user)
 {
-	peer->doubted = doubted;
-	peer->doubt_user = user;
+	peer->registration_lost = registration_lost;
+	peer->registration_lost_user = user;
 }
 
 void sip_peer_on_late_member(struct sip_peer *peer, sip_late_fn *late, void *user)
@@ -80,7 +81,7 @@ void sip_peer_on_late_answer(struct sip_peer *peer, sip_late_fn *late, void *use
 
 void sip_peer_resume(struct sip_peer *peer)
 {
-	peer->in_doubt = false;
+	peer->signing_in = false;
 }
 
 static void on_probe_done(void *user, const struct sip_message *response, const sip_t *sip)
@@ -90,12 +91,12 @@ static void on_probe_done(void *user, const struct sip_message *response, const 
 
 	(void)sip;
 	peer->probe = NULL;
-	clock_timer_start(&peer->probe_timer, peer->heard_since_probe
+	clock_timer_start(&peer->probe_timer, peer->seen_since_probe
 						      ? interval_ms
 						      : OSMO_MIN(interval_ms, PROBE_RETRY_MS));
 	if (response->local && sip_route_transport(peer->route) != SIP_UDP)
 		sip_reset_stalled(peer);
-	if (peer->heard_since_probe || peer->state == PEER_DOWN)
+	if (peer->seen_since_probe || peer->state == PEER_DOWN)
 		return;
 	peer->state = PEER_DOWN;
 	peer->health(peer->user, false,
@@ -110,7 +111,7 @@ static void on_probe_due(void *data)
 	struct sip_outbound request = { .method = "OPTIONS",
 					.headers = "Accept: application/sdp\r\n" };
 
-	peer->heard_since_probe = false;
+	peer->seen_since_probe = false;
 	peer->probe =
 		sip_query_send(peer, peer, NULL, &request,
 			       OSMO_MIN(PROBE_TIMEOUT_MS, 2 * peer->config.options_interval_ms),

@@ -47,12 +47,14 @@ void sip_peer_retire(struct sip_peer *peer);
 void sip_peer_set_password(struct sip_peer *peer, const char *password);
 
 /*
- * A registrar that has restarted, or taken over, refuses a client with a bare 403. `doubted` is
- * told of a call or MESSAGE that draws one after a challenge, or after it has `moved` to another
- * next hop. If it returns true, that request goes once more after sip_peer_resume().
+ * A registrar that has restarted, or taken over, refuses a client with a bare 403.
+ * `registration_lost` is told of a call or MESSAGE that draws one after a challenge, or after it
+ * has `moved` to another next hop. If it returns true, that request goes once more after
+ * sip_peer_resume().
  */
-typedef bool sip_doubt_fn(void *user, bool moved);
-void sip_peer_on_doubt(struct sip_peer *peer, sip_doubt_fn *doubted, void *user);
+typedef bool sip_registration_lost_fn(void *user, bool moved);
+void sip_peer_on_registration_lost(struct sip_peer *peer,
+				   sip_registration_lost_fn *registration_lost, void *user);
 void sip_peer_resume(struct sip_peer *peer);
 
 /*
@@ -74,7 +76,7 @@ bool sip_peer_is_secure(const struct sip_peer *peer);
 const char *sip_peer_next_hop(const struct sip_peer *peer);
 
 /* A request has come from it, so it is up. */
-void sip_peer_heard(struct sip_peer *peer);
+void sip_peer_seen(struct sip_peer *peer);
 
 /* Sends a MESSAGE. With no callback the request looks after itself. */
 struct sip_query *sip_peer_message(struct sip_peer *peer, const struct sip_content *content,

@@ -32,7 +32,7 @@ struct sip_message *sip_response_decode(void *ctx, struct sip_peer *peer, const 
 	if (sip && !nta_sip_is_internal(sip)) {
 		/* A proxy answers with these for a server that it cannot reach. */
 		if (status >= 200 && status != 408 && status != 503)
-			sip_peer_heard(peer);
+			sip_peer_seen(peer);
 		return sip_message_decode(ctx, sip, &ignored);
 	}
 	if (!sip_route_url(peer->route)) {
@@ -97,7 +97,7 @@ static void finish(struct sip_query *query, const sip_t *sip)
 			      sip) ||
 	    (query->may_fail_over && sip_peer_fail_over(query->peer, &query->attempts, response)) ||
 	    (!strcmp(query->request.method, "MESSAGE") &&
-	     sip_peer_doubt(query->peer, &query->attempts, response))) {
+	     sip_peer_sign_in_again(query->peer, &query->attempts, response))) {
 		send_again(query);
 		talloc_free(response);
 		return;

@@ -115,7 +115,7 @@ static struct sip_query *send_register(struct sip_registration *registration, vo
 	struct sip_query *query;
 
 	/* By its instance (RFC 5626 4.1) a registrar replaces the contact of an earlier run. */
-	affiliation_client_id(instance, peer->config.identity);
+	mcptt_id_client_uuid(instance, peer->config.identity);
 	request.headers = talloc_asprintf(
 		contact, "%.*s;+sip.instance=\"<%s>\"\r\nExpires: %lu\r\nSupported: path\r\n",
 		(int)strcspn(contact, "\r"), contact, instance, expires_s);

@@ -4,7 +4,7 @@
 #define INFO_PACKAGE "g.3gpp.mcptt-info"
 #define PROBE_TIMEOUT_MS 4000
 
-const char *session_describe(struct sip_session *session, const struct sip_message *request)
+const char *sip_session_describe(struct sip_session *session, const struct sip_message *request)
 {
 	const struct sip_message *offer = request && request->content.sdp ? request : NULL;
 	const char *why = offer ? mcptt_sdp_fault(offer->content.sdp) : NULL;
@@ -26,7 +26,7 @@ const char *session_describe(struct sip_session *session, const struct sip_messa
 	return NULL;
 }
 
-const char *session_take_answer(struct sip_session *session, const struct sip_message *answer)
+const char *sip_session_take_answer(struct sip_session *session, const struct sip_message *answer)
 {
 	const char *why = mcptt_sdp_fault(answer->content.sdp);
 
@@ -50,24 +50,24 @@ static void send_bye(struct sip_session *session)
 		       NULL);
 }
 
-void session_end(struct sip_session *session, const char *reason)
+void sip_session_end(struct sip_session *session, const char *reason)
 {
 	session->state = SESSION_OVER;
 	stop_timers(session);
 	if (session->events)
 		session->events->ended(session->user, reason);
 	else
-		session_wind_up(session);
+		sip_session_wind_up(session);
 }
 
-void session_fail(struct sip_session *session, const char *reason)
+void sip_session_fail(struct sip_session *session, const char *reason)
 {
 	if (session->state == SESSION_CONFIRMED)
 		send_bye(session);
-	session_end(session, reason);
+	sip_session_end(session, reason);
 }
 
-void session_wind_up(struct sip_session *session)
+void sip_session_wind_up(struct sip_session *session)
 {
 	/* RFC 3261 15: no BYE before the ACK. */
 	if (session->state == SESSION_CONFIRMED && !session->incoming)
@@ -92,7 +92,7 @@ void sip_session_release_with(struct sip_session *session, const struct sip_repl
 	session->peer->unfinished++;
 	stop_timers(session);
 	clock_timer_start(&session->linger, SIP_TRANSACTION_MS);
-	session_wind_up(session);
+	sip_session_wind_up(session);
 }
 
 /* RFC 6086 4.2.2. An INFO that names no package is taken for ours. */
@@ -114,7 +114,7 @@ static void take_bye(struct sip_session *session, struct sip_inbound *inbound)
 	if (session->state == SESSION_CALLED)
 		sip_session_answer(session, &(struct sip_reply){ .status = 487 });
 	session->hung_up = true;
-	session_end(session, "the peer sent BYE");
+	sip_session_end(session, "the peer sent BYE");
 }
 
 bool sip_session_was_hung_up(const struct sip_session *session)
@@ -127,15 +127,15 @@ static void on_request(void *owner, struct sip_inbound *inbound)
 	struct sip_session *session = owner;
 	sip_method_t method = inbound->sip->sip_request->rq_method;
 
-	sip_peer_heard(session->peer);
+	sip_peer_seen(session->peer);
 	if (method == sip_method_bye && session->state != SESSION_OVER)
 		take_bye(session, inbound);
 	else if (session->state == SESSION_OVER || !session->events || method == sip_method_cancel)
 		sip_inbound_refuse(inbound, 481, "the call or the transaction has ended");
 	else if (method == sip_method_invite)
-		session_take_invite(session, inbound);
+		sip_session_take_invite(session, inbound);
 	else if (method == sip_method_update)
-		session_take_update(session, inbound);
+		sip_session_take_update(session, inbound);
 	else if (method == sip_method_info)
 		take_info(session, inbound);
 	else if (method == sip_method_message)
@@ -144,7 +144,7 @@ static void on_request(void *owner, struct sip_inbound *inbound)
 		sip_inbound_refuse(inbound, 405, "the method is not served in a call");
 }
 
-void session_use_leg(struct sip_session *session, nta_leg_t *leg)
+void sip_session_use_leg(struct sip_session *session, nta_leg_t *leg)
 {
 	talloc_free_children(session->on_leg);
 	nta_leg_destroy(session->leg);
@@ -181,9 +181,9 @@ static void on_probe_done(void *user, const struct sip_message *response, const 
 		stop_timers(session);
 		session->events->forgotten(session->user, SESSION_FORGOTTEN);
 	} else if (response->status == 481) {
-		session_end(session, SESSION_FORGOTTEN);
+		sip_session_end(session, SESSION_FORGOTTEN);
 	} else if (response->status == 408 || response->local) {
-		session_fail(session, response->summary);
+		sip_session_fail(session, response->summary);
 	}
 }
 
@@ -192,7 +192,7 @@ void sip_session_probe(struct sip_session *session)
 	struct sip_outbound request = { .method = "OPTIONS" };
 
 	if (session->state == SESSION_CALLING)
-		session_expect_response(session);
+		sip_session_expect_response(session);
 	else if (session->state == SESSION_CONFIRMED && !session->probe)
 		session->probe = sip_query_send(session, session->peer, session->leg, &request,
 						PROBE_TIMEOUT_MS, on_probe_done, session);
@@ -205,7 +205,7 @@ static void on_lingered(void *data)
 
 static void on_back_off_over(void *data)
 {
-	session_send_wanted(data);
+	sip_session_send_wanted(data);
 }
 
 static int session_destroy(struct sip_session *session)
@@ -241,8 +241,8 @@ struct sip_session *sip_session_new(struct sip_peer *peer, const struct sip_sess
 	session->sdp_version = 1;
 	osmo_timer_setup(&session->linger, on_lingered, session);
 	osmo_timer_setup(&session->back_off, on_back_off_over, session);
-	osmo_timer_setup(&session->silence, session_on_silence, session);
-	session_timer_init(session);
+	osmo_timer_setup(&session->silence, sip_session_on_silence, session);
+	sip_session_timer_init(session);
 	talloc_set_destructor(session, session_destroy);
 	return session;
 }

@@ -3,7 +3,7 @@
 
 static void describe_or_refuse(struct sip_session *session, struct sip_inbound *inbound)
 {
-	const char *unusable = session_describe(session, inbound->message);
+	const char *unusable = sip_session_describe(session, inbound->message);
 
 	if (unusable)
 		sip_inbound_refuse(inbound, 488, unusable);
@@ -18,7 +18,7 @@ static void respond(struct sip_session *session, nta_incoming_t *transaction,
 	sip_respond(stack, transaction, reply,
 		    talloc_asprintf(
 			    scratch, "%s%s" SIP_CAPABILITIES "%sRecv-Info: g.3gpp.mcptt-info\r\n",
-			    session->contact, session_timer_response_headers(scratch, session),
+			    session->contact, sip_session_timer_response_headers(scratch, session),
 			    sip_identity_header(scratch, session->peer)),
 		    with_sdp ? session->sdp : NULL);
 	talloc_free(scratch);
@@ -29,14 +29,14 @@ static void take_ack(struct sip_session *session, const sip_t *ack)
 	struct sip_reply ignored;
 	struct sip_message *message = sip_message_decode(NULL, ack, &ignored);
 	const char *unusable =
-		session->offered_in_response ? session_take_answer(session, message) : NULL;
+		session->offered_in_response ? sip_session_take_answer(session, message) : NULL;
 
 	if (unusable)
-		session_fail(session, unusable);
+		sip_session_fail(session, unusable);
 	else if (session->events->acknowledged)
 		session->events->acknowledged(session->user);
 	talloc_free(message);
-	session_send_wanted(session);
+	sip_session_send_wanted(session);
 }
 
 /* Brings the ACK or a CANCEL, or NULL when the ACK never came. */
@@ -51,11 +51,11 @@ static int on_ack_or_cancel(nta_incoming_magic_t *magic, nta_incoming_t *transac
 		nta_incoming_treply(transaction, SIP_487_REQUEST_TERMINATED, TAG_END());
 	session->incoming = NULL;
 	if (!session->events)
-		session_wind_up(session);
+		sip_session_wind_up(session);
 	else if (cancelled)
-		session_end(session, "the peer sent CANCEL");
+		sip_session_end(session, "the peer sent CANCEL");
 	else if (!sip && session->state == SESSION_CONFIRMED)
-		session_fail(session, "the peer never acknowledged our answer");
+		sip_session_fail(session, "the peer never acknowledged our answer");
 	else if (session->state == SESSION_CONFIRMED)
 		take_ack(session, sip);
 	nta_incoming_destroy(transaction);
@@ -68,13 +68,13 @@ static void adopt(struct sip_session *session, struct sip_inbound *inbound)
 	session->offered_in_response = !inbound->message->content.sdp;
 	inbound->transaction = NULL;
 	nta_incoming_bind(session->incoming, on_ack_or_cancel, (nta_incoming_magic_t *)session);
-	session_timer_take_request(session, inbound->sip);
+	sip_session_timer_take_request(session, inbound->sip);
 }
 
 bool sip_session_check(struct sip_inbound *invite)
 {
 	invite->reply = (struct sip_reply){ .status = 200 };
-	session_timer_check(invite);
+	sip_session_timer_check(invite);
 	return invite->reply.status == 200;
 }
 
@@ -124,7 +124,7 @@ void sip_session_answer(struct sip_session *session, const struct sip_reply *rep
 static bool consider(struct sip_session *session, struct sip_inbound *inbound, bool needs_sdp)
 {
 	if (inbound->reply.status == 200)
-		session_timer_check(inbound);
+		sip_session_timer_check(inbound);
 	if (inbound->reply.status == 200 && needs_sdp)
 		describe_or_refuse(session, inbound);
 	session->events->request(session->user, inbound->message, &inbound->reply);
@@ -136,7 +136,7 @@ static bool consider(struct sip_session *session, struct sip_inbound *inbound, b
 }
 
 /* RFC 3261 14.2 */
-void session_take_invite(struct sip_session *session, struct sip_inbound *inbound)
+void sip_session_take_invite(struct sip_session *session, struct sip_inbound *inbound)
 {
 	if (session->outgoing) {
 		sip_inbound_refuse(inbound, 491, "our own INVITE is still open");
@@ -153,7 +153,7 @@ void session_take_invite(struct sip_session *session, struct sip_inbound *inboun
 }
 
 /* RFC 3311 5.2; TS 24.379 6.3.3.1.8 uses it to correct our Resource-Priority. */
-void session_take_update(struct sip_session *session, struct sip_inbound *inbound)
+void sip_session_take_update(struct sip_session *session, struct sip_inbound *inbound)
 {
 	bool has_offer = inbound->message->content.sdp;
 
@@ -162,7 +162,7 @@ void session_take_update(struct sip_session *session, struct sip_inbound *inboun
 	if (!consider(session, inbound, has_offer))
 		return;
 	if (session->state == SESSION_CONFIRMED)
-		session_timer_take_request(session, inbound->sip);
+		sip_session_timer_take_request(session, inbound->sip);
 	respond(session, inbound->transaction, &inbound->reply, has_offer);
 	nta_incoming_destroy(inbound->transaction);
 	inbound->transaction = NULL;

@@ -64,35 +64,35 @@ struct sip_session {
 
 /* session.c */
 /* In place of the one that it has, if any. */
-void session_use_leg(struct sip_session *session, nta_leg_t *leg);
+void sip_session_use_leg(struct sip_session *session, nta_leg_t *leg);
 /* Each returns NULL, or why the message's SDP is turned down. With none, the first makes an offer.
  */
-const char *session_describe(struct sip_session *session, const struct sip_message *request);
-const char *session_take_answer(struct sip_session *session, const struct sip_message *answer);
+const char *sip_session_describe(struct sip_session *session, const struct sip_message *request);
+const char *sip_session_take_answer(struct sip_session *session, const struct sip_message *answer);
 /* Ends the dialog from our side, and tells the owner. */
-void session_fail(struct sip_session *session, const char *reason);
-void session_end(struct sip_session *session, const char *reason);
+void sip_session_fail(struct sip_session *session, const char *reason);
+void sip_session_end(struct sip_session *session, const char *reason);
 /* Takes a released session one step towards being freed. */
-void session_wind_up(struct sip_session *session);
+void sip_session_wind_up(struct sip_session *session);
 
 /* session_invite.c */
-void session_send_wanted(struct sip_session *session);
+void sip_session_send_wanted(struct sip_session *session);
 /* Our INVITE fails unless something answers it soon. */
-void session_expect_response(struct sip_session *session);
-void session_on_silence(void *data);
+void sip_session_expect_response(struct sip_session *session);
+void sip_session_on_silence(void *data);
 
 /* session_answer.c */
-void session_take_invite(struct sip_session *session, struct sip_inbound *inbound);
-void session_take_update(struct sip_session *session, struct sip_inbound *inbound);
+void sip_session_take_invite(struct sip_session *session, struct sip_inbound *inbound);
+void sip_session_take_update(struct sip_session *session, struct sip_inbound *inbound);
 
 /* session_timer.c */
-void session_timer_init(struct sip_session *session);
-char *session_timer_request_headers(void *ctx, const struct sip_session *session);
-char *session_timer_response_headers(void *ctx, const struct sip_session *session);
+void sip_session_timer_init(struct sip_session *session);
+char *sip_session_timer_request_headers(void *ctx, const struct sip_session *session);
+char *sip_session_timer_response_headers(void *ctx, const struct sip_session *session);
 /* Refuses a request whose interval is too short. */
-void session_timer_check(struct sip_inbound *inbound);
-void session_timer_take_request(struct sip_session *session, const sip_t *request);
-void session_timer_take_response(struct sip_session *session, const sip_t *response);
+void sip_session_timer_check(struct sip_inbound *inbound);
+void sip_session_timer_take_request(struct sip_session *session, const sip_t *request);
+void sip_session_timer_take_response(struct sip_session *session, const sip_t *response);
 /* After a 422. Returns whether to try again. */
-bool session_timer_raise(struct sip_session *session, const sip_t *response);
-void session_timer_retry(struct sip_session *session);
+bool sip_session_timer_raise(struct sip_session *session, const sip_t *response);
+void sip_session_timer_retry(struct sip_session *session);

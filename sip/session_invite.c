@@ -30,7 +30,7 @@ static void join_dialog(struct sip_session *session, const sip_t *sip)
 
 		if (!leg)
 			return;
-		session_use_leg(session, leg);
+		sip_session_use_leg(session, leg);
 		session->rseq = 0;
 		session->awaiting_sdp = true;
 	} else if (tag) {
@@ -44,7 +44,7 @@ static void take_sdp(struct sip_session *session, const struct sip_message *answ
 	if (!answer->content.sdp || !session->awaiting_sdp || !session->events)
 		return;
 	session->awaiting_sdp = false;
-	session->bad_sdp = talloc_strdup(session, session_take_answer(session, answer));
+	session->bad_sdp = talloc_strdup(session, sip_session_take_answer(session, answer));
 }
 
 /* RFC 3262 4 */
@@ -81,8 +81,8 @@ static void start_over(struct sip_session *session, const sip_t *sip)
 	talloc_free(session->contact);
 	session->contact = sip_contact_header(session, session->peer, session->name);
 	if (sip && nta_leg_get_rtag(session->leg))
-		session_use_leg(session,
-				sip_dialog_open(session->peer, session->uri, &session->dialog));
+		sip_session_use_leg(session,
+				    sip_dialog_open(session->peer, session->uri, &session->dialog));
 }
 
 /* After a digest challenge or a new sign-in, or to the next hop after one that has failed. */
@@ -95,7 +95,7 @@ static bool is_to_go_again(struct sip_session *session, nta_outgoing_t *transact
 	    (!sip_digest_answer(&session->attempts.digest, session, session->peer, transaction,
 				sip) &&
 	     !(first && (sip_peer_fail_over(session->peer, &session->attempts, response) ||
-			 sip_peer_doubt(session->peer, &session->attempts, response))))) {
+			 sip_peer_sign_in_again(session->peer, &session->attempts, response))))) {
 		forget_attempts(session);
 		return false;
 	}
@@ -145,7 +145,7 @@ static void take_success(struct sip_session *session, const struct sip_message *
 		return;
 
 	take_sdp(session, response);
-	session_timer_take_response(session, sip);
+	sip_session_timer_take_response(session, sip);
 	/* What the response says of priority counts even if the call cannot go on. */
 	if (first && session->awaiting_sdp)
 		session->bad_sdp = talloc_strdup(session, mcptt_sdp_fault(NULL));
@@ -163,7 +163,7 @@ static void take_success(struct sip_session *session, const struct sip_message *
 		session->events->refreshed(session->user, response);
 	}
 	if (session->bad_sdp && session->events)
-		session_fail(session, talloc_strdup(response, session->bad_sdp));
+		sip_session_fail(session, talloc_strdup(response, session->bad_sdp));
 }
 
 /* RFC 3261 14.1 and 14.2. Returns the wait before another try, or -1. */
@@ -184,7 +184,7 @@ static void take_refused_refresh(struct sip_session *session, const struct sip_m
 {
 	struct sip_invite next = { .is_refresh = true };
 
-	session_timer_retry(session);
+	sip_session_timer_retry(session);
 	if (session->events->refreshed)
 		session->events->refreshed(session->user, response);
 	if (!session->events)
@@ -201,15 +201,15 @@ static void take_failure(struct sip_session *session, const struct sip_message *
 
 	if (!session->events || session->state == SESSION_OVER)
 		return;
-	if (response->status == 422 && session_timer_raise(session, sip)) {
+	if (response->status == 422 && sip_session_timer_raise(session, sip)) {
 		session->refresh_wanted |= session->outgoing_is_refresh;
 	} else if (session->state == SESSION_CALLING) {
 		session->state = SESSION_OVER;
 		report(session, response);
 	} else if (response->status == 481) {
-		session_end(session, SESSION_FORGOTTEN);
+		sip_session_end(session, SESSION_FORGOTTEN);
 	} else if (response->status == 408 || response->local) {
-		session_fail(session, response->summary); /* RFC 3261 12.2.1.2 */
+		sip_session_fail(session, response->summary); /* RFC 3261 12.2.1.2 */
 	} else if (wait_ms >= 0) {
 		session->refresh_wanted |= session->outgoing_is_refresh;
 		clock_timer_start(&session->back_off, wait_ms);
@@ -239,9 +239,9 @@ static int on_response(nta_outgoing_magic_t *magic, nta_outgoing_t *transaction,
 		}
 		nta_outgoing_destroy(transaction);
 		if (session->events)
-			session_send_wanted(session);
+			sip_session_send_wanted(session);
 		else
-			session_wind_up(session);
+			sip_session_wind_up(session);
 	}
 	talloc_free(response);
 	return 0;
@@ -265,7 +265,7 @@ static void leave_to_finish(struct sip_session *session)
 	session->outgoing = NULL;
 }
 
-void session_expect_response(struct sip_session *session)
+void sip_session_expect_response(struct sip_session *session)
 {
 	if (!osmo_timer_pending(&session->silence))
 		clock_timer_start(&session->silence, SILENCE_MS);
@@ -289,7 +289,7 @@ static bool keep_watching(struct sip_session *session)
 }
 
 /* sofia-sip does not tell of a connection that is lost under a request. */
-void session_on_silence(void *data)
+void sip_session_on_silence(void *data)
 {
 	struct sip_session *session = data;
 
@@ -325,13 +325,13 @@ static void send_invite(struct sip_session *session)
 				       .uri = session->uri,
 				       .attempts = &session->attempts };
 
-	session_describe(session, NULL);
+	sip_session_describe(session, NULL);
 	invite.headers = talloc_asprintf(
 		scratch,
 		"%s%s%s" SIP_CAPABILITIES
 		"Recv-Info: g.3gpp.mcptt-info\r\nResource-Priority: %s\r\n%s",
 		session->contact, sip_service_headers(scratch, session->peer),
-		session_timer_request_headers(scratch, session), content->resource_priority,
+		sip_session_timer_request_headers(scratch, session), content->resource_priority,
 		info && mcptt_info_lists_group(info) ? "Require: recipient-list-invite\r\n" : "");
 	if (session->name && info && mcptt_id_is_valid(info->calling_user))
 		invite.headers = talloc_asprintf(scratch, "%sReferred-By: <%s>\r\n", invite.headers,
@@ -362,7 +362,7 @@ static bool is_free_to_invite(const struct sip_session *session)
 	       (session->state == SESSION_CALLING || session->state == SESSION_CONFIRMED);
 }
 
-void session_send_wanted(struct sip_session *session)
+void sip_session_send_wanted(struct sip_session *session)
 {
 	if (!is_free_to_invite(session))
 		return;

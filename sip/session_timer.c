@@ -24,24 +24,24 @@ static void on_session_timer(void *data)
 	if (session->state != SESSION_CONFIRMED)
 		return;
 	if (!session->we_refresh) {
-		session_fail(session, "the session expired: the peer did not refresh it");
+		sip_session_fail(session, "the session expired: the peer did not refresh it");
 	} else if (session->refresh_wanted || (session->outgoing && session->outgoing_is_refresh)) {
-		session_fail(session, "the session expired: our refresh was not answered");
+		sip_session_fail(session, "the session expired: our refresh was not answered");
 	} else {
 		start(session);
 		session->refresh_wanted = true;
-		session_send_wanted(session);
+		sip_session_send_wanted(session);
 	}
 }
 
-void session_timer_init(struct sip_session *session)
+void sip_session_timer_init(struct sip_session *session)
 {
 	session->interval_s = session->peer->config.session_expires_ms / 1000;
 	session->min_interval_s = MIN_INTERVAL_S;
 	osmo_timer_setup(&session->session_timer, on_session_timer, session);
 }
 
-char *session_timer_request_headers(void *ctx, const struct sip_session *session)
+char *sip_session_timer_request_headers(void *ctx, const struct sip_session *session)
 {
 	const char *refresher = session->we_refresh ? ";refresher=uac" : ";refresher=uas";
 
@@ -52,7 +52,7 @@ char *session_timer_request_headers(void *ctx, const struct sip_session *session
 			       session->min_interval_s);
 }
 
-char *session_timer_response_headers(void *ctx, const struct sip_session *session)
+char *sip_session_timer_response_headers(void *ctx, const struct sip_session *session)
 {
 	if (session->state != SESSION_CONFIRMED)
 		return talloc_strdup(ctx, "");
@@ -67,7 +67,7 @@ static bool supports_timers(const sip_t *request)
 	       sip_has_feature(request->sip_require, "timer");
 }
 
-void session_timer_check(struct sip_inbound *inbound)
+void sip_session_timer_check(struct sip_inbound *inbound)
 {
 	const sip_session_expires_t *expires = inbound->sip->sip_session_expires;
 
@@ -78,7 +78,7 @@ void session_timer_check(struct sip_inbound *inbound)
 }
 
 /* Section 9. Left the choice, the side towards the client refreshes (TS 24.379 6.2.3.1.1). */
-void session_timer_take_request(struct sip_session *session, const sip_t *request)
+void sip_session_timer_take_request(struct sip_session *session, const sip_t *request)
 {
 	const sip_session_expires_t *expires = request->sip_session_expires;
 	unsigned long least_s = request->sip_min_se ? request->sip_min_se->min_delta : 0;
@@ -97,7 +97,7 @@ void session_timer_take_request(struct sip_session *session, const sip_t *reques
 }
 
 /* Section 7.2 */
-void session_timer_take_response(struct sip_session *session, const sip_t *response)
+void sip_session_timer_take_response(struct sip_session *session, const sip_t *response)
 {
 	const sip_session_expires_t *expires = response->sip_session_expires;
 
@@ -110,7 +110,7 @@ void session_timer_take_response(struct sip_session *session, const sip_t *respo
 }
 
 /* Section 7.3 */
-bool session_timer_raise(struct sip_session *session, const sip_t *response)
+bool sip_session_timer_raise(struct sip_session *session, const sip_t *response)
 {
 	unsigned long least_s = response->sip_min_se ? response->sip_min_se->min_delta : 0;
 
@@ -122,7 +122,7 @@ bool session_timer_raise(struct sip_session *session, const sip_t *response)
 }
 
 /* The refresh was refused, so the peer is there. Try again well before its timer runs out. */
-void session_timer_retry(struct sip_session *session)
+void sip_session_timer_retry(struct sip_session *session)
 {
 	clock_timer_start(&session->session_timer, (int64_t)session->interval_s * 1000 / 8);
 }

@@ -30,7 +30,7 @@ void sip_deferred_reply(struct sip_deferred *deferred, const struct sip_reply *r
 
 struct sip_stack_events {
 	/* Whether this address is a configured peer's. Requests from others are refused unread. */
-	bool (*admit)(void *user, const struct osmo_sockaddr *source);
+	bool (*is_peer)(void *user, const struct osmo_sockaddr *source);
 	/*
 	 * A request outside a dialog. `reply` starts as 405, or as another failure if the request
 	 * is malformed. It is sent on return, unless `inbound` has been adopted.
@@ -43,7 +43,7 @@ struct sip_stack_events {
 	/* sofia-sip could not parse this many more, and answered or dropped them. May be NULL. */
 	void (*unparsed)(void *user, unsigned long count);
 	/* We closed a connection that somebody made to us. May be NULL. */
-	void (*cut_off)(void *user, const struct osmo_sockaddr *from, const char *why);
+	void (*closed)(void *user, const struct osmo_sockaddr *from, const char *why);
 };
 
 struct sip_stack;

@@ -27,9 +27,9 @@ static inline enum urgency indicators_urgency(const struct indicators *indicator
 }
 
 /* What brought the indicators. The standard gives each its own rules. */
-enum indicator_carrier {
-	CARRIER_INVITE,
-	CARRIER_REINVITE,
-	CARRIER_MESSAGE,
-	CARRIER_INFO,
+enum indicator_method {
+	BY_INVITE,
+	BY_REINVITE,
+	BY_MESSAGE,
+	BY_INFO,
 };

@@ -74,7 +74,7 @@ struct priority_group {
 	enum phase phase;
 	char radio[RADIO_ID_SIZE];
 	enum priority_ask ask;
-	enum indicator_carrier carrier;
+	enum indicator_method method;
 	struct claim claim;
 	bool outranked; /* it asked for imminent peril, and left as a plain call in an emergency */
 	struct osmo_timer_list timer;
@@ -263,7 +263,7 @@ static enum priority_verdict judge_as_one_user(struct priority_group *group,
 			       ? VERDICT_KEPT_FOR_OTHERS
 			       : VERDICT_SEND;
 	/* With no call up there is an INVITE to send in any case. */
-	if (request->carrier != CARRIER_REINVITE)
+	if (request->method != BY_REINVITE)
 		return VERDICT_SEND;
 	priority_roster_apply(roster, request->radio, procedure->requested, PRIORITY_NO_EVENT,
 			      request->cause);
@@ -317,7 +317,7 @@ void priority_group_open(struct priority_group *group, const struct priority_req
 
 	group->phase = PHASE_AWAITING_ANSWER;
 	group->ask = request->ask;
-	group->carrier = request->carrier;
+	group->method = request->method;
 	group->outranked = false;
 	clock_timer_start(&group->timer, group->timers->answer_ms);
 }
@@ -366,7 +366,7 @@ static bool expects_follow_up(const struct priority_group *group,
 		return false;
 	/* 6.2.8.1.4; 12.1.1.5 */
 	return (group->ask == ASK_PERIL && answer->info_pending) ||
-	       (group->ask == ASK_CANCEL_EMERGENCY && group->carrier == CARRIER_MESSAGE);
+	       (group->ask == ASK_CANCEL_EMERGENCY && group->method == BY_MESSAGE);
 }
 
 static bool is_accepted(const struct priority_answer *answer)
@@ -432,7 +432,7 @@ void priority_group_answer(struct priority_group *group, const struct priority_a
 }
 
 /* Closes a request that waited for an INFO or a receipt, if the announcement was its answer. */
-static void follow_up(struct priority_group *group, enum indicator_carrier carrier,
+static void follow_up(struct priority_group *group, enum indicator_method method,
 		      const struct indicators *said, const char *cause)
 {
 	bool emergency = group->roster.view.meg == MEG_IN_PROGRESS;
@@ -442,18 +442,18 @@ static void follow_up(struct priority_group *group, enum indicator_carrier carri
 			settle(group, emergency ? OUTCOME_REFUSED : OUTCOME_GRANTED);
 	} else if (emergency) {
 		settle(group, OUTCOME_GRANTED_AS_EMERGENCY);
-	} else if (carrier == CARRIER_INFO && said->imminent_peril == INDICATOR_FALSE) {
+	} else if (method == BY_INFO && said->imminent_peril == INDICATOR_FALSE) {
 		fail(group, OUTCOME_REFUSED, false, cause);
-	} else if (carrier == CARRIER_INFO) {
+	} else if (method == BY_INFO) {
 		grant(group, cause);
 	}
 }
 
-void priority_group_announce(struct priority_group *group, enum indicator_carrier carrier,
+void priority_group_announce(struct priority_group *group, enum indicator_method method,
 			     const struct indicators *indicators, const char *cause)
 {
 	/* Only a re-INVITE or a MESSAGE ends a state: 10.1.1.2.1.6, 12.1.1.3. */
-	bool may_end = carrier == CARRIER_REINVITE || carrier == CARRIER_MESSAGE;
+	bool may_end = method == BY_REINVITE || method == BY_MESSAGE;
 	struct indicators said = *indicators;
 
 	if (said.emergency_received == INDICATOR_TRUE && said.emergency != INDICATOR_TRUE) {
@@ -473,10 +473,10 @@ void priority_group_announce(struct priority_group *group, enum indicator_carrie
 		tell_all(group, PRIORITY_PERIL_END_ANNOUNCED, cause);
 
 	if (group->phase == PHASE_AWAITING_FOLLOW_UP)
-		follow_up(group, carrier, &said, cause);
+		follow_up(group, method, &said, cause);
 	/* A receipt, or a new state, can overtake the 2xx of a cancel by MESSAGE. The state then
 	 * stays. */
-	else if (group->phase == PHASE_AWAITING_ANSWER && group->carrier == CARRIER_MESSAGE &&
+	else if (group->phase == PHASE_AWAITING_ANSWER && group->method == BY_MESSAGE &&
 		 is_cancel_contradicted(group, &said))
 		settle(group, OUTCOME_REFUSED);
 }
@@ -486,7 +486,7 @@ void priority_group_call_ended(struct priority_group *group)
 	const char *cause = "the call ended";
 
 	/* A MESSAGE is outside the call, and its radio goes on waiting. */
-	if (group->phase != PHASE_CLOSED && group->carrier == CARRIER_MESSAGE) {
+	if (group->phase != PHASE_CLOSED && group->method == BY_MESSAGE) {
 		priority_roster_apply(&group->roster, group->radio, PRIORITY_NO_EVENT,
 				      PRIORITY_CALL_ENDED, cause);
 		return;

@@ -59,7 +59,7 @@ struct priority_request {
 	const char *radio;
 	enum priority_ask ask;
 	unsigned int rights;
-	enum indicator_carrier carrier;
+	enum indicator_method method;
 	const char *cause; /* for the log */
 	bool insists; /* it is sent even if the machines see no need, since the peer may differ from
 			 them */
@@ -153,7 +153,7 @@ void priority_group_overtake(struct priority_group *group);
 /* Stops waiting for an INFO or a receipt, and takes the 2xx at its word. */
 void priority_group_hurry(struct priority_group *group);
 
-void priority_group_announce(struct priority_group *group, enum indicator_carrier carrier,
+void priority_group_announce(struct priority_group *group, enum indicator_method method,
 			     const struct indicators *indicators, const char *cause);
 
 void priority_group_call_ended(struct priority_group *group);

@@ -116,7 +116,7 @@ struct alert *alerts_record_add(struct alerts *alerts, const struct state_alert 
 	}
 	alert = talloc_zero(alerts, struct alert);
 	OSMO_ASSERT(alert);
-	state_alert_copy(&alert->shared, alert, shared);
+	priority_state_copy_alert(&alert->shared, alert, shared);
 	alert->user_key = alerts_key_of(alert, shared->user);
 	alert->is_nameless = mcptt_id_equal(shared->user, shared->origin);
 	alert->alerts = alerts;

@@ -99,7 +99,8 @@ json_t *alerts_talkgroup_json(const struct alert *alert)
 
 static json_t *describe(const struct alert *alert)
 {
-	char location[LOCATION_TEXT_SIZE], time[STATE_TIME_SIZE], reason[SIP_URI_SIZE] = "";
+	char location[LOCATION_TEXT_SIZE], time[PRIORITY_STATE_TIME_SIZE],
+		reason[SIP_URI_SIZE] = "";
 	const struct state_alert *shared = &alert->shared;
 	json_t *deliveries = json_array();
 	const struct delivery *delivery;
@@ -113,15 +114,16 @@ static json_t *describe(const struct alert *alert)
 	}
 	if (is_undelivered(alert))
 		OSMO_STRLCPY_ARRAY(reason, ALERTS_NOWHERE_TO_GO);
-	return json_pack(
-		"{ss? so ss ss ss ss ss ss? ss? ss? so ss* ss*}", "radio", radio_of(alert),
-		"talkgroup", alerts_talkgroup_json(alert), "state",
-		alerts_state_names[alerts_state_of(alert)], "user", shared->user, "id", shared->id,
-		"origin", shared->origin, "raised", state_time_text(time, shared->raised_ms),
-		"organisation", *shared->organisation ? shared->organisation : NULL, "location",
-		location_text(location, &shared->location), "reason", *reason ? reason : NULL,
-		"deliveries", deliveries, "name", radio_name(alert->alerts->config, shared->radio),
-		"link", is_undelivered(alert) && *alert->link ? alert->link : NULL);
+	return json_pack("{ss? so ss ss ss ss ss ss? ss? ss? so ss* ss*}", "radio", radio_of(alert),
+			 "talkgroup", alerts_talkgroup_json(alert), "state",
+			 alerts_state_names[alerts_state_of(alert)], "user", shared->user, "id",
+			 shared->id, "origin", shared->origin, "raised",
+			 priority_state_time_text(time, shared->raised_ms), "organisation",
+			 *shared->organisation ? shared->organisation : NULL, "location",
+			 location_text(location, &shared->location), "reason",
+			 *reason ? reason : NULL, "deliveries", deliveries, "name",
+			 radio_name(alert->alerts->config, shared->radio), "link",
+			 is_undelivered(alert) && *alert->link ? alert->link : NULL);
 }
 
 json_t *alerts_status(const struct alerts *alerts)

@@ -89,7 +89,7 @@ static void subscribe(void *data)
 	client->subscription = sip_subscribe(client, client->peer, &request, &events, client);
 }
 
-static bool on_admit(void *user, const struct osmo_sockaddr *source)
+static bool on_is_peer(void *user, const struct osmo_sockaddr *source)
 {
 	return address_same_host(source, &((struct state_client *)user)->address);
 }
@@ -123,7 +123,7 @@ struct state_client *state_client_open(void *ctx, const struct config *config,
 	client->publisher = alerts_publisher_new(client, config, alerts, client->peer);
 	sip_port_serve(port, client,
 		       &(struct sip_service){ .methods = no_methods,
-					      .admit = on_admit,
+					      .is_peer = on_is_peer,
 					      .request = NULL,
 					      .user = client });
 	alerts_watch(alerts, on_record_changed, client);

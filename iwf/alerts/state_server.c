@@ -151,7 +151,7 @@ static struct peer *find_peer(struct state_server *server, const struct osmo_soc
 	return best;
 }
 
-static bool on_admit(void *user, const struct osmo_sockaddr *source)
+static bool on_is_peer(void *user, const struct osmo_sockaddr *source)
 {
 	return find_peer(user, source, NULL);
 }
@@ -245,7 +245,7 @@ struct state_server *state_server_open(void *ctx, const struct config *config,
 	list_peers(server, 0);
 	sip_port_serve(port, server,
 		       &(struct sip_service){ .methods = methods,
-					      .admit = on_admit,
+					      .is_peer = on_is_peer,
 					      .request = on_request,
 					      .user = server });
 	alerts_watch(alerts, on_record_changed, server);

@@ -20,7 +20,7 @@ void requests_answered(struct talkgroup *talkgroup, const struct leg_answer *ans
 {
 	struct request *request = talkgroup->requests.open;
 	struct priority_answer judged = answer->priority;
-	bool starts = request->latest.carrier == CARRIER_INVITE;
+	bool starts = request->latest.method == BY_INVITE;
 
 	request->latest.leg_owes_answer = false;
 	request->latest.outcome = leg_answer_outcome(answer);
@@ -40,8 +40,7 @@ void requests_call_ended(struct talkgroup *talkgroup, const char *reason)
 {
 	struct request *request = talkgroup->requests.open;
 
-	if (request && request->latest.leg_owes_answer &&
-	    request->latest.carrier != CARRIER_MESSAGE) {
+	if (request && request->latest.leg_owes_answer && request->latest.method != BY_MESSAGE) {
 		request->latest.leg_owes_answer = false;
 		request->latest.outcome = (struct retry_outcome){ .unanswered = true };
 		OSMO_STRLCPY_ARRAY(request->reason, reason);
@@ -58,8 +57,7 @@ static void abandon(struct talkgroup *talkgroup, struct request *request,
 	bool timed_out = outcome == OUTCOME_TIMED_OUT;
 	struct leg *leg = talkgroup->leg;
 	/* A re-INVITE that could not even be sent in all that time shows a call that is stuck. */
-	bool call_survives =
-		leg->ops->abandon(leg) && !(timed_out && try->carrier == CARRIER_REINVITE);
+	bool call_survives = leg->ops->abandon(leg) && !(timed_out && try->method == BY_REINVITE);
 
 	try->leg_owes_answer = false;
 	try->outcome = (struct retry_outcome){ .status = timed_out ? 408 : 0,
@@ -71,7 +69,7 @@ static void abandon(struct talkgroup *talkgroup, struct request *request,
 			 ? "system '%s' was slow, and a more urgent request could not wait"
 			 : "system '%s' says that the state goes on",
 		 system);
-	if (try->carrier == CARRIER_INVITE) {
+	if (try->method == BY_INVITE) {
 		leg->ops->end(leg);
 		call_answered(talkgroup,
 			      &(struct leg_answer){
@@ -105,7 +103,7 @@ static void take_grant(struct talkgroup *talkgroup, struct request *request, boo
 		start_over(talkgroup, request);
 		return;
 	}
-	if (try->carrier == CARRIER_MESSAGE)
+	if (try->method == BY_MESSAGE)
 		snprintf(message, sizeof(message), "%s accepted: %s", request_name(request->ask),
 			 request->reason);
 	else
@@ -251,7 +249,7 @@ static bool may_go_at_once(const struct request *request, enum priority_outcome 
 	if (request->tries >= MAX_QUICK_TRIES)
 		return false;
 	return outcome == OUTCOME_STALE_VIEW || outcome == OUTCOME_CALL_ENDED ||
-	       (outcome == OUTCOME_TIMED_OUT && request->latest.carrier == CARRIER_REINVITE) ||
+	       (outcome == OUTCOME_TIMED_OUT && request->latest.method == BY_REINVITE) ||
 	       (outcome == OUTCOME_OVERTAKEN && !priority_ask_cancels(request->ask));
 }
 
@@ -263,7 +261,7 @@ static bool may_take_it_in_a_call(const struct request *request)
 {
 	const struct request_try *try = &request->latest;
 
-	return try->carrier == CARRIER_MESSAGE && !try->restated &&
+	return try->method == BY_MESSAGE && !try->restated &&
 	       !sip_is_success(try->outcome.status) &&
 	       (request->ask == ASK_CANCEL_PERIL || try->outcome.status != 403);
 }

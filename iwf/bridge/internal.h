@@ -202,7 +202,7 @@ void requests_for_joining(struct talkgroup *talkgroup);
 void requests_for_operator(struct talkgroup *talkgroup, const char *radio, enum priority_ask ask,
 			   bridge_done_fn *done, void *user);
 /* Lets the queue follow what the MCPTT side has just said of the group, before the machines do. */
-void requests_announced(struct talkgroup *talkgroup, enum indicator_carrier carrier,
+void requests_announced(struct talkgroup *talkgroup, enum indicator_method method,
 			const struct indicators *said);
 /* The group has entered or left this state, so the refusals that concern it are history. */
 void requests_state_changed(struct talkgroup *talkgroup, enum urgency state);

@@ -24,7 +24,7 @@ enum purpose {
 /* One try of a request: what was sent, and what came of it. */
 struct request_try {
 	enum priority_ask ask; /* ASK_CALL where a cancel first needs a call to go in */
-	enum indicator_carrier carrier;
+	enum indicator_method method;
 	enum urgency level;
 	int64_t sent_ms;
 	bool leg_owes_answer;
@@ -65,7 +65,7 @@ const char *request_name(enum priority_ask ask);
 struct request *request_new(struct talkgroup *talkgroup, enum purpose purpose, const char *radio,
 			    enum priority_ask ask);
 
-/* Returns the request as the priority machines take it, but for its carrier. */
+/* Returns the request as the priority machines take it, but for its method. */
 struct priority_request request_as_asked(const struct talkgroup *talkgroup,
 					 const struct request *request);
 

@@ -112,12 +112,11 @@ static int64_t overtaking_time_ms(const struct request *open, const struct reque
 	const struct request_try *try = &open->latest;
 	enum urgency held = priority_ask_cancels(try->ask) ? URGENCY_NORMAL : try->level;
 
-	if (try->carrier == CARRIER_MESSAGE && !next->tries && next->ask != open->ask)
+	if (try->method == BY_MESSAGE && !next->tries && next->ask != open->ask)
 		return try->sent_ms + PATIENCE_MS;
 	if (!priority_ask_raises(next->ask) || priority_ask_state(next->ask) <= held)
 		return INT64_MAX;
-	return try->sent_ms +
-	       (try->carrier == CARRIER_REINVITE ? REINVITE_PATIENCE_MS : PATIENCE_MS);
+	return try->sent_ms + (try->method == BY_REINVITE ? REINVITE_PATIENCE_MS : PATIENCE_MS);
 }
 
 /* Sets the timer for the next moment at which a request falls due, or overtakes the open one. */

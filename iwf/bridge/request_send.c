@@ -109,7 +109,7 @@ struct priority_marking requests_mark(struct talkgroup *talkgroup)
 	struct request_try *try = &talkgroup->requests.open->latest;
 
 	try->level = marking.level;
-	if (try->carrier == CARRIER_INVITE)
+	if (try->method == BY_INVITE)
 		talkgroup->call.level = marking.level;
 	return marking;
 }
@@ -119,24 +119,22 @@ static void log_requested(struct talkgroup *talkgroup, const struct request *req
 	const struct request_try *try = &request->latest;
 	const char *priority = talkgroup->bridge->config->resource_priority[try->level];
 
-	talkgroup_log(
-		talkgroup, LEVEL_INFO, "priority.requested",
-		LOG_TEXT("radio", radio_label(request->radio)),
-		LOG_TEXT("request", request_name(try->ask)),
-		LOG_TEXT("method", try->carrier == CARRIER_INVITE    ? "INVITE"
-				   : try->carrier == CARRIER_MESSAGE ? "MESSAGE"
+	talkgroup_log(talkgroup, LEVEL_INFO, "priority.requested",
+		      LOG_TEXT("radio", radio_label(request->radio)),
+		      LOG_TEXT("request", request_name(try->ask)),
+		      LOG_TEXT("method", try->method == BY_INVITE    ? "INVITE"
+					 : try->method == BY_MESSAGE ? "MESSAGE"
 								     : "re-INVITE"),
-		LOG_TEXT("resource_priority", try->carrier == CARRIER_MESSAGE ? NULL : priority));
+		      LOG_TEXT("resource_priority", try->method == BY_MESSAGE ? NULL : priority));
 }
 
 static void hand_to_leg(struct talkgroup *talkgroup, const struct request *request)
 {
-	bool starts = request->latest.carrier == CARRIER_INVITE;
+	bool starts = request->latest.method == BY_INVITE;
 	struct leg_talker talker;
 	bool talks = starts && uplink_talker(talkgroup, request->radio, &talker);
-	struct leg_request out = { request->latest.carrier, request->radio,
-				   requests_mark(talkgroup), starts && talkgroup->call.broadcast,
-				   talks ? &talker : NULL };
+	struct leg_request out = { request->latest.method, request->radio, requests_mark(talkgroup),
+				   starts && talkgroup->call.broadcast, talks ? &talker : NULL };
 	const char *refusal;
 	char why[128];
 	int rc;
@@ -162,13 +160,12 @@ static void hand_to_leg(struct talkgroup *talkgroup, const struct request *reque
 	}
 }
 
-static enum indicator_carrier carrier_for(const struct talkgroup *talkgroup,
-					  const struct request *request)
+static enum indicator_method method_for(const struct talkgroup *talkgroup,
+					const struct request *request)
 {
 	if (talkgroup->call.state == CALL_UP)
-		return CARRIER_REINVITE;
-	return priority_ask_cancels(request->ask) && !request->needs_call ? CARRIER_MESSAGE
-									  : CARRIER_INVITE;
+		return BY_REINVITE;
+	return priority_ask_cancels(request->ask) && !request->needs_call ? BY_MESSAGE : BY_INVITE;
 }
 
 void request_send(struct talkgroup *talkgroup, struct request *request)
@@ -176,9 +173,9 @@ void request_send(struct talkgroup *talkgroup, struct request *request)
 	struct priority_request asked = request_as_asked(talkgroup, request);
 	enum priority_verdict verdict;
 
-	if (request->purpose != FOR_JOINING && carrier_for(talkgroup, request) == CARRIER_INVITE)
+	if (request->purpose != FOR_JOINING && method_for(talkgroup, request) == BY_INVITE)
 		ringing_answer(talkgroup, request->purpose == FOR_OPERATOR ? NULL : request->radio);
-	asked.carrier = carrier_for(talkgroup, request);
+	asked.method = method_for(talkgroup, request);
 	verdict = priority_group_judge(talkgroup->priority, &asked);
 
 	/* Whatever becomes of its urgency, the speech needs a call. */
@@ -197,16 +194,16 @@ void request_send(struct talkgroup *talkgroup, struct request *request)
 	}
 	/* False in a first INVITE cancels nothing, so the call is made first, and the cancel
 	 * follows. */
-	if (priority_ask_cancels(asked.ask) && asked.carrier == CARRIER_INVITE)
+	if (priority_ask_cancels(asked.ask) && asked.method == BY_INVITE)
 		asked.ask = ASK_CALL;
-	if (asked.carrier == CARRIER_INVITE)
+	if (asked.method == BY_INVITE)
 		call_begin(talkgroup, request->radio,
 			   request_has_speech(talkgroup, request) &&
 				   (asked.rights & RIGHT_BROADCAST) &&
 				   talkgroup->config->call_type == CALL_TYPE_BROADCAST);
 	request->tries++;
 	request->latest = (struct request_try){ .ask = asked.ask,
-						.carrier = asked.carrier,
+						.method = asked.method,
 						.sent_ms = clock_now_ms(),
 						.leg_owes_answer = true };
 	talkgroup->requests.open = request;

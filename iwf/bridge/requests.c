@@ -283,11 +283,11 @@ static void give_up_cancels(struct talkgroup *talkgroup, enum urgency state)
 	}
 }
 
-void requests_announced(struct talkgroup *talkgroup, enum indicator_carrier carrier,
+void requests_announced(struct talkgroup *talkgroup, enum indicator_method method,
 			const struct indicators *said)
 {
 	/* An INFO and a receipt answer what we asked, and tell of nothing new. */
-	if (carrier == CARRIER_INFO || said->emergency_received == INDICATOR_TRUE)
+	if (method == BY_INFO || said->emergency_received == INDICATOR_TRUE)
 		return;
 	for (enum urgency state = URGENCY_IMMINENT_PERIL; state < URGENCY_COUNT; state++) {
 		enum indicator word =
@@ -295,7 +295,7 @@ void requests_announced(struct talkgroup *talkgroup, enum indicator_carrier carr
 
 		if (word == INDICATOR_TRUE) {
 			give_up_cancels(talkgroup, state);
-		} else if (word == INDICATOR_FALSE && carrier != CARRIER_INVITE) {
+		} else if (word == INDICATOR_FALSE && method != BY_INVITE) {
 			replace_waiting(talkgroup, (struct selection){ .ask = raise_of(state),
 								       .only_repeats = true });
 			cross_open_raise(talkgroup, state);
@@ -314,7 +314,7 @@ static void take_late_raise(struct talkgroup *talkgroup, const char *radio, enum
 	if (is_owed(talkgroup, cancel_of(state))) {
 		undo = open && open->latest.ask == cancel_of(state);
 	} else if (priority_roster_is_unconfirmed(roster_of(talkgroup), NULL, state)) {
-		priority_group_announce(talkgroup->priority, CARRIER_INVITE, sent,
+		priority_group_announce(talkgroup->priority, BY_INVITE, sent,
 					"the request was accepted after it had been given up");
 		return;
 	} else {

@@ -87,7 +87,7 @@ static void take_command(struct talkgroup *talkgroup, const struct alerts_place 
 		return;
 	}
 	cancel_alerts(talkgroup->bridge, place, signal);
-	talkgroup->leg->ops->heard(talkgroup->leg, radio);
+	talkgroup->leg->ops->radio_seen(talkgroup->leg, radio);
 	requests_for_code(talkgroup, radio, commands[signal->command].ask);
 }
 

@@ -105,7 +105,7 @@ bool talkgroup_link_is_down(const struct talkgroup *talkgroup)
 	return channel->health == LINK_HEALTH_DOWN && !link_needs_traffic(channel->link);
 }
 
-static bool on_cut_off(void *user)
+static bool on_link_is_down(void *user)
 {
 	return talkgroup_link_is_down(user);
 }
@@ -125,13 +125,13 @@ static void on_ranked(void *user, enum urgency precedence)
 	((struct talkgroup *)user)->call.precedence = precedence;
 }
 
-static void on_announced(void *user, enum indicator_carrier carrier,
+static void on_announced(void *user, enum indicator_method method,
 			 const struct indicators *indicators, const char *cause)
 {
 	struct talkgroup *talkgroup = user;
 
-	requests_announced(talkgroup, carrier, indicators);
-	priority_group_announce(talkgroup->priority, carrier, indicators, cause);
+	requests_announced(talkgroup, method, indicators);
+	priority_group_announce(talkgroup->priority, method, indicators, cause);
 	uplink_reconsider(talkgroup);
 }
 
@@ -215,7 +215,7 @@ static const struct leg_events leg_events = {
 	.accepted_late = on_accepted_late,
 	.level = on_level,
 	.make_room = on_make_room,
-	.cut_off = on_cut_off,
+	.link_is_down = on_link_is_down,
 	.invited = on_invited,
 	.picked_up = on_picked_up,
 	.ranked = on_ranked,

@@ -190,7 +190,7 @@ void uplink_key_up(struct talkgroup *talkgroup, const struct link_talker *talker
 	OSMO_STRLCPY_ARRAY(over->radio, talker->radio);
 	over->signalled = talker->urgency;
 	talkgroup->uplink.keyed = over;
-	talkgroup->leg->ops->heard(talkgroup->leg, over->radio);
+	talkgroup->leg->ops->radio_seen(talkgroup->leg, over->radio);
 	requests_for_speech(talkgroup, over->radio, urgency);
 	/* After the request, whose transition gives the floor request its indicator. */
 	clock_timer_start(&talkgroup->requests.timer, 0);
@@ -206,7 +206,7 @@ void uplink_talker_changed(struct talkgroup *talkgroup, const struct link_talker
 	over->signalled = talker->urgency;
 	urgency = urgency_for(talkgroup, over->radio, talker->urgency);
 	over->urgency = urgency_max(over->urgency, urgency);
-	talkgroup->leg->ops->heard(talkgroup->leg, over->radio);
+	talkgroup->leg->ops->radio_seen(talkgroup->leg, over->radio);
 	/* Not the over's own urgency: the radio may have cancelled that since it keyed. */
 	requests_for_speech(talkgroup, over->radio, urgency);
 	clock_timer_start(&talkgroup->requests.timer, 0);
@@ -218,7 +218,7 @@ void uplink_urgency_only(struct talkgroup *talkgroup, const struct link_talker *
 
 	if (urgency == URGENCY_NORMAL)
 		return;
-	talkgroup->leg->ops->heard(talkgroup->leg, talker->radio);
+	talkgroup->leg->ops->radio_seen(talkgroup->leg, talker->radio);
 	requests_for_code(talkgroup, talker->radio,
 			  urgency == URGENCY_EMERGENCY ? ASK_EMERGENCY : ASK_PERIL);
 }

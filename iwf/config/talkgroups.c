@@ -153,12 +153,12 @@ static bool take_row(void *user, const struct table_row *row)
 	talkgroup.announces_all = read_choice(row, TONES, tone_names);
 	talkgroup.manual_answer = *row->cells[ANSWER] ? read_choice(row, ANSWER, answer_names)
 						      : system && system->manual_answer;
-	if (system && ++system->talkgroup_count == CLIENT_MAX_GROUPS + 1 &&
+	if (system && ++system->talkgroup_count == CLIENT_AFFILIATION_MAX_GROUPS + 1 &&
 	    system->attach == ATTACH_CLIENT)
 		ROW_FAULT(
 			row,
 			"system '%s' is attached as a client, which can have at most %d talkgroups",
-			system->section.name, CLIENT_MAX_GROUPS);
+			system->section.name, CLIENT_AFFILIATION_MAX_GROUPS);
 	if (talkgroup.chat && talkgroup.call_type == CALL_TYPE_BROADCAST)
 		ROW_FAULT(row, "a broadcast call needs a prearranged session, not a chat");
 	if (!numbered || why || !link) {

@@ -228,8 +228,8 @@ static int start(struct gateway *gateway, void *ctx, const char **why)
 	if (!gateway->parts.port)
 		return -EIO;
 	gateway->parts.mcptt =
-		mcptt_side_open(ctx, sip_loop_uv(gateway->loop), gateway->workers,
-				gateway->parts.capacity, gateway->parts.port, config, why);
+		mcptt_systems_open(ctx, sip_loop_uv(gateway->loop), gateway->workers,
+				   gateway->parts.capacity, gateway->parts.port, config, why);
 	if (!gateway->parts.mcptt)
 		return -EIO;
 	gateway->parts.hosting =

@@ -92,7 +92,7 @@ static void apply(const struct reloader_setup *setup, struct config_change *chan
 
 	bridge_let_go(parts->bridge, change);
 	hosting_let_go(parts->hosting, change);
-	mcptt_side_let_go(parts->mcptt, change);
+	mcptt_systems_let_go(parts->mcptt, change);
 	if (parts->state_server)
 		state_server_let_go(parts->state_server, change);
 
@@ -101,10 +101,10 @@ static void apply(const struct reloader_setup *setup, struct config_change *chan
 	log_writer_configure(setup->log, &setup->running->log);
 	if (parts->state_server)
 		state_server_follow(parts->state_server, change);
-	mcptt_side_follow(parts->mcptt, change);
+	mcptt_systems_follow(parts->mcptt, change);
 	hosting_follow(parts->hosting, change);
 	bridge_follow(parts->bridge, change);
-	mcptt_side_resume(parts->mcptt);
+	mcptt_systems_resume(parts->mcptt);
 }
 
 static void accept_change(struct reloader *reloader, struct reading *reading)

@@ -22,9 +22,9 @@ static struct group *find_by_body(const struct hosting *hosting, const struct si
 	return config ? hosting->groups[config->section.index] : NULL;
 }
 
-static bool on_admit(void *user, const struct osmo_sockaddr *source)
+static bool on_is_peer(void *user, const struct osmo_sockaddr *source)
 {
-	return mcptt_side_admits(((struct hosting *)user)->side, source);
+	return mcptt_systems_have_host(((struct hosting *)user)->side, source);
 }
 
 static bool on_claim(void *user, const struct sip_message *request)
@@ -129,7 +129,7 @@ void hosting_add_groups(struct hosting *hosting)
 }
 
 struct hosting *hosting_open(void *ctx, const struct config *config, struct sip_port *port,
-			     struct mcptt_side *side, struct store *store,
+			     struct mcptt_systems *side, struct store *store,
 			     struct capacity *capacity)
 {
 	static const char *const methods[] = { "INVITE", "MESSAGE", "PUBLISH", "SUBSCRIBE", NULL };
@@ -146,7 +146,7 @@ struct hosting *hosting_open(void *ctx, const struct config *config, struct sip_
 	hosting_add_groups(hosting);
 	sip_port_serve(port, hosting,
 		       &(struct sip_service){ .methods = methods,
-					      .admit = on_admit,
+					      .is_peer = on_is_peer,
 					      .request = on_request,
 					      .user = hosting,
 					      .claims = on_claim });

@@ -10,7 +10,7 @@
 struct hosting;
 
 struct hosting *hosting_open(void *ctx, const struct config *config, struct sip_port *port,
-			     struct mcptt_side *side, struct store *store,
+			     struct mcptt_systems *side, struct store *store,
 			     struct capacity *capacity);
 
 /* The radios' leg, for a talkgroup whose group is hosted. */

@@ -27,7 +27,7 @@
 
 struct hosting {
 	const struct config *config;
-	struct mcptt_side *side;
+	struct mcptt_systems *side;
 	struct store *store;
 	struct log_limit *dropped;
 	struct capacity *capacity;

@@ -422,7 +422,7 @@ static bool open_media(struct participant *participant, enum urgency asked)
 	if (claim.talker == CAPACITY_NO_TALKER)
 		claim.talker = capacity_claim_of_caller(asked).talker;
 	if (bearer_open(&participant->bearer, participant,
-			mcptt_side_system(hosting->side, participant->member->system), claim))
+			mcptt_systems_find(hosting->side, participant->member->system), claim))
 		return false;
 	participant->bearer->negotiation.highest_priority = OSMO_MAX(
 		participant->bearer->negotiation.highest_priority, participant->member->priority);

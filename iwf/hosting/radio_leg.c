@@ -37,7 +37,7 @@ void hosting_radios_inform(struct group *group)
 	radios->synchronised = true;
 	snprintf(cause, sizeof(cause), "the hosted group%s%s", *group->changed_by ? ", by " : "",
 		 group->changed_by);
-	events->announced(radios->leg.user, CARRIER_MESSAGE, &indicators, cause);
+	events->announced(radios->leg.user, BY_MESSAGE, &indicators, cause);
 }
 
 static void go_in(struct group_call *call)
@@ -86,7 +86,7 @@ bool hosting_radios_are_unreachable(const struct group *group)
 	const struct radios *radios = &group->radios;
 
 	return events && radios->state != RADIOS_OUT && !radios->wants_floor &&
-	       events->cut_off(radios->leg.user);
+	       events->link_is_down(radios->leg.user);
 }
 
 static bool may_be_called(const struct group *group)
@@ -154,7 +154,7 @@ void hosting_radios_call_ended(struct group *group, const char *reason, bool aba
 	else if (events && abandoned && had_called)
 		events->incomplete(radios->leg.user, reason);
 	go_out(radios);
-	if (radios->has_request && radios->request.carrier == CARRIER_REINVITE)
+	if (radios->has_request && radios->request.method == BY_REINVITE)
 		radios->has_request = false;
 	if (events && was_in)
 		events->ended(radios->leg.user, reason);
@@ -201,7 +201,7 @@ static void serve_request(struct group *group)
 	const struct indicators *said = &radios->request.marking.indicators;
 	struct leg_answer answer = { .priority = { .status = 200,
 						   .cause = "the group is hosted here" } };
-	bool joins = radios->request.carrier == CARRIER_INVITE, starts = joins && !group->call;
+	bool joins = radios->request.method == BY_INVITE, starts = joins && !group->call;
 	bool cancels =
 		(said->emergency == INDICATOR_FALSE && group->level == URGENCY_EMERGENCY) ||
 		(said->imminent_peril == INDICATOR_FALSE && group->level == URGENCY_IMMINENT_PERIL);
@@ -239,9 +239,9 @@ static void serve_request(struct group *group)
 	radios->leg.events->answered(radios->leg.user, &answer);
 	if (joins && group->call && radios->state == RADIOS_IN)
 		go_in(group->call);
-	if (radios->request.carrier == CARRIER_MESSAGE && said->emergency == INDICATOR_FALSE)
+	if (radios->request.method == BY_MESSAGE && said->emergency == INDICATOR_FALSE)
 		radios->leg.events->announced(
-			radios->leg.user, CARRIER_MESSAGE,
+			radios->leg.user, BY_MESSAGE,
 			&(struct indicators){ .emergency_received = INDICATOR_TRUE },
 			answer.priority.cause);
 }
@@ -277,7 +277,7 @@ static int leg_request(struct leg *leg, const struct leg_request *request)
 	struct radios *radios = &group->radios;
 
 	radios->has_request = true;
-	radios->request = (struct leg_request){ .carrier = request->carrier,
+	radios->request = (struct leg_request){ .method = request->method,
 						.marking = request->marking,
 						.broadcast = request->broadcast };
 	radio_to_user(group->hosting->config, request->radio, radios->requester);
@@ -305,7 +305,7 @@ static void leg_end(struct leg *leg)
 	struct radios *radios = &group->radios;
 	struct floor_seat *seat = radios->seat;
 
-	radios->has_request &= radios->request.carrier == CARRIER_MESSAGE;
+	radios->has_request &= radios->request.method == BY_MESSAGE;
 	if (radios->state == RADIOS_OUT)
 		return;
 	go_out(radios);
@@ -334,7 +334,7 @@ static void leg_link_changed(struct leg *leg)
 		hosting_call_review(group_of(leg)->call);
 }
 
-static void leg_heard(struct leg *leg, const char *radio)
+static void leg_radio_seen(struct leg *leg, const char *radio)
 {
 	(void)leg;
 	(void)radio;
@@ -387,7 +387,7 @@ void hosting_radios_init(struct group *group)
 		.proceed = leg_proceed,
 		.alert = hosting_alert_from_radios,
 		.link_changed = leg_link_changed,
-		.heard = leg_heard,
+		.radio_seen = leg_radio_seen,
 		.floor_request = leg_floor_request,
 		.floor_release = leg_floor_release,
 		.audio = leg_audio,

@@ -76,7 +76,7 @@ static void follow_member(struct user *user)
 	if (!location_equal(&member->location, &user->member->location))
 		user->location = member->location;
 	user->member = member;
-	user->system = mcptt_side_system(group->hosting->side, member->system);
+	user->system = mcptt_systems_find(group->hosting->side, member->system);
 	for_each_device(device, user) {
 		if (has_new_system && group->call)
 			hosting_call_invite(group->call, device);

@@ -23,8 +23,8 @@ static bool refuse_saying(struct sip_reply *reply, const struct sip_message *req
 bool hosting_check_media(const struct group *group, const struct sender *sender,
 			 const struct sip_message *request, struct sip_reply *reply)
 {
-	const char *unusable = media_check(
-		request, mcptt_side_system(group->hosting->side, sender->member->system),
+	const char *unusable = media_check_sdp(
+		request, mcptt_systems_find(group->hosting->side, sender->member->system),
 		request->content.sdp);
 
 	return !unusable || refuse(reply, 488, WARNING_NONE, unusable);
@@ -55,7 +55,7 @@ bool hosting_check_sender(struct group *group, const struct sip_message *request
 							       : request->identity,
 				   .client_id = info->client_id };
 	sender->member = groups_find_member(group->config, sender->user);
-	system = sender->member ? mcptt_side_system(group->hosting->side, sender->member->system)
+	system = sender->member ? mcptt_systems_find(group->hosting->side, sender->member->system)
 				: NULL;
 	if (!system || !mcptt_system_sent(system, request))
 		return refuse(
@@ -64,7 +64,7 @@ bool hosting_check_sender(struct group *group, const struct sip_message *request
 				request,
 				"'%s' is not in the members file of group '%s', under the system that sent this",
 				sender->user, group->config->section.name));
-	sip_peer_heard(system->peer);
+	sip_peer_seen(system->peer);
 	sender->device =
 		hosting_roster_find_device(group, sender->user, sender->member, sender->client_id);
 	return true;

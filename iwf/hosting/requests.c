@@ -110,26 +110,26 @@ static enum indicator unless_false(enum indicator indicator)
  * Returns what a request's indicators ask for. Some clients spell out false for all that a request
  * is not, so false is kept only where it means "cancel".
  */
-static struct indicators asked_by(const struct group *group, enum indicator_carrier carrier,
+static struct indicators asked_by(const struct group *group, enum indicator_method method,
 				  struct indicators said)
 {
 	bool raises = indicators_urgency(&said) != URGENCY_NORMAL ||
-		      (carrier == CARRIER_MESSAGE && said.alert == INDICATOR_TRUE);
+		      (method == BY_MESSAGE && said.alert == INDICATOR_TRUE);
 	bool ends_peril = said.imminent_peril && group->level == URGENCY_IMMINENT_PERIL;
 
 	/* The sender of a first INVITE may know nothing of the group's state. */
-	if (raises || carrier == CARRIER_INVITE)
+	if (raises || method == BY_INVITE)
 		return (struct indicators){ .emergency = unless_false(said.emergency),
 					    .alert = unless_false(said.alert),
 					    .imminent_peril = unless_false(said.imminent_peril) };
 	/* TS 24.379 10.1.1.2.1.4: a re-INVITE cancels an alert only together with an emergency. */
-	if (ends_peril || (carrier == CARRIER_REINVITE && !said.emergency))
+	if (ends_peril || (method == BY_REINVITE && !said.emergency))
 		said.alert = unless_false(said.alert);
 	return said;
 }
 
 /* Returns a copy of the request that has only the indicators which ask for something. */
-static const struct sip_message *as_meant(const struct group *group, enum indicator_carrier carrier,
+static const struct sip_message *as_meant(const struct group *group, enum indicator_method method,
 					  const struct sip_message *request)
 {
 	struct sip_message *copy;
@@ -140,7 +140,7 @@ static const struct sip_message *as_meant(const struct group *group, enum indica
 	copy = talloc_memdup(request, request, sizeof(*request));
 	info = talloc_memdup(request, request->content.info, sizeof(*info));
 	OSMO_ASSERT(copy && info);
-	info->indicators = asked_by(group, carrier, info->indicators);
+	info->indicators = asked_by(group, method, info->indicators);
 	copy->content.info = info;
 	return copy;
 }
@@ -148,7 +148,7 @@ static const struct sip_message *as_meant(const struct group *group, enum indica
 void hosting_requests_take_invite(struct group *group, struct sip_inbound *inbound,
 				  const struct sip_message *invite, struct sip_reply *reply)
 {
-	const struct sip_message *request = as_meant(group, CARRIER_INVITE, invite);
+	const struct sip_message *request = as_meant(group, BY_INVITE, invite);
 	const struct mcptt_info *info = request->content.info;
 	struct participant *participant;
 	struct group_call *call;
@@ -254,7 +254,7 @@ void hosting_requests_take_in_call(struct participant *participant,
 	if (!sip_is_success(reply->status))
 		return;
 	if (!strcmp(request->method, "INVITE"))
-		take_change(participant, as_meant(call->group, CARRIER_REINVITE, request), reply);
+		take_change(participant, as_meant(call->group, BY_REINVITE, request), reply);
 	else if (!strcmp(request->method, "MESSAGE"))
 		hosting_requests_take_message(call->group, NULL, request, reply);
 	else if (info && info->proceed && participant != call->originator)
@@ -295,7 +295,7 @@ static void accept_once_stored(struct group *group, struct sip_inbound *inbound)
 void hosting_requests_take_message(struct group *group, struct sip_inbound *inbound,
 				   const struct sip_message *message, struct sip_reply *reply)
 {
-	const struct sip_message *request = as_meant(group, CARRIER_MESSAGE, message);
+	const struct sip_message *request = as_meant(group, BY_MESSAGE, message);
 	struct indicators said, owed;
 	struct sender sender;
 	bool is_new;

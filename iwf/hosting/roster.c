@@ -65,7 +65,7 @@ struct user *hosting_roster_user(struct group *group, const char *uri,
 	mcptt_id_parse(&parsed, uri, NULL);
 	*user = (struct user){ .group = group,
 			       .member = member,
-			       .system = mcptt_side_system(group->hosting->side, member->system),
+			       .system = mcptt_systems_find(group->hosting->side, member->system),
 			       .uri = talloc_strdup(user, uri),
 			       .key = talloc_strdup(user, parsed.key),
 			       .location = member->location };

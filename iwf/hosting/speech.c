@@ -65,7 +65,7 @@ static void encode_for_members(struct group_call *call, const struct audio_frame
 		if (!call->encoders[mode])
 			call->encoders[mode] = amrwb_encoder_new(call);
 		amrwb_encode_later(call->encoders[mode],
-				   mcptt_side_workers(call->group->hosting->side), frame, mode,
+				   mcptt_systems_workers(call->group->hosting->side), frame, mode,
 				   on_encoded, call);
 	}
 }

@@ -24,7 +24,7 @@ struct leg_talker {
 struct leg_request {
 	/* INVITE starts a call, re-INVITE changes it, and MESSAGE cancels a state with no call up.
 	 */
-	enum indicator_carrier carrier;
+	enum indicator_method method;
 	const char *radio;
 	/* As the machines give it now. A leg that holds the request back asks again, by `mark`. */
 	struct priority_marking marking;
@@ -97,12 +97,12 @@ struct leg_events {
 	/* Makes room for a call of this urgency. Returns NULL, or why there is none. */
 	const char *(*make_room)(void *user, enum urgency urgency);
 	/* Whether the link to the radios is known to be down. */
-	bool (*cut_off)(void *user);
+	bool (*link_is_down)(void *user);
 	void (*invited)(void *user, const struct leg_invitation *invitation);
 	void (*picked_up)(void *user);
 	/* The peer has given the call another Resource-Priority. */
 	void (*ranked)(void *user, enum urgency precedence);
-	void (*announced)(void *user, enum indicator_carrier carrier,
+	void (*announced)(void *user, enum indicator_method method,
 			  const struct indicators *indicators, const char *cause);
 	void (*alert)(void *user, const struct leg_alert *alert);
 	void (*ended)(void *user, const char *reason);
@@ -151,7 +151,7 @@ struct leg_ops {
 	/* The link to the radios has gone down or come back. May be NULL. */
 	void (*link_changed)(struct leg *leg);
 	/* A radio has keyed on the talkgroup. */
-	void (*heard)(struct leg *leg, const char *radio);
+	void (*radio_seen)(struct leg *leg, const char *radio);
 	/* These three need a call that is up. A request replaces the one before it. */
 	void (*floor_request)(struct leg *leg, const struct leg_talker *talker);
 	void (*floor_release)(struct leg *leg);

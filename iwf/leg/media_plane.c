@@ -140,7 +140,7 @@ static void on_floor_slow(void *user)
 {
 	struct media_plane *plane = user;
 
-	plane->setup.doubt(plane->leg);
+	plane->setup.floor_server_silent(plane->leg);
 }
 
 static void on_floor_taken(void *user, const struct floor_msg *msg)
@@ -182,7 +182,7 @@ static void keep_for_later(struct media_plane *plane, udp_receive_fn *receive, c
 	struct early_datagram *early;
 
 	/* The exact address may not be known yet, but a stranger must not use up the room. */
-	if (!media_is_allowed(plane->setup.bearer->system, from)) {
+	if (!media_check_allows(plane->setup.bearer->system, from)) {
 		drop(plane, from, "not from the system's media-networks");
 		return;
 	}

@@ -17,7 +17,7 @@ struct media_plane_setup {
 	struct log_limit *dropped;
 	struct leg *leg;
 	/* The floor control server does not answer: the call may be gone. */
-	void (*doubt)(struct leg *leg);
+	void (*floor_server_silent)(struct leg *leg);
 	bool broadcast;
 	const struct leg_talker *implicit; /* whom the first offer asks the floor for, or NULL */
 };

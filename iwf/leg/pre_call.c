@@ -41,7 +41,7 @@ static struct sip_leg *let_go(struct pre_session *pre)
 	pre->leg = NULL;
 	pre->refresh_is_of_call = false;
 	leg->call->session = NULL;
-	leg->call->carrier = NULL;
+	leg->call->pre_session = NULL;
 	TALLOC_FREE(leg->call->media);
 	become_idle(pre);
 	return leg;
@@ -82,7 +82,7 @@ void pre_call_timed_out(struct pre_session *pre)
 static void take_up(struct pre_session *pre, struct sip_leg *leg)
 {
 	pre->leg = leg;
-	leg->call->carrier = pre;
+	leg->call->pre_session = pre;
 	leg->call->session = pre->session;
 	sip_call_use(leg, pre->bearer, NULL);
 }
@@ -228,7 +228,7 @@ static void take_invitation(struct pre_session *pre, struct sip_leg *leg,
 					     .resource_priority = "",
 					     .reference = msg->session };
 
-	if (leg->leg.events->cut_off(leg->leg.user)) {
+	if (leg->leg.events->link_is_down(leg->leg.user)) {
 		refuse(pre, msg, MCPC_NOT_ACCEPTED, LEG_LINK_DOWN);
 		return;
 	}

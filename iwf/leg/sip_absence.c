@@ -28,7 +28,7 @@ static bool is_ours(const struct sip_leg *leg, const char *user)
 
 	radio_to_system_user(leg->system->config, leg->system->settings, "", gateway);
 	return mcptt_id_equal(user, gateway) || mcptt_id_equal(user, leg->call->user) ||
-	       members_has_user(&leg->members, user);
+	       affiliations_has_user(&leg->affiliations, user);
 }
 
 void sip_absence_take_list(struct sip_leg *leg, const struct mcptt_info *info)

@@ -55,11 +55,12 @@ static void fill_info(struct mcptt_info *info, const struct sip_leg *leg,
 		OSMO_STRLCPY_ARRAY(info->originated_by, alert->user);
 	if (alert->stands && as_server)
 		OSMO_STRLCPY_ARRAY(info->organisation, alert->organisation);
-	members_client_id(&leg->members, alert->radio ? alert->radio : "", info->client_id);
+	affiliations_client_id(&leg->affiliations, alert->radio ? alert->radio : "",
+			       info->client_id);
 	/* A radio that is a client of its own keeps the client ID that goes with its alert's name.
 	 */
 	if (alert->radio && leg->system->settings->affiliation == AFFILIATE_PER_RADIO)
-		affiliation_client_id(info->client_id, alert->user);
+		mcptt_id_client_uuid(info->client_id, alert->user);
 }
 
 void *sip_alert_send(struct leg *base, const struct leg_alert *alert, leg_answer_fn *answered,
@@ -92,7 +93,7 @@ enum request_kind {
 };
 
 /* Returns a request's kind, and notes what an INVITE says so that its refresh can be told. */
-static enum request_kind kind_of(struct sip_leg *leg, enum indicator_carrier carrier,
+static enum request_kind kind_of(struct sip_leg *leg, enum indicator_method method,
 				 const struct sip_message *request)
 {
 	const struct mcptt_info *info = request->content.info;
@@ -100,8 +101,8 @@ static enum request_kind kind_of(struct sip_leg *leg, enum indicator_carrier car
 	struct sip_call *call = leg->call;
 	bool is_same = false;
 
-	if (carrier == CARRIER_INFO || carrier == CARRIER_MESSAGE)
-		return carrier == CARRIER_INFO ? KIND_INFO : KIND_MESSAGE;
+	if (method == BY_INFO || method == BY_MESSAGE)
+		return carrier == BY_INFO ? KIND_INFO : KIND_MESSAGE;
 	if (call) {
 		is_same = said->alert == call->last_said.alert &&
 			  said->emergency == call->last_said.emergency &&
@@ -111,7 +112,7 @@ static enum request_kind kind_of(struct sip_leg *leg, enum indicator_carrier car
 		call->last_said = *said;
 		OSMO_STRLCPY_ARRAY(call->last_said_by, info->calling_user);
 	}
-	if (carrier == CARRIER_INVITE)
+	if (method == BY_INVITE)
 		return KIND_FIRST_INVITE;
 	if (is_same)
 		return KIND_REFRESH;
@@ -144,13 +145,13 @@ static bool is_raise(const struct mcptt_info *info, enum request_kind kind, bool
 	       info->indicators.emergency != INDICATOR_TRUE;
 }
 
-void sip_alert_take(struct sip_leg *leg, enum indicator_carrier carrier,
+void sip_alert_take(struct sip_leg *leg, enum indicator_method method,
 		    const struct sip_message *request, const char *cause)
 {
 	const struct mcptt_info *info = request->content.info;
 	const char *system = leg->system->settings->peer.uri;
 	bool in_emergency = leg->leg.events->level(leg->leg.user, NULL) == URGENCY_EMERGENCY;
-	enum request_kind kind = kind_of(leg, carrier, request);
+	enum request_kind kind = kind_of(leg, method, request);
 	struct leg_alert alert = { .stands = info->indicators.alert == INDICATOR_TRUE,
 				   .user = info->calling_user,
 				   .organisation = info->organisation,

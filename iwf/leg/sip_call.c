@@ -111,7 +111,7 @@ static bool affiliate_and_retry(struct sip_leg *leg, const struct sip_message *r
 	struct sip_call *call = leg->call;
 
 	if (call->reaffiliated || !sip_message_has_warning(response, WARNING_NOT_AFFILIATED) ||
-	    !members_renew(&leg->members, call->radio))
+	    !affiliations_renew(&leg->affiliations, call->radio))
 		return false;
 	leg_log(&leg->leg, LEVEL_WARNING, "call.retrying", LOG_NUMBER("status", response->status),
 		LOG_TEXT("reason", response->summary));
@@ -138,7 +138,7 @@ static void on_answered(void *user, const struct sip_message *response)
 	sip_call_answered(leg, &answer);
 	/* The call is of no use, but the state that it asked for holds at the peer. */
 	if (response->was_accepted)
-		leg->leg.events->announced(leg->leg.user, CARRIER_INFO, &sent, response->summary);
+		leg->leg.events->announced(leg->leg.user, BY_INFO, &sent, response->summary);
 	if (!leg->call || !sip_is_success(response->status))
 		return;
 	sip_absence_take_list(leg, response->content.info);
@@ -216,12 +216,12 @@ static void on_refreshed(void *user, const struct sip_message *response)
 static void on_request(void *user, const struct sip_message *request, struct sip_reply *reply)
 {
 	struct sip_leg *leg = user;
-	enum indicator_carrier carrier = CARRIER_REINVITE;
+	enum indicator_method method = BY_REINVITE;
 
 	if (!strcmp(request->method, "INFO"))
-		carrier = CARRIER_INFO;
+		method = BY_INFO;
 	else if (!strcmp(request->method, "MESSAGE"))
-		carrier = CARRIER_MESSAGE;
+		method = BY_MESSAGE;
 	/* TS 24.379 6.3.3.1.8. Two levels may share a value, so it tells nothing of the group's
 	 * state. */
 	else if (!strcmp(request->method, "UPDATE") && *request->resource_priority && leg->call &&
@@ -230,10 +230,10 @@ static void on_request(void *user, const struct sip_message *request, struct sip
 			LOG_TEXT("resource_priority", request->resource_priority));
 	if (leg->call)
 		sip_absence_take_list(leg, request->content.info);
-	if (carrier == CARRIER_REINVITE && *request->resource_priority && leg->call)
+	if (method == BY_REINVITE && *request->resource_priority && leg->call)
 		leg->leg.events->ranked(leg->leg.user, precedence_of(leg->system->config,
 								     request->resource_priority));
-	sip_leg_announce(leg, carrier, request);
+	sip_leg_announce(leg, method, request);
 }
 
 void sip_call_ended(struct sip_leg *leg, const char *reason)
@@ -251,7 +251,7 @@ static void on_ended(void *user, const char *reason)
 static void on_forgotten(void *user, const char *reason)
 {
 	struct sip_leg *leg = user;
-	bool missed = clock_now_ms() < leg->call->doubted_until_ms;
+	bool missed = clock_now_ms() < leg->call->missed_call_until_ms;
 
 	sip_call_ended(leg, reason);
 	if (missed)
@@ -271,7 +271,7 @@ const struct sip_session_events sip_call_events = {
 	.forgotten = on_forgotten,
 };
 
-static void on_doubt(struct leg *leg)
+static void on_floor_server_silent(struct leg *leg)
 {
 	sip_session_probe(container_of(leg, struct sip_leg, leg)->call->session);
 }
@@ -297,7 +297,7 @@ void sip_call_use(struct sip_leg *leg, struct bearer *bearer, const struct leg_t
 					   .workers = leg->system->workers,
 					   .dropped = leg->system->dropped,
 					   .leg = &leg->leg,
-					   .doubt = on_doubt,
+					   .floor_server_silent = on_floor_server_silent,
 					   .broadcast = leg->call->broadcast,
 					   .implicit = implicit };
 
@@ -322,8 +322,8 @@ void sip_call_close(struct sip_leg *leg)
 
 	if (!call)
 		return;
-	if (call->carrier)
-		pre_call_leave(call->carrier);
+	if (call->pre_session)
+		pre_call_leave(call->pre_session);
 	leg->call = NULL;
 	leg->leg.holds_sockets = false;
 	osmo_timer_del(&call->affiliation_wait);
@@ -361,9 +361,9 @@ int sip_call_start(struct sip_leg *leg, const struct leg_request *request,
 		sip_call_close(leg);
 		return rc;
 	}
-	members_heard(&leg->members, request->radio);
-	if (may_wait &&
-	    (members_is_new(&leg->members, request->radio) || mcptt_system_awaits_sign_in(system)))
+	affiliations_radio_seen(&leg->affiliations, request->radio);
+	if (may_wait && (affiliations_is_new(&leg->affiliations, request->radio) ||
+			 mcptt_system_awaits_sign_in(system)))
 		clock_timer_start(&call->affiliation_wait, AFFILIATION_WAIT_MS);
 	else
 		sip_call_invite(leg);

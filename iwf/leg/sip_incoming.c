@@ -10,9 +10,9 @@
 #include "iwf/mcptt/precedence.h"
 #include "sip/mcptt/body/id.h"
 
-#define DOUBT_MS 4000
+#define MISSED_CALL_WINDOW_MS 4000
 
-void sip_leg_announce(struct sip_leg *leg, enum indicator_carrier carrier,
+void sip_leg_announce(struct sip_leg *leg, enum indicator_method method,
 		      const struct sip_message *request)
 {
 	const struct mcptt_info *info = request->content.info;
@@ -21,13 +21,13 @@ void sip_leg_announce(struct sip_leg *leg, enum indicator_carrier carrier,
 	if (!info)
 		return;
 	snprintf(cause, sizeof(cause), "%s%s from %s",
-		 carrier == CARRIER_REINVITE && !strcmp(request->method, "INVITE") ? "re-" : "",
+		 method == BY_REINVITE && !strcmp(request->method, "INVITE") ? "re-" : "",
 		 request->method,
 		 *info->calling_user ? info->calling_user : leg->system->settings->section.name);
-	sip_alert_take(leg, carrier, request, cause);
+	sip_alert_take(leg, method, request, cause);
 	/* An alert's receipt need not be about this leg's group at all. */
 	if (!info->alert_received || info->indicators.emergency_received || *info->calling_group)
-		leg->leg.events->announced(leg->leg.user, carrier, &info->indicators, cause);
+		leg->leg.events->announced(leg->leg.user, method, &info->indicators, cause);
 }
 
 /*
@@ -60,14 +60,14 @@ static bool is_acceptable(const struct sip_leg *leg, const struct sip_message *r
 	const char *unusable = offer ? mcptt_sdp_fault(offer) : NULL;
 
 	if (offer && !unusable)
-		unusable = media_check(request, leg->system, offer);
+		unusable = media_check_sdp(request, leg->system, offer);
 	if (!request->from_focus && !leg->system->account)
 		refuse(reply, 403, WARNING_NO_ISFOCUS, "the Contact lacks isfocus");
 	else if (unusable)
 		refuse(reply, 488, WARNING_NONE, unusable);
 	else if (is_same_call(leg, request))
 		refuse(reply, 486, WARNING_NONE, "the gateway is already in this group's call");
-	else if (leg->leg.events->cut_off(leg->leg.user))
+	else if (leg->leg.events->link_is_down(leg->leg.user))
 		refuse(reply, 480, WARNING_NONE, LEG_LINK_DOWN);
 	else
 		return true;
@@ -80,7 +80,7 @@ static bool is_to_ring(const struct sip_leg *leg, const struct sip_message *requ
 	const struct mcptt_info *info = request->content.info;
 	enum commencement asked = request->answer_mode
 					  ? request->answer_mode
-					  : commencement_parse(info->commencement_mode);
+					  : mcptt_commencement_parse(info->commencement_mode);
 
 	if (asked)
 		return asked == COMMENCEMENT_MANUAL;
@@ -163,7 +163,7 @@ void sip_leg_take_invite(struct sip_leg *leg, struct sip_inbound *inbound,
 		accept_call(leg, inbound, request, reply);
 	} else if (reply->status == 486 && leg->call->up) {
 		/* The call that we hold may be one that the peer has forgotten. */
-		leg->call->doubted_until_ms = clock_now_ms() + DOUBT_MS;
+		leg->call->missed_call_until_ms = clock_now_ms() + MISSED_CALL_WINDOW_MS;
 		sip_session_probe(leg->call->session);
 	}
 }

@@ -17,17 +17,17 @@ static void fill_info(struct mcptt_info *info, const struct sip_leg *leg,
 		      const struct leg_request *request)
 {
 	*info = (struct mcptt_info){ .indicators = request->marking.indicators };
-	if (request->carrier != CARRIER_MESSAGE)
+	if (request->method != BY_MESSAGE)
 		OSMO_STRLCPY_ARRAY(info->session_type,
 				   leg->talkgroup->chat ? MCPTT_CHAT : MCPTT_PREARRANGED);
 	if (request->broadcast)
 		info->broadcast = INDICATOR_TRUE;
 	OSMO_STRLCPY_ARRAY(info->request_uri, leg->talkgroup->group);
-	info->draft = leg->system->settings->draft_bodies && request->carrier != CARRIER_MESSAGE;
+	info->draft = leg->system->settings->draft_bodies && request->method != BY_MESSAGE;
 	/* A client's participating function names it. */
 	if (!leg->system->account)
 		radio_to_user(leg->system->config, request->radio, info->calling_user);
-	members_client_id(&leg->members, request->radio, info->client_id);
+	affiliations_client_id(&leg->affiliations, request->radio, info->client_id);
 }
 
 static int leg_request(struct leg *base, const struct leg_request *request)
@@ -36,9 +36,9 @@ static int leg_request(struct leg *base, const struct leg_request *request)
 	struct mcptt_info info;
 
 	fill_info(&info, leg, request);
-	if (request->carrier == CARRIER_INVITE)
+	if (request->method == BY_INVITE)
 		return sip_call_start(leg, request, &info);
-	if (request->carrier == CARRIER_REINVITE)
+	if (request->method == BY_REINVITE)
 		sip_call_change(leg, &info);
 	else
 		sip_cancel_send(leg, request->radio, &info);
@@ -62,7 +62,7 @@ static bool leg_proceed(struct leg *leg, const char *radio)
 	const struct sip_call *call = sip_leg_of(leg)->call;
 
 	(void)radio;
-	return call && !call->up && !call->rings && !call->carrier && call->session &&
+	return call && !call->up && !call->rings && !call->pre_session && call->session &&
 	       sip_session_send_info(call->session, &(struct mcptt_info){ .proceed = true });
 }
 
@@ -71,9 +71,9 @@ static void leg_end(struct leg *leg)
 	sip_call_close(sip_leg_of(leg));
 }
 
-static void leg_heard(struct leg *leg, const char *radio)
+static void leg_radio_seen(struct leg *leg, const char *radio)
 {
-	members_heard(&sip_leg_of(leg)->members, radio);
+	affiliations_radio_seen(&sip_leg_of(leg)->affiliations, radio);
 }
 
 static void leg_floor_request(struct leg *leg, const struct leg_talker *talker)
@@ -100,7 +100,7 @@ struct sip_leg *sip_leg_new(struct mcptt_system *system, const struct talkgroup_
 		.proceed = leg_proceed,
 		.end = leg_end,
 		.alert = sip_alert_send,
-		.heard = leg_heard,
+		.radio_seen = leg_radio_seen,
 		.floor_request = leg_floor_request,
 		.floor_release = leg_floor_release,
 		.audio = leg_audio,
@@ -111,6 +111,7 @@ struct sip_leg *sip_leg_new(struct mcptt_system *system, const struct talkgroup_
 	leg->leg.ops = &ops;
 	leg->system = system;
 	leg->talkgroup = talkgroup;
-	members_init(&leg->members, &system->members, talkgroup, sip_call_affiliation_settled, leg);
+	affiliations_init(&leg->affiliations, &system->affiliations, talkgroup,
+			  sip_call_affiliation_settled, leg);
 	return leg;
 }

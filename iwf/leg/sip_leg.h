@@ -12,7 +12,7 @@
 
 /* What is known of the call, from its first INVITE on. */
 struct sip_call {
-	struct pre_session *carrier; /* whose session it borrows, or NULL */
+	struct pre_session *pre_session; /* whose session it borrows, or NULL */
 	struct sip_session *session;
 	struct bearer *bearer; /* its own, or NULL */
 	struct media_plane *media;
@@ -43,14 +43,14 @@ struct sip_call {
 	struct osmo_timer_list affiliation_wait;
 	bool reaffiliated;
 	bool before_sign_in; /* its refusal then says nothing of the call */
-	int64_t doubted_until_ms;
+	int64_t missed_call_until_ms;
 };
 
 struct sip_leg {
 	struct leg leg;
 	struct mcptt_system *system;
 	const struct talkgroup_config *talkgroup;
-	struct members members;
+	struct affiliations affiliations;
 	struct sip_call *call;
 
 	struct sip_cancel *cancel; /* the cancel by MESSAGE that the bridge waits for, or NULL */
@@ -64,7 +64,7 @@ struct sip_leg *sip_leg_new(struct mcptt_system *system, const struct talkgroup_
 /* sip_incoming.c: requests outside a dialog, already matched to the leg's group. */
 void sip_leg_take_invite(struct sip_leg *leg, struct sip_inbound *inbound,
 			 const struct sip_message *request, struct sip_reply *reply);
-void sip_leg_announce(struct sip_leg *leg, enum indicator_carrier carrier,
+void sip_leg_announce(struct sip_leg *leg, enum indicator_method method,
 		      const struct sip_message *request);
 
 /* sip_alert.c */
@@ -72,7 +72,7 @@ void sip_leg_announce(struct sip_leg *leg, enum indicator_carrier carrier,
 void *sip_alert_send(struct leg *base, const struct leg_alert *alert, leg_answer_fn *answered,
 		     void *user);
 /* Tells the bridge of the alert, cancel or receipt in a request, if it holds one. */
-void sip_alert_take(struct sip_leg *leg, enum indicator_carrier carrier,
+void sip_alert_take(struct sip_leg *leg, enum indicator_method method,
 		    const struct sip_message *request, const char *cause);
 
 /* sip_cancel.c: a cancel of the group's state by MESSAGE, when no call is up (TS 24.379 12.1.1.5).

@@ -14,7 +14,7 @@
 /* A failure that stays the same is logged again after this long. */
 #define REMIND_MS 60000
 /* The least time between two sign-ins that a bare 403 sets off. */
-#define DOUBT_SPACING_MS 5000
+#define RENEWAL_SPACING_MS 5000
 
 struct account {
 	const struct system_config *settings;
@@ -30,7 +30,7 @@ struct account {
 	bool authorised;
 	char *failure;
 	int64_t remind_ms;
-	int64_t next_doubt_ms;
+	int64_t next_renewal_ms;
 };
 
 static void fail(struct account *account, const char *why)
@@ -154,15 +154,15 @@ void account_renew(struct account *account)
 	sip_registration_renew(account->registration);
 }
 
-static bool on_doubted(void *user, bool moved)
+static bool on_registration_lost(void *user, bool moved)
 {
 	struct account *account = user;
 
 	if (!account->authorised)
 		return moved && !account->failure;
-	if (!moved && clock_now_ms() < account->next_doubt_ms)
+	if (!moved && clock_now_ms() < account->next_renewal_ms)
 		return false;
-	account->next_doubt_ms = clock_now_ms() + DOUBT_SPACING_MS;
+	account->next_renewal_ms = clock_now_ms() + RENEWAL_SPACING_MS;
 	account_renew(account);
 	return true;
 }
@@ -180,7 +180,7 @@ const char *account_state(const struct account *account, const char **why)
 
 void account_sign_off(struct account *account)
 {
-	sip_peer_on_doubt(account->peer, NULL, NULL);
+	sip_peer_on_registration_lost(account->peer, NULL, NULL);
 	sip_peer_resume(account->peer);
 	sip_publication_withdraw(account->authorisation);
 	sip_registration_withdraw(account->registration);
@@ -197,12 +197,12 @@ struct account *account_new(void *ctx, uv_loop_t *loop, const struct system_conf
 	*account = (struct account){
 		.settings = settings, .peer = peer, .signed_in = signed_in, .user = user
 	};
-	affiliation_client_id(account->client_id, settings->user);
+	mcptt_id_client_uuid(account->client_id, settings->user);
 	account->registration = sip_registration_new(account, peer, settings->register_interval_ms,
 						     on_registered, account);
 	account->authorisation =
 		sip_publication_new(account, peer, "poc-settings", &events, account);
-	sip_peer_on_doubt(peer, on_doubted, account);
+	sip_peer_on_registration_lost(peer, on_registration_lost, account);
 	if (settings->password_file) {
 		on_password_changed(account);
 		file_watch_new(account, loop, settings->password_file, on_password_changed,

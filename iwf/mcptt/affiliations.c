@@ -8,9 +8,9 @@
 #include "sip/mcptt/body/id.h"
 #include "state/clock.h"
 
-struct member {
+struct entry {
 	struct llist_head in_list;
-	struct members *members;
+	struct affiliations *affiliations;
 	char radio[RADIO_ID_SIZE];
 	const char *user;
 	struct affiliation *affiliation;
@@ -19,34 +19,34 @@ struct member {
 	struct osmo_timer_list idle;
 };
 
-static enum affiliation_mode mode_of(const struct members *members)
+static enum affiliation_mode mode_of(const struct affiliations *affiliations)
 {
-	return members->talkgroup->system->affiliation;
+	return affiliations->talkgroup->system->affiliation;
 }
 
-static const char *stand_in(const struct members *members, const char *radio)
+static const char *stand_in(const struct affiliations *affiliations, const char *radio)
 {
-	return mode_of(members) == AFFILIATE_PER_RADIO ? radio : "";
+	return mode_of(affiliations) == AFFILIATE_PER_RADIO ? radio : "";
 }
 
-static struct member *find(const struct members *members, const char *radio)
+static struct entry *find(const struct affiliations *affiliations, const char *radio)
 {
-	struct member *member;
+	struct entry *entry;
 
-	llist_for_each_entry(member, &members->list, in_list) {
-		if (!strcmp(member->radio, stand_in(members, radio)))
-			return member;
+	llist_for_each_entry(entry, &affiliations->list, in_list) {
+		if (!strcmp(entry->radio, stand_in(affiliations, radio)))
+			return entry;
 	}
 	return NULL;
 }
 
-static void log_member(const struct members *members, const char *radio, enum log_level level,
-		       const char *state, const char *reason)
+static void log_entry(const struct affiliations *affiliations, const char *radio,
+		      enum log_level level, const char *state, const char *reason)
 {
-	const struct talkgroup_config *talkgroup = members->talkgroup;
+	const struct talkgroup_config *talkgroup = affiliations->talkgroup;
 	char user[SIP_URI_SIZE];
 
-	radio_to_system_user(members->pool->config, talkgroup->system, radio, user);
+	radio_to_system_user(affiliations->pool->config, talkgroup->system, radio, user);
 	log_event(level, "affiliation.changed", LOG_NUMBER("talkgroup", talkgroup->number),
 		  LOG_TEXT("system", talkgroup->system->section.name),
 		  LOG_TEXT("group", talkgroup->group), LOG_TEXT("user", user),
@@ -58,190 +58,196 @@ static void on_changed(void *user, enum affiliation_state state, const char *rea
 	static const enum log_level levels[] = { [AFFILIATION_CONFIRMED] = LEVEL_INFO,
 						 [AFFILIATION_UNCONFIRMED] = LEVEL_WARNING,
 						 [AFFILIATION_FAILED] = LEVEL_ERROR };
-	struct member *member = user;
+	struct entry *entry = user;
 
-	if (state != member->state)
-		log_member(member->members, member->radio, levels[state],
-			   affiliation_state_name(state), reason);
-	member->state = state;
-	member->members->settled(member->members->user, member->radio);
+	if (state != entry->state)
+		log_entry(entry->affiliations, entry->radio, levels[state],
+			  affiliation_state_name(state), reason);
+	entry->state = state;
+	entry->affiliations->settled(entry->affiliations->user, entry->radio);
 }
 
-static void withdraw(struct member *member)
+static void withdraw(struct entry *entry)
 {
-	if (member->affiliation)
-		affiliation_withdraw(member->affiliation);
-	else if (member->members->pool->of_client)
-		client_affiliation_remove(member->members->pool->of_client, member);
-	llist_del(&member->in_list);
-	member->members->pool->radio_count -= *member->radio != '\0';
-	talloc_free(member);
+	if (entry->affiliation)
+		affiliation_withdraw(entry->affiliation);
+	else if (entry->affiliations->pool->of_client)
+		client_affiliation_remove(entry->affiliations->pool->of_client, entry);
+	llist_del(&entry->in_list);
+	entry->affiliations->pool->radio_count -= *entry->radio != '\0';
+	talloc_free(entry);
 }
 
 static void on_idle(void *data)
 {
-	struct member *member = data;
+	struct entry *entry = data;
 
-	log_member(member->members, member->radio, LEVEL_INFO, "withdrawn",
-		   "the radio was not heard for affiliation-idle");
-	withdraw(member);
+	log_entry(entry->affiliations, entry->radio, LEVEL_INFO, "withdrawn",
+		  "the radio was not heard for affiliation-idle");
+	withdraw(entry);
 }
 
-static int member_destroy(struct member *member)
+static int entry_destroy(struct entry *entry)
 {
-	osmo_timer_del(&member->idle);
+	osmo_timer_del(&entry->idle);
 	return 0;
 }
 
-static struct member *find_or_add(struct members *members, const char *radio)
+static struct entry *find_or_add(struct affiliations *affiliations, const char *radio)
 {
-	struct member_pool *pool = members->pool;
-	struct member *member = find(members, radio);
+	struct affiliations_pool *pool = affiliations->pool;
+	struct entry *entry = find(affiliations, radio);
 	char user[SIP_URI_SIZE];
 
-	if (member)
-		return member;
-	if (*radio && pool->radio_count == MEMBERS_MAX_RADIOS) {
+	if (entry)
+		return entry;
+	if (*radio && pool->radio_count == AFFILIATIONS_MAX_RADIOS) {
 		if (log_limit_pass(&pool->overflow))
-			log_member(members, radio, LEVEL_ERROR, "failed",
-				   "the limit of " OSMO_STRINGIFY_VAL(
-					   MEMBERS_MAX_RADIOS) " is reached");
+			log_entry(affiliations, radio, LEVEL_ERROR, "failed",
+				  "the limit of " OSMO_STRINGIFY_VAL(
+					  AFFILIATIONS_MAX_RADIOS) " is reached");
 		return NULL;
 	}
-	member = talloc_zero(pool->ctx, struct member);
-	OSMO_ASSERT(member);
-	member->members = members;
-	OSMO_STRLCPY_ARRAY(member->radio, radio);
+	entry = talloc_zero(pool->ctx, struct entry);
+	OSMO_ASSERT(entry);
+	entry->affiliations = affiliations;
+	OSMO_STRLCPY_ARRAY(entry->radio, radio);
 	radio_to_user(pool->config, radio, user);
-	member->user = talloc_strdup(member, user);
+	entry->user = talloc_strdup(entry, user);
 	if (pool->of_client)
-		client_affiliation_add(pool->of_client, members->talkgroup->group, on_changed,
-				       member);
+		client_affiliation_add(pool->of_client, affiliations->talkgroup->group, on_changed,
+				       entry);
 	else
-		member->affiliation = affiliation_add(pool->affiliations, members->talkgroup->group,
-						      user, on_changed, member);
-	osmo_timer_setup(&member->idle, on_idle, member);
-	talloc_set_destructor(member, member_destroy);
-	llist_add(&member->in_list, &members->list);
+		entry->affiliation = affiliation_add(
+			pool->of_server, affiliations->talkgroup->group, user, on_changed, entry);
+	osmo_timer_setup(&entry->idle, on_idle, entry);
+	talloc_set_destructor(entry, entry_destroy);
+	llist_add(&entry->in_list, &affiliations->list);
 	pool->radio_count += *radio != '\0';
-	return member;
+	return entry;
 }
 
-void member_pool_renew(struct member_pool *pool)
+void affiliations_pool_renew(struct affiliations_pool *pool)
 {
 	if (pool->of_client)
 		client_affiliation_renew(pool->of_client);
 	else
-		affiliation_set_renew(pool->affiliations);
+		affiliation_set_renew(pool->of_server);
 }
 
-void members_init(struct members *members, struct member_pool *pool,
-		  const struct talkgroup_config *talkgroup, members_settled_fn *settled, void *user)
+void affiliations_init(struct affiliations *affiliations, struct affiliations_pool *pool,
+		       const struct talkgroup_config *talkgroup, affiliations_settled_fn *settled,
+		       void *user)
 {
-	*members =
-		(struct members){ pool, talkgroup, LLIST_HEAD_INIT(members->list), settled, user };
-	if (mode_of(members) == AFFILIATE_GATEWAY)
-		find_or_add(members, "");
+	*affiliations = (struct affiliations){ pool, talkgroup, LLIST_HEAD_INIT(affiliations->list),
+					       settled, user };
+	if (mode_of(affiliations) == AFFILIATE_GATEWAY)
+		find_or_add(affiliations, "");
 }
 
-void members_heard(struct members *members, const char *radio)
+void affiliations_radio_seen(struct affiliations *affiliations, const char *radio)
 {
-	struct member *member =
-		mode_of(members) == AFFILIATE_PER_RADIO ? find_or_add(members, radio) : NULL;
+	struct entry *entry = mode_of(affiliations) == AFFILIATE_PER_RADIO
+				      ? find_or_add(affiliations, radio)
+				      : NULL;
 
-	if (member && !member->pinned)
-		clock_timer_start(&member->idle, members->talkgroup->system->affiliation_idle_ms);
+	if (entry && !entry->pinned)
+		clock_timer_start(&entry->idle,
+				  affiliations->talkgroup->system->affiliation_idle_ms);
 }
 
-void members_pin(struct members *members, const char *radio)
+void affiliations_pin(struct affiliations *affiliations, const char *radio)
 {
-	struct member *member =
-		mode_of(members) == AFFILIATE_PER_RADIO ? find_or_add(members, radio) : NULL;
+	struct entry *entry = mode_of(affiliations) == AFFILIATE_PER_RADIO
+				      ? find_or_add(affiliations, radio)
+				      : NULL;
 
-	if (!member)
+	if (!entry)
 		return;
-	member->pinned = true;
-	osmo_timer_del(&member->idle);
+	entry->pinned = true;
+	osmo_timer_del(&entry->idle);
 }
 
-bool members_has_user(const struct members *members, const char *user)
+bool affiliations_has_user(const struct affiliations *affiliations, const char *user)
 {
-	const struct member *member;
+	const struct entry *entry;
 
-	llist_for_each_entry(member, &members->list, in_list) {
-		if (mcptt_id_equal(member->user, user))
+	llist_for_each_entry(entry, &affiliations->list, in_list) {
+		if (mcptt_id_equal(entry->user, user))
 			return true;
 	}
 	return false;
 }
 
-bool members_is_new(const struct members *members, const char *radio)
+bool affiliations_is_new(const struct affiliations *affiliations, const char *radio)
 {
-	const struct member *member = find(members, radio);
+	const struct entry *entry = find(affiliations, radio);
 
-	return mode_of(members) == AFFILIATE_PER_RADIO && member &&
-	       member->state == AFFILIATION_PENDING;
+	return mode_of(affiliations) == AFFILIATE_PER_RADIO && entry &&
+	       entry->state == AFFILIATION_PENDING;
 }
 
-bool members_renew(struct members *members, const char *radio)
+bool affiliations_renew(struct affiliations *affiliations, const char *radio)
 {
-	struct member *member = find(members, radio);
+	struct entry *entry = find(affiliations, radio);
 
-	if (member && member->affiliation)
-		affiliation_renew(member->affiliation);
-	else if (member)
-		member_pool_renew(members->pool);
-	return member;
+	if (entry && entry->affiliation)
+		affiliation_renew(entry->affiliation);
+	else if (entry)
+		affiliations_pool_renew(affiliations->pool);
+	return entry;
 }
 
-void members_client_id(const struct members *members, const char *radio, char id[SIP_URI_SIZE])
+void affiliations_client_id(const struct affiliations *affiliations, const char *radio,
+			    char id[SIP_URI_SIZE])
 {
 	char user[SIP_URI_SIZE];
 
-	radio_to_system_user(members->pool->config, members->talkgroup->system,
-			     stand_in(members, radio), user);
-	affiliation_client_id(id, user);
+	radio_to_system_user(affiliations->pool->config, affiliations->talkgroup->system,
+			     stand_in(affiliations, radio), user);
+	mcptt_id_client_uuid(id, user);
 }
 
-const char *members_state(const struct members *members)
+const char *affiliations_state(const struct affiliations *affiliations)
 {
 	static const int rank[] = { [AFFILIATION_FAILED] = 0,
 				    [AFFILIATION_PENDING] = 1,
 				    [AFFILIATION_UNCONFIRMED] = 2,
 				    [AFFILIATION_CONFIRMED] = 3 };
-	const struct member *member, *best = NULL;
+	const struct entry *entry, *best = NULL;
 
-	llist_for_each_entry(member, &members->list, in_list) {
-		if (!best || rank[member->state] > rank[best->state])
-			best = member;
+	llist_for_each_entry(entry, &affiliations->list, in_list) {
+		if (!best || rank[entry->state] > rank[best->state])
+			best = entry;
 	}
 	return best ? affiliation_state_name(best->state) : "none";
 }
 
-void members_follow(struct members *members, const struct talkgroup_config *talkgroup)
+void affiliations_follow(struct affiliations *affiliations,
+			 const struct talkgroup_config *talkgroup)
 {
 	char radio[RADIO_ID_SIZE], user[SIP_URI_SIZE];
-	struct member *member, *next;
+	struct entry *entry, *next;
 
-	members->talkgroup = talkgroup;
-	llist_for_each_entry_safe(member, next, &members->list, in_list) {
-		bool was_pinned = member->pinned, is_another;
+	affiliations->talkgroup = talkgroup;
+	llist_for_each_entry_safe(entry, next, &affiliations->list, in_list) {
+		bool was_pinned = entry->pinned, is_another;
 
-		OSMO_STRLCPY_ARRAY(radio, member->radio);
-		radio_to_user(members->pool->config, radio, user);
-		is_another = !mcptt_id_equal(user, member->user);
-		member->pinned = false;
+		OSMO_STRLCPY_ARRAY(radio, entry->radio);
+		radio_to_user(affiliations->pool->config, radio, user);
+		is_another = !mcptt_id_equal(user, entry->user);
+		entry->pinned = false;
 		if (is_another)
-			withdraw(member);
+			withdraw(entry);
 		if (is_another || was_pinned)
-			members_heard(members, radio);
+			affiliations_radio_seen(affiliations, radio);
 	}
 }
 
-void members_withdraw(struct members *members)
+void affiliations_withdraw(struct affiliations *affiliations)
 {
-	struct member *member, *next;
+	struct entry *entry, *next;
 
-	llist_for_each_entry_safe(member, next, &members->list, in_list)
-		withdraw(member);
+	llist_for_each_entry_safe(entry, next, &affiliations->list, in_list)
+		withdraw(entry);
 }

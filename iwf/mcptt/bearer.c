@@ -121,7 +121,7 @@ const char *bearer_describe(struct bearer *bearer, const struct sip_message *off
 		negotiation_offer(negotiation, ours);
 		return NULL;
 	}
-	why = media_check(offer, bearer->system, offer->content.sdp);
+	why = media_check_sdp(offer, bearer->system, offer->content.sdp);
 	if (why)
 		return why;
 	negotiation_answer(negotiation, offer->content.sdp, ours);
@@ -134,7 +134,7 @@ const char *bearer_describe(struct bearer *bearer, const struct sip_message *off
 
 const char *bearer_described(struct bearer *bearer, const struct sip_message *answer)
 {
-	const char *why = media_check(answer, bearer->system, answer->content.sdp);
+	const char *why = media_check_sdp(answer, bearer->system, answer->content.sdp);
 
 	if (why)
 		return why;

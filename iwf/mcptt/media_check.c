@@ -9,7 +9,7 @@ static bool is_near(const struct osmo_sockaddr *known, const struct osmo_sockadd
 	return network_has(&network, host);
 }
 
-bool media_is_allowed(const struct mcptt_system *system, const struct osmo_sockaddr *host)
+bool media_check_allows(const struct mcptt_system *system, const struct osmo_sockaddr *host)
 {
 	const struct system_config *settings = system->settings;
 	const struct osmo_sockaddr *hop;
@@ -38,15 +38,15 @@ static const char *check_address(const void *ctx, const struct mcptt_system *sys
 		return talloc_asprintf(ctx, "the SDP names %s, which is multicast",
 				       address_format(address).text);
 	/* The wildcard puts the call on hold (RFC 3264 8.4), and nothing is sent to it. */
-	if (!address_is_wildcard(address) && !media_is_allowed(system, address))
+	if (!address_is_wildcard(address) && !media_check_allows(system, address))
 		return talloc_asprintf(
 			ctx, "the SDP names %s, which is outside the media-networks of [mcptt %s]",
 			address_format(address).text, system->settings->section.name);
 	return NULL;
 }
 
-const char *media_check(const void *ctx, const struct mcptt_system *system,
-			const struct mcptt_sdp *sdp)
+const char *media_check_sdp(const void *ctx, const struct mcptt_system *system,
+			    const struct mcptt_sdp *sdp)
 {
 	const char *why = check_address(ctx, system, &sdp->speech);
 

@@ -22,7 +22,7 @@ struct negotiation {
 
 void negotiation_offer(struct negotiation *negotiation, struct mcptt_sdp *offer);
 
-/* The peer's SDP must have passed mcptt_sdp_fault() and media_check(). */
+/* The peer's SDP must have passed mcptt_sdp_fault() and media_check_sdp(). */
 void negotiation_answer(struct negotiation *negotiation, const struct mcptt_sdp *offer,
 			struct mcptt_sdp *answer);
 void negotiation_take_answer(struct negotiation *negotiation, const struct mcptt_sdp *answer);

@@ -21,16 +21,16 @@ struct sip_port {
 	struct llist_head services;
 	struct log_limit refused;
 	struct log_limit dropped;
-	struct log_limit cut_off;
+	struct log_limit closed;
 	struct osmo_timer_list trace_timer;
 };
 
-static bool on_admit(void *user, const struct osmo_sockaddr *source)
+static bool on_is_peer(void *user, const struct osmo_sockaddr *source)
 {
 	struct entry *entry;
 
 	llist_for_each_entry(entry, &((struct sip_port *)user)->services, in_port) {
-		if (entry->service.admit(entry->service.user, source))
+		if (entry->service.is_peer(entry->service.user, source))
 			return true;
 	}
 	return false;
@@ -46,7 +46,7 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 
 		for (const char *const *method = service->methods; *method; method++) {
 			if (!strcmp(*method, request->method) &&
-			    service->admit(service->user, &request->source) &&
+			    service->is_peer(service->user, &request->source) &&
 			    (!service->claims || service->claims(service->user, request))) {
 				service->request(service->user, inbound, request, reply);
 				return;
@@ -81,14 +81,14 @@ static void on_unparsed(void *user, unsigned long count)
 			  LOG_NUMBER("count", (int64_t)count), log_limit_field(&port->dropped));
 }
 
-static void on_cut_off(void *user, const struct osmo_sockaddr *from, const char *why)
+static void on_closed(void *user, const struct osmo_sockaddr *from, const char *why)
 {
 	struct sip_port *port = user;
 
-	if (log_limit_pass(&port->cut_off))
+	if (log_limit_pass(&port->closed))
 		log_event(LEVEL_WARNING, "sip.disconnected",
 			  LOG_TEXT("from", address_format(from).text), LOG_TEXT("reason", why),
-			  log_limit_field(&port->cut_off));
+			  log_limit_field(&port->closed));
 }
 
 static void on_traced(const struct sip_traced *message)
@@ -153,8 +153,8 @@ const char *sip_port_provide_tls(struct sip_port *port, void *ctx, const struct 
 struct sip_port *sip_port_open(void *ctx, struct sip_loop *loop, const struct config *config,
 			       const char **why)
 {
-	static const struct sip_stack_events events = { on_admit, on_request, on_refused,
-							on_unparsed, on_cut_off };
+	static const struct sip_stack_events events = { on_is_peer, on_request, on_refused,
+							on_unparsed, on_closed };
 	struct sip_stack_config stack = { .listen = config->sip_listen,
 					  .identity = config->identity,
 					  .dscp = config->sip_dscp,

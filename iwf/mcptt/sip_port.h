@@ -11,7 +11,7 @@
 struct sip_service {
 	const char *const *methods; /* outside a dialog; NULL-terminated */
 	/* As the events of the same names in sip/stack.h. */
-	bool (*admit)(void *user, const struct osmo_sockaddr *source);
+	bool (*is_peer)(void *user, const struct osmo_sockaddr *source);
 	void (*request)(void *user, struct sip_inbound *inbound, const struct sip_message *request,
 			struct sip_reply *reply);
 	void *user;

@@ -7,13 +7,13 @@
 #include "iwf/leg/pre_session.h"
 
 /* The least time between two sign-ins that refusals set off. */
-#define DOUBT_SPACING_MS 5000
+#define RENEWAL_SPACING_MS 5000
 
 static void recover(void *user)
 {
 	struct mcptt_system *system = user;
 
-	member_pool_renew(&system->members);
+	affiliations_pool_renew(&system->affiliations);
 	if (system->pre_session)
 		pre_session_renew(system->pre_session);
 	for (unsigned int i = 0; i < system->config->talkgroup_count; i++) {
@@ -53,9 +53,9 @@ static void on_forgotten(void *user)
 {
 	struct mcptt_system *system = user;
 
-	if (clock_now_ms() < system->next_doubt_ms)
+	if (clock_now_ms() < system->next_renewal_ms)
 		return;
-	system->next_doubt_ms = clock_now_ms() + DOUBT_SPACING_MS;
+	system->next_renewal_ms = clock_now_ms() + RENEWAL_SPACING_MS;
 	start_afresh(system);
 }
 
@@ -66,12 +66,13 @@ void mcptt_system_start(struct mcptt_system *system, struct sip_stack *stack)
 	system->state = "unknown";
 	system->peer = sip_peer_new(stack, &settings->peer, on_health, system);
 	sip_peer_on_late_answer(system->peer, sip_call_accepted_late, system);
-	system->members = (struct member_pool){ .ctx = system, .config = system->config };
+	system->affiliations =
+		(struct affiliations_pool){ .ctx = system, .config = system->config };
 	if (settings->attach == ATTACH_SERVER) {
-		system->members.affiliations = affiliation_set_new(system->peer);
+		system->affiliations.of_server = affiliation_set_new(system->peer);
 		return;
 	}
-	system->members.of_client = client_affiliation_new(
+	system->affiliations.of_client = client_affiliation_new(
 		system, system->peer,
 		&(struct client_affiliation_config){ settings->user, settings->register_interval_ms,
 						     on_forgotten, system });
@@ -85,10 +86,10 @@ static void sign_off(struct mcptt_system *system)
 {
 	if (system->pre_session)
 		pre_session_close(system->pre_session);
-	client_affiliation_withdraw(system->members.of_client);
+	client_affiliation_withdraw(system->affiliations.of_client);
 	account_sign_off(system->account);
 	system->pre_session = NULL;
-	system->members.of_client = NULL;
+	system->affiliations.of_client = NULL;
 	system->account = NULL;
 }
 
@@ -100,7 +101,7 @@ void mcptt_system_stop(struct mcptt_system *system)
 		sign_off(system);
 	for (unsigned int i = 0; i < system->config->talkgroup_count; i++) {
 		if (system->legs[i] && system->legs[i]->system == system)
-			members_withdraw(&system->legs[i]->members);
+			affiliations_withdraw(&system->legs[i]->affiliations);
 	}
 }
 

@@ -18,12 +18,12 @@ struct mcptt_system {
 	struct log_limit *dropped;
 
 	struct sip_peer *peer;
-	struct member_pool members;
+	struct affiliations_pool affiliations;
 	const char *state; /* "unknown", "up" or "down" */
 	bool stopping;
 	struct account *account; /* of a client */
 	struct pre_session *pre_session;
-	int64_t next_doubt_ms;
+	int64_t next_renewal_ms;
 };
 
 /* Fills in the rest of a system whose first six members are set. It must be allocated by talloc.

@@ -10,7 +10,7 @@
 #include "sip/mcptt/body/id.h"
 #include "state/clock.h"
 
-struct mcptt_side {
+struct mcptt_systems {
 	const struct config *config;
 	struct sip_port *port;
 	struct port_pool ports;
@@ -21,29 +21,29 @@ struct mcptt_side {
 	bool stopping;
 };
 
-static struct sip_leg *leg_of(const struct mcptt_side *side,
+static struct sip_leg *leg_of(const struct mcptt_systems *side,
 			      const struct talkgroup_config *talkgroup)
 {
 	return side->legs[talkgroup_index(side->config, talkgroup)];
 }
 
-struct leg *mcptt_side_leg(struct mcptt_side *side, const struct talkgroup_config *talkgroup)
+struct leg *mcptt_side_leg(struct mcptt_systems *side, const struct talkgroup_config *talkgroup)
 {
 	return &leg_of(side, talkgroup)->leg;
 }
 
-struct mcptt_system *mcptt_side_system(const struct mcptt_side *side,
-				       const struct system_config *settings)
+struct mcptt_system *mcptt_systems_find(const struct mcptt_systems *side,
+					const struct system_config *settings)
 {
 	return side->systems[settings->section.index];
 }
 
-struct workers *mcptt_side_workers(const struct mcptt_side *side)
+struct workers *mcptt_systems_workers(const struct mcptt_systems *side)
 {
 	return side->workers;
 }
 
-bool mcptt_side_admits(const struct mcptt_side *side, const struct osmo_sockaddr *source)
+bool mcptt_systems_have_host(const struct mcptt_systems *side, const struct osmo_sockaddr *source)
 {
 	for (unsigned int i = 0; i < side->config->system_count; i++) {
 		if (mcptt_system_is_at(side->systems[i], source))
@@ -52,13 +52,14 @@ bool mcptt_side_admits(const struct mcptt_side *side, const struct osmo_sockaddr
 	return false;
 }
 
-static bool on_admit(void *user, const struct osmo_sockaddr *source)
+static bool on_is_peer(void *user, const struct osmo_sockaddr *source)
 {
-	return mcptt_side_admits(user, source);
+	return mcptt_systems_have_host(user, source);
 }
 
 /* Of the MESSAGEs sent for the user that still expect a receipt, the latest. */
-static struct sip_leg *find_by_receipt(struct mcptt_side *side, const struct sip_message *request)
+static struct sip_leg *find_by_receipt(struct mcptt_systems *side,
+				       const struct sip_message *request)
 {
 	struct sip_leg *latest = NULL;
 
@@ -80,7 +81,7 @@ static struct sip_leg *find_by_receipt(struct mcptt_side *side, const struct sip
 }
 
 /* The group is in the body, never in From or To. One system cannot speak for another's groups. */
-static struct sip_leg *find_leg(struct mcptt_side *side, const struct sip_message *request)
+static struct sip_leg *find_leg(struct mcptt_systems *side, const struct sip_message *request)
 {
 	const struct mcptt_info *info = request->content.info;
 	const struct talkgroup_config *talkgroup = talkgroups_find_group(
@@ -101,7 +102,7 @@ static struct sip_leg *find_leg(struct mcptt_side *side, const struct sip_messag
 	return NULL;
 }
 
-static bool lacks_tls(const struct mcptt_side *side, const struct sip_message *request)
+static bool lacks_tls(const struct mcptt_systems *side, const struct sip_message *request)
 {
 	for (unsigned int i = 0; i < side->config->system_count; i++) {
 		if (mcptt_system_sent(side->systems[i], request))
@@ -119,7 +120,7 @@ static bool is_group_call(const struct mcptt_info *info)
 static void on_request(void *user, struct sip_inbound *inbound, const struct sip_message *request,
 		       struct sip_reply *reply)
 {
-	struct mcptt_side *side = user;
+	struct mcptt_systems *side = user;
 	const struct mcptt_info *info = request->content.info;
 	bool invite = !strcmp(request->method, "INVITE");
 	struct sip_leg *leg = info ? find_leg(side, request) : NULL;
@@ -155,12 +156,12 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 
 	/* What it says of the group is so, whatever became of the request. */
 	if (leg && !side->stopping) {
-		sip_peer_heard(leg->system->peer);
-		sip_leg_announce(leg, invite ? CARRIER_INVITE : CARRIER_MESSAGE, request);
+		sip_peer_seen(leg->system->peer);
+		sip_leg_announce(leg, invite ? BY_INVITE : BY_MESSAGE, request);
 	}
 }
 
-static struct mcptt_system *add_system(struct mcptt_side *side,
+static struct mcptt_system *add_system(struct mcptt_systems *side,
 				       const struct system_config *settings)
 {
 	struct mcptt_system *system = talloc(side, struct mcptt_system);
@@ -185,17 +186,17 @@ static void pin_radio(void *user, const struct radio_config *radio,
 	OSMO_STRLCPY_ARRAY(id, radio->id);
 	radio_id_for_link(id, talkgroup->link);
 	if (!talkgroup->hosted)
-		members_pin(&leg_of(user, talkgroup)->members, id);
+		affiliations_pin(&leg_of(user, talkgroup)->affiliations, id);
 }
 
-static void make_lists(struct mcptt_side *side)
+static void make_lists(struct mcptt_systems *side)
 {
 	side->systems = talloc_zero_array(side, struct mcptt_system *, side->config->system_count);
 	side->legs = talloc_zero_array(side, struct sip_leg *, side->config->talkgroup_count);
 	OSMO_ASSERT(side->systems && side->legs);
 }
 
-static void add_what_is_missing(struct mcptt_side *side)
+static void add_what_is_missing(struct mcptt_systems *side)
 {
 	const struct config *config = side->config;
 	bool per_radio = false;
@@ -209,22 +210,22 @@ static void add_what_is_missing(struct mcptt_side *side)
 		const struct talkgroup_config *row = &config->talkgroups[i];
 
 		if (!side->legs[i] && !row->hosted)
-			side->legs[i] = sip_leg_new(mcptt_side_system(side, row->system), row);
+			side->legs[i] = sip_leg_new(mcptt_systems_find(side, row->system), row);
 	}
 	for (unsigned int i = 0; per_radio && i < config->radio_count; i++)
 		radio_visit_talkgroups(config, &config->radios[i], pin_radio, side, NULL);
 }
 
-struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct workers *workers,
-				   struct capacity *capacity, struct sip_port *port,
-				   const struct config *config, const char **why)
+struct mcptt_systems *mcptt_systems_open(void *ctx, uv_loop_t *loop, struct workers *workers,
+					 struct capacity *capacity, struct sip_port *port,
+					 const struct config *config, const char **why)
 {
 	static const char *const methods[] = { "INVITE", "MESSAGE", NULL };
 	struct port_pool ports = { .loop = loop,
 				   .address = config->media_address,
 				   .range = config->media_ports,
 				   .marks = config->media_marks };
-	struct mcptt_side *side;
+	struct mcptt_systems *side;
 	int rc;
 
 	if (!address_is_set(&ports.address) || address_is_wildcard(&ports.address))
@@ -235,16 +236,16 @@ struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct workers *w
 				       address_format(&ports.address).text, strerror(-rc));
 		return NULL;
 	}
-	side = talloc(ctx, struct mcptt_side);
+	side = talloc(ctx, struct mcptt_systems);
 	OSMO_ASSERT(side);
-	*side = (struct mcptt_side){ .config = config,
-				     .port = port,
-				     .ports = ports,
-				     .workers = workers,
-				     .capacity = capacity };
+	*side = (struct mcptt_systems){ .config = config,
+					.port = port,
+					.ports = ports,
+					.workers = workers,
+					.capacity = capacity };
 	sip_port_serve(port, side,
 		       &(struct sip_service){ .methods = methods,
-					      .admit = on_admit,
+					      .is_peer = on_is_peer,
 					      .request = on_request,
 					      .user = side });
 	make_lists(side);
@@ -252,7 +253,7 @@ struct mcptt_side *mcptt_side_open(void *ctx, uv_loop_t *loop, struct workers *w
 	return side;
 }
 
-void mcptt_side_let_go(struct mcptt_side *side, const struct config_change *change)
+void mcptt_systems_let_go(struct mcptt_systems *side, const struct config_change *change)
 {
 	const struct config *config = side->config;
 
@@ -263,7 +264,7 @@ void mcptt_side_let_go(struct mcptt_side *side, const struct config_change *chan
 	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
 		if (!side->legs[i] || change_keeps_row(change, &config->talkgroups[i]))
 			continue;
-		members_withdraw(&side->legs[i]->members);
+		affiliations_withdraw(&side->legs[i]->affiliations);
 		TALLOC_FREE(side->legs[i]);
 	}
 	for (unsigned int i = 0; i < config->system_count; i++) {
@@ -274,7 +275,7 @@ void mcptt_side_let_go(struct mcptt_side *side, const struct config_change *chan
 	}
 }
 
-void mcptt_side_follow(struct mcptt_side *side, const struct config_change *change)
+void mcptt_systems_follow(struct mcptt_systems *side, const struct config_change *change)
 {
 	struct mcptt_system **systems = side->systems;
 	struct sip_leg **legs = side->legs;
@@ -293,27 +294,27 @@ void mcptt_side_follow(struct mcptt_side *side, const struct config_change *chan
 			continue;
 		legs[i]->talkgroup = change_row(change, legs[i]->talkgroup);
 		side->legs[talkgroup_index(side->config, legs[i]->talkgroup)] = legs[i];
-		members_follow(&legs[i]->members, legs[i]->talkgroup);
+		affiliations_follow(&legs[i]->affiliations, legs[i]->talkgroup);
 	}
 	talloc_free(systems);
 	talloc_free(legs);
 	add_what_is_missing(side);
 }
 
-void mcptt_side_resume(struct mcptt_side *side)
+void mcptt_systems_resume(struct mcptt_systems *side)
 {
 	for (unsigned int i = 0; i < side->config->system_count; i++)
 		mcptt_system_follow(side->systems[i]);
 }
 
-void mcptt_side_stop(struct mcptt_side *side)
+void mcptt_side_stop(struct mcptt_systems *side)
 {
 	side->stopping = true;
 	for (unsigned int i = 0; i < side->config->system_count; i++)
 		mcptt_system_stop(side->systems[i]);
 }
 
-void mcptt_side_status(const struct mcptt_side *side, json_t *status)
+void mcptt_side_status(const struct mcptt_systems *side, json_t *status)
 {
 	json_t *systems = json_array();
 
@@ -322,8 +323,9 @@ void mcptt_side_status(const struct mcptt_side *side, json_t *status)
 	json_object_set_new(status, "systems", systems);
 }
 
-const char *mcptt_side_affiliation(const struct mcptt_side *side,
+const char *mcptt_side_affiliation(const struct mcptt_systems *side,
 				   const struct talkgroup_config *talkgroup)
 {
-	return talkgroup->hosted ? "hosted" : members_state(&leg_of(side, talkgroup)->members);
+	return talkgroup->hosted ? "hosted"
+				 : affiliations_state(&leg_of(side, talkgroup)->affiliations);
 }

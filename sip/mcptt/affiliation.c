@@ -32,7 +32,7 @@ struct affiliation {
 	struct llist_head in_waiting;
 	struct affiliation_set *set;
 	const char *group;
-	const char *member;
+	const char *user_id;
 	affiliation_fn *changed; /* NULL once withdrawn */
 	void *user;
 
@@ -53,12 +53,12 @@ const char *affiliation_state_name(enum affiliation_state state)
 	return names[state];
 }
 
-void affiliation_client_id(char out[SIP_URI_SIZE], const char *member)
+void mcptt_id_client_uuid(char out[SIP_URI_SIZE], const char *user_id)
 {
 	char text[UUID_STR_LEN];
 	uuid_t id;
 
-	uuid_generate_sha1(id, *uuid_get_template("url"), member, strlen(member));
+	uuid_generate_sha1(id, *uuid_get_template("url"), user_id, strlen(user_id));
 	uuid_unparse_lower(id, text);
 	snprintf(out, SIP_URI_SIZE, "urn:uuid:%s", text);
 }
@@ -96,11 +96,11 @@ static bool is_listed(const struct affiliation *affiliation, const struct presen
 {
 	char client_id[SIP_URI_SIZE];
 
-	affiliation_client_id(client_id, affiliation->member);
+	mcptt_id_client_uuid(client_id, affiliation->user_id);
 	for (size_t i = 0; i < presence->count; i++) {
 		const struct presence_entry *client = &presence->entries[i];
 
-		if (!client->under_way && mcptt_id_equal(client->tuple, affiliation->member) &&
+		if (!client->under_way && mcptt_id_equal(client->tuple, affiliation->user_id) &&
 		    (!*client->affiliate || !strcasecmp(client->affiliate, client_id)))
 			return true;
 	}
@@ -212,7 +212,7 @@ static void subscribe(struct affiliation *affiliation, const struct mcptt_info *
 	struct sip_subscription_request request = { "presence",
 						    PRESENCE_TYPE,
 						    { .info = info,
-						      .filter_user = affiliation->member },
+						      .filter_user = affiliation->user_id },
 						    SUBSCRIPTION_REFRESH_MS,
 						    SIP_TRANSACTION_MS };
 
@@ -225,7 +225,7 @@ static void publish(struct affiliation *affiliation)
 	struct sip_peer *peer = affiliation->set->peer;
 	bool leaving = !affiliation->changed;
 	char client_id[SIP_URI_SIZE];
-	struct presence_entry client = { .tuple = affiliation->member,
+	struct presence_entry client = { .tuple = affiliation->user_id,
 					 .affiliate = leaving ? NULL : client_id };
 	struct presence presence = { .entity = affiliation->group,
 				     .publication_id = affiliation->publication_id,
@@ -236,8 +236,8 @@ static void publish(struct affiliation *affiliation)
 	char *headers = sip_service_headers(NULL, peer);
 
 	OSMO_STRLCPY_ARRAY(info.request_uri, affiliation->group);
-	OSMO_STRLCPY_ARRAY(info.calling_user, affiliation->member);
-	affiliation_client_id(client_id, affiliation->member);
+	OSMO_STRLCPY_ARRAY(info.calling_user, affiliation->user_id);
+	mcptt_id_client_uuid(client_id, affiliation->user_id);
 	sip_random_text(affiliation->publication_id, sizeof(affiliation->publication_id));
 	if (!leaving && !affiliation->subscription)
 		subscribe(affiliation, &info);
@@ -324,14 +324,14 @@ static int affiliation_destroy(struct affiliation *affiliation)
 }
 
 struct affiliation *affiliation_add(struct affiliation_set *set, const char *group,
-				    const char *member, affiliation_fn *changed, void *user)
+				    const char *user_id, affiliation_fn *changed, void *user)
 {
 	struct affiliation *affiliation = talloc_zero(set, struct affiliation);
 
 	OSMO_ASSERT(affiliation);
 	affiliation->set = set;
 	affiliation->group = talloc_strdup(affiliation, group);
-	affiliation->member = talloc_strdup(affiliation, member);
+	affiliation->user_id = talloc_strdup(affiliation, user_id);
 	affiliation->changed = changed;
 	affiliation->user = user;
 	INIT_LLIST_HEAD(&affiliation->in_waiting);

@@ -25,7 +25,7 @@ struct affiliation_set *affiliation_set_new(struct sip_peer *peer);
 void affiliation_set_renew(struct affiliation_set *set);
 
 struct affiliation *affiliation_add(struct affiliation_set *set, const char *group,
-				    const char *member, affiliation_fn *changed, void *user);
+				    const char *user_id, affiliation_fn *changed, void *user);
 
 /* Tries again now, ahead of any others that wait. */
 void affiliation_renew(struct affiliation *affiliation);
@@ -34,6 +34,6 @@ void affiliation_renew(struct affiliation *affiliation);
 void affiliation_withdraw(struct affiliation *affiliation);
 
 /* The MCPTT client ID of a user homed here (4.10): a UUID URN that is the same at every start. */
-void affiliation_client_id(char out[SIP_URI_SIZE], const char *member);
+void mcptt_id_client_uuid(char out[SIP_URI_SIZE], const char *user_id);
 
 const char *affiliation_state_name(enum affiliation_state state);

@@ -259,11 +259,11 @@ struct client_affiliation *client_affiliation_new(void *ctx, struct sip_peer *pe
 
 	OSMO_ASSERT(affiliation);
 	affiliation->peer = peer;
-	OSMO_STRLCPY_ARRAY(affiliation->info.request_uri, config->member);
+	OSMO_STRLCPY_ARRAY(affiliation->info.request_uri, config->user_id);
 	affiliation->config = *config;
-	affiliation->config.member = affiliation->info.request_uri;
+	affiliation->config.user_id = affiliation->info.request_uri;
 	affiliation->retry_ms = FIRST_RETRY_MS;
-	affiliation_client_id(affiliation->client_id, config->member);
+	mcptt_id_client_uuid(affiliation->client_id, config->user_id);
 	INIT_LLIST_HEAD(&affiliation->groups);
 	affiliation->publication =
 		sip_publication_new(affiliation, peer, "presence", &events, affiliation);

@@ -7,12 +7,12 @@
 #include "sip/mcptt/affiliation.h"
 
 /* As many as fit in one SIP message, at 100 characters each. */
-#define CLIENT_MAX_GROUPS 400
+#define CLIENT_AFFILIATION_MAX_GROUPS 400
 
 struct client_affiliation;
 
 struct client_affiliation_config {
-	const char *member; /* our MCPTT ID */
+	const char *user_id; /* our MCPTT ID */
 	uint32_t refresh_ms;
 	/* The peer has forgotten the subscription, and so perhaps the whole client. */
 	void (*forgotten)(void *user);

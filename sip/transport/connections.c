@@ -21,7 +21,7 @@ struct connection {
 	ino_t socket; /* tells whether the descriptor still means it */
 	struct osmo_sockaddr remote;
 	bool is_stranger;
-	int64_t heard_ms; /* of its last request, or 0 */
+	int64_t last_request_ms; /* of its last request, or 0 */
 	struct osmo_timer_list timer;
 };
 
@@ -49,11 +49,11 @@ static bool is_open(const struct connection *connection)
 static void report(const struct sip_stack *stack, const struct osmo_sockaddr *remote,
 		   const char *why)
 {
-	if (stack->events->cut_off)
-		stack->events->cut_off(stack->user, remote, why);
+	if (stack->events->closed)
+		stack->events->closed(stack->user, remote, why);
 }
 
-static void cut_off(struct connection *connection, const char *why)
+static void close_connection(struct connection *connection, const char *why)
 {
 	if (is_open(connection)) {
 		shutdown(connection->fd, SHUT_RDWR);
@@ -62,16 +62,16 @@ static void cut_off(struct connection *connection, const char *why)
 	talloc_free(connection);
 }
 
-static void cut_stranger_off(void *connection)
+static void close_stranger(void *connection)
 {
-	cut_off(connection, SIP_NOT_A_PEER);
+	close_connection(connection, SIP_NOT_A_PEER);
 }
 
 /* Strangers share one limit, and each address of a peer has its own. */
 static bool share_a_limit(const struct connection *a, const struct connection *b)
 {
 	return a->is_stranger ? b->is_stranger
-			      : !b->is_stranger && host_is_same(&a->remote, &b->remote);
+			      : !b->is_stranger && sip_host_is_same(&a->remote, &b->remote);
 }
 
 /* The one that has been of no use for longest gives way. */
@@ -88,14 +88,14 @@ static void make_room_for(const struct connection *newcomer)
 			continue;
 		}
 		count++;
-		if (!idlest || connection->heard_ms < idlest->heard_ms)
+		if (!idlest || connection->last_request_ms < idlest->last_request_ms)
 			idlest = connection;
 	}
 	if (newcomer->is_stranger && count >= SIP_MAX_STRANGERS)
-		cut_stranger_off(idlest);
+		close_stranger(idlest);
 	else if (count >= SIP_MAX_CONNECTIONS)
-		cut_off(idlest, "its address has more than " OSMO_STRINGIFY_VAL(
-					SIP_MAX_CONNECTIONS) " connections");
+		close_connection(idlest, "its address has more than " OSMO_STRINGIFY_VAL(
+						 SIP_MAX_CONNECTIONS) " connections");
 }
 
 static int connection_destroy(struct connection *connection)
@@ -123,14 +123,14 @@ static void take(struct sip_connections *connections, int fd, bool is_tls)
 					   .fd = fd,
 					   .socket = sip_socket_behind(fd),
 					   .remote = remote_of(fd) };
-	connection->is_stranger = !stack->events->admit(stack->user, &connection->remote);
+	connection->is_stranger = !stack->events->is_peer(stack->user, &connection->remote);
 	make_room_for(connection);
 	llist_add_tail(&connection->in_list, &connections->list);
-	osmo_timer_setup(&connection->timer, cut_stranger_off, connection);
+	osmo_timer_setup(&connection->timer, close_stranger, connection);
 	talloc_set_destructor(connection, connection_destroy);
 	/* A handshake costs us a signature, which a stranger is not owed. */
 	if (connection->is_stranger && is_tls)
-		cut_stranger_off(connection);
+		close_stranger(connection);
 	else if (connection->is_stranger)
 		clock_timer_start(&connection->timer, STRANGER_MS);
 }
@@ -184,15 +184,16 @@ int accept(int listener, __SOCKADDR_ARG address, socklen_t *length)
 	return fd;
 }
 
-void sip_connections_heard(struct sip_connections *connections, const struct osmo_sockaddr *remote)
+void sip_connections_note_request(struct sip_connections *connections,
+				  const struct osmo_sockaddr *remote)
 {
 	struct connection *connection;
 
 	llist_for_each_entry(connection, &connections->list, in_list) {
-		if (host_is_same(&connection->remote, remote) &&
+		if (sip_host_is_same(&connection->remote, remote) &&
 		    osmo_sockaddr_port(&connection->remote.u.sa) ==
 			    osmo_sockaddr_port(&remote->u.sa))
-			connection->heard_ms = clock_now_ms();
+			connection->last_request_ms = clock_now_ms();
 	}
 }
 

@@ -20,18 +20,18 @@ struct job {
 	char name[SIP_URI_SIZE];
 	int family;
 	int error;
-	struct host_list found;
+	struct sip_host_list found;
 };
 
-struct lookup {
+struct sip_lookup {
 	struct job *job;
 	struct osmo_timer_list poll;
 	uint32_t poll_ms;
-	lookup_fn *done;
+	sip_lookup_fn *done;
 	void *user;
 };
 
-bool host_is_same(const struct osmo_sockaddr *a, const struct osmo_sockaddr *b)
+bool sip_host_is_same(const struct osmo_sockaddr *a, const struct osmo_sockaddr *b)
 {
 	uint8_t one[sizeof(struct in6_addr)], other[sizeof(one)];
 	int size = osmo_sockaddr_to_octets(one, sizeof(one), a);
@@ -40,11 +40,11 @@ bool host_is_same(const struct osmo_sockaddr *a, const struct osmo_sockaddr *b)
 	       !memcmp(one, other, size);
 }
 
-unsigned int host_list_find(const struct host_list *list, const struct osmo_sockaddr *host)
+unsigned int sip_host_list_find(const struct sip_host_list *list, const struct osmo_sockaddr *host)
 {
 	unsigned int i = 0;
 
-	while (i < list->count && !host_is_same(&list->hosts[i], host))
+	while (i < list->count && !sip_host_is_same(&list->hosts[i], host))
 		i++;
 	return i;
 }
@@ -62,12 +62,12 @@ static void *run(void *data)
 	struct addrinfo *all = NULL;
 
 	job->error = getaddrinfo(job->name, NULL, &hints, &all);
-	for (const struct addrinfo *one = all; one && job->found.count < LOOKUP_MAX_HOSTS;
+	for (const struct addrinfo *one = all; one && job->found.count < SIP_LOOKUP_MAX_HOSTS;
 	     one = one->ai_next) {
 		struct osmo_sockaddr address = { 0 };
 
 		memcpy(&address, one->ai_addr, OSMO_MIN(one->ai_addrlen, sizeof(address)));
-		if (host_list_find(&job->found, &address) == job->found.count)
+		if (sip_host_list_find(&job->found, &address) == job->found.count)
 			job->found.hosts[job->found.count++] = address;
 	}
 	if (all)
@@ -78,8 +78,8 @@ static void *run(void *data)
 
 static void on_poll(void *data)
 {
-	struct lookup *lookup = data, finished = *lookup;
-	struct host_list found;
+	struct sip_lookup *lookup = data, finished = *lookup;
+	struct sip_host_list found;
 	int error;
 
 	if (atomic_load(&lookup->job->holders) > 1) {
@@ -93,7 +93,7 @@ static void on_poll(void *data)
 	finished.done(finished.user, &found, error ? gai_strerror(error) : NULL);
 }
 
-static int lookup_destroy(struct lookup *lookup)
+static int lookup_destroy(struct sip_lookup *lookup)
 {
 	osmo_timer_del(&lookup->poll);
 	let_go(lookup->job);
@@ -116,16 +116,17 @@ static void start_thread(struct job *job)
 	pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 
-struct lookup *lookup_start(void *ctx, const char *name, int family, lookup_fn *done, void *user)
+struct sip_lookup *sip_lookup_start(void *ctx, const char *name, int family, sip_lookup_fn *done,
+				    void *user)
 {
-	struct lookup *lookup = talloc(ctx, struct lookup);
+	struct sip_lookup *lookup = talloc(ctx, struct sip_lookup);
 	struct job *job = calloc(1, sizeof(*job));
 
 	OSMO_ASSERT(lookup && job);
 	atomic_init(&job->holders, 2);
 	OSMO_STRLCPY_ARRAY(job->name, name);
 	job->family = family;
-	*lookup = (struct lookup){ .job = job, .poll_ms = 1, .done = done, .user = user };
+	*lookup = (struct sip_lookup){ .job = job, .poll_ms = 1, .done = done, .user = user };
 	osmo_timer_setup(&lookup->poll, on_poll, lookup);
 	clock_timer_start(&lookup->poll, lookup->poll_ms);
 	talloc_set_destructor(lookup, lookup_destroy);

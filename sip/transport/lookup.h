@@ -6,21 +6,22 @@
 
 #include <osmocom/core/socket.h>
 
-#define LOOKUP_MAX_HOSTS 16
+#define SIP_LOOKUP_MAX_HOSTS 16
 
-struct host_list {
-	struct osmo_sockaddr hosts[LOOKUP_MAX_HOSTS];
+struct sip_host_list {
+	struct osmo_sockaddr hosts[SIP_LOOKUP_MAX_HOSTS];
 	unsigned int count;
 };
 
 /* Ports are not compared. */
-bool host_is_same(const struct osmo_sockaddr *a, const struct osmo_sockaddr *b);
+bool sip_host_is_same(const struct osmo_sockaddr *a, const struct osmo_sockaddr *b);
 /* Returns the count if it is not there. */
-unsigned int host_list_find(const struct host_list *list, const struct osmo_sockaddr *host);
+unsigned int sip_host_list_find(const struct sip_host_list *list, const struct osmo_sockaddr *host);
 
 /* `why` is NULL, or else the list is empty. The look-up is already freed. */
-typedef void lookup_fn(void *user, const struct host_list *found, const char *why);
+typedef void sip_lookup_fn(void *user, const struct sip_host_list *found, const char *why);
 
-struct lookup;
+struct sip_lookup;
 
-struct lookup *lookup_start(void *ctx, const char *name, int family, lookup_fn *done, void *user);
+struct sip_lookup *sip_lookup_start(void *ctx, const char *name, int family, sip_lookup_fn *done,
+				    void *user);

@@ -14,7 +14,7 @@
 struct hop {
 	struct sip_route *route;
 	struct sip_uri uri;
-	struct host_list addresses; /* kept while the name server is away */
+	struct sip_host_list addresses; /* kept while the name server is away */
 	const char *fault;
 	struct osmo_timer_list lookup_timer;
 };
@@ -84,10 +84,10 @@ static void use(struct sip_route *route, struct hop *hop, unsigned int index)
 /* Past the end if it is not there. */
 static unsigned int index_in_use(const struct sip_route *route)
 {
-	return host_list_find(&route->hop->addresses, &route->address);
+	return sip_host_list_find(&route->hop->addresses, &route->address);
 }
 
-static void on_looked_up(void *user, const struct host_list *found, const char *why)
+static void on_looked_up(void *user, const struct sip_host_list *found, const char *why)
 {
 	struct hop *hop = user;
 	struct sip_route *route = hop->route;
@@ -107,7 +107,7 @@ static void look_up(void *data)
 {
 	struct hop *hop = data;
 
-	lookup_start(hop->route, hop->uri.host, hop->route->family, on_looked_up, hop);
+	sip_lookup_start(hop->route, hop->uri.host, hop->route->family, on_looked_up, hop);
 }
 
 static int route_destroy(struct sip_route *route)
@@ -133,7 +133,7 @@ struct sip_route *sip_route_new(void *ctx, const char *list, int family)
 		sip_uri_parse(&hop->uri, text);
 		osmo_timer_setup(&hop->lookup_timer, look_up, hop);
 		if (hop->uri.hop.u.sa.sa_family != AF_UNSPEC)
-			hop->addresses = (struct host_list){ { hop->uri.hop }, 1 };
+			hop->addresses = (struct sip_host_list){ { hop->uri.hop }, 1 };
 		else
 			look_up(hop);
 	}
@@ -161,7 +161,7 @@ bool sip_route_leads_to(const struct sip_route *route, const struct osmo_sockadd
 {
 	const struct hop *hop = route->hop;
 
-	return host_list_find(&hop->addresses, address) < hop->addresses.count &&
+	return sip_host_list_find(&hop->addresses, address) < hop->addresses.count &&
 	       osmo_sockaddr_port(&address->u.sa) == hop->uri.port;
 }
 
@@ -204,9 +204,9 @@ void sip_route_fail(struct sip_route *route, unsigned int turn)
 bool sip_route_has(const struct sip_route *route, const struct osmo_sockaddr *host)
 {
 	for (unsigned int i = 0; i < route->count; i++) {
-		const struct host_list *list = &route->hops[i].addresses;
+		const struct sip_host_list *list = &route->hops[i].addresses;
 
-		if (host_list_find(list, host) < list->count)
+		if (sip_host_list_find(list, host) < list->count)
 			return true;
 	}
 	return false;

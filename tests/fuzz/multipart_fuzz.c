@@ -3,22 +3,22 @@
 #include "tests/fuzz/rig/fuzz.h"
 
 /* What multipart_join() is given by its callers: text in which no line poses as its boundary. */
-static bool can_be_joined(const struct body_part *part)
+static bool can_be_joined(const struct multipart_part *part)
 {
 	return *part->type && !strpbrk(part->type, "\r\n") &&
 	       !memchr(part->data, '\0', part->length) &&
 	       !memmem(part->data, part->length, "--iwf-part", strlen("--iwf-part"));
 }
 
-static void check_round_trip(void *ctx, const struct body_parts *parts)
+static void check_round_trip(void *ctx, const struct multipart *parts)
 {
-	struct body_parts again;
+	struct multipart again;
 	char *type, *body = multipart_join(ctx, parts, &type);
 
 	OSMO_ASSERT(!multipart_split(&again, type, body, strlen(body)));
 	OSMO_ASSERT(again.count == parts->count);
 	for (unsigned int i = 0; i < parts->count; i++) {
-		const struct body_part *was = &parts->part[i], *is = &again.part[i];
+		const struct multipart_part *was = &parts->part[i], *is = &again.part[i];
 
 		OSMO_ASSERT(!strcmp(was->type, is->type));
 		OSMO_ASSERT(was->length == is->length && !memcmp(was->data, is->data, is->length));
@@ -28,7 +28,7 @@ static void check_round_trip(void *ctx, const struct body_parts *parts)
 void fuzz_one(void *ctx, struct bytes input)
 {
 	const char *at, *end, *type;
-	struct body_parts parts = { 0 };
+	struct multipart parts = { 0 };
 	struct bytes record;
 	bool joinable = true;
 
@@ -40,7 +40,8 @@ void fuzz_one(void *ctx, struct bytes input)
 	if (multipart_split(&parts, type, at, input.length))
 		return;
 	OSMO_ASSERT(parts.count >= 1 && parts.count <= MULTIPART_MAX_PARTS);
-	for (const struct body_part *part = parts.part; part < parts.part + parts.count; part++) {
+	for (const struct multipart_part *part = parts.part; part < parts.part + parts.count;
+	     part++) {
 		OSMO_ASSERT(part->data >= at && part->data <= end);
 		OSMO_ASSERT(part->length <= (size_t)(end - part->data));
 		at = part->data + part->length;
@@ -52,9 +53,9 @@ void fuzz_one(void *ctx, struct bytes input)
 
 void fuzz_seeds(void *ctx)
 {
-	struct body_parts parts = { 2,
-				    { { "application/sdp", "v=0\r\n", 5, NULL },
-				      { "application/pidf+xml", "<a/>", 4, "recipient-list" } } };
+	struct multipart parts = { 2,
+				   { { "application/sdp", "v=0\r\n", 5, NULL },
+				     { "application/pidf+xml", "<a/>", 4, "recipient-list" } } };
 	char *type, *body = multipart_join(ctx, &parts, &type);
 
 	seed_text(talloc_asprintf(ctx, "%s" FUZZ_SEPARATOR "%s", type, body));

@@ -41,7 +41,7 @@ TEST(the_draft_form_reads_back_without_its_group)
 	assert_contains(text, "<mcpttclient-Params>");
 	assert_int_equal(mcptt_info_decode(&info, NULL, text, strlen(text), &why), 0);
 	assert_int_equal(info.indicators.emergency, INDICATOR_TRUE);
-	assert_int_equal(commencement_parse(info.commencement_mode), COMMENCEMENT_MANUAL);
+	assert_int_equal(mcptt_commencement_parse(info.commencement_mode), COMMENCEMENT_MANUAL);
 	assert_string_equal(info.request_uri, "");
 	talloc_free(text);
 }

@@ -14,7 +14,7 @@ static const char nested[] =
 	"--b1 \r\ncontent-type:\r\n multipart/related; boundary=\"b1x\"\r\n\r\n"
 	"--b1x\nContent-ID: <a>\nCONTENT-TYPE : Text/XML; charset=utf-8\n\n<a/>\n--b1x--\r\n"
 	"--b1\r\n\r\nplain\r\n--b1--\r\nepilogue";
-static struct body_parts parts;
+static struct multipart parts;
 
 static const char *split(const char *type, const char *body)
 {
@@ -85,9 +85,9 @@ TEST(parts_may_be_nested_three_deep)
 
 TEST(what_is_joined_splits_again)
 {
-	struct body_parts two = { 2,
-				  { { "application/sdp", "v=0\r\n", 5, NULL },
-				    { "a/b", "<a/>", 4, "recipient-list" } } };
+	struct multipart two = { 2,
+				 { { "application/sdp", "v=0\r\n", 5, NULL },
+				   { "a/b", "<a/>", 4, "recipient-list" } } };
 	void *ctx = talloc_new(NULL);
 
 	for (; two.count; two.count--) {

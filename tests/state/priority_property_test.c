@@ -21,8 +21,7 @@ static void ask_at_random(struct priority_rig *rig)
 	enum urgency before = priority_group_level(rig->group, radio);
 	const struct indicators *sent = &rig->marking.indicators;
 
-	if (rig_ask_as(rig, radio, ask,
-		       cancels && random_below(2) ? CARRIER_MESSAGE : CARRIER_REINVITE,
+	if (rig_ask_as(rig, radio, ask, cancels && random_below(2) ? BY_MESSAGE : BY_REINVITE,
 		       random_below(2) ? RIGHTS_ALL : random_below(RIGHTS_ALL + 1)) != VERDICT_SEND)
 		return;
 	assert_int_equal(rig->marking.level, cancels		    ? URGENCY_NORMAL
@@ -106,8 +105,8 @@ TEST(random_events_keep_the_invariants_and_everything_can_end)
 		for (int i = 0; i < 2; i++) {
 			assert_false(rigs[i]->open);
 			check_invariants(rigs[i]);
-			rig_announce(rigs[i], CARRIER_MESSAGE, EMERGENCY(TRUE));
-			rig_announce(rigs[i], CARRIER_MESSAGE, EMERGENCY(FALSE));
+			rig_announce(rigs[i], BY_MESSAGE, EMERGENCY(TRUE));
+			rig_announce(rigs[i], BY_MESSAGE, EMERGENCY(FALSE));
 			assert_int_equal(priority_group_roster(rigs[i]->group)->count, 0);
 		}
 		talloc_free(ctx);

@@ -30,9 +30,9 @@ struct priority_rig *priority_rig_new(void *ctx, struct priority_domain *domain)
 }
 
 enum priority_verdict rig_ask_as(struct priority_rig *rig, const char *radio, enum priority_ask ask,
-				 enum indicator_carrier carrier, unsigned int rights)
+				 enum indicator_method method, unsigned int rights)
 {
-	struct priority_request request = { radio, ask, rights, carrier, "asked", false };
+	struct priority_request request = { radio, ask, rights, method, "asked", false };
 	enum priority_verdict verdict;
 
 	priority_group_end_mes(rig->group, &request);
@@ -48,7 +48,7 @@ enum priority_verdict rig_ask_as(struct priority_rig *rig, const char *radio, en
 
 void rig_ask(struct priority_rig *rig, const char *radio, enum priority_ask ask)
 {
-	assert_int_equal(rig_ask_as(rig, radio, ask, CARRIER_REINVITE, RIGHTS_ALL), VERDICT_SEND);
+	assert_int_equal(rig_ask_as(rig, radio, ask, BY_REINVITE, RIGHTS_ALL), VERDICT_SEND);
 }
 
 void rig_answer(struct priority_rig *rig, int status, struct indicators said)
@@ -65,9 +65,9 @@ void rig_answer_149(struct priority_rig *rig)
 								     .cause = "answered" });
 }
 
-void rig_announce(struct priority_rig *rig, enum indicator_carrier carrier, struct indicators said)
+void rig_announce(struct priority_rig *rig, enum indicator_method method, struct indicators said)
 {
-	priority_group_announce(rig->group, carrier, &said, "announced");
+	priority_group_announce(rig->group, method, &said, "announced");
 }
 
 const char *rig_states(const struct priority_rig *rig, const char *radio)

@@ -25,11 +25,11 @@ struct priority_rig *priority_rig_new(void *ctx, struct priority_domain *domain)
 
 /* Judges the request, and opens it if it is to be sent. */
 enum priority_verdict rig_ask_as(struct priority_rig *rig, const char *radio, enum priority_ask ask,
-				 enum indicator_carrier carrier, unsigned int rights);
+				 enum indicator_method method, unsigned int rights);
 void rig_ask(struct priority_rig *rig, const char *radio, enum priority_ask ask);
 void rig_answer(struct priority_rig *rig, int status, struct indicators said);
 void rig_answer_149(struct priority_rig *rig);
-void rig_announce(struct priority_rig *rig, enum indicator_carrier carrier, struct indicators said);
+void rig_announce(struct priority_rig *rig, enum indicator_method method, struct indicators said);
 
 /* As "MES MEG MEGC MIG MIGC": "- 1 1 1 1" is the initial state, and "S" is MES set. */
 const char *rig_states(const struct priority_rig *rig, const char *radio);

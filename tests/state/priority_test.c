@@ -28,7 +28,7 @@ static void grant(const char *radio, enum priority_ask ask)
 
 static void cancel_by_message(const char *radio, enum priority_ask ask)
 {
-	assert_int_equal(rig_ask_as(rig, radio, ask, CARRIER_MESSAGE, RIGHTS_ALL), VERDICT_SEND);
+	assert_int_equal(rig_ask_as(rig, radio, ask, BY_MESSAGE, RIGHTS_ALL), VERDICT_SEND);
 }
 
 TEST(emergency_is_requested_granted_and_cancelled)
@@ -45,7 +45,7 @@ TEST(emergency_is_requested_granted_and_cancelled)
 	rig_answer(rig, 200, NOTHING);
 	assert_states(rig, "1", "S 2 3 1 1");
 	assert_states(rig, "2", "- 2 1 1 1");
-	assert_int_equal(rig_ask_as(rig, "1", ASK_EMERGENCY, CARRIER_REINVITE, RIGHTS_ALL),
+	assert_int_equal(rig_ask_as(rig, "1", ASK_EMERGENCY, BY_REINVITE, RIGHTS_ALL),
 			 VERDICT_ALREADY);
 
 	rig_ask(rig, "1", ASK_CANCEL_EMERGENCY);
@@ -90,15 +90,15 @@ TEST(another_users_emergency_is_cancelled)
 	assert_states(rig, "1", "- 1 1 1 1");
 }
 
-TEST(emergency_true_is_believed_from_every_carrier_and_overrides_peril)
+TEST(emergency_true_is_believed_from_every_method_and_overrides_peril)
 {
-	for (enum indicator_carrier carrier = CARRIER_INVITE; carrier <= CARRIER_INFO; carrier++) {
+	for (enum indicator_method method = BY_INVITE; method <= BY_INFO; method++) {
 		grant("1", ASK_PERIL);
-		rig_announce(rig, carrier, EMERGENCY(TRUE));
+		rig_announce(rig, method, EMERGENCY(TRUE));
 		assert_states(rig, "1", "- 2 1 1 1");
 		assert_states(rig, NULL, "- 2 1 1 1");
-		rig_announce(rig, carrier, PERIL(TRUE));
-		rig_announce(rig, CARRIER_MESSAGE, EMERGENCY(FALSE));
+		rig_announce(rig, method, PERIL(TRUE));
+		rig_announce(rig, BY_MESSAGE, EMERGENCY(FALSE));
 		assert_states(rig, "1", "- 1 1 1 1");
 	}
 	rig_ask(rig, "1", ASK_CALL);
@@ -109,12 +109,12 @@ TEST(emergency_true_is_believed_from_every_carrier_and_overrides_peril)
 TEST(only_a_reinvite_or_a_message_ends_a_state_and_absent_is_not_false)
 {
 	grant("1", ASK_EMERGENCY);
-	rig_announce(rig, CARRIER_REINVITE, NOTHING);
-	rig_announce(rig, CARRIER_REINVITE, PERIL(FALSE));
-	rig_announce(rig, CARRIER_INVITE, EMERGENCY(FALSE));
-	rig_announce(rig, CARRIER_INFO, EMERGENCY(FALSE));
+	rig_announce(rig, BY_REINVITE, NOTHING);
+	rig_announce(rig, BY_REINVITE, PERIL(FALSE));
+	rig_announce(rig, BY_INVITE, EMERGENCY(FALSE));
+	rig_announce(rig, BY_INFO, EMERGENCY(FALSE));
 	assert_states(rig, "1", "S 2 3 1 1");
-	rig_announce(rig, CARRIER_REINVITE, EMERGENCY(FALSE));
+	rig_announce(rig, BY_REINVITE, EMERGENCY(FALSE));
 	assert_states(rig, "1", "- 1 1 1 1");
 }
 
@@ -122,22 +122,22 @@ TEST(an_emergency_cancelled_by_message_waits_for_its_receipt)
 {
 	struct indicators receipt = { .emergency_received = INDICATOR_TRUE };
 
-	rig_announce(rig, CARRIER_MESSAGE, EMERGENCY(TRUE));
+	rig_announce(rig, BY_MESSAGE, EMERGENCY(TRUE));
 	cancel_by_message("1", ASK_CANCEL_EMERGENCY);
 	rig_answer(rig, 200, NOTHING);
 	assert_states(rig, "1", "- 3 1 1 1");
-	rig_announce(rig, CARRIER_MESSAGE, receipt);
+	rig_announce(rig, BY_MESSAGE, receipt);
 	assert_states(rig, "1", "- 1 1 1 1");
 	assert_int_equal(rig->outcome, OUTCOME_GRANTED);
 
 	/* With no receipt the 200 is taken at its word, and a late one ends nothing newer. */
-	rig_announce(rig, CARRIER_MESSAGE, EMERGENCY(TRUE));
+	rig_announce(rig, BY_MESSAGE, EMERGENCY(TRUE));
 	cancel_by_message("1", ASK_CANCEL_EMERGENCY);
 	rig_answer(rig, 200, NOTHING);
 	fake_clock_advance(FOLLOW_UP_MS);
 	assert_states(rig, NULL, "- 1 1 1 1");
 	grant("2", ASK_EMERGENCY);
-	rig_announce(rig, CARRIER_MESSAGE, receipt);
+	rig_announce(rig, BY_MESSAGE, receipt);
 	assert_states(rig, "2", "S 2 3 1 1");
 
 	cancel_by_message("1", ASK_CANCEL_EMERGENCY);
@@ -195,7 +195,7 @@ TEST(imminent_peril_is_requested_granted_and_cancelled)
 
 TEST(a_refused_peril_goes_to_mig_1_for_that_radio_only)
 {
-	rig_announce(rig, CARRIER_INVITE, PERIL(TRUE));
+	rig_announce(rig, BY_INVITE, PERIL(TRUE));
 	rig_ask(rig, "1", ASK_PERIL);
 	assert_states(rig, "1", "- 1 1 2 2");
 	rig_answer(rig, 403, PERIL(FALSE));
@@ -210,15 +210,15 @@ TEST(warning_149_waits_for_the_info)
 	rig_ask(rig, "1", ASK_PERIL);
 	rig_answer_149(rig);
 	assert_states(rig, "1", "- 1 1 4 2");
-	rig_announce(rig, CARRIER_INFO,
+	rig_announce(rig, BY_INFO,
 		     (struct indicators){ .emergency = INDICATOR_TRUE,
 					  .imminent_peril = INDICATOR_FALSE });
 	assert_states(rig, "1", "- 2 1 1 1");
 	assert_int_equal(rig->outcome, OUTCOME_GRANTED_AS_EMERGENCY);
-	assert_int_equal(rig_ask_as(rig, "1", ASK_PERIL, CARRIER_REINVITE, RIGHTS_ALL),
+	assert_int_equal(rig_ask_as(rig, "1", ASK_PERIL, BY_REINVITE, RIGHTS_ALL),
 			 VERDICT_OUTRANKED);
 
-	rig_announce(rig, CARRIER_REINVITE, EMERGENCY(FALSE));
+	rig_announce(rig, BY_REINVITE, EMERGENCY(FALSE));
 	rig_ask(rig, "1", ASK_PERIL);
 	rig_answer_149(rig);
 	fake_clock_advance(FOLLOW_UP_MS);
@@ -237,7 +237,7 @@ TEST(no_answer_is_a_failure)
 
 TEST(a_403_to_a_stale_view_forgets_it)
 {
-	rig_announce(rig, CARRIER_MESSAGE, EMERGENCY(TRUE));
+	rig_announce(rig, BY_MESSAGE, EMERGENCY(TRUE));
 	rig_ask(rig, "1", ASK_CALL);
 	rig_answer(rig, 486, NOTHING);
 	assert_states(rig, NULL, "- 2 1 1 1");
@@ -254,20 +254,20 @@ TEST(a_request_survives_the_end_of_an_older_state_but_a_cancel_yields_to_a_newer
 {
 	grant("1", ASK_EMERGENCY);
 	rig_ask(rig, "2", ASK_EMERGENCY);
-	rig_announce(rig, CARRIER_REINVITE, EMERGENCY(FALSE));
+	rig_announce(rig, BY_REINVITE, EMERGENCY(FALSE));
 	assert_true(priority_group_request_stands(rig->group));
 	rig_answer(rig, 200, NOTHING);
 	assert_states(rig, "2", "S 2 3 1 1");
 	assert_states(rig, "1", "- 2 1 1 1");
 
 	rig_ask(rig, "2", ASK_CANCEL_EMERGENCY);
-	rig_announce(rig, CARRIER_REINVITE, EMERGENCY(TRUE));
+	rig_announce(rig, BY_REINVITE, EMERGENCY(TRUE));
 	assert_false(priority_group_request_stands(rig->group));
 }
 
 TEST(rights_decide_who_starts_and_cancels)
 {
-	const enum indicator_carrier by = CARRIER_REINVITE;
+	const enum indicator_method by = BY_REINVITE;
 
 	assert_int_equal(rig_ask_as(rig, "1", ASK_EMERGENCY, by, RIGHT_IMMINENT_PERIL),
 			 VERDICT_NO_RIGHT);
@@ -303,9 +303,9 @@ TEST(mes_follows_the_radio_and_can_end)
 	assert_states(other, "", "- 1 1 1 1");
 
 	/* The group was in no emergency, so this is the end of nothing. */
-	rig_announce(rig, CARRIER_REINVITE, EMERGENCY(FALSE));
+	rig_announce(rig, BY_REINVITE, EMERGENCY(FALSE));
 	assert_states(rig, "1", "S 1 1 1 1");
-	assert_int_equal(rig_ask_as(other, "1", ASK_CANCEL_EMERGENCY, CARRIER_MESSAGE, RIGHTS_ALL),
+	assert_int_equal(rig_ask_as(other, "1", ASK_CANCEL_EMERGENCY, BY_MESSAGE, RIGHTS_ALL),
 			 VERDICT_NOTHING_TO_CANCEL);
 	assert_states(rig, "1", "- 1 1 1 1");
 
@@ -334,7 +334,7 @@ int main(int argc, char **argv)
 		CASE(a_refused_emergency_leaves_mes_set_and_other_radios_alone),
 		CASE(a_refused_cancel_restores_the_emergency_but_not_mes),
 		CASE(another_users_emergency_is_cancelled),
-		CASE(emergency_true_is_believed_from_every_carrier_and_overrides_peril),
+		CASE(emergency_true_is_believed_from_every_method_and_overrides_peril),
 		CASE(only_a_reinvite_or_a_message_ends_a_state_and_absent_is_not_false),
 		CASE(an_emergency_cancelled_by_message_waits_for_its_receipt),
 		CASE(a_call_that_ends_settles_what_is_pending_and_keeps_the_groups_state),

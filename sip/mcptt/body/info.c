@@ -12,7 +12,7 @@
 #define OWN_NS "urn:x-iwf:mcptt-info:1"
 #define XMLENC_NS "http://www.w3.org/2001/04/xmlenc#"
 
-#define MEMBER(name) \
+#define FIELD(name) \
 	.offset = offsetof(struct mcptt_info, name), .size = sizeof(((struct mcptt_info *)0)->name)
 
 /* F.1.2, in the schema's order. */
@@ -24,20 +24,20 @@ static const struct element {
 	bool boolean;
 	bool in_any_ext;
 } elements[] = {
-	{ "session-type", NULL, MEMBER(session_type) },
-	{ "mcptt-request-uri", "mcpttURI", MEMBER(request_uri) },
-	{ "mcptt-calling-user-id", "mcpttURI", MEMBER(calling_user) },
-	{ "mcptt-calling-group-id", "mcpttURI", MEMBER(calling_group) },
-	{ "emergency-ind", "mcpttBoolean", MEMBER(indicators.emergency), .boolean = true },
-	{ "alert-ind", "mcpttBoolean", MEMBER(indicators.alert), .boolean = true },
-	{ "imminentperil-ind", "mcpttBoolean", MEMBER(indicators.imminent_peril), .boolean = true },
-	{ "broadcast-ind", NULL, MEMBER(broadcast), .boolean = true },
-	{ "mc-org", NULL, MEMBER(organisation) },
-	{ "originated-by", "mcpttURI", MEMBER(originated_by) },
-	{ "mcptt-client-id", "mcpttString", MEMBER(client_id) },
-	{ "alert-ind-rcvd", "mcpttBoolean", MEMBER(alert_received), .boolean = true },
-	{ "commencement-mode", NULL, MEMBER(commencement_mode) },
-	{ "emergency-ind-rcvd", "mcpttBoolean", MEMBER(indicators.emergency_received),
+	{ "session-type", NULL, FIELD(session_type) },
+	{ "mcptt-request-uri", "mcpttURI", FIELD(request_uri) },
+	{ "mcptt-calling-user-id", "mcpttURI", FIELD(calling_user) },
+	{ "mcptt-calling-group-id", "mcpttURI", FIELD(calling_group) },
+	{ "emergency-ind", "mcpttBoolean", FIELD(indicators.emergency), .boolean = true },
+	{ "alert-ind", "mcpttBoolean", FIELD(indicators.alert), .boolean = true },
+	{ "imminentperil-ind", "mcpttBoolean", FIELD(indicators.imminent_peril), .boolean = true },
+	{ "broadcast-ind", NULL, FIELD(broadcast), .boolean = true },
+	{ "mc-org", NULL, FIELD(organisation) },
+	{ "originated-by", "mcpttURI", FIELD(originated_by) },
+	{ "mcptt-client-id", "mcpttString", FIELD(client_id) },
+	{ "alert-ind-rcvd", "mcpttBoolean", FIELD(alert_received), .boolean = true },
+	{ "commencement-mode", NULL, FIELD(commencement_mode) },
+	{ "emergency-ind-rcvd", "mcpttBoolean", FIELD(indicators.emergency_received),
 	  .boolean = true, .in_any_ext = true },
 };
 
@@ -46,37 +46,37 @@ static const char *value_of(const struct mcptt_info *info, const struct element 
 	static const char *const words[] = {
 		[INDICATOR_ABSENT] = "", [INDICATOR_FALSE] = "false", [INDICATOR_TRUE] = "true"
 	};
-	const void *member = (const char *)info + element->offset;
+	const void *field = (const char *)info + element->offset;
 
-	return element->boolean ? words[*(const enum indicator *)member] : member;
+	return element->boolean ? words[*(const enum indicator *)field] : field;
 }
 
 /* "Auto" and "Manual" in RFC 5373, "automatic" and "manual" in the draft. */
-enum commencement commencement_parse(const char *text)
+enum commencement mcptt_commencement_parse(const char *text)
 {
 	if (text && !strncasecmp(text, "auto", 4))
 		return COMMENCEMENT_AUTOMATIC;
 	return text && !strncasecmp(text, "manual", 6) ? COMMENCEMENT_MANUAL : COMMENCEMENT_UNSAID;
 }
 
-static void write_wrapped(struct xml_writer *xml, const char *name, const char *wrapper,
+static void write_wrapped(struct mcptt_xml_writer *xml, const char *name, const char *wrapper,
 			  const char *value)
 {
-	xml_open(xml, name);
-	xml_set(xml, "type", "Normal");
-	xml_element(xml, wrapper, value);
-	xml_close(xml);
+	mcptt_xml_open(xml, name);
+	mcptt_xml_set(xml, "type", "Normal");
+	mcptt_xml_element(xml, wrapper, value);
+	mcptt_xml_close(xml);
 }
 
-static void write_own(struct xml_writer *xml, const char *name, const char *value)
+static void write_own(struct mcptt_xml_writer *xml, const char *name, const char *value)
 {
-	xml_open(xml, name);
-	xml_set(xml, "xmlns", OWN_NS);
-	xml_write_text(xml, value);
-	xml_close(xml);
+	mcptt_xml_open(xml, name);
+	mcptt_xml_set(xml, "xmlns", OWN_NS);
+	mcptt_xml_write_text(xml, value);
+	mcptt_xml_close(xml);
 }
 
-static void write_extensions(struct xml_writer *xml, const struct mcptt_info *info)
+static void write_extensions(struct mcptt_xml_writer *xml, const struct mcptt_info *info)
 {
 	for (const char *const *user = info->absent_users; user && *user; user++)
 		write_wrapped(xml, "non-acknowledged-user", "mcpttURI", *user);
@@ -90,33 +90,33 @@ static void read_extensions(struct mcptt_info *info, const xmlNode *any_ext)
 {
 	char word[32];
 
-	xml_text(word, sizeof(word), xml_child(any_ext, OWN_NS, "group-state"));
+	mcptt_xml_text(word, sizeof(word), mcptt_xml_child(any_ext, OWN_NS, "group-state"));
 	if (!strcmp(word, urgency_name(URGENCY_EMERGENCY)))
 		info->indicators.emergency = INDICATOR_TRUE;
 	else if (!strcmp(word, urgency_name(URGENCY_IMMINENT_PERIL)))
 		info->indicators.imminent_peril = INDICATOR_TRUE;
-	xml_text(word, sizeof(word), xml_child(any_ext, OWN_NS, "proceed"));
+	mcptt_xml_text(word, sizeof(word), mcptt_xml_child(any_ext, OWN_NS, "proceed"));
 	info->proceed = !strcmp(word, "true") || !strcmp(word, "1");
 }
 
 static const char *const *read_absent_users(void *ctx, const xmlNode *any_ext)
 {
-	const xmlNode *first = xml_child(any_ext, NS, "non-acknowledged-user");
+	const xmlNode *first = mcptt_xml_child(any_ext, NS, "non-acknowledged-user");
 	const char **users;
 	size_t count = 0;
 
-	for (const xmlNode *node = first; node; node = xml_next(node))
+	for (const xmlNode *node = first; node; node = mcptt_xml_next(node))
 		count++;
 	if (!count)
 		return NULL;
 	users = talloc_zero_array(ctx, const char *, count + 1);
 	OSMO_ASSERT(users);
 	count = 0;
-	for (const xmlNode *node = first; node; node = xml_next(node)) {
+	for (const xmlNode *node = first; node; node = mcptt_xml_next(node)) {
 		char user[SIP_URI_SIZE];
 
 		users[count++] =
-			xml_text(user, sizeof(user), node) ? talloc_strdup(users, user) : "";
+			mcptt_xml_text(user, sizeof(user), node) ? talloc_strdup(users, user) : "";
 	}
 	return users;
 }
@@ -124,10 +124,10 @@ static const char *const *read_absent_users(void *ctx, const xmlNode *any_ext)
 char *mcptt_info_encode(void *ctx, const struct mcptt_info *info)
 {
 	bool in_any_ext = false;
-	struct xml_writer xml;
+	struct mcptt_xml_writer xml;
 
-	xml_begin(&xml, NS, "mcpttinfo");
-	xml_open(&xml, info->draft ? "mcpttclient-Params" : "mcptt-Params");
+	mcptt_xml_begin(&xml, NS, "mcpttinfo");
+	mcptt_xml_open(&xml, info->draft ? "mcpttclient-Params" : "mcptt-Params");
 	if (info->access_token)
 		write_wrapped(&xml, "mcptt-access-token", "mcpttString", info->access_token);
 	for (const struct element *element = elements; element < elements + ARRAY_SIZE(elements);
@@ -137,40 +137,40 @@ char *mcptt_info_encode(void *ctx, const struct mcptt_info *info)
 		if (!*value || (info->draft && value == info->request_uri))
 			continue;
 		if (element->in_any_ext && !in_any_ext)
-			xml_open(&xml, "anyExt");
+			mcptt_xml_open(&xml, "anyExt");
 		in_any_ext = element->in_any_ext;
 		if (element->wrapper && !info->draft)
 			write_wrapped(&xml, element->name, element->wrapper, value);
 		else
-			xml_element(&xml, element->name, value);
+			mcptt_xml_element(&xml, element->name, value);
 	}
 	if (!in_any_ext && (info->absent_users || info->group_state || info->proceed))
-		xml_open(&xml, "anyExt");
+		mcptt_xml_open(&xml, "anyExt");
 	write_extensions(&xml, info);
-	return xml_end(&xml, ctx);
+	return mcptt_xml_end(&xml, ctx);
 }
 
 static int decode_element(struct mcptt_info *info, const struct element *element,
 			  const xmlNode *node, const char **why)
 {
-	void *member = (char *)info + element->offset;
+	void *field = (char *)info + element->offset;
 	char word[16];
 
-	xml_attribute(word, sizeof(word), node, "type");
-	if (!strcasecmp(word, "Encrypted") || xml_child(node, XMLENC_NS, "EncryptedData")) {
+	mcptt_xml_attribute(word, sizeof(word), node, "type");
+	if (!strcasecmp(word, "Encrypted") || mcptt_xml_child(node, XMLENC_NS, "EncryptedData")) {
 		*why = "the mcptt-info body is encrypted";
 		return -EACCES;
 	}
 	*why = "the mcptt-info body has a value that is too long";
 	if (!element->boolean)
-		return xml_text(member, element->size, node) ? 0 : -EBADMSG;
+		return mcptt_xml_text(field, element->size, node) ? 0 : -EBADMSG;
 
 	*why = "the mcptt-info body has an indicator that is neither true nor false";
-	xml_text(word, sizeof(word), node);
+	mcptt_xml_text(word, sizeof(word), node);
 	if (!strcasecmp(word, "true") || !strcmp(word, "1"))
-		*(enum indicator *)member = INDICATOR_TRUE;
+		*(enum indicator *)field = INDICATOR_TRUE;
 	else if (!strcasecmp(word, "false") || !strcmp(word, "0"))
-		*(enum indicator *)member = INDICATOR_FALSE;
+		*(enum indicator *)field = INDICATOR_FALSE;
 	else
 		return -EBADMSG;
 	return 0;
@@ -180,19 +180,20 @@ int mcptt_info_decode(struct mcptt_info *info, void *ctx, const char *data, size
 		      const char **why)
 {
 	void *scratch = talloc_new(NULL);
-	const xmlNode *root = xml_read(scratch, data, length, NS, "mcpttinfo");
-	const xmlNode *published = xml_child(root, NS, "mcptt-Params");
-	const xmlNode *params = published ? published : xml_child(root, NS, "mcpttclient-Params");
-	const xmlNode *any_ext = xml_child(params, NS, "anyExt");
+	const xmlNode *root = mcptt_xml_read(scratch, data, length, NS, "mcpttinfo");
+	const xmlNode *published = mcptt_xml_child(root, NS, "mcptt-Params");
+	const xmlNode *params =
+		published ? published : mcptt_xml_child(root, NS, "mcpttclient-Params");
+	const xmlNode *any_ext = mcptt_xml_child(params, NS, "anyExt");
 	int rc = root ? 0 : -EBADMSG;
 
 	*info = (struct mcptt_info){ 0 };
 	*why = "the mcptt-info body is not well-formed, has a DTD, or is nested too deep";
 	for (size_t i = 0; i < ARRAY_SIZE(elements) && !rc; i++) {
-		const xmlNode *node = xml_child(params, NS, elements[i].name);
+		const xmlNode *node = mcptt_xml_child(params, NS, elements[i].name);
 
 		if (!node)
-			node = xml_child(any_ext, NS, elements[i].name);
+			node = mcptt_xml_child(any_ext, NS, elements[i].name);
 		if (node)
 			rc = decode_element(info, &elements[i], node, why);
 	}

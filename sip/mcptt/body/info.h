@@ -49,7 +49,7 @@ static inline bool mcptt_info_lists_group(const struct mcptt_info *info)
 	return info->draft && *info->request_uri;
 }
 
-enum commencement commencement_parse(const char *text);
+enum commencement mcptt_commencement_parse(const char *text);
 
 char *mcptt_info_encode(void *ctx, const struct mcptt_info *info);
 

@@ -11,50 +11,50 @@
 /* TS 23.032 6.1: latitude is a sign and 23 bits, longitude 24 bits in two's complement. */
 #define HALF (1L << 23)
 
-static void write_coordinate(struct xml_writer *xml, const char *name, long value)
+static void write_coordinate(struct mcptt_xml_writer *xml, const char *name, long value)
 {
 	char text[24];
 
 	snprintf(text, sizeof(text), "%ld", value);
-	xml_open(xml, name);
-	xml_set(xml, "type", "Normal");
-	xml_element(xml, "threebytes", text);
-	xml_close(xml);
+	mcptt_xml_open(xml, name);
+	mcptt_xml_set(xml, "type", "Normal");
+	mcptt_xml_element(xml, "threebytes", text);
+	mcptt_xml_close(xml);
 }
 
 char *location_encode(void *ctx, const struct location *location)
 {
 	long north = (long)fmin(fabs(location->latitude) * HALF / 90, HALF - 1);
-	struct xml_writer xml;
+	struct mcptt_xml_writer xml;
 
-	xml_begin(&xml, NS, "location-info");
-	xml_open(&xml, "Report");
-	xml_set(&xml, "ReportType", "Emergency");
-	xml_open(&xml, "CurrentLocation");
+	mcptt_xml_begin(&xml, NS, "location-info");
+	mcptt_xml_open(&xml, "Report");
+	mcptt_xml_set(&xml, "ReportType", "Emergency");
+	mcptt_xml_open(&xml, "CurrentLocation");
 	if (location->known) {
-		xml_open(&xml, "CurrentCoordinate");
+		mcptt_xml_open(&xml, "CurrentCoordinate");
 		write_coordinate(&xml, "longitude",
 				 (long)floor(location->longitude * HALF / 180) & (2 * HALF - 1));
 		write_coordinate(&xml, "latitude", location->latitude < 0 ? north + HALF : north);
 	}
-	return xml_end(&xml, ctx);
+	return mcptt_xml_end(&xml, ctx);
 }
 
 static bool read_coordinate(int *value, const xmlNode *coordinate, const char *name)
 {
 	char text[16];
 
-	xml_text(text, sizeof(text), xml_child(coordinate, NS, name));
+	mcptt_xml_text(text, sizeof(text), mcptt_xml_child(coordinate, NS, name));
 	return !osmo_str_to_int(value, text, 10, 0, 2 * HALF - 1);
 }
 
 struct location location_decode(const char *data, size_t length)
 {
 	void *ctx = talloc_new(NULL);
-	const xmlNode *report =
-		xml_child(xml_read(ctx, data, length, NS, "location-info"), NS, "Report");
-	const xmlNode *coordinate =
-		xml_child(xml_child(report, NS, "CurrentLocation"), NS, "CurrentCoordinate");
+	const xmlNode *report = mcptt_xml_child(
+		mcptt_xml_read(ctx, data, length, NS, "location-info"), NS, "Report");
+	const xmlNode *coordinate = mcptt_xml_child(mcptt_xml_child(report, NS, "CurrentLocation"),
+						    NS, "CurrentCoordinate");
 	struct location location = { 0 };
 	int north, east;
 

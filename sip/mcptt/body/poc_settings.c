@@ -4,12 +4,12 @@
 
 char *poc_settings_encode(void *ctx, const struct poc_settings *settings)
 {
-	struct xml_writer xml;
+	struct mcptt_xml_writer xml;
 
-	xml_begin(&xml, "urn:oma:params:xml:ns:poc:poc-settings", "poc-settings");
-	xml_open(&xml, "entity");
-	xml_set(&xml, "id", settings->client_id);
-	xml_open(&xml, "am-settings");
-	xml_element(&xml, "answer-mode", settings->manual_answer ? "manual" : "automatic");
-	return xml_end(&xml, ctx);
+	mcptt_xml_begin(&xml, "urn:oma:params:xml:ns:poc:poc-settings", "poc-settings");
+	mcptt_xml_open(&xml, "entity");
+	mcptt_xml_set(&xml, "id", settings->client_id);
+	mcptt_xml_open(&xml, "am-settings");
+	mcptt_xml_element(&xml, "answer-mode", settings->manual_answer ? "manual" : "automatic");
+	return mcptt_xml_end(&xml, ctx);
 }

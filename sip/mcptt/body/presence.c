@@ -12,48 +12,49 @@
 
 char *presence_encode(void *ctx, const struct presence *presence)
 {
-	struct xml_writer xml;
+	struct mcptt_xml_writer xml;
 
-	xml_begin(&xml, PIDF_NS, "presence");
-	xml_set(&xml, "xmlns:mcpttPI10", MCPTT_NS);
-	xml_set(&xml, "entity", presence->entity);
+	mcptt_xml_begin(&xml, PIDF_NS, "presence");
+	mcptt_xml_set(&xml, "xmlns:mcpttPI10", MCPTT_NS);
+	mcptt_xml_set(&xml, "entity", presence->entity);
 	for (size_t i = 0; i < presence->count; i++) {
 		const struct presence_entry *entry = &presence->entries[i];
 
 		if (!i || strcmp(entry[-1].tuple, entry->tuple) != 0) {
-			xml_open(&xml, "tuple");
-			xml_set(&xml, "id", entry->tuple);
-			xml_open(&xml, "status");
+			mcptt_xml_open(&xml, "tuple");
+			mcptt_xml_set(&xml, "id", entry->tuple);
+			mcptt_xml_open(&xml, "status");
 		}
 		if (entry->affiliate) {
-			xml_open(&xml, "mcpttPI10:affiliation");
-			xml_set(&xml, presence->of_client ? "group" : "client", entry->affiliate);
-			xml_close(&xml);
+			mcptt_xml_open(&xml, "mcpttPI10:affiliation");
+			mcptt_xml_set(&xml, presence->of_client ? "group" : "client",
+				      entry->affiliate);
+			mcptt_xml_close(&xml);
 		}
 		if (i + 1 == presence->count || strcmp(entry[1].tuple, entry->tuple) != 0) {
-			xml_close(&xml);
-			xml_close(&xml);
+			mcptt_xml_close(&xml);
+			mcptt_xml_close(&xml);
 		}
 	}
 	if (*presence->publication_id)
-		xml_element(&xml, "mcpttPI10:p-id", presence->publication_id);
-	return xml_end(&xml, ctx);
+		mcptt_xml_element(&xml, "mcpttPI10:p-id", presence->publication_id);
+	return mcptt_xml_end(&xml, ctx);
 }
 
 static const char *attribute(void *ctx, const xmlNode *node, const char *name)
 {
 	char text[SIP_URI_SIZE];
 
-	xml_attribute(text, sizeof(text), node, name);
+	mcptt_xml_attribute(text, sizeof(text), node, name);
 	return talloc_strdup(ctx, text);
 }
 
 static void decode_tuple(struct presence *presence, const xmlNode *tuple)
 {
-	const xmlNode *status = xml_child(tuple, PIDF_NS, "status");
+	const xmlNode *status = mcptt_xml_child(tuple, PIDF_NS, "status");
 
-	for (const xmlNode *node = xml_child(status, MCPTT_NS, "affiliation"); node;
-	     node = xml_next(node)) {
+	for (const xmlNode *node = mcptt_xml_child(status, MCPTT_NS, "affiliation"); node;
+	     node = mcptt_xml_next(node)) {
 		const char *state = attribute(presence, node, "status");
 		const char *group = attribute(presence, node, "group");
 		bool under_way = !strcmp(state, "affiliating");
@@ -75,7 +76,7 @@ static void decode_tuple(struct presence *presence, const xmlNode *tuple)
 struct presence *presence_decode(void *ctx, const char *data, size_t length)
 {
 	struct presence *presence = talloc_zero(ctx, struct presence);
-	const xmlNode *root = xml_read(presence, data, length, PIDF_NS, "presence");
+	const xmlNode *root = mcptt_xml_read(presence, data, length, PIDF_NS, "presence");
 	char id[SIP_URI_SIZE];
 
 	if (!root) {
@@ -83,30 +84,30 @@ struct presence *presence_decode(void *ctx, const char *data, size_t length)
 		return NULL;
 	}
 	presence->entity = attribute(presence, root, "entity");
-	xml_text(id, sizeof(id), xml_child(root, MCPTT_NS, "p-id"));
+	mcptt_xml_text(id, sizeof(id), mcptt_xml_child(root, MCPTT_NS, "p-id"));
 	presence->publication_id = talloc_strdup(presence, id);
-	for (const xmlNode *tuple = xml_child(root, PIDF_NS, "tuple"); tuple;
-	     tuple = xml_next(tuple))
+	for (const xmlNode *tuple = mcptt_xml_child(root, PIDF_NS, "tuple"); tuple;
+	     tuple = mcptt_xml_next(tuple))
 		decode_tuple(presence, tuple);
 	return presence;
 }
 
 char *presence_filter_encode(void *ctx, const char *user)
 {
-	struct xml_writer xml;
+	struct mcptt_xml_writer xml;
 
-	xml_begin(&xml, FILTER_NS, "filter-set");
-	xml_open(&xml, "ns-bindings");
-	xml_open(&xml, "ns-binding");
-	xml_set(&xml, "prefix", "pidf");
-	xml_set(&xml, "urn", PIDF_NS);
-	xml_close(&xml);
-	xml_close(&xml);
-	xml_open(&xml, "filter");
-	xml_set(&xml, "id", "affiliation");
-	xml_open(&xml, "what");
+	mcptt_xml_begin(&xml, FILTER_NS, "filter-set");
+	mcptt_xml_open(&xml, "ns-bindings");
+	mcptt_xml_open(&xml, "ns-binding");
+	mcptt_xml_set(&xml, "prefix", "pidf");
+	mcptt_xml_set(&xml, "urn", PIDF_NS);
+	mcptt_xml_close(&xml);
+	mcptt_xml_close(&xml);
+	mcptt_xml_open(&xml, "filter");
+	mcptt_xml_set(&xml, "id", "affiliation");
+	mcptt_xml_open(&xml, "what");
 	/* A SIP URI cannot hold a double quote, so it cannot leave the XPath string. */
-	xml_element(&xml, "include",
-		    talloc_asprintf(ctx, "//pidf:presence/pidf:tuple[@id=\"%s\"]", user));
-	return xml_end(&xml, ctx);
+	mcptt_xml_element(&xml, "include",
+			  talloc_asprintf(ctx, "//pidf:presence/pidf:tuple[@id=\"%s\"]", user));
+	return mcptt_xml_end(&xml, ctx);
 }

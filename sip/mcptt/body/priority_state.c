@@ -14,13 +14,14 @@
 #define NS "urn:x-iwf:priority-state:1"
 #define YEAR_10000_MS 253402300800000LL
 
-const char *state_time_text(char out[STATE_TIME_SIZE], int64_t ms)
+const char *priority_state_time_text(char out[PRIORITY_STATE_TIME_SIZE], int64_t ms)
 {
 	time_t seconds = ms / 1000;
 	struct tm utc;
-	size_t used = strftime(out, STATE_TIME_SIZE, "%Y-%m-%dT%H:%M:%S", gmtime_r(&seconds, &utc));
+	size_t used = strftime(out, PRIORITY_STATE_TIME_SIZE, "%Y-%m-%dT%H:%M:%S",
+			       gmtime_r(&seconds, &utc));
 
-	snprintf(out + used, STATE_TIME_SIZE - used, ".%03dZ", (int)(ms % 1000));
+	snprintf(out + used, PRIORITY_STATE_TIME_SIZE - used, ".%03dZ", (int)(ms % 1000));
 	return out;
 }
 
@@ -42,67 +43,67 @@ static bool parse_time(int64_t *ms, const char *text)
 	return *ms >= 0 && *ms < YEAR_10000_MS;
 }
 
-static void write_optional(struct xml_writer *xml, const char *name, const char *text)
+static void write_optional(struct mcptt_xml_writer *xml, const char *name, const char *text)
 {
 	if (*text)
-		xml_element(xml, name, text);
+		mcptt_xml_element(xml, name, text);
 }
 
-static void write_degrees(struct xml_writer *xml, const char *name, double degrees)
+static void write_degrees(struct mcptt_xml_writer *xml, const char *name, double degrees)
 {
 	char text[32];
 
 	snprintf(text, sizeof(text), "%.6f", degrees);
-	xml_set(xml, name, text);
+	mcptt_xml_set(xml, name, text);
 }
 
-static void write_alert(struct xml_writer *xml, const struct state_alert *alert)
+static void write_alert(struct mcptt_xml_writer *xml, const struct state_alert *alert)
 {
-	char time[STATE_TIME_SIZE];
+	char time[PRIORITY_STATE_TIME_SIZE];
 
-	xml_open(xml, "alert");
-	xml_set(xml, "id", alert->id);
-	xml_element(xml, "user", alert->user);
+	mcptt_xml_open(xml, "alert");
+	mcptt_xml_set(xml, "id", alert->id);
+	mcptt_xml_element(xml, "user", alert->user);
 	write_optional(xml, "radio", alert->radio);
 	write_optional(xml, "organisation", alert->organisation);
-	xml_element(xml, "origin", alert->origin);
-	xml_element(xml, "raised", state_time_text(time, alert->raised_ms));
+	mcptt_xml_element(xml, "origin", alert->origin);
+	mcptt_xml_element(xml, "raised", priority_state_time_text(time, alert->raised_ms));
 	if (alert->location.known) {
-		xml_open(xml, "location");
+		mcptt_xml_open(xml, "location");
 		write_degrees(xml, "latitude", alert->location.latitude);
 		write_degrees(xml, "longitude", alert->location.longitude);
-		xml_close(xml);
+		mcptt_xml_close(xml);
 	}
 	for (unsigned int i = 0; i < alert->target_count; i++) {
 		const struct state_target *target = &alert->targets[i];
 
-		xml_open(xml, target->service ? "group" : "notify");
+		mcptt_xml_open(xml, target->service ? "group" : "notify");
 		if (target->service && *target->service)
-			xml_set(xml, "service", target->service);
+			mcptt_xml_set(xml, "service", target->service);
 		if (target->told)
-			xml_set(xml, "told", "true");
-		xml_write_text(xml, target->uri);
-		xml_close(xml);
+			mcptt_xml_set(xml, "told", "true");
+		mcptt_xml_write_text(xml, target->uri);
+		mcptt_xml_close(xml);
 	}
 	if (alert->cancelled) {
-		xml_open(xml, "cancelled");
-		xml_set(xml, "by", alert->cancelled_by);
-		xml_write_text(xml, state_time_text(time, alert->cancelled_ms));
-		xml_close(xml);
+		mcptt_xml_open(xml, "cancelled");
+		mcptt_xml_set(xml, "by", alert->cancelled_by);
+		mcptt_xml_write_text(xml, priority_state_time_text(time, alert->cancelled_ms));
+		mcptt_xml_close(xml);
 	}
-	xml_close(xml);
+	mcptt_xml_close(xml);
 }
 
 char *priority_state_encode(void *ctx, const struct priority_state *state)
 {
-	struct xml_writer xml;
+	struct mcptt_xml_writer xml;
 
-	xml_begin(&xml, NS, "priority-state");
+	mcptt_xml_begin(&xml, NS, "priority-state");
 	if (state->more)
-		xml_set(&xml, "more", "true");
+		mcptt_xml_set(&xml, "more", "true");
 	for (unsigned int i = 0; i < state->count; i++)
 		write_alert(&xml, state->alerts[i]);
-	return xml_end(&xml, ctx);
+	return mcptt_xml_end(&xml, ctx);
 }
 
 /* Collects the first thing that is wrong. */
@@ -121,8 +122,8 @@ static void check(struct reader *reader, bool ok, const char *why)
 static const char *read_text(struct reader *reader, const xmlNode *node, const char *attribute)
 {
 	char text[SIP_URI_SIZE];
-	bool fits = attribute ? xml_attribute(text, sizeof(text), node, attribute)
-			      : xml_text(text, sizeof(text), node);
+	bool fits = attribute ? mcptt_xml_attribute(text, sizeof(text), node, attribute)
+			      : mcptt_xml_text(text, sizeof(text), node);
 
 	check(reader, fits, "a value in the priority state is too long");
 	return talloc_strdup(reader->ctx, text);
@@ -146,8 +147,8 @@ static bool read_flag(struct reader *reader, const xmlNode *node, const char *at
 static void read_targets(struct reader *reader, struct state_alert *alert, const xmlNode *parent,
 			 bool groups)
 {
-	for (const xmlNode *node = xml_child(parent, NS, groups ? "group" : "notify"); node;
-	     node = xml_next(node)) {
+	for (const xmlNode *node = mcptt_xml_child(parent, NS, groups ? "group" : "notify"); node;
+	     node = mcptt_xml_next(node)) {
 		check(reader, alert->target_count < PRIORITY_STATE_MAX_TARGETS,
 		      "an alert lists too many groups and users");
 		if (reader->why)
@@ -173,8 +174,8 @@ static struct state_alert *read_alert(struct reader *reader, const xmlNode *node
 {
 	static const char id_characters[] =
 		"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-._:";
-	const xmlNode *location = xml_child(node, NS, "location"),
-		      *cancelled = xml_child(node, NS, "cancelled");
+	const xmlNode *location = mcptt_xml_child(node, NS, "location"),
+		      *cancelled = mcptt_xml_child(node, NS, "cancelled");
 	struct state_alert *alert = talloc_zero(reader->ctx, struct state_alert);
 	const char *bad_time = "a time is missing or is not in RFC 3339 form";
 
@@ -184,12 +185,13 @@ static struct state_alert *read_alert(struct reader *reader, const xmlNode *node
 	      *alert->id && strlen(alert->id) <= PRIORITY_STATE_MAX_ID &&
 		      !alert->id[strspn(alert->id, id_characters)],
 	      "an alert needs an id of up to 64 letters, digits and -._:");
-	alert->user = read_uri(reader, xml_child(node, NS, "user"), NULL);
-	alert->radio = read_text(reader, xml_child(node, NS, "radio"), NULL);
-	alert->organisation = read_text(reader, xml_child(node, NS, "organisation"), NULL);
-	alert->origin = read_uri(reader, xml_child(node, NS, "origin"), NULL);
+	alert->user = read_uri(reader, mcptt_xml_child(node, NS, "user"), NULL);
+	alert->radio = read_text(reader, mcptt_xml_child(node, NS, "radio"), NULL);
+	alert->organisation = read_text(reader, mcptt_xml_child(node, NS, "organisation"), NULL);
+	alert->origin = read_uri(reader, mcptt_xml_child(node, NS, "origin"), NULL);
 	check(reader,
-	      parse_time(&alert->raised_ms, read_text(reader, xml_child(node, NS, "raised"), NULL)),
+	      parse_time(&alert->raised_ms,
+			 read_text(reader, mcptt_xml_child(node, NS, "raised"), NULL)),
 	      bad_time);
 	alert->location.known =
 		location &&
@@ -211,14 +213,14 @@ struct priority_state *priority_state_decode(void *ctx, const char *data, size_t
 					     const char **why)
 {
 	struct priority_state *state = talloc_zero(ctx, struct priority_state);
-	const xmlNode *root = xml_read(state, data, length, NS, "priority-state");
+	const xmlNode *root = mcptt_xml_read(state, data, length, NS, "priority-state");
 	struct reader reader = { state, NULL };
 
 	OSMO_ASSERT(state);
 	check(&reader, root, "the priority state body is not well-formed");
 	state->more = root && read_flag(&reader, root, "more");
-	for (const xmlNode *node = xml_child(root, NS, "alert"); node && !reader.why;
-	     node = xml_next(node)) {
+	for (const xmlNode *node = mcptt_xml_child(root, NS, "alert"); node && !reader.why;
+	     node = mcptt_xml_next(node)) {
 		state->alerts = talloc_realloc(state, state->alerts, const struct state_alert *,
 					       state->count + 1);
 		OSMO_ASSERT(state->alerts);
@@ -230,7 +232,7 @@ struct priority_state *priority_state_decode(void *ctx, const char *data, size_t
 	return state;
 }
 
-void state_alert_copy(struct state_alert *to, void *ctx, const struct state_alert *from)
+void priority_state_copy_alert(struct state_alert *to, void *ctx, const struct state_alert *from)
 {
 	const char **const texts[] = { &to->id,		  &to->user,   &to->radio,
 				       &to->organisation, &to->origin, &to->cancelled_by };

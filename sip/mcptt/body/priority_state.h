@@ -50,8 +50,8 @@ struct priority_state *priority_state_decode(void *ctx, const char *data, size_t
 					     const char **why);
 
 /* Copies the text and the targets under ctx. */
-void state_alert_copy(struct state_alert *to, void *ctx, const struct state_alert *from);
+void priority_state_copy_alert(struct state_alert *to, void *ctx, const struct state_alert *from);
 
 /* RFC 3339, in UTC. */
-#define STATE_TIME_SIZE 40
-const char *state_time_text(char out[STATE_TIME_SIZE], int64_t ms);
+#define PRIORITY_STATE_TIME_SIZE 40
+const char *priority_state_time_text(char out[PRIORITY_STATE_TIME_SIZE], int64_t ms);

@@ -9,22 +9,22 @@
 
 char *resource_list_encode(void *ctx, const char *uri)
 {
-	struct xml_writer xml;
+	struct mcptt_xml_writer xml;
 
-	xml_begin(&xml, NS, "resource-lists");
-	xml_open(&xml, "list");
-	xml_open(&xml, "entry");
-	xml_set(&xml, "uri", uri);
-	return xml_end(&xml, ctx);
+	mcptt_xml_begin(&xml, NS, "resource-lists");
+	mcptt_xml_open(&xml, "list");
+	mcptt_xml_open(&xml, "entry");
+	mcptt_xml_set(&xml, "uri", uri);
+	return mcptt_xml_end(&xml, ctx);
 }
 
 void resource_list_decode(char uri[SIP_URI_SIZE], const char *data, size_t length)
 {
 	void *ctx = talloc_new(NULL);
-	const xmlNode *root = xml_read(ctx, data, length, NS, "resource-lists");
+	const xmlNode *root = mcptt_xml_read(ctx, data, length, NS, "resource-lists");
 
-	xml_attribute(uri, SIP_URI_SIZE, xml_child(xml_child(root, NS, "list"), NS, "entry"),
-		      "uri");
+	mcptt_xml_attribute(uri, SIP_URI_SIZE,
+			    mcptt_xml_child(mcptt_xml_child(root, NS, "list"), NS, "entry"), "uri");
 	uri[strcspn(uri, "?")] = '\0';
 	talloc_free(ctx);
 }

@@ -30,8 +30,8 @@ static void start_element(void *data, const xmlChar *name, const xmlChar *prefix
 {
 	xmlParserCtxt *parser = data;
 
-	if (parser->nodeNr >= XML_MAX_DEPTH ||
-	    attribute_count + namespace_count > XML_MAX_ATTRIBUTES)
+	if (parser->nodeNr >= MCPTT_XML_MAX_DEPTH ||
+	    attribute_count + namespace_count > MCPTT_XML_MAX_ATTRIBUTES)
 		give_up(parser);
 	else
 		xmlSAX2StartElementNs(parser, name, prefix, uri, namespace_count, namespaces,
@@ -57,8 +57,8 @@ static bool is_named(const xmlNode *node, const xmlChar *ns, const xmlChar *name
 	       (!node->ns || xmlStrEqual(node->ns->href, ns));
 }
 
-const xmlNode *xml_read(void *ctx, const char *data, size_t length, const char *ns,
-			const char *root)
+const xmlNode *mcptt_xml_read(void *ctx, const char *data, size_t length, const char *ns,
+			      const char *root)
 {
 	xmlParserCtxt *parser = xmlNewParserCtxt();
 	xmlDoc **document = talloc_zero(ctx, xmlDoc *);
@@ -85,12 +85,12 @@ static const xmlNode *find(const xmlNode *node, const xmlChar *ns, const xmlChar
 	return node;
 }
 
-const xmlNode *xml_child(const xmlNode *parent, const char *ns, const char *name)
+const xmlNode *mcptt_xml_child(const xmlNode *parent, const char *ns, const char *name)
 {
 	return parent ? find(parent->children, BAD_CAST ns, BAD_CAST name) : NULL;
 }
 
-const xmlNode *xml_next(const xmlNode *node)
+const xmlNode *mcptt_xml_next(const xmlNode *node)
 {
 	return find(node->next, node->ns ? node->ns->href : NULL, node->name);
 }
@@ -108,38 +108,38 @@ static bool take_trimmed(char *out, size_t size, xmlChar *owned)
 	return length < size;
 }
 
-bool xml_text(char *out, size_t size, const xmlNode *node)
+bool mcptt_xml_text(char *out, size_t size, const xmlNode *node)
 {
 	return take_trimmed(out, size, xmlNodeGetContent(node));
 }
 
-bool xml_attribute(char *out, size_t size, const xmlNode *node, const char *name)
+bool mcptt_xml_attribute(char *out, size_t size, const xmlNode *node, const char *name)
 {
 	return take_trimmed(out, size, xmlGetProp(node, BAD_CAST name));
 }
 
-void xml_begin(struct xml_writer *xml, const char *ns, const char *root)
+void mcptt_xml_begin(struct mcptt_xml_writer *xml, const char *ns, const char *root)
 {
 	xml->buffer = xmlBufferCreate();
 	xml->writer = xmlNewTextWriterMemory(xml->buffer, 0);
 	OSMO_ASSERT(xml->writer);
 	xmlTextWriterStartDocument(xml->writer, NULL, "UTF-8", NULL);
-	xml_open(xml, root);
-	xml_set(xml, "xmlns", ns);
+	mcptt_xml_open(xml, root);
+	mcptt_xml_set(xml, "xmlns", ns);
 }
 
-void xml_open(struct xml_writer *xml, const char *name)
+void mcptt_xml_open(struct mcptt_xml_writer *xml, const char *name)
 {
 	xmlTextWriterStartElement(xml->writer, BAD_CAST name);
 }
 
-void xml_set(struct xml_writer *xml, const char *attribute, const char *value)
+void mcptt_xml_set(struct mcptt_xml_writer *xml, const char *attribute, const char *value)
 {
 	xmlTextWriterWriteAttribute(xml->writer, BAD_CAST attribute, BAD_CAST value);
 }
 
 /* No value has a use for a line break, and without them none can pose as a multipart boundary. */
-void xml_write_text(struct xml_writer *xml, const char *text)
+void mcptt_xml_write_text(struct mcptt_xml_writer *xml, const char *text)
 {
 	char *flat = talloc_strdup(NULL, text);
 
@@ -152,19 +152,19 @@ void xml_write_text(struct xml_writer *xml, const char *text)
 	talloc_free(flat);
 }
 
-void xml_element(struct xml_writer *xml, const char *name, const char *text)
+void mcptt_xml_element(struct mcptt_xml_writer *xml, const char *name, const char *text)
 {
-	xml_open(xml, name);
-	xml_write_text(xml, text);
-	xml_close(xml);
+	mcptt_xml_open(xml, name);
+	mcptt_xml_write_text(xml, text);
+	mcptt_xml_close(xml);
 }
 
-void xml_close(struct xml_writer *xml)
+void mcptt_xml_close(struct mcptt_xml_writer *xml)
 {
 	xmlTextWriterEndElement(xml->writer);
 }
 
-char *xml_end(struct xml_writer *xml, void *ctx)
+char *mcptt_xml_end(struct mcptt_xml_writer *xml, void *ctx)
 {
 	char *text;
 

@@ -71,7 +71,7 @@ static int fake_request(struct leg *base, const struct leg_request *request)
 	struct fake_leg *leg = fake(base);
 
 	assert_false(leg->owes_answer);
-	assert_int_equal(leg->in_call, request->carrier == CARRIER_REINVITE);
+	assert_int_equal(leg->in_call, request->method == BY_REINVITE);
 	leg->requests++;
 	leg->owes_answer = true;
 	leg->request = *request;
@@ -83,7 +83,7 @@ static int fake_request(struct leg *base, const struct leg_request *request)
 static bool fake_abandon(struct leg *leg)
 {
 	fake(leg)->owes_answer = false;
-	return fake(leg)->request.carrier == CARRIER_MESSAGE;
+	return fake(leg)->request.method == BY_MESSAGE;
 }
 
 static void fake_end(struct leg *base)
@@ -91,10 +91,10 @@ static void fake_end(struct leg *base)
 	struct fake_leg *leg = fake(base);
 
 	leg->in_call = leg->floor_wanted = leg->floor_held = false;
-	leg->owes_answer &= leg->request.carrier == CARRIER_MESSAGE;
+	leg->owes_answer &= leg->request.method == BY_MESSAGE;
 }
 
-static void fake_heard(struct leg *leg, const char *radio)
+static void fake_radio_seen(struct leg *leg, const char *radio)
 {
 	(void)leg;
 	assert_non_null(radio);
@@ -137,7 +137,7 @@ static struct leg *leg_for(void *user, const struct talkgroup_config *talkgroup)
 					    .abandon = fake_abandon,
 					    .end = fake_end,
 					    .alert = fake_alert,
-					    .heard = fake_heard,
+					    .radio_seen = fake_radio_seen,
 					    .floor_request = fake_floor_request,
 					    .floor_release = fake_floor_release,
 					    .audio = fake_audio };
@@ -287,7 +287,7 @@ void leg_defers(struct fake_leg *leg, int status, uint32_t retry_after_ms)
 
 	assert_true(leg->owes_answer);
 	leg->owes_answer = false;
-	leg->in_call |= leg->request.carrier == CARRIER_INVITE && status == 200;
+	leg->in_call |= leg->request.method == BY_INVITE && status == 200;
 	leg->leg.events->answered(leg->leg.user, &answer);
 	fake_clock_advance(0);
 }
@@ -320,7 +320,7 @@ void leg_is_invited(struct fake_leg *leg, const char *caller)
 
 void leg_announces(struct fake_leg *leg, struct indicators indicators)
 {
-	leg->leg.events->announced(leg->leg.user, CARRIER_MESSAGE, &indicators, "announced");
+	leg->leg.events->announced(leg->leg.user, BY_MESSAGE, &indicators, "announced");
 	fake_clock_advance(0);
 }
 

@@ -6,11 +6,11 @@
 #define THREE_ROWS HEADER "101,sip:a@mc,,\n102,sip:b@mc,imminent-peril,\n103,sip:c@mc,emergency,\n"
 #define WITH_RADIOS SITE_GATEWAY "radios = radios.csv\n" SITE_SYSTEM SITE_LINK
 
-static void assert_request(const struct fake_leg *leg, enum indicator_carrier carrier,
+static void assert_request(const struct fake_leg *leg, enum indicator_method method,
 			   enum urgency level, enum indicator emergency)
 {
 	assert_true(leg->owes_answer);
-	assert_int_equal(leg->request.carrier, carrier);
+	assert_int_equal(leg->request.method, method);
 	assert_int_equal(leg->request.marking.level, level);
 	assert_int_equal(leg->request.marking.indicators.emergency, emergency);
 }
@@ -23,9 +23,9 @@ TEST(a_refused_emergency_still_carries_the_speech)
 	leg = &rig->legs[2];
 	radio_talks("1", 103, 0, 10);
 	radio_unkeys();
-	assert_request(leg, CARRIER_INVITE, URGENCY_EMERGENCY, INDICATOR_TRUE);
+	assert_request(leg, BY_INVITE, URGENCY_EMERGENCY, INDICATOR_TRUE);
 	leg_answers(leg, 403);
-	assert_request(leg, CARRIER_INVITE, URGENCY_NORMAL, INDICATOR_ABSENT);
+	assert_request(leg, BY_INVITE, URGENCY_NORMAL, INDICATOR_ABSENT);
 	leg_answers(leg, 200);
 	assert_int_equal(leg->talker.level, URGENCY_NORMAL);
 	leg_grants(leg);
@@ -35,7 +35,7 @@ TEST(a_refused_emergency_still_carries_the_speech)
 
 	/* MES is set, so the radio's next call is an emergency on any talkgroup. */
 	radio_talks("1", 101, 0, 1);
-	assert_request(&rig->legs[0], CARRIER_INVITE, URGENCY_EMERGENCY, INDICATOR_TRUE);
+	assert_request(&rig->legs[0], BY_INVITE, URGENCY_EMERGENCY, INDICATOR_TRUE);
 }
 
 TEST(an_emergency_that_reaches_nobody_is_tried_again_and_a_normal_call_is_not)
@@ -45,7 +45,7 @@ TEST(an_emergency_that_reaches_nobody_is_tried_again_and_a_normal_call_is_not)
 	radio_unkeys();
 	leg_answers(&rig->legs[2], 503);
 	fake_clock_advance(1000);
-	assert_request(&rig->legs[2], CARRIER_INVITE, URGENCY_EMERGENCY, INDICATOR_TRUE);
+	assert_request(&rig->legs[2], BY_INVITE, URGENCY_EMERGENCY, INDICATOR_TRUE);
 	leg_answers(&rig->legs[2], 200);
 	leg_grants(&rig->legs[2]);
 	radios_hear(TONE_EMERGENCY);
@@ -74,10 +74,10 @@ TEST(the_groups_state_outlives_the_call_until_a_403_shows_it_stale)
 	leg_hangs_up(leg);
 
 	radio_talks("5", 101, 0, 5);
-	assert_request(leg, CARRIER_INVITE, URGENCY_IMMINENT_PERIL, INDICATOR_ABSENT);
+	assert_request(leg, BY_INVITE, URGENCY_IMMINENT_PERIL, INDICATOR_ABSENT);
 	assert_int_equal(leg->request.marking.indicators.imminent_peril, INDICATOR_ABSENT);
 	leg_answers(leg, 403);
-	assert_request(leg, CARRIER_INVITE, URGENCY_NORMAL, INDICATOR_ABSENT);
+	assert_request(leg, BY_INVITE, URGENCY_NORMAL, INDICATOR_ABSENT);
 	leg_answers(leg, 403);
 	assert_false(leg->owes_answer);
 }
@@ -91,7 +91,7 @@ TEST(mes_that_was_cleared_through_another_talkgroup_stays_clear_after_a_restart)
 	assert_contains(rig->message, "emergency state is cleared");
 	rig_restart();
 	radio_talks("1", 101, 0, 1);
-	assert_request(&rig->legs[0], CARRIER_INVITE, URGENCY_NORMAL, INDICATOR_ABSENT);
+	assert_request(&rig->legs[0], BY_INVITE, URGENCY_NORMAL, INDICATOR_ABSENT);
 }
 
 TEST(a_client_cancels_with_the_last_radio_though_it_restarted_after_the_first)
@@ -109,7 +109,7 @@ TEST(a_client_cancels_with_the_last_radio_though_it_restarted_after_the_first)
 	assert_contains(rig->message, "goes on for the others");
 	rig_restart();
 	operator_asks(0, "2", ASK_CANCEL_PERIL);
-	assert_request(leg, CARRIER_MESSAGE, URGENCY_NORMAL, INDICATOR_ABSENT);
+	assert_request(leg, BY_MESSAGE, URGENCY_NORMAL, INDICATOR_ABSENT);
 }
 
 TEST(requests_wait_their_turn_with_the_most_urgent_first)
@@ -122,7 +122,7 @@ TEST(requests_wait_their_turn_with_the_most_urgent_first)
 	operator_asks(0, "2", ASK_PERIL);
 	operator_asks(0, "3", ASK_EMERGENCY);
 	leg_answers(leg, 200);
-	assert_request(leg, CARRIER_REINVITE, URGENCY_EMERGENCY, INDICATOR_TRUE);
+	assert_request(leg, BY_REINVITE, URGENCY_EMERGENCY, INDICATOR_TRUE);
 	leg_answers(leg, 200);
 	assert_int_equal(leg->talker.level, URGENCY_EMERGENCY);
 	assert_int_equal(rig->command_result, false);
@@ -133,15 +133,15 @@ TEST(requests_wait_their_turn_with_the_most_urgent_first)
 	leg_grants(leg);
 	radios_hear(TONE_EMERGENCY);
 	operator_asks(0, "", ASK_CANCEL_EMERGENCY);
-	assert_request(leg, CARRIER_REINVITE, URGENCY_NORMAL, INDICATOR_FALSE);
+	assert_request(leg, BY_REINVITE, URGENCY_NORMAL, INDICATOR_FALSE);
 	leg_hangs_up(leg);
-	assert_request(leg, CARRIER_MESSAGE, URGENCY_NORMAL, INDICATOR_FALSE);
+	assert_request(leg, BY_MESSAGE, URGENCY_NORMAL, INDICATOR_FALSE);
 	leg_answers(leg, 200);
 
 	/* A key-up does not wait for the receipt. */
 	radio_talks("3", 101, 0, 1);
 	assert_int_equal(rig->command_result, true);
-	assert_request(leg, CARRIER_INVITE, URGENCY_NORMAL, INDICATOR_ABSENT);
+	assert_request(leg, BY_INVITE, URGENCY_NORMAL, INDICATOR_ABSENT);
 }
 
 TEST(the_rights_column_limits_a_radio_but_not_an_operator)
@@ -149,12 +149,12 @@ TEST(the_rights_column_limits_a_radio_but_not_an_operator)
 	rig_start(WITH_RADIOS, THREE_ROWS, "Radio,Rights\n1,imminent-peril\n");
 	radio_talks("1", 103, 0, 5);
 	radio_unkeys();
-	assert_request(&rig->legs[2], CARRIER_INVITE, URGENCY_NORMAL, INDICATOR_ABSENT);
+	assert_request(&rig->legs[2], BY_INVITE, URGENCY_NORMAL, INDICATOR_ABSENT);
 	assert_logged("Rights do not allow an emergency call");
 	radio_talks("1", 102, 0, 5);
-	assert_request(&rig->legs[1], CARRIER_INVITE, URGENCY_IMMINENT_PERIL, INDICATOR_ABSENT);
+	assert_request(&rig->legs[1], BY_INVITE, URGENCY_IMMINENT_PERIL, INDICATOR_ABSENT);
 	operator_asks(0, "1", ASK_EMERGENCY);
-	assert_request(&rig->legs[0], CARRIER_INVITE, URGENCY_EMERGENCY, INDICATOR_TRUE);
+	assert_request(&rig->legs[0], BY_INVITE, URGENCY_EMERGENCY, INDICATOR_TRUE);
 }
 
 TEST(urgency_wins_the_call_slots)
@@ -254,7 +254,7 @@ static void happen_at_random(struct fake_leg *leg, unsigned int row)
 	else if (choice == 9 && leg->in_call)
 		random_below(2) ? leg_stops_talking(leg) : leg_hangs_up(leg);
 	else if (choice == 10 && !leg->in_call &&
-		 !(leg->owes_answer && leg->request.carrier == CARRIER_INVITE))
+		 !(leg->owes_answer && leg->request.method == BY_INVITE))
 		leg_is_invited(leg, "sip:al@mc");
 	else if (choice == 11)
 		leg_announces(leg, (struct indicators){ .emergency = random_below(3),

@@ -15,23 +15,23 @@ static void start(const char *talkgroups)
 	leg = &rig->legs[0];
 }
 
-static void assert_open(enum indicator_carrier carrier, enum urgency level, struct indicators said)
+static void assert_open(enum indicator_method method, enum urgency level, struct indicators said)
 {
 	assert_true(leg->owes_answer);
-	assert_int_equal(leg->request.carrier, carrier);
+	assert_int_equal(leg->request.method, method);
 	assert_int_equal(leg->request.marking.level, level);
 	assert_int_equal(leg->request.marking.indicators.emergency, said.emergency);
 	assert_int_equal(leg->request.marking.indicators.imminent_peril, said.imminent_peril);
 }
 
-static void assert_raises(enum indicator_carrier carrier)
+static void assert_raises(enum indicator_method method)
 {
-	assert_open(carrier, URGENCY_EMERGENCY, SAYS(.emergency = INDICATOR_TRUE));
+	assert_open(method, URGENCY_EMERGENCY, SAYS(.emergency = INDICATOR_TRUE));
 }
 
-static void assert_cancels(enum indicator_carrier carrier)
+static void assert_cancels(enum indicator_method method)
 {
-	assert_open(carrier, URGENCY_NORMAL, SAYS(.emergency = INDICATOR_FALSE));
+	assert_open(method, URGENCY_NORMAL, SAYS(.emergency = INDICATOR_FALSE));
 }
 
 static void assert_next_try_after(unsigned int ms)
@@ -90,7 +90,7 @@ static void radio_sends(const char *radio, enum link_command command)
 
 static void accept_cancel_by_message(void)
 {
-	assert_cancels(CARRIER_MESSAGE);
+	assert_cancels(BY_MESSAGE);
 	leg_answers(leg, 200);
 	fake_clock_advance(2000);
 }
@@ -148,7 +148,7 @@ TEST(retry_after_is_obeyed_even_when_the_system_comes_back_or_the_radio_keys)
 	radio_unkeys();
 	radio_frame("1", 101, &(struct audio_frame){ 0 });
 	assert_next_try_after(3000);
-	assert_raises(CARRIER_INVITE);
+	assert_raises(BY_INVITE);
 }
 
 TEST(an_upgrade_is_tried_at_least_each_second_while_its_radio_talks)
@@ -157,7 +157,7 @@ TEST(an_upgrade_is_tried_at_least_each_second_while_its_radio_talks)
 	leg_is_invited(leg, "sip:al@mc");
 	radio_talks("1", 101, 0, 5);
 	for (int i = 0; i < 6; i++) {
-		assert_raises(CARRIER_REINVITE);
+		assert_raises(BY_REINVITE);
 		leg_answers(leg, 503);
 		radio_talks("1", 101, 0, 50);
 	}
@@ -172,15 +172,15 @@ TEST(speech_goes_in_a_normal_call_while_its_urgency_is_put_off)
 	radio_unkeys();
 	for (int i = 0; i < 3; i++) {
 		fake_clock_advance(i ? 1000 : 0);
-		assert_raises(CARRIER_INVITE);
+		assert_raises(BY_INVITE);
 		leg_answers(leg, 500);
 	}
-	assert_open(CARRIER_INVITE, URGENCY_NORMAL, SAYS(0));
+	assert_open(BY_INVITE, URGENCY_NORMAL, SAYS(0));
 	leg_answers(leg, 200);
 	leg_grants(leg);
 	fake_clock_advance(1000);
 	assert_numbers(&leg->tape, 0, 0, 5);
-	assert_raises(CARRIER_REINVITE);
+	assert_raises(BY_REINVITE);
 }
 
 TEST(a_request_that_waits_holds_no_other_back)
@@ -190,7 +190,7 @@ TEST(a_request_that_waits_holds_no_other_back)
 	leg_defers(leg, 486, 30000);
 	radios_hear(TONE_FAILURE);
 	radio_talks("2", 101, 0, 5);
-	assert_open(CARRIER_INVITE, URGENCY_NORMAL, SAYS(0));
+	assert_open(BY_INVITE, URGENCY_NORMAL, SAYS(0));
 }
 
 TEST(an_unanswered_cancel_by_message_holds_speech_back_for_a_second)
@@ -200,10 +200,10 @@ TEST(an_unanswered_cancel_by_message_holds_speech_back_for_a_second)
 	radio_sends("1", LINK_COMMAND_CANCEL_EMERGENCY);
 	fake_clock_advance(900);
 	radio_talks("2", 101, 0, 6);
-	assert_open(CARRIER_INVITE, URGENCY_EMERGENCY, SAYS(0));
+	assert_open(BY_INVITE, URGENCY_EMERGENCY, SAYS(0));
 	leg_answers(leg, 200);
 	fake_clock_advance(500);
-	assert_cancels(CARRIER_REINVITE);
+	assert_cancels(BY_REINVITE);
 }
 
 TEST(a_final_refusal_stays_in_the_status_until_it_is_cancelled)
@@ -226,7 +226,8 @@ TEST(imminent_peril_is_given_up_after_ten_minutes_and_an_emergency_is_not)
 		if (emergency)
 			rig_stop(NULL);
 		start(ONE_ROW);
-		radio_sends("1", emergency ? LINK_COMMAND_START_EMERGENCY : LINK_COMMAND_START_PERIL);
+		radio_sends("1",
+			    emergency ? LINK_COMMAND_START_EMERGENCY : LINK_COMMAND_START_PERIL);
 		for (int minute = 0; minute < 12 && leg->owes_answer; minute++) {
 			leg_defers(leg, 503, 60000);
 			fake_clock_advance(60000);
@@ -240,7 +241,7 @@ TEST(what_is_owed_outlives_a_restart)
 	start(ONE_ROW);
 	radio_sends("1", LINK_COMMAND_START_EMERGENCY);
 	rig_restart();
-	assert_raises(CARRIER_INVITE);
+	assert_raises(BY_INVITE);
 	assert_string_equal(leg->radio, "1");
 	leg_answers(leg, 200);
 	radio_sends("1", LINK_COMMAND_CANCEL_EMERGENCY);
@@ -294,7 +295,7 @@ TEST(another_radios_cancel_does_not_take_back_a_raise)
 	leg_answers(leg, 486);
 	radio_sends("2", LINK_COMMAND_CANCEL_EMERGENCY);
 	assert_next_try_after(500);
-	assert_raises(CARRIER_INVITE);
+	assert_raises(BY_INVITE);
 }
 
 TEST(a_raise_that_was_never_answered_is_cancelled_at_the_peer)
@@ -352,7 +353,7 @@ TEST(a_raise_that_an_end_has_crossed_is_said_once_more)
 	radio_sends("1", LINK_COMMAND_START_EMERGENCY);
 	leg_announces(leg, SAYS(.emergency = INDICATOR_FALSE));
 	leg_answers(leg, 200);
-	assert_raises(CARRIER_REINVITE);
+	assert_raises(BY_REINVITE);
 	leg_answers(leg, 200);
 	assert_no_more_requests();
 	assert_int_equal(shown("radios", "megc"), 3);
@@ -380,7 +381,7 @@ TEST(a_late_acceptance_is_taken_up_or_undone)
 
 	enter_emergency_with_no_call();
 	peer_accepts_late(SAYS(.emergency = INDICATOR_FALSE));
-	assert_raises(CARRIER_INVITE);
+	assert_raises(BY_INVITE);
 }
 
 TEST(a_cancel_that_is_refused_by_message_goes_in_a_call)
@@ -389,9 +390,9 @@ TEST(a_cancel_that_is_refused_by_message_goes_in_a_call)
 	leg_announces(leg, SAYS(.imminent_peril = INDICATOR_TRUE));
 	operator_asks(0, "", ASK_CANCEL_PERIL);
 	leg_answers(leg, 400);
-	assert_open(CARRIER_INVITE, URGENCY_IMMINENT_PERIL, SAYS(0));
+	assert_open(BY_INVITE, URGENCY_IMMINENT_PERIL, SAYS(0));
 	leg_answers(leg, 200);
-	assert_open(CARRIER_REINVITE, URGENCY_NORMAL, SAYS(.imminent_peril = INDICATOR_FALSE));
+	assert_open(BY_REINVITE, URGENCY_NORMAL, SAYS(.imminent_peril = INDICATOR_FALSE));
 	leg_answers(leg, 200);
 	assert_int_equal(rig->command_result, true);
 	assert_int_equal(shown("talkgroups", "mig"), 1);
@@ -406,7 +407,7 @@ TEST(imminent_peril_waits_for_the_cancel_of_the_emergency)
 	radio_sends("1", LINK_COMMAND_START_PERIL);
 	assert_next_try_after(500);
 	accept_cancel_by_message();
-	assert_open(CARRIER_INVITE, URGENCY_IMMINENT_PERIL, SAYS(.imminent_peril = INDICATOR_TRUE));
+	assert_open(BY_INVITE, URGENCY_IMMINENT_PERIL, SAYS(.imminent_peril = INDICATOR_TRUE));
 }
 
 TEST(a_request_that_is_held_back_is_marked_anew)
@@ -431,7 +432,7 @@ TEST(a_403_does_not_wipe_out_a_state_that_is_newer_than_its_request)
 	radio_talks("1", 101, 0, 5);
 	leg_announces(leg, SAYS(.emergency = INDICATOR_TRUE));
 	leg_answers(leg, 403);
-	assert_open(CARRIER_INVITE, URGENCY_EMERGENCY, SAYS(0));
+	assert_open(BY_INVITE, URGENCY_EMERGENCY, SAYS(0));
 }
 
 TEST(not_now_to_imminent_peril_leaves_the_radio_in_its_groups_state)
@@ -443,7 +444,7 @@ TEST(not_now_to_imminent_peril_leaves_the_radio_in_its_groups_state)
 	leg_defers(leg, 503, 5000);
 	radios_hear(TONE_FAILURE);
 	radio_talks("1", 101, 0, 5);
-	assert_open(CARRIER_INVITE, URGENCY_IMMINENT_PERIL, SAYS(0));
+	assert_open(BY_INVITE, URGENCY_IMMINENT_PERIL, SAYS(0));
 }
 
 static void link_goes(bool up)
@@ -462,7 +463,7 @@ TEST(a_call_is_left_when_its_speech_goes_nowhere_and_joined_when_the_link_return
 	leg_talks(leg, 0, 101);
 	assert_false(leg->in_call);
 	link_goes(true);
-	assert_open(CARRIER_INVITE, URGENCY_NORMAL, SAYS(0));
+	assert_open(BY_INVITE, URGENCY_NORMAL, SAYS(0));
 }
 
 TEST(a_link_that_returns_joins_only_a_group_that_is_in_danger)
@@ -477,7 +478,7 @@ TEST(a_link_that_returns_joins_only_a_group_that_is_in_danger)
 	link_goes(true);
 	leg_answers(leg, 503);
 	assert_next_try_after(500);
-	assert_open(CARRIER_INVITE, URGENCY_EMERGENCY, SAYS(0));
+	assert_open(BY_INVITE, URGENCY_EMERGENCY, SAYS(0));
 }
 
 int main(int argc, char **argv)
