@@ -59,6 +59,8 @@ pick = $(if $($(1)),$(sort $(foreach word,$($(1)),$(or $(call holding,$(word),$(
 # Whatever depends on that target is then made again exactly when the text changes.
 record = mkdir -p $(@D); text='$(subst ','\'',$(1))'; \
 	[ -e $@ ] && [ "$$(cat $@)" = "$$text" ] || printf '%s\n' "$$text" >$@
+# `sudo make install` installs what was built, and does not build it again for lack of its flags.
+RECHECK := $(if $(filter-out install,$(or $(MAKECMDGOALS),all)),FORCE)
 
 .PHONY: all deps demo clean FORCE
 .DELETE_ON_ERROR:
@@ -77,7 +79,7 @@ demo:
 clean:
 	rm -rf build
 
-$(BUILD)/recorded/compile: FORCE
+$(BUILD)/recorded/compile: $(RECHECK)
 	@$(call record,$(COMPILE))
 
 $(call objects,$(ALL_SOURCES)): $(BUILD)/obj/%.o: %.c $(BUILD)/recorded/compile
@@ -87,7 +89,7 @@ $(call objects,$(ALL_SOURCES)): $(BUILD)/obj/%.o: %.c $(BUILD)/recorded/compile
 
 # Every program is linked with the library, so a new library relinks them all. That must also
 # happen when the linker's flags change, or when a source is removed.
-$(BUILD)/recorded/link: FORCE
+$(BUILD)/recorded/link: $(RECHECK)
 	@$(call record,$(TEST_LINKER) $(LINK_FLAGS) $(LIBRARY_LIBS) $(CORE_SOURCES))
 
 $(BUILD)/libiwf.a: $(call objects,$(CORE_SOURCES)) $(BUILD)/recorded/link
