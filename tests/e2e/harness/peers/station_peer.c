@@ -83,7 +83,8 @@ static void run(void *self)
 	ssize_t length;
 
 	while ((length = recv(station->voice_fd, packet, sizeof(packet), 0)) >= 0) {
-		if (station->dfsi_host_voice.sin_port && air_listen(&station->heard, packet, length))
+		if (station->dfsi_host_voice.sin_port &&
+		    air_listen(&station->heard, packet, length))
 			send_voice(station, (const uint8_t[]){ 0x41, 0x8e }, 2);
 	}
 	while ((length = recv(station->control_fd, packet, sizeof(packet), 0)) >= 0)

@@ -7,7 +7,7 @@
 struct station_peer {
 	int control_fd;
 	int voice_fd;
-	struct sockaddr_in dfsi_host; /* the gateway's control address */
+	struct sockaddr_in dfsi_host;	    /* the gateway's control address */
 	struct sockaddr_in dfsi_host_voice; /* and its voice address */
 
 	uint8_t refusal; /* a test may set the code with which connect is refused; 0 accepts */
