@@ -102,7 +102,7 @@ static enum request_kind kind_of(struct sip_leg *leg, enum indicator_method meth
 	bool is_same = false;
 
 	if (method == BY_INFO || method == BY_MESSAGE)
-		return carrier == BY_INFO ? KIND_INFO : KIND_MESSAGE;
+		return method == BY_INFO ? KIND_INFO : KIND_MESSAGE;
 	if (call) {
 		is_same = said->alert == call->last_said.alert &&
 			  said->emergency == call->last_said.emergency &&
