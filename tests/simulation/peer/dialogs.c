@@ -4,6 +4,7 @@
 #include <string.h>
 
 #define INACTIVITY_MS 20000
+#define IDLE_SESSION_S 90
 #define OUR_PAYLOAD_TYPE 97
 
 static struct dialog *dialogs; /* the newest first */
@@ -199,7 +200,7 @@ struct dialog *dialogs_accept(struct dialog *dialog, struct incoming *incoming, 
 	transactions_answer(
 		incoming, 200,
 		.headers = textf("%sRequire: timer\r\nSession-Expires: %u;refresher=uac\r\n%s",
-				 write_contact(dialog), site.session_s, headers),
+				 write_contact(dialog), dialog->group == SITE_NOBODY ? IDLE_SESSION_S : site.session_s, headers),
 		.sdp = write_sdp(dialog, grants ? ";mc_granted;mc_implicit_request" : ""));
 	return dialog;
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/socket.h>
 
+#include "tests/simulation/peer/wire_trace.h"
 #include "tests/simulation/sockets.h"
 #include "tests/simulation/weather.h"
 
@@ -45,35 +46,14 @@ static bool is_sip(const struct packet *packet)
 	return packet->fd < 0 || packet->fd == sip_fd;
 }
 
-static enum run_detail detail_of(const struct message *message)
-{
-	static const char story[] = "INVITE MESSAGE INFO REFER BYE CANCEL";
-
-	return strstr(story, message->method) && message->status != 100 ? DETAIL_STORY : DETAIL_LOG;
-}
-
 static void trace(const struct packet *packet, const char *fate)
 {
-	const char *arrow = packet->way == TO_PEER ? "gateway -> peer" : "gateway <- peer";
-	const struct message *message;
-
 	if (!stage_shows(DETAIL_STORY) || packet->fd == speech_fd)
 		return;
-	if (!is_sip(packet)) {
-		bool is_call_control = packet->data[11] == 'C';
-
-		stage_trace(is_call_control ? DETAIL_STORY : DETAIL_LOG, "  %s  %.4s %s%s", arrow,
-			    packet->data + 8,
-			    !is_call_control	  ? textf("subtype %d", packet->data[0] & 0x0f)
-			    : packet->data[0] & 2 ? "Acknowledge"
-			    : packet->data[0] & 1 ? "Disconnect"
-						  : "Connect",
-			    fate);
-		return;
-	}
-	message = message_read(packet->data);
-	stage_trace(detail_of(message), "  %s  %s%s", arrow, message_summary(message), fate);
-	stage_trace(DETAIL_MESSAGES, "\n%s", packet->data);
+	if (is_sip(packet))
+		wire_trace_sip(packet->data, packet->way == TO_PEER, fate);
+	else
+		wire_trace_floor(packet->data, packet->way == TO_PEER, fate);
 }
 
 static struct connection *find_connection(unsigned int number)
