@@ -28,7 +28,7 @@ static void radio_talks(const struct step *step)
 	if (!radios_talk(step->group, step->radio, step->duration_ms))
 		return;
 	narrate(step, "radio %s talks for %u ms", site_name(step->radio), step->duration_ms);
-	ledger_talk(step->group, step->radio, step->duration_ms);
+	ledger_talk_here(step->group, step->radio, step->duration_ms);
 }
 
 static void radio_presses_button(const struct step *step)
@@ -81,6 +81,7 @@ static void operator_cancels_alert(const struct step *step)
 static void user_talks(const struct step *step)
 {
 	narrate(step, "%s talks for %u ms", site_name(step->user), step->duration_ms);
+	ledger_talk_there(step->group);
 	peer->talk(step->group, step->user, step->duration_ms);
 }
 

@@ -161,7 +161,7 @@ static bool is_in_emergency(int group, int radio)
 }
 
 /* A radio whose alert stands is in an emergency, and so is its key-up (TS 24.379 G.1). */
-void ledger_talk(int number, int radio, unsigned int ms)
+void ledger_talk_here(int number, int radio, unsigned int ms)
 {
 	struct group *group = &groups[number];
 
@@ -171,6 +171,15 @@ void ledger_talk(int number, int radio, unsigned int ms)
 	if (ms >= LEAST_OVER_MS && alerts[number][radio].expected == EXPECT_SO &&
 	    is_in_emergency(number, radio))
 		raise_here(number, EMERGENCY);
+}
+
+/* A user's call announces the state again, and the gateway then gives up a cancel that it owes. */
+void ledger_talk_there(int number)
+{
+	enum level level = peer->level(number, SITE_DISPATCHER);
+
+	if (site.attachment != ATTACHED_AS_HOST && groups[number].expected[level] == EXPECT_NOT)
+		groups[number].expected[level] = EXPECT_EITHER;
 }
 
 void ledger_begin_round(void)

@@ -32,7 +32,8 @@ void ledger_cancel_alert_here(int person);
 void ledger_alert_there(int group, int person, bool stands);
 void ledger_ask_here(int group, int radio, enum code code);
 void ledger_ask_there(int group, enum code code);
-void ledger_talk(int group, int radio, unsigned int ms);
+void ledger_talk_here(int group, int radio, unsigned int ms);
+void ledger_talk_there(int group);
 
 /* Notes that all has settled, and takes what has become of the acts that crossed. */
 void ledger_begin_round(void);

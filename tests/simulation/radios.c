@@ -13,6 +13,7 @@
 /* A burst takes nine frames, and silence stands before and after it. */
 #define BURST_FRAMES 12
 #define CODES (CODE_CANCEL_PERIL + 1)
+#define PASSER_BY 9999
 #define TONE_PERIOD 20
 #define TONE_AMPLITUDE 6000
 
@@ -92,7 +93,7 @@ static void raise_carrier(struct channel *channel, int radio)
 
 	if (channel->carrier_up)
 		return;
-	osmo_store32be_ext(strtoul(site_name(radio), NULL, 10), info + 2, 3);
+	osmo_store32be_ext(radio == SITE_NOBODY ? PASSER_BY : strtoul(site_name(radio), NULL, 10), info + 2, 3);
 	osmo_store32be_ext(SITE_TALKGROUP(channel->group), info + 9, 3);
 	send_packet(channel, TYPE_TEXT, info, sizeof(info));
 	channel->carrier_up = true;

@@ -5,7 +5,10 @@
 
 void radios_open(void);
 
-/* Keys a radio up for this long, and returns at once. It does nothing while the link is busy. */
+/*
+ * Keys a radio up for this long, and returns at once: false if the link is busy. SITE_NOBODY is a
+ * radio that has no other part in the story.
+ */
 bool radios_talk(int group, int radio, unsigned int ms);
 
 /*

@@ -14,6 +14,8 @@
 /* Longer than the gateway's longest wait, which is the five minutes before a new sign-in. */
 #define MOST_LOOKS 12
 #define SILENT_MS 5000
+#define TRIAL_LOOK 4
+#define TRIAL_OVER_MS 400
 
 /* Each check returns what is wrong, or NULL. */
 typedef const char *check_fn(const json_t *status, int group);
@@ -130,9 +132,10 @@ static const char *check_pending(const json_t *status, int group)
 			return textf("the alert of %s is still %s", operator_text(entry, "user"),
 				     operator_text(entry, "state"));
 	}
-	operator_for_each(entry, status, "requests")
-	{
-		if (is_on(entry, group))
+	/* A cancel stays listed as refused once the peer has announced the state again. */
+	operator_for_each(entry, status, "requests") {
+		if (is_on(entry, group) && (strcmp(operator_text(entry, "state"), "refused") != 0 ||
+					    !strstr(operator_text(entry, "request"), "cancel")))
 			return textf("a request is left: %s", json_dumps(entry, 0));
 	}
 	for (int person = 0; person < SITE_PEOPLE; person++) {
@@ -185,6 +188,24 @@ static const char *look(enum invariant *broken)
 	return NULL;
 }
 
+/*
+ * A Disconnect can be lost for good, or overtaken by its Connect (TS 24.380 9.3.2), and nothing then
+ * tells the gateway that the call on its session is over. It must find out at the next key-up.
+ */
+static void try_forgotten_calls(void)
+{
+	const json_t *status = operator_status();
+
+	for (int group = 0; group < SITE_GROUPS; group++) {
+		const char *call = operator_text(entry_of(status, "talkgroups", group), "call_state");
+
+		if (strcmp(call, "up") != 0 || dialogs_find(group, SITE_NOBODY))
+			continue;
+		stage_trace(DETAIL_STORY, "a passer-by talks on %d", SITE_TALKGROUP(group));
+		radios_talk(group, SITE_NOBODY, TRIAL_OVER_MS);
+	}
+}
+
 void settled_await(void)
 {
 	for (int looks = 1, good = 0; good < 2; looks++) {
@@ -195,6 +216,8 @@ void settled_await(void)
 		wrong = look(&broken);
 		if (wrong && looks >= MOST_LOOKS)
 			stage_fail(broken, wrong);
+		if (wrong && looks == TRIAL_LOOK && site.attachment == ATTACHED_WITH_SESSION)
+			try_forgotten_calls();
 		good = wrong ? 0 : good + 1;
 	}
 }

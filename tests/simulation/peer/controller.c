@@ -78,7 +78,8 @@ static void take_invite(struct incoming *incoming, struct dialog *dialog)
 		session_accept(incoming);
 	} else if (request->group != SITE_NOBODY && request->group != number) {
 		/* The call that it means has left the pre-established session. */
-		transactions_answer(incoming, 480, NULL);
+		transactions_answer(incoming, 481, NULL);
+		dialogs_end(dialog);
 	} else if (number == SITE_NOBODY) {
 		dialogs_accept(dialog, incoming, "");
 	} else if (is_priority_stale(&groups[number], request)) {
@@ -285,7 +286,7 @@ static enum level level_of(int number, int user)
 
 static bool is_unsettled(int number)
 {
-	return word_is_unsettled(&groups[number].word);
+	return word_is_unsettled(&groups[number].word) || groups[number].wants_call;
 }
 
 const struct peer_role controller_role = {

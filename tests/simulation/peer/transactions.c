@@ -120,15 +120,7 @@ static void refuse(struct incoming *incoming)
 				    random_below(2) ? textf("Retry-After: %u\r\n", after_s) : "");
 }
 
-static void hand_over(void *subject)
-{
-	struct incoming *incoming = subject;
-
-	if (!incoming->status)
-		take_request(incoming);
-}
-
-/* A request takes effect when it comes, except that a new call does when it is answered. */
+/* A request takes effect when it comes, however late its answer is. */
 static void weather_request(struct incoming *incoming)
 {
 	const struct message *request = incoming->request;
@@ -149,15 +141,10 @@ static void weather_request(struct incoming *incoming)
 	} else if (weather_brings(FAULT_LATE)) {
 		incoming->delay_ms = weather_draw_wait_ms(LATEST_ANSWER_MS);
 	}
-	if (weather_brings(FAULT_REFUSAL) && strcmp(request->method, "BYE") != 0) {
+	if (weather_brings(FAULT_REFUSAL) && strcmp(request->method, "BYE") != 0)
 		refuse(incoming);
-	} else if (is_invite(request->method) && !request->has_to_tag &&
-		   incoming->delay_ms != UINT_MAX) {
-		stage_after(incoming->delay_ms, hand_over, incoming);
-		incoming->delay_ms = 0;
-	} else {
+	else
 		take_request(incoming);
-	}
 }
 
 static struct incoming *find_incoming(const struct message *request, const char *method)
