@@ -20,6 +20,7 @@ static struct group {
 	/* Of this round. */
 	bool may_be_in_emergency;
 	bool had_speech;
+	int64_t heard_out_ms; /* when the gateway will have had enough of the last over to act on it */
 } groups[SITE_GROUPS];
 
 enum expectation ledger_alert(int group, int person)
@@ -165,6 +166,7 @@ void ledger_talk_here(int number, int radio, unsigned int ms)
 {
 	struct group *group = &groups[number];
 
+	group->heard_out_ms = stage_now_ms() + LEAST_OVER_MS;
 	group->had_speech = group->may_be_in_emergency = true;
 	if (group->expected[EMERGENCY] == EXPECT_NOT)
 		group->expected[EMERGENCY] = EXPECT_EITHER;
@@ -180,6 +182,14 @@ void ledger_talk_there(int number)
 
 	if (site.attachment != ATTACHED_AS_HOST && groups[number].expected[level] == EXPECT_NOT)
 		groups[number].expected[level] = EXPECT_EITHER;
+}
+
+void ledger_gateway_stops(void)
+{
+	for (struct group *group = groups; group < groups + SITE_GROUPS; group++) {
+		if (stage_now_ms() < group->heard_out_ms)
+			group->expected[EMERGENCY] = EXPECT_EITHER;
+	}
 }
 
 void ledger_begin_round(void)
