@@ -1,12 +1,16 @@
 /*
  * Takes the last sources of chance out of the rig's gateway: its own and sofia-sip's random
- * numbers, the time of day, the processor's clocks, and the real-time polling of secret files.
+ * numbers, the time of day, the processor's clocks, a slow TCP handshake, and the real-time polling of secret files.
  * Every process then draws the same numbers in the same order. The fuzz targets do without this
  * file.
  */
+#include <errno.h>
+#include <poll.h>
 #include <sofia-sip/su_time.h>
 #include <sofia-sip/su_uniqueid.h>
+#include <sys/syscall.h>
 #include <time.h>
+#include <unistd.h>
 #include <uuid/uuid.h>
 #include <uv.h>
 
@@ -15,6 +19,7 @@
 
 /* 1 January 2100. Deadlines that the gateway gives the C library must lie in the real future. */
 #define EPOCH_S 4102444800
+#define LONGEST_CONNECT_MS 10000
 
 __typeof__(uv_random) draw_bytes WRAPS(uv_random);
 __typeof__(uuid_generate_random) draw_uuid WRAPS(uuid_generate_random);
@@ -61,6 +66,21 @@ su_nanotime_t su_nanotime(su_nanotime_t *return_time)
 	if (return_time)
 		*return_time = 0;
 	return 0;
+}
+
+/*
+ * A connection on loopback is nearly always made, or refused, before connect() returns. Rarely the
+ * kernel has to send its SYN again, a real second later, and the fake clock must not run meanwhile.
+ */
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name) */
+int connect(int fd, __CONST_SOCKADDR_ARG address, socklen_t length)
+{
+	int rc = (int)syscall(SYS_connect, fd, address.__sockaddr__, length), error = errno;
+
+	if (rc && error == EINPROGRESS)
+		poll(&(struct pollfd){ .fd = fd, .events = POLLOUT }, 1, LONGEST_CONNECT_MS);
+	errno = error;
+	return rc;
 }
 
 int draw_bytes(uv_loop_t *loop, uv_random_t *request, void *out, size_t size, unsigned int flags,
