@@ -13,9 +13,12 @@
 
 #define TRIAL_FRAMES 10
 #define TRIAL_MODE 2
-/* Packets in and out, beside the encoder. */
+/* A stream costs this much more than its encoder, for the packets that it takes and sends. */
 #define STREAM_OVERHEAD 1.25
-/* Under this share of one processor, our calls are not what keeps us waiting for it. */
+/*
+ * While the gateway uses less than this share of one processor, time spent waiting for a processor
+ * is other programs' doing, and is not counted as load.
+ */
 #define LEAST_OWN_USE 0.25
 
 struct times {
@@ -48,7 +51,10 @@ static int processors(void)
 	return sched_getaffinity(0, sizeof(allowed), &allowed) ? 1 : CPU_COUNT(&allowed);
 }
 
-/* For a processor that others have, or that a quota withholds: the second number in the file. */
+/*
+ * Returns how long the loop's thread has waited for a processor that others had, or that a quota
+ * withheld. That is the second number in the kernel's schedstat file.
+ */
 static double loop_waiting_s(const struct load_meter *meter)
 {
 	char text[96] = "", *rest;

@@ -1,9 +1,17 @@
-/* Counts acknowledgements for state/ack_setup.h, acts on its outcome, and tells the caller who is
- * missing. */
-#include "iwf/hosting/internal.h"
+#include "iwf/hosting/ack_wait.h"
 
-/* As many as fit in one INFO. */
+#include <errno.h>
+
+#include "iwf/hosting/call.h"
+#include "iwf/hosting/group.h"
+#include "iwf/hosting/log.h"
+#include "iwf/hosting/participant.h"
+#include "iwf/hosting/radio_leg.h"
+#include "iwf/hosting/roster.h"
+
+/* The most missing members that the caller's INFO names. No more fit in one request. */
 #define MAX_NAMED_ABSENT 150
+/* The caller is told of each of the first this many, one by one. */
 #define MAX_TOLD_SINGLY 8
 
 bool hosting_ack_is_required(const struct user *user)
@@ -51,7 +59,7 @@ static void count(struct ack_tally *tally, enum reply_state reply, bool required
 	tally->required_refused += required && reply == REPLY_REFUSED;
 }
 
-/* Rule 7 */
+/* Whether the group's call waits for acknowledgements. Bridging rule 7 spares an urgent one. */
 static bool is_acknowledged(const struct group *group)
 {
 	return !group->config->chat &&
@@ -69,6 +77,7 @@ static struct ack_tally tally_of(const struct group *group)
 	return tally;
 }
 
+/* Whether one with this reply is named as missing: it refused, or the call went without it. */
 static bool is_absent(const struct group_call *call, enum reply_state reply, bool required)
 {
 	bool short_of_minimum = call->setup.outcome == ACK_PROCEED_WITHOUT &&
@@ -77,6 +86,7 @@ static bool is_absent(const struct group_call *call, enum reply_state reply, boo
 	return reply == REPLY_REFUSED || (reply == REPLY_AWAITED && short_of_minimum);
 }
 
+/* Fills in the first names of those who are missing, and returns how many they are in all. */
 static unsigned int list_absent(const struct group_call *call, const char **names)
 {
 	const struct group *group = call->group;
@@ -92,7 +102,10 @@ static unsigned int list_absent(const struct group_call *call, const char **name
 	return absent;
 }
 
-/* While a large group is still answering, the caller is told each time that the number doubles. */
+/*
+ * Whether the caller is to be told again who is missing. While a large group is still answering,
+ * that is only each time that their number doubles.
+ */
 static bool is_news(const struct group_call *call, unsigned int absent, bool more_may_come)
 {
 	if (call->setup.outcome == ACK_PROCEED_WITHOUT && !call->caller_told)
@@ -101,7 +114,10 @@ static bool is_news(const struct group_call *call, unsigned int absent, bool mor
 	       (absent <= MAX_TOLD_SINGLY || absent >= 2 * call->absent_told || !more_may_come);
 }
 
-/* By the INFO of TS 24.379 6.3.3.3, or for the radios by one tone in a call. */
+/*
+ * Tells the caller who is missing: a member by the INFO of TS 24.379 6.3.3.3, and the radios by a
+ * tone, which sounds once in a call.
+ */
 static void tell_caller(struct group_call *call, bool more_may_come)
 {
 	const struct leg_events *events = hosting_group_radio_events(call->group);
@@ -121,7 +137,7 @@ static void tell_caller(struct group_call *call, bool more_may_come)
 	if (call->originator && absent)
 		sip_session_send_info(call->originator->session,
 				      &(struct mcptt_info){ .absent_users = names });
-	else if (call->by_radios && events && !call->caller_told)
+	else if (call->origin == ORIGIN_RADIOS && events && !call->caller_told)
 		events->incomplete(call->group->radios.leg.user, reason);
 	call->absent_told = absent;
 	call->caller_told = true;
@@ -130,9 +146,10 @@ static void tell_caller(struct group_call *call, bool more_may_come)
 static void proceed(struct group_call *call)
 {
 	bool without = call->setup.outcome == ACK_PROCEED_WITHOUT;
+	bool has_waited = call->phase == PHASE_WAITING;
 
-	call->proceeding = true;
-	if (call->wait_logged)
+	call->phase = PHASE_PROCEEDING;
+	if (has_waited)
 		hosting_log(call->group, LEVEL_INFO, "group.proceeding",
 			    LOG_NUMBER("wait_ms", clock_now_ms() - call->began_ms));
 	if (call->originator)
@@ -141,7 +158,10 @@ static void proceed(struct group_call *call)
 								     ? WARNING_TOO_MANY_PARTICIPANTS
 								     : WARNING_NONE);
 	hosting_radios_pick_up(call);
-	/* Those who answer by themselves get a moment, or they would miss the first words. */
+	/*
+	 * The first grant waits a moment for devices that answer by themselves, or they would miss
+	 * the first words.
+	 */
 	clock_timer_start(
 		&call->settle_timer,
 		OSMO_MAX(call->began_ms + call->group->config->settle_time_ms - clock_now_ms(), 0));
@@ -150,9 +170,9 @@ static void proceed(struct group_call *call)
 
 static void wait_on(struct group_call *call, const struct ack_tally *tally)
 {
-	if (call->wait_logged)
+	if (call->phase == PHASE_WAITING)
 		return;
-	call->wait_logged = true;
+	call->phase = PHASE_WAITING;
 	hosting_log(call->group, LEVEL_INFO, "group.waiting",
 		    LOG_NUMBER("required", tally->required_awaited),
 		    LOG_NUMBER("minimum", call->group->config->ack.minimum));
@@ -165,7 +185,7 @@ void hosting_ack_review(struct group_call *call)
 	struct group *group = call->group;
 	struct ack_tally tally = tally_of(group);
 
-	if (call->proceeding) {
+	if (call->phase == PHASE_PROCEEDING) {
 		if (!tally.awaited && osmo_timer_pending(&call->settle_timer))
 			clock_timer_start(&call->settle_timer, 0);
 		tell_caller(call, tally.awaited);
@@ -196,15 +216,15 @@ void hosting_ack_start(struct group_call *call)
 	const struct group *group = call->group;
 
 	ack_setup_start(&call->setup, &group->config->ack, hosting_call_review, call);
-	if (!call->by_radios)
+	if (call->origin != ORIGIN_RADIOS)
 		hosting_radios_invite(call, is_acknowledged(group));
 	hosting_call_review(call);
 }
 
-bool hosting_ack_convert(struct group_call *call, const char *by)
+int hosting_ack_convert(struct group_call *call, const char *by)
 {
 	if (!ack_setup_convert(&call->setup))
-		return false;
+		return -EALREADY;
 	hosting_log(call->group, LEVEL_INFO, "group.converted", LOG_TEXT("by", by));
-	return true;
+	return 0;
 }

@@ -1,18 +1,18 @@
-/* The alerts that stand on a hosted group, and their distribution (TS 24.379 12.1.3). */
-#include "iwf/hosting/internal.h"
-#include "sip/mcptt/body/id.h"
+#include "iwf/hosting/alerts.h"
 
-struct group_alert *hosting_group_find_alert(const struct group *group, const char *user)
-{
-	struct group_alert *alert;
+#include <errno.h>
 
-	llist_for_each_entry(alert, &group->alerts, in_group) {
-		if (mcptt_id_equal(alert->user, user))
-			return alert;
-	}
-	return NULL;
-}
+#include "iwf/hosting/group.h"
+#include "iwf/hosting/log.h"
+#include "iwf/hosting/notices.h"
+#include "iwf/hosting/persist.h"
+#include "iwf/hosting/radio_alerts.h"
+#include "iwf/hosting/roster.h"
 
+/* If no member has accepted a radio's alert by then, the bridge is asked to offer it again. */
+#define OFFER_AGAIN_MS 32000
+
+/* Tells of an alert or its cancel: every device but `from`, and the radios unless it is theirs. */
 static void distribute(struct group *group, const struct group_alert *alert, bool stands,
 		       const char *by, const struct device *from)
 {
@@ -42,8 +42,8 @@ static void distribute(struct group *group, const struct group_alert *alert, boo
 						   .cause = "a member of the hosted group" });
 }
 
-bool hosting_alert_raise(struct group *group, const struct group_alert *alert,
-			 const struct device *from)
+int hosting_alert_raise(struct group *group, const struct group_alert *alert,
+			const struct device *from)
 {
 	struct group_alert *kept = hosting_group_find_alert(group, alert->user);
 
@@ -52,12 +52,12 @@ bool hosting_alert_raise(struct group *group, const struct group_alert *alert,
 	else if (!from || llist_count(&group->alerts) < HOSTING_MAX_ALERTS)
 		kept = talloc(group, struct group_alert);
 	if (!kept)
-		return false;
+		return -ENOSPC;
 	*kept = *alert;
 	llist_add_tail(&kept->in_group, &group->alerts);
 	hosting_persist_group(group);
 	distribute(group, kept, true, kept->user, from);
-	return true;
+	return 0;
 }
 
 void hosting_alert_cancel(struct group *group, const char *user, const char *by,
@@ -73,7 +73,7 @@ void hosting_alert_cancel(struct group *group, const char *user, const char *by,
 	talloc_free(alert);
 }
 
-/* 12.1.3.4. A gateway has its own record of its radios' alerts. */
+/* TS 24.379 12.1.3.4. A gateway is not told of its own radios' alerts, of which it has a record. */
 void hosting_alerts_tell(struct device *device)
 {
 	const struct user *user = device->user;
@@ -83,4 +83,29 @@ void hosting_alerts_tell(struct device *device)
 		if (!hosting_roster_answers_for(user->group, user->uri, user->member, alert->user))
 			hosting_notice_alert(device, alert, true, alert->user);
 	}
+}
+
+void *hosting_alert_from_radios(struct leg *leg, const struct leg_alert *alert,
+				leg_answer_fn *answered, void *user)
+{
+	struct group *group = container_of(leg, struct group, radios.leg);
+	struct radio_alert *pending = hosting_radio_alert_new(group, alert, answered, user);
+	struct group_alert raised = { .location = alert->location };
+
+	OSMO_STRLCPY_ARRAY(raised.user, alert->user);
+	OSMO_STRLCPY_ARRAY(raised.organisation, alert->organisation);
+	if (!alert->stands) {
+		hosting_alert_cancel(group, alert->user,
+				     alert->radio ? alert->user : group->hosting->config->identity,
+				     NULL);
+		hosting_radio_alert_answer(pending, 0, 200, "the members are being told");
+	} else if (hosting_roster_count_affiliated(group)) {
+		hosting_alert_raise(group, &raised, NULL);
+		hosting_radio_alert_answer(pending, OFFER_AGAIN_MS, 480,
+					   "no member's system has accepted it");
+	} else {
+		hosting_radio_alert_answer(pending, 0, 480,
+					   "no member of the hosted group is affiliated");
+	}
+	return pending;
 }

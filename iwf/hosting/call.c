@@ -1,7 +1,18 @@
-/* A hosted group's call: who is invited, and when it ends (TS 24.379 10.1.1.4, 10.1.2.4, 6.3.8). */
-#include "iwf/hosting/internal.h"
+#include "iwf/hosting/call.h"
 
-/* In one round of the loop, so that a large group's INVITEs do not hold up speech. */
+#include <errno.h>
+
+#include "iwf/hosting/ack_wait.h"
+#include "iwf/hosting/floor.h"
+#include "iwf/hosting/invitation.h"
+#include "iwf/hosting/log.h"
+#include "iwf/hosting/notices.h"
+#include "iwf/hosting/participant.h"
+#include "iwf/hosting/radio_leg.h"
+#include "iwf/hosting/roster.h"
+#include "iwf/hosting/speech.h"
+
+/* The most INVITEs that leave in one turn of the loop, so that a large group holds up no speech. */
 #define INVITES_AT_ONCE 25
 
 void hosting_call_review(void *call)
@@ -9,7 +20,8 @@ void hosting_call_review(void *call)
 	clock_timer_start(&((struct group_call *)call)->review, 0);
 }
 
-/* Whether an urgent call still expects someone: the radios, or a member who is to be tried again.
+/*
+ * Whether an urgent call still expects someone: the radios, or a member who is to be tried again.
  */
 static bool expects_company(const struct group_call *call)
 {
@@ -27,37 +39,41 @@ static bool expects_company(const struct group_call *call)
 	return call->group->radios.state != RADIOS_OUT;
 }
 
+/* Returns why the call is over, or NULL while it goes on. */
 static const char *reason_to_end(const struct group_call *call)
 {
 	const struct group *group = call->group;
 	bool has_radios = group->radios.state != RADIOS_OUT;
 
-	if (call->originator_left && (call->broadcast || !call->proceeding))
+	if (call->originator_left && (call->broadcast || call->phase != PHASE_PROCEEDING))
 		return "the caller has left";
 	/* The radios' own call stays up without members, for any who may yet come. */
-	if (!call->participant_count && !(has_radios && (call->by_radios || *call->talker)))
+	if (!call->participant_count &&
+	    !(has_radios && (call->origin == ORIGIN_RADIOS || *call->talker)))
 		return "no member is left in it";
-	if (call->participant_count != 1 || group->config->chat || !call->proceeding ||
+	if (call->participant_count != 1 || group->config->chat ||
+	    call->phase != PHASE_PROCEEDING ||
 	    (has_radios && !hosting_radios_are_unreachable(group)) || expects_company(call))
 		return NULL;
 	return has_radios ? "only one participant is left, since the link to the radios is down"
 			  : "only one participant is left";
 }
 
-bool hosting_call_end_if_over(struct group_call *call)
+void hosting_call_end_if_over(struct group *group)
 {
-	const char *reason = reason_to_end(call);
+	const char *reason = reason_to_end(group->call);
 
 	if (reason)
-		hosting_call_close(call, reason);
-	return reason;
+		hosting_call_close(group->call, reason);
 }
 
 static void on_review(void *data)
 {
 	struct group_call *call = data;
+	struct group *group = call->group;
 
-	if (hosting_call_end_if_over(call))
+	hosting_call_end_if_over(group);
+	if (!group->call)
 		return;
 	hosting_radios_bring_back(call);
 	call->over_began = false;
@@ -81,28 +97,31 @@ static void on_invites_due(void *data)
 	}
 }
 
-bool hosting_call_invite(struct group_call *call, struct device *device)
+int hosting_call_invite(struct group_call *call, struct device *device)
 {
 	const struct group *group = call->group;
 
 	if (device->in_call || (group->config->chat && group->level == URGENCY_NORMAL)) {
 		hosting_invitation_forget(device);
-		return false;
+		return -EALREADY;
 	}
-	/* The caller has been told that it is missing, and is not told again for each try. */
-	if (!call->proceeding || !device->invitation.failure)
+	/*
+	 * A device that has failed stays counted as missing, or the caller would be told of each
+	 * try.
+	 */
+	if (call->phase != PHASE_PROCEEDING || !device->invitation.failure)
 		hosting_ack_note_invited(device->user);
 	hosting_call_review(call);
 	if (call->participant_count >= (unsigned int)group->config->max_participants) {
 		call->full = true;
 		hosting_invitation_forget(device);
 		hosting_ack_note_refused(device->user);
-		return false;
+		return -ENOSPC;
 	}
 	hosting_invitation_taken_up(device);
 	hosting_participant_new(call, device);
 	clock_timer_start(&call->invite_timer, 0);
-	return true;
+	return 0;
 }
 
 void hosting_call_bring_back(struct group_call *call)
@@ -118,6 +137,17 @@ void hosting_call_bring_back(struct group_call *call)
 	}
 }
 
+/* TS 24.379 10.1.1.4.6 */
+void hosting_call_catch_up(struct device *device)
+{
+	struct group *group = device->user->group;
+
+	if ((group->config->late_remedies & LATE_BY_MESSAGE) && group->level != URGENCY_NORMAL)
+		hosting_notice_state(device);
+	if (group->call)
+		hosting_call_invite(group->call, device);
+}
+
 void hosting_call_probe(struct group_call *call, const struct device *device)
 {
 	struct participant *participant;
@@ -130,23 +160,7 @@ void hosting_call_probe(struct group_call *call, const struct device *device)
 	}
 }
 
-/* TS 22.179 6.2.1.1: named members are called whatever their affiliation. */
-static void borrow_required(struct group *group)
-{
-	for (unsigned int i = 0; i < group->config->member_count; i++) {
-		const struct member_config *member = &group->config->members[i];
-		struct user *user = member->required == REQUIRED_ALWAYS
-					    ? hosting_roster_user(group, member->user, member)
-					    : NULL;
-
-		if (user && llist_empty(&user->devices)) {
-			hosting_roster_add_device(user, "")->borrowed = true;
-			hosting_roster_changed(user);
-		}
-	}
-}
-
-/* 6.3.5.5: the required members first. */
+/* TS 24.379 6.3.5.5 */
 void hosting_call_start(struct group_call *call)
 {
 	struct group *group = call->group;
@@ -154,7 +168,7 @@ void hosting_call_start(struct group_call *call)
 	struct user *user;
 
 	if (!group->config->chat)
-		borrow_required(group);
+		hosting_roster_borrow_required(group);
 	for (int required = 1; required >= 0; required--) {
 		for_each_user(user, group) {
 			for_each_device(device, user) {
@@ -165,7 +179,7 @@ void hosting_call_start(struct group_call *call)
 	}
 }
 
-/* 6.3.3.5.2: TNG2 and TNG3 never run together. */
+/* Runs the call's time limit, except in an emergency, which has its own (TS 24.379 6.3.3.5.2). */
 static void run_time_limit(struct group_call *call)
 {
 	if (call->group->level == URGENCY_EMERGENCY)
@@ -245,16 +259,19 @@ static bool holds_sockets(const struct group_call *call)
 /* Whether someone has the floor, or the caller still waits for the first grant. */
 static bool is_talking(const struct group_call *call)
 {
-	return *call->talker || call->group->radios.wants_floor || !call->proceeding ||
-	       osmo_timer_pending(&call->settle_timer);
+	return *call->talker || call->group->radios.floor != RADIOS_FLOOR_UNWANTED ||
+	       call->phase != PHASE_PROCEEDING || osmo_timer_pending(&call->settle_timer);
 }
 
-/* While the radios are in the call, the bridge's own entry in the list counts for its time. */
+/*
+ * Describes the call to the capacity list. While the radios are in it, the bridge has an entry of
+ * its own, and that one holds the slot and the processors' time.
+ */
 static struct capacity_use on_use_asked(void *user)
 {
 	const struct group_call *call = user;
 	const struct radios *radios = &call->group->radios;
-	bool has_radios = radios->state != RADIOS_OUT || radios->has_request;
+	bool has_radios = radios->state != RADIOS_OUT || (radios->tasks & TASK_REQUEST);
 
 	return (struct capacity_use){ .urgency = call->group->level,
 				      .talking = is_talking(call),
@@ -269,12 +286,15 @@ static void on_preempted(void *call, const char *reason)
 
 static const struct capacity_call_ops room_ops = { on_use_asked, on_preempted };
 
-/* A radio's claim cannot be refused, so it is made for one listener only and not for them all. */
+/*
+ * A radio's emergency may take the reserve ports. It does so for its first listener only, or one
+ * large group would use them all up.
+ */
 struct capacity_claim hosting_call_claim(const struct group_call *call)
 {
 	struct capacity_claim claim = { .urgency = call->group->level, .own = &call->room };
 
-	if (call->group->radios.wants_floor && !holds_sockets(call))
+	if (call->group->radios.floor != RADIOS_FLOOR_UNWANTED && !holds_sockets(call))
 		claim.talker = CAPACITY_RADIO_TALKS;
 	else if (is_talking(call))
 		claim.talker = CAPACITY_USER_TALKS;

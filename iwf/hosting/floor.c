@@ -1,13 +1,21 @@
-/* A hosted call's floor control: the server's seats, its messages, and who outranks whom. */
+#include "iwf/hosting/floor.h"
+
 #include <errno.h>
 
-#include "iwf/hosting/internal.h"
+#include "iwf/hosting/call.h"
+#include "iwf/hosting/group.h"
+#include "iwf/hosting/log.h"
+#include "iwf/hosting/radio_leg.h"
+#include "iwf/hosting/speech.h"
 #include "media/floor/floor_msg.h"
 
-/* A Floor Release can overtake the last speech, which uses another port. */
+/*
+ * A talker's Floor Release is held back this long, since it uses another port than the speech and
+ * can overtake the last of it.
+ */
 #define RELEASE_DELAY_MS 40
 
-/* A seat's user is a participant, or for the radios their group. */
+/* Returns the participant in a seat, or NULL for the radios' seat, whose user is the group. */
 static struct participant *participant_at(void *seat_user)
 {
 	return talloc_get_type(seat_user, struct participant);
@@ -30,7 +38,10 @@ static void on_send(void *seat_user, struct floor_msg *msg)
 			 to);
 }
 
-/* Whoever raised the group's state pre-empts all others, even those who pre-empt the rest. */
+/*
+ * Ranks a request for the floor. Whoever raised the group's state stands highest. Next come
+ * dispatchers and those who reach preempt-priority, and then everyone else.
+ */
 static struct floor_rank on_rank(void *seat_user, const char *talker, uint8_t asked)
 {
 	const struct participant *participant = participant_at(seat_user);
@@ -38,15 +49,15 @@ static struct floor_rank on_rank(void *seat_user, const char *talker, uint8_t as
 	const int *levels = group->hosting->config->floor_priority;
 	const struct member_config *member =
 		participant ? groups_find_member(group->config, talker) : NULL;
-	bool originates =
-		participant ? participant == group->call->originator : group->call->by_radios;
+	bool originates = participant ? participant == group->call->originator
+				      : group->call->origin == ORIGIN_RADIOS;
 	int own = member ? member->priority : levels[URGENCY_NORMAL],
 	    allowed = OSMO_MAX(own, levels[group->level]);
 	struct floor_rank rank = { .priority = asked ? OSMO_MIN(asked, allowed) : allowed };
 
 	if (hosting_group_was_raised_by(group, talker))
 		return (struct floor_rank){ .standing = 2, .priority = allowed };
-	/* TS 24.380 6.3.5.4.4: no higher than the mc_priority of its SDP. */
+	/* TS 24.380 6.3.5.4.4: a participant's priority is capped by the mc_priority of its SDP. */
 	if (participant && participant->bearer->negotiation.floor.priority)
 		rank.priority =
 			OSMO_MIN(rank.priority, participant->bearer->negotiation.floor.priority);
@@ -72,7 +83,7 @@ static void on_talker(void *user, void *seat_user, const char *talker)
 	hosting_call_review(call);
 }
 
-/* TS 24.379 6.3.8.1: a chat group's members stay joined. */
+/* Ends a call in which nobody speaks, unless a chat group has members in it (TS 24.379 6.3.8.1). */
 static void on_inactive(void *user)
 {
 	struct group_call *call = user;
@@ -112,13 +123,13 @@ void hosting_floor_seat(struct participant *participant)
 	participant->seat = floor_server_join(participant->call->floor, &setup);
 }
 
-/* The link's own talk-limit stands in for T2. */
+/* The radios' seat has no limit on talking time (T2), since their link has its own talk-limit. */
 void hosting_floor_seat_radios(struct group_call *call)
 {
 	struct floor_seat_setup setup = { .identity = call->group->hosting->config->identity,
 					  .queueing = true,
 					  .untimed = true,
-					  .first = call->by_radios,
+					  .first = call->origin == ORIGIN_RADIOS,
 					  .user = call->group };
 
 	call->group->radios.seat = floor_server_join(call->floor, &setup);
@@ -134,7 +145,10 @@ void hosting_floor_release_now(void *participant)
 						  .ack_wanted = talker->release_wants_ack });
 }
 
-/* A participant may name only a talker that its own row, or its gateway, stands for. */
+/*
+ * Whether a participant may ask for the floor in this talker's name. The talker must share its row
+ * in the members file, or be on the same system and behind its gateway.
+ */
 static bool may_speak_for(const struct participant *participant, const char *talker)
 {
 	const struct member_config *member =
@@ -170,7 +184,7 @@ void hosting_floor_take_datagram(void *participant, const uint8_t *data, size_t 
 	if (!source->seat)
 		return;
 	if (!address_same_host(from, &source->bearer->negotiation.theirs.floor_address)) {
-		hosting_speech_drop(source, from,
+		hosting_log_dropped(source->call->group, from,
 				    "not from the participant's floor control address");
 		return;
 	}
@@ -180,5 +194,5 @@ void hosting_floor_take_datagram(void *participant, const uint8_t *data, size_t 
 			take(source, &msg);
 	} while (length && rc != -EBADMSG);
 	if (rc == -EBADMSG)
-		hosting_speech_drop(source, from, "a malformed floor control message");
+		hosting_log_dropped(source->call->group, from, "a malformed floor control message");
 }

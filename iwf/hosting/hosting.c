@@ -1,5 +1,13 @@
-/* Which hosted group a request is for, and the groups as a whole. */
-#include "iwf/hosting/internal.h"
+/* Opens and stops the hosted groups, and gives each SIP request to the group that it is for. */
+#include <strings.h>
+
+#include "iwf/hosting/affiliation.h"
+#include "iwf/hosting/call.h"
+#include "iwf/hosting/priority.h"
+#include "iwf/hosting/radio_leg.h"
+#include "iwf/hosting/request_checks.h"
+#include "iwf/hosting/requests.h"
+#include "iwf/hosting/restore.h"
 
 static struct group *find_by_session(const struct hosting *hosting, const char *session)
 {
@@ -16,7 +24,9 @@ static struct group *find_by_body(const struct hosting *hosting, const struct si
 	const struct group_config *config =
 		info ? groups_find(hosting->config, info->request_uri) : NULL;
 
-	/* In the draft form the group is in a resource list. */
+	/*
+	 * A body in the form of the 2016 draft has no request URI, and names the group elsewhere.
+	 */
 	if (!config && info && !*info->request_uri)
 		config = groups_find(hosting->config, info->calling_group);
 	return config ? hosting->groups[config->section.index] : NULL;
@@ -24,7 +34,7 @@ static struct group *find_by_body(const struct hosting *hosting, const struct si
 
 static bool on_is_peer(void *user, const struct osmo_sockaddr *source)
 {
-	return mcptt_systems_have_host(((struct hosting *)user)->side, source);
+	return mcptt_systems_have_host(((struct hosting *)user)->systems, source);
 }
 
 static bool on_claim(void *user, const struct sip_message *request)
@@ -41,7 +51,7 @@ static void take_presence(struct group *group, struct sip_inbound *inbound,
 
 	if (strcasecmp(request->event, "presence") != 0)
 		*reply = (struct sip_reply){ .status = 489, .why = "the event is not served here" };
-	else if (!hosting_check_sender(group, request, &sender, reply))
+	else if (hosting_check_sender(group, request, &sender, reply))
 		return;
 	else if (!strcmp(request->method, "PUBLISH"))
 		hosting_affiliation_take_publish(group, &sender, request, reply);
@@ -59,7 +69,9 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 	if (reply->status != 405)
 		return;
 	/* An INVITE close behind a CANCEL or BYE must not join the call that this has ended. */
-	if (group && group->call && hosting_call_end_if_over(group->call) && *request->session)
+	if (group && group->call)
+		hosting_call_end_if_over(group);
+	if (group && !group->call && *request->session)
 		group = NULL;
 	if (hosting->stopping)
 		*reply = (struct sip_reply){ .status = 503, .why = "the gateway is stopping" };
@@ -79,35 +91,27 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 		take_presence(group, inbound, request, reply);
 }
 
-/* Who had been told before the restart is not known, and twice is better than never. */
-static void tell_everyone(struct group *group)
+static int group_destroy(struct group *group)
 {
-	struct device *device;
-	struct user *user;
-
-	for_each_user(user, group) {
-		for_each_device(device, user) {
-			hosting_alerts_tell(device);
-			hosting_notice_state(device);
-		}
-	}
+	osmo_timer_del(&group->time_limit);
+	osmo_timer_del(&group->radios.timer);
+	talloc_free_children(group);
+	return 0;
 }
 
-static void restore(struct hosting *hosting)
+static struct group *group_new(struct hosting *hosting, const struct group_config *config)
 {
-	json_t *rows = json_copy(store_rows(hosting->store, STORE_GROUPS)), *row;
-	const char *key;
+	struct group *group = talloc_zero(hosting, struct group);
 
-	json_object_foreach(rows, key, row) {
-		const char *uri = json_string_value(json_object_get(row, "group"));
-		const struct group_config *config = uri ? groups_find(hosting->config, uri) : NULL;
-		struct group *group = config ? hosting->groups[config->section.index] : NULL;
-
-		if (group && !group->restored)
-			(json_object_get(row, "user") ? hosting_restore_user
-						      : hosting_restore_group)(group, row);
-	}
-	json_decref(rows);
+	OSMO_ASSERT(group);
+	group->hosting = hosting;
+	group->config = config;
+	INIT_LLIST_HEAD(&group->users);
+	INIT_LLIST_HEAD(&group->alerts);
+	hosting_priority_init(group);
+	hosting_radios_init(group);
+	talloc_set_destructor(group, group_destroy);
+	return group;
 }
 
 void hosting_add_groups(struct hosting *hosting)
@@ -117,19 +121,14 @@ void hosting_add_groups(struct hosting *hosting)
 	for (unsigned int i = 0; i < hosting->config->group_count; i++) {
 		added |= !hosting->groups[i];
 		if (!hosting->groups[i])
-			hosting->groups[i] = hosting_group_new(hosting, hosting->config->groups[i]);
+			hosting->groups[i] = group_new(hosting, hosting->config->groups[i]);
 	}
 	if (added)
-		restore(hosting);
-	for (unsigned int i = 0; i < hosting->config->group_count; i++) {
-		if (!hosting->groups[i]->restored)
-			tell_everyone(hosting->groups[i]);
-		hosting->groups[i]->restored = true;
-	}
+		hosting_restore(hosting);
 }
 
 struct hosting *hosting_open(void *ctx, const struct config *config, struct sip_port *port,
-			     struct mcptt_systems *side, struct store *store,
+			     struct mcptt_systems *systems, struct store *store,
 			     struct capacity *capacity)
 {
 	static const char *const methods[] = { "INVITE", "MESSAGE", "PUBLISH", "SUBSCRIBE", NULL };
@@ -137,7 +136,7 @@ struct hosting *hosting_open(void *ctx, const struct config *config, struct sip_
 
 	OSMO_ASSERT(hosting);
 	*hosting = (struct hosting){ .config = config,
-				     .side = side,
+				     .systems = systems,
 				     .store = store,
 				     .dropped = sip_port_dropped(port),
 				     .capacity = capacity };

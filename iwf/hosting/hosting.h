@@ -1,6 +1,7 @@
 /*
- * The groups that the gateway hosts, as their controlling function (TS 29.379 6.6.3). Free it with
- * talloc after the bridge, and before the MCPTT side.
+ * Hosting: the gateway as the controlling function of its own groups (TS 29.379 6.6.3). It serves
+ * their MCPTT members over SIP, and gives the bridge a leg for their radios. Free it with talloc,
+ * after the bridge and before the MCPTT systems.
  */
 #pragma once
 
@@ -9,18 +10,24 @@
 
 struct hosting;
 
+/*
+ * Opens the configured groups, with the state that the store has of them, and starts to take their
+ * requests from the SIP port. All that it is given must outlive it.
+ */
 struct hosting *hosting_open(void *ctx, const struct config *config, struct sip_port *port,
-			     struct mcptt_systems *side, struct store *store,
+			     struct mcptt_systems *systems, struct store *store,
 			     struct capacity *capacity);
 
-/* The radios' leg, for a talkgroup whose group is hosted. */
+/* Returns the leg for a talkgroup whose group is hosted. The leg belongs to that group. */
 struct leg *hosting_leg(struct hosting *hosting, const struct talkgroup_config *talkgroup);
 
-/* The two halves of a reload. It lets go after the bridge, and follows before it. */
+/* Before a reload, ends all that the new configuration does not keep. The bridge lets go first. */
 void hosting_let_go(struct hosting *hosting, const struct config_change *change);
+
+/* After a reload, takes up the new rows and opens the new groups. The bridge follows afterwards. */
 void hosting_follow(struct hosting *hosting, const struct config_change *change);
 
-/* Ends every call, and tells the legs' users nothing more. It comes before the bridge is freed. */
+/* Ends every hosted call, and gives the bridge no more events. Call it before that is freed. */
 void hosting_stop(struct hosting *hosting);
 
 /*

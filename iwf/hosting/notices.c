@@ -7,8 +7,17 @@
  * overdue. An overdue try stays open, so its answer still counts. If it said what is no longer so,
  * it may have arrived last, and the present word is sent again.
  */
-#include "iwf/hosting/internal.h"
-#include "sip/mcptt/body/id.h"
+#include "iwf/hosting/notices.h"
+
+#include <errno.h>
+
+#include "iwf/hosting/bodies.h"
+#include "iwf/hosting/debt.h"
+#include "iwf/hosting/group.h"
+#include "iwf/hosting/log.h"
+#include "iwf/hosting/persist.h"
+#include "iwf/hosting/radio_alerts.h"
+#include "iwf/mcptt/system.h"
 
 /* How many tries may be on the wire to one device, and not yet overdue. */
 #define MAX_FIRST_TRIES 16
@@ -99,6 +108,29 @@ static bool is_saved(const struct notice *notice)
 	return notice->state != NOTICE_ACCEPTED &&
 	       (cancels_alert(notice) || notice->may_believe[URGENCY_IMMINENT_PERIL] ||
 		notice->may_believe[URGENCY_EMERGENCY]);
+}
+
+/* Saves the cancels that have not got through to the device, with the rest of its user's row. */
+static void save(struct device *device)
+{
+	json_t *cancels = json_array();
+	const struct notice *notice;
+
+	for_each_notice(notice, device)
+	{
+		if (cancels_alert(notice) && is_saved(notice))
+			json_array_append_new(cancels,
+					      json_pack("{ss ss}", "alert", notice->alert.user,
+							"by", notice->by));
+		for (enum urgency level = URGENCY_NORMAL + 1; level < URGENCY_COUNT; level++) {
+			if (notice->may_believe[level])
+				json_array_append_new(
+					cancels, json_pack("{ss}", "state", urgency_name(level)));
+		}
+	}
+	json_decref(device->cancels);
+	device->cancels = cancels;
+	hosting_persist_user(device->user);
 }
 
 static const char *name_of(const struct notice *notice)
@@ -222,12 +254,13 @@ static void on_response(void *data, const struct sip_message *response)
 		notice->due_ms = clock_now_ms() + retry_urgent_wait_ms(&notice->retry, outcome);
 	talloc_free(try);
 	if (was_saved != is_saved(notice))
-		hosting_persist_user(device->user);
+		save(device);
 	if (notice->state == NOTICE_ACCEPTED && llist_empty(&notice->tries))
 		drop(notice);
 	send_soon(device);
 }
 
+/* Returns the indicators that tell of this state, and end any other that the device may believe. */
 static struct indicators state_indicators(const struct notice *notice, enum urgency level)
 {
 	bool peril = notice->may_believe[URGENCY_IMMINENT_PERIL];
@@ -443,12 +476,12 @@ static const char *key_of(struct mcptt_id *id, const char *user)
 /* Settles a notice that the device does not need. It lingers while any of its tries is open. */
 static void call_off(struct notice *notice)
 {
-	struct user *user = notice->device->user;
+	struct device *device = notice->device;
 
 	settle(notice);
 	if (llist_empty(&notice->tries))
 		drop(notice);
-	hosting_persist_user(user);
+	save(device);
 }
 
 void hosting_notice_state(struct device *device)
@@ -460,7 +493,7 @@ void hosting_notice_state(struct device *device)
 	device->told = device->user->group->level;
 	renew(notice);
 	if (is_saved(notice))
-		hosting_persist_user(device->user);
+		save(device);
 }
 
 void hosting_notice_state_is_known(struct device *device)
@@ -472,10 +505,10 @@ void hosting_notice_state_is_known(struct device *device)
 }
 
 /*
- * Whether one more cancel, or one more receipt, can wait for the device. At the limit, one that was
- * refused gives way.
+ * Makes room for one more cancel, or one more receipt. At the limit, one that was refused gives
+ * way. Returns 0 or -ENOSPC.
  */
-static bool has_room_for(struct device *device, enum notice_kind kind, unsigned int limit)
+static int make_room_for(struct device *device, enum notice_kind kind, unsigned int limit)
 {
 	struct notice *notice, *refused = NULL;
 	unsigned int count = 0;
@@ -488,9 +521,12 @@ static bool has_room_for(struct device *device, enum notice_kind kind, unsigned 
 		if (!refused && notice->state == NOTICE_REFUSED)
 			refused = notice;
 	}
-	if (count >= limit && refused)
-		drop(refused);
-	return count < limit || refused;
+	if (count < limit)
+		return 0;
+	if (!refused)
+		return -ENOSPC;
+	drop(refused);
+	return 0;
 }
 
 /*
@@ -523,7 +559,7 @@ void hosting_notice_alert(struct device *device, const struct group_alert *alert
 			  const char *by)
 {
 	struct mcptt_id id;
-	bool has_room = stands || has_room_for(device, NOTICE_ALERT, HOSTING_MAX_CANCELS);
+	bool has_room = stands || !make_room_for(device, NOTICE_ALERT, HOSTING_MAX_CANCELS);
 	struct notice *notice = find_or_add(device, NOTICE_ALERT, key_of(&id, alert->user));
 	bool was_saved = is_saved(notice);
 	bool is_owed_already = notice->state == NOTICE_OWED && notice->stands == stands &&
@@ -538,7 +574,7 @@ void hosting_notice_alert(struct device *device, const struct group_alert *alert
 	}
 	renew(notice);
 	if (was_saved || is_saved(notice))
-		hosting_persist_user(device->user);
+		save(device);
 }
 
 void hosting_notice_alert_is_known(struct device *device, const struct group_alert *alert,
@@ -571,7 +607,7 @@ void hosting_notice_receipt(const struct sender *sender, const char *alert_user,
 	snprintf(subject, sizeof(subject), "%s %s", key_of(&to, sender->user),
 		 key_of(&of, alert_user));
 	if (!find(device, NOTICE_RECEIPT, subject) &&
-	    !has_room_for(device, NOTICE_RECEIPT, HOSTING_MAX_ALERTS))
+	    make_room_for(device, NOTICE_RECEIPT, HOSTING_MAX_ALERTS))
 		return;
 	notice = find_or_add(device, NOTICE_RECEIPT, subject);
 	if (notice->state == NOTICE_ACCEPTED || notice->state == NOTICE_REFUSED)
@@ -618,24 +654,6 @@ void hosting_notices_start_over(struct device *device)
 	}
 }
 
-void hosting_notices_save_cancels(const struct device *device, json_t *cancels)
-{
-	const struct notice *notice;
-
-	for_each_notice(notice, device)
-	{
-		if (cancels_alert(notice) && is_saved(notice))
-			json_array_append_new(cancels,
-					      json_pack("{ss ss}", "alert", notice->alert.user,
-							"by", notice->by));
-		for (enum urgency level = URGENCY_NORMAL + 1; level < URGENCY_COUNT; level++) {
-			if (notice->may_believe[level])
-				json_array_append_new(
-					cancels, json_pack("{ss}", "state", urgency_name(level)));
-		}
-	}
-}
-
 void hosting_notices_visit(const struct device *device, hosting_debt_fn *visit, void *user)
 {
 	const struct notice *notice;
@@ -657,10 +675,12 @@ void hosting_notices_visit(const struct device *device, hosting_debt_fn *visit, 
 void hosting_notices_init(struct device *device)
 {
 	INIT_LLIST_HEAD(&device->notices);
+	device->cancels = json_array();
 	osmo_timer_setup(&device->notice_timer, send_due, device);
 }
 
 void hosting_notices_close(struct device *device)
 {
 	osmo_timer_del(&device->notice_timer);
+	json_decref(device->cancels);
 }

@@ -1,10 +1,9 @@
-/* The radios' alerts on a hosted group. One is accepted when a member's system has accepted it. */
-#include "iwf/hosting/internal.h"
-#include "sip/mcptt/body/id.h"
+#include "iwf/hosting/radio_alerts.h"
 
-#define OFFER_AGAIN_MS 32000
+#include "iwf/hosting/group.h"
 
-struct pending {
+/* One alert or cancel of a radio, until the bridge has its answer. */
+struct radio_alert {
 	struct llist_head in_radios;
 	struct group *group;
 	char user[SIP_URI_SIZE];
@@ -15,9 +14,10 @@ struct pending {
 	struct osmo_timer_list timer;
 };
 
+/* Gives the bridge its answer, and for a cancel also the receipt that it waits for. */
 static void on_due(void *data)
 {
-	struct pending done = *(struct pending *)data;
+	struct radio_alert done = *(struct radio_alert *)data;
 	const struct leg_events *events = hosting_group_radio_events(done.group);
 
 	if (!events)
@@ -29,61 +29,43 @@ static void on_due(void *data)
 			      &(struct leg_alert){ .is_receipt = true, .user = done.user });
 }
 
-static void answer_soon(struct pending *pending, int status, const char *cause)
+void hosting_radio_alert_answer(struct radio_alert *pending, uint32_t wait_ms, int status,
+				const char *cause)
 {
 	pending->answer = (struct leg_answer){ .priority = { .status = status, .cause = cause } };
-	clock_timer_start(&pending->timer, 0);
+	clock_timer_start(&pending->timer, wait_ms);
 }
 
 void hosting_radio_alert_delivered(struct group *group, const char *user)
 {
-	struct pending *pending;
+	struct radio_alert *pending;
 
 	llist_for_each_entry(pending, &group->radios.alerts, in_radios) {
 		if (pending->stands && mcptt_id_equal(pending->user, user))
-			answer_soon(pending, 200, "a member's system has accepted it");
+			hosting_radio_alert_answer(pending, 0, 200,
+						   "a member's system has accepted it");
 	}
 }
 
-static int pending_destroy(struct pending *pending)
+static int pending_destroy(struct radio_alert *pending)
 {
 	llist_del(&pending->in_radios);
 	osmo_timer_del(&pending->timer);
 	return 0;
 }
 
-void *hosting_alert_from_radios(struct leg *leg, const struct leg_alert *alert,
-				leg_answer_fn *answered, void *user)
+struct radio_alert *hosting_radio_alert_new(struct group *group, const struct leg_alert *alert,
+					    leg_answer_fn *answered, void *user)
 {
-	struct group *group = container_of(leg, struct group, radios.leg);
-	struct pending *pending = talloc(group, struct pending);
-	struct group_alert raised = { .location = alert->location };
+	struct radio_alert *pending = talloc(group, struct radio_alert);
 
 	OSMO_ASSERT(pending);
-	*pending = (struct pending){
+	*pending = (struct radio_alert){
 		.group = group, .stands = alert->stands, .answered = answered, .caller = user
 	};
 	OSMO_STRLCPY_ARRAY(pending->user, alert->user);
-	OSMO_STRLCPY_ARRAY(raised.user, alert->user);
-	OSMO_STRLCPY_ARRAY(raised.organisation, alert->organisation);
 	osmo_timer_setup(&pending->timer, on_due, pending);
 	llist_add_tail(&pending->in_radios, &group->radios.alerts);
 	talloc_set_destructor(pending, pending_destroy);
-
-	if (!alert->stands) {
-		hosting_alert_cancel(group, alert->user,
-				     alert->radio ? alert->user : group->hosting->config->identity,
-				     NULL);
-		answer_soon(pending, 200, "the members are being told");
-	} else if (hosting_roster_count_affiliated(group)) {
-		hosting_alert_raise(group, &raised, NULL);
-		/* Should every member refuse it, it is offered again. */
-		pending->answer = (struct leg_answer){
-			.priority = { .status = 480, .cause = "no member's system has accepted it" }
-		};
-		clock_timer_start(&pending->timer, OFFER_AGAIN_MS);
-	} else {
-		answer_soon(pending, 480, "no member of the hosted group is affiliated");
-	}
 	return pending;
 }

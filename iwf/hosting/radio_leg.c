@@ -1,18 +1,20 @@
-/*
- * The leg of a hosted talkgroup: its radios as one participant. Their request is answered at once,
- * and what waits for the members' acknowledgements is the floor, while the bridge keeps the speech.
- */
+#include "iwf/hosting/radio_leg.h"
+
+#include <errno.h>
+
 #include "iwf/config/radios.h"
-#include "iwf/hosting/internal.h"
+#include "iwf/hosting/ack_wait.h"
+#include "iwf/hosting/alerts.h"
+#include "iwf/hosting/bodies.h"
+#include "iwf/hosting/call.h"
+#include "iwf/hosting/floor.h"
+#include "iwf/hosting/group.h"
+#include "iwf/hosting/priority.h"
+#include "iwf/hosting/speech.h"
 
 static struct group *group_of(struct leg *leg)
 {
 	return container_of(leg, struct group, radios.leg);
-}
-
-const struct leg_events *hosting_group_radio_events(const struct group *group)
-{
-	return group->hosting->stopping ? NULL : group->radios.leg.events;
 }
 
 static void act_soon(struct radios *radios)
@@ -20,21 +22,26 @@ static void act_soon(struct radios *radios)
 	clock_timer_start(&radios->timer, 0);
 }
 
-/* The first time, the bridge may have restored any view of its own. */
+/*
+ * A new talkgroup may have restored any state of its own, so the first report rules out both
+ * others.
+ */
 void hosting_radios_inform(struct group *group)
 {
 	const struct leg_events *events = hosting_group_radio_events(group);
 	struct radios *radios = &group->radios;
+	bool is_new = radios->mapping == MAPPING_NEW;
 	struct indicators indicators = hosting_body_indicators(
-		radios->synchronised ? radios->told : URGENCY_IMMINENT_PERIL, group->level);
+		is_new ? URGENCY_IMMINENT_PERIL : radios->told, group->level);
 	char cause[SIP_URI_SIZE + 32];
 
-	if (!events || (radios->synchronised && radios->told == group->level))
+	if (!events || (!is_new && radios->told == group->level))
 		return;
-	if (!radios->synchronised && group->level == URGENCY_IMMINENT_PERIL)
+	if (is_new && group->level == URGENCY_IMMINENT_PERIL)
 		indicators.emergency = INDICATOR_FALSE;
 	radios->told = group->level;
-	radios->synchronised = true;
+	if (is_new)
+		radios->mapping = MAPPING_TOLD;
 	snprintf(cause, sizeof(cause), "the hosted group%s%s", *group->changed_by ? ", by " : "",
 		 group->changed_by);
 	events->announced(radios->leg.user, BY_MESSAGE, &indicators, cause);
@@ -51,11 +58,12 @@ static void go_out(struct radios *radios)
 {
 	radios->state = RADIOS_OUT;
 	radios->seat = NULL;
-	radios->wants_floor = radios->request_due = radios->release_due = false;
-	radios->has_floor = radios->hearing = false;
+	radios->floor = RADIOS_FLOOR_UNWANTED;
+	radios->tasks &= ~(TASK_FLOOR_RELEASE | TASK_FLOOR_REQUEST);
+	radios->hearing = false;
 }
 
-/* Room has been made for them. */
+/* Invites the radios to the call. The caller must have claimed a slot for them. */
 static void call_in(struct group_call *call, bool to_acknowledge)
 {
 	struct group *group = call->group;
@@ -71,7 +79,9 @@ static void call_in(struct group_call *call, bool to_acknowledge)
 		.rings = to_acknowledge && group->config->radios_key_up
 	};
 
-	/* With their link down they are called all the same, to hear the rest when it is back. */
+	/*
+	 * The radios are invited even while their link is down, to hear the rest when it is back.
+	 */
 	radios->reply = invitation.rings ? REPLY_AWAITED : REPLY_ACKNOWLEDGED;
 	radios->state = RADIOS_RINGING;
 	events->invited(radios->leg.user, &invitation);
@@ -79,19 +89,19 @@ static void call_in(struct group_call *call, bool to_acknowledge)
 		go_in(call);
 }
 
-/* Speech that a radio got in before the link went down is still to be heard. */
+/* Radios whose speech still waits, from before the link went down, count as reachable. */
 bool hosting_radios_are_unreachable(const struct group *group)
 {
 	const struct leg_events *events = hosting_group_radio_events(group);
 	const struct radios *radios = &group->radios;
 
-	return events && radios->state != RADIOS_OUT && !radios->wants_floor &&
+	return events && radios->state != RADIOS_OUT && radios->floor == RADIOS_FLOOR_UNWANTED &&
 	       events->link_is_down(radios->leg.user);
 }
 
 static bool may_be_called(const struct group *group)
 {
-	return hosting_group_radio_events(group) && !group->radios.has_request;
+	return hosting_group_radio_events(group) && !(group->radios.tasks & TASK_REQUEST);
 }
 
 /* Finds the radios a slot, which may end another call. Returns 0 or -EBUSY. */
@@ -124,7 +134,8 @@ void hosting_radios_bring_back(struct group_call *call)
 	const struct group *group = call->group;
 
 	/* Only a new over counts as talking, or two calls could put each other out for ever. */
-	if (call->proceeding && group->radios.state == RADIOS_OUT && may_be_called(group) &&
+	if (call->phase == PHASE_PROCEEDING && group->radios.state == RADIOS_OUT &&
+	    may_be_called(group) &&
 	    !claim_slot(group, call->over_began ? CAPACITY_USER_TALKS : CAPACITY_NO_TALKER))
 		call_in(call, false);
 }
@@ -149,21 +160,21 @@ void hosting_radios_call_ended(struct group *group, const char *reason, bool aba
 
 	radios->reply = REPLY_NOT_ASKED;
 	radios->state = RADIOS_OUT;
-	if (events && abandoned && radios->wants_floor)
+	if (events && abandoned && radios->floor != RADIOS_FLOOR_UNWANTED)
 		events->floor_lost(radios->leg.user, FLOOR_LOSS_UNANSWERED, reason);
 	else if (events && abandoned && had_called)
 		events->incomplete(radios->leg.user, reason);
 	go_out(radios);
-	if (radios->has_request && radios->request.method == BY_REINVITE)
-		radios->has_request = false;
+	if (radios->request.method == BY_REINVITE)
+		radios->tasks &= ~TASK_REQUEST;
 	if (events && was_in)
 		events->ended(radios->leg.user, reason);
 }
 
 static void lose_floor(struct radios *radios, enum floor_loss loss, const char *reason)
 {
-	radios->has_floor = radios->wants_floor = false;
-	radios->release_due = true;
+	radios->floor = RADIOS_FLOOR_UNWANTED;
+	radios->tasks |= TASK_FLOOR_RELEASE;
 	act_soon(radios);
 	radios->leg.events->floor_lost(radios->leg.user, loss, reason);
 }
@@ -172,16 +183,17 @@ void hosting_radios_take_floor_msg(struct group *group, const struct floor_msg *
 {
 	const struct leg_events *events = hosting_group_radio_events(group);
 	struct radios *radios = &group->radios;
-	bool asking = radios->wants_floor && !radios->release_due;
+	bool asking =
+		radios->floor != RADIOS_FLOOR_UNWANTED && !(radios->tasks & TASK_FLOOR_RELEASE);
 
 	if (!events)
 		return;
-	if (radios->has_floor && msg->type != FLOOR_GRANTED)
+	if (radios->floor == RADIOS_FLOOR_HELD && msg->type != FLOOR_GRANTED)
 		lose_floor(radios, FLOOR_LOSS_REVOKED,
 			   msg->type == FLOOR_REVOKE ? "pre-empted by a more urgent talker"
 						     : "no speech came for too long");
-	if (msg->type == FLOOR_GRANTED && asking && !radios->has_floor) {
-		radios->has_floor = true;
+	if (msg->type == FLOOR_GRANTED && asking && radios->floor != RADIOS_FLOOR_HELD) {
+		radios->floor = RADIOS_FLOOR_HELD;
 		events->floor_granted(radios->leg.user);
 	} else if (msg->type == FLOOR_DENY && asking) {
 		lose_floor(radios, FLOOR_LOSS_DENIED, "the hosted group's floor control denied it");
@@ -194,7 +206,7 @@ void hosting_radios_take_floor_msg(struct group *group, const struct floor_msg *
 	}
 }
 
-/* The bridge has judged the radio's rights. */
+/* Carries out the bridge's request, and answers it. The bridge has checked the radio's rights. */
 static void serve_request(struct group *group)
 {
 	struct radios *radios = &group->radios;
@@ -206,7 +218,7 @@ static void serve_request(struct group *group)
 		(said->emergency == INDICATOR_FALSE && group->level == URGENCY_EMERGENCY) ||
 		(said->imminent_peril == INDICATOR_FALSE && group->level == URGENCY_IMMINENT_PERIL);
 
-	radios->has_request = false;
+	radios->tasks &= ~TASK_REQUEST;
 	if (!group->config->enabled) {
 		answer.priority = (struct priority_answer){ .status = 403,
 							    .blames_user = true,
@@ -217,7 +229,7 @@ static void serve_request(struct group *group)
 	if (starts) {
 		group->call =
 			hosting_call_open(group, radios->requester, radios->request.broadcast);
-		group->call->by_radios = true;
+		group->call->origin = ORIGIN_RADIOS;
 		hosting_call_start(group->call);
 	}
 	radios->told =
@@ -246,6 +258,7 @@ static void serve_request(struct group *group)
 			answer.priority.cause);
 }
 
+/* Brings a new talkgroup up to date, and does the tasks that the bridge has left. */
 static void act(void *data)
 {
 	struct group *group = data;
@@ -255,17 +268,18 @@ static void act(void *data)
 	if (!hosting_group_radio_events(group))
 		return;
 	hosting_radios_inform(group);
-	if (radios->newly_mapped && group->call && radios->state == RADIOS_OUT)
+	if (radios->mapping != MAPPING_SETTLED && group->call && radios->state == RADIOS_OUT)
 		hosting_radios_invite(group->call, false);
-	radios->newly_mapped = false;
-	if (radios->has_request)
+	radios->mapping = MAPPING_SETTLED;
+	if (radios->tasks & TASK_REQUEST)
 		serve_request(group);
-	if (radios->seat && radios->release_due) {
-		radios->release_due = false;
+	if (radios->seat && (radios->tasks & TASK_FLOOR_RELEASE)) {
+		radios->tasks &= ~TASK_FLOOR_RELEASE;
 		floor_server_receive(radios->seat, &(struct floor_msg){ .type = FLOOR_RELEASE });
 	}
-	if (radios->seat && radios->request_due && radios->wants_floor && !radios->release_due) {
-		radios->request_due = false;
+	if (radios->seat && (radios->tasks & TASK_FLOOR_REQUEST) &&
+	    radios->floor != RADIOS_FLOOR_UNWANTED && !(radios->tasks & TASK_FLOOR_RELEASE)) {
+		radios->tasks &= ~TASK_FLOOR_REQUEST;
 		OSMO_STRLCPY_ARRAY(request.user_id, radios->talker);
 		floor_server_receive(radios->seat, &request);
 	}
@@ -276,7 +290,7 @@ static int leg_request(struct leg *leg, const struct leg_request *request)
 	struct group *group = group_of(leg);
 	struct radios *radios = &group->radios;
 
-	radios->has_request = true;
+	radios->tasks |= TASK_REQUEST;
 	radios->request = (struct leg_request){ .method = request->method,
 						.marking = request->marking,
 						.broadcast = request->broadcast };
@@ -287,7 +301,7 @@ static int leg_request(struct leg *leg, const struct leg_request *request)
 
 static bool leg_abandon(struct leg *leg)
 {
-	group_of(leg)->radios.has_request = false;
+	group_of(leg)->radios.tasks &= ~TASK_REQUEST;
 	return true;
 }
 
@@ -305,7 +319,8 @@ static void leg_end(struct leg *leg)
 	struct radios *radios = &group->radios;
 	struct floor_seat *seat = radios->seat;
 
-	radios->has_request &= radios->request.method == BY_MESSAGE;
+	if (radios->request.method != BY_MESSAGE)
+		radios->tasks &= ~TASK_REQUEST;
 	if (radios->state == RADIOS_OUT)
 		return;
 	go_out(radios);
@@ -313,7 +328,7 @@ static void leg_end(struct leg *leg)
 		radios->reply = REPLY_REFUSED;
 	if (seat)
 		floor_server_leave(seat);
-	group->call->originator_left |= group->call->by_radios;
+	group->call->originator_left |= group->call->origin == ORIGIN_RADIOS;
 	hosting_call_review(group->call);
 }
 
@@ -321,11 +336,11 @@ static bool leg_proceed(struct leg *leg, const char *radio)
 {
 	struct group_call *call = group_of(leg)->call;
 
-	/* It is the caller's to say, or an operator's. */
-	return call && (!radio || call->by_radios) &&
-	       hosting_ack_convert(call, !radio	  ? "operator"
-					 : *radio ? radio
-						  : "unidentified");
+	/* Only an operator, or a radio in a call that the radios started, may stop the wait. */
+	return call && (!radio || call->origin == ORIGIN_RADIOS) &&
+	       !hosting_ack_convert(call, !radio   ? "operator"
+					  : *radio ? radio
+						   : "unidentified");
 }
 
 static void leg_link_changed(struct leg *leg)
@@ -346,7 +361,9 @@ static void leg_floor_request(struct leg *leg, const struct leg_talker *talker)
 	struct radios *radios = &group->radios;
 
 	radio_to_user(group->hosting->config, talker->radio, radios->talker);
-	radios->wants_floor = radios->request_due = true;
+	if (radios->floor == RADIOS_FLOOR_UNWANTED)
+		radios->floor = RADIOS_FLOOR_WANTED;
+	radios->tasks |= TASK_FLOOR_REQUEST;
 	act_soon(radios);
 }
 
@@ -354,8 +371,8 @@ static void leg_floor_release(struct leg *leg)
 {
 	struct radios *radios = &group_of(leg)->radios;
 
-	radios->wants_floor = radios->has_floor = false;
-	radios->release_due = true;
+	radios->floor = RADIOS_FLOOR_UNWANTED;
+	radios->tasks |= TASK_FLOOR_RELEASE;
 	act_soon(radios);
 }
 
@@ -363,7 +380,7 @@ static void leg_audio(struct leg *leg, const struct audio_frame *frame)
 {
 	struct group *group = group_of(leg);
 
-	if (group->radios.has_floor)
+	if (group->radios.floor == RADIOS_FLOOR_HELD)
 		hosting_speech_from_radios(group->call, frame);
 }
 
@@ -372,8 +389,7 @@ void hosting_radios_map(struct group *group, const struct talkgroup_config *talk
 	struct radios *radios = &group->radios;
 
 	radios->talkgroup = talkgroup;
-	radios->synchronised = false;
-	radios->newly_mapped = true;
+	radios->mapping = MAPPING_NEW;
 	act_soon(radios);
 }
 

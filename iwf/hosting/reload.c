@@ -1,5 +1,12 @@
-/* Hosted groups through a reload. Only those who are no longer members are put out of a call. */
-#include "iwf/hosting/internal.h"
+/*
+ * Takes the hosted groups through a reload. A call goes on, without those who are no longer members
+ * or have moved to another system.
+ */
+#include "iwf/hosting/affiliation.h"
+#include "iwf/hosting/call.h"
+#include "iwf/hosting/participant.h"
+#include "iwf/hosting/roster.h"
+#include "iwf/mcptt/system.h"
 
 #define NO_MEMBER "a reload has taken it off the members file"
 #define OTHER_SYSTEM "a reload has changed its system"
@@ -27,7 +34,9 @@ static void let_members_go(struct group *group, const struct group_config *next,
 	}
 	if (!group->call)
 		return;
-	/* A radio behind a gateway may be a member apart from the user whose device it uses. */
+	/*
+	 * A radio that calls through a gateway may have a row of its own, so that is checked too.
+	 */
 	llist_for_each_entry_safe(participant, following, &group->call->participants, in_call) {
 		member = groups_find_member(next, participant->user);
 		if (!member || !stays_on_its_system(change, participant->member, member))
@@ -35,7 +44,10 @@ static void let_members_go(struct group *group, const struct group_config *next,
 	}
 }
 
-/* Its state and its affiliations stay in the store, for a section that takes its `uri` up. */
+/*
+ * Frees a group that is no longer configured. Its state and affiliations stay in the store, for any
+ * later section with the same `uri`.
+ */
 static void let_group_go(struct group *group)
 {
 	struct user *user;
@@ -76,7 +88,7 @@ static void follow_member(struct user *user)
 	if (!location_equal(&member->location, &user->member->location))
 		user->location = member->location;
 	user->member = member;
-	user->system = mcptt_systems_find(group->hosting->side, member->system);
+	user->system = mcptt_systems_find(group->hosting->systems, member->system);
 	for_each_device(device, user) {
 		if (has_new_system && group->call)
 			hosting_call_invite(group->call, device);

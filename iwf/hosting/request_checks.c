@@ -1,48 +1,57 @@
-/* The checks on a member's request, in the order of TS 24.379 10.1.1.4.2. */
-#include "iwf/hosting/internal.h"
+#include "iwf/hosting/request_checks.h"
+
+#include <errno.h>
+
+#include "iwf/hosting/call.h"
+#include "iwf/hosting/group.h"
+#include "iwf/hosting/participant.h"
+#include "iwf/hosting/roster.h"
 #include "iwf/mcptt/media_check.h"
 #include "iwf/mcptt/precedence.h"
+#include "iwf/mcptt/system.h"
+#include "state/rights.h"
 
-static bool refuse(struct sip_reply *reply, int status, enum mcptt_warning warning, const char *why)
+static int refuse(struct sip_reply *reply, int status, enum mcptt_warning warning, const char *why)
 {
 	*reply = (struct sip_reply){ .status = status, .warning = warning, .why = why };
-	return false;
+	return -EPERM;
 }
 
-/* The body tells the refused client how things stand (6.3.3.1.14). */
-static bool refuse_saying(struct sip_reply *reply, const struct sip_message *request,
-			  struct indicators indicators, const char *why)
+/* Refuses with 403, and a body that tells the client how things stand (TS 24.379 6.3.3.1.14). */
+static int refuse_saying(struct sip_reply *reply, const struct sip_message *request,
+			 struct indicators indicators, const char *why)
 {
 	struct mcptt_info info = { .indicators = indicators };
 
 	refuse(reply, 403, WARNING_NONE, why);
 	reply->info = talloc_memdup(request, &info, sizeof(info));
-	return false;
+	return -EPERM;
 }
 
-bool hosting_check_media(const struct group *group, const struct sender *sender,
-			 const struct sip_message *request, struct sip_reply *reply)
+int hosting_check_media(const struct group *group, const struct sender *sender,
+			const struct sip_message *request, struct sip_reply *reply)
 {
 	const char *unusable = media_check_sdp(
-		request, mcptt_systems_find(group->hosting->side, sender->member->system),
+		request, mcptt_systems_find(group->hosting->systems, sender->member->system),
 		request->content.sdp);
 
-	return !unusable || refuse(reply, 488, WARNING_NONE, unusable);
+	return unusable ? refuse(reply, 488, WARNING_NONE, unusable) : 0;
 }
 
-bool hosting_check_offer(const struct sip_message *request, struct sip_reply *reply)
+int hosting_check_offer(const struct sip_message *request, struct sip_reply *reply)
 {
 	const char *unusable = mcptt_sdp_fault(request->content.sdp);
 
 	if (unusable)
 		return refuse(reply, 488, WARNING_NONE, unusable);
-	return request->for_mcptt ||
-	       refuse(reply, 403, WARNING_NONE, "Accept-Contact does not name MCPTT");
+	if (!request->for_mcptt)
+		return refuse(reply, 403, WARNING_NONE, "Accept-Contact does not name MCPTT");
+	return 0;
 }
 
-/* 6.3.5.2. A system speaks only for its own users. */
-bool hosting_check_sender(struct group *group, const struct sip_message *request,
-			  struct sender *sender, struct sip_reply *reply)
+/* TS 24.379 6.3.5.2. A system may speak only for the members that the file lists under it. */
+int hosting_check_sender(struct group *group, const struct sip_message *request,
+			 struct sender *sender, struct sip_reply *reply)
 {
 	const struct mcptt_info *info = request->content.info;
 	struct mcptt_system *system;
@@ -55,8 +64,9 @@ bool hosting_check_sender(struct group *group, const struct sip_message *request
 							       : request->identity,
 				   .client_id = info->client_id };
 	sender->member = groups_find_member(group->config, sender->user);
-	system = sender->member ? mcptt_systems_find(group->hosting->side, sender->member->system)
-				: NULL;
+	system = sender->member
+			 ? mcptt_systems_find(group->hosting->systems, sender->member->system)
+			 : NULL;
 	if (!system || !mcptt_system_sent(system, request))
 		return refuse(
 			reply, 403, WARNING_NOT_A_MEMBER,
@@ -67,20 +77,21 @@ bool hosting_check_sender(struct group *group, const struct sip_message *request
 	sip_peer_seen(system->peer);
 	sender->device =
 		hosting_roster_find_device(group, sender->user, sender->member, sender->client_id);
-	return true;
+	return 0;
 }
 
-bool hosting_check_session(const struct group *group, const struct sip_message *request,
-			   struct sip_reply *reply)
+int hosting_check_session(const struct group *group, const struct sip_message *request,
+			  struct sip_reply *reply)
 {
 	const char *type = request->content.info->session_type;
 
 	if (!*type || !strcmp(type, group->config->chat ? MCPTT_CHAT : MCPTT_PREARRANGED))
-		return true;
+		return 0;
 	return refuse(reply, 404, group->config->chat ? WARNING_IS_CHAT : WARNING_IS_PREARRANGED,
 		      "the session type is not the group's");
 }
 
+/* Whether the sender has this right, or may cancel its own and is one who raised the state. */
 static bool may_cancel(const struct group *group, const struct sender *sender, unsigned int right)
 {
 	for (unsigned int i = 0; i < group->raiser_count; i++) {
@@ -104,7 +115,10 @@ bool hosting_may_cancel_alert(const struct group *group, const struct sender *se
 					    info->originated_by)));
 }
 
-/* 10.1.1.4.7: an alert that a refused cancel named still stands. */
+/*
+ * Returns the alert-ind for the refusal of a cancel: true if the cancel named an alert, which still
+ * stands (TS 24.379 10.1.1.4.7).
+ */
 static enum indicator refused_alert(const struct group *group, const struct sender *sender,
 				    const struct mcptt_info *info)
 {
@@ -115,9 +129,11 @@ static enum indicator refused_alert(const struct group *group, const struct send
 		       : INDICATOR_ABSENT;
 }
 
-/* 6.3.3.1.17, 6.3.3.1.13, and then the Resource-Priority. */
-bool hosting_check_priority(const struct group *group, const struct sender *sender,
-			    const struct sip_message *request, struct sip_reply *reply)
+/*
+ * In order: the combination (TS 24.379 6.3.3.1.17), the rights (6.3.3.1.13), the Resource-Priority.
+ */
+int hosting_check_priority(const struct group *group, const struct sender *sender,
+			   const struct sip_message *request, struct sip_reply *reply)
 {
 	const struct indicators *said = request->content.info ? &request->content.info->indicators
 							      : &(const struct indicators){ 0 };
@@ -154,11 +170,14 @@ bool hosting_check_priority(const struct group *group, const struct sender *send
 		return refuse(
 			reply, 403, WARNING_NONE,
 			"the Resource-Priority is above that of the request and of the group's state");
-	return true;
+	return 0;
 }
 
-/* The least important participant who has nothing urgent to say makes way for an urgent caller. */
-static bool make_way(struct group_call *call)
+/*
+ * Puts out the participant of lowest priority, to make way for an urgent caller. The originator,
+ * the talker and whoever raised the state are spared. Returns 0 or -ENOSPC.
+ */
+static int make_way(struct group_call *call)
 {
 	struct participant *participant, *least = NULL;
 
@@ -168,14 +187,17 @@ static bool make_way(struct group_call *call)
 		    (!least || participant->member->priority <= least->member->priority))
 			least = participant;
 	}
-	if (least)
-		hosting_participant_leave(
-			least,
-			"it made way for an urgent caller, since max-participants is reached");
-	return least;
+	if (!least)
+		return -ENOSPC;
+	hosting_participant_leave(
+		least, "it made way for an urgent caller, since max-participants is reached");
+	return 0;
 }
 
-/* An urgent call on a talkgroup ends another when its radios come in, which is enough. */
+/*
+ * Claims processor time for a new call. An urgent call on a group with radios claims none here,
+ * since the radios make that claim when they come in, and one call giving way is enough.
+ */
 static int claim_time(const struct group *group, const struct mcptt_info *info, const char **why)
 {
 	struct capacity_claim claim = capacity_claim_of_caller(
@@ -186,8 +208,8 @@ static int claim_time(const struct group *group, const struct mcptt_info *info, 
 	return capacity_claim_time(group->hosting->capacity, claim, why);
 }
 
-bool hosting_check_place(struct group *group, struct sender *sender,
-			 const struct sip_message *request, struct sip_reply *reply)
+int hosting_check_place(struct group *group, const struct sender *sender,
+			const struct sip_message *request, struct sip_reply *reply)
 {
 	const struct mcptt_info *info = request->content.info;
 	bool urgent = indicators_urgency(&info->indicators) != URGENCY_NORMAL;
@@ -199,7 +221,7 @@ bool hosting_check_place(struct group *group, struct sender *sender,
 			      talloc_asprintf(request, "'%s' is not affiliated to group '%s'",
 					      sender->user, group->config->section.name));
 	if (call && call->participant_count >= (unsigned int)group->config->max_participants &&
-	    !(sender->device && sender->device->in_call) && !(urgent && make_way(call)))
+	    !(sender->device && sender->device->in_call) && (!urgent || make_way(call)))
 		return refuse(reply, 486, WARNING_TOO_MANY_PARTICIPANTS,
 			      "max-participants is reached");
 	if (!call && !group->config->chat && !urgent && sender->member->type == MEMBER_RECEIVE_ONLY)
@@ -214,5 +236,5 @@ bool hosting_check_place(struct group *group, struct sender *sender,
 			      "fewer members than minimum-affiliated are affiliated");
 	if (claim_time(group, info, &no_time))
 		return refuse(reply, 486, WARNING_TOO_MANY_CALLS, no_time);
-	return hosting_roster_affiliate(group, sender, reply);
+	return 0;
 }

@@ -1,6 +1,39 @@
-/* What a member's INVITE, re-INVITE or MESSAGE does, once it has been admitted. */
-#include "iwf/hosting/internal.h"
+#include "iwf/hosting/requests.h"
+
+#include <errno.h>
+
+#include "iwf/hosting/ack_wait.h"
+#include "iwf/hosting/alerts.h"
+#include "iwf/hosting/bodies.h"
+#include "iwf/hosting/call.h"
+#include "iwf/hosting/group.h"
+#include "iwf/hosting/notices.h"
+#include "iwf/hosting/participant.h"
+#include "iwf/hosting/persist.h"
+#include "iwf/hosting/priority.h"
+#include "iwf/hosting/request_checks.h"
+#include "iwf/hosting/roster.h"
+#include "iwf/hosting/telling.h"
 #include "iwf/mcptt/precedence.h"
+#include "state/rights.h"
+
+/* Affiliates the sender, if it is not yet. Returns 0, or -ENOSPC with the refusal in the reply. */
+static int affiliate(struct group *group, struct sender *sender, struct sip_reply *reply)
+{
+	struct user *user;
+
+	if (sender->device)
+		return 0;
+	user = hosting_roster_user(group, sender->user, sender->member);
+	sender->device = user ? hosting_roster_add_device(user, sender->client_id) : NULL;
+	if (!sender->device) {
+		*reply = HOSTING_NO_ROOM_TO_AFFILIATE;
+		return -ENOSPC;
+	}
+	hosting_roster_changed(user);
+	hosting_alerts_tell(sender->device);
+	return 0;
+}
 
 static void note_location(struct group *group, const struct sender *sender,
 			  const struct sip_message *request)
@@ -24,8 +57,8 @@ static const char *alert_user(const struct sender *sender, const struct mcptt_in
 		       : sender->user;
 }
 
-static bool raise_alert(struct group *group, const struct sender *sender,
-			const struct sip_message *request)
+static int raise_alert(struct group *group, const struct sender *sender,
+		       const struct sip_message *request)
 {
 	const char *organisation = request->content.info->organisation;
 	const struct user *user = hosting_roster_find(group, sender->user);
@@ -33,28 +66,34 @@ static bool raise_alert(struct group *group, const struct sender *sender,
 
 	OSMO_STRLCPY_ARRAY(alert.user, sender->user);
 	OSMO_STRLCPY_ARRAY(alert.organisation, organisation);
-	return (sender->member->rights & RIGHT_ALERT) &&
-	       hosting_alert_raise(group, &alert, sender->device);
+	if (!(sender->member->rights & RIGHT_ALERT))
+		return -EPERM;
+	return hosting_alert_raise(group, &alert, sender->device);
 }
 
-static bool cancel_alert(struct group *group, const struct sender *sender,
-			 const struct mcptt_info *info)
+static int cancel_alert(struct group *group, const struct sender *sender,
+			const struct mcptt_info *info)
 {
 	const char *user = alert_user(sender, info);
 
 	if (hosting_group_find_alert(group, user) && !hosting_may_cancel_alert(group, sender, info))
-		return false;
+		return -EPERM;
 	hosting_alert_cancel(group, user, sender->user, sender->device);
-	return true;
+	return 0;
 }
 
-/* Returns what an INFO must then correct (TS 24.379 6.3.3.1.18). */
+/*
+ * Changes the group's state and alerts as the request asks. Returns the indicators for what was not
+ * granted, which an INFO must then tell the sender (TS 24.379 6.3.3.1.18).
+ */
 static struct indicators apply(struct group *group, const struct sender *sender,
 			       const struct sip_message *request)
 {
 	const struct mcptt_info *info = request->content.info;
 	const struct indicators *said = &info->indicators;
-	/* A MESSAGE leaves its sender's session at the old priority, so that needs a re-INVITE too.
+	/*
+	 * The sender of a MESSAGE is told too if it is in the call, to change its session's
+	 * priority.
 	 */
 	struct device *knows = !strcmp(request->method, "MESSAGE") && sender->device->in_call
 				       ? NULL
@@ -69,10 +108,10 @@ static struct indicators apply(struct group *group, const struct sender *sender,
 		 (said->imminent_peril && group->level == URGENCY_IMMINENT_PERIL))
 		hosting_priority_lower(group, sender->user, "cancelled", knows);
 
-	if (said->alert == INDICATOR_TRUE && !raise_alert(group, sender, request)) {
+	if (said->alert == INDICATOR_TRUE && raise_alert(group, sender, request)) {
 		owed.emergency = owed.emergency ? owed.emergency : said->emergency;
 		owed.alert = INDICATOR_FALSE;
-	} else if (said->alert == INDICATOR_FALSE && !cancel_alert(group, sender, info)) {
+	} else if (said->alert == INDICATOR_FALSE && cancel_alert(group, sender, info)) {
 		owed.alert = INDICATOR_TRUE;
 	}
 	return owed;
@@ -85,7 +124,10 @@ static void promise_info(struct participant *participant, struct indicators owed
 	participant->owed_alert = talloc_strdup(participant, user);
 }
 
-/* A device that calls again has lost its dialog. One that we are still inviting keeps both. */
+/*
+ * Ends the earlier sessions of a device that has called again, and so has lost them. An INVITE of
+ * ours that has crossed its own is left to finish.
+ */
 static void drop_stale(struct group_call *call, const struct device *device,
 		       struct participant *fresh)
 {
@@ -155,12 +197,12 @@ void hosting_requests_take_invite(struct group *group, struct sip_inbound *inbou
 	struct sender sender;
 	bool starts;
 
-	if (!hosting_check_offer(request, reply) ||
-	    !hosting_check_sender(group, request, &sender, reply) ||
-	    !hosting_check_media(group, &sender, request, reply) ||
-	    !hosting_check_session(group, request, reply) ||
-	    !hosting_check_priority(group, &sender, request, reply) ||
-	    !hosting_check_place(group, &sender, request, reply))
+	if (hosting_check_offer(request, reply) ||
+	    hosting_check_sender(group, request, &sender, reply) ||
+	    hosting_check_media(group, &sender, request, reply) ||
+	    hosting_check_session(group, request, reply) ||
+	    hosting_check_priority(group, &sender, request, reply) ||
+	    hosting_check_place(group, &sender, request, reply) || affiliate(group, &sender, reply))
 		return;
 	note_location(group, &sender, request);
 	starts = !group->call;
@@ -169,8 +211,8 @@ void hosting_requests_take_invite(struct group *group, struct sip_inbound *inbou
 	participant = hosting_participant_new(call, sender.device);
 	OSMO_STRLCPY_ARRAY(participant->user, sender.user);
 	participant->member = sender.member;
-	if (!hosting_participant_adopt(participant, inbound, indicators_urgency(&info->indicators),
-				       reply)) {
+	if (hosting_participant_adopt(participant, inbound, indicators_urgency(&info->indicators),
+				      reply)) {
 		if (starts)
 			hosting_call_close(call, reply->why);
 		return;
@@ -182,20 +224,21 @@ void hosting_requests_take_invite(struct group *group, struct sip_inbound *inbou
 		hosting_call_start(call);
 	}
 	promise_info(participant, apply(group, &sender, request), sender.user);
-	/* Its bearer has the priority that its INVITE had, whatever it has been told. */
+	/* The session has the priority of its INVITE, whatever the device has been told before. */
 	sender.device->told = precedence_of(group->hosting->config, request->resource_priority);
 	if (!strcmp(request->resource_priority,
 		    group->hosting->config->resource_priority[group->level]))
 		sender.device->told = group->level;
 	if (starts)
 		hosting_ack_start(call);
-	else if (participant != call->originator || call->proceeding)
+	else if (participant != call->originator || call->phase == PHASE_PROCEEDING)
 		hosting_participant_accept(participant, WARNING_NONE);
 	else
 		sip_session_ring(participant->session);
 	hosting_call_review(call);
 }
 
+/* Serves a re-INVITE. */
 static void take_change(struct participant *participant, const struct sip_message *request,
 			struct sip_reply *reply)
 {
@@ -204,11 +247,13 @@ static void take_change(struct participant *participant, const struct sip_messag
 	struct sender sender = { participant->user, "", participant->member, participant->device };
 	struct indicators owed;
 
-	/* TS 24.379 6.4: a refresh or a cancel may repeat mc_implicit_request, and does not mean
-	 * it. */
+	/*
+	 * TS 24.379 6.4: a refresh or a cancel may repeat mc_implicit_request, and does not mean
+	 * it.
+	 */
 	if (!info || indicators_urgency(&info->indicators) == URGENCY_NORMAL)
 		participant->wants_floor = false;
-	/* A gateway's radios take turns on one dialog. */
+	/* A gateway's radios share one session, so each request may name another user. */
 	if (info && *info->calling_user) {
 		const struct member_config *member =
 			groups_find_member(group->config, info->calling_user);
@@ -224,12 +269,14 @@ static void take_change(struct participant *participant, const struct sip_messag
 		sender.user = info->calling_user;
 		sender.member = member;
 	}
-	if (!hosting_check_priority(group, &sender, request, reply) || !info)
+	if (hosting_check_priority(group, &sender, request, reply) || !info)
 		return;
 	note_location(group, &sender, request);
 	participant->state = PARTICIPANT_ANSWERED;
 	owed = apply(group, &sender, request);
-	/* A re-INVITE can overtake the ACK that an INFO waits for, and may leave that still true.
+	/*
+	 * An INFO may still wait for an ACK that this request has overtaken. Only a request with
+	 * indicators replaces that INFO.
 	 */
 	if (info->indicators.emergency || info->indicators.imminent_peril || info->indicators.alert)
 		promise_info(participant, owed, alert_user(&sender, info));
@@ -237,7 +284,7 @@ static void take_change(struct participant *participant, const struct sip_messag
 		    group->hosting->config->resource_priority[group->level])) {
 		participant->device->told = group->level;
 		participant->to_raise = false;
-		hosting_participant_caught_up(participant);
+		hosting_tell_caught_up(participant);
 	} else if (indicators_urgency(&info->indicators) != URGENCY_NORMAL) {
 		participant->to_raise = true;
 	}
@@ -276,14 +323,17 @@ static void refuse_alert(const struct sip_message *request, enum indicator stand
 	};
 }
 
-/* The members have been told, whether or not the disk could take it. */
+/* Accepts an alert's MESSAGE even if the disk failed, since the members have been told of it. */
 static void on_alert_stored(void *deferred, const char *trouble)
 {
 	(void)trouble;
 	sip_deferred_reply(deferred, &(struct sip_reply){ .status = 200 });
 }
 
-/* The 200 ends the sender's tries, so a crash after it must not undo the alert or its cancel. */
+/*
+ * Holds the 200 until the alert or cancel is on disk. The sender stops trying at the 200, so a
+ * crash after that must not undo it.
+ */
 static void accept_once_stored(struct group *group, struct sip_inbound *inbound)
 {
 	struct sip_deferred *deferred = sip_inbound_defer(group, inbound);
@@ -291,7 +341,7 @@ static void accept_once_stored(struct group *group, struct sip_inbound *inbound)
 	store_sync(group->hosting->store, deferred, on_alert_stored, deferred);
 }
 
-/* 12.1.3. With no indicator it is a location report. */
+/* TS 24.379 12.1.3. A MESSAGE with no indicator only reports a location. */
 void hosting_requests_take_message(struct group *group, struct sip_inbound *inbound,
 				   const struct sip_message *message, struct sip_reply *reply)
 {
@@ -300,8 +350,8 @@ void hosting_requests_take_message(struct group *group, struct sip_inbound *inbo
 	struct sender sender;
 	bool is_new;
 
-	if (!hosting_check_sender(group, request, &sender, reply) ||
-	    !hosting_check_priority(group, &sender, request, reply))
+	if (hosting_check_sender(group, request, &sender, reply) ||
+	    hosting_check_priority(group, &sender, request, reply))
 		return;
 	note_location(group, &sender, request);
 	*reply = (struct sip_reply){ .status = 200 };
@@ -314,20 +364,22 @@ void hosting_requests_take_message(struct group *group, struct sip_inbound *inbo
 		return;
 	}
 	is_new = !sender.device;
-	if (!hosting_roster_affiliate(group, &sender, reply))
+	if (affiliate(group, &sender, reply))
 		return;
 	owed = apply(group, &sender, request);
 	/* Its receipt says how the alert stands, even where false has cancelled nothing. */
 	said.alert = message->content.info->indicators.alert;
 	if (inbound && said.alert && !owed.alert)
 		accept_once_stored(group, inbound);
-	/* It asked for imminent peril in an emergency, and may believe that it has got it. */
+	/* The sender asked for imminent peril in an emergency, and may believe that it got it. */
 	if (owed.imminent_peril) {
 		sender.device->told = URGENCY_IMMINENT_PERIL;
 		hosting_notice_state(sender.device);
 	}
-	/* 12.1.3.2: what it asked of the emergency has been done, so the receipt tells of the
-	 * alert. */
+	/*
+	 * TS 24.379 12.1.3.2: if the change of state was granted, the MESSAGE is accepted, and only
+	 * its receipt says that the alert was refused.
+	 */
 	if (owed.alert && !said.emergency && !said.imminent_peril)
 		refuse_alert(request, owed.alert, reply);
 	else if (said.alert || said.emergency == INDICATOR_FALSE)

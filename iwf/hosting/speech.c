@@ -2,25 +2,22 @@
  * A hosted call's speech. A member's frames go as they are to whoever takes their mode. For the
  * rest, and for the radios' speech, each frame is encoded once for each mode in use.
  */
+#include "iwf/hosting/speech.h"
+
 #include <errno.h>
 
-#include "iwf/hosting/internal.h"
+#include "iwf/hosting/call.h"
+#include "iwf/hosting/group.h"
+#include "iwf/hosting/log.h"
+#include "iwf/mcptt/system.h"
 
 /* How long a missing packet is waited for, where no link gives a jitter-buffer. */
 #define REORDER_WAIT_MS 40
 
-void hosting_speech_drop(const struct participant *participant, const struct osmo_sockaddr *from,
-			 const char *why)
-{
-	const struct group *group = participant->call->group;
-
-	if (log_limit_pass(group->hosting->dropped))
-		hosting_log(group, LEVEL_WARNING, "packet.dropped",
-			    LOG_TEXT("from", address_format(from).text), LOG_TEXT("reason", why),
-			    log_limit_field(group->hosting->dropped));
-}
-
-/* After crossing INVITEs the talker's device may be in the call twice. */
+/*
+ * Whether a participant is to hear the talker. After INVITEs have crossed, the talker's own device
+ * may be in the call a second time, and is not sent its own speech.
+ */
 static bool listens(const struct participant *participant)
 {
 	const struct participant *talking = participant->call->talking;
@@ -65,8 +62,8 @@ static void encode_for_members(struct group_call *call, const struct audio_frame
 		if (!call->encoders[mode])
 			call->encoders[mode] = amrwb_encoder_new(call);
 		amrwb_encode_later(call->encoders[mode],
-				   mcptt_systems_workers(call->group->hosting->side), frame, mode,
-				   on_encoded, call);
+				   mcptt_systems_workers(call->group->hosting->systems), frame,
+				   mode, on_encoded, call);
 	}
 }
 
@@ -116,15 +113,16 @@ static void on_datagram(void *user, const uint8_t *data, size_t length,
 	if (!participant->seat || rc == -ENOMSG || (!rc && !packet.length))
 		return;
 	if (!address_same_host(from, &negotiation->theirs.speech)) {
-		hosting_speech_drop(participant, from, "not from the participant's speech address");
+		hosting_log_dropped(participant->call->group, from,
+				    "not from the participant's speech address");
 	} else if (rc || (packet.payload_type != negotiation->receive_payload_type &&
 			  packet.payload_type != negotiation->format.payload_type)) {
-		hosting_speech_drop(participant, from,
+		hosting_log_dropped(participant->call->group, from,
 				    "not RTP with the payload type that was agreed");
 	} else if (amrwb_payload_decode(&payload, packet.payload, packet.length,
 					negotiation->format.octet_aligned)) {
-		hosting_speech_drop(
-			participant, from,
+		hosting_log_dropped(
+			participant->call->group, from,
 			"a malformed AMR-WB payload; check that both ends use one packing");
 	} else {
 		amrwb_sender_follow(participant->sender, payload.mode_request);
@@ -153,12 +151,12 @@ static void on_agreed(void *user)
 				   negotiation->theirs.maxptime_ms / AUDIO_FRAME_MS);
 }
 
-void hosting_speech_attach(struct participant *participant)
+void hosting_speech_attach(struct participant *participant, udp_receive_fn *on_floor)
 {
 	participant->sender = amrwb_sender_new(participant, participant->member->system->amrwb_mode,
 					       on_packet, participant);
-	participant->bearer->call = (struct bearer_call){ on_datagram, hosting_floor_take_datagram,
-							  on_agreed, participant };
+	participant->bearer->call =
+		(struct bearer_call){ on_datagram, on_floor, on_agreed, participant };
 }
 
 void hosting_speech_end_over(struct group_call *call)

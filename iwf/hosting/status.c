@@ -1,7 +1,10 @@
 /* The hosted groups in `iwf status`, and what their members are still owed or have refused. */
-#include "iwf/hosting/internal.h"
+#include "iwf/hosting/call.h"
+#include "iwf/hosting/invitation.h"
+#include "iwf/hosting/notices.h"
+#include "iwf/hosting/roster.h"
+#include "iwf/hosting/telling.h"
 #include "iwf/text/json_get.h"
-#include "sip/mcptt/body/id.h"
 
 /* The most rows of each state that `untold` lists. Each group's own counts are complete. */
 #define MAX_ROWS 200
@@ -81,7 +84,7 @@ static void survey_group(struct survey *survey, const struct group *group)
 	if (!group->call)
 		return;
 	for_each_participant(participant, group->call)
-		hosting_participant_visit(participant, take_debt, survey);
+		hosting_tell_visit(participant, take_debt, survey);
 }
 
 static json_t *describe_group(const struct group *group, const struct survey *survey)
@@ -92,7 +95,7 @@ static json_t *describe_group(const struct group *group, const struct survey *su
 	int joined = 0;
 
 	if (call) {
-		call_state = call->proceeding ? "up" : "waiting";
+		call_state = call->phase == PHASE_PROCEEDING ? "up" : "waiting";
 		for_each_participant(participant, call)
 			joined += participant->state >= PARTICIPANT_ANSWERED;
 	}
