@@ -143,6 +143,7 @@ struct hosting *hosting_open(void *ctx, const struct config *config, struct sip_
 	hosting->groups = talloc_zero_array(hosting, struct group *, config->group_count);
 	OSMO_ASSERT(hosting->groups);
 	hosting_add_groups(hosting);
+	store_watch_rows(store, STORE_GROUPS, hosting_restore_late, hosting);
 	sip_port_serve(port, hosting,
 		       &(struct sip_service){ .methods = methods,
 					      .is_peer = on_is_peer,
@@ -163,6 +164,7 @@ struct leg *hosting_leg(struct hosting *hosting, const struct talkgroup_config *
 void hosting_stop(struct hosting *hosting)
 {
 	hosting->stopping = true;
+	store_watch_rows(hosting->store, STORE_GROUPS, NULL, NULL);
 	for (unsigned int i = 0; i < hosting->config->group_count; i++) {
 		if (hosting->groups[i]->call)
 			hosting_call_close(hosting->groups[i]->call, "the gateway is stopping");

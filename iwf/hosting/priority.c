@@ -35,6 +35,13 @@ static void group_inform(struct group *group)
 	hosting_radios_inform(group);
 }
 
+void hosting_priority_announce(struct group *group)
+{
+	if (group->call)
+		hosting_call_level_changed(group->call);
+	group_inform(group);
+}
+
 /* Puts the group in a new state, and starts that state's time limit. */
 static void enter(struct group *group, enum urgency level, const char *by, const char *cause)
 {
@@ -61,9 +68,7 @@ static void conclude(struct group *group, const char *by, struct device *knows)
 	if (knows)
 		knows->told = group->level;
 	hosting_persist_group(group);
-	if (group->call)
-		hosting_call_level_changed(group->call);
-	group_inform(group);
+	hosting_priority_announce(group);
 }
 
 void hosting_priority_raise(struct group *group, enum urgency level, const char *by,

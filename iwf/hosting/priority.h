@@ -20,5 +20,8 @@ void hosting_priority_raise(struct group *group, enum urgency level, const char 
 void hosting_priority_lower(struct group *group, const char *by, const char *cause,
 			    struct device *knows);
 
+/* Makes the call follow the group's state, and tells everyone who does not know that state. */
+void hosting_priority_announce(struct group *group);
+
 /* Ends a restored state whose time limit passed while the gateway was down. Tells nobody. */
 void hosting_priority_end_lapsed(struct group *group);

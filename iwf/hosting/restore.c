@@ -1,6 +1,7 @@
 #include "iwf/hosting/restore.h"
 
 #include "iwf/hosting/alerts.h"
+#include "iwf/hosting/call.h"
 #include "iwf/hosting/group.h"
 #include "iwf/hosting/log.h"
 #include "iwf/hosting/notices.h"
@@ -83,7 +84,8 @@ static void restore_cancel(struct device *device, const json_t *cancel)
 
 	OSMO_STRLCPY_ARRAY(alert.user, json_get_text(cancel, "alert"));
 	if (*alert.user) {
-		hosting_notice_alert(device, &alert, false, json_get_text(cancel, "by"));
+		if (!hosting_group_find_alert(group, alert.user))
+			hosting_notice_alert(device, &alert, false, json_get_text(cancel, "by"));
 		return;
 	}
 	if (!*group->changed_by)
@@ -118,18 +120,32 @@ static void restore_user(struct group *group, const json_t *row)
 	}
 }
 
-/* Tells every device all that stands, since the store does not say who had been told. */
-static void tell_everyone(struct group *group)
+/* Tells a user's devices all that stands, since the store does not say who had been told. */
+static void tell_user(struct user *user)
 {
 	struct device *device;
+
+	for_each_device(device, user) {
+		hosting_alerts_tell(device);
+		hosting_notice_state(device);
+	}
+}
+
+static void tell_everyone(struct group *group)
+{
 	struct user *user;
 
-	for_each_user(user, group) {
-		for_each_device(device, user) {
-			hosting_alerts_tell(device);
-			hosting_notice_state(device);
-		}
-	}
+	for_each_user(user, group)
+		tell_user(user);
+}
+
+/* Returns the group that a row of the store belongs to, or NULL if that is not configured. */
+static struct group *group_of(const struct hosting *hosting, const json_t *row)
+{
+	const struct group_config *config =
+		groups_find(hosting->config, json_get_text(row, "group"));
+
+	return config ? hosting->groups[config->section.index] : NULL;
 }
 
 static void read_rows(struct hosting *hosting)
@@ -138,14 +154,43 @@ static void read_rows(struct hosting *hosting)
 	const char *key;
 
 	json_object_foreach(rows, key, row) {
-		const char *uri = json_string_value(json_object_get(row, "group"));
-		const struct group_config *config = uri ? groups_find(hosting->config, uri) : NULL;
-		struct group *group = config ? hosting->groups[config->section.index] : NULL;
+		struct group *group = group_of(hosting, row);
 
 		if (group && !group->restored)
 			(json_object_get(row, "user") ? restore_user : restore_group)(group, row);
 	}
 	json_decref(rows);
+}
+
+static void restore_user_late(struct group *group, const json_t *row)
+{
+	struct device *device;
+	struct user *user;
+
+	restore_user(group, row);
+	user = hosting_roster_find(group, json_get_text(row, "user"));
+	if (!user)
+		return;
+	tell_user(user);
+	for_each_device(device, user)
+		hosting_call_catch_up(device);
+}
+
+void hosting_restore_late(void *data, const char *key, const json_t *row)
+{
+	const struct hosting *hosting = data;
+	struct group *group = group_of(hosting, row);
+
+	(void)key;
+	if (!group)
+		return;
+	if (json_object_get(row, "user")) {
+		restore_user_late(group, row);
+		return;
+	}
+	restore_group(group, row);
+	hosting_priority_announce(group);
+	tell_everyone(group);
 }
 
 void hosting_restore(struct hosting *hosting)

@@ -1,4 +1,6 @@
 /* A hosted group's emergency, its time limit (TNG2) and its alerts, across a restart. */
+#include <sqlite3.h>
+
 #include "tests/e2e/harness/hosted_state.h"
 
 static struct hosted *hosted;
@@ -43,6 +45,23 @@ E2E_TEST(the_emergency_and_its_time_limit_outlive_a_restart)
 E2E_TEST(the_emergency_and_its_time_limit_outlive_a_kill)
 {
 	outlive(daemon_kill);
+}
+
+E2E_TEST(the_emergency_and_the_members_are_taken_up_from_a_store_that_is_read_late)
+{
+	sqlite3 *holder;
+
+	raise_emergency("never");
+	daemon_stop(hosted->daemon);
+	assert_int_equal(sqlite3_open(textf("%s/state/iwf.db", hosted->daemon->folder), &holder),
+			 0);
+	assert_int_equal(sqlite3_exec(holder, "BEGIN EXCLUSIVE", NULL, NULL, NULL), 0);
+	daemon_start(hosted->daemon);
+	daemon_wait(hosted->daemon, "store.failed");
+	sqlite3_close(holder);
+	assert_info(member_told(bob), "emergency-ind", "true");
+	daemon_wait_status(hosted->daemon, "groups/0/state=emergency", "groups/0/affiliated=2",
+			   "talkgroups/0/meg=2");
 }
 
 E2E_TEST(an_emergency_that_ran_out_meanwhile_is_only_cancelled)
@@ -93,6 +112,7 @@ int main(int argc, char **argv)
 	const struct CMUnitTest tests[] = {
 		E2E(the_emergency_and_its_time_limit_outlive_a_restart),
 		E2E(the_emergency_and_its_time_limit_outlive_a_kill),
+		E2E(the_emergency_and_the_members_are_taken_up_from_a_store_that_is_read_late),
 		E2E(an_emergency_that_ran_out_meanwhile_is_only_cancelled),
 		E2E(an_alert_that_a_member_has_not_accepted_outlives_a_kill),
 		E2E(cancels_that_a_member_has_not_accepted_outlive_a_kill_until_it_has),
