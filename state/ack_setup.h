@@ -6,13 +6,14 @@
 
 #include "state/clock.h"
 
+/* A group's settings for its call set-up. */
 struct ack_rules {
-	int minimum;
-	uint32_t timeout_ms; /* TNG1, or CLOCK_NEVER */
-	int abandon;	     /* or else proceed, when the acknowledgements fall short */
+	int minimum;	     /* how many members must acknowledge */
+	uint32_t timeout_ms; /* how long they are waited for (timer TNG1), or CLOCK_NEVER */
+	int abandon; /* nonzero: a call that falls short is abandoned, and does not proceed */
 };
 
-/* In members, without the caller. The required ones are counted in the first two as well. */
+/* Counts the members, leaving out the caller. Required members count in the first two as well. */
 struct ack_tally {
 	unsigned int acknowledged;
 	unsigned int awaited;
@@ -30,23 +31,27 @@ enum ack_outcome {
 struct ack_setup {
 	struct ack_rules rules;
 	enum ack_outcome outcome;
-	bool expired;
-	bool converted;
+	bool expired;	/* TNG1 has run out */
+	bool converted; /* the caller has said to go ahead */
 	struct osmo_timer_list timer;
 	void (*due)(void *user);
 	void *user;
 };
 
-/* `due` asks for another ack_setup_judge(), though the tally has not changed. */
+/* Starts the wait. `due` is called when the set-up must be judged again with no change in the
+ * tally. */
 void ack_setup_start(struct ack_setup *setup, const struct ack_rules *rules,
 		     void (*due)(void *user), void *user);
+
+/* Stops the timer. */
 void ack_setup_stop(struct ack_setup *setup);
 
-/* It needs no acknowledgement after all, so nobody counts as missing. */
+/* Lets the call go ahead with no acknowledgement, and with nobody counted as missing. */
 void ack_setup_waive(struct ack_setup *setup);
 
-/* Makes it an unacknowledged call. False if it is decided already. */
+/* Makes the call an unacknowledged one, at its caller's wish. Returns whether it was still waiting.
+ */
 bool ack_setup_convert(struct ack_setup *setup);
 
-/* Any outcome but ACK_WAITING is final. */
+/* Decides from the tally whether the call goes ahead. Any outcome but ACK_WAITING is final. */
 enum ack_outcome ack_setup_judge(struct ack_setup *setup, const struct ack_tally *tally);

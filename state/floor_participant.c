@@ -27,7 +27,7 @@ struct floor_participant {
 	struct osmo_timer_list t103;
 };
 
-/* 8.2.6.2 */
+/* The causes of a Floor Deny, in words (8.2.6.2). */
 static const struct value_string deny_causes[] = {
 	{ 1, "another user has the floor" },
 	{ 2, "internal error in the floor control server" },
@@ -39,7 +39,7 @@ static const struct value_string deny_causes[] = {
 	{ 0, NULL },
 };
 
-/* 8.2.10.2 */
+/* The causes of a Floor Revoke, in words (8.2.10.2). */
 static const struct value_string revoke_causes[] = {
 	{ 1, "only one participant is left" },
 	{ 2, "talked too long" },

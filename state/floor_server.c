@@ -6,7 +6,8 @@
 
 #include "state/clock.h"
 
-/* T7, T8 and T20, and C7 and C20. */
+/* How often, and how many times, a message is repeated: timers T7, T8 and T20, counters C7 and C20.
+ */
 #define REPEAT_MS 1000
 #define SENDS 3
 /* Speech and floor control use different ports, so the last packets may follow the end. */
@@ -14,7 +15,7 @@
 #define MAX_QUEUE 253
 #define SOURCE_CONTROLLING 2
 
-/* 8.2.6.2 and 8.2.10.2 */
+/* The causes of a Floor Deny (8.2.6.2) and of a Floor Revoke (8.2.10.2). */
 enum cause {
 	DENY_TAKEN = 1,
 	DENY_RECEIVE_ONLY = 5,
@@ -46,10 +47,10 @@ struct floor_server {
 	struct llist_head queue;
 
 	struct floor_seat *holder;
-	uint16_t revoked; /* the cause, in "pending Floor Revoke" */
-	bool heard;
-	int64_t heard_ms;   /* when the holder's speech began */
-	unsigned int sends; /* of the Floor Idle or Floor Granted */
+	uint16_t revoked;	 /* the cause, in "pending Floor Revoke" */
+	bool speech_began;	 /* the holder has sent some */
+	int64_t speech_began_ms; /* when the holder's speech began */
+	unsigned int sends;	 /* of the Floor Idle or Floor Granted */
 	struct osmo_timer_list t1;
 	struct osmo_timer_list limit; /* T4 while idle, T2 while taken, T3 while revoked */
 	struct osmo_timer_list repeat;
@@ -78,17 +79,17 @@ static void deny(struct floor_seat *seat, uint16_t cause)
 	send_cause(seat, FLOOR_DENY, cause);
 }
 
-/* 6.3.4.4.8: what is left of T2. */
+/* Grants the floor, for what is left of T2 (6.3.4.4.8). */
 static uint16_t seconds_left(const struct floor_server *server)
 {
 	int64_t left_ms = server->timers->t2_ms;
 
-	if (server->heard && !server->holder->setup.untimed)
-		left_ms -= clock_now_ms() - server->heard_ms;
+	if (server->speech_began && !server->holder->setup.untimed)
+		left_ms -= clock_now_ms() - server->speech_began_ms;
 	return OSMO_MIN(OSMO_MAX(left_ms / 1000, 1), UINT16_MAX);
 }
 
-/* How the floor stands, as this seat is to know it. */
+/* Tells a participant how the floor stands. */
 static void send_state(const struct floor_seat *seat)
 {
 	const struct floor_server *server = seat->server;
@@ -154,7 +155,7 @@ static bool may_wait(const struct floor_seat *seat)
 	return seat->setup.queueing || !seat->server->holder || pre_empts(seat);
 }
 
-/* 6.3.4.3.2 and 6.3.4.4.2: to the first in the queue, or to nobody. */
+/* Passes the floor to the first in the queue, or to nobody (6.3.4.3.2 and 6.3.4.4.2). */
 static void hand_on(struct floor_server *server)
 {
 	struct floor_seat *seat, *after;
@@ -167,7 +168,7 @@ static void hand_on(struct floor_server *server)
 		llist_del_init(&next->in_queue);
 	server->holder = next;
 	server->revoked = 0;
-	server->heard = false;
+	server->speech_began = false;
 	server->sends = 1;
 	server->sequence++;
 	clock_timer_start(&server->t1, next ? server->timers->t1_ms : CLOCK_NEVER);
@@ -290,10 +291,10 @@ bool floor_server_media(struct floor_seat *seat)
 		return false;
 	}
 	clock_timer_start(&server->t1, server->timers->t1_ms);
-	if (server->heard)
+	if (server->speech_began)
 		return true;
-	server->heard = true;
-	server->heard_ms = clock_now_ms();
+	server->speech_began = true;
+	server->speech_began_ms = clock_now_ms();
 	if (!server->revoked && !seat->setup.untimed)
 		clock_timer_start(&server->limit, server->timers->t2_ms);
 	return true;
@@ -322,7 +323,7 @@ static void on_repeat(void *data)
 {
 	struct floor_server *server = data;
 
-	if (!server->revoked && (server->heard || server->sends++ == SENDS))
+	if (!server->revoked && (server->speech_began || server->sends++ == SENDS))
 		return;
 	clock_timer_start(&server->repeat, REPEAT_MS);
 	if (server->revoked)

@@ -8,7 +8,7 @@
 
 #define FLOOR_TEXT_SIZE 256
 
-/* Table 8.2.2.1-1 */
+/* The kinds of message (table 8.2.2.1-1). */
 enum floor_msg_type {
 	FLOOR_REQUEST = 0,
 	FLOOR_GRANTED = 1,
@@ -22,7 +22,7 @@ enum floor_msg_type {
 	FLOOR_ACK = 10,
 };
 
-/* Table 8.2.3.1-2 */
+/* The fields that a message may hold (table 8.2.3.1-2). */
 enum floor_field {
 	FLOOR_FIELD_PRIORITY = 0,
 	FLOOR_FIELD_DURATION = 1,
@@ -41,7 +41,7 @@ enum floor_field {
 
 #define FLOOR_HAS(field) (1U << FLOOR_FIELD_##field)
 
-/* 8.2.3.15 */
+/* The bits of the Floor Indicator, which says what kind of call it is (8.2.3.15). */
 enum floor_indicator_bit {
 	FLOOR_BIT_NORMAL = 0x8000,
 	FLOOR_BIT_BROADCAST = 0x4000,
@@ -54,6 +54,7 @@ enum floor_indicator_bit {
 #define FLOOR_SOURCE_PARTICIPANT 0
 #define FLOOR_NOT_QUEUED 254
 
+/* One message, decoded. */
 struct floor_msg {
 	enum floor_msg_type type;
 	bool ack_wanted;
@@ -76,6 +77,7 @@ struct floor_msg {
 	uint32_t audio_ssrc;
 };
 
+/* Returns the Floor Indicator's bit for a call of this urgency. */
 static inline uint16_t floor_urgency_bit(enum urgency urgency)
 {
 	if (urgency == URGENCY_EMERGENCY)
@@ -83,6 +85,7 @@ static inline uint16_t floor_urgency_bit(enum urgency urgency)
 	return urgency == URGENCY_IMMINENT_PERIL ? FLOOR_BIT_IMMINENT_PERIL : FLOOR_BIT_NORMAL;
 }
 
+/* Returns the urgency that a Floor Indicator shows. */
 static inline enum urgency floor_indicator_urgency(uint16_t indicator)
 {
 	if (indicator & FLOOR_BIT_EMERGENCY)

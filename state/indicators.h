@@ -17,7 +17,7 @@ struct indicators {
 	enum indicator emergency_received; /* emergency-ind-rcvd: the body is a receipt */
 };
 
-/* The most urgent state that they say is so. */
+/* Returns the most urgent state whose indicator is true. */
 static inline enum urgency indicators_urgency(const struct indicators *indicators)
 {
 	if (indicators->emergency == INDICATOR_TRUE)

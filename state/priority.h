@@ -6,6 +6,7 @@
 
 #include <stdbool.h>
 
+/* MEG: whether the group is in emergency, as this user knows it. */
 enum meg {
 	MEG_NO_EMERGENCY = 1,
 	MEG_IN_PROGRESS,
@@ -13,12 +14,14 @@ enum meg {
 	MEG_CONFIRM_PENDING,
 };
 
+/* MEGC: this user's own emergency call. */
 enum megc {
 	MEGC_CAPABLE = 1,
 	MEGC_REQUESTED,
 	MEGC_GRANTED,
 };
 
+/* MIG: whether the group is in imminent peril, as this user knows it. */
 enum mig {
 	MIG_NO_PERIL = 1,
 	MIG_IN_PROGRESS,
@@ -26,12 +29,14 @@ enum mig {
 	MIG_CONFIRM_PENDING,
 };
 
+/* MIGC: this user's own imminent peril call. */
 enum migc {
 	MIGC_CAPABLE = 1,
 	MIGC_REQUESTED,
 	MIGC_GRANTED,
 };
 
+/* MEA: this user's own emergency alert. */
 enum mea {
 	MEA_NO_ALERT = 1,
 	MEA_CONFIRM_PENDING,
@@ -40,7 +45,7 @@ enum mea {
 };
 
 struct priority_states {
-	bool mes;
+	bool mes; /* MES: this user is in an emergency */
 	enum meg meg;
 	enum megc megc;
 	enum mig mig;
@@ -80,13 +85,15 @@ enum priority_event {
 	PRIORITY_PERIL_ANNOUNCED,
 	PRIORITY_PERIL_END_ANNOUNCED,
 	/* Local events. */
-	PRIORITY_MES_SET, /* as stored, or by an alert that was raised elsewhere */
+	PRIORITY_MES_SET, /* with no request: from the store, a code, or an alert raised elsewhere
+			   */
 	PRIORITY_CALL_ENDED,
 	PRIORITY_VIEW_FORGOTTEN,
 	PRIORITY_NO_EVENT,
 };
 
-/* Returns false, and changes nothing, when no rule takes the event in these states. */
+/* Gives an event to the machines. Returns whether a rule took it; if none did, nothing has changed.
+ */
 bool priority_apply(struct priority_states *states, enum priority_event event);
 
 /* Whether a machine of the call or the group waits for the controlling function. */
@@ -102,9 +109,12 @@ enum priority_machine {
 	MACHINE_COUNT,
 };
 
-/* "MIGC" */
+/* Returns a machine's name, such as "MIGC". */
 const char *priority_machine_name(enum priority_machine machine);
 
-/* "MIGC 2: imminent-peril-call-requested". Equal states give the same pointer. */
+/*
+ * Returns the name of one machine's state, such as "MIGC 2: imminent-peril-call-requested". Equal
+ * states give the same pointer.
+ */
 const char *priority_state_name(const struct priority_states *states,
 				enum priority_machine machine);

@@ -244,7 +244,8 @@ bool priority_group_end_mes(struct priority_group *group, const struct priority_
 					 request->cause);
 }
 
-/* A radio joins, or leaves, a state that others have raised, and the server need not know. */
+/* Judges a request as one user. A radio that joins or leaves a state that others hold sends
+ * nothing. */
 static enum priority_verdict judge_as_one_user(struct priority_group *group,
 					       const struct priority_request *request)
 {

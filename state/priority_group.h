@@ -9,6 +9,7 @@
 #include "state/priority_roster.h"
 #include "state/urgency.h"
 
+/* What a request asks for. */
 enum priority_ask {
 	ASK_CALL, /* a call with no indicator, at the level of the radio's view */
 	ASK_EMERGENCY,
@@ -35,6 +36,7 @@ static inline bool priority_ask_cancels(enum priority_ask ask)
 	return ask == ASK_CANCEL_EMERGENCY || ask == ASK_CANCEL_PERIL;
 }
 
+/* Whether a request is to be sent, or why not. */
 enum priority_verdict {
 	VERDICT_SEND,
 	VERDICT_ALREADY,	 /* the radio has been granted this */
@@ -44,6 +46,7 @@ enum priority_verdict {
 	VERDICT_NOTHING_TO_CANCEL,
 };
 
+/* How an open request was closed. */
 enum priority_outcome {
 	OUTCOME_GRANTED,
 	OUTCOME_GRANTED_AS_EMERGENCY, /* imminent peril was asked for (6.3.3.1.18) */
@@ -58,20 +61,22 @@ enum priority_outcome {
 struct priority_request {
 	const char *radio;
 	enum priority_ask ask;
-	unsigned int rights;
+	unsigned int rights; /* the bits of state/rights.h */
 	enum indicator_method method;
 	const char *cause; /* for the log */
 	bool insists; /* it is sent even if the machines see no need, since the peer may differ from
 			 them */
 };
 
+/* What a request says of priority on the wire. */
 struct priority_marking {
 	struct indicators indicators;
-	enum urgency level;
+	enum urgency level; /* of its Resource-Priority */
 };
 
+/* The final response to a request, as far as the machines care. */
 struct priority_answer {
-	int status;	       /* SIP's */
+	int status;	       /* the SIP status */
 	bool info_pending;     /* Warning 149 */
 	bool blames_user;      /* a Warning puts a refusal down to who asked */
 	bool not_now;	       /* the failure may pass, and says nothing of the group */
@@ -82,34 +87,39 @@ struct priority_answer {
 };
 
 struct priority_timers {
-	uint32_t answer_ms;
+	uint32_t answer_ms;    /* for the final response */
 	uint32_t follow_up_ms; /* for the INFO after Warning 149, or the receipt of a MESSAGE */
 };
 
 struct priority_group_events {
+	/* Reports each transition of each machine. */
 	priority_changed_fn *changed;
-	/* The open request is closed. Comes exactly once for each. */
+	/* Reports that the open request is closed, exactly once for each request. */
 	void (*settled)(void *user, enum priority_outcome outcome);
 };
 
 struct priority_group;
 
-/* Free it with talloc. The domain, timers and events must outlive it. */
+/* Makes the procedures of one talkgroup. Free it with talloc. The domain, timers and events must
+ * outlive it. */
 struct priority_group *priority_group_new(void *ctx, struct priority_domain *domain,
 					  const struct priority_timers *timers,
 					  const struct priority_group_events *events, void *user);
 
-/* To the server the radios are one user, who raises a state with the first and cancels with the
- * last. */
+/*
+ * Makes the radios one user towards the server, as a client attachment needs. A state is then
+ * raised for the first radio that asks, and cancelled for the last.
+ */
 void priority_group_act_as_one_user(struct priority_group *group);
 
-/* For reading, and for the events of alerts, which need no open request. */
+/* Returns the group's roster: for reading, and for the events that need no open request. */
 struct priority_roster *priority_group_roster(struct priority_group *group);
 
 /* Whether the MCPTT side has confirmed that the group is in this state. */
 bool priority_group_is_in(const struct priority_group *group, enum urgency state);
 
-/* The level of a request with no indicator from this radio, or for NULL from one not yet heard. */
+/* Returns the level of a request with no indicator from this radio, or for NULL that of the group.
+ */
 enum urgency priority_group_level(const struct priority_group *group, const char *radio);
 
 /* Whether the radio's rights allow the request. */
@@ -145,15 +155,18 @@ void priority_group_refreshed(struct priority_group *group, const struct priorit
 /* Whether the open request is still worth sending again, after what was announced meanwhile. */
 bool priority_group_request_stands(const struct priority_group *group);
 
+/* Takes the final response to the open request. What it says of the group counts in any case. */
 void priority_group_answer(struct priority_group *group, const struct priority_answer *answer);
 
-/* Gives up on the open request, for the sake of a more urgent one. */
+/* Gives up on the open request, for the sake of one that cannot wait. */
 void priority_group_overtake(struct priority_group *group);
 
 /* Stops waiting for an INFO or a receipt, and takes the 2xx at its word. */
 void priority_group_hurry(struct priority_group *group);
 
+/* Takes the indicators of a request from the controlling function. `cause` is for the log. */
 void priority_group_announce(struct priority_group *group, enum indicator_method method,
 			     const struct indicators *indicators, const char *cause);
 
+/* Tells the machines that the call has ended, which closes a request that was open in it. */
 void priority_group_call_ended(struct priority_group *group);

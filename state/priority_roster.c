@@ -52,7 +52,7 @@ static bool is_radio(const struct entry *entry, const struct priority_roster *ro
 	return !strcmp(entry->radio, radio) && (*radio || entry->roster == roster);
 }
 
-/* An entry, on any talkgroup, that holds this radio's MES. */
+/* Returns an entry, on any talkgroup, that holds this radio's MES; or NULL. */
 static struct entry *find_mes(const struct priority_roster *roster, const char *radio)
 {
 	struct entry *entry;
@@ -64,7 +64,8 @@ static struct entry *find_mes(const struct priority_roster *roster, const char *
 	return NULL;
 }
 
-/* An alert sets MES, so its entry is in the domain for as long as that matters. */
+/* Whether the radio has an alert on any talkgroup. An alert sets MES, so its entry is in the
+ * domain. */
 static bool has_alert(const struct priority_roster *roster, const char *radio)
 {
 	const struct entry *entry;
@@ -229,7 +230,7 @@ static void sweep(struct priority_roster *roster)
 	}
 }
 
-/* Leaves this roster's entries for the caller to sweep. */
+/* Clears a radio's MES on every talkgroup. The caller sweeps this roster afterwards. */
 static bool clear_mes(struct priority_roster *roster, const char *radio, const char *cause)
 {
 	struct priority_states before = priority_roster_get(roster, radio);

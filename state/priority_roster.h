@@ -16,11 +16,13 @@
 #define RADIO_ID_SIZE 12
 #define PRIORITY_MAX_RADIOS 1000 /* entries on one talkgroup */
 
+/* The rosters among which a radio's MES is shared. */
 struct priority_domain {
-	struct llist_head in_emergency;
+	struct llist_head in_emergency; /* the entries whose MES is set */
 	uint32_t mes_time_limit_ms;
 };
 
+/* One transition of one machine, for the log. */
 struct priority_change {
 	const char *radio; /* NULL: the view, and so every radio without an entry */
 	const char *machine;
@@ -34,7 +36,7 @@ struct priority_change {
 typedef void priority_changed_fn(void *user, const struct priority_change *change);
 typedef void priority_visit_fn(void *user, const char *radio, const struct priority_states *states);
 
-/* Embed it in its owner. The members are the module's own. */
+/* Embed a roster in its owner. Others may read `view`, and only this module uses the rest. */
 struct priority_roster {
 	void *talloc_ctx;
 	struct priority_domain *domain;
@@ -45,19 +47,25 @@ struct priority_roster {
 	void *user;
 };
 
+/* Readies a domain. MES clears by itself after `mes_time_limit_ms`, which may be CLOCK_NEVER. */
 void priority_domain_init(struct priority_domain *domain, uint32_t mes_time_limit_ms);
 
-/* Entries are allocated under talloc_ctx. The domain must outlive them. */
+/* Readies a roster with no radios. Entries are allocated under talloc_ctx, and the domain must
+ * outlive them. */
 void priority_roster_init(struct priority_roster *roster, void *talloc_ctx,
 			  struct priority_domain *domain, priority_changed_fn *changed, void *user);
+
+/* Frees every entry, and reports nothing. */
 void priority_roster_clear(struct priority_roster *roster);
 
-/* The radio's states, or the view for NULL. */
+/* Returns a radio's states, or the view if `radio` is NULL. */
 struct priority_states priority_roster_get(const struct priority_roster *roster, const char *radio);
+
+/* Calls `visit` for each radio that has an entry. */
 void priority_roster_visit(const struct priority_roster *roster, priority_visit_fn *visit,
 			   void *user);
 
-/* False when the radio would need an entry and the roster is full. "" always fits. */
+/* Whether the radio has an entry, or there is room for one. "" always fits. */
 bool priority_roster_has_room(const struct priority_roster *roster, const char *radio);
 
 /* Whether the radio raised the emergency, or the imminent peril, that the group is in. */
@@ -77,7 +85,9 @@ bool priority_roster_is_unconfirmed(const struct priority_roster *roster, const 
 /* Whether a radio other than this one raised the state that the group is in. */
 bool priority_roster_raised_by_another(const struct priority_roster *roster, const char *radio,
 				       enum urgency state);
-/* The radio no longer counts among those that raised the group's state. False if it did not. */
+
+/* Takes the radio out of those that raised the group's state. Returns whether it was one of them.
+ */
 bool priority_roster_withdraw(struct priority_roster *roster, const char *radio, const char *cause);
 
 /*
@@ -97,13 +107,16 @@ struct priority_saved {
 
 typedef void priority_save_fn(void *user, const struct priority_saved *saved);
 
+/* Calls `save` for each radio that has something to keep. */
 void priority_roster_save(const struct priority_roster *roster, priority_save_fn *save, void *user);
+
+/* Gives a radio back what was kept for it. `cause` is for the log. */
 void priority_roster_restore(struct priority_roster *roster, const struct priority_saved *saved,
 			     const char *cause);
 
 /*
- * For one radio, or for NULL every radio that set MES here and has no alert standing. Returns
- * whether any had it set.
+ * Clears the MES of one radio or, if `radio` is NULL, of each that set it here and has no alert.
+ * Returns whether any had it set.
  */
 bool priority_roster_clear_mes(struct priority_roster *roster, const char *radio,
 			       const char *cause);

@@ -2,7 +2,7 @@
 
 #include <osmocom/core/utils.h>
 
-/* A member left at 0 fits anything. */
+/* One row of the rule. A field that is left at 0 fits anything. */
 struct level_rule {
 	enum indicator emergency_ind;
 	enum indicator peril_ind;
@@ -15,7 +15,7 @@ struct level_rule {
 
 /*
  * TS 24.379 6.2.8.1.2 and TR 24.883 106.2.8.1.12: the first row that fits gives the level. The
- * clauses overlap and give no precedence, so what the request itself says is heard first.
+ * clauses overlap and give no precedence, so what the request itself says comes first.
  */
 static const struct level_rule rules[] = {
 	{ .emergency_ind = INDICATOR_TRUE, .level = URGENCY_EMERGENCY },

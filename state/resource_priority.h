@@ -5,6 +5,7 @@
 #include "state/priority.h"
 #include "state/urgency.h"
 
-/* For a request that carries these indicators, given the states after its own transition. */
+/* Returns the level of a request with these indicators. `states` are those after its own
+ * transition. */
 enum urgency resource_priority_level(const struct priority_states *states,
 				     const struct indicators *indicators);

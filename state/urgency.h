@@ -9,6 +9,7 @@ enum urgency {
 
 #define URGENCY_COUNT 3
 
+/* Returns the urgency as the log and the status spell it. */
 static inline const char *urgency_name(enum urgency urgency)
 {
 	if (urgency == URGENCY_EMERGENCY)

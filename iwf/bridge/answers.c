@@ -1,7 +1,12 @@
 /* Decides what follows a try of a request: its end, another try at once, or one after a wait. */
 #include <stdio.h>
 
+#include "iwf/bridge/call.h"
+#include "iwf/bridge/downlink.h"
+#include "iwf/bridge/log.h"
 #include "iwf/bridge/request.h"
+#include "iwf/bridge/requests.h"
+#include "iwf/bridge/uplink.h"
 
 /* The tries that may follow one another with no wait, since the failure was not the peer's answer.
  */

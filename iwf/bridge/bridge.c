@@ -1,5 +1,9 @@
 
-#include "iwf/bridge/internal.h"
+#include "iwf/bridge/call.h"
+#include "iwf/bridge/channel.h"
+#include "iwf/bridge/conversation.h"
+#include "iwf/bridge/downlink.h"
+#include "iwf/bridge/requests.h"
 #include "iwf/config/talkgroups.h"
 #include "state/clock.h"
 
@@ -16,31 +20,6 @@ static int bridge_destroy(struct bridge *bridge)
 	for (unsigned int i = 0; i < config->talkgroup_count; i++)
 		talloc_free(bridge->talkgroups[i]);
 	return 0;
-}
-
-void bridge_make_lists(struct bridge *bridge)
-{
-	const struct config *config = bridge->config;
-
-	bridge->channels = talloc_zero_array(bridge, struct channel *, config->link_count);
-	bridge->talkgroups = talloc_zero_array(bridge, struct talkgroup *, config->talkgroup_count);
-	OSMO_ASSERT(bridge->channels && bridge->talkgroups);
-}
-
-void bridge_add_talkgroups(struct bridge *bridge)
-{
-	for (unsigned int i = 0; i < bridge->config->talkgroup_count; i++) {
-		const struct talkgroup_config *row = &bridge->config->talkgroups[i];
-
-		if (!bridge->talkgroups[i])
-			bridge->talkgroups[i] = talkgroup_new(
-				bridge, row, bridge->sides.leg(bridge->sides.user, row));
-	}
-}
-
-struct talkgroup *bridge_talkgroup(const struct bridge *bridge, const struct talkgroup_config *row)
-{
-	return row ? bridge->talkgroups[talkgroup_index(bridge->config, row)] : NULL;
 }
 
 /* The store could not be read at the start, and now has this group's states. */

@@ -1,4 +1,7 @@
-/* Joins each bridged talkgroup's radio channel to its leg. Freeing it with talloc ends every call.
+/*
+ * The bridge joins each bridged talkgroup's radio link to its leg on the MCPTT side, and applies
+ * the bridging rules of docs/architecture.md. Freeing it with talloc ends every call and unkeys
+ * every link.
  */
 #pragma once
 
@@ -12,7 +15,9 @@
 
 /* Where the two sides, and the room for calls, come from. The legs must outlive the bridge. */
 struct bridge_sides {
+	/* Returns the leg of a talkgroup, which its owner keeps. */
 	struct leg *(*leg)(void *user, const struct talkgroup_config *talkgroup);
+	/* Opens a link, as link_open() does. Tests put a driver of their own here. */
 	int (*open_link)(void *user, struct link **link, void *ctx,
 			 const struct link_config *config, const struct link_events *events,
 			 void *link_user);
@@ -20,35 +25,44 @@ struct bridge_sides {
 	void *user;
 };
 
+/* Brings the outcome of an operator's request: whether it is done, and a sentence that says how. */
 typedef void bridge_done_fn(void *user, bool done, const char *message);
 
 struct bridge;
 
-/* Returns NULL, with why allocated under ctx, if a link cannot be opened. The store must outlive
- * it. */
+/*
+ * Opens every link, and takes up the stored states. Returns NULL, with `why` allocated under ctx,
+ * if a link cannot be opened. The store must outlive the bridge.
+ */
 struct bridge *bridge_open(void *ctx, const struct config *config, const struct bridge_sides *sides,
 			   struct store *store, const char **why);
 
-/* Reports what stands against a reload: a link that cannot be opened, or an emergency in the way.
- */
+/* Adds to `problems` what forbids a reload: a link that cannot be opened, or an emergency in the
+ * way. */
 void bridge_check_change(struct bridge *bridge, const struct config_change *change,
 			 const char *path, struct problems *problems);
-/* The two halves of a reload. It lets go before the legs' owners, and follows after them. */
+
+/* Closes what a reload does not keep. Call it before the owners of the legs let go. */
 void bridge_let_go(struct bridge *bridge, const struct config_change *change);
+
+/* Takes up the new configuration. Call it after the owners of the legs have followed. */
 void bridge_follow(struct bridge *bridge, const struct config_change *change);
 
-/* They belong to the bridge. */
+/* Returns the emergency alerts, which the bridge owns. */
 struct alerts *bridge_alerts(const struct bridge *bridge);
 
-/* An operator's request on a radio's behalf. `done` comes once, perhaps before this returns. */
+/*
+ * Raises or cancels a state for an operator, on behalf of a radio or, for "", of none. `done` is
+ * called once, perhaps before this returns.
+ */
 void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgroup,
 		    const char *radio, enum priority_ask ask, bridge_done_fn *done, void *user);
 
-/* Answers the call that rings on the talkgroup. False if none does. */
+/* Answers the call that rings on the talkgroup. Returns whether one was ringing. */
 bool bridge_answer(struct bridge *bridge, const struct talkgroup_config *talkgroup);
 
-/* Lets a call that waits for acknowledgements go ahead. False if none does. */
+/* Lets a call that waits for acknowledgements go ahead. Returns whether one was waiting. */
 bool bridge_proceed(struct bridge *bridge, const struct talkgroup_config *talkgroup);
 
-/* The mapping as configured: one talkgroup's entry in `iwf check` and `iwf status`. */
+/* Returns a talkgroup's configured mapping as new JSON, as `iwf check` and `iwf status` show it. */
 json_t *bridge_describe_talkgroup(const struct talkgroup_config *talkgroup);

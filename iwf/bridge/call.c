@@ -1,7 +1,11 @@
-/* A talkgroup's call: its state, its slot, and when the gateway joins and leaves by itself. */
+/* A conversation's call: its state, its slot, and when the gateway joins and leaves by itself. */
 #include <stdio.h>
 
-#include "iwf/bridge/internal.h"
+#include "iwf/bridge/call.h"
+#include "iwf/bridge/downlink.h"
+#include "iwf/bridge/log.h"
+#include "iwf/bridge/requests.h"
+#include "iwf/bridge/uplink.h"
 #include "iwf/config/talkgroups.h"
 
 #define FIRST_REJOIN_MS 1000
@@ -9,17 +13,6 @@
 /* Chat groups are joined one after another at start-up, and not all in one instant. */
 #define JOIN_SPACING_MS 10
 #define JOIN_SPREAD 500
-
-const char *call_id(const struct talkgroup *talkgroup)
-{
-	return talkgroup->call.state == CALL_IDLE ? NULL : talkgroup->call.id;
-}
-
-/* Nobody invites a member to a chat group, so its radios hear nothing unless we stay joined. */
-static bool stays_joined(const struct talkgroup *talkgroup)
-{
-	return talkgroup->config->chat && talkgroup->config->system->chat_join == CHAT_JOIN_ALWAYS;
-}
 
 static void on_rejoin_due(void *data)
 {
@@ -35,12 +28,12 @@ void call_rejoin_now(struct talkgroup *talkgroup)
 	unsigned int index = talkgroup_index(talkgroup->bridge->config, talkgroup->config);
 
 	talkgroup->call.rejoin_ms = FIRST_REJOIN_MS;
-	if (stays_joined(talkgroup))
+	if (bridge_call_stays_joined(talkgroup))
 		clock_timer_start(&talkgroup->call.rejoin_timer,
 				  (index % JOIN_SPREAD + 1) * JOIN_SPACING_MS);
 }
 
-bool call_is_silent(const struct talkgroup *talkgroup)
+static bool is_silent(const struct talkgroup *talkgroup)
 {
 	return llist_empty(&talkgroup->uplink.queue.overs) && !talkgroup->downlink.hearing;
 }
@@ -51,18 +44,10 @@ static void on_leave_due(void *data)
 
 	if (talkgroup->call.leave_reason)
 		call_leave(talkgroup, talkgroup->call.leave_reason);
-	else if (call_is_silent(talkgroup) && !talkgroup->requests.open)
+	else if (is_silent(talkgroup) && !talkgroup->requests.open)
 		call_leave(talkgroup, "nobody spoke for idle-time");
 	else
 		call_used(talkgroup);
-}
-
-void call_used(struct talkgroup *talkgroup)
-{
-	struct call *call = &talkgroup->call;
-
-	if (call->state == CALL_UP && !call->leave_reason && !stays_joined(talkgroup))
-		clock_timer_start(&call->leave_timer, talkgroup->config->system->idle_time_ms);
 }
 
 void call_init(struct talkgroup *talkgroup)
@@ -104,7 +89,7 @@ static struct capacity_use on_use_asked(void *user)
 	const struct talkgroup *talkgroup = user;
 
 	return (struct capacity_use){ .urgency = call_urgency(talkgroup),
-				      .talking = !call_is_silent(talkgroup),
+				      .talking = !is_silent(talkgroup),
 				      .holds = CAPACITY_SLOT | CAPACITY_TIME |
 					       (talkgroup->leg->holds_sockets ? CAPACITY_SOCKETS
 									      : 0) };
@@ -137,7 +122,7 @@ void call_forget(struct talkgroup *talkgroup)
 	if (call->state == CALL_UP && clock_now_ms() - call->began_ms > LAST_REJOIN_MS)
 		call->rejoin_ms = FIRST_REJOIN_MS;
 	call->state = CALL_IDLE;
-	if (stays_joined(talkgroup)) {
+	if (bridge_call_stays_joined(talkgroup)) {
 		clock_timer_start(&call->rejoin_timer, call->rejoin_ms);
 		call->rejoin_ms = retry_double_ms(call->rejoin_ms, FIRST_REJOIN_MS, LAST_REJOIN_MS);
 	}
@@ -216,7 +201,7 @@ void call_ended(struct talkgroup *talkgroup, const char *reason)
 		      LOG_NUMBER("duration_ms", clock_now_ms() - call->began_ms),
 		      LOG_TEXT("reason", reason));
 	/* The leg's call is gone, so nothing below may ask it for the floor. */
-	call->state = CALL_SETTING_UP;
+	call->state = CALL_ENDING;
 	requests_call_ended(talkgroup, reason);
 	call_forget(talkgroup);
 	downlink_talk_ended(talkgroup, "the call ended");

@@ -1,7 +1,12 @@
 /*
  * One link as the bridge sees it: a radio's speech and signals go to the talkgroup that they name.
  */
-#include "iwf/bridge/internal.h"
+#include "iwf/bridge/channel.h"
+#include "iwf/bridge/call.h"
+#include "iwf/bridge/conversation.h"
+#include "iwf/bridge/downlink.h"
+#include "iwf/bridge/log.h"
+#include "iwf/bridge/uplink.h"
 #include "iwf/config/talkgroups.h"
 
 static struct talkgroup *talkgroup_named(const struct channel *channel,

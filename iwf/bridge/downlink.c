@@ -1,8 +1,11 @@
 /* MCPTT to radios: the overs and tones that wait for the channel's transmitter. */
-#include "iwf/bridge/internal.h"
+#include "iwf/bridge/downlink.h"
+#include "iwf/bridge/call.h"
+#include "iwf/bridge/log.h"
 #include "iwf/config/radios.h"
 
-/* One event can reach us as a call, a change of state and an alert. */
+/* One emergency can reach us as a call, a change of state and an alert. Within this time it sounds
+ * once. */
 #define SAME_EVENT_MS 1000
 
 static void name_talker(struct talkgroup *talkgroup, struct over *over)

@@ -1,6 +1,18 @@
 /*
- * The parts of the bridge. A talkgroup has a call, a queue of requests, an uplink (radios to MCPTT)
- * and a downlink; a channel is a link, which its talkgroups share.
+ * The objects that the files of the bridge share. A conversation is one bridged talkgroup at run
+ * time. It has a call, a queue of requests, an uplink (radios to MCPTT) and a downlink (MCPTT to
+ * radios). A channel is one link, which the conversations on it share.
+ *
+ * Calls run down this list, but for the third line, whose files call one another:
+ *
+ *   bridge.c, reload.c, status.c           own and read the whole bridge
+ *   talkgroup.c, channel.c, signals.c      take the events of the leg and of the link; persist.c
+ *   requests.h, call.h, uplink.h           decide: a request starts a call, and speech needs both
+ *   downlink.h                             queues speech and tones, and drives the transmitter
+ *   log.h, over.h                          call nothing else in the bridge
+ *
+ * An event may not end the call or free the object that reports it. So a handler that wants that
+ * starts a timer of 0 ms, and the work is done later in the same turn of the loop.
  */
 #pragma once
 
@@ -16,43 +28,46 @@
 struct bridge {
 	const struct config *config;
 	struct bridge_sides sides;
-	struct priority_domain domain;
-	struct channel **channels;
-	struct talkgroup **talkgroups;
-	uint32_t run_id;
+	struct priority_domain domain; /* shares each radio's MES among its talkgroups */
+	struct channel **channels;     /* in the order of the configuration's links */
+	struct talkgroup **talkgroups; /* in the order of the configuration's talkgroups */
+	uint32_t run_id;	       /* with calls_made, it makes a call's ID for the log */
 	unsigned int calls_made;
 	struct store *store;
 	struct alerts *alerts;
-	bool running; /* not while stored states are taken up, nor while talkgroups close */
-	const char *closing_reason;
+	bool running; /* false at start, at stop and during a reload, when nothing may be
+			 transmitted */
+	const char *closing_reason; /* what the log says of the calls and overs that closing ends */
 };
 
 enum call_state {
 	CALL_IDLE,
-	CALL_SETTING_UP,
-	CALL_RINGING,
+	CALL_SETTING_UP, /* our INVITE awaits its answer */
+	CALL_RINGING,	 /* the MCPTT side's call waits for a radio or an operator */
 	CALL_UP,
+	CALL_ENDING, /* the leg's call is gone, and the conversation is being told */
 };
 
+/* A conversation's MCPTT call. */
 struct call {
 	enum call_state state;
-	char id[CALL_ID_SIZE]; /* of the last call, once that has ended */
+	char id[CALL_ID_SIZE]; /* its name in the log; it stays after the call has ended */
 	struct capacity_call slot;
-	bool incoming;
+	bool incoming; /* the MCPTT side started it */
 	bool broadcast;
-	enum urgency level;	 /* of our INVITE */
-	enum urgency precedence; /* that the MCPTT side gives it by Resource-Priority */
-	char radio[RADIO_ID_SIZE];
+	enum urgency level;	   /* the Resource-Priority level of our INVITE */
+	enum urgency precedence;   /* the rank that the MCPTT side's Resource-Priority gives it */
+	char radio[RADIO_ID_SIZE]; /* the radio that started it */
 	int64_t began_ms;
-	const char *leave_reason;
-	struct osmo_timer_list leave_timer;
-	uint32_t rejoin_ms;
+	const char *leave_reason;	    /* set once it is to be left as soon as that is safe */
+	struct osmo_timer_list leave_timer; /* for that, and for idle-time */
+	uint32_t rejoin_ms;		    /* the next wait before a chat group is joined again */
 	struct osmo_timer_list rejoin_timer;
-	bool has_rung;
+	bool has_rung; /* the ring tone has been queued for this call */
 	struct osmo_timer_list ring_timer;
 };
 
-/* A talkgroup's requests (request.h). */
+/* A conversation's requests (request.h). */
 struct requests {
 	struct llist_head waiting; /* for their first or next try, the most urgent first */
 	struct request *open;	   /* the one whose try awaits its answer, or NULL */
@@ -60,50 +75,56 @@ struct requests {
 	struct osmo_timer_list timer;
 };
 
-/* What a talkgroup remembers of its link's health (link_watch.c). */
+/* What a conversation remembers of its link's health (link_watch.c). */
 struct link_watch {
 	bool was_down;
 	struct osmo_timer_list grace; /* it runs while speech goes to a link that is down */
-	int64_t rejoin_until_ms;      /* after a call was left for that */
+	int64_t rejoin_until_ms;      /* a call that was left for that is joined again until then */
 };
 
 enum uplink_state {
 	UPLINK_IDLE,
-	UPLINK_ASKING,
+	UPLINK_ASKING, /* for the floor */
 	UPLINK_SENDING,
-	UPLINK_WAITING_TO_ASK,
+	UPLINK_WAITING_TO_ASK, /* the floor was denied or taken away */
 };
 
+/* The radios' speech on its way to the MCPTT side. */
 struct uplink {
 	struct over_queue queue;
 	enum uplink_state state;
-	struct over *current; /* whom the floor is asked for */
-	struct over *keyed;   /* who is talking now */
+	struct over *current; /* the over that has the floor or asks for it, or NULL */
+	struct over *keyed;   /* the over whose radio is talking now, or NULL */
 	struct pacer pacer;
 	struct osmo_timer_list timer;
 };
 
+/* The MCPTT side's speech, and our tones, on their way to the radios. */
 struct downlink {
 	struct over_queue queue;
-	struct llist_head in_channel; /* while the queue holds anything */
-	struct over *hearing;
-	char talker[SIP_URI_SIZE];
+	struct llist_head
+		in_channel;	   /* in the channel's `waiting`, while the queue holds anything */
+	struct over *hearing;	   /* the over that is arriving now, or NULL */
+	char talker[SIP_URI_SIZE]; /* the MCPTT ID of whoever talks now or next */
 	enum urgency talker_urgency;
-	enum tone announced;
+	enum tone announced; /* the latest tone for a call or a state, so that one event sounds once
+			      */
 	int64_t announced_ms;
 };
 
 struct talkgroup {
 	struct bridge *bridge;
-	const struct talkgroup_config *config;
+	const struct talkgroup_config *config; /* its row in the talkgroups file */
 	struct channel *channel;
 	struct leg *leg;
-	struct priority_domain own_domain; /* where we are a client: MES stays on the talkgroup */
+	struct priority_domain
+		own_domain; /* for a client, whose radios' MES stays on the talkgroup */
 	struct priority_group *priority;
 	struct call call;
 	struct requests requests;
 	struct uplink uplink;
-	struct llist_head in_receiving; /* of its channel, while a radio's speech comes to it */
+	struct llist_head
+		in_receiving; /* in its channel's list, while a radio's speech comes to it */
 	struct downlink downlink;
 	struct link_watch link_watch;
 	struct osmo_timer_list save_timer;
@@ -115,181 +136,45 @@ struct channel {
 	struct bridge *bridge;
 	const struct link_section *section;
 	struct link *link;
-	int open_error;
+	int open_error; /* why the link could not be opened at a reload, or 0 */
 	enum link_health health;
 	struct log_limit dropped;
 	struct log_limit unbridged;
 
+	/* The receiver. */
 	bool radio_keyed;
 	struct link_talker talker;   /* the radio that is keyed, or was last */
-	struct llist_head receiving; /* the talkgroups that its speech goes to */
+	struct llist_head receiving; /* the conversations that its speech goes to */
 
-	struct llist_head waiting; /* downlinks */
-	struct talkgroup *transmitting;
-	struct over *over;
-	struct link_talker announced; /* to the link, for that over */
+	/* The transmitter. */
+	struct llist_head waiting;	/* the conversations whose downlink holds something */
+	struct talkgroup *transmitting; /* the one that has the transmitter, or NULL */
+	struct over *over;		/* what that one is sending */
+	struct link_talker announced; /* the talker that the link has been told of, for that over */
 	struct pacer pacer;
-	unsigned int lead_in_frames;
-	struct audio_frame *preamble; /* LINK_MAX_PREAMBLE frames, once the link has needed any */
+	unsigned int lead_in_frames; /* the frames of silence that are still to go first */
+	struct audio_frame
+		*preamble; /* a data burst ahead of the speech: LINK_MAX_PREAMBLE frames */
 	unsigned int preamble_sent;
 	unsigned int preamble_count;
-	struct link_signal acks[MAX_WAITING_ACKS];
+	struct link_signal acks[MAX_WAITING_ACKS]; /* the signals that wait to be acknowledged */
 	unsigned int ack_count;
-	bool filling;
+	bool filling; /* the last frame was silence that stood in for late speech */
 	int64_t keyed_ms;
 	int64_t speech_sent_ms;
 	struct osmo_timer_list timer;
 };
 
-/* bridge.c */
-/* Both follow the configuration, and the second fills the places that are empty. */
-void bridge_make_lists(struct bridge *bridge);
-void bridge_add_talkgroups(struct bridge *bridge);
-/* NULL for NULL. */
-struct talkgroup *bridge_talkgroup(const struct bridge *bridge, const struct talkgroup_config *row);
+/* Whether the link to a conversation's radios is known to be down. */
+static inline bool talkgroup_link_is_down(const struct talkgroup *talkgroup)
+{
+	const struct channel *channel = talkgroup->channel;
 
-/* talkgroup.c */
-struct talkgroup *talkgroup_new(struct bridge *bridge, const struct talkgroup_config *config,
-				struct leg *leg);
-/* `call` may be NULL. */
-void talkgroup_write_log(const struct talkgroup *talkgroup, const char *call, enum log_level level,
-			 const char *event, const struct log_field *fields, size_t count);
-#define talkgroup_log(talkgroup, level, event, ...) \
-	talkgroup_write_log(talkgroup, call_id(talkgroup), level, event, LOG_FIELDS(__VA_ARGS__))
-/* Whether the link to the radios is known to be down. */
-bool talkgroup_link_is_down(const struct talkgroup *talkgroup);
-const char *radio_label(const char *radio);
+	return channel->health == LINK_HEALTH_DOWN && !link_needs_traffic(channel->link);
+}
 
-/* talk_log.c: an over's lines, in either direction. */
-void talk_log_started(struct talkgroup *talkgroup, struct over *over);
-void talk_log_waiting(struct talkgroup *talkgroup, struct over *over, const char *reason);
-void talk_log_denied(struct talkgroup *talkgroup, struct over *over, const char *reason, bool kept);
-void talk_log_finished(struct talkgroup *talkgroup, struct over *over);
-
-/* call.c */
-void call_init(struct talkgroup *talkgroup);
-/* NULL while there is no call. */
-const char *call_id(const struct talkgroup *talkgroup);
-bool call_is_silent(const struct talkgroup *talkgroup);
-void call_begin(struct talkgroup *talkgroup, const char *radio, bool broadcast);
-void call_take_slot(struct talkgroup *talkgroup, enum urgency level);
-void call_forget(struct talkgroup *talkgroup);
-void call_answered(struct talkgroup *talkgroup, const struct leg_answer *answer);
-void call_invited(struct talkgroup *talkgroup, const struct leg_invitation *invitation);
-void call_picked_up(struct talkgroup *talkgroup);
-void call_ended(struct talkgroup *talkgroup, const char *reason);
-void call_leave(struct talkgroup *talkgroup, const char *reason);
-/* Safe inside a leg's event. */
-void call_leave_soon(struct talkgroup *talkgroup, const char *reason);
-/* An over has finished, so the call's idle time starts again. */
-void call_used(struct talkgroup *talkgroup);
-/* The most urgent of the group's state, the call's precedence, and what it is asked to carry. */
-enum urgency call_urgency(const struct talkgroup *talkgroup);
-void call_rejoin_now(struct talkgroup *talkgroup);
-
-/* ringing.c */
-void ringing_init(struct talkgroup *talkgroup);
-void ringing_start(struct talkgroup *talkgroup);
-void ringing_stop(struct talkgroup *talkgroup);
-/* By a radio, or for NULL an operator. False if nothing rings. */
-bool ringing_answer(struct talkgroup *talkgroup, const char *radio);
-
-/* requests.c */
-void requests_init(struct talkgroup *talkgroup);
-void requests_for_speech(struct talkgroup *talkgroup, const char *radio, enum urgency urgency);
-void requests_for_code(struct talkgroup *talkgroup, const char *radio, enum priority_ask ask);
-void requests_for_joining(struct talkgroup *talkgroup);
-void requests_for_operator(struct talkgroup *talkgroup, const char *radio, enum priority_ask ask,
-			   bridge_done_fn *done, void *user);
-/* Lets the queue follow what the MCPTT side has just said of the group, before the machines do. */
-void requests_announced(struct talkgroup *talkgroup, enum indicator_method method,
-			const struct indicators *said);
-/* The group has entered or left this state, so the refusals that concern it are history. */
-void requests_state_changed(struct talkgroup *talkgroup, enum urgency state);
-/* Makes both sides agree again, after the peer has accepted a request that was given up. */
-void requests_accepted_late(struct talkgroup *talkgroup, const char *radio,
-			    const struct indicators *sent);
-/* Returns the marking of the open request, which is leaving now. */
-struct priority_marking requests_mark(struct talkgroup *talkgroup);
-/* Brings each waiting try forward, as far as the peer's Retry-After allows. */
-void requests_retry_now(struct talkgroup *talkgroup);
-void requests_close(struct talkgroup *talkgroup);
-
-/* link_watch.c */
-void link_watch_init(struct talkgroup *talkgroup);
-/* Notes that an MCPTT user's speech has begun, which the link may be unable to carry. */
-void link_watch_speech(struct talkgroup *talkgroup);
-/* Acts on the link's health, if that has changed: for one talkgroup, or for all on a channel. */
-void link_watch_follow(struct talkgroup *talkgroup);
-void link_watch_channel_changed(struct channel *channel);
-
-/* answers.c */
-void requests_answered(struct talkgroup *talkgroup, const struct leg_answer *answer);
-void requests_settled(struct talkgroup *talkgroup, enum priority_outcome outcome);
-void requests_call_ended(struct talkgroup *talkgroup, const char *reason);
-
-/* uplink.c */
-void uplink_init(struct talkgroup *talkgroup);
-void uplink_key_up(struct talkgroup *talkgroup, const struct link_talker *talker,
-		   unsigned int held_ms);
-void uplink_talker_changed(struct talkgroup *talkgroup, const struct link_talker *talker);
-/* A radio whose speech cannot be bridged has signalled an urgency. */
-void uplink_urgency_only(struct talkgroup *talkgroup, const struct link_talker *talker);
-void uplink_audio(struct talkgroup *talkgroup, const struct audio_frame *frame);
-void uplink_unkey(struct talkgroup *talkgroup, const char *reason, unsigned int lost);
-/* The wish for the floor of this radio's waiting speech. False if it has none. */
-bool uplink_talker(const struct talkgroup *talkgroup, const char *radio, struct leg_talker *talker);
-/* The call has come up, or its priority has changed. */
-void uplink_reconsider(struct talkgroup *talkgroup);
-void uplink_call_ended(struct talkgroup *talkgroup);
-/* Gives up this radio's speech, since no call can be made for it. */
-void uplink_call_failed(struct talkgroup *talkgroup, const char *radio, const char *reason);
-void uplink_granted(struct talkgroup *talkgroup);
-void uplink_lost(struct talkgroup *talkgroup, enum floor_loss loss, const char *reason);
-void uplink_queued(struct talkgroup *talkgroup, unsigned int position);
-void uplink_floor_idle(struct talkgroup *talkgroup);
-void uplink_close(struct talkgroup *talkgroup);
-
-/* downlink.c */
-void downlink_init(struct talkgroup *talkgroup);
-void downlink_talker(struct talkgroup *talkgroup, const char *talker, enum urgency urgency);
-void downlink_audio(struct talkgroup *talkgroup, const struct audio_frame *frame,
-		    enum amrwb_content content);
-void downlink_talk_ended(struct talkgroup *talkgroup, const char *reason);
-/* Ends the over that is coming in. The same talker may start another. */
-void downlink_close_over(struct talkgroup *talkgroup, const char *reason);
-void downlink_tone(struct talkgroup *talkgroup, enum tone tone);
-/* The tone for a call, or for a group's state, of this urgency. */
-void downlink_announce(struct talkgroup *talkgroup, enum urgency urgency);
-/* Logs and frees the overs that are done and not on the air. */
-void downlink_sweep(struct talkgroup *talkgroup);
-void downlink_close(struct talkgroup *talkgroup);
-
-/* channel.c */
-/* Free it with talloc, once no talkgroup is on it. */
-struct channel *channel_new(struct bridge *bridge, const struct link_section *section);
-/* `config` is the section's, but for a trial. */
-int channel_open_link(struct channel *channel, const struct link_config *config);
-/* Takes the talkgroup off its channel, and ends what it was hearing or sending there. */
-void channel_drop_talkgroup(struct talkgroup *talkgroup, const char *reason);
-
-/* transmitter.c */
-void transmitter_init(struct channel *channel);
-/* Looks at what waits, and sends what is due. */
-void transmitter_run(struct channel *channel);
-void transmitter_unkey(struct channel *channel);
-void transmitter_acknowledge(struct talkgroup *talkgroup, const struct link_signal *signal);
-
-/* signals.c */
-void signals_take(struct channel *channel, const struct link_signal *signal);
-/*
- * Takes a talker who names no bridged talkgroup, if that is an emergency. Returns the talkgroup
- * that is to have the speech, or NULL if there is none. The emergency itself is never dropped.
- */
-struct talkgroup *signals_divert_talker(struct channel *channel, const struct link_talker *talker);
-struct alerts_host signals_alerts_host(struct bridge *bridge);
-
-/* saved_priority.c */
-void saved_priority_restore(struct talkgroup *talkgroup);
-void saved_priority_changed(struct talkgroup *talkgroup);
-void saved_priority_close(struct talkgroup *talkgroup);
+/* Has the conversation's row in the store written again, later in this turn of the loop. */
+static inline void saved_priority_changed(struct talkgroup *talkgroup)
+{
+	clock_timer_start(&talkgroup->save_timer, 0);
+}

@@ -4,11 +4,9 @@
  * is left. When the link returns, the gateway joins again. A hosted group's leg has rules of its
  * own for all this.
  */
-#include "iwf/bridge/internal.h"
+#include "iwf/bridge/call.h"
+#include "iwf/bridge/requests.h"
 
-/* How long the link may be down under speech before the call is left. A brief fault costs no call.
- */
-#define GRACE_MS 2000
 /* A normal call that was left is joined again only this soon after. Later it is likely to be over.
  */
 #define REJOIN_WITHIN_MS 60000
@@ -27,13 +25,6 @@ void link_watch_init(struct talkgroup *talkgroup)
 {
 	talkgroup->link_watch.was_down = talkgroup_link_is_down(talkgroup);
 	osmo_timer_setup(&talkgroup->link_watch.grace, on_grace_over, talkgroup);
-}
-
-void link_watch_speech(struct talkgroup *talkgroup)
-{
-	if (talkgroup_link_is_down(talkgroup) && !talkgroup->config->hosted &&
-	    !osmo_timer_pending(&talkgroup->link_watch.grace))
-		clock_timer_start(&talkgroup->link_watch.grace, GRACE_MS);
 }
 
 void link_watch_follow(struct talkgroup *talkgroup)

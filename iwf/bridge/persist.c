@@ -1,5 +1,6 @@
 /* A talkgroup's row in the store: the states that outlive a call, and the raises and cancels that
  * the MCPTT side is still owed or has refused. */
+#include "iwf/bridge/conversation.h"
 #include "iwf/bridge/request.h"
 #include "iwf/text/json_get.h"
 
@@ -107,11 +108,6 @@ void saved_priority_restore(struct talkgroup *talkgroup)
 	}
 	json_array_foreach(json_object_get(row, "requests"), i, request)
 		restore_request(talkgroup, request);
-}
-
-void saved_priority_changed(struct talkgroup *talkgroup)
-{
-	clock_timer_start(&talkgroup->save_timer, 0);
 }
 
 void saved_priority_close(struct talkgroup *talkgroup)

@@ -3,7 +3,10 @@
  * call and the machines go on whatever becomes of the number or the link. One that moves to another
  * system is made anew, and takes up its states from the store as it would after a restart.
  */
-#include "iwf/bridge/internal.h"
+#include "iwf/bridge/call.h"
+#include "iwf/bridge/channel.h"
+#include "iwf/bridge/conversation.h"
+#include "iwf/bridge/downlink.h"
 #include "iwf/config/talkgroups.h"
 
 #define REMAPPED "a reload has changed the talkgroup"
@@ -25,7 +28,7 @@ static bool is_given_up(const struct bridge *bridge, const struct config_change 
 	return false;
 }
 
-/* Opens the link and closes it again, but for ports that it will take over from another. */
+/* Tries whether the link can be opened. A port that it will take over from another is not tried. */
 static int try_link(struct bridge *bridge, const struct config_change *change,
 		    const struct link_section *section)
 {
@@ -47,7 +50,10 @@ static void note_mes(void *user, const struct priority_saved *saved)
 	*(bool *)user |= saved->mes;
 }
 
-/* Each of these an operator can end even when the MCPTT system does not answer. */
+/*
+ * Returns why a reload may not remove the conversation, or NULL if it may. An operator can end each
+ * of these causes even when the MCPTT system does not answer.
+ */
 static const char *why_it_must_stay(const struct talkgroup *talkgroup)
 {
 	bool has_mes = false;
@@ -118,7 +124,7 @@ static bool is_listed(const struct bridge *bridge, const struct channel *channel
 	       bridge->config->links[index] == channel->section;
 }
 
-/* All that go are closed first, since a new link may take over an old one's port. */
+/* Closes the links that go, and only then opens the new ones, which may take over their ports. */
 static void replace_links(struct bridge *bridge, struct channel **old, unsigned int count)
 {
 	const struct config *config = bridge->config;

@@ -61,7 +61,7 @@ struct request {
 /* Returns a request's name in the log and the status, such as "cancel of emergency". */
 const char *request_name(enum priority_ask ask);
 
-/* Makes a request, which the talkgroup owns. It is in no list yet. */
+/* Makes a request, which the conversation owns. It is in no list yet. */
 struct request *request_new(struct talkgroup *talkgroup, enum purpose purpose, const char *radio,
 			    enum priority_ask ask);
 

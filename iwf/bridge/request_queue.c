@@ -1,6 +1,8 @@
 /* The queue of requests: they go to the leg one at a time, the most urgent first, each when it is
  * due. */
 #include "iwf/bridge/request.h"
+#include "iwf/bridge/requests.h"
+#include "iwf/bridge/uplink.h"
 
 #define MAX_WAITING 64
 #define MAX_REFUSED 64

@@ -1,7 +1,12 @@
 /* One try of a request: the priority machines judge and mark it, and the leg sends it. */
 #include <stdio.h>
 
+#include "iwf/bridge/call.h"
+#include "iwf/bridge/downlink.h"
+#include "iwf/bridge/log.h"
 #include "iwf/bridge/request.h"
+#include "iwf/bridge/requests.h"
+#include "iwf/bridge/uplink.h"
 #include "iwf/config/radios.h"
 #include "state/rights.h"
 

@@ -2,6 +2,7 @@
  * Takes new requests, and keeps the queue to the last word: a cancel replaces the raise that it
  * takes back, a raise replaces an older cancel, and so may what the MCPTT side says meanwhile.
  */
+#include "iwf/bridge/requests.h"
 #include "iwf/bridge/request.h"
 #include "state/rights.h"
 

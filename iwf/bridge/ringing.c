@@ -1,7 +1,9 @@
 /* An incoming call that waits for a radio or an operator to answer it (TS 24.379 6.2.3.2.2). */
-#include "iwf/bridge/internal.h"
+#include "iwf/bridge/call.h"
+#include "iwf/bridge/downlink.h"
+#include "iwf/bridge/log.h"
 
-/* The rest between two rings is when a half-duplex radio can be heard. */
+/* The pause between two rings lets a radio answer on a half-duplex link. */
 #define RING_EVERY_MS 4000
 
 static void on_ring_due(void *data)

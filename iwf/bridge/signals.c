@@ -2,7 +2,12 @@
  * Where a radio's alarm, code or status goes, and an emergency call that names no bridged
  * talkgroup. It also gives the alerts what they need of the talkgroups.
  */
-#include "iwf/bridge/internal.h"
+#include "iwf/bridge/channel.h"
+#include "iwf/bridge/conversation.h"
+#include "iwf/bridge/downlink.h"
+#include "iwf/bridge/log.h"
+#include "iwf/bridge/requests.h"
+#include "iwf/bridge/uplink.h"
 #include "iwf/config/radios.h"
 #include "iwf/config/talkgroups.h"
 #include "state/rights.h"

@@ -1,5 +1,6 @@
 #include "iwf/bridge/status.h"
 
+#include "iwf/bridge/log.h"
 #include "iwf/bridge/request.h"
 #include "iwf/config/groups.h"
 #include "iwf/config/radios.h"
@@ -49,7 +50,11 @@ static const char *user_name(const struct talkgroup *talkgroup, const char *user
 
 struct talkgroup_status bridge_talkgroup_status(const struct bridge *bridge, unsigned int index)
 {
-	static const char *const call_states[] = { "idle", "setting-up", "ringing", "up" };
+	static const char *const call_states[] = { [CALL_IDLE] = "idle",
+						   [CALL_SETTING_UP] = "setting-up",
+						   [CALL_RINGING] = "ringing",
+						   [CALL_UP] = "up",
+						   [CALL_ENDING] = "idle" };
 	const struct talkgroup *talkgroup = bridge->talkgroups[index];
 	const struct priority_states *view = &priority_group_roster(talkgroup->priority)->view;
 	struct talkgroup_status status = { .mapping = mapping_of(talkgroup->config),

@@ -1,4 +1,5 @@
-/* What the bridge tells of itself. Text is borrowed, and valid for this turn of the loop only. */
+/* Reads the bridge's state for the status. Text is borrowed, and valid for this turn of the loop
+ * only. */
 #pragma once
 
 #include "iwf/bridge/bridge.h"
@@ -15,11 +16,11 @@ struct talkgroup_mapping {
 	bool manual_answer;
 };
 
-/* What is absent is NULL. */
+/* A talkgroup as it is now. Text that is absent is NULL. */
 struct talkgroup_status {
 	struct talkgroup_mapping mapping;
 	const char *call;
-	const char *call_state; /* a constant */
+	const char *call_state; /* "idle", "setting-up", "ringing" or "up"; not borrowed */
 	enum meg meg;
 	enum mig mig;
 	const char *talker; /* as the peer gave it, so perhaps not UTF-8 */
@@ -38,19 +39,25 @@ struct radio_status {
 
 typedef void radio_status_fn(void *user, const struct radio_status *radio);
 
-/* `index` is the talkgroup's place in the configuration. */
+/* Returns the state of the talkgroup that has this place in the configuration. */
 struct talkgroup_status bridge_talkgroup_status(const struct bridge *bridge, unsigned int index);
+
+/* Calls `visit` for each radio on that talkgroup whose machines differ from its group's. */
 void bridge_visit_radios(const struct bridge *bridge, unsigned int index, radio_status_fn *visit,
 			 void *user);
+
 /* Returns `requests` of the status: each raise or cancel that is still owed, or was refused. */
 json_t *bridge_requests_status(const struct bridge *bridge);
+
+/* Returns `links` of the status, as new JSON. */
 json_t *bridge_links_status(const struct bridge *bridge);
 
-/* Entries of `iwf status --json`. These read only what they are given, on any thread. */
+/* Each makes one entry of `iwf status --json`. They read only their argument, so any thread may
+ * call them. */
 json_t *talkgroup_status_json(const struct talkgroup_status *talkgroup);
 json_t *radio_status_json(const struct radio_status *radio);
 
-/* The group's state as a person means it: one that is being raised or cancelled counts. */
+/* Returns the group's state as a person means it: one that is being raised or cancelled counts. */
 static inline enum urgency talkgroup_status_urgency(const struct talkgroup_status *talkgroup)
 {
 	if (talkgroup->meg != MEG_NO_EMERGENCY)

@@ -1,29 +1,11 @@
-/* One talkgroup: what its leg and its priority machines report, and where each report goes. */
-#include "iwf/bridge/internal.h"
-
-#define MAX_LOG_FIELDS 16
-
-const char *radio_label(const char *radio)
-{
-	return *radio ? radio : "unidentified";
-}
-
-void talkgroup_write_log(const struct talkgroup *talkgroup, const char *call, enum log_level level,
-			 const char *event, const struct log_field *fields, size_t count)
-{
-	const struct talkgroup_config *config = talkgroup->config;
-	struct log_field all[MAX_LOG_FIELDS] = {
-		LOG_TEXT("call", call),
-		LOG_NUMBER("talkgroup", config->number),
-		LOG_TEXT("name", *config->name ? config->name : NULL),
-		LOG_TEXT("link", config->link->section.name),
-	};
-	size_t own = 4;
-
-	OSMO_ASSERT(own + count <= MAX_LOG_FIELDS);
-	memcpy(all + own, fields, count * sizeof(*fields));
-	log_write(level, event, all, own + count);
-}
+/* Makes a conversation, and passes each event of its leg and its priority machines to the right
+ * part. */
+#include "iwf/bridge/call.h"
+#include "iwf/bridge/conversation.h"
+#include "iwf/bridge/downlink.h"
+#include "iwf/bridge/log.h"
+#include "iwf/bridge/requests.h"
+#include "iwf/bridge/uplink.h"
 
 static void on_priority_changed(void *user, const struct priority_change *change)
 {
@@ -96,13 +78,6 @@ static const char *on_make_room(void *user, enum urgency urgency)
 
 	capacity_claim_slot(((struct talkgroup *)user)->bridge->sides.capacity, claim, &why);
 	return why;
-}
-
-bool talkgroup_link_is_down(const struct talkgroup *talkgroup)
-{
-	const struct channel *channel = talkgroup->channel;
-
-	return channel->health == LINK_HEALTH_DOWN && !link_needs_traffic(channel->link);
 }
 
 static bool on_link_is_down(void *user)
@@ -277,4 +252,24 @@ struct talkgroup *talkgroup_new(struct bridge *bridge, const struct talkgroup_co
 	saved_priority_restore(talkgroup);
 	talloc_set_destructor(talkgroup, talkgroup_destroy);
 	return talkgroup;
+}
+
+void bridge_make_lists(struct bridge *bridge)
+{
+	const struct config *config = bridge->config;
+
+	bridge->channels = talloc_zero_array(bridge, struct channel *, config->link_count);
+	bridge->talkgroups = talloc_zero_array(bridge, struct talkgroup *, config->talkgroup_count);
+	OSMO_ASSERT(bridge->channels && bridge->talkgroups);
+}
+
+void bridge_add_talkgroups(struct bridge *bridge)
+{
+	for (unsigned int i = 0; i < bridge->config->talkgroup_count; i++) {
+		const struct talkgroup_config *row = &bridge->config->talkgroups[i];
+
+		if (!bridge->talkgroups[i])
+			bridge->talkgroups[i] = talkgroup_new(
+				bridge, row, bridge->sides.leg(bridge->sides.user, row));
+	}
 }

@@ -1,7 +1,8 @@
 /* A channel's one transmitter: who gets it, the pace, and that it is never left keyed (rule 8). */
 #include <stdio.h>
 
-#include "iwf/bridge/internal.h"
+#include "iwf/bridge/downlink.h"
+#include "iwf/bridge/log.h"
 #include "iwf/config/radios.h"
 #include "sip/mcptt/body/id.h"
 

@@ -1,7 +1,11 @@
 /* Radios to MCPTT: a radio cannot wait for a grant, so its speech does (bridging rules 5 and 6). */
 #include <stdio.h>
 
-#include "iwf/bridge/internal.h"
+#include "iwf/bridge/call.h"
+#include "iwf/bridge/downlink.h"
+#include "iwf/bridge/log.h"
+#include "iwf/bridge/requests.h"
+#include "iwf/bridge/uplink.h"
 #include "iwf/config/radios.h"
 #include "state/rights.h"
 

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "iwf/bridge/internal.h"
+#include "iwf/bridge/channel.h"
 #include "lmr/driver.h"
 #include "lmr/mdc/demodulator.h"
 #include "lmr/mdc/modulator.h"

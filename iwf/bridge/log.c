@@ -1,8 +1,35 @@
-/* The log's account of each over. */
-#include "iwf/bridge/internal.h"
+#include "iwf/bridge/log.h"
 #include "iwf/config/radios.h"
 
 #define MAX_OWN_FIELDS 6
+#define MAX_LOG_FIELDS 16
+
+const char *radio_label(const char *radio)
+{
+	return *radio ? radio : "unidentified";
+}
+
+void talkgroup_write_log(const struct talkgroup *talkgroup, const char *call, enum log_level level,
+			 const char *event, const struct log_field *fields, size_t count)
+{
+	const struct talkgroup_config *config = talkgroup->config;
+	struct log_field all[MAX_LOG_FIELDS] = {
+		LOG_TEXT("call", call),
+		LOG_NUMBER("talkgroup", config->number),
+		LOG_TEXT("name", *config->name ? config->name : NULL),
+		LOG_TEXT("link", config->link->section.name),
+	};
+	size_t own = 4;
+
+	OSMO_ASSERT(own + count <= MAX_LOG_FIELDS);
+	memcpy(all + own, fields, count * sizeof(*fields));
+	log_write(level, event, all, own + count);
+}
+
+const char *call_id(const struct talkgroup *talkgroup)
+{
+	return talkgroup->call.state == CALL_IDLE ? NULL : talkgroup->call.id;
+}
 
 #define over_log(talkgroup, over, level, event, ...) \
 	write_over_log(talkgroup, over, level, event, LOG_FIELDS(__VA_ARGS__))
