@@ -16,9 +16,9 @@ static int bridge_destroy(struct bridge *bridge)
 	store_watch_rows(bridge->store, STORE_PRIORITY, NULL, NULL);
 	talloc_free(bridge->alerts);
 	for (unsigned int i = 0; i < config->link_count && bridge->channels[i]; i++)
-		transmitter_unkey(bridge->channels[i]);
+		bridge_transmitter_unkey(bridge->channels[i]);
 	for (unsigned int i = 0; i < config->talkgroup_count; i++)
-		talloc_free(bridge->talkgroups[i]);
+		talloc_free(bridge->conversations[i]);
 	return 0;
 }
 
@@ -29,12 +29,12 @@ static void on_row_read_late(void *user, const char *group_key, const json_t *ro
 
 	(void)row;
 	for (unsigned int i = 0; i < bridge->config->talkgroup_count; i++) {
-		struct talkgroup *talkgroup = bridge->talkgroups[i];
+		struct conversation *conversation = bridge->conversations[i];
 
 		/* States that are about to be saved are newer. */
-		if (!strcmp(talkgroup->config->group_key, group_key) &&
-		    !osmo_timer_pending(&talkgroup->save_timer))
-			saved_priority_restore(talkgroup);
+		if (!strcmp(conversation->config->group_key, group_key) &&
+		    !osmo_timer_pending(&conversation->save_timer))
+			bridge_persist_restore(conversation);
 	}
 }
 
@@ -58,8 +58,8 @@ struct bridge *bridge_open(void *ctx, const struct config *config, const struct 
 		const struct link_section *section = config->links[i];
 		int rc;
 
-		bridge->channels[i] = channel_new(bridge, section);
-		rc = channel_open_link(bridge->channels[i], &section->link);
+		bridge->channels[i] = bridge_channel_new(bridge, section);
+		rc = bridge_channel_open_link(bridge->channels[i], &section->link);
 		if (rc) {
 			*why = talloc_asprintf(
 				ctx, "[link %s] local = %s: %s", section->section.name,
@@ -68,8 +68,8 @@ struct bridge *bridge_open(void *ctx, const struct config *config, const struct 
 			return NULL;
 		}
 	}
-	bridge_add_talkgroups(bridge);
-	host = signals_alerts_host(bridge);
+	bridge_add_conversations(bridge);
+	host = bridge_signals_alerts_host(bridge);
 	bridge->alerts = alerts_open(bridge, config, store, &host);
 	store_watch_rows(store, STORE_PRIORITY, on_row_read_late, bridge);
 	bridge->running = true;
@@ -84,17 +84,18 @@ struct alerts *bridge_alerts(const struct bridge *bridge)
 void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgroup,
 		    const char *radio, enum priority_ask ask, bridge_done_fn *done, void *user)
 {
-	requests_for_operator(bridge_talkgroup(bridge, talkgroup), radio, ask, done, user);
+	bridge_requests_for_operator(bridge_conversation(bridge, talkgroup), radio, ask, done,
+				     user);
 }
 
 bool bridge_answer(struct bridge *bridge, const struct talkgroup_config *talkgroup)
 {
-	return ringing_answer(bridge_talkgroup(bridge, talkgroup), NULL);
+	return bridge_ringing_answer(bridge_conversation(bridge, talkgroup), NULL);
 }
 
 bool bridge_proceed(struct bridge *bridge, const struct talkgroup_config *talkgroup)
 {
-	struct leg *leg = bridge_talkgroup(bridge, talkgroup)->leg;
+	struct leg *leg = bridge_conversation(bridge, talkgroup)->leg;
 
 	return leg->ops->proceed(leg, NULL);
 }

@@ -9,14 +9,15 @@
 #include "iwf/bridge/uplink.h"
 #include "iwf/config/talkgroups.h"
 
-static struct talkgroup *talkgroup_named(const struct channel *channel,
-					 const struct link_talker *talker)
+static struct conversation *conversation_named(const struct channel *channel,
+					       const struct link_talker *talker)
 {
 	const struct talkgroup_config *mapped =
 		talkgroups_find(channel->bridge->config, channel->section, talker->talkgroup);
 
-	return talker->barrier == LINK_BARRIER_PRIVATE ? NULL
-						       : bridge_talkgroup(channel->bridge, mapped);
+	return talker->barrier == LINK_BARRIER_PRIVATE
+		       ? NULL
+		       : bridge_conversation(channel->bridge, mapped);
 }
 
 /* A row for the all-call's own number makes it an ordinary talkgroup. */
@@ -28,15 +29,15 @@ static bool is_for_everybody(const struct channel *channel, const struct link_ta
 }
 
 /* Returns the channel's first talkgroup from row *index on, and moves *index past it; or NULL. */
-static struct talkgroup *next_on_channel(const struct channel *channel, unsigned int *index)
+static struct conversation *next_on_channel(const struct channel *channel, unsigned int *index)
 {
 	const struct bridge *bridge = channel->bridge;
 
 	while (*index < bridge->config->talkgroup_count) {
-		struct talkgroup *talkgroup = bridge->talkgroups[(*index)++];
+		struct conversation *conversation = bridge->conversations[(*index)++];
 
-		if (talkgroup && talkgroup->channel == channel)
-			return talkgroup;
+		if (conversation && conversation->channel == channel)
+			return conversation;
 	}
 	return NULL;
 }
@@ -45,12 +46,12 @@ static struct talkgroup *next_on_channel(const struct channel *channel, unsigned
  * Returns the talkgroups that the talker addresses, one for each call, and then NULL. Start with
  * *index at 0. Only an all-call addresses more than one.
  */
-static struct talkgroup *next_addressed(const struct channel *channel,
-					const struct link_talker *talker, unsigned int *index)
+static struct conversation *next_addressed(const struct channel *channel,
+					   const struct link_talker *talker, unsigned int *index)
 {
 	if (is_for_everybody(channel, talker))
 		return next_on_channel(channel, index);
-	return (*index)++ ? NULL : talkgroup_named(channel, talker);
+	return (*index)++ ? NULL : conversation_named(channel, talker);
 }
 
 static const char *why_unbridged(const struct link_talker *talker)
@@ -70,32 +71,32 @@ static void log_unbridged(struct channel *channel, const struct link_talker *tal
 			talker->urgency ? LEVEL_ERROR : LEVEL_INFO, "talk.unbridged",
 			LOG_TEXT("link", channel->section->section.name),
 			LOG_NUMBER_IF(talker->talkgroup, "talkgroup", talker->talkgroup),
-			LOG_TEXT("radio", radio_label(talker->radio)),
+			LOG_TEXT("radio", bridge_radio_label(talker->radio)),
 			LOG_TEXT("urgency", talker->urgency ? urgency_name(talker->urgency) : NULL),
 			LOG_TEXT("reason", why_unbridged(talker)),
 			talker->urgency ? LOG_TEXT("suppressed", NULL)
 					: log_limit_field(&channel->unbridged));
 }
 
-static void take_encrypted(struct talkgroup *talkgroup, const struct link_talker *talker)
+static void take_encrypted(struct conversation *conversation, const struct link_talker *talker)
 {
-	talkgroup_log(talkgroup, talker->urgency ? LEVEL_ERROR : LEVEL_WARNING, "talk.encrypted",
-		      LOG_TEXT("radio", radio_label(talker->radio)),
-		      LOG_TEXT("urgency", talker->urgency ? urgency_name(talker->urgency) : NULL),
-		      LOG_TEXT("reason", "encrypted speech is not bridged"));
+	bridge_log(conversation, talker->urgency ? LEVEL_ERROR : LEVEL_WARNING, "talk.encrypted",
+		   LOG_TEXT("radio", bridge_radio_label(talker->radio)),
+		   LOG_TEXT("urgency", talker->urgency ? urgency_name(talker->urgency) : NULL),
+		   LOG_TEXT("reason", "encrypted speech is not bridged"));
 	if (talker->urgency)
-		uplink_urgency_only(talkgroup, talker);
+		bridge_uplink_urgency_only(conversation, talker);
 }
 
 /* Takes a talker whom no talkgroup has taken. An emergency may yet go to another talkgroup. */
 static void take_unbridged(struct channel *channel, const struct link_talker *talker,
 			   unsigned int held_ms, bool is_key_up)
 {
-	struct talkgroup *talkgroup = signals_divert_talker(channel, talker);
+	struct conversation *conversation = bridge_signals_divert_talker(channel, talker);
 
-	if (talkgroup) {
-		llist_add_tail(&talkgroup->in_receiving, &channel->receiving);
-		uplink_key_up(talkgroup, talker, held_ms);
+	if (conversation) {
+		llist_add_tail(&conversation->in_receiving, &channel->receiving);
+		bridge_uplink_key_up(conversation, talker, held_ms);
 	} else if (is_key_up || talker->urgency) {
 		log_unbridged(channel, talker);
 	}
@@ -104,22 +105,22 @@ static void take_unbridged(struct channel *channel, const struct link_talker *ta
 static bool on_key_up(void *user, const struct link_talker *talker, unsigned int held_ms)
 {
 	struct channel *channel = user;
-	struct talkgroup *talkgroup, *interrupted = channel->transmitting;
+	struct conversation *conversation, *interrupted = channel->transmitting;
 	bool taken = false;
 
 	/* Rule 6: while a radio is keyed, nothing is sent to its channel. */
-	transmitter_unkey(channel);
+	bridge_transmitter_unkey(channel);
 	if (interrupted)
-		downlink_sweep(interrupted);
+		bridge_downlink_sweep(interrupted);
 	channel->radio_keyed = true;
 	channel->talker = *talker;
-	for (unsigned int i = 0; (talkgroup = next_addressed(channel, talker, &i));) {
+	for (unsigned int i = 0; (conversation = next_addressed(channel, talker, &i));) {
 		if (talker->barrier == LINK_BARRIER_NONE) {
-			llist_add_tail(&talkgroup->in_receiving, &channel->receiving);
-			uplink_key_up(talkgroup, talker, held_ms);
+			llist_add_tail(&conversation->in_receiving, &channel->receiving);
+			bridge_uplink_key_up(conversation, talker, held_ms);
 			taken = true;
 		} else if (talker->barrier == LINK_BARRIER_ENCRYPTED) {
-			take_encrypted(talkgroup, talker);
+			take_encrypted(conversation, talker);
 			taken = true;
 		}
 	}
@@ -131,17 +132,17 @@ static bool on_key_up(void *user, const struct link_talker *talker, unsigned int
 static void on_talker(void *user, const struct link_talker *talker)
 {
 	struct channel *channel = user;
-	struct talkgroup *talkgroup;
+	struct conversation *conversation;
 	bool taken = !llist_empty(&channel->receiving);
 
 	channel->talker = *talker;
-	llist_for_each_entry(talkgroup, &channel->receiving, in_receiving)
-		uplink_talker_changed(talkgroup, talker);
+	llist_for_each_entry(conversation, &channel->receiving, in_receiving)
+		bridge_uplink_talker_changed(conversation, talker);
 	if (taken)
 		return;
 	for (unsigned int i = 0; talker->urgency && talker->barrier == LINK_BARRIER_ENCRYPTED &&
-				 (talkgroup = next_addressed(channel, talker, &i));) {
-		uplink_urgency_only(talkgroup, talker);
+				 (conversation = next_addressed(channel, talker, &i));) {
+		bridge_uplink_urgency_only(conversation, talker);
 		taken = true;
 	}
 	if (!taken)
@@ -152,35 +153,35 @@ static void on_signal(void *user, const struct link_signal *signal)
 {
 	struct channel *channel = user;
 	struct link_signal routed = *signal;
-	const struct talkgroup *first = NULL;
+	const struct conversation *first = NULL;
 
 	/* An alert has one talkgroup, so an alarm to everybody goes to the link's first. */
 	if (is_for_everybody(channel, &signal->talker))
 		first = next_on_channel(channel, &(unsigned int){ 0 });
 	if (first)
 		routed.talker.talkgroup = first->config->number;
-	signals_take(channel, &routed);
+	bridge_signals_take(channel, &routed);
 }
 
 static void on_audio(void *user, const struct audio_frame *frame)
 {
 	struct channel *channel = user;
-	struct talkgroup *talkgroup;
+	struct conversation *conversation;
 
-	llist_for_each_entry(talkgroup, &channel->receiving, in_receiving)
-		uplink_audio(talkgroup, frame);
+	llist_for_each_entry(conversation, &channel->receiving, in_receiving)
+		bridge_uplink_audio(conversation, frame);
 }
 
-static struct talkgroup *first_receiving(struct channel *channel)
+static struct conversation *first_receiving(struct channel *channel)
 {
-	return llist_first_entry_or_null(&channel->receiving, struct talkgroup, in_receiving);
+	return llist_first_entry_or_null(&channel->receiving, struct conversation, in_receiving);
 }
 
-static void stop_receiving(struct talkgroup *talkgroup, const char *reason,
+static void stop_receiving(struct conversation *conversation, const char *reason,
 			   unsigned int lost_frames)
 {
-	llist_del(&talkgroup->in_receiving);
-	uplink_unkey(talkgroup, reason, lost_frames);
+	llist_del(&conversation->in_receiving);
+	bridge_uplink_unkey(conversation, reason, lost_frames);
 }
 
 static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frames)
@@ -190,25 +191,25 @@ static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frame
 					       [LINK_UNKEY_NEW_TALKER] = "another radio took over",
 					       [LINK_UNKEY_TALK_LIMIT] = "talk-limit" };
 	struct channel *channel = user;
-	struct talkgroup *talkgroup = first_receiving(channel);
+	struct conversation *conversation = first_receiving(channel);
 
 	channel->radio_keyed = false;
 	if (reason == LINK_UNKEY_TALK_LIMIT)
 		log_event(
 			LEVEL_WARNING, "link.stuck",
-			LOG_TEXT("call", talkgroup ? call_id(talkgroup) : NULL),
-			LOG_NUMBER_IF(talkgroup, "talkgroup",
-				      talkgroup ? talkgroup->config->number : 0),
+			LOG_TEXT("call", conversation ? bridge_call_id(conversation) : NULL),
+			LOG_NUMBER_IF(conversation, "talkgroup",
+				      conversation ? conversation->config->number : 0),
 			LOG_TEXT("link", channel->section->section.name),
-			LOG_TEXT("radio", radio_label(channel->talker.radio)),
+			LOG_TEXT("radio", bridge_radio_label(channel->talker.radio)),
 			LOG_TEXT("reason", "keyed past talk-limit; it is ignored until it unkeys"));
-	while ((talkgroup = first_receiving(channel)))
-		stop_receiving(talkgroup, reasons[reason], lost_frames);
+	while ((conversation = first_receiving(channel)))
+		stop_receiving(conversation, reasons[reason], lost_frames);
 }
 
 static void on_clear(void *user)
 {
-	transmitter_run(user);
+	bridge_transmitter_run(user);
 }
 
 static void on_health(void *user, bool up, const char *reason)
@@ -218,14 +219,14 @@ static void on_health(void *user, bool up, const char *reason)
 	channel->health = up ? LINK_HEALTH_UP : LINK_HEALTH_DOWN;
 	log_event(up ? LEVEL_INFO : LEVEL_ERROR, up ? "link.up" : "link.down",
 		  LOG_TEXT("link", channel->section->section.name), LOG_TEXT("reason", reason));
-	link_watch_channel_changed(channel);
+	bridge_link_watch_channel_changed(channel);
 	/* If the link has lost its peer, the rest of the over waits for it to return. */
 	if (!up && channel->transmitting && link_is_disconnected(channel->link)) {
-		struct talkgroup *interrupted = channel->transmitting;
+		struct conversation *interrupted = channel->transmitting;
 
-		transmitter_unkey(channel);
-		downlink_sweep(interrupted);
-		transmitter_run(channel);
+		bridge_transmitter_unkey(channel);
+		bridge_downlink_sweep(interrupted);
+		bridge_transmitter_run(channel);
 	}
 }
 
@@ -242,15 +243,15 @@ static void on_unheard(void *user, unsigned int frames)
 
 static void on_missed(void *user, const struct link_talker *talker)
 {
-	struct talkgroup *talkgroup = next_addressed(user, talker, &(unsigned int){ 0 });
+	struct conversation *conversation = next_addressed(user, talker, &(unsigned int){ 0 });
 
-	if (!talkgroup)
+	if (!conversation)
 		return;
-	talkgroup_log(
-		talkgroup, LEVEL_WARNING, "talk.denied",
-		LOG_TEXT("radio", radio_label(talker->radio)),
+	bridge_log(
+		conversation, LEVEL_WARNING, "talk.denied",
+		LOG_TEXT("radio", bridge_radio_label(talker->radio)),
 		LOG_TEXT("reason", "the radio talked only while the link transmitted or was deaf"));
-	downlink_tone(talkgroup, TONE_BUSY);
+	bridge_downlink_tone(conversation, TONE_BUSY);
 }
 
 static void on_dropped(void *user, const struct osmo_sockaddr *from, const char *why)
@@ -264,7 +265,7 @@ static void on_dropped(void *user, const struct osmo_sockaddr *from, const char 
 			  log_limit_field(&channel->dropped));
 }
 
-int channel_open_link(struct channel *channel, const struct link_config *config)
+int bridge_channel_open_link(struct channel *channel, const struct link_config *config)
 {
 	static const struct link_events events = { .key_up = on_key_up,
 						   .talker = on_talker,
@@ -285,15 +286,15 @@ int channel_open_link(struct channel *channel, const struct link_config *config)
 	return rc;
 }
 
-void channel_drop_talkgroup(struct talkgroup *talkgroup, const char *reason)
+void bridge_channel_drop(struct conversation *conversation, const char *reason)
 {
-	struct channel *channel = talkgroup->channel;
+	struct channel *channel = conversation->channel;
 
-	if (talkgroup->uplink.keyed)
-		stop_receiving(talkgroup, reason, 0);
-	if (channel->transmitting == talkgroup)
-		transmitter_unkey(channel);
-	llist_del_init(&talkgroup->downlink.in_channel);
+	if (conversation->uplink.keyed)
+		stop_receiving(conversation, reason, 0);
+	if (channel->transmitting == conversation)
+		bridge_transmitter_unkey(channel);
+	llist_del_init(&conversation->downlink.in_channel);
 }
 
 static int channel_destroy(struct channel *channel)
@@ -302,7 +303,7 @@ static int channel_destroy(struct channel *channel)
 	return 0;
 }
 
-struct channel *channel_new(struct bridge *bridge, const struct link_section *section)
+struct channel *bridge_channel_new(struct bridge *bridge, const struct link_section *section)
 {
 	struct channel *channel = talloc_zero(bridge, struct channel);
 
@@ -310,7 +311,7 @@ struct channel *channel_new(struct bridge *bridge, const struct link_section *se
 	channel->bridge = bridge;
 	channel->section = section;
 	INIT_LLIST_HEAD(&channel->receiving);
-	transmitter_init(channel);
+	bridge_transmitter_init(channel);
 	talloc_set_destructor(channel, channel_destroy);
 	return channel;
 }

@@ -7,25 +7,26 @@
 #include "iwf/bridge/internal.h"
 
 /* Makes a channel with no link open yet. Free it with talloc, once no conversation is on it. */
-struct channel *channel_new(struct bridge *bridge, const struct link_section *section);
+struct channel *bridge_channel_new(struct bridge *bridge, const struct link_section *section);
 
 /*
  * Opens the channel's link. `config` is the section's own, except in a reload's trial. On a failure
  * it returns a negative errno, and the channel has a stand-in link that is always down.
  */
-int channel_open_link(struct channel *channel, const struct link_config *config);
+int bridge_channel_open_link(struct channel *channel, const struct link_config *config);
 
 /* Takes a conversation off its channel, and ends what it was receiving or transmitting there. */
-void channel_drop_talkgroup(struct talkgroup *talkgroup, const char *reason);
+void bridge_channel_drop(struct conversation *conversation, const char *reason);
 
 /* Acts on a radio's alarm, code or status. */
-void signals_take(struct channel *channel, const struct link_signal *signal);
+void bridge_signals_take(struct channel *channel, const struct link_signal *signal);
 
 /*
  * Takes a talker who names no bridged talkgroup, if that is an emergency. Returns the conversation
  * that is to have the speech, or NULL if there is none. The emergency itself is never dropped.
  */
-struct talkgroup *signals_divert_talker(struct channel *channel, const struct link_talker *talker);
+struct conversation *bridge_signals_divert_talker(struct channel *channel,
+						  const struct link_talker *talker);
 
 /* Returns the functions by which alerts reach the conversations. */
-struct alerts_host signals_alerts_host(struct bridge *bridge);
+struct alerts_host bridge_signals_alerts_host(struct bridge *bridge);

@@ -8,34 +8,35 @@
  * once. */
 #define SAME_EVENT_MS 1000
 
-static void name_talker(struct talkgroup *talkgroup, struct over *over)
+static void name_talker(struct conversation *conversation, struct over *over)
 {
-	OSMO_STRLCPY_ARRAY(over->user, talkgroup->downlink.talker);
-	radio_from_user(talkgroup->bridge->config, over->user, over->radio);
+	OSMO_STRLCPY_ARRAY(over->user, conversation->downlink.talker);
+	radio_from_user(conversation->bridge->config, over->user, over->radio);
 }
 
-static void join_channel(struct talkgroup *talkgroup)
+static void join_channel(struct conversation *conversation)
 {
-	if (llist_empty(&talkgroup->downlink.in_channel))
-		llist_add_tail(&talkgroup->downlink.in_channel, &talkgroup->channel->waiting);
+	if (llist_empty(&conversation->downlink.in_channel))
+		llist_add_tail(&conversation->downlink.in_channel, &conversation->channel->waiting);
 }
 
-void downlink_talker(struct talkgroup *talkgroup, const char *talker, enum urgency urgency)
+void bridge_downlink_talker(struct conversation *conversation, const char *talker,
+			    enum urgency urgency)
 {
-	struct downlink *downlink = &talkgroup->downlink;
+	struct downlink *downlink = &conversation->downlink;
 
 	OSMO_STRLCPY_ARRAY(downlink->talker, talker);
 	downlink->talker_urgency = urgency;
 	if (downlink->hearing) {
-		name_talker(talkgroup, downlink->hearing);
+		name_talker(conversation, downlink->hearing);
 		downlink->hearing->urgency = urgency_max(downlink->hearing->urgency, urgency);
 	}
 }
 
-void downlink_audio(struct talkgroup *talkgroup, const struct audio_frame *frame,
-		    enum amrwb_content content)
+void bridge_downlink_audio(struct conversation *conversation, const struct audio_frame *frame,
+			   enum amrwb_content content)
 {
-	struct downlink *downlink = &talkgroup->downlink;
+	struct downlink *downlink = &conversation->downlink;
 
 	/* Only speech keys the transmitter. */
 	if (!downlink->hearing && content != AMRWB_CONTENT_SPEECH)
@@ -44,112 +45,112 @@ void downlink_audio(struct talkgroup *talkgroup, const struct audio_frame *frame
 		downlink->hearing =
 			over_add(&downlink->queue,
 				 urgency_max(downlink->talker_urgency,
-					     priority_group_level(talkgroup->priority, NULL)),
+					     priority_group_level(conversation->priority, NULL)),
 				 clock_now_ms());
-		OSMO_STRLCPY_ARRAY(downlink->hearing->call, talkgroup->call.id);
-		name_talker(talkgroup, downlink->hearing);
-		join_channel(talkgroup);
-		link_watch_speech(talkgroup);
+		OSMO_STRLCPY_ARRAY(downlink->hearing->call, conversation->call.id);
+		name_talker(conversation, downlink->hearing);
+		join_channel(conversation);
+		bridge_link_watch_speech(conversation);
 	}
 	downlink->hearing->lost += content == AMRWB_CONTENT_CONCEALMENT;
 	over_put(downlink->hearing, frame);
-	transmitter_run(talkgroup->channel);
+	bridge_transmitter_run(conversation->channel);
 }
 
-void downlink_close_over(struct talkgroup *talkgroup, const char *reason)
+void bridge_downlink_close_over(struct conversation *conversation, const char *reason)
 {
-	struct over *over = talkgroup->downlink.hearing;
+	struct over *over = conversation->downlink.hearing;
 
 	if (!over)
 		return;
-	talkgroup->downlink.hearing = NULL;
+	conversation->downlink.hearing = NULL;
 	over->open = false;
 	if (!over->end_reason)
 		over->end_reason = reason;
-	call_used(talkgroup);
+	bridge_call_used(conversation);
 }
 
 static void carry_on(void *data)
 {
-	struct talkgroup *talkgroup = data;
+	struct conversation *conversation = data;
 
-	downlink_sweep(talkgroup);
-	transmitter_run(talkgroup->channel);
+	bridge_downlink_sweep(conversation);
+	bridge_transmitter_run(conversation->channel);
 }
 
-void downlink_talk_ended(struct talkgroup *talkgroup, const char *reason)
+void bridge_downlink_talk_ended(struct conversation *conversation, const char *reason)
 {
-	downlink_close_over(talkgroup, reason);
-	downlink_talker(talkgroup, "", URGENCY_NORMAL);
-	carry_on(talkgroup);
+	bridge_downlink_close_over(conversation, reason);
+	bridge_downlink_talker(conversation, "", URGENCY_NORMAL);
+	carry_on(conversation);
 }
 
-void downlink_tone(struct talkgroup *talkgroup, enum tone tone)
+void bridge_downlink_tone(struct conversation *conversation, enum tone tone)
 {
-	over_add_tone(&talkgroup->downlink.queue, tone);
-	join_channel(talkgroup);
+	over_add_tone(&conversation->downlink.queue, tone);
+	join_channel(conversation);
 	/* By the timer, since the link may be in the middle of reporting the unkey. */
-	clock_timer_start(&talkgroup->channel->timer, 0);
+	clock_timer_start(&conversation->channel->timer, 0);
 }
 
-void downlink_announce(struct talkgroup *talkgroup, enum urgency urgency)
+void bridge_downlink_announce(struct conversation *conversation, enum urgency urgency)
 {
 	static const enum tone tones[URGENCY_COUNT] = { TONE_CALL, TONE_IMMINENT_PERIL,
 							TONE_EMERGENCY };
-	struct downlink *downlink = &talkgroup->downlink;
-	struct channel *channel = talkgroup->channel;
+	struct downlink *downlink = &conversation->downlink;
+	struct channel *channel = conversation->channel;
 	enum tone tone = tones[urgency];
 
-	if ((urgency == URGENCY_NORMAL && !talkgroup->config->announces_all) ||
+	if ((urgency == URGENCY_NORMAL && !conversation->config->announces_all) ||
 	    (tone == downlink->announced &&
 	     clock_now_ms() - downlink->announced_ms < SAME_EVENT_MS))
 		return;
 	downlink->announced = tone;
 	downlink->announced_ms = clock_now_ms();
 	/* An urgent tone does not wait for the end of a long over. */
-	if (urgency != URGENCY_NORMAL && channel->transmitting == talkgroup &&
+	if (urgency != URGENCY_NORMAL && channel->transmitting == conversation &&
 	    channel->over->tone == TONE_NONE && !channel->over->discarding)
 		over_interject(channel->over, tone);
 	else
-		downlink_tone(talkgroup, tone);
+		bridge_downlink_tone(conversation, tone);
 }
 
-void downlink_sweep(struct talkgroup *talkgroup)
+void bridge_downlink_sweep(struct conversation *conversation)
 {
-	struct downlink *downlink = &talkgroup->downlink;
+	struct downlink *downlink = &conversation->downlink;
 	struct over *over, *next;
 	bool missed_speech = false;
 
 	llist_for_each_entry_safe(over, next, &downlink->queue.overs, in_queue) {
-		if (!over_is_done(over) || over == talkgroup->channel->over)
+		if (!over_is_done(over) || over == conversation->channel->over)
 			continue;
 		missed_speech |= over->dropped > 0;
-		talk_log_finished(talkgroup, over);
+		bridge_log_talk_finished(conversation, over);
 		over_free(over);
 	}
 	if (missed_speech)
-		downlink_tone(talkgroup, TONE_FAILURE);
+		bridge_downlink_tone(conversation, TONE_FAILURE);
 	if (llist_empty(&downlink->queue.overs))
 		llist_del_init(&downlink->in_channel);
 }
 
-void downlink_init(struct talkgroup *talkgroup)
+void bridge_downlink_init(struct conversation *conversation)
 {
-	const struct config *config = talkgroup->bridge->config;
+	const struct config *config = conversation->bridge->config;
 
-	over_queue_init(&talkgroup->downlink.queue, talkgroup, config->speech_buffer_ms,
-			config->speech_max_age_ms, carry_on, talkgroup);
-	INIT_LLIST_HEAD(&talkgroup->downlink.in_channel);
+	over_queue_init(&conversation->downlink.queue, conversation, config->speech_buffer_ms,
+			config->speech_max_age_ms, carry_on, conversation);
+	INIT_LLIST_HEAD(&conversation->downlink.in_channel);
 }
 
-void downlink_close(struct talkgroup *talkgroup)
+void bridge_downlink_close(struct conversation *conversation)
 {
 	struct over *over, *next;
 
-	llist_for_each_entry_safe(over, next, &talkgroup->downlink.queue.overs, in_queue) {
-		over->end_reason = talkgroup->bridge->closing_reason;
-		talk_log_finished(talkgroup, over);
+	llist_for_each_entry_safe(over, next, &conversation->downlink.queue.overs, in_queue) {
+		over->end_reason = conversation->bridge->closing_reason;
+		bridge_log_talk_finished(conversation, over);
 		over_free(over);
 	}
-	llist_del(&talkgroup->downlink.in_channel);
+	llist_del(&conversation->downlink.in_channel);
 }

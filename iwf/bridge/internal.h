@@ -6,7 +6,7 @@
  * Calls run down this list, but for the third line, whose files call one another:
  *
  *   bridge.c, reload.c, status.c           own and read the whole bridge
- *   talkgroup.c, channel.c, signals.c      take the events of the leg and of the link; persist.c
+ *   conversation.c, channel.c, signals.c      take the events of the leg and of the link; persist.c
  *   requests.h, call.h, uplink.h           decide: a request starts a call, and speech needs both
  *   downlink.h                             queues speech and tones, and drives the transmitter
  *   log.h, over.h                          call nothing else in the bridge
@@ -28,10 +28,10 @@
 struct bridge {
 	const struct config *config;
 	struct bridge_sides sides;
-	struct priority_domain domain; /* shares each radio's MES among its talkgroups */
-	struct channel **channels;     /* in the order of the configuration's links */
-	struct talkgroup **talkgroups; /* in the order of the configuration's talkgroups */
-	uint32_t run_id;	       /* with calls_made, it makes a call's ID for the log */
+	struct priority_domain domain;	     /* shares each radio's MES among its talkgroups */
+	struct channel **channels;	     /* in the order of the configuration's links */
+	struct conversation **conversations; /* in the order of the configuration's talkgroups */
+	uint32_t run_id;		     /* with calls_made, it makes a call's ID for the log */
 	unsigned int calls_made;
 	struct store *store;
 	struct alerts *alerts;
@@ -112,7 +112,7 @@ struct downlink {
 	int64_t announced_ms;
 };
 
-struct talkgroup {
+struct conversation {
 	struct bridge *bridge;
 	const struct talkgroup_config *config; /* its row in the talkgroups file */
 	struct channel *channel;
@@ -147,9 +147,9 @@ struct channel {
 	struct llist_head receiving; /* the conversations that its speech goes to */
 
 	/* The transmitter. */
-	struct llist_head waiting;	/* the conversations whose downlink holds something */
-	struct talkgroup *transmitting; /* the one that has the transmitter, or NULL */
-	struct over *over;		/* what that one is sending */
+	struct llist_head waiting;	   /* the conversations whose downlink holds something */
+	struct conversation *transmitting; /* the one that has the transmitter, or NULL */
+	struct over *over;		   /* what that one is sending */
 	struct link_talker announced; /* the talker that the link has been told of, for that over */
 	struct pacer pacer;
 	unsigned int lead_in_frames; /* the frames of silence that are still to go first */
@@ -166,15 +166,15 @@ struct channel {
 };
 
 /* Whether the link to a conversation's radios is known to be down. */
-static inline bool talkgroup_link_is_down(const struct talkgroup *talkgroup)
+static inline bool bridge_link_is_down(const struct conversation *conversation)
 {
-	const struct channel *channel = talkgroup->channel;
+	const struct channel *channel = conversation->channel;
 
 	return channel->health == LINK_HEALTH_DOWN && !link_needs_traffic(channel->link);
 }
 
 /* Has the conversation's row in the store written again, later in this turn of the loop. */
-static inline void saved_priority_changed(struct talkgroup *talkgroup)
+static inline void bridge_persist_soon(struct conversation *conversation)
 {
-	clock_timer_start(&talkgroup->save_timer, 0);
+	clock_timer_start(&conversation->save_timer, 0);
 }

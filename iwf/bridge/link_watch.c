@@ -13,52 +13,52 @@
 
 static void on_grace_over(void *data)
 {
-	struct talkgroup *talkgroup = data;
+	struct conversation *conversation = data;
 
-	if (!talkgroup_link_is_down(talkgroup) || talkgroup->call.state != CALL_UP)
+	if (!bridge_link_is_down(conversation) || conversation->call.state != CALL_UP)
 		return;
-	talkgroup->link_watch.rejoin_until_ms = clock_now_ms() + REJOIN_WITHIN_MS;
-	call_leave(talkgroup, LEG_LINK_DOWN);
+	conversation->link_watch.rejoin_until_ms = clock_now_ms() + REJOIN_WITHIN_MS;
+	bridge_call_leave(conversation, LEG_LINK_DOWN);
 }
 
-void link_watch_init(struct talkgroup *talkgroup)
+void bridge_link_watch_init(struct conversation *conversation)
 {
-	talkgroup->link_watch.was_down = talkgroup_link_is_down(talkgroup);
-	osmo_timer_setup(&talkgroup->link_watch.grace, on_grace_over, talkgroup);
+	conversation->link_watch.was_down = bridge_link_is_down(conversation);
+	osmo_timer_setup(&conversation->link_watch.grace, on_grace_over, conversation);
 }
 
-void link_watch_follow(struct talkgroup *talkgroup)
+void bridge_link_watch_follow(struct conversation *conversation)
 {
-	struct link_watch *watch = &talkgroup->link_watch;
-	bool down = talkgroup_link_is_down(talkgroup);
+	struct link_watch *watch = &conversation->link_watch;
+	bool down = bridge_link_is_down(conversation);
 
 	if (down == watch->was_down)
 		return;
 	watch->was_down = down;
-	if (talkgroup->leg->ops->link_changed)
-		talkgroup->leg->ops->link_changed(talkgroup->leg);
-	if (talkgroup->config->hosted)
+	if (conversation->leg->ops->link_changed)
+		conversation->leg->ops->link_changed(conversation->leg);
+	if (conversation->config->hosted)
 		return;
 	if (down) {
-		if (talkgroup->downlink.hearing)
-			link_watch_speech(talkgroup);
+		if (conversation->downlink.hearing)
+			bridge_link_watch_speech(conversation);
 		return;
 	}
 	osmo_timer_del(&watch->grace);
-	call_rejoin_now(talkgroup);
+	bridge_call_rejoin_now(conversation);
 	if (clock_now_ms() < watch->rejoin_until_ms ||
-	    priority_group_level(talkgroup->priority, NULL) != URGENCY_NORMAL)
-		requests_for_joining(talkgroup);
+	    priority_group_level(conversation->priority, NULL) != URGENCY_NORMAL)
+		bridge_requests_for_joining(conversation);
 	watch->rejoin_until_ms = 0;
 }
 
-void link_watch_channel_changed(struct channel *channel)
+void bridge_link_watch_channel_changed(struct channel *channel)
 {
 	const struct bridge *bridge = channel->bridge;
 
 	/* A reload follows every talkgroup by itself, once its lists are whole again. */
 	for (unsigned int i = 0; bridge->running && i < bridge->config->talkgroup_count; i++) {
-		if (bridge->talkgroups[i]->channel == channel)
-			link_watch_follow(bridge->talkgroups[i]);
+		if (bridge->conversations[i]->channel == channel)
+			bridge_link_watch_follow(bridge->conversations[i]);
 	}
 }

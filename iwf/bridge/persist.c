@@ -20,16 +20,16 @@ static void add_request(void *rows, const struct request *request, bool refused)
 
 	log_clean_text(reason, sizeof(reason), request->reason);
 	json_array_append_new(rows, json_pack("{ss ss sb sb sI ss*}", "radio", request->radio,
-					      "request", request_name(request->ask), "by_operator",
-					      request->purpose == FOR_OPERATOR, "repair",
-					      request->purpose == FOR_REPAIR, "asked_ms",
+					      "request", bridge_request_name(request->ask),
+					      "by_operator", request->purpose == FOR_OPERATOR,
+					      "repair", request->purpose == FOR_REPAIR, "asked_ms",
 					      (json_int_t)(clock_wall_ms() -
 							   (clock_now_ms() - request->asked_ms)),
 					      "refused", refused ? reason : NULL));
 }
 
 /* A request that was owed may have been on the wire, so the peer may hold what the view lacks. */
-static void restore_request(struct talkgroup *talkgroup, const json_t *row)
+static void restore_request(struct conversation *conversation, const json_t *row)
 {
 	const char *radio = json_string_value(json_object_get(row, "radio"));
 	const char *refusal = json_string_value(json_object_get(row, "refused"));
@@ -39,39 +39,40 @@ static void restore_request(struct talkgroup *talkgroup, const json_t *row)
 	enum priority_ask ask = ASK_EMERGENCY;
 	struct request *request;
 
-	while (ask <= ASK_CANCEL_PERIL && !json_get_is(row, "request", request_name(ask)))
+	while (ask <= ASK_CANCEL_PERIL && !json_get_is(row, "request", bridge_request_name(ask)))
 		ask++;
 	if (ask > ASK_CANCEL_PERIL || !radio || strlen(radio) >= RADIO_ID_SIZE)
 		return;
-	request = request_new(talkgroup, purpose, radio, ask);
+	request = bridge_request_new(conversation, purpose, radio, ask);
 	request->asked_ms -= OSMO_MAX(clock_wall_ms() - json_get_number(row, "asked_ms"), 0);
 	request->warned = true;
 	if (refusal) {
-		request_refuse(talkgroup, request, refusal);
+		bridge_request_refuse(conversation, request, refusal);
 		return;
 	}
 	if (priority_ask_raises(ask) ||
-	    !priority_group_is_in(talkgroup->priority, priority_ask_state(ask)))
-		priority_roster_note_unconfirmed(priority_group_roster(talkgroup->priority), radio,
-						 priority_ask_state(ask));
-	if (request_is_too_old(talkgroup, request))
-		request_refuse(talkgroup, request, "it grew too old while the gateway was stopped");
+	    !priority_group_is_in(conversation->priority, priority_ask_state(ask)))
+		priority_roster_note_unconfirmed(priority_group_roster(conversation->priority),
+						 radio, priority_ask_state(ask));
+	if (bridge_request_is_too_old(conversation, request))
+		bridge_request_refuse(conversation, request,
+				      "it grew too old while the gateway was stopped");
 	else
-		request_enqueue(talkgroup, request);
+		bridge_request_enqueue(conversation, request);
 }
 
 static void save(void *data)
 {
-	struct talkgroup *talkgroup = data;
-	const struct priority_roster *roster = priority_group_roster(talkgroup->priority);
+	struct conversation *conversation = data;
+	const struct priority_roster *roster = priority_group_roster(conversation->priority);
 	bool emergency = roster->view.meg == MEG_IN_PROGRESS,
 	     peril = roster->view.mig == MIG_IN_PROGRESS;
 	json_t *radios = json_array(), *requests = json_array();
 
-	osmo_timer_del(&talkgroup->save_timer);
+	osmo_timer_del(&conversation->save_timer);
 	priority_roster_save(roster, add_radio, radios);
-	request_visit_all(talkgroup, add_request, requests);
-	store_put(talkgroup->bridge->store, STORE_PRIORITY, talkgroup->config->group_key,
+	bridge_request_visit_all(conversation, add_request, requests);
+	store_put(conversation->bridge->store, STORE_PRIORITY, conversation->config->group_key,
 		  emergency || peril || json_array_size(radios) || json_array_size(requests)
 			  ? json_pack("{sb sb sO sO}", "emergency", emergency, "imminent_peril",
 				      peril, "radios", radios, "requests", requests)
@@ -80,15 +81,15 @@ static void save(void *data)
 	json_decref(requests);
 }
 
-void saved_priority_restore(struct talkgroup *talkgroup)
+void bridge_persist_restore(struct conversation *conversation)
 {
-	json_t *row = json_object_get(store_rows(talkgroup->bridge->store, STORE_PRIORITY),
-				      talkgroup->config->group_key);
-	struct priority_roster *roster = priority_group_roster(talkgroup->priority);
+	json_t *row = json_object_get(store_rows(conversation->bridge->store, STORE_PRIORITY),
+				      conversation->config->group_key);
+	struct priority_roster *roster = priority_group_roster(conversation->priority);
 	json_t *radio, *request;
 	size_t i;
 
-	osmo_timer_setup(&talkgroup->save_timer, save, talkgroup);
+	osmo_timer_setup(&conversation->save_timer, save, conversation);
 	if (json_is_true(json_object_get(row, "emergency")))
 		priority_roster_apply(roster, NULL, PRIORITY_NO_EVENT, PRIORITY_EMERGENCY_ANNOUNCED,
 				      CAUSE);
@@ -107,11 +108,11 @@ void saved_priority_restore(struct talkgroup *talkgroup)
 			priority_roster_restore(roster, &saved, CAUSE);
 	}
 	json_array_foreach(json_object_get(row, "requests"), i, request)
-		restore_request(talkgroup, request);
+		restore_request(conversation, request);
 }
 
-void saved_priority_close(struct talkgroup *talkgroup)
+void bridge_persist_close(struct conversation *conversation)
 {
-	if (osmo_timer_pending(&talkgroup->save_timer))
-		save(talkgroup);
+	if (osmo_timer_pending(&conversation->save_timer))
+		save(conversation);
 }

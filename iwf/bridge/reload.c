@@ -32,7 +32,7 @@ static bool is_given_up(const struct bridge *bridge, const struct config_change 
 static int try_link(struct bridge *bridge, const struct config_change *change,
 		    const struct link_section *section)
 {
-	struct channel *channel = channel_new(bridge, section);
+	struct channel *channel = bridge_channel_new(bridge, section);
 	struct link_config config = section->link;
 	int rc;
 
@@ -40,7 +40,7 @@ static int try_link(struct bridge *bridge, const struct config_change *change,
 		osmo_sockaddr_set_port(&config.local.u.sa, 0);
 	if (is_given_up(bridge, change, config.voice_port))
 		config.voice_port = 0;
-	rc = channel_open_link(channel, &config);
+	rc = bridge_channel_open_link(channel, &config);
 	talloc_free(channel);
 	return rc;
 }
@@ -54,16 +54,17 @@ static void note_mes(void *user, const struct priority_saved *saved)
  * Returns why a reload may not remove the conversation, or NULL if it may. An operator can end each
  * of these causes even when the MCPTT system does not answer.
  */
-static const char *why_it_must_stay(const struct talkgroup *talkgroup)
+static const char *why_it_must_stay(const struct conversation *conversation)
 {
 	bool has_mes = false;
 
-	priority_roster_save(priority_group_roster(talkgroup->priority), note_mes, &has_mes);
-	if (alerts_is_pending_on(talkgroup->bridge->alerts, talkgroup->config))
+	priority_roster_save(priority_group_roster(conversation->priority), note_mes, &has_mes);
+	if (alerts_is_pending_on(conversation->bridge->alerts, conversation->config))
 		return "an alert has yet to reach its group; `iwf alert cancel` gives that up";
 	if (has_mes)
 		return "one of its radios is in emergency; cancel that first";
-	if (talkgroup->call.state != CALL_IDLE && call_urgency(talkgroup) != URGENCY_NORMAL)
+	if (conversation->call.state != CALL_IDLE &&
+	    bridge_call_urgency(conversation) != URGENCY_NORMAL)
 		return "it is carrying an urgent call; cancel that first, or let it end";
 	return NULL;
 }
@@ -88,7 +89,7 @@ void bridge_check_change(struct bridge *bridge, const struct config_change *chan
 	for (unsigned int i = 0; i < config->talkgroup_count; i++) {
 		const struct talkgroup_config *row = &config->talkgroups[i];
 		const char *why =
-			change_row(change, row) ? NULL : why_it_must_stay(bridge->talkgroups[i]);
+			change_row(change, row) ? NULL : why_it_must_stay(bridge->conversations[i]);
 
 		if (why)
 			problems_add(problems, config->talkgroups_path, 0,
@@ -102,16 +103,16 @@ void bridge_let_go(struct bridge *bridge, const struct config_change *change)
 	bridge->running = false;
 	alerts_let_go(bridge->alerts, change);
 	for (unsigned int i = 0; i < bridge->config->talkgroup_count; i++) {
-		struct talkgroup *talkgroup = bridge->talkgroups[i];
-		const struct talkgroup_config *next = change_row(change, talkgroup->config);
+		struct conversation *conversation = bridge->conversations[i];
+		const struct talkgroup_config *next = change_row(change, conversation->config);
 
-		if (!change_keeps_row(change, talkgroup->config)) {
+		if (!change_keeps_row(change, conversation->config)) {
 			bridge->closing_reason =
 				next ? REMAPPED : "a reload has removed the talkgroup";
-			channel_drop_talkgroup(talkgroup, bridge->closing_reason);
-			TALLOC_FREE(bridge->talkgroups[i]);
-		} else if (next->chat != talkgroup->config->chat) {
-			call_leave(talkgroup, REMAPPED);
+			bridge_channel_drop(conversation, bridge->closing_reason);
+			TALLOC_FREE(bridge->conversations[i]);
+		} else if (next->chat != conversation->config->chat) {
+			bridge_call_leave(conversation, REMAPPED);
 		}
 	}
 }
@@ -134,63 +135,64 @@ static void replace_links(struct bridge *bridge, struct channel **old, unsigned 
 			bridge->channels[old[i]->section->section.index] = old[i];
 		if (is_listed(bridge, old[i]) && !old[i]->open_error)
 			continue;
-		transmitter_unkey(old[i]);
+		bridge_transmitter_unkey(old[i]);
 		TALLOC_FREE(old[i]->link);
 	}
 	for (unsigned int i = 0; i < config->link_count; i++) {
 		if (!bridge->channels[i])
-			bridge->channels[i] = channel_new(bridge, config->links[i]);
+			bridge->channels[i] = bridge_channel_new(bridge, config->links[i]);
 		if (!bridge->channels[i]->link)
-			channel_open_link(bridge->channels[i], &config->links[i]->link);
+			bridge_channel_open_link(bridge->channels[i], &config->links[i]->link);
 	}
 }
 
-static void follow_row(struct talkgroup *talkgroup)
+static void follow_row(struct conversation *conversation)
 {
-	struct bridge *bridge = talkgroup->bridge;
-	struct channel *channel = bridge->channels[talkgroup->config->link->section.index];
+	struct bridge *bridge = conversation->bridge;
+	struct channel *channel = bridge->channels[conversation->config->link->section.index];
 
-	talkgroup->own_domain.mes_time_limit_ms = bridge->config->mes_time_limit_ms;
-	call_rejoin_now(talkgroup);
-	if (channel == talkgroup->channel)
+	conversation->own_domain.mes_time_limit_ms = bridge->config->mes_time_limit_ms;
+	bridge_call_rejoin_now(conversation);
+	if (channel == conversation->channel)
 		return;
-	channel_drop_talkgroup(talkgroup, "a reload has changed the link");
-	talkgroup->channel = channel;
-	if (!llist_empty(&talkgroup->downlink.queue.overs))
-		llist_add_tail(&talkgroup->downlink.in_channel, &channel->waiting);
-	downlink_sweep(talkgroup);
+	bridge_channel_drop(conversation, "a reload has changed the link");
+	conversation->channel = channel;
+	if (!llist_empty(&conversation->downlink.queue.overs))
+		llist_add_tail(&conversation->downlink.in_channel, &channel->waiting);
+	bridge_downlink_sweep(conversation);
 }
 
 void bridge_follow(struct bridge *bridge, const struct config_change *change)
 {
 	const struct config *config = bridge->config;
-	struct talkgroup **talkgroups = bridge->talkgroups;
+	struct conversation **conversations = bridge->conversations;
 	struct channel **channels = bridge->channels;
 
 	bridge->domain.mes_time_limit_ms = config->mes_time_limit_ms;
 	bridge_make_lists(bridge);
 	for (unsigned int i = 0; i < change->before.talkgroup_count; i++) {
-		if (!talkgroups[i])
+		if (!conversations[i])
 			continue;
-		talkgroups[i]->config = change_row(change, talkgroups[i]->config);
-		bridge->talkgroups[talkgroup_index(config, talkgroups[i]->config)] = talkgroups[i];
+		conversations[i]->config = change_row(change, conversations[i]->config);
+		bridge->conversations[talkgroup_index(config, conversations[i]->config)] =
+			conversations[i];
 	}
 	replace_links(bridge, channels, change->before.link_count);
 	for (unsigned int i = 0; i < change->before.talkgroup_count; i++) {
-		if (talkgroups[i])
-			follow_row(talkgroups[i]);
+		if (conversations[i])
+			follow_row(conversations[i]);
 	}
 	for (unsigned int i = 0; i < change->before.link_count; i++) {
 		if (!channels[i]->link)
 			talloc_free(channels[i]);
 	}
-	talloc_free(talkgroups);
+	talloc_free(conversations);
 	talloc_free(channels);
-	bridge_add_talkgroups(bridge);
+	bridge_add_conversations(bridge);
 	alerts_follow(bridge->alerts, change);
 	bridge->running = true;
 	for (unsigned int i = 0; i < config->talkgroup_count; i++)
-		link_watch_follow(bridge->talkgroups[i]);
+		bridge_link_watch_follow(bridge->conversations[i]);
 	for (unsigned int i = 0; i < config->link_count; i++)
-		transmitter_run(bridge->channels[i]);
+		bridge_transmitter_run(bridge->channels[i]);
 }

@@ -59,51 +59,57 @@ struct request {
 };
 
 /* Returns a request's name in the log and the status, such as "cancel of emergency". */
-const char *request_name(enum priority_ask ask);
+const char *bridge_request_name(enum priority_ask ask);
 
 /* Makes a request, which the conversation owns. It is in no list yet. */
-struct request *request_new(struct talkgroup *talkgroup, enum purpose purpose, const char *radio,
-			    enum priority_ask ask);
+struct request *bridge_request_new(struct conversation *conversation, enum purpose purpose,
+				   const char *radio, enum priority_ask ask);
 
 /* Returns the request as the priority machines take it, but for its method. */
-struct priority_request request_as_asked(const struct talkgroup *talkgroup,
-					 const struct request *request);
+struct priority_request bridge_request_as_asked(const struct conversation *conversation,
+						const struct request *request);
 
 /* Whether speech of the request's radio waits to be sent, and the request was made for that. */
-bool request_has_speech(const struct talkgroup *talkgroup, const struct request *request);
+bool bridge_request_has_speech(const struct conversation *conversation,
+			       const struct request *request);
 
 /* Whether it asks for a call that is already up, or that nothing needs any more. */
-bool request_is_moot(const struct talkgroup *talkgroup, const struct request *request);
+bool bridge_request_is_moot(const struct conversation *conversation, const struct request *request);
 
 /* Returns the waiting request that asks the same for the same radio and purpose, or NULL. */
-struct request *request_find_twin(const struct talkgroup *talkgroup, const struct request *request);
+struct request *bridge_request_find_twin(const struct conversation *conversation,
+					 const struct request *request);
 
 /* Whether it has been owed for longer than a request of its kind is tried. */
-bool request_is_too_old(const struct talkgroup *talkgroup, const struct request *request);
+bool bridge_request_is_too_old(const struct conversation *conversation,
+			       const struct request *request);
 
 /* Calls `visit` for each raise and cancel that is still owed, in order, and then for each refused
  * one. */
 typedef void request_visit_fn(void *user, const struct request *request, bool refused);
-void request_visit_all(const struct talkgroup *talkgroup, request_visit_fn *visit, void *user);
+void bridge_request_visit_all(const struct conversation *conversation, request_visit_fn *visit,
+			      void *user);
 
 /* Puts it in the queue: first among its equals if it has had a try already, and else last. */
-void request_enqueue(struct talkgroup *talkgroup, struct request *request);
+void bridge_request_enqueue(struct conversation *conversation, struct request *request);
 
 /* Makes a try of a request that has left the queue, or finishes it if there is nothing to send. */
-void request_send(struct talkgroup *talkgroup, struct request *request);
+void bridge_request_send(struct conversation *conversation, struct request *request);
 
 /* Answers the operator who waits for it, if one does. The request goes on. */
-void request_tell_operator(struct request *request, bool done, const char *message);
+void bridge_request_tell_operator(struct request *request, bool done, const char *message);
 
 /* Answers the operator who waits for it, and frees it. */
-void request_finish(struct talkgroup *talkgroup, struct request *request, bool done,
-		    const char *message);
+void bridge_request_finish(struct conversation *conversation, struct request *request, bool done,
+			   const char *message);
 
 /* Finishes it as failed. A raise or a cancel stays in the status, with this reason. */
-void request_refuse(struct talkgroup *talkgroup, struct request *request, const char *reason);
+void bridge_request_refuse(struct conversation *conversation, struct request *request,
+			   const char *reason);
 
 /* Gives it up: logs why, warns its radio, finds its speech another way, and refuses it. */
-void request_fail(struct talkgroup *talkgroup, struct request *request, const char *reason);
+void bridge_request_fail(struct conversation *conversation, struct request *request,
+			 const char *reason);
 
 /* Ends a request that a later word has replaced. Its speech, if any waits, still gets a call. */
-void request_drop_replaced(struct talkgroup *talkgroup, struct request *request);
+void bridge_request_drop_replaced(struct conversation *conversation, struct request *request);

@@ -10,7 +10,7 @@
 #define PATIENCE_MS 1000
 #define REINVITE_PATIENCE_MS 2000
 
-void request_tell_operator(struct request *request, bool done, const char *message)
+void bridge_request_tell_operator(struct request *request, bool done, const char *message)
 {
 	bridge_done_fn *tell = request->done;
 
@@ -19,23 +19,24 @@ void request_tell_operator(struct request *request, bool done, const char *messa
 		tell(request->user, done, message);
 }
 
-void request_finish(struct talkgroup *talkgroup, struct request *request, bool done,
-		    const char *message)
+void bridge_request_finish(struct conversation *conversation, struct request *request, bool done,
+			   const char *message)
 {
 	if (request->ask != ASK_CALL)
-		saved_priority_changed(talkgroup);
-	request_tell_operator(request, done, message);
+		bridge_persist_soon(conversation);
+	bridge_request_tell_operator(request, done, message);
 	talloc_free(request);
 }
 
-void request_refuse(struct talkgroup *talkgroup, struct request *request, const char *reason)
+void bridge_request_refuse(struct conversation *conversation, struct request *request,
+			   const char *reason)
 {
-	struct llist_head *refused = &talkgroup->requests.refused;
+	struct llist_head *refused = &conversation->requests.refused;
 	struct request *other, *next;
 	unsigned int count = 0;
 
 	if (request->ask == ASK_CALL) {
-		request_finish(talkgroup, request, false, reason);
+		bridge_request_finish(conversation, request, false, reason);
 		return;
 	}
 	llist_for_each_entry_safe(other, next, refused, in_list) {
@@ -47,8 +48,8 @@ void request_refuse(struct talkgroup *talkgroup, struct request *request, const 
 	}
 	OSMO_STRLCPY_ARRAY(request->reason, reason);
 	llist_add(&request->in_list, refused);
-	saved_priority_changed(talkgroup);
-	request_tell_operator(request, false, reason);
+	bridge_persist_soon(conversation);
+	bridge_request_tell_operator(request, false, reason);
 }
 
 static bool goes_ahead_of(const struct request *request, const struct request *other)
@@ -59,23 +60,24 @@ static bool goes_ahead_of(const struct request *request, const struct request *o
 	return ours > theirs || (ours == theirs && request->tries > 0);
 }
 
-void request_enqueue(struct talkgroup *talkgroup, struct request *request)
+void bridge_request_enqueue(struct conversation *conversation, struct request *request)
 {
-	struct llist_head *waiting = &talkgroup->requests.waiting, *before = waiting->prev;
+	struct llist_head *waiting = &conversation->requests.waiting, *before = waiting->prev;
 	struct request *last;
 
 	while (before != waiting &&
 	       goes_ahead_of(request, llist_entry(before, struct request, in_list)))
 		before = before->prev;
 	llist_add(&request->in_list, before);
-	clock_timer_start(&talkgroup->requests.timer, 0);
+	clock_timer_start(&conversation->requests.timer, 0);
 	if (request->ask != ASK_CALL)
-		saved_priority_changed(talkgroup);
+		bridge_persist_soon(conversation);
 	if (llist_count(waiting) <= MAX_WAITING)
 		return;
 	last = llist_last_entry(waiting, struct request, in_list);
 	llist_del(&last->in_list);
-	request_refuse(talkgroup, last, "too many requests are waiting on this talkgroup");
+	bridge_request_refuse(conversation, last,
+			      "too many requests are waiting on this talkgroup");
 }
 
 /* Imminent peril cannot be raised in an emergency, so it waits for that emergency's cancel. */
@@ -139,22 +141,22 @@ static void plan(struct requests *requests)
 
 static void advance(void *data)
 {
-	struct talkgroup *talkgroup = data;
-	struct requests *requests = &talkgroup->requests;
+	struct conversation *conversation = data;
+	struct requests *requests = &conversation->requests;
 	struct request *next;
 
 	/* Nothing is kept waiting for the sake of a receipt. */
 	if (first_due(requests))
-		priority_group_hurry(talkgroup->priority);
+		priority_group_hurry(conversation->priority);
 	next = first_due(requests);
 	if (next && requests->open && overtaking_time_ms(requests->open, next) <= clock_now_ms())
-		priority_group_overtake(talkgroup->priority);
+		priority_group_overtake(conversation->priority);
 	while (!requests->open && (next = first_due(requests))) {
 		llist_del(&next->in_list);
-		request_send(talkgroup, next);
+		bridge_request_send(conversation, next);
 	}
 	plan(requests);
-	uplink_reconsider(talkgroup);
+	bridge_uplink_reconsider(conversation);
 }
 
 static bool is_owed_word(const struct request *request)
@@ -162,9 +164,10 @@ static bool is_owed_word(const struct request *request)
 	return request && request->ask != ASK_CALL && !request->replaced;
 }
 
-void request_visit_all(const struct talkgroup *talkgroup, request_visit_fn *visit, void *user)
+void bridge_request_visit_all(const struct conversation *conversation, request_visit_fn *visit,
+			      void *user)
 {
-	const struct requests *requests = &talkgroup->requests;
+	const struct requests *requests = &conversation->requests;
 	const struct request *request;
 
 	if (is_owed_word(requests->open))
@@ -177,33 +180,34 @@ void request_visit_all(const struct talkgroup *talkgroup, request_visit_fn *visi
 		visit(user, request, true);
 }
 
-void requests_retry_now(struct talkgroup *talkgroup)
+void bridge_requests_retry_now(struct conversation *conversation)
 {
 	struct request *request;
 
-	llist_for_each_entry(request, &talkgroup->requests.waiting, in_list) {
+	llist_for_each_entry(request, &conversation->requests.waiting, in_list) {
 		request->due_ms = clock_now_ms() + retry_held_ms(&request->retry);
-		clock_timer_start(&talkgroup->requests.timer, 0);
+		clock_timer_start(&conversation->requests.timer, 0);
 	}
 }
 
-void requests_init(struct talkgroup *talkgroup)
+void bridge_requests_init(struct conversation *conversation)
 {
-	INIT_LLIST_HEAD(&talkgroup->requests.waiting);
-	INIT_LLIST_HEAD(&talkgroup->requests.refused);
-	osmo_timer_setup(&talkgroup->requests.timer, advance, talkgroup);
+	INIT_LLIST_HEAD(&conversation->requests.waiting);
+	INIT_LLIST_HEAD(&conversation->requests.refused);
+	osmo_timer_setup(&conversation->requests.timer, advance, conversation);
 }
 
-void requests_close(struct talkgroup *talkgroup)
+void bridge_requests_close(struct conversation *conversation)
 {
-	struct requests *requests = &talkgroup->requests;
+	struct requests *requests = &conversation->requests;
 	struct request *request;
 
 	if (requests->open) {
-		talkgroup->leg->ops->abandon(talkgroup->leg);
-		request_tell_operator(requests->open, false, talkgroup->bridge->closing_reason);
+		conversation->leg->ops->abandon(conversation->leg);
+		bridge_request_tell_operator(requests->open, false,
+					     conversation->bridge->closing_reason);
 	}
 	llist_for_each_entry(request, &requests->waiting, in_list)
-		request_tell_operator(request, false, talkgroup->bridge->closing_reason);
+		bridge_request_tell_operator(request, false, conversation->bridge->closing_reason);
 	osmo_timer_del(&requests->timer);
 }

@@ -10,7 +10,7 @@
 #include "iwf/config/radios.h"
 #include "state/rights.h"
 
-const char *request_name(enum priority_ask ask)
+const char *bridge_request_name(enum priority_ask ask)
 {
 	static const char *const names[] = {
 		[ASK_CALL] = "call",
@@ -23,8 +23,8 @@ const char *request_name(enum priority_ask ask)
 	return names[ask];
 }
 
-struct priority_request request_as_asked(const struct talkgroup *talkgroup,
-					 const struct request *request)
+struct priority_request bridge_request_as_asked(const struct conversation *conversation,
+						const struct request *request)
 {
 	static const char *const causes[] = {
 		[FOR_SPEECH] = "the radio keyed",
@@ -38,37 +38,39 @@ struct priority_request request_as_asked(const struct talkgroup *talkgroup,
 	return (struct priority_request){
 		.radio = request->radio,
 		.ask = request->ask,
-		.rights = by_radio ? radio_rights(talkgroup->bridge->config, request->radio)
+		.rights = by_radio ? radio_rights(conversation->bridge->config, request->radio)
 				   : RIGHTS_ALL,
 		.cause = causes[request->purpose],
 		.insists = request->purpose == FOR_REPAIR,
 	};
 }
 
-bool request_has_speech(const struct talkgroup *talkgroup, const struct request *request)
+bool bridge_request_has_speech(const struct conversation *conversation,
+			       const struct request *request)
 {
 	struct leg_talker talker;
 
-	return request->purpose == FOR_SPEECH && uplink_talker(talkgroup, request->radio, &talker);
+	return request->purpose == FOR_SPEECH &&
+	       bridge_uplink_talker(conversation, request->radio, &talker);
 }
 
-bool request_is_moot(const struct talkgroup *talkgroup, const struct request *request)
+bool bridge_request_is_moot(const struct conversation *conversation, const struct request *request)
 {
-	enum call_state call = talkgroup->call.state;
+	enum call_state call = conversation->call.state;
 
 	if (request->ask != ASK_CALL)
 		return false;
 	if (call == CALL_UP)
 		return true;
 	if (request->purpose == FOR_SPEECH)
-		return call != CALL_RINGING && !request_has_speech(talkgroup, request);
+		return call != CALL_RINGING && !bridge_request_has_speech(conversation, request);
 	/* Joining is tried again only for the sake of the group's emergency or imminent peril. */
 	return call == CALL_RINGING ||
 	       (request->logged_ms &&
-		priority_group_level(talkgroup->priority, NULL) == URGENCY_NORMAL);
+		priority_group_level(conversation->priority, NULL) == URGENCY_NORMAL);
 }
 
-static void finish_unsent(struct talkgroup *talkgroup, struct request *request,
+static void finish_unsent(struct conversation *conversation, struct request *request,
 			  enum priority_verdict verdict)
 {
 	static const char *const messages[] = {
@@ -82,64 +84,66 @@ static void finish_unsent(struct talkgroup *talkgroup, struct request *request,
 	};
 
 	if (verdict == VERDICT_NO_RIGHT) {
-		talkgroup_log(talkgroup, LEVEL_ERROR, "priority.refused",
-			      LOG_TEXT("radio", radio_label(request->radio)),
-			      LOG_TEXT("reason", messages[verdict]));
-		downlink_tone(talkgroup, TONE_FAILURE);
+		bridge_log(conversation, LEVEL_ERROR, "priority.refused",
+			   LOG_TEXT("radio", bridge_radio_label(request->radio)),
+			   LOG_TEXT("reason", messages[verdict]));
+		bridge_downlink_tone(conversation, TONE_FAILURE);
 	}
 	if (verdict == VERDICT_NOTHING_TO_CANCEL && request->tries)
-		request_finish(talkgroup, request, true, "the state has ended meanwhile");
+		bridge_request_finish(conversation, request, true, "the state has ended meanwhile");
 	else if (verdict == VERDICT_NOTHING_TO_CANCEL && request->ended_locally)
-		request_finish(
-			talkgroup, request, true,
+		bridge_request_finish(
+			conversation, request, true,
 			request->ask == ASK_CANCEL_EMERGENCY
 				? "the radio's emergency state is cleared; the group was in none"
 				: "the request is taken back; the group was not in imminent peril");
 	else
-		request_finish(talkgroup, request,
-			       verdict == VERDICT_ALREADY || verdict == VERDICT_KEPT_FOR_OTHERS,
-			       messages[verdict]);
+		bridge_request_finish(conversation, request,
+				      verdict == VERDICT_ALREADY ||
+					      verdict == VERDICT_KEPT_FOR_OTHERS,
+				      messages[verdict]);
 }
 
-static void answer_locally(struct talkgroup *talkgroup, int status, const char *cause)
+static void answer_locally(struct conversation *conversation, int status, const char *cause)
 {
-	requests_answered(talkgroup,
-			  &(struct leg_answer){ .priority = { .status = status, .cause = cause },
-						.unanswered = true });
+	bridge_requests_answered(conversation, &(struct leg_answer){ .priority = { .status = status,
+										   .cause = cause },
+								     .unanswered = true });
 }
 
-struct priority_marking requests_mark(struct talkgroup *talkgroup)
+struct priority_marking bridge_requests_mark(struct conversation *conversation)
 {
-	struct priority_marking marking = priority_group_mark(talkgroup->priority);
-	struct request_try *try = &talkgroup->requests.open->latest;
+	struct priority_marking marking = priority_group_mark(conversation->priority);
+	struct request_try *try = &conversation->requests.open->latest;
 
 	try->level = marking.level;
 	if (try->method == BY_INVITE)
-		talkgroup->call.level = marking.level;
+		conversation->call.level = marking.level;
 	return marking;
 }
 
-static void log_requested(struct talkgroup *talkgroup, const struct request *request)
+static void log_requested(struct conversation *conversation, const struct request *request)
 {
 	const struct request_try *try = &request->latest;
-	const char *priority = talkgroup->bridge->config->resource_priority[try->level];
+	const char *priority = conversation->bridge->config->resource_priority[try->level];
 
-	talkgroup_log(talkgroup, LEVEL_INFO, "priority.requested",
-		      LOG_TEXT("radio", radio_label(request->radio)),
-		      LOG_TEXT("request", request_name(try->ask)),
-		      LOG_TEXT("method", try->method == BY_INVITE    ? "INVITE"
-					 : try->method == BY_MESSAGE ? "MESSAGE"
-								     : "re-INVITE"),
-		      LOG_TEXT("resource_priority", try->method == BY_MESSAGE ? NULL : priority));
+	bridge_log(conversation, LEVEL_INFO, "priority.requested",
+		   LOG_TEXT("radio", bridge_radio_label(request->radio)),
+		   LOG_TEXT("request", bridge_request_name(try->ask)),
+		   LOG_TEXT("method", try->method == BY_INVITE	  ? "INVITE"
+				      : try->method == BY_MESSAGE ? "MESSAGE"
+								  : "re-INVITE"),
+		   LOG_TEXT("resource_priority", try->method == BY_MESSAGE ? NULL : priority));
 }
 
-static void hand_to_leg(struct talkgroup *talkgroup, const struct request *request)
+static void hand_to_leg(struct conversation *conversation, const struct request *request)
 {
 	bool starts = request->latest.method == BY_INVITE;
 	struct leg_talker talker;
-	bool talks = starts && uplink_talker(talkgroup, request->radio, &talker);
-	struct leg_request out = { request->latest.method, request->radio, requests_mark(talkgroup),
-				   starts && talkgroup->call.broadcast, talks ? &talker : NULL };
+	bool talks = starts && bridge_uplink_talker(conversation, request->radio, &talker);
+	struct leg_request out = { request->latest.method, request->radio,
+				   bridge_requests_mark(conversation),
+				   starts && conversation->call.broadcast, talks ? &talker : NULL };
 	const char *refusal;
 	char why[128];
 	int rc;
@@ -150,51 +154,52 @@ static void hand_to_leg(struct talkgroup *talkgroup, const struct request *reque
 			.talker = talks ? CAPACITY_RADIO_TALKS : CAPACITY_NO_TALKER
 		};
 
-		if (capacity_claim_slot(talkgroup->bridge->sides.capacity, claim, &refusal)) {
-			answer_locally(talkgroup, 503, refusal);
+		if (capacity_claim_slot(conversation->bridge->sides.capacity, claim, &refusal)) {
+			answer_locally(conversation, 503, refusal);
 			return;
 		}
-		call_take_slot(talkgroup, out.marking.level);
+		bridge_call_take_slot(conversation, out.marking.level);
 	}
 	if (request->latest.ask != ASK_CALL)
-		log_requested(talkgroup, request);
-	rc = talkgroup->leg->ops->request(talkgroup->leg, &out);
+		log_requested(conversation, request);
+	rc = conversation->leg->ops->request(conversation->leg, &out);
 	if (rc) {
 		snprintf(why, sizeof(why), "no media port can be opened: %s", strerror(-rc));
-		answer_locally(talkgroup, 500, why);
+		answer_locally(conversation, 500, why);
 	}
 }
 
-static enum indicator_method method_for(const struct talkgroup *talkgroup,
+static enum indicator_method method_for(const struct conversation *conversation,
 					const struct request *request)
 {
-	if (talkgroup->call.state == CALL_UP)
+	if (conversation->call.state == CALL_UP)
 		return BY_REINVITE;
 	return priority_ask_cancels(request->ask) && !request->needs_call ? BY_MESSAGE : BY_INVITE;
 }
 
-void request_send(struct talkgroup *talkgroup, struct request *request)
+void bridge_request_send(struct conversation *conversation, struct request *request)
 {
-	struct priority_request asked = request_as_asked(talkgroup, request);
+	struct priority_request asked = bridge_request_as_asked(conversation, request);
 	enum priority_verdict verdict;
 
-	if (request->purpose != FOR_JOINING && method_for(talkgroup, request) == BY_INVITE)
-		ringing_answer(talkgroup, request->purpose == FOR_OPERATOR ? NULL : request->radio);
-	asked.method = method_for(talkgroup, request);
-	verdict = priority_group_judge(talkgroup->priority, &asked);
+	if (request->purpose != FOR_JOINING && method_for(conversation, request) == BY_INVITE)
+		bridge_ringing_answer(conversation,
+				      request->purpose == FOR_OPERATOR ? NULL : request->radio);
+	asked.method = method_for(conversation, request);
+	verdict = priority_group_judge(conversation->priority, &asked);
 
 	/* Whatever becomes of its urgency, the speech needs a call. */
 	if (verdict != VERDICT_SEND && request->purpose == FOR_SPEECH) {
-		saved_priority_changed(talkgroup);
+		bridge_persist_soon(conversation);
 		request->ask = asked.ask = ASK_CALL;
 		verdict = VERDICT_SEND;
 	}
 	if (verdict != VERDICT_SEND) {
-		finish_unsent(talkgroup, request, verdict);
+		finish_unsent(conversation, request, verdict);
 		return;
 	}
-	if (request_is_moot(talkgroup, request)) {
-		request_finish(talkgroup, request, true, NULL);
+	if (bridge_request_is_moot(conversation, request)) {
+		bridge_request_finish(conversation, request, true, NULL);
 		return;
 	}
 	/* False in a first INVITE cancels nothing, so the call is made first, and the cancel
@@ -202,16 +207,16 @@ void request_send(struct talkgroup *talkgroup, struct request *request)
 	if (priority_ask_cancels(asked.ask) && asked.method == BY_INVITE)
 		asked.ask = ASK_CALL;
 	if (asked.method == BY_INVITE)
-		call_begin(talkgroup, request->radio,
-			   request_has_speech(talkgroup, request) &&
-				   (asked.rights & RIGHT_BROADCAST) &&
-				   talkgroup->config->call_type == CALL_TYPE_BROADCAST);
+		bridge_call_begin(conversation, request->radio,
+				  bridge_request_has_speech(conversation, request) &&
+					  (asked.rights & RIGHT_BROADCAST) &&
+					  conversation->config->call_type == CALL_TYPE_BROADCAST);
 	request->tries++;
 	request->latest = (struct request_try){ .ask = asked.ask,
 						.method = asked.method,
 						.sent_ms = clock_now_ms(),
 						.leg_owes_answer = true };
-	talkgroup->requests.open = request;
-	priority_group_open(talkgroup->priority, &asked);
-	hand_to_leg(talkgroup, request);
+	conversation->requests.open = request;
+	priority_group_open(conversation->priority, &asked);
+	hand_to_leg(conversation, request);
 }

@@ -8,52 +8,52 @@
 
 static void on_ring_due(void *data)
 {
-	struct talkgroup *talkgroup = data;
-	int64_t left_ms =
-		talkgroup->call.began_ms + talkgroup->config->system->ring_time_ms - clock_now_ms();
+	struct conversation *conversation = data;
+	int64_t left_ms = conversation->call.began_ms + conversation->config->system->ring_time_ms -
+			  clock_now_ms();
 
 	if (left_ms <= 0) {
-		call_leave(talkgroup, "declined: nobody answered within ring-time");
+		bridge_call_leave(conversation, "declined: nobody answered within ring-time");
 		return;
 	}
-	if (llist_empty(&talkgroup->downlink.queue.overs) || !talkgroup->call.has_rung)
-		downlink_tone(talkgroup, TONE_RING);
-	talkgroup->call.has_rung = true;
-	clock_timer_start(&talkgroup->call.ring_timer, OSMO_MIN(left_ms, RING_EVERY_MS));
+	if (llist_empty(&conversation->downlink.queue.overs) || !conversation->call.has_rung)
+		bridge_downlink_tone(conversation, TONE_RING);
+	conversation->call.has_rung = true;
+	clock_timer_start(&conversation->call.ring_timer, OSMO_MIN(left_ms, RING_EVERY_MS));
 }
 
-void ringing_init(struct talkgroup *talkgroup)
+void bridge_ringing_init(struct conversation *conversation)
 {
-	osmo_timer_setup(&talkgroup->call.ring_timer, on_ring_due, talkgroup);
+	osmo_timer_setup(&conversation->call.ring_timer, on_ring_due, conversation);
 }
 
-void ringing_start(struct talkgroup *talkgroup)
+void bridge_ringing_start(struct conversation *conversation)
 {
-	talkgroup->call.state = CALL_RINGING;
-	on_ring_due(talkgroup);
+	conversation->call.state = CALL_RINGING;
+	on_ring_due(conversation);
 }
 
-void ringing_stop(struct talkgroup *talkgroup)
+void bridge_ringing_stop(struct conversation *conversation)
 {
 	struct over *over;
 
-	if (!talkgroup->call.has_rung)
+	if (!conversation->call.has_rung)
 		return;
-	talkgroup->call.has_rung = false;
-	osmo_timer_del(&talkgroup->call.ring_timer);
-	llist_for_each_entry(over, &talkgroup->downlink.queue.overs, in_queue) {
+	conversation->call.has_rung = false;
+	osmo_timer_del(&conversation->call.ring_timer);
+	llist_for_each_entry(over, &conversation->downlink.queue.overs, in_queue) {
 		if (over->tone == TONE_RING)
 			over_discard(over);
 	}
-	downlink_sweep(talkgroup);
+	bridge_downlink_sweep(conversation);
 }
 
-bool ringing_answer(struct talkgroup *talkgroup, const char *radio)
+bool bridge_ringing_answer(struct conversation *conversation, const char *radio)
 {
-	if (talkgroup->call.state != CALL_RINGING)
+	if (conversation->call.state != CALL_RINGING)
 		return false;
-	talkgroup_log(talkgroup, LEVEL_INFO, "call.answered",
-		      LOG_TEXT("by", radio ? radio_label(radio) : "operator"));
-	talkgroup->leg->ops->answer(talkgroup->leg);
+	bridge_log(conversation, LEVEL_INFO, "call.answered",
+		   LOG_TEXT("by", radio ? bridge_radio_label(radio) : "operator"));
+	conversation->leg->ops->answer(conversation->leg);
 	return true;
 }

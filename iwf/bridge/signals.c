@@ -14,17 +14,17 @@
 
 static struct leg *host_leg(void *bridge, const struct talkgroup_config *talkgroup)
 {
-	return bridge_talkgroup(bridge, talkgroup)->leg;
+	return bridge_conversation(bridge, talkgroup)->leg;
 }
 
 static struct priority_roster *host_roster(void *bridge, const struct talkgroup_config *talkgroup)
 {
-	return priority_group_roster(bridge_talkgroup(bridge, talkgroup)->priority);
+	return priority_group_roster(bridge_conversation(bridge, talkgroup)->priority);
 }
 
 static void host_sound(void *bridge, const struct talkgroup_config *talkgroup)
 {
-	downlink_announce(bridge_talkgroup(bridge, talkgroup), URGENCY_EMERGENCY);
+	bridge_downlink_announce(bridge_conversation(bridge, talkgroup), URGENCY_EMERGENCY);
 }
 
 static void host_acknowledge(void *bridge, const struct talkgroup_config *talkgroup,
@@ -34,10 +34,10 @@ static void host_acknowledge(void *bridge, const struct talkgroup_config *talkgr
 				     .talker.talkgroup = talkgroup->number };
 
 	OSMO_STRLCPY_ARRAY(alarm.talker.radio, radio);
-	transmitter_acknowledge(bridge_talkgroup(bridge, talkgroup), &alarm);
+	bridge_transmitter_acknowledge(bridge_conversation(bridge, talkgroup), &alarm);
 }
 
-struct alerts_host signals_alerts_host(struct bridge *bridge)
+struct alerts_host bridge_signals_alerts_host(struct bridge *bridge)
 {
 	return (struct alerts_host){ host_leg, host_roster, host_sound, host_acknowledge, bridge };
 }
@@ -57,7 +57,7 @@ static const struct {
 #define place_log(place, radio, level, event, ...)                                            \
 	log_event(level, event, LOG_NUMBER_IF((place)->number, "talkgroup", (place)->number), \
 		  LOG_TEXT("link", (place)->link->section.name),                              \
-		  LOG_TEXT("radio", radio_label(radio)), __VA_ARGS__)
+		  LOG_TEXT("radio", bridge_radio_label(radio)), __VA_ARGS__)
 
 static bool is_about_emergency(const struct link_signal *signal)
 {
@@ -78,22 +78,23 @@ static void cancel_alerts(struct bridge *bridge, const struct alerts_place *plac
 		alerts_cancel_own(bridge->alerts, place, radio);
 }
 
-static void take_command(struct talkgroup *talkgroup, const struct alerts_place *place,
+static void take_command(struct conversation *conversation, const struct alerts_place *place,
 			 const struct link_signal *signal)
 {
 	const char *radio = signal->talker.radio;
 
-	talkgroup_log(talkgroup, LEVEL_INFO, "radio.code", LOG_TEXT("radio", radio_label(radio)),
-		      LOG_TEXT("code", commands[signal->command].name));
+	bridge_log(conversation, LEVEL_INFO, "radio.code",
+		   LOG_TEXT("radio", bridge_radio_label(radio)),
+		   LOG_TEXT("code", commands[signal->command].name));
 	if (signal->wants_ack)
-		transmitter_acknowledge(talkgroup, signal);
+		bridge_transmitter_acknowledge(conversation, signal);
 	if (signal->command == LINK_COMMAND_PROCEED) {
-		talkgroup->leg->ops->proceed(talkgroup->leg, radio);
+		conversation->leg->ops->proceed(conversation->leg, radio);
 		return;
 	}
-	cancel_alerts(talkgroup->bridge, place, signal);
-	talkgroup->leg->ops->radio_seen(talkgroup->leg, radio);
-	requests_for_code(talkgroup, radio, commands[signal->command].ask);
+	cancel_alerts(conversation->bridge, place, signal);
+	conversation->leg->ops->radio_seen(conversation->leg, radio);
+	bridge_requests_for_code(conversation, radio, commands[signal->command].ask);
 }
 
 /* Takes a code that no talkgroup takes. Only those that start and cancel an emergency count. */
@@ -129,34 +130,35 @@ static void log_diverted(const struct alerts_place *place, const char *radio)
 		  LOG_NUMBER("to", place->talkgroup->number));
 }
 
-void signals_take(struct channel *channel, const struct link_signal *signal)
+void bridge_signals_take(struct channel *channel, const struct link_signal *signal)
 {
 	struct bridge *bridge = channel->bridge;
 	const char *radio = signal->talker.radio;
 	struct alerts_place place = { channel->section, signal->talker.talkgroup,
 				      talkgroups_find(bridge->config, channel->section,
 						      signal->talker.talkgroup) };
-	struct talkgroup *talkgroup;
+	struct conversation *conversation;
 
 	if (!place.talkgroup && is_about_emergency(signal)) {
 		place.talkgroup = alerts_fallback_talkgroup(bridge->config, place.link, radio);
 		if (place.talkgroup)
 			log_diverted(&place, radio);
 	}
-	talkgroup = bridge_talkgroup(bridge, place.talkgroup);
+	conversation = bridge_conversation(bridge, place.talkgroup);
 	if (signal->kind == LINK_SIGNAL_ALARM)
 		take_alarm(bridge, &place, radio);
-	else if (signal->kind == LINK_SIGNAL_COMMAND && talkgroup)
-		take_command(talkgroup, &place, signal);
+	else if (signal->kind == LINK_SIGNAL_COMMAND && conversation)
+		take_command(conversation, &place, signal);
 	else if (signal->kind == LINK_SIGNAL_COMMAND)
 		take_unbridged_command(bridge, &place, signal);
-	else if (talkgroup)
-		talkgroup_log(talkgroup, LEVEL_INFO, "radio.status",
-			      LOG_TEXT("radio", radio_label(radio)),
-			      LOG_NUMBER("status", signal->status));
+	else if (conversation)
+		bridge_log(conversation, LEVEL_INFO, "radio.status",
+			   LOG_TEXT("radio", bridge_radio_label(radio)),
+			   LOG_NUMBER("status", signal->status));
 }
 
-struct talkgroup *signals_divert_talker(struct channel *channel, const struct link_talker *talker)
+struct conversation *bridge_signals_divert_talker(struct channel *channel,
+						  const struct link_talker *talker)
 {
 	struct bridge *bridge = channel->bridge;
 	/* A bridged talkgroup is named by a call that could not be read, or that a reload cut. */
@@ -169,29 +171,30 @@ struct talkgroup *signals_divert_talker(struct channel *channel, const struct li
 		named ? named
 		      : alerts_fallback_talkgroup(bridge->config, channel->section, talker->radio)
 	};
-	struct talkgroup *talkgroup = bridge_talkgroup(bridge, place.talkgroup);
+	struct conversation *conversation = bridge_conversation(bridge, place.talkgroup);
 	bool says_emergency = talker->urgency == URGENCY_EMERGENCY &&
 			      (radio_rights(bridge->config, talker->radio) & RIGHT_EMERGENCY);
 	/* After an alarm each key-up is an emergency. With no ID, another talkgroup means another
 	 * radio. */
 	bool is_in_emergency =
-		talkgroup && !talker->barrier &&
+		conversation && !talker->barrier &&
 		(*talker->radio || talker->talkgroup == LINK_NO_TALKGROUP) &&
-		priority_roster_get(priority_group_roster(talkgroup->priority), talker->radio).mes;
+		priority_roster_get(priority_group_roster(conversation->priority), talker->radio)
+			.mes;
 
 	if (!says_emergency && !is_in_emergency)
 		return NULL;
-	if (!talkgroup) {
+	if (!conversation) {
 		alerts_raise_unbridged(bridge->alerts, &place, talker->radio,
 				       "the radio's emergency call");
 		return NULL;
 	}
 	if (!named)
 		log_diverted(&place, talker->radio);
-	if (!talker->barrier && talkgroup->channel == channel)
-		return talkgroup;
+	if (!talker->barrier && conversation->channel == channel)
+		return conversation;
 	/* A talkgroup takes speech only from its own link, and none that is private or encrypted.
 	 */
-	uplink_urgency_only(talkgroup, talker);
+	bridge_uplink_urgency_only(conversation, talker);
 	return NULL;
 }

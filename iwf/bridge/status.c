@@ -36,16 +36,16 @@ json_t *bridge_describe_talkgroup(const struct talkgroup_config *talkgroup)
 	return mapping_json(&mapping);
 }
 
-static const char *user_name(const struct talkgroup *talkgroup, const char *user)
+static const char *user_name(const struct conversation *conversation, const char *user)
 {
-	const struct group_config *hosted = talkgroup->config->hosted;
+	const struct group_config *hosted = conversation->config->hosted;
 	const struct member_config *member = hosted ? groups_find_member(hosted, user) : NULL;
 	char radio[RADIO_ID_SIZE];
 
 	if (member && member->type != MEMBER_GATEWAY && *member->name)
 		return member->name;
-	radio_from_user(talkgroup->bridge->config, user, radio);
-	return radio_name(talkgroup->bridge->config, radio);
+	radio_from_user(conversation->bridge->config, user, radio);
+	return radio_name(conversation->bridge->config, radio);
 }
 
 struct talkgroup_status bridge_talkgroup_status(const struct bridge *bridge, unsigned int index)
@@ -55,26 +55,26 @@ struct talkgroup_status bridge_talkgroup_status(const struct bridge *bridge, uns
 						   [CALL_RINGING] = "ringing",
 						   [CALL_UP] = "up",
 						   [CALL_ENDING] = "idle" };
-	const struct talkgroup *talkgroup = bridge->talkgroups[index];
-	const struct priority_states *view = &priority_group_roster(talkgroup->priority)->view;
-	struct talkgroup_status status = { .mapping = mapping_of(talkgroup->config),
-					   .call = call_id(talkgroup),
-					   .call_state = call_states[talkgroup->call.state],
+	const struct conversation *conversation = bridge->conversations[index];
+	const struct priority_states *view = &priority_group_roster(conversation->priority)->view;
+	struct talkgroup_status status = { .mapping = mapping_of(conversation->config),
+					   .call = bridge_call_id(conversation),
+					   .call_state = call_states[conversation->call.state],
 					   .meg = view->meg,
 					   .mig = view->mig };
 
-	if (talkgroup->uplink.keyed) {
-		status.talker = radio_label(talkgroup->uplink.keyed->radio);
-		status.talker_name = radio_name(bridge->config, talkgroup->uplink.keyed->radio);
+	if (conversation->uplink.keyed) {
+		status.talker = bridge_radio_label(conversation->uplink.keyed->radio);
+		status.talker_name = radio_name(bridge->config, conversation->uplink.keyed->radio);
 		status.talker_is_radio = true;
-	} else if (talkgroup->downlink.hearing) {
-		status.talker = talkgroup->downlink.hearing->user;
-		status.talker_name = user_name(talkgroup, status.talker);
+	} else if (conversation->downlink.hearing) {
+		status.talker = conversation->downlink.hearing->user;
+		status.talker_name = user_name(conversation, status.talker);
 	}
 	return status;
 }
 
-json_t *talkgroup_status_json(const struct talkgroup_status *talkgroup)
+json_t *bridge_talkgroup_json(const struct talkgroup_status *talkgroup)
 {
 	json_t *entry = mapping_json(&talkgroup->mapping);
 	char talker[SIP_URI_SIZE];
@@ -89,7 +89,7 @@ json_t *talkgroup_status_json(const struct talkgroup_status *talkgroup)
 }
 
 struct radio_visit {
-	const struct talkgroup *talkgroup;
+	const struct conversation *conversation;
 	radio_status_fn *visit;
 	void *user;
 };
@@ -97,28 +97,28 @@ struct radio_visit {
 static void visit_radio(void *user, const char *radio, const struct priority_states *states)
 {
 	const struct radio_visit *visit = user;
-	const struct talkgroup *talkgroup = visit->talkgroup;
+	const struct conversation *conversation = visit->conversation;
 
-	visit->visit(
-		visit->user,
-		&(struct radio_status){
-			.radio = radio_label(radio),
-			.name = states->mes ? radio_name(talkgroup->bridge->config, radio) : NULL,
-			.talkgroup = talkgroup->config->number,
-			.link = talkgroup->config->link->section.name,
-			.states = *states });
+	visit->visit(visit->user,
+		     &(struct radio_status){
+			     .radio = bridge_radio_label(radio),
+			     .name = states->mes ? radio_name(conversation->bridge->config, radio)
+						 : NULL,
+			     .talkgroup = conversation->config->number,
+			     .link = conversation->config->link->section.name,
+			     .states = *states });
 }
 
 void bridge_visit_radios(const struct bridge *bridge, unsigned int index, radio_status_fn *visit,
 			 void *user)
 {
-	const struct talkgroup *talkgroup = bridge->talkgroups[index];
+	const struct conversation *conversation = bridge->conversations[index];
 
-	priority_roster_visit(priority_group_roster(talkgroup->priority), visit_radio,
-			      &(struct radio_visit){ talkgroup, visit, user });
+	priority_roster_visit(priority_group_roster(conversation->priority), visit_radio,
+			      &(struct radio_visit){ conversation, visit, user });
 }
 
-json_t *radio_status_json(const struct radio_status *radio)
+json_t *bridge_radio_json(const struct radio_status *radio)
 {
 	const struct priority_states *states = &radio->states;
 
@@ -129,27 +129,28 @@ json_t *radio_status_json(const struct radio_status *radio)
 }
 
 struct request_listing {
-	const struct talkgroup *talkgroup;
+	const struct conversation *conversation;
 	json_t *rows;
 };
 
 static void list_request(void *user, const struct request *request, bool refused)
 {
 	const struct request_listing *listing = user;
-	const struct talkgroup *talkgroup = listing->talkgroup;
+	const struct conversation *conversation = listing->conversation;
 	char reason[sizeof(request->reason)];
 
 	log_clean_text(reason, sizeof(reason), request->reason);
-	json_array_append_new(
-		listing->rows,
-		json_pack("{ss ss sI ss ss ss* sI ss*}", "request", request_name(request->ask),
-			  "state", refused ? "refused" : "pending", "talkgroup",
-			  (json_int_t)talkgroup->config->number, "link",
-			  talkgroup->config->link->section.name, "radio",
-			  radio_label(request->radio), "name",
-			  radio_name(talkgroup->bridge->config, request->radio), "age_s",
-			  (json_int_t)((clock_now_ms() - request->asked_ms) / 1000), "reason",
-			  *reason ? reason : NULL));
+	json_array_append_new(listing->rows,
+			      json_pack("{ss ss sI ss ss ss* sI ss*}", "request",
+					bridge_request_name(request->ask), "state",
+					refused ? "refused" : "pending", "talkgroup",
+					(json_int_t)conversation->config->number, "link",
+					conversation->config->link->section.name, "radio",
+					bridge_radio_label(request->radio), "name",
+					radio_name(conversation->bridge->config, request->radio),
+					"age_s",
+					(json_int_t)((clock_now_ms() - request->asked_ms) / 1000),
+					"reason", *reason ? reason : NULL));
 }
 
 json_t *bridge_requests_status(const struct bridge *bridge)
@@ -157,8 +158,8 @@ json_t *bridge_requests_status(const struct bridge *bridge)
 	struct request_listing listing = { .rows = json_array() };
 
 	for (unsigned int i = 0; i < bridge->config->talkgroup_count; i++) {
-		listing.talkgroup = bridge->talkgroups[i];
-		request_visit_all(listing.talkgroup, list_request, &listing);
+		listing.conversation = bridge->conversations[i];
+		bridge_request_visit_all(listing.conversation, list_request, &listing);
 	}
 	return listing.rows;
 }

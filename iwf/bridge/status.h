@@ -54,11 +54,11 @@ json_t *bridge_links_status(const struct bridge *bridge);
 
 /* Each makes one entry of `iwf status --json`. They read only their argument, so any thread may
  * call them. */
-json_t *talkgroup_status_json(const struct talkgroup_status *talkgroup);
-json_t *radio_status_json(const struct radio_status *radio);
+json_t *bridge_talkgroup_json(const struct talkgroup_status *talkgroup);
+json_t *bridge_radio_json(const struct radio_status *radio);
 
 /* Returns the group's state as a person means it: one that is being raised or cancelled counts. */
-static inline enum urgency talkgroup_status_urgency(const struct talkgroup_status *talkgroup)
+static inline enum urgency bridge_talkgroup_urgency(const struct talkgroup_status *talkgroup)
 {
 	if (talkgroup->meg != MEG_NO_EMERGENCY)
 		return URGENCY_EMERGENCY;

@@ -11,7 +11,7 @@
 
 static const struct audio_frame silence;
 
-void transmitter_unkey(struct channel *channel)
+void bridge_transmitter_unkey(struct channel *channel)
 {
 	osmo_timer_del(&channel->timer);
 	if (!channel->transmitting)
@@ -22,13 +22,13 @@ void transmitter_unkey(struct channel *channel)
 	channel->over = NULL;
 }
 
-static enum urgency claim_of(const struct talkgroup *talkgroup)
+static enum urgency claim_of(const struct conversation *conversation)
 {
-	enum urgency urgency = urgency_max(priority_group_level(talkgroup->priority, NULL),
-					   talkgroup->call.precedence);
+	enum urgency urgency = urgency_max(priority_group_level(conversation->priority, NULL),
+					   conversation->call.precedence);
 	const struct over *over;
 
-	llist_for_each_entry(over, &talkgroup->downlink.queue.overs, in_queue) {
+	llist_for_each_entry(over, &conversation->downlink.queue.overs, in_queue) {
 		if (over->tone == TONE_EMERGENCY)
 			urgency = URGENCY_EMERGENCY;
 		else if (!over->discarding)
@@ -38,16 +38,16 @@ static enum urgency claim_of(const struct talkgroup *talkgroup)
 }
 
 /* The talkgroup that has the transmitter keeps it against all but a more urgent one. */
-static struct talkgroup *choose(const struct channel *channel)
+static struct conversation *choose(const struct channel *channel)
 {
-	struct talkgroup *talkgroup, *best = channel->transmitting;
+	struct conversation *conversation, *best = channel->transmitting;
 
-	llist_for_each_entry(talkgroup, &channel->waiting, downlink.in_channel) {
-		const struct over *over = over_queue_next(&talkgroup->downlink.queue);
+	llist_for_each_entry(conversation, &channel->waiting, downlink.in_channel) {
+		const struct over *over = over_queue_next(&conversation->downlink.queue);
 
-		if (over && !over_is_empty(over) && talkgroup != best &&
-		    (!best || claim_of(talkgroup) > claim_of(best)))
-			best = talkgroup;
+		if (over && !over_is_empty(over) && conversation != best &&
+		    (!best || claim_of(conversation) > claim_of(best)))
+			best = conversation;
 	}
 	return best;
 }
@@ -59,36 +59,36 @@ static bool waits_for_link(const struct channel *channel)
 
 static void log_those_waiting(const struct channel *channel)
 {
-	struct talkgroup *talkgroup;
+	struct conversation *conversation;
 	char reason[64] = "a radio is keyed on the link";
 
-	llist_for_each_entry(talkgroup, &channel->waiting, downlink.in_channel) {
-		struct over *over = talkgroup->downlink.hearing;
+	llist_for_each_entry(conversation, &channel->waiting, downlink.in_channel) {
+		struct over *over = conversation->downlink.hearing;
 
-		if (!over || over->wait_logged || talkgroup == channel->transmitting)
+		if (!over || over->wait_logged || conversation == channel->transmitting)
 			continue;
 		if (channel->transmitting)
 			snprintf(reason, sizeof(reason), "the transmitter is carrying talkgroup %u",
 				 channel->transmitting->config->number);
 		else if (!channel->radio_keyed)
 			OSMO_STRLCPY_ARRAY(reason, "the link is down");
-		talk_log_waiting(talkgroup, over, reason);
+		bridge_log_talk_waiting(conversation, over, reason);
 	}
 }
 
-static enum urgency urgency_on_air(const struct talkgroup *talkgroup, const struct over *over)
+static enum urgency urgency_on_air(const struct conversation *conversation, const struct over *over)
 {
-	return urgency_max(over->urgency, priority_group_level(talkgroup->priority, NULL));
+	return urgency_max(over->urgency, priority_group_level(conversation->priority, NULL));
 }
 
-static void describe_talker(struct link_talker *talker, const struct talkgroup *talkgroup,
+static void describe_talker(struct link_talker *talker, const struct conversation *conversation,
 			    const struct over *over)
 {
-	const struct radio_config *listed = radios_find(talkgroup->bridge->config, over->radio);
+	const struct radio_config *listed = radios_find(conversation->bridge->config, over->radio);
 	struct mcptt_id user;
 
-	*talker = (struct link_talker){ .talkgroup = talkgroup->config->number,
-					.urgency = urgency_on_air(talkgroup, over) };
+	*talker = (struct link_talker){ .talkgroup = conversation->config->number,
+					.urgency = urgency_on_air(conversation, over) };
 	OSMO_STRLCPY_ARRAY(talker->radio, over->radio);
 	if (listed && *listed->name)
 		log_clean_text(talker->name, sizeof(talker->name), listed->name);
@@ -118,9 +118,10 @@ static void load_preamble(struct channel *channel, const struct link_talker *tal
 		link_preamble(channel->link, talker, to_acknowledge, channel->preamble);
 }
 
-void transmitter_acknowledge(struct talkgroup *talkgroup, const struct link_signal *signal)
+void bridge_transmitter_acknowledge(struct conversation *conversation,
+				    const struct link_signal *signal)
 {
-	struct channel *channel = talkgroup->channel;
+	struct channel *channel = conversation->channel;
 	bool waiting = false;
 
 	for (unsigned int i = 0; i < channel->ack_count; i++)
@@ -133,7 +134,7 @@ void transmitter_acknowledge(struct talkgroup *talkgroup, const struct link_sign
 		channel->acks[channel->ack_count++] = *signal;
 	/* One that waits may have lost the transmission that was to carry it. */
 	if (!channel->transmitting)
-		downlink_tone(talkgroup, TONE_SILENT);
+		bridge_downlink_tone(conversation, TONE_SILENT);
 }
 
 /* The next frame of the lead-in or of a burst, which go ahead of any speech. */
@@ -154,10 +155,10 @@ static const struct audio_frame *take_signalling(struct channel *channel)
 }
 
 /* Returns false if the over must first fill the jitter buffer. */
-static bool key(struct channel *channel, struct talkgroup *talkgroup)
+static bool key(struct channel *channel, struct conversation *conversation)
 {
 	const struct link_config *config = &channel->section->link;
-	struct over *over = over_queue_next(&talkgroup->downlink.queue);
+	struct over *over = over_queue_next(&conversation->downlink.queue);
 	bool is_speech = over->open || over->first;
 	int64_t wait_ms =
 		over->began_ms + config->jitter_buffer_ms - config->lead_in_ms - clock_now_ms();
@@ -166,19 +167,19 @@ static bool key(struct channel *channel, struct talkgroup *talkgroup)
 		clock_timer_start(&channel->timer, wait_ms);
 		return false;
 	}
-	channel->transmitting = talkgroup;
+	channel->transmitting = conversation;
 	channel->over = over;
 	channel->lead_in_frames = (config->lead_in_ms + AUDIO_FRAME_MS - 1) / AUDIO_FRAME_MS;
 	channel->keyed_ms = channel->speech_sent_ms = channel->pacer.due_ms = clock_now_ms();
 	channel->filling = false;
 	/* Talkgroups that are as urgent as one another take turns. */
-	llist_move_tail(&talkgroup->downlink.in_channel, &channel->waiting);
+	llist_move_tail(&conversation->downlink.in_channel, &channel->waiting);
 	over_start_sending(over, config->jitter_buffer_ms);
-	describe_talker(&channel->announced, talkgroup, over);
+	describe_talker(&channel->announced, conversation, over);
 	link_key(channel->link, &channel->announced);
 	load_preamble(channel, &channel->announced, NULL);
 	if (is_speech)
-		talk_log_started(talkgroup, over);
+		bridge_log_talk_started(conversation, over);
 	return true;
 }
 
@@ -204,7 +205,7 @@ static int64_t bridge_gap(struct channel *channel)
 	int64_t fill_ms = channel->pacer.due_ms + (channel->filling ? 0 : FILL_AFTER_MS);
 
 	if (now_ms >= give_up_ms)
-		downlink_close_over(channel->transmitting, "no speech came for hang-time");
+		bridge_downlink_close_over(channel->transmitting, "no speech came for hang-time");
 	else if (now_ms >= fill_ms)
 		send_frame(channel, &silence, true);
 	else
@@ -231,7 +232,8 @@ static bool send_due(struct channel *channel)
 
 	if (clock_now_ms() - channel->keyed_ms >= config->talk_limit_ms) {
 		over->end_reason = "talk-limit";
-		talk_log_denied(channel->transmitting, over, "cut at the link's talk-limit", false);
+		bridge_log_talk_denied(channel->transmitting, over, "cut at the link's talk-limit",
+				       false);
 		over_discard(over);
 		return false;
 	}
@@ -253,19 +255,19 @@ static bool send_due(struct channel *channel)
 	return true;
 }
 
-void transmitter_run(struct channel *channel)
+void bridge_transmitter_run(struct channel *channel)
 {
 	while (channel->bridge->running) {
-		struct talkgroup *talkgroup = choose(channel);
+		struct conversation *conversation = choose(channel);
 
-		if (talkgroup != channel->transmitting)
-			transmitter_unkey(channel);
+		if (conversation != channel->transmitting)
+			bridge_transmitter_unkey(channel);
 		/* Rule 6: never while a radio is, or may be, keyed. */
-		if (!talkgroup || (!channel->transmitting && link_is_busy(channel->link)) ||
-		    (!channel->transmitting && !key(channel, talkgroup)) || send_due(channel))
+		if (!conversation || (!channel->transmitting && link_is_busy(channel->link)) ||
+		    (!channel->transmitting && !key(channel, conversation)) || send_due(channel))
 			break;
-		transmitter_unkey(channel);
-		downlink_sweep(talkgroup);
+		bridge_transmitter_unkey(channel);
+		bridge_downlink_sweep(conversation);
 	}
 	if (channel->transmitting || channel->radio_keyed || waits_for_link(channel))
 		log_those_waiting(channel);
@@ -273,10 +275,10 @@ void transmitter_run(struct channel *channel)
 
 static void on_timer(void *data)
 {
-	transmitter_run(data);
+	bridge_transmitter_run(data);
 }
 
-void transmitter_init(struct channel *channel)
+void bridge_transmitter_init(struct channel *channel)
 {
 	INIT_LLIST_HEAD(&channel->waiting);
 	osmo_timer_setup(&channel->timer, on_timer, channel);

@@ -13,14 +13,14 @@ void full_write(FILE *out, const struct snapshot *snapshot)
 {
 	fputs("{\"talkgroups\":[", out);
 	for (const struct talkgroup_row *row = snapshot->talkgroups; row; row = row->next) {
-		json_t *entry = talkgroup_status_json(&row->status);
+		json_t *entry = bridge_talkgroup_json(&row->status);
 
 		json_object_set_new(entry, "affiliation", json_string(row->affiliation));
 		write_row(out, entry, row->next);
 	}
 	fputs("],\"radios\":[", out);
 	for (const struct radio_row *row = snapshot->radios; row; row = row->next)
-		write_row(out, radio_status_json(&row->status), row->next);
+		write_row(out, bridge_radio_json(&row->status), row->next);
 	fputs("],", out);
 	json_dumpf(snapshot->rest, out, JSON_COMPACT | JSON_EMBED);
 	fputc('}', out);

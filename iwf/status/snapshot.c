@@ -102,7 +102,7 @@ static void take_talkgroup(struct slice *slice, const struct gateway_parts *part
 			mcptt_side_affiliation(parts->mcptt, &parts->config->talkgroups[index]),
 		.index = index,
 	};
-	enum urgency urgency = talkgroup_status_urgency(&row.status);
+	enum urgency urgency = bridge_talkgroup_urgency(&row.status);
 	bool unaffiliated = !strcmp(row.affiliation, "failed");
 	bool on_wall = index < WALL_TALKGROUPS || urgency != URGENCY_NORMAL || row.status.call ||
 		       row.status.talker;

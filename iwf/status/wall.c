@@ -13,7 +13,7 @@ enum rank {
 
 static enum rank rank_of(const struct talkgroup_status *talkgroup)
 {
-	enum urgency urgency = talkgroup_status_urgency(talkgroup);
+	enum urgency urgency = bridge_talkgroup_urgency(talkgroup);
 
 	if (urgency != URGENCY_NORMAL)
 		return urgency == URGENCY_EMERGENCY ? RANK_EMERGENCY : RANK_PERIL;
@@ -24,12 +24,12 @@ static enum rank rank_of(const struct talkgroup_status *talkgroup)
 
 static json_t *describe(const struct talkgroup_row *row)
 {
-	json_t *entry = talkgroup_status_json(&row->status);
+	json_t *entry = bridge_talkgroup_json(&row->status);
 
 	json_object_update_new(entry,
 			       json_pack("{si ss ss sb}", "row", row->index, "affiliation",
 					 row->affiliation, "urgency",
-					 urgency_name(talkgroup_status_urgency(&row->status)),
+					 urgency_name(bridge_talkgroup_urgency(&row->status)),
 					 "talker_is_radio", row->status.talker_is_radio));
 	return entry;
 }

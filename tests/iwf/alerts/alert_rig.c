@@ -74,7 +74,7 @@ void alert_rig_start(const char *settings, const char *radios)
 void alert_rig_restart(unsigned int ms)
 {
 	struct bridge *bridge = rig->bridge;
-	struct alerts_host host = signals_alerts_host(bridge);
+	struct alerts_host host = bridge_signals_alerts_host(bridge);
 
 	talloc_free(bridge->alerts);
 	talloc_free(rig->store);

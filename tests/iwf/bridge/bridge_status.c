@@ -5,7 +5,7 @@
 
 static void add_radio(void *radios, const struct radio_status *radio)
 {
-	json_array_append_new(radios, radio_status_json(radio));
+	json_array_append_new(radios, bridge_radio_json(radio));
 }
 
 json_t *bridge_status(const struct bridge *bridge)
@@ -15,7 +15,7 @@ json_t *bridge_status(const struct bridge *bridge)
 	for (unsigned int i = 0; i < bridge->config->talkgroup_count; i++) {
 		struct talkgroup_status talkgroup = bridge_talkgroup_status(bridge, i);
 
-		json_array_append_new(talkgroups, talkgroup_status_json(&talkgroup));
+		json_array_append_new(talkgroups, bridge_talkgroup_json(&talkgroup));
 		bridge_visit_radios(bridge, i, add_radio, radios);
 	}
 	return json_pack("{so so so so so}", "requests", bridge_requests_status(bridge),
