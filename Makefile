@@ -36,7 +36,7 @@ COMPILE = $(CC) $(SOURCE_FLAGS) $(CPPFLAGS) $(WARNINGS) $(HARDENING) $(CFLAGS) $
 TEST_LINKER ?= $(if $(shell command -v mold),-fuse-ld=mold -Xlinker --no-threads)
 TEST_LINKER := $(TEST_LINKER)
 LINK_FLAGS = $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -pie -Wl,-z,relro,-z,now,--as-needed
-LINK = $(CC) $(TEST_LINKER) $(LINK_FLAGS) -o $@ $^ $(LIBRARY_LIBS) -lcsv -lfec -lm
+LINK = $(CC) $(TEST_LINKER) $(LINK_FLAGS) -o $@ $^ $(LIBRARY_LIBS) $(MORE_LIBS) -lcsv -lfec -lm
 
 FOLDERS := state media lmr sip iwf sim tests
 ALL_SOURCES := $(sort $(shell find $(FOLDERS) -name '*.c'))

@@ -13,12 +13,13 @@ packages_for() {
 			libmicrohttpd-dev libsystemd-dev ca-certificates
 		;;
 	demo) echo pocketsphinx-testdata ;;
-	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 kamailio kamailio-tls-modules openssl prometheus groff-base binutils mold ;;
+	test) echo libcmocka-dev sip-tester tshark libxml2-utils iproute2 kamailio kamailio-tls-modules openssl prometheus groff-base binutils mold libavcodec-dev ;;
 	lint) echo clang-format clang-tidy shellcheck ;;
 	package) echo build-essential debhelper ;;
 	test-install) echo lintian binutils systemd man-db logrotate nftables ;;
-	bench) echo rtpengine-daemon libavcodec-extra ;;
-	fuzz) echo clang libclang-rt-dev llvm libcmocka-dev ;;
+	bench) echo rtpengine-daemon libavcodec-extra codec2-examples asterisk-core-sounds-en-wav \
+		asterisk-core-sounds-fr-wav asterisk-core-sounds-it-wav asterisk-core-sounds-ru-wav ;;
+	fuzz) echo clang libclang-rt-dev llvm libcmocka-dev libavcodec-dev ;;
 	soak) echo nftables libfaketime ;;
 	page) echo chromium fonts-dejavu-core node-typescript ;;
 	*)

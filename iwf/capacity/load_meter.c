@@ -88,9 +88,13 @@ double load_meter_stream_cost(const struct load_meter *meter)
 	return STREAM_OVERHEAD * meter->frame_s * 1000 / AUDIO_FRAME_MS / sharers;
 }
 
+/*
+ * Times the slower of the two encoders, which a reload may switch to. With the fast one the cost of
+ * a new stream is overestimated, but only until the readings have measured that stream.
+ */
 static double time_encoder(void *ctx)
 {
-	struct amrwb_encoder *encoder = amrwb_encoder_new(ctx);
+	struct amrwb_encoder *encoder = amrwb_encoder_new_of_kind(ctx, AMRWB_ENCODER_REFERENCE);
 	struct amrwb_frame encoded;
 	struct audio_frame noise;
 	double least_s = INFINITY;

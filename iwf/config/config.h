@@ -276,6 +276,7 @@ struct config {
 	struct osmo_sockaddr media_address;
 	struct port_range media_ports;
 	struct call_marks media_marks;
+	int amrwb_encoder; /* an enum amrwb_encoder_kind */
 
 	/* The settings of [priority] and [floor]. */
 	const char *resource_priority[URGENCY_COUNT];

@@ -92,6 +92,8 @@ static const struct setting media_settings[] = {
 	{ "dscp", value_dscp, AT(media_marks.speech), "ef", .help = "the DSCP mark of speech" },
 	{ "floor-dscp", value_dscp, AT(media_marks.floor), "cs5",
 	  .help = "the DSCP mark of floor control" },
+	{ "amr-wb-encoder", value_choice, AT(amrwb_encoder), "fast", CHOICES("fast", "reference"),
+	  .help = "our own encoder, or the slower library vo-amrwbenc" },
 };
 
 static const struct setting priority_settings[] = {

@@ -22,6 +22,7 @@
 #include "iwf/http/http.h"
 #include "iwf/log/libraries.h"
 #include "iwf/log/writer.h"
+#include "media/amrwb/codec.h"
 #include "state/clock.h"
 
 /*
@@ -215,6 +216,7 @@ static int start(struct gateway *gateway, void *ctx, const char **why)
 		uv_signal_start(&gateway->signals[i], on_signal, handled_signals[i]);
 	}
 
+	amrwb_encoder_set_default(config->amrwb_encoder);
 	gateway->workers = workers_new(ctx, sip_loop_uv(gateway->loop), config->codec_threads);
 	sides.capacity = gateway->parts.capacity = open_capacity(gateway);
 	gateway->parts.status = status_open(ctx, sip_loop_uv(gateway->loop), &gateway->parts);

@@ -10,6 +10,7 @@
 #include "iwf/daemon/service_manager.h"
 #include "iwf/hosting/hosting.h"
 #include "iwf/log/destination.h"
+#include "media/amrwb/codec.h"
 
 struct waiter {
 	struct llist_head in_list;
@@ -99,6 +100,7 @@ static void apply(const struct reloader_setup *setup, struct config_change *chan
 	change_apply(change, setup->running, setup->storage);
 
 	log_writer_configure(setup->log, &setup->running->log);
+	amrwb_encoder_set_default(setup->running->amrwb_encoder);
 	if (parts->state_server)
 		state_server_follow(parts->state_server, change);
 	mcptt_systems_follow(parts->mcptt, change);

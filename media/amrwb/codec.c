@@ -3,17 +3,23 @@
 #include <opencore-amrwb/dec_if.h>
 #include <osmocom/core/utils.h>
 #include <speex/speex_resampler.h>
+#include <stdatomic.h>
 #include <string.h>
 #include <talloc.h>
 #include <vo-amrwbenc/enc_if.h>
+
+#include "media/amrwb/encoder/encoder.h"
 
 /* 3 ms of delay. Higher settings add delay and nothing that a radio's audio could show. */
 #define RESAMPLER_QUALITY 3
 
 struct amrwb_encoder {
-	void *state;
+	/* Either the fast encoder, or the library and the resampler that feeds it 16 kHz. */
+	struct amrwb_fast *fast;
+	void *library;
 	SpeexResamplerState *resampler;
 
+	/* The frame of amrwb_encode_later(), which a worker owns while the job is under way. */
 	struct job job;
 	struct audio_frame in;
 	unsigned int mode;
@@ -26,6 +32,8 @@ struct amrwb_decoder {
 	void *state;
 	SpeexResamplerState *resampler;
 };
+
+static _Atomic enum amrwb_encoder_kind default_kind = AMRWB_ENCODER_FAST;
 
 static void resample(SpeexResamplerState *resampler, const int16_t *in, spx_uint32_t in_count,
 		     int16_t *out, spx_uint32_t out_count)
@@ -67,37 +75,62 @@ void amrwb_encoder_finish(struct amrwb_encoder *encoder)
 static int encoder_destroy(struct amrwb_encoder *encoder)
 {
 	job_cancel(&encoder->job);
-	E_IF_exit(encoder->state);
-	speex_resampler_destroy(encoder->resampler);
+	if (encoder->library) {
+		E_IF_exit(encoder->library);
+		speex_resampler_destroy(encoder->resampler);
+	}
 	return 0;
 }
 
-struct amrwb_encoder *amrwb_encoder_new(void *ctx)
+struct amrwb_encoder *amrwb_encoder_new_of_kind(void *ctx, enum amrwb_encoder_kind kind)
 {
 	struct amrwb_encoder *encoder = talloc_zero(ctx, struct amrwb_encoder);
 
 	OSMO_ASSERT(encoder);
 	encoder->job = (struct job){ .run = run_job, .done = on_job_done };
-	encoder->state = E_IF_init();
-	encoder->resampler =
-		speex_resampler_init(1, AUDIO_RATE_HZ, AMRWB_CLOCK_HZ, RESAMPLER_QUALITY, NULL);
-	OSMO_ASSERT(encoder->state && encoder->resampler);
+	if (kind == AMRWB_ENCODER_FAST) {
+		encoder->fast = amrwb_fast_new(encoder, amrwb_fast_best_build());
+	} else {
+		encoder->library = E_IF_init();
+		encoder->resampler = speex_resampler_init(1, AUDIO_RATE_HZ, AMRWB_CLOCK_HZ,
+							  RESAMPLER_QUALITY, NULL);
+		OSMO_ASSERT(encoder->library && encoder->resampler);
+	}
 	talloc_set_destructor(encoder, encoder_destroy);
 	return encoder;
 }
 
+void amrwb_encoder_set_default(enum amrwb_encoder_kind kind)
+{
+	default_kind = kind;
+}
+
+struct amrwb_encoder *amrwb_encoder_new(void *ctx)
+{
+	return amrwb_encoder_new_of_kind(ctx, default_kind);
+}
+
 /* Both libraries use the storage format of RFC 4867 5.3: a header octet, then the bits. */
-void amrwb_encode(struct amrwb_encoder *encoder, const struct audio_frame *in, unsigned int mode,
-		  struct amrwb_frame *out)
+static void encode_with_library(struct amrwb_encoder *encoder, const struct audio_frame *in,
+				unsigned int mode, struct amrwb_frame *out)
 {
 	uint8_t stored[1 + AMRWB_MAX_FRAME_SIZE] = { 0 };
 	int16_t wide[AMRWB_FRAME_TICKS] = { 0 };
 
 	resample(encoder->resampler, in->samples, AUDIO_FRAME_SAMPLES, wide, AMRWB_FRAME_TICKS);
-	E_IF_encode(encoder->state, (int)mode, wide, stored, 0);
+	E_IF_encode(encoder->library, (int)mode, wide, stored, 0);
 	out->type = stored[0] >> 3 & 0x0f;
 	out->damaged = false;
 	memcpy(out->bits, stored + 1, sizeof(out->bits));
+}
+
+void amrwb_encode(struct amrwb_encoder *encoder, const struct audio_frame *in, unsigned int mode,
+		  struct amrwb_frame *out)
+{
+	if (encoder->fast)
+		amrwb_fast_encode(encoder->fast, in, mode, out);
+	else
+		encode_with_library(encoder, in, mode, out);
 }
 
 static int decoder_destroy(struct amrwb_decoder *decoder)

@@ -1,4 +1,6 @@
-/* AMR-WB to and from the gateway's 8 kHz frames. One object serves one stream; free it with talloc.
+/*
+ * Encodes the gateway's 8 kHz frames as AMR-WB, and decodes AMR-WB into them. An encoder or a
+ * decoder serves one stream, and is freed with talloc. No encoder uses DTX.
  */
 #pragma once
 
@@ -6,27 +8,50 @@
 #include "media/amrwb/workers.h"
 #include "media/dsp/audio.h"
 
+/* The encoders that `[media] amr-wb-encoder` chooses between. */
+enum amrwb_encoder_kind {
+	AMRWB_ENCODER_FAST,	 /* our own, in encoder/ */
+	AMRWB_ENCODER_REFERENCE, /* the library vo-amrwbenc, which is in fixed point */
+};
+
 struct amrwb_encoder;
 struct amrwb_decoder;
 
+/*
+ * Sets the kind that amrwb_encoder_new() makes, for the whole process. It starts as the fast one.
+ * An encoder that exists keeps its kind, as neither can take over the other's stream.
+ */
+void amrwb_encoder_set_default(enum amrwb_encoder_kind kind);
+
+/* Makes an encoder of the default kind. */
 struct amrwb_encoder *amrwb_encoder_new(void *ctx);
+struct amrwb_encoder *amrwb_encoder_new_of_kind(void *ctx, enum amrwb_encoder_kind kind);
+
+/* Encodes the stream's next frame, in a mode from 0 to 8. The mode may change at any frame. */
 void amrwb_encode(struct amrwb_encoder *encoder, const struct audio_frame *in, unsigned int mode,
 		  struct amrwb_frame *out);
 
+/* Receives a frame from amrwb_encode_later(). The frame is valid only during the call. */
 typedef void amrwb_encoded_fn(void *user, const struct amrwb_frame *frame);
 
 /*
- * The same on a worker's thread, one frame at a time. `done` comes on the loop's thread: in its own
- * time, or from amrwb_encoder_finish(), or never if the encoder is freed first.
+ * Encodes a frame on a worker's thread. The encoder's last frame must be done first. `done` is
+ * called on the loop's thread: when the frame is ready, or from amrwb_encoder_finish(), or never if
+ * the encoder is freed first.
  */
 void amrwb_encode_later(struct amrwb_encoder *encoder, struct workers *workers,
 			const struct audio_frame *in, unsigned int mode, amrwb_encoded_fn *done,
 			void *user);
-/* Takes NULL too. */
+
+/* Completes the frame that amrwb_encode_later() began, if there is one. It accepts NULL. */
 void amrwb_encoder_finish(struct amrwb_encoder *encoder);
 
+/* Makes a decoder, which is the library opencore-amrwb. */
 struct amrwb_decoder *amrwb_decoder_new(void *ctx);
 
-/* A lost or damaged frame is concealed. "No data" after a SID gives comfort noise. */
+/*
+ * Decodes the stream's next frame. A lost or damaged frame is concealed, and "no data" after a SID
+ * frame gives comfort noise.
+ */
 void amrwb_decode(struct amrwb_decoder *decoder, const struct amrwb_frame *in,
 		  struct audio_frame *out);

@@ -86,13 +86,17 @@ static void keep_to(const cpu_set_t *allowed, int which)
 	assert_int_equal(sched_setaffinity(0, sizeof(one), &one), 0);
 }
 
-/* The gateway has one core, which encodes about 100 talkpaths, and the load comes from another. */
+/*
+ * The gateway has one core, on which the library encodes about 100 talkpaths, and the load comes
+ * from another.
+ */
 E2E_TEST(at_twice_what_the_processor_can_do)
 {
 	struct switchboard *board = board_for(220);
 	cpu_set_t allowed;
 
 	assert_int_equal(sched_getaffinity(0, sizeof(allowed), &allowed), 0);
+	daemon_set(board->daemon, "media", "amr-wb-encoder = reference");
 	keep_to(&allowed, 0);
 	switchboard_start(board, 0);
 	keep_to(&allowed, 1);

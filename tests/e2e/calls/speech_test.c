@@ -2,6 +2,7 @@
 #include <string.h>
 #include <vo-amrwbenc/enc_if.h>
 
+#include "tests/e2e/harness/reloading.h"
 #include "tests/e2e/harness/site.h"
 
 #define MODE(number) (1U << (number))
@@ -86,6 +87,52 @@ static unsigned int modes_of_an_over(struct site *site)
 	floor_peer_idle(site->media->floor);
 	world_step();
 	return site->media->modes_heard;
+}
+
+/* Has the radio say an over, whose start must arrive exactly as that kind of encoder makes it. */
+static void assert_encoded_by(struct site *site, enum amrwb_encoder_kind kind)
+{
+	struct amrwb_encoder *encoder = amrwb_encoder_new_of_kind(site, kind);
+	struct amrwb_decoder *decoder = amrwb_decoder_new(site);
+	const struct wav_clip *said;
+
+	site->media->decoder = amrwb_decoder_new(site);
+	site->media->heard.count = 0;
+	said = site_key(site);
+	floor_peer_expect(site->media->floor, MCPT_REQUEST);
+	floor_peer_grant(site->media->floor);
+	floor_peer_expect(site->media->floor, MCPT_RELEASE);
+	floor_peer_idle(site->media->floor);
+	world_step();
+	for (size_t i = 0; i < 5; i++) {
+		struct audio_frame wanted;
+		struct amrwb_frame coded;
+
+		amrwb_encode(encoder, &said->frames[i], 2, &coded);
+		amrwb_decode(decoder, &coded, &wanted);
+		assert_memory_equal(&site->media->heard.frames[i], &wanted, sizeof(wanted));
+	}
+}
+
+E2E_TEST(the_encoder_is_the_fast_one_until_a_reload_chooses_the_library)
+{
+	struct site *site = site_start();
+
+	site_invite(site, PREARRANGED(GROUP));
+	assert_encoded_by(site, AMRWB_ENCODER_FAST);
+	daemon_set(site->daemon, "media", "amr-wb-encoder = reference");
+	assert_contains(reload_accepted(site->daemon), "amr-wb-encoder");
+	assert_encoded_by(site, AMRWB_ENCODER_REFERENCE);
+}
+
+E2E_TEST(the_library_can_be_chosen_from_the_start)
+{
+	struct site *site = site_new();
+
+	daemon_set(site->daemon, "media", "amr-wb-encoder = reference");
+	daemon_start(site->daemon);
+	site_invite(site, PREARRANGED(GROUP));
+	assert_encoded_by(site, AMRWB_ENCODER_REFERENCE);
 }
 
 E2E_TEST(mode_set_is_echoed_and_obeyed)
@@ -277,6 +324,8 @@ int main(int argc, char **argv)
 		E2E(the_server_may_answer_our_offer_with_octet_aligned),
 		E2E(five_frames_a_packet_bandwidth_efficient),
 		E2E(five_frames_a_packet_octet_aligned),
+		E2E(the_encoder_is_the_fast_one_until_a_reload_chooses_the_library),
+		E2E(the_library_can_be_chosen_from_the_start),
 		E2E(mode_set_is_echoed_and_obeyed),
 		E2E(a_mode_request_is_followed_unless_it_is_outside_the_mode_set),
 		E2E(a_pause_under_dtx_is_filled_and_is_no_loss),
