@@ -99,6 +99,11 @@ static void tell_all(struct priority_group *group, enum priority_event event, co
 
 static void settle(struct priority_group *group, enum priority_outcome outcome)
 {
+	/* A radio in MEG 3 does not hear of imminent peril, which the group may have entered
+	 * meanwhile. */
+	if (group->ask == ASK_CANCEL_EMERGENCY &&
+	    priority_group_is_in(group, URGENCY_IMMINENT_PERIL))
+		tell_radio(group, PRIORITY_PERIL_ANNOUNCED, "the group is in imminent peril");
 	group->phase = PHASE_CLOSED;
 	osmo_timer_del(&group->timer);
 	group->events->settled(group->user, outcome);
@@ -279,6 +284,9 @@ enum priority_verdict priority_group_judge(struct priority_group *group,
 	struct priority_states states = priority_roster_get(&group->roster, request->radio);
 	enum urgency state = priority_ask_state(request->ask);
 
+	/* An emergency has ended any imminent peril, whether or not that was confirmed. */
+	if (request->ask == ASK_CANCEL_PERIL && priority_group_is_in(group, URGENCY_EMERGENCY))
+		return VERDICT_NOTHING_TO_CANCEL;
 	if (request->insists)
 		return request->ask == ASK_PERIL && states.meg != MEG_NO_EMERGENCY
 			       ? VERDICT_OUTRANKED

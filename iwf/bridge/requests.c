@@ -291,12 +291,45 @@ static void give_up_cancels(struct conversation *conversation, enum urgency stat
 	}
 }
 
+/* Returns the cancel of emergency that has been sent and is still owed, or NULL. */
+static const struct request *sent_cancel_of_emergency(const struct conversation *conversation)
+{
+	const struct request *request = conversation->requests.open;
+
+	if (request && request->latest.ask == ASK_CANCEL_EMERGENCY)
+		return request;
+	llist_for_each_entry(request, &conversation->requests.waiting, in_list) {
+		if (request->latest.ask == ASK_CANCEL_EMERGENCY)
+			return request;
+	}
+	return NULL;
+}
+
+/*
+ * No group is in both states, so imminent peril shows that our unanswered cancel of the emergency
+ * has arrived. That cancel goes on all the same, in case the imminent peril is old news.
+ */
+static void take_peril_during_cancel(struct conversation *conversation)
+{
+	const struct request *cancel = sent_cancel_of_emergency(conversation);
+
+	if (!cancel || !priority_group_is_in(conversation->priority, URGENCY_EMERGENCY))
+		return;
+	priority_roster_apply(roster_of(conversation), NULL, PRIORITY_NO_EVENT,
+			      PRIORITY_EMERGENCY_END_ANNOUNCED,
+			      "imminent peril is announced, so the cancel has arrived");
+	priority_roster_note_unconfirmed(roster_of(conversation), cancel->radio, URGENCY_EMERGENCY);
+}
+
 void bridge_requests_announced(struct conversation *conversation, enum indicator_method method,
 			       const struct indicators *said)
 {
 	/* An INFO and a receipt answer what we asked, and tell of nothing new. */
 	if (method == BY_INFO || said->emergency_received == INDICATOR_TRUE)
 		return;
+	if (indicators_urgency(said) == URGENCY_IMMINENT_PERIL &&
+	    said->emergency == INDICATOR_ABSENT)
+		take_peril_during_cancel(conversation);
 	for (enum urgency state = URGENCY_IMMINENT_PERIL; state < URGENCY_COUNT; state++) {
 		enum indicator word =
 			state == URGENCY_EMERGENCY ? said->emergency : said->imminent_peril;

@@ -384,6 +384,33 @@ TEST(a_late_acceptance_is_taken_up_or_undone)
 	assert_raises(BY_INVITE);
 }
 
+TEST(imminent_peril_that_is_accepted_late_in_an_emergency_needs_no_cancel)
+{
+	start(ONE_ROW);
+	enter_emergency_with_no_call();
+	peer_accepts_late(SAYS(.imminent_peril = INDICATOR_TRUE));
+	assert_no_more_requests();
+}
+
+TEST(imminent_peril_that_overtakes_the_answer_to_our_cancel_is_taken)
+{
+	for (int between_tries = 0; between_tries < 2; between_tries++) {
+		if (between_tries)
+			rig_stop(NULL);
+		start(ONE_ROW);
+		enter_emergency_with_no_call();
+		radio_sends("1", LINK_COMMAND_CANCEL_EMERGENCY);
+		if (between_tries)
+			leg_answers(leg, 503);
+		leg_announces(leg, SAYS(.imminent_peril = INDICATOR_TRUE));
+		fake_clock_advance(500);
+		accept_cancel_by_message();
+		assert_no_more_requests();
+		assert_int_equal(shown("talkgroups", "meg"), 1);
+		assert_int_equal(shown("talkgroups", "mig"), 2);
+	}
+}
+
 TEST(a_cancel_that_is_refused_by_message_goes_in_a_call)
 {
 	start(ONE_ROW);
@@ -502,6 +529,8 @@ int main(int argc, char **argv)
 		RIG_TEST(a_dispatchers_cancel_ends_the_tries_only_of_an_emergency_that_it_knew),
 		RIG_TEST(a_raise_that_an_end_has_crossed_is_said_once_more),
 		RIG_TEST(a_late_acceptance_is_taken_up_or_undone),
+		RIG_TEST(imminent_peril_that_is_accepted_late_in_an_emergency_needs_no_cancel),
+		RIG_TEST(imminent_peril_that_overtakes_the_answer_to_our_cancel_is_taken),
 		RIG_TEST(a_cancel_that_is_refused_by_message_goes_in_a_call),
 		RIG_TEST(imminent_peril_waits_for_the_cancel_of_the_emergency),
 		RIG_TEST(a_request_that_is_held_back_is_marked_anew),
