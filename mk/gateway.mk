@@ -9,7 +9,7 @@ SIMULATION_TESTS := $(patsubst %.c,$(BUILD)/%,$(filter tests/simulation/%_test.c
 SEEDS ?= 1-400
 
 # The functions that these sources take the place of, with WRAPS().
-wrapped_in = $(shell sed -n 's/.* WRAPS(\([a-z_0-9]*\)).*/\1/p' $(1))
+wrapped_in = $(shell sed -n 's/.* WRAPS(\([A-Za-z_0-9]*\)).*/\1/p' $(1))
 wrap_flags = $(foreach name,$(call wrapped_in,$(1)),-Wl,--wrap=$(name))
 
 .PHONY: simulation

@@ -13,6 +13,7 @@
 #include "tests/simulation/operator.h"
 #include "tests/simulation/peer/message.h"
 #include "tests/simulation/peer/session.h"
+#include "tests/simulation/sockets.h"
 
 #define IN(state) (1 << (state))
 #define ANY 0xff
@@ -218,6 +219,7 @@ issize_t su_vsend(su_socket_t fd, const su_iovec_t iov[], isize_t len, int flags
 		real_send = (__typeof__(su_vsend) *)dlsym(RTLD_NEXT, "su_vsend");
 	if (enabled && len && gateway_rig_parts()->bridge)
 		watch(iov, len);
+	sockets_expect_input();
 	return real_send(fd, iov, len, flags, su, sulen);
 }
 

@@ -27,7 +27,6 @@ static const char *const ids[SITE_PEOPLE][IDS_PER_RADIO] = {
 	{ "tel:+15550123" },
 	{ "tel:+15550124" },
 };
-static const char *const store_files[] = { "iwf.db", "iwf.db-wal", "iwf.db-journal" };
 
 static const char *folder;
 static unsigned int id_in_use[SITE_PEOPLE], talkgroup_edition;
@@ -206,8 +205,6 @@ static void copy_file(const char *from_path, const char *to_path)
 	char data[1 << 16];
 	size_t length;
 
-	if (!from)
-		return;
 	while (to && (length = fread(data, 1, sizeof(data), from)))
 		fwrite(data, 1, length, to);
 	if (!to || ferror(to) || fclose(to) || fclose(from))
@@ -216,17 +213,11 @@ static void copy_file(const char *from_path, const char *to_path)
 
 void site_save_store(void)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(store_files); i++)
-		copy_file(textf("%s/%s", folder, store_files[i]),
-			  textf("%s/%s.saved", folder, store_files[i]));
+	copy_file(textf("%s/iwf.db", folder), textf("%s/saved.db", folder));
 }
 
 void site_restore_store(void)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(store_files); i++) {
-		const char *path = textf("%s/%s", folder, store_files[i]);
-
-		unlink(path);
-		rename(textf("%s.saved", path), path);
-	}
+	if (rename(textf("%s/saved.db", folder), textf("%s/iwf.db", folder)))
+		err(1, "%s/saved.db", folder);
 }

@@ -75,7 +75,7 @@ void site_rename_radio(int radio);
 /* Rewrites the talkgroups file with new names. */
 void site_rename_talkgroups(void);
 
-/* Copies the store's files aside, and puts that copy back: what a killed gateway leaves behind. */
+/* Copies the store aside, and puts that copy back: what a killed gateway leaves behind. */
 void site_save_store(void);
 void site_restore_store(void);
 

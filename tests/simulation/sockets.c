@@ -19,12 +19,13 @@ struct reader {
 	sockets_datagram_fn *take;
 	void (*ready)(void *user);
 	void *user;
+	unsigned int port;
 };
 
 static struct pollfd polled[MAX_SOCKETS];
 static struct reader readers[MAX_SOCKETS];
 static nfds_t count;
-static bool touched, discarding;
+static bool touched, discarding, expecting;
 
 static struct sockaddr_in address_of(const char *host, unsigned int port)
 {
@@ -74,7 +75,7 @@ int sockets_open_udp(unsigned int port, sockets_datagram_fn *take, void *user)
 {
 	int fd = open_bound(SOCK_DGRAM, port);
 
-	add(fd, (struct reader){ .take = take, .user = user });
+	add(fd, (struct reader){ .take = take, .user = user, .port = port });
 	set_option(fd, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER);
 	return fd;
 }
@@ -121,7 +122,7 @@ void sockets_watch(int fd, void (*ready)(void *user), void *user)
 void sockets_write(int fd, const char *text)
 {
 	send(fd, text, strlen(text), MSG_NOSIGNAL | MSG_DONTWAIT);
-	touched = true;
+	touched = expecting = true;
 }
 
 void sockets_close(int fd, bool reset)
@@ -151,12 +152,26 @@ static void read_datagrams(int fd, const struct reader *reader)
 	}
 }
 
+void sockets_hand_over(unsigned int port, const void *data, size_t length)
+{
+	for (nfds_t i = 0; i < count && !discarding; i++) {
+		if (readers[i].take && readers[i].port == port)
+			readers[i].take(readers[i].user, data, length, 0);
+	}
+}
+
+void sockets_expect_input(void)
+{
+	expecting = true;
+}
+
 bool sockets_read(void)
 {
 	bool more = false;
 
-	if (poll(polled, count, 0) <= 0)
+	if (!expecting)
 		return false;
+	poll(polled, count, 0);
 	for (nfds_t i = 0; i < count; i++) {
 		if (!polled[i].revents)
 			continue;
@@ -170,7 +185,7 @@ bool sockets_read(void)
 		readers[i].ready(readers[i].user);
 		more = true;
 	}
-	return more;
+	return expecting = more;
 }
 
 bool sockets_are_touched(void)

@@ -45,6 +45,7 @@ static void kill_gateway(void)
 	gateway_rig_advance(STORE_MS);
 	gateway_rig_settle();
 	sockets_read();
+	sockets_discard(true);
 	site_save_store();
 }
 
