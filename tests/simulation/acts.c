@@ -75,6 +75,8 @@ static void operator_cancels_alert(const struct step *step)
 	int person = step->variant ? step->radio : step->user;
 
 	ledger_cancel_alert_here(person);
+	for (int group = 0; group < SITE_GROUPS && !site_is_radio(person); group++)
+		peer_alerts_insist(group, person, false);
 	command(step, "alert", "cancel", person);
 }
 
@@ -98,6 +100,7 @@ static void user_raises_alert(const struct step *step)
 	narrate(step, "%s raises an alert", site_name(step->user));
 	ledger_alert_there(step->group, step->user, true);
 	peer_alerts_say(step->group, step->user, true);
+	peer_alerts_insist(step->group, step->user, ledger_alert(step->group, step->user) == EXPECT_EITHER);
 }
 
 /* Nobody cancels an alert that they cannot see. */

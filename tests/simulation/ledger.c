@@ -48,6 +48,14 @@ const char *ledger_alert_in_status(const json_t *status, int group, int person)
 	return state;
 }
 
+void ledger_cut_overs_short(void)
+{
+	for (struct group *group = groups; group < groups + SITE_GROUPS; group++) {
+		if (stage_now_ms() < group->heard_out_ms)
+			group->expected[EMERGENCY] = EXPECT_EITHER;
+	}
+}
+
 void ledger_raise_alert_here(int group, int radio)
 {
 	alerts[group][radio].expected =
@@ -57,6 +65,7 @@ void ledger_raise_alert_here(int group, int radio)
 
 void ledger_cancel_alert_here(int person)
 {
+	ledger_cut_overs_short();
 	for (int group = 0; group < SITE_GROUPS; group++) {
 		bool crosses = !site_is_radio(person) && peer_alerts_is_unsettled(group, person);
 
@@ -94,6 +103,7 @@ void ledger_alert_there(int group, int person, bool stands)
 						       : EXPECT_SO;
 		return;
 	}
+	ledger_cut_overs_short();
 	/* A client's radios share one alert. */
 	for (int radio = 0; radio < SITE_RADIOS; radio++) {
 		if (radio == person || site_is_client())
@@ -182,14 +192,6 @@ void ledger_talk_there(int number)
 
 	if (site.attachment != ATTACHED_AS_HOST && groups[number].expected[level] == EXPECT_NOT)
 		groups[number].expected[level] = EXPECT_EITHER;
-}
-
-void ledger_gateway_stops(void)
-{
-	for (struct group *group = groups; group < groups + SITE_GROUPS; group++) {
-		if (stage_now_ms() < group->heard_out_ms)
-			group->expected[EMERGENCY] = EXPECT_EITHER;
-	}
 }
 
 void ledger_begin_round(void)

@@ -35,8 +35,8 @@ void ledger_ask_there(int group, enum code code);
 void ledger_talk_here(int group, int radio, unsigned int ms);
 void ledger_talk_there(int group);
 
-/* Notes that the gateway stops now, and so may not hear out a radio that has just keyed. */
-void ledger_gateway_stops(void);
+/* Notes a restart or an alert's cancel, after which an over that has just begun may raise nothing. */
+void ledger_cut_overs_short(void);
 
 /* Notes that all has settled, and takes what has become of the acts that crossed. */
 void ledger_begin_round(void);

@@ -77,7 +77,7 @@ static bool begin_step(struct story *story, const struct step *step, int number)
 	}
 	stage_trace(DETAIL_STORY, "step %d: the gateway is %s, and stays away for %u ms", number,
 		    kills ? "killed" : "stopped", step->duration_ms);
-	ledger_gateway_stops();
+	ledger_cut_overs_short();
 	if (kills)
 		kill_gateway();
 	else

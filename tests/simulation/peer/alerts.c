@@ -6,6 +6,8 @@
 #include "tests/simulation/peer/word.h"
 
 #define MAX_SUBJECTS 40
+/* The longest that a packet takes. */
+#define CROSSING_MS 5000
 
 /* The alert of one MCPTT ID on one group. */
 struct subject {
@@ -16,6 +18,7 @@ struct subject {
 	int64_t receipted_ms;
 	struct word word;
 	bool word_raises;
+	int64_t insists_until_ms; /* its user raises it again if it is cancelled before this */
 };
 
 struct receipt {
@@ -136,6 +139,11 @@ void peer_alerts_say(int group, int person, bool stands)
 	peer_alerts_review();
 }
 
+void peer_alerts_insist(int group, int user, bool insists)
+{
+	subject_for(group, site_id(user))->insists_until_ms = insists ? stage_now_ms() + CROSSING_MS : 0;
+}
+
 static void on_receipt_answered(void *user, const struct message *response)
 {
 	const struct receipt *receipt = user;
@@ -176,6 +184,7 @@ void peer_alerts_take(const struct message *request, int member)
 	subject->stands[holder_of(member)] = stands;
 	if (holder_of(member) == holder_of(speaker_of(subject)) && stands != subject->word_raises)
 		word_crossed(&subject->word);
+	subject->word.owed |= !stands && stage_now_ms() < subject->insists_until_ms;
 	if (member == SITE_NOBODY && !strcmp(request->method, "MESSAGE"))
 		send_receipt(subject, request, sender);
 }

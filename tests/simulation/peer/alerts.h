@@ -15,6 +15,12 @@ bool peer_alerts_stands(int holder, int group, int person);
 /* Has a user raise or cancel its own alert, or the dispatcher cancel a radio's. */
 void peer_alerts_say(int group, int person, bool stands);
 
+/*
+ * Says whether a user who has just raised an alert raises it again if it is cancelled at once. An
+ * older cancel that is still on its way would end the new alert, and nobody else can mend that.
+ */
+void peer_alerts_insist(int group, int user, bool insists);
+
 /* Whether such a word has yet to reach the gateway. */
 bool peer_alerts_is_unsettled(int group, int person);
 

@@ -41,6 +41,12 @@ static void accept_routine(struct incoming *incoming)
 					     contact, *expires ? expires : "3600"));
 }
 
+static void review(void)
+{
+	peer_alerts_review();
+	peer->review();
+}
+
 static void take_request(struct incoming *incoming)
 {
 	const char *method = incoming->request->method;
@@ -62,7 +68,7 @@ static void take_request(struct incoming *incoming)
 		return;
 	}
 	peer->take(incoming, dialog);
-	peer->review();
+	review();
 }
 
 static void take_floor(const uint8_t *data, size_t length, unsigned int port)
@@ -73,12 +79,6 @@ static void take_floor(const uint8_t *data, size_t length, unsigned int port)
 		session_take_acknowledge(dialog, data[length - 1] == 0);
 	else if (dialog && dialog->group != SITE_NOBODY)
 		floor_receive(dialog, data[0] & 0x0f);
-}
-
-static void review(void)
-{
-	peer_alerts_review();
-	peer->review();
 }
 
 void peer_open(void)
