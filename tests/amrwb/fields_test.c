@@ -59,7 +59,7 @@ TEST(any_pulses_are_read_back_from_their_fields)
 {
 	static const unsigned int sizes[] = { 0, 5, 9, 13, 16, 20, 22 };
 
-	seed_random(1);
+	random_seed(1);
 	for (int round = 0; round < 30000; round++) {
 		unsigned int each = 1 + round % 6, signs = random_below(1U << PLACES);
 		/* Crowding them into a few places reaches the rare codes, with all in one half. */
@@ -125,8 +125,8 @@ TEST(a_frame_is_packed_as_the_library_packs_it)
 	};
 	uint8_t wanted[AMRWB_MAX_FRAME_SIZE] = { 0 }, packed[AMRWB_MAX_FRAME_SIZE];
 
-	from_hex(wanted, sizeof(wanted),
-		 "9aa74a4b bc9b1a6d 65bba0c1 8e228c98 8547033d 01fd5391 87862367 03c3c180");
+	test_from_hex(wanted, sizeof(wanted),
+		      "9aa74a4b bc9b1a6d 65bba0c1 8e228c98 8547033d 01fd5391 87862367 03c3c180");
 	memset(packed, 0xff, sizeof(packed));
 	amrwb_fast_pack(2, &fields, packed);
 	assert_memory_equal(packed, wanted, sizeof(wanted));

@@ -63,7 +63,7 @@ TEST(the_mode_may_change_at_every_frame)
 	struct wav_clip *clip = speech_clip(ctx, 0);
 	uint8_t *modes = talloc_size(ctx, clip->count);
 
-	seed_random(1);
+	random_seed(1);
 	for (size_t i = 0; i < clip->count; i++)
 		modes[i] = random_below(AMRWB_MODES);
 	compare_in_modes(clip, modes);
@@ -80,7 +80,7 @@ static struct speech_scores scores_with_losses(enum trial_encoder encoder)
 {
 	struct speech_scores mean = { 0 };
 
-	seed_random(2);
+	random_seed(2);
 	for (unsigned int which = 0; which < SPEECH_CLIPS; which++) {
 		struct wav_clip *clip = speech_clip(ctx, which);
 		struct coded_clip *coded = trial_encode(ctx, encoder, clip, MODE_12_65);
@@ -128,7 +128,7 @@ TEST(the_scores_notice_noise)
 	struct sound *clean = sound_of_clip(ctx, clip), *noisy = sound_of_clip(ctx, clip);
 	double rms = sqrt(sound_energy(clean, 0, clean->count) / (double)clean->count);
 
-	seed_random(3);
+	random_seed(3);
 	for (size_t n = 0; n < noisy->count; n++)
 		noisy->samples[n] += (float)(rms * random_gaussian());
 	assert_near(score_stoi(clip, clean), 1, 0.001);

@@ -84,7 +84,7 @@ static struct coded_clip *encode(struct wav_clip *clip, enum trial_encoder encod
 /* Fails unless each decoder's error is so far under the signal in every 200 ms but the first. */
 static void assert_follows(struct signal signal, unsigned int mode, size_t frames, double least_db)
 {
-	struct wav_clip *clip = blank_clip(NULL, frames);
+	struct wav_clip *clip = clip_blank(NULL, frames);
 	struct sound *wanted;
 
 	write_signal(clip, 0, frames * AUDIO_FRAME_SAMPLES, signal);
@@ -114,7 +114,7 @@ static void assert_follows(struct signal signal, unsigned int mode, size_t frame
 /* This is the signal that needs the guard against growth, in pitch_guard.c. */
 TEST(a_pulse_train_does_not_drift_in_any_mode)
 {
-	seed_random(1);
+	random_seed(1);
 	for (unsigned int mode = 0; mode <= CHANGING; mode++)
 		assert_follows((struct signal){ PULSES, 64, 12000 }, mode, 200,
 			       mode < 2 || mode == CHANGING ? 2 : 10);
@@ -127,7 +127,7 @@ TEST(a_long_tone_does_not_drift)
 
 TEST(any_periodic_signal_is_followed)
 {
-	seed_random(2);
+	random_seed(2);
 	for (int round = 0; round < ROUNDS; round++) {
 		struct signal signal = { .shape = round % PERIODIC_SHAPES };
 
@@ -140,7 +140,7 @@ TEST(any_periodic_signal_is_followed)
 /* Returns two seconds of signals that change abruptly, then half a second of silence. */
 static struct wav_clip *random_medley(void)
 {
-	struct wav_clip *clip = blank_clip(NULL, 125);
+	struct wav_clip *clip = clip_blank(NULL, 125);
 	const size_t length = 100 * AUDIO_FRAME_SAMPLES;
 
 	for (size_t start = 0, end; start < length; start = end) {
@@ -156,7 +156,7 @@ static struct wav_clip *random_medley(void)
 
 TEST(no_signal_comes_out_much_louder_or_outlasts_its_end)
 {
-	seed_random(3);
+	random_seed(3);
 	for (int round = 0; round < ROUNDS; round++) {
 		struct wav_clip *clip = random_medley();
 
@@ -174,9 +174,9 @@ TEST(no_signal_comes_out_much_louder_or_outlasts_its_end)
 
 TEST(silence_stays_silent_in_every_mode)
 {
-	struct wav_clip *clip = blank_clip(NULL, 50);
+	struct wav_clip *clip = clip_blank(NULL, 50);
 
-	seed_random(4);
+	random_seed(4);
 	for (unsigned int mode = 0; mode <= CHANGING; mode++) {
 		for_each_build(encoder) {
 			struct sound *heard =
@@ -192,7 +192,7 @@ TEST(silence_stays_silent_in_every_mode)
 /* A NaN or an infinity would stay in the encoder's state, and spoil the rest of the over. */
 TEST(no_signal_makes_the_arithmetic_overflow_or_invalid)
 {
-	seed_random(5);
+	random_seed(5);
 	for (int round = 0; round < 5 * ROUNDS; round++) {
 		struct wav_clip *clip = random_medley();
 

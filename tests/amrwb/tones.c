@@ -35,7 +35,7 @@ static struct sound *pass(struct tone_path path, struct wav_clip *clip)
 
 static double steady_sinad_db(struct tone_path path, double hz, double second_hz, int amplitude)
 {
-	struct wav_clip *clip = blank_clip(NULL, STEADY_FRAMES);
+	struct wav_clip *clip = clip_blank(NULL, STEADY_FRAMES);
 	double sinad_db;
 
 	write_sines(clip, 0, STEADY_FRAMES * AUDIO_FRAME_SAMPLES, hz, second_hz, amplitude);
@@ -67,7 +67,7 @@ double tones_dtmf_sinad_db(struct tone_path path)
 
 double tones_call_snr_db(struct tone_path path, enum tone tone)
 {
-	struct wav_clip *clip = blank_clip(NULL, LONGEST_CALL_TONE_FRAMES + 1);
+	struct wav_clip *clip = clip_blank(NULL, LONGEST_CALL_TONE_FRAMES + 1);
 	unsigned int frames = 0;
 	double snr_db;
 
@@ -83,7 +83,7 @@ double tones_call_snr_db(struct tone_path path, enum tone tone)
 int tones_digits_detected(struct tone_path path, unsigned int ms, int amplitude)
 {
 	size_t length = ms * AUDIO_RATE_HZ / 1000;
-	struct wav_clip *clip = blank_clip(NULL, 2 * DIGITS * ms / AUDIO_FRAME_MS + 5);
+	struct wav_clip *clip = clip_blank(NULL, 2 * DIGITS * ms / AUDIO_FRAME_MS + 5);
 	dtmf_rx_state_t *detector = dtmf_rx_init(NULL, NULL, NULL);
 	const char *expected = DTMF_DIGITS;
 	char digits[4 * DIGITS + 1] = "";

@@ -121,7 +121,7 @@ E2E_TEST(the_encoder_is_the_fast_one_until_a_reload_chooses_the_library)
 	site_invite(site, PREARRANGED(GROUP));
 	assert_encoded_by(site, AMRWB_ENCODER_FAST);
 	daemon_set(site->daemon, "media", "amr-wb-encoder = reference");
-	assert_contains(reload_accepted(site->daemon), "amr-wb-encoder");
+	assert_contains(reloading_accepted(site->daemon), "amr-wb-encoder");
 	assert_encoded_by(site, AMRWB_ENCODER_REFERENCE);
 }
 
