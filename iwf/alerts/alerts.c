@@ -13,7 +13,8 @@ static void on_store_loaded(void *user)
 	struct alert *alert;
 
 	alerts_restore(alerts);
-	for_each_alert(alert, alerts) {
+	alerts_for_each(alert, alerts)
+	{
 		if (alert->revision <= known && !alert->shared.cancelled)
 			alerts_call_off_old_cancels(alert);
 	}
@@ -33,14 +34,14 @@ static int alerts_destroy(struct alerts *alerts)
 }
 
 struct alerts *alerts_open(void *ctx, const struct config *config, struct store *store,
-			   const struct alerts_host *host)
+			   const struct alerts_ops *ops)
 {
 	struct alerts *alerts = talloc_zero(ctx, struct alerts);
 
 	OSMO_ASSERT(alerts);
 	alerts->config = config;
 	alerts->store = store;
-	alerts->host = *host;
+	alerts->ops = *ops;
 	INIT_LLIST_HEAD(&alerts->list);
 	INIT_LLIST_HEAD(&alerts->waits);
 	alerts_sender_init(alerts);

@@ -15,7 +15,7 @@
 #define ALERTS_MAX 10000
 
 /* What alerts need of the talkgroups. Each callback is given `user`. */
-struct alerts_host {
+struct alerts_ops {
 	/* Returns the leg that carries the talkgroup's alerts. */
 	struct leg *(*leg)(void *user, const struct talkgroup_config *talkgroup);
 	/* Returns the priority machines of the talkgroup's radios. */
@@ -45,7 +45,7 @@ struct alerts;
  * before the store and the talkgroups.
  */
 struct alerts *alerts_open(void *ctx, const struct config *config, struct store *store,
-			   const struct alerts_host *host);
+			   const struct alerts_ops *ops);
 
 /* Radios. A radio with no ID is "". */
 
@@ -96,8 +96,8 @@ int alerts_cancel_unbridged(struct alerts *alerts, const char *place, const char
 /* MCPTT systems. */
 
 /* Takes an alert, a cancel or a receipt from the talkgroup's system. */
-void alerts_hear(struct alerts *alerts, const struct talkgroup_config *talkgroup,
-		 const struct leg_alert *news);
+void alerts_take_news(struct alerts *alerts, const struct talkgroup_config *talkgroup,
+		      const struct leg_alert *news);
 
 /* Brings the next tries forward, because a system is back. A Retry-After is still obeyed. */
 void alerts_retry(struct alerts *alerts);

@@ -21,7 +21,8 @@ static struct delivery *delivery_for(const struct alert *alert, const struct sub
 {
 	struct delivery *delivery;
 
-	for_each_delivery(delivery, alert) {
+	alerts_for_each_delivery(delivery, alert)
+	{
 		if (!strcmp(delivery->user_key, subject->user.key) && delivery->target->service &&
 		    delivery->route->system == subject->talkgroup->system &&
 		    !strcmp(delivery->target_key, subject->talkgroup->group_key))
@@ -49,7 +50,8 @@ static void take_alert(struct alerts *alerts, const struct subject *subject,
 				      .location = news->location };
 	struct alert *alert, *earlier = NULL;
 
-	for_each_alert(alert, alerts) {
+	alerts_for_each(alert, alerts)
+	{
 		struct delivery *delivery = delivery_for(alert, subject);
 
 		/* What we sent comes back, even after its cancel, and must not go round. */
@@ -70,7 +72,7 @@ static void take_alert(struct alerts *alerts, const struct subject *subject,
 		earlier->alarm_ms = clock_now_ms();
 		alerts_log(earlier, LEVEL_WARNING, "alert.repeated",
 			   LOG_TEXT("cause", news->cause));
-		alerts->host.sound(alerts->host.user, talkgroup);
+		alerts->ops.sound(alerts->ops.user, talkgroup);
 		return;
 	}
 	alert = alerts_create(alerts, shared, SOURCE_SYSTEM, talkgroup, NULL);
@@ -90,7 +92,8 @@ static bool is_cancel_echo(const struct alerts *alerts, const struct subject *su
 	const char *client = subject->talkgroup->system->user;
 	const struct alert *alert;
 
-	for_each_alert(alert, alerts) {
+	alerts_for_each(alert, alerts)
+	{
 		const struct delivery *delivery = delivery_for(alert, subject);
 
 		if (delivery && may_echo(delivery, true) &&
@@ -149,8 +152,8 @@ static void take_cancel(struct alerts *alerts, const struct subject *subject,
 	talloc_free(list);
 }
 
-void alerts_hear(struct alerts *alerts, const struct talkgroup_config *talkgroup,
-		 const struct leg_alert *news)
+void alerts_take_news(struct alerts *alerts, const struct talkgroup_config *talkgroup,
+		      const struct leg_alert *news)
 {
 	struct subject subject = { .talkgroup = talkgroup };
 

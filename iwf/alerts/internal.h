@@ -35,7 +35,7 @@
 struct alerts {
 	const struct config *config;
 	struct store *store;
-	struct alerts_host host;
+	struct alerts_ops ops;
 	struct llist_head list; /* the alerts, in the order of their revisions */
 	unsigned int count;
 	uint64_t revision;		    /* of the latest change */
@@ -168,8 +168,8 @@ struct delivery_try {
 	struct osmo_timer_list timer;
 };
 
-#define for_each_alert(alert, alerts) llist_for_each_entry(alert, &(alerts)->list, in_list)
-#define for_each_delivery(delivery, alert) \
+#define alerts_for_each(alert, alerts) llist_for_each_entry(alert, &(alerts)->list, in_list)
+#define alerts_for_each_delivery(delivery, alert) \
 	llist_for_each_entry(delivery, &(alert)->deliveries, in_alert)
 
 /* Says whether any of the alert's deliveries is in this state. */
@@ -177,7 +177,8 @@ static inline bool alerts_has_delivery_in(const struct alert *alert, enum delive
 {
 	const struct delivery *delivery;
 
-	for_each_delivery(delivery, alert) {
+	alerts_for_each_delivery(delivery, alert)
+	{
 		if (delivery->state == state)
 			return true;
 	}

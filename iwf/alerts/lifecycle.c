@@ -69,9 +69,12 @@ void alerts_call_off_old_cancels(const struct alert *alert)
 	struct delivery *delivery, *old;
 	struct alert *other;
 
-	for_each_delivery(delivery, alert) {
-		for_each_alert(other, alert->alerts) {
-			for_each_delivery(old, other) {
+	alerts_for_each_delivery(delivery, alert)
+	{
+		alerts_for_each(other, alert->alerts)
+		{
+			alerts_for_each_delivery(old, other)
+			{
 				if (other != alert && alerts_same_subject(old, delivery))
 					succeed(delivery, old);
 			}
@@ -92,7 +95,7 @@ static void on_stored(void *user, const char *trouble)
 
 void alerts_begin(struct alert *alert, const char *cause)
 {
-	const struct alerts_host *host = &alert->alerts->host;
+	const struct alerts_ops *ops = &alert->alerts->ops;
 	struct delivery *delivery;
 
 	alerts_log(alert, LEVEL_WARNING, "alert.raised",
@@ -104,12 +107,13 @@ void alerts_begin(struct alert *alert, const char *cause)
 			   LOG_TEXT("state", alerts_state_names[ALERT_UNDELIVERED]),
 			   LOG_TEXT("reason", ALERTS_NOWHERE_TO_GO));
 	alerts_call_off_old_cancels(alert);
-	for_each_delivery(delivery, alert) {
+	alerts_for_each_delivery(delivery, alert)
+	{
 		bool own = alert->source == SOURCE_RADIO && delivery == alerts_home_delivery(alert);
 
 		/* A tone on the radio's own channel could betray someone who is hiding. */
 		if (delivery->target->service && !own)
-			host->sound(host->user, delivery->route);
+			ops->sound(ops->user, delivery->route);
 	}
 	alerts_machines_set_mes(alert, cause);
 	alerts_machines_follow(alert, cause);
@@ -126,7 +130,8 @@ void alerts_repeat(struct alert *alert, const char *cause)
 		store_sync(alert->alerts->store, alert, on_stored, alert);
 	if (!alerts_has_delivery_in(alert, DELIVERY_REFUSED))
 		return;
-	for_each_delivery(delivery, alert) {
+	alerts_for_each_delivery(delivery, alert)
+	{
 		if (delivery->state == DELIVERY_REFUSED)
 			alerts_delivery_enter(delivery, DELIVERY_PENDING);
 	}
@@ -184,8 +189,7 @@ void alerts_end(struct alert *alert, const struct alert_ending *ending)
 			   ending->replaced ? "alert.replaced" : "alert.cancelled",
 			   LOG_TEXT("by", ending->by), LOG_TEXT("cause", ending->cause));
 	}
-	for_each_delivery(delivery, alert)
-		withdraw(delivery, ending->told);
+	alerts_for_each_delivery(delivery, alert) withdraw(delivery, ending->told);
 	alerts_machines_follow(alert, ending->cause);
 	if (was_standing)
 		alerts_machines_end_mes(alert, ending->cause);
@@ -199,7 +203,8 @@ struct alert **alerts_select(void *ctx, const struct alerts *alerts, alerts_filt
 	struct alert **list = talloc_array(ctx, struct alert *, 0), *alert;
 	size_t count = 0;
 
-	for_each_alert(alert, alerts) {
+	alerts_for_each(alert, alerts)
+	{
 		if (alerts_state_of(alert) == ALERT_OVER || !passes(alert, wanted))
 			continue;
 		list = talloc_realloc(ctx, list, struct alert *, count + 1);

@@ -19,10 +19,10 @@ static const struct {
 static struct priority_roster *roster_on(const struct alert *alert,
 					 const struct talkgroup_config *talkgroup)
 {
-	const struct alerts_host *host = &alert->alerts->host;
+	const struct alerts_ops *ops = &alert->alerts->ops;
 	bool has_radio = talkgroup && (alert->source == SOURCE_RADIO || *alert->radio);
 
-	return has_radio ? host->roster(host->user, talkgroup) : NULL;
+	return has_radio ? ops->roster(ops->user, talkgroup) : NULL;
 }
 
 /* Returns the state that MEA shows for an alert. Saying a settled thing again does not move MEA. */
@@ -47,7 +47,8 @@ static const struct alert *deciding_alert(const struct alert *alert)
 
 	if (!alert->shared.cancelled)
 		return alert;
-	for_each_alert(other, alert->alerts) {
+	alerts_for_each(other, alert->alerts)
+	{
 		if (other->source != SOURCE_RADIO || other->talkgroup != alert->talkgroup ||
 		    strcmp(other->radio, alert->radio) != 0)
 			continue;
@@ -61,7 +62,7 @@ static const struct alert *deciding_alert(const struct alert *alert)
 
 void alerts_machines_acknowledge(struct alert *alert)
 {
-	const struct alerts_host *host = &alert->alerts->host;
+	const struct alerts_ops *ops = &alert->alerts->ops;
 	enum alarm_ack when;
 
 	if (!alert->ack_owed || !alerts_home_delivery(alert))
@@ -72,7 +73,7 @@ void alerts_machines_acknowledge(struct alert *alert)
 		return;
 	alert->ack_owed = false;
 	alerts_log(alert, LEVEL_INFO, "alert.acknowledged", LOG_TEXT(NULL, NULL));
-	host->acknowledge(host->user, alert->talkgroup, alert->radio);
+	ops->acknowledge(ops->user, alert->talkgroup, alert->radio);
 }
 
 void alerts_machines_follow(struct alert *alert, const char *cause)
@@ -106,12 +107,14 @@ void alerts_machines_end_mes(const struct alert *ended, const char *cause)
 {
 	const struct alert *alert;
 
-	for_each_alert(alert, ended->alerts) {
+	alerts_for_each(alert, ended->alerts)
+	{
 		if (!alert->shared.cancelled && alerts_same_person(alert, ended))
 			return;
 	}
 	/* `ended` may be a copy from elsewhere, which names no radio or group of ours. */
-	for_each_alert(alert, ended->alerts) {
+	alerts_for_each(alert, ended->alerts)
+	{
 		if (alerts_same_person(alert, ended) && roster_on(alert, alert->talkgroup))
 			priority_roster_clear_mes(roster_on(alert, alert->talkgroup), alert->radio,
 						  cause);

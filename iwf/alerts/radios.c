@@ -58,7 +58,8 @@ static struct alert *raise_or_repeat(struct alerts *alerts, const struct alerts_
 {
 	struct alert *alert, *earlier = NULL;
 
-	for_each_alert(alert, alerts) {
+	alerts_for_each(alert, alerts)
+	{
 		if (alert->source == SOURCE_RADIO && !alert->shared.cancelled &&
 		    !strcmp(alert->radio, radio) && was_raised_at(alert, place))
 			earlier = alert;

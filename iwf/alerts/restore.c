@@ -139,7 +139,8 @@ void alerts_restore(struct alerts *alerts)
 				  LOG_TEXT("reason", why));
 	}
 	json_decref(rows);
-	for_each_alert(alert, alerts) {
+	alerts_for_each(alert, alerts)
+	{
 		enum alert_state state = alerts_state_of(alert);
 
 		if (alert->revision <= known || state == ALERT_OVER)

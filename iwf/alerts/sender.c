@@ -208,7 +208,7 @@ static void take_present_name(struct delivery *delivery)
 static void send_try(struct delivery *delivery)
 {
 	struct alerts *alerts = delivery->alert->alerts;
-	struct leg *leg = alerts->host.leg(alerts->host.user, delivery->route);
+	struct leg *leg = alerts->ops.leg(alerts->ops.user, delivery->route);
 	struct delivery_try *try = talloc(delivery, struct delivery_try);
 	struct leg_alert message;
 
@@ -314,9 +314,9 @@ static void bring_forward(void *data)
 		if (try->age == TRY_SLOW)
 			pass_over(try);
 	}
-	for_each_alert(alert, alerts) {
-		for_each_delivery(delivery, alert)
-			alerts_delivery_schedule(delivery, 0);
+	alerts_for_each(alert, alerts)
+	{
+		alerts_for_each_delivery(delivery, alert) alerts_delivery_schedule(delivery, 0);
 	}
 }
 

@@ -42,7 +42,7 @@ struct bridge *bridge_open(void *ctx, const struct config *config, const struct 
 			   struct store *store, const char **why)
 {
 	struct bridge *bridge = talloc_zero(ctx, struct bridge);
-	struct alerts_host host;
+	struct alerts_ops ops;
 
 	OSMO_ASSERT(bridge);
 	bridge->config = config;
@@ -69,8 +69,8 @@ struct bridge *bridge_open(void *ctx, const struct config *config, const struct 
 		}
 	}
 	bridge_add_conversations(bridge);
-	host = bridge_signals_alerts_host(bridge);
-	bridge->alerts = alerts_open(bridge, config, store, &host);
+	ops = bridge_signals_alerts_ops(bridge);
+	bridge->alerts = alerts_open(bridge, config, store, &ops);
 	store_watch_rows(store, STORE_PRIORITY, on_row_read_late, bridge);
 	bridge->running = true;
 	return bridge;

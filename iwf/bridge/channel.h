@@ -29,4 +29,4 @@ struct conversation *bridge_signals_divert_talker(struct channel *channel,
 						  const struct link_talker *talker);
 
 /* Returns the functions by which alerts reach the conversations. */
-struct alerts_host bridge_signals_alerts_host(struct bridge *bridge);
+struct alerts_ops bridge_signals_alerts_ops(struct bridge *bridge);

@@ -114,7 +114,7 @@ static void on_alert(void *user, const struct leg_alert *alert)
 {
 	struct conversation *conversation = user;
 
-	alerts_hear(conversation->bridge->alerts, conversation->config, alert);
+	alerts_take_news(conversation->bridge->alerts, conversation->config, alert);
 }
 
 static void on_ended(void *user, const char *reason)

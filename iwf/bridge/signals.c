@@ -12,23 +12,23 @@
 #include "iwf/config/talkgroups.h"
 #include "state/rights.h"
 
-static struct leg *host_leg(void *bridge, const struct talkgroup_config *talkgroup)
+static struct leg *on_leg(void *bridge, const struct talkgroup_config *talkgroup)
 {
 	return bridge_conversation(bridge, talkgroup)->leg;
 }
 
-static struct priority_roster *host_roster(void *bridge, const struct talkgroup_config *talkgroup)
+static struct priority_roster *on_roster(void *bridge, const struct talkgroup_config *talkgroup)
 {
 	return priority_group_roster(bridge_conversation(bridge, talkgroup)->priority);
 }
 
-static void host_sound(void *bridge, const struct talkgroup_config *talkgroup)
+static void on_sound(void *bridge, const struct talkgroup_config *talkgroup)
 {
 	bridge_downlink_announce(bridge_conversation(bridge, talkgroup), URGENCY_EMERGENCY);
 }
 
-static void host_acknowledge(void *bridge, const struct talkgroup_config *talkgroup,
-			     const char *radio)
+static void on_acknowledge(void *bridge, const struct talkgroup_config *talkgroup,
+			   const char *radio)
 {
 	struct link_signal alarm = { .kind = LINK_SIGNAL_ALARM,
 				     .talker.talkgroup = talkgroup->number };
@@ -37,9 +37,9 @@ static void host_acknowledge(void *bridge, const struct talkgroup_config *talkgr
 	bridge_transmitter_acknowledge(bridge_conversation(bridge, talkgroup), &alarm);
 }
 
-struct alerts_host bridge_signals_alerts_host(struct bridge *bridge)
+struct alerts_ops bridge_signals_alerts_ops(struct bridge *bridge)
 {
-	return (struct alerts_host){ host_leg, host_roster, host_sound, host_acknowledge, bridge };
+	return (struct alerts_ops){ on_leg, on_roster, on_sound, on_acknowledge, bridge };
 }
 
 static const struct {

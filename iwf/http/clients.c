@@ -11,36 +11,36 @@ static int64_t now_ms(void)
 }
 
 /* libmicrohttpd then finds the connection closed, and tells us to free the client. */
-static void drop(struct client *client)
+static void drop(struct http_client *client)
 {
-	client->phase = CLIENT_DROPPED;
+	client->phase = HTTP_CLIENT_DROPPED;
 	shutdown(client->fd, SHUT_RDWR);
 }
 
 /* Among the clients of the newcomer's address, or else among all. */
-static void make_room(struct llist_head *clients, struct client *newcomer, bool same_address)
+static void make_room(struct llist_head *clients, struct http_client *newcomer, bool same_address)
 {
-	struct client *client, *asking = NULL, *reading = NULL;
+	struct http_client *client, *asking = NULL, *reading = NULL;
 	unsigned int count = 0;
 
 	llist_for_each_entry_reverse(client, clients, in_list) {
-		if (client == newcomer || client->phase == CLIENT_DROPPED ||
+		if (client == newcomer || client->phase == HTTP_CLIENT_DROPPED ||
 		    (same_address && !address_same_host(&client->address, &newcomer->address)))
 			continue;
 		count++;
-		if (client->phase == CLIENT_ASKING)
+		if (client->phase == HTTP_CLIENT_ASKING)
 			asking = client;
-		else if (client->phase == CLIENT_READING)
+		else if (client->phase == HTTP_CLIENT_READING)
 			reading = client;
 	}
 	if (count >= (same_address ? HTTP_MAX_PER_ADDRESS : HTTP_MAX_CLIENTS))
 		drop(asking ? asking : reading ? reading : newcomer);
 }
 
-struct client *clients_add(struct llist_head *clients, struct MHD_Connection *connection, int fd,
-			   const struct sockaddr *address)
+struct http_client *http_clients_add(struct llist_head *clients, struct MHD_Connection *connection,
+				     int fd, const struct sockaddr *address)
 {
-	struct client *client = calloc(1, sizeof(*client));
+	struct http_client *client = calloc(1, sizeof(*client));
 
 	OSMO_ASSERT(client);
 	client->connection = connection;
@@ -49,44 +49,44 @@ struct client *clients_add(struct llist_head *clients, struct MHD_Connection *co
 	       address->sa_family == AF_INET6 ? sizeof(struct sockaddr_in6)
 					      : sizeof(struct sockaddr_in));
 	INIT_LLIST_HEAD(&client->in_list);
-	client_enter(clients, client, CLIENT_ASKING, HTTP_REQUEST_MS);
+	http_client_enter(clients, client, HTTP_CLIENT_ASKING, HTTP_REQUEST_MS);
 	make_room(clients, client, true);
-	if (client->phase != CLIENT_DROPPED)
+	if (client->phase != HTTP_CLIENT_DROPPED)
 		make_room(clients, client, false);
 	return client;
 }
 
-void client_free(struct client *client)
+void http_client_free(struct http_client *client)
 {
 	llist_del(&client->in_list);
 	status_text_release(client->text);
 	free(client);
 }
 
-void client_enter(struct llist_head *clients, struct client *client, enum client_phase phase,
-		  int64_t limit_ms)
+void http_client_enter(struct llist_head *clients, struct http_client *client,
+		       enum http_client_phase phase, int64_t limit_ms)
 {
-	if (client->phase == CLIENT_DROPPED)
+	if (client->phase == HTTP_CLIENT_DROPPED)
 		return;
 	client->phase = phase;
 	client->deadline_ms = now_ms() + limit_ms;
 	llist_move_tail(&client->in_list, clients);
 }
 
-bool client_is_late(const struct client *client)
+bool http_client_is_late(const struct http_client *client)
 {
 	return now_ms() >= client->deadline_ms;
 }
 
-void clients_sweep(struct llist_head *clients)
+void http_clients_sweep(struct llist_head *clients)
 {
 	const struct status_text *counted = NULL;
-	struct client *client;
+	struct http_client *client;
 	bool too_much = false;
 	size_t unread = 0;
 
 	llist_for_each_entry_reverse(client, clients, in_list) {
-		if (client->phase == CLIENT_WAITING || client->phase == CLIENT_DROPPED)
+		if (client->phase == HTTP_CLIENT_WAITING || client->phase == HTTP_CLIENT_DROPPED)
 			continue;
 		/* Those who share a document stand together. */
 		if (client->text && client->text != counted) {
@@ -94,7 +94,7 @@ void clients_sweep(struct llist_head *clients)
 			unread += too_much ? 0 : client->text->length;
 			counted = client->text;
 		}
-		if (client_is_late(client) || (client->text && too_much))
+		if (http_client_is_late(client) || (client->text && too_much))
 			drop(client);
 	}
 }

@@ -21,19 +21,19 @@
 #define HTTP_DOCUMENT_MS 20000
 #define HTTP_RESPONSE_MS 30000
 
-enum client_phase {
-	CLIENT_ASKING,
-	CLIENT_WAITING, /* for a document; the connection is suspended */
-	CLIENT_READING,
-	CLIENT_DROPPED,
+enum http_client_phase {
+	HTTP_CLIENT_ASKING,
+	HTTP_CLIENT_WAITING, /* for a document; the connection is suspended */
+	HTTP_CLIENT_READING,
+	HTTP_CLIENT_DROPPED,
 };
 
-struct client {
+struct http_client {
 	struct llist_head in_list; /* by the start of its phase */
 	struct MHD_Connection *connection;
 	int fd;
 	struct osmo_sockaddr address;
-	enum client_phase phase;
+	enum http_client_phase phase;
 	int64_t deadline_ms;
 
 	enum status_document document;
@@ -42,14 +42,14 @@ struct client {
 };
 
 /* Over a limit, this drops one client, which is the new one only if all the others are waiting. */
-struct client *clients_add(struct llist_head *clients, struct MHD_Connection *connection, int fd,
-			   const struct sockaddr *address);
-void client_free(struct client *client);
+struct http_client *http_clients_add(struct llist_head *clients, struct MHD_Connection *connection,
+				     int fd, const struct sockaddr *address);
+void http_client_free(struct http_client *client);
 
 /* A client that has been dropped stays so. */
-void client_enter(struct llist_head *clients, struct client *client, enum client_phase phase,
-		  int64_t limit_ms);
-bool client_is_late(const struct client *client);
+void http_client_enter(struct llist_head *clients, struct http_client *client,
+		       enum http_client_phase phase, int64_t limit_ms);
+bool http_client_is_late(const struct http_client *client);
 
 /* Drops those that are late in asking or reading, or that hold too much. */
-void clients_sweep(struct llist_head *clients);
+void http_clients_sweep(struct llist_head *clients);

@@ -13,9 +13,9 @@
 		":\n.incbin \"" path "\"\n.byte 0\n.popsection");                          \
 	extern const char symbol[]
 
-EMBED(wall_html, "iwf/http/wall.html");
-EMBED(wall_css, "iwf/http/wall.css");
-EMBED(wall_js, "iwf/http/wall.js");
+EMBED(http_wall_html, "iwf/http/wall.html");
+EMBED(http_wall_css, "iwf/http/wall.css");
+EMBED(http_wall_js, "iwf/http/wall.js");
 
 struct hash {
 	unsigned char base64[(SHA256_DIGEST_LENGTH + 2) / 3 * 4 + 1];
@@ -31,24 +31,26 @@ static struct hash hash_of(const char *text)
 	return hash;
 }
 
-struct page page_build(void)
+struct http_page http_page_build(void)
 {
-	const char *style = strstr(wall_html, "</style>"), *script = strstr(wall_html, "</script>");
-	struct page page;
+	const char *style = strstr(http_wall_html, "</style>"),
+		   *script = strstr(http_wall_html, "</script>");
+	struct http_page page;
 
 	OSMO_ASSERT(style && script > style);
-	OSMO_ASSERT(asprintf(&page.html, "%.*s%s%.*s%s%s", (int)(style - wall_html), wall_html,
-			     wall_css, (int)(script - style), style, wall_js, script) > 0);
+	OSMO_ASSERT(asprintf(&page.html, "%.*s%s%.*s%s%s", (int)(style - http_wall_html),
+			     http_wall_html, http_wall_css, (int)(script - style), style,
+			     http_wall_js, script) > 0);
 	OSMO_ASSERT(
 		asprintf(&page.policy,
 			 "default-src 'none'; style-src 'sha256-%s'; script-src 'sha256-%s'; "
 			 "connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; "
 			 "frame-ancestors 'none'; require-trusted-types-for 'script'",
-			 hash_of(wall_css).base64, hash_of(wall_js).base64) > 0);
+			 hash_of(http_wall_css).base64, hash_of(http_wall_js).base64) > 0);
 	return page;
 }
 
-void page_free(struct page *page)
+void http_page_free(struct http_page *page)
 {
 	free(page->html);
 	free(page->policy);

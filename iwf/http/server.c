@@ -49,7 +49,7 @@ struct http_server {
 	/* The thread's own. */
 	struct MHD_Daemon *daemon;
 	struct llist_head clients;
-	struct page page;
+	struct http_page page;
 };
 
 struct reply {
@@ -63,7 +63,7 @@ struct reply {
 #define PLAIN(code, text) \
 	(&(struct reply){ code, text "\n", sizeof(text), PLAIN_TEXT, NO_CONTENT_POLICY })
 
-static enum MHD_Result respond(struct http_server *server, struct client *client,
+static enum MHD_Result respond(struct http_server *server, struct http_client *client,
 			       const struct reply *reply)
 {
 	struct MHD_Response *response = MHD_create_response_from_buffer(
@@ -80,11 +80,11 @@ static enum MHD_Result respond(struct http_server *server, struct client *client
 		MHD_add_response_header(response, MHD_HTTP_HEADER_ALLOW, "GET, HEAD");
 	result = MHD_queue_response(client->connection, reply->status, response);
 	MHD_destroy_response(response);
-	client_enter(&server->clients, client, CLIENT_READING, HTTP_RESPONSE_MS);
+	http_client_enter(&server->clients, client, HTTP_CLIENT_READING, HTTP_RESPONSE_MS);
 	return result;
 }
 
-static enum MHD_Result respond_with_document(struct http_server *server, struct client *client)
+static enum MHD_Result respond_with_document(struct http_server *server, struct http_client *client)
 {
 	const struct status_text *text = client->text;
 
@@ -99,9 +99,10 @@ static enum MHD_Result respond_with_document(struct http_server *server, struct 
 				 NO_CONTENT_POLICY });
 }
 
-static enum MHD_Result route(struct http_server *server, struct client *client, const char *path)
+static enum MHD_Result route(struct http_server *server, struct http_client *client,
+			     const char *path)
 {
-	const struct page *page = &server->page;
+	const struct http_page *page = &server->page;
 
 	if (!strcmp(path, "/"))
 		return respond(server, client,
@@ -112,7 +113,8 @@ static enum MHD_Result route(struct http_server *server, struct client *client, 
 			continue;
 		client->document = document;
 		client->ticket = ++server->tickets[document];
-		client_enter(&server->clients, client, CLIENT_WAITING, routes[document].limit_ms);
+		http_client_enter(&server->clients, client, HTTP_CLIENT_WAITING,
+				  routes[document].limit_ms);
 		MHD_suspend_connection(client->connection);
 		server->ring(server->user);
 		return MHD_YES;
@@ -137,13 +139,13 @@ static enum MHD_Result on_request(void *user, struct MHD_Connection *connection,
 				  const char *method, const char *version, const char *body,
 				  size_t *body_length, void **request)
 {
-	struct client *client =
+	struct http_client *client =
 		MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)
 			->socket_context;
 	struct http_server *server = user;
 
 	(void)version, (void)body, (void)body_length;
-	if (client->phase == CLIENT_DROPPED || server->stopping)
+	if (client->phase == HTTP_CLIENT_DROPPED || server->stopping)
 		return MHD_NO;
 	if (*request)
 		return client->ticket ? respond_with_document(server, client)
@@ -163,7 +165,7 @@ static void on_request_ended(void *user, struct MHD_Connection *connection, void
 			     enum MHD_RequestTerminationCode why)
 {
 	struct http_server *server = user;
-	struct client *client = *request;
+	struct http_client *client = *request;
 
 	(void)connection, (void)why;
 	if (!client)
@@ -171,7 +173,7 @@ static void on_request_ended(void *user, struct MHD_Connection *connection, void
 	status_text_release(client->text);
 	client->text = NULL;
 	client->ticket = 0;
-	client_enter(&server->clients, client, CLIENT_ASKING, HTTP_REQUEST_MS);
+	http_client_enter(&server->clients, client, HTTP_CLIENT_ASKING, HTTP_REQUEST_MS);
 }
 
 static void on_connection(void *user, struct MHD_Connection *connection, void **client,
@@ -181,14 +183,14 @@ static void on_connection(void *user, struct MHD_Connection *connection, void **
 	int fd;
 
 	if (code == MHD_CONNECTION_NOTIFY_CLOSED) {
-		client_free(*client);
+		http_client_free(*client);
 		return;
 	}
 	fd = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
-	*client =
-		clients_add(&server->clients, connection, fd,
-			    MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)
-				    ->client_addr);
+	*client = http_clients_add(
+		&server->clients, connection, fd,
+		MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)
+			->client_addr);
 }
 
 static struct delivery swap_delivery(struct http_server *server, enum status_document document,
@@ -206,16 +208,16 @@ static struct delivery swap_delivery(struct http_server *server, enum status_doc
 static void resume_clients(struct http_server *server, enum status_document document, bool all)
 {
 	struct delivery delivery = swap_delivery(server, document, (struct delivery){ 0 });
-	struct client *client, *next;
+	struct http_client *client, *next;
 
 	llist_for_each_entry_safe(client, next, &server->clients, in_list) {
-		if (client->phase != CLIENT_WAITING || client->document != document)
+		if (client->phase != HTTP_CLIENT_WAITING || client->document != document)
 			continue;
 		if (delivery.text && client->ticket <= delivery.ticket)
 			client->text = status_text_hold(delivery.text);
-		else if (!all && !client_is_late(client))
+		else if (!all && !http_client_is_late(client))
 			continue;
-		client_enter(&server->clients, client, CLIENT_READING, HTTP_RESPONSE_MS);
+		http_client_enter(&server->clients, client, HTTP_CLIENT_READING, HTTP_RESPONSE_MS);
 		MHD_resume_connection(client->connection);
 	}
 	status_text_release(delivery.text);
@@ -248,7 +250,7 @@ static void *run(void *data)
 		last = server->stopping;
 		for (int document = 0; document < STATUS_DOCUMENTS; document++)
 			resume_clients(server, document, last);
-		clients_sweep(&server->clients);
+		http_clients_sweep(&server->clients);
 		MHD_run(server->daemon);
 	}
 	return NULL;
@@ -274,7 +276,7 @@ static void server_free(struct http_server *server)
 		MHD_stop_daemon(server->daemon);
 	if (server->wake_fd >= 0)
 		close(server->wake_fd);
-	page_free(&server->page);
+	http_page_free(&server->page);
 	free(server);
 }
 
@@ -297,7 +299,7 @@ int http_server_start(struct http_server **out, int fd, void (*ring)(void *user)
 					.wake_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC),
 					.lock = PTHREAD_MUTEX_INITIALIZER,
 					.clients = LLIST_HEAD_INIT(server->clients),
-					.page = page_build() };
+					.page = http_page_build() };
 	/* The library's own limit leaves room for clients that are dropped but not yet closed. */
 	server->daemon = MHD_start_daemon(
 		MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_request, server,

@@ -54,8 +54,8 @@ const STATES = { up: '✓ Up', down: '✕ DOWN', unknown: '? Unknown' };
 /** @type {?Wall} */
 let latest = null;
 /** By the monotonic clock, and by the one on the wall. */
-let heardMs = performance.now();
-let heardAt = new Date();
+let lastSeenMs = performance.now();
+let lastSeenAt = new Date();
 
 /** @param {string} id */
 const element = id => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -327,14 +327,14 @@ function verdict(lost) {
 }
 
 function show() {
-	const silentMs = performance.now() - heardMs, lost = silentMs > LOST_AFTER_MS;
+	const silentMs = performance.now() - lastSeenMs, lost = silentMs > LOST_AFTER_MS;
 	const [look, text] = verdict(lost);
 
 	document.body.classList.toggle('lost', lost);
 	document.title = lost ? 'NO CONTACT · iwf' : 'iwf';
 	element('lost').hidden = !lost;
 	if (lost)
-		setText('lost-detail', `Nothing since ${time(heardAt)}. ` +
+		setText('lost-detail', `Nothing since ${time(lastSeenAt)}. ` +
 			(latest ? 'What is below is out of date. ' : '') + 'Still trying.');
 	element('verdict').className = look;
 	setText('verdict', text);
@@ -365,7 +365,7 @@ async function poll() {
 		latest = wall;
 		// An answer that cannot be drawn is no contact, so this comes before the time is noted.
 		show();
-		[heardMs, heardAt] = [performance.now(), new Date()];
+		[lastSeenMs, lastSeenAt] = [performance.now(), new Date()];
 	} catch {
 		// The silence is what show() reports.
 	} finally {

@@ -2,12 +2,13 @@
 
 #include <string.h>
 
-void metric_family(FILE *out, const char *name, const char *type, const char *help)
+void status_metric_family(FILE *out, const char *name, const char *type, const char *help)
 {
 	fprintf(out, "# HELP %s %s.\n# TYPE %s %s\n", name, help, name, type);
 }
 
-void metric_sample(FILE *out, const char *name, const char *label, const char *text, double value)
+void status_metric_sample(FILE *out, const char *name, const char *label, const char *text,
+			  double value)
 {
 	fputs(name, out);
 	if (label) {
@@ -22,8 +23,9 @@ void metric_sample(FILE *out, const char *name, const char *label, const char *t
 	fprintf(out, " %.15g\n", value);
 }
 
-void metric_single(FILE *out, const char *name, const char *help, double value)
+void status_metric_single(FILE *out, const char *name, const char *help, double value)
 {
-	metric_family(out, name, strcmp(strrchr(name, '_'), "_total") ? "gauge" : "counter", help);
-	metric_sample(out, name, NULL, NULL, value);
+	status_metric_family(out, name, strcmp(strrchr(name, '_'), "_total") ? "gauge" : "counter",
+			     help);
+	status_metric_sample(out, name, NULL, NULL, value);
 }

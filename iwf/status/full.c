@@ -9,17 +9,17 @@ static void write_row(FILE *out, json_t *row, bool more)
 		fputc(',', out);
 }
 
-void full_write(FILE *out, const struct snapshot *snapshot)
+void status_write_full(FILE *out, const struct status_snapshot *snapshot)
 {
 	fputs("{\"talkgroups\":[", out);
-	for (const struct talkgroup_row *row = snapshot->talkgroups; row; row = row->next) {
+	for (const struct status_talkgroup_row *row = snapshot->talkgroups; row; row = row->next) {
 		json_t *entry = bridge_talkgroup_json(&row->status);
 
 		json_object_set_new(entry, "affiliation", json_string(row->affiliation));
 		write_row(out, entry, row->next);
 	}
 	fputs("],\"radios\":[", out);
-	for (const struct radio_row *row = snapshot->radios; row; row = row->next)
+	for (const struct status_radio_row *row = snapshot->radios; row; row = row->next)
 		write_row(out, bridge_radio_json(&row->status), row->next);
 	fputs("],", out);
 	json_dumpf(snapshot->rest, out, JSON_COMPACT | JSON_EMBED);

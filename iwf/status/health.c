@@ -8,12 +8,12 @@ static bool lacks_sign_in(const json_t *system)
 	return json_object_get(system, "sign_in") && !json_get_is(system, "sign_in", "signed-in");
 }
 
-bool health_system_is_usable(const json_t *system)
+bool status_system_is_usable(const json_t *system)
 {
 	return !json_get_is(system, "state", "down") && !lacks_sign_in(system);
 }
 
-json_t *health_faults(const struct snapshot *snapshot)
+json_t *status_faults(const struct status_snapshot *snapshot)
 {
 	json_t *faults = json_array(), *entry;
 	unsigned int undelivered = snapshot->counts.undelivered_alerts;
@@ -30,7 +30,7 @@ json_t *health_faults(const struct snapshot *snapshot)
 	if (json_get_is(json_object_get(snapshot->rest, "priority_state"), "state", "down"))
 		json_array_append_new(faults, json_string("the priority state server is down"));
 	json_array_foreach(json_object_get(snapshot->rest, "systems"), i, entry) {
-		if (!health_system_is_usable(entry))
+		if (!status_system_is_usable(entry))
 			json_array_append_new(faults,
 					      json_sprintf("system %s is %s",
 							   json_get_text(entry, "system"),
@@ -46,9 +46,9 @@ json_t *health_faults(const struct snapshot *snapshot)
 	return faults;
 }
 
-bool health_write(FILE *out, const struct snapshot *snapshot)
+bool status_write_health(FILE *out, const struct status_snapshot *snapshot)
 {
-	json_t *faults = health_faults(snapshot);
+	json_t *faults = status_faults(snapshot);
 	size_t count = json_array_size(faults);
 
 	fputs(count ? "unhealthy: " : "healthy", out);

@@ -12,22 +12,22 @@
 #include "iwf/text/json_get.h"
 
 /* More than a screen can show legibly. */
-#define WALL_TALKGROUPS 60
+#define STATUS_WALL_TALKGROUPS 60
 
-struct talkgroup_row {
-	struct talkgroup_row *next;
+struct status_talkgroup_row {
+	struct status_talkgroup_row *next;
 	struct talkgroup_status status;
 	const char *affiliation; /* a constant */
 	unsigned int index;
 };
 
-struct radio_row {
-	struct radio_row *next;
+struct status_radio_row {
+	struct status_radio_row *next;
 	struct radio_status status;
 	const char *talkgroup_name;
 };
 
-struct snapshot_counts {
+struct status_snapshot_counts {
 	unsigned int talkgroups[URGENCY_COUNT];
 	unsigned int calls;
 	unsigned int talkers;
@@ -37,36 +37,37 @@ struct snapshot_counts {
 };
 
 /* A copy that points at nothing of the gateway's, so it outlives a reload and crosses threads. */
-struct snapshot {
+struct status_snapshot {
 	enum status_document document;
 	struct obstack memory;
-	struct talkgroup_row *talkgroups, **talkgroups_end; /* those that the document needs */
-	struct radio_row *radios, **radios_end;
-	struct snapshot_counts counts;
+	struct status_talkgroup_row *talkgroups,
+		**talkgroups_end; /* those that the document needs */
+	struct status_radio_row *radios, **radios_end;
+	struct status_snapshot_counts counts;
 	json_t *rest; /* the other members of `iwf status --json`, with alerts perhaps in brief */
 	const char *title;
 	int max_calls;
 	struct capacity_load load; /* for the metrics only */
-	struct tally tally;
+	struct status_tally tally;
 
 	unsigned int next_index;
 	unsigned int generation; /* of the configuration whose rows the index counts */
 };
 
 /* snapshot.c */
-struct snapshot *snapshot_new(enum status_document document);
+struct status_snapshot *status_snapshot_new(enum status_document document);
 /* Copies the next slice. Returns true once the snapshot is whole. */
-bool snapshot_continue(struct snapshot *snapshot, const struct gateway_parts *parts);
-void snapshot_free(struct snapshot *snapshot);
+bool status_snapshot_continue(struct status_snapshot *snapshot, const struct gateway_parts *parts);
+void status_snapshot_free(struct status_snapshot *snapshot);
 
 /* The writers read the snapshot and nothing else. */
-void full_write(FILE *out, const struct snapshot *snapshot);
-void wall_write(FILE *out, const struct snapshot *snapshot);
-void metrics_write(FILE *out, const struct snapshot *snapshot);
+void status_write_full(FILE *out, const struct status_snapshot *snapshot);
+void status_write_wall(FILE *out, const struct status_snapshot *snapshot);
+void status_write_metrics(FILE *out, const struct status_snapshot *snapshot);
 
 /* health.c: a phrase for each thing that is down. */
-json_t *health_faults(const struct snapshot *snapshot);
+json_t *status_faults(const struct status_snapshot *snapshot);
 /* Returns whether all is well. */
-bool health_write(FILE *out, const struct snapshot *snapshot);
+bool status_write_health(FILE *out, const struct status_snapshot *snapshot);
 /* Whether an entry of `systems` answers, and has us signed in if we are its client. */
-bool health_system_is_usable(const json_t *system);
+bool status_system_is_usable(const json_t *system);

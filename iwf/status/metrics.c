@@ -20,7 +20,7 @@ static double link_dropped(const json_t *link)
 
 static double system_is_up(const json_t *system)
 {
-	return health_system_is_usable(system);
+	return status_system_is_usable(system);
 }
 
 static double group_in_emergency(const json_t *group)
@@ -61,88 +61,98 @@ static void write_sections(FILE *out, const json_t *rest)
 		const json_t *list = json_object_get(rest, per_section[i].list), *entry;
 		size_t index;
 
-		metric_family(out, per_section[i].name, per_section[i].type, per_section[i].help);
+		status_metric_family(out, per_section[i].name, per_section[i].type,
+				     per_section[i].help);
 		json_array_foreach(list, index, entry)
-			metric_sample(out, per_section[i].name, per_section[i].label,
-				      json_get_text(entry, per_section[i].key),
-				      per_section[i].value(entry));
+			status_metric_sample(out, per_section[i].name, per_section[i].label,
+					     json_get_text(entry, per_section[i].key),
+					     per_section[i].value(entry));
 	}
 }
 
-static void write_activity(FILE *out, const struct snapshot *snapshot)
+static void write_activity(FILE *out, const struct status_snapshot *snapshot)
 {
-	const struct snapshot_counts *counts = &snapshot->counts;
+	const struct status_snapshot_counts *counts = &snapshot->counts;
 	json_t *alerts = json_object_get(json_object_get(snapshot->rest, "alerts"), "counts");
 	const char *state;
 	json_t *count;
 
-	metric_family(out, "iwf_talkgroups", "gauge", "Bridged talkgroups, by their group's state");
+	status_metric_family(out, "iwf_talkgroups", "gauge",
+			     "Bridged talkgroups, by their group's state");
 	for (int urgency = 0; urgency < URGENCY_COUNT; urgency++)
-		metric_sample(out, "iwf_talkgroups", "state", urgency_name(urgency),
-			      counts->talkgroups[urgency]);
-	metric_single(out, "iwf_talkgroups_unaffiliated", "Talkgroups whose affiliation has failed",
-		      counts->unaffiliated);
-	metric_single(out, "iwf_radios_in_emergency",
-		      "Radios in their emergency state, once for each talkgroup that lists them",
-		      counts->radios_in_emergency);
-	metric_single(out, "iwf_calls", "Calls that are up, ringing or being set up",
-		      counts->calls);
-	metric_single(out, "iwf_max_calls", "Calls that there is room for", snapshot->max_calls);
-	metric_single(out, "iwf_talkers", "Talkgroups on which someone is talking",
-		      counts->talkers);
-	metric_family(out, "iwf_alerts", "gauge", "Emergency alerts, by how far they have got");
+		status_metric_sample(out, "iwf_talkgroups", "state", urgency_name(urgency),
+				     counts->talkgroups[urgency]);
+	status_metric_single(out, "iwf_talkgroups_unaffiliated",
+			     "Talkgroups whose affiliation has failed", counts->unaffiliated);
+	status_metric_single(
+		out, "iwf_radios_in_emergency",
+		"Radios in their emergency state, once for each talkgroup that lists them",
+		counts->radios_in_emergency);
+	status_metric_single(out, "iwf_calls", "Calls that are up, ringing or being set up",
+			     counts->calls);
+	status_metric_single(out, "iwf_max_calls", "Calls that there is room for",
+			     snapshot->max_calls);
+	status_metric_single(out, "iwf_talkers", "Talkgroups on which someone is talking",
+			     counts->talkers);
+	status_metric_family(out, "iwf_alerts", "gauge",
+			     "Emergency alerts, by how far they have got");
 	json_object_foreach(alerts, state, count)
-		metric_sample(out, "iwf_alerts", "state", state, (double)json_integer_value(count));
+		status_metric_sample(out, "iwf_alerts", "state", state,
+				     (double)json_integer_value(count));
 }
 
-static void write_requests(FILE *out, const struct snapshot *snapshot)
+static void write_requests(FILE *out, const struct status_snapshot *snapshot)
 {
 	json_t *requests = json_object_get(snapshot->rest, "requests"), *request;
 	size_t refused = 0, i;
 
 	json_array_foreach(requests, i, request)
 		refused += json_get_is(request, "state", "refused");
-	metric_family(out, "iwf_priority_requests", "gauge",
-		      "Requests to start or cancel a state that the MCPTT side has not accepted");
-	metric_sample(out, "iwf_priority_requests", "state", "pending",
-		      (double)(json_array_size(requests) - refused));
-	metric_sample(out, "iwf_priority_requests", "state", "refused", (double)refused);
+	status_metric_family(
+		out, "iwf_priority_requests", "gauge",
+		"Requests to start or cancel a state that the MCPTT side has not accepted");
+	status_metric_sample(out, "iwf_priority_requests", "state", "pending",
+			     (double)(json_array_size(requests) - refused));
+	status_metric_sample(out, "iwf_priority_requests", "state", "refused", (double)refused);
 }
 
-static void write_load(FILE *out, const struct snapshot *snapshot)
+static void write_load(FILE *out, const struct status_snapshot *snapshot)
 {
 	const struct capacity_load *load = &snapshot->load;
 
-	metric_single(out, "iwf_load_ratio", "The processors' load, as max-load is held against it",
-		      load->ratio);
-	metric_single(out, "iwf_max_load_ratio", "The load at which normal calls are refused",
-		      load->limit);
-	metric_single(out, "iwf_overloaded", "1 while normal calls are refused for the load",
-		      json_is_true(json_object_get(snapshot->rest, "overloaded")));
-	metric_single(out, "iwf_calls_turned_away_total",
-		      "Calls that max-calls or max-load left no room for", (double)load->refused);
-	metric_single(out, "iwf_calls_preempted_total",
-		      "Calls that were ended to make room for more urgent ones",
-		      (double)load->preempted);
+	status_metric_single(out, "iwf_load_ratio",
+			     "The processors' load, as max-load is held against it", load->ratio);
+	status_metric_single(out, "iwf_max_load_ratio",
+			     "The load at which normal calls are refused", load->limit);
+	status_metric_single(out, "iwf_overloaded", "1 while normal calls are refused for the load",
+			     json_is_true(json_object_get(snapshot->rest, "overloaded")));
+	status_metric_single(out, "iwf_calls_turned_away_total",
+			     "Calls that max-calls or max-load left no room for",
+			     (double)load->refused);
+	status_metric_single(out, "iwf_calls_preempted_total",
+			     "Calls that were ended to make room for more urgent ones",
+			     (double)load->preempted);
 }
 
-static void write_services(FILE *out, const struct snapshot *snapshot)
+static void write_services(FILE *out, const struct status_snapshot *snapshot)
 {
 	const json_t *rest = snapshot->rest;
-	json_t *faults = health_faults(snapshot);
+	json_t *faults = status_faults(snapshot);
 
-	metric_single(out, "iwf_healthy", "1 while /healthz answers 200", !json_array_size(faults));
+	status_metric_single(out, "iwf_healthy", "1 while /healthz answers 200",
+			     !json_array_size(faults));
 	json_decref(faults);
-	metric_single(out, "iwf_store_up", "0 while alerts and states cannot be stored",
-		      !json_get_is(json_object_get(rest, "store"), "state", "failing"));
-	metric_single(out, "iwf_priority_state_server_up",
-		      "0 while another gateway's priority state server is known to be down",
-		      !json_get_is(json_object_get(rest, "priority_state"), "state", "down"));
-	metric_single(out, "iwf_sip_refused_total", "SIP requests that were refused",
-		      (double)json_get_number(rest, "sip_refused"));
-	metric_single(out, "iwf_mcptt_dropped_packets_total",
-		      "Bad or foreign packets on the MCPTT side",
-		      (double)json_get_number(rest, "mcptt_dropped"));
+	status_metric_single(out, "iwf_store_up", "0 while alerts and states cannot be stored",
+			     !json_get_is(json_object_get(rest, "store"), "state", "failing"));
+	status_metric_single(
+		out, "iwf_priority_state_server_up",
+		"0 while another gateway's priority state server is known to be down",
+		!json_get_is(json_object_get(rest, "priority_state"), "state", "down"));
+	status_metric_single(out, "iwf_sip_refused_total", "SIP requests that were refused",
+			     (double)json_get_number(rest, "sip_refused"));
+	status_metric_single(out, "iwf_mcptt_dropped_packets_total",
+			     "Bad or foreign packets on the MCPTT side",
+			     (double)json_get_number(rest, "mcptt_dropped"));
 }
 
 static void write_memory(FILE *out)
@@ -154,10 +164,10 @@ static void write_memory(FILE *out)
 	if (!file)
 		return;
 	if (fgets(line, sizeof(line), file)) {
-		metric_single(out, "process_virtual_memory_bytes", "Virtual memory",
-			      strtod(line, &resident) * page);
-		metric_single(out, "process_resident_memory_bytes", "Resident memory",
-			      strtod(resident, NULL) * page);
+		status_metric_single(out, "process_virtual_memory_bytes", "Virtual memory",
+				     strtod(line, &resident) * page);
+		status_metric_single(out, "process_resident_memory_bytes", "Resident memory",
+				     strtod(resident, NULL) * page);
 	}
 	fclose(file);
 }
@@ -172,35 +182,37 @@ static void write_descriptors(FILE *out)
 		while (readdir(folder))
 			count++;
 		closedir(folder);
-		metric_single(out, "process_open_fds", "Open file descriptors", count);
+		status_metric_single(out, "process_open_fds", "Open file descriptors", count);
 	}
 	if (!getrlimit(RLIMIT_NOFILE, &limit))
-		metric_single(out, "process_max_fds", "The limit on file descriptors",
-			      (double)limit.rlim_cur);
+		status_metric_single(out, "process_max_fds", "The limit on file descriptors",
+				     (double)limit.rlim_cur);
 }
 
-static void write_process(FILE *out, const struct snapshot *snapshot)
+static void write_process(FILE *out, const struct status_snapshot *snapshot)
 {
 	struct timespec cpu;
 
 	clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &cpu);
-	metric_single(out, "process_cpu_seconds_total", "User and system CPU time",
-		      (double)cpu.tv_sec + (double)cpu.tv_nsec / 1e9);
-	metric_single(out, "process_start_time_seconds", "When the gateway started, since 1970",
-		      (double)snapshot->tally.started_s);
+	status_metric_single(out, "process_cpu_seconds_total", "User and system CPU time",
+			     (double)cpu.tv_sec + (double)cpu.tv_nsec / 1e9);
+	status_metric_single(out, "process_start_time_seconds",
+			     "When the gateway started, since 1970",
+			     (double)snapshot->tally.started_s);
 	write_memory(out);
 	write_descriptors(out);
 }
 
-void metrics_write(FILE *out, const struct snapshot *snapshot)
+void status_write_metrics(FILE *out, const struct status_snapshot *snapshot)
 {
-	metric_family(out, "iwf_build_info", "gauge", "Always 1, with the version as a label");
-	metric_sample(out, "iwf_build_info", "version", IWF_VERSION, 1);
+	status_metric_family(out, "iwf_build_info", "gauge",
+			     "Always 1, with the version as a label");
+	status_metric_sample(out, "iwf_build_info", "version", IWF_VERSION, 1);
 	write_services(out, snapshot);
 	write_sections(out, snapshot->rest);
 	write_activity(out, snapshot);
 	write_requests(out, snapshot);
 	write_load(out, snapshot);
-	tally_write(out, &snapshot->tally);
+	status_tally_write(out, &snapshot->tally);
 	write_process(out, snapshot);
 }

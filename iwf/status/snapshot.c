@@ -19,29 +19,29 @@
 #define WALL_RADIOS 32
 
 struct slice {
-	struct snapshot *snapshot;
+	struct status_snapshot *snapshot;
 	const char *talkgroup_name;
 	unsigned int rows;
 };
 
-static void begin(struct snapshot *snapshot, enum status_document document)
+static void begin(struct status_snapshot *snapshot, enum status_document document)
 {
-	*snapshot = (struct snapshot){ .document = document,
-				       .talkgroups_end = &snapshot->talkgroups,
-				       .radios_end = &snapshot->radios };
+	*snapshot = (struct status_snapshot){ .document = document,
+					      .talkgroups_end = &snapshot->talkgroups,
+					      .radios_end = &snapshot->radios };
 	obstack_begin(&snapshot->memory, CHUNK_BYTES);
 }
 
-struct snapshot *snapshot_new(enum status_document document)
+struct status_snapshot *status_snapshot_new(enum status_document document)
 {
-	struct snapshot *snapshot = malloc(sizeof(*snapshot));
+	struct status_snapshot *snapshot = malloc(sizeof(*snapshot));
 
 	OSMO_ASSERT(snapshot);
 	begin(snapshot, document);
 	return snapshot;
 }
 
-void snapshot_free(struct snapshot *snapshot)
+void status_snapshot_free(struct status_snapshot *snapshot)
 {
 	if (!snapshot)
 		return;
@@ -51,15 +51,16 @@ void snapshot_free(struct snapshot *snapshot)
 }
 
 /* Replaces borrowed text with the snapshot's own. */
-static void own(struct snapshot *snapshot, const char **text)
+static void own(struct status_snapshot *snapshot, const char **text)
 {
 	if (*text)
 		*text = obstack_copy0(&snapshot->memory, *text, strlen(*text));
 }
 
-static void keep_talkgroup(struct snapshot *snapshot, const struct talkgroup_row *borrowed)
+static void keep_talkgroup(struct status_snapshot *snapshot,
+			   const struct status_talkgroup_row *borrowed)
 {
-	struct talkgroup_row *row = obstack_copy(&snapshot->memory, borrowed, sizeof(*row));
+	struct status_talkgroup_row *row = obstack_copy(&snapshot->memory, borrowed, sizeof(*row));
 
 	own(snapshot, &row->status.mapping.name);
 	own(snapshot, &row->status.mapping.link);
@@ -75,15 +76,15 @@ static void keep_talkgroup(struct snapshot *snapshot, const struct talkgroup_row
 static void take_radio(void *user, const struct radio_status *radio)
 {
 	struct slice *slice = user;
-	struct snapshot *snapshot = slice->snapshot;
+	struct status_snapshot *snapshot = slice->snapshot;
 	bool on_wall = radio->states.mes && ++snapshot->counts.radios_in_emergency <= WALL_RADIOS;
-	struct radio_row *row;
+	struct status_radio_row *row;
 
 	slice->rows++;
 	if (snapshot->document != STATUS_FULL && !(snapshot->document == STATUS_WALL && on_wall))
 		return;
 	row = obstack_alloc(&snapshot->memory, sizeof(*row));
-	*row = (struct radio_row){ NULL, *radio, on_wall ? slice->talkgroup_name : NULL };
+	*row = (struct status_radio_row){ NULL, *radio, on_wall ? slice->talkgroup_name : NULL };
 	own(snapshot, &row->status.radio);
 	own(snapshot, &row->status.name);
 	own(snapshot, &row->status.link);
@@ -95,8 +96,8 @@ static void take_radio(void *user, const struct radio_status *radio)
 static void take_talkgroup(struct slice *slice, const struct gateway_parts *parts,
 			   unsigned int index)
 {
-	struct snapshot *snapshot = slice->snapshot;
-	struct talkgroup_row row = {
+	struct status_snapshot *snapshot = slice->snapshot;
+	struct status_talkgroup_row row = {
 		.status = bridge_talkgroup_status(parts->bridge, index),
 		.affiliation =
 			mcptt_side_affiliation(parts->mcptt, &parts->config->talkgroups[index]),
@@ -104,8 +105,8 @@ static void take_talkgroup(struct slice *slice, const struct gateway_parts *part
 	};
 	enum urgency urgency = bridge_talkgroup_urgency(&row.status);
 	bool unaffiliated = !strcmp(row.affiliation, "failed");
-	bool on_wall = index < WALL_TALKGROUPS || urgency != URGENCY_NORMAL || row.status.call ||
-		       row.status.talker;
+	bool on_wall = index < STATUS_WALL_TALKGROUPS || urgency != URGENCY_NORMAL ||
+		       row.status.call || row.status.talker;
 
 	snapshot->counts.talkgroups[urgency]++;
 	snapshot->counts.calls += row.status.call != NULL;
@@ -118,7 +119,7 @@ static void take_talkgroup(struct slice *slice, const struct gateway_parts *part
 	bridge_visit_radios(parts->bridge, index, take_radio, slice);
 }
 
-static void take_rest(struct snapshot *snapshot, const struct gateway_parts *parts)
+static void take_rest(struct status_snapshot *snapshot, const struct gateway_parts *parts)
 {
 	const struct config *config = parts->config;
 	const struct alerts *alerts = bridge_alerts(parts->bridge);
@@ -151,7 +152,7 @@ static void take_rest(struct snapshot *snapshot, const struct gateway_parts *par
 	own(snapshot, &snapshot->title);
 }
 
-bool snapshot_continue(struct snapshot *snapshot, const struct gateway_parts *parts)
+bool status_snapshot_continue(struct status_snapshot *snapshot, const struct gateway_parts *parts)
 {
 	const struct config *config = parts->config;
 	unsigned int count = snapshot->document == STATUS_HEALTH ? 0 : config->talkgroup_count;

@@ -20,7 +20,7 @@ struct waiter {
 struct job {
 	uv_work_t work;
 	struct queue *queue; /* NULL once nobody wants the result */
-	struct snapshot *snapshot;
+	struct status_snapshot *snapshot;
 	struct status_text *text;
 };
 
@@ -30,7 +30,7 @@ struct queue {
 	enum status_document document;
 	struct llist_head served;
 	struct llist_head waiting;
-	struct snapshot *taking;
+	struct status_snapshot *taking;
 	struct job *job;
 	struct osmo_timer_list timer;
 };
@@ -38,7 +38,7 @@ struct queue {
 struct status {
 	uv_loop_t *loop;
 	const struct gateway_parts *parts;
-	struct tally tally;
+	struct status_tally tally;
 	struct queue queues[STATUS_DOCUMENTS];
 };
 
@@ -57,7 +57,7 @@ void status_text_release(struct status_text *text)
 }
 
 /* Uses up the snapshot. */
-static struct status_text *write_out(struct snapshot *snapshot)
+static struct status_text *write_out(struct status_snapshot *snapshot)
 {
 	struct status_text *text = calloc(1, sizeof(*text));
 	FILE *out = text ? open_memstream(&text->bytes, &text->length) : NULL;
@@ -65,15 +65,15 @@ static struct status_text *write_out(struct snapshot *snapshot)
 	OSMO_ASSERT(out);
 	atomic_init(&text->holders, 1);
 	if (snapshot->document == STATUS_FULL)
-		full_write(out, snapshot);
+		status_write_full(out, snapshot);
 	else if (snapshot->document == STATUS_WALL)
-		wall_write(out, snapshot);
+		status_write_wall(out, snapshot);
 	else if (snapshot->document == STATUS_METRICS)
-		metrics_write(out, snapshot);
+		status_write_metrics(out, snapshot);
 	else
-		text->unhealthy = !health_write(out, snapshot);
+		text->unhealthy = !status_write_health(out, snapshot);
 	OSMO_ASSERT(!fclose(out));
-	snapshot_free(snapshot);
+	status_snapshot_free(snapshot);
 	return text;
 }
 
@@ -118,7 +118,7 @@ static void on_written(uv_work_t *request, int result)
 	free(job);
 }
 
-static void hand_over(struct queue *queue, struct snapshot *snapshot)
+static void hand_over(struct queue *queue, struct status_snapshot *snapshot)
 {
 	struct job *job = calloc(1, sizeof(*job));
 
@@ -133,13 +133,13 @@ static void hand_over(struct queue *queue, struct snapshot *snapshot)
 static void take_slice(void *data)
 {
 	struct queue *queue = data;
-	struct snapshot *snapshot = queue->taking;
+	struct status_snapshot *snapshot = queue->taking;
 
 	if (!snapshot) {
 		llist_splice_init(&queue->waiting, &queue->served);
-		snapshot = queue->taking = snapshot_new(queue->document);
+		snapshot = queue->taking = status_snapshot_new(queue->document);
 	}
-	if (!snapshot_continue(snapshot, queue->status->parts)) {
+	if (!status_snapshot_continue(snapshot, queue->status->parts)) {
 		clock_timer_start(&queue->timer, SLICE_PAUSE_MS);
 		return;
 	}
@@ -171,11 +171,11 @@ void status_ask(struct status *status, enum status_document document, status_don
 
 static int status_destroy(struct status *status)
 {
-	tally_stop();
+	status_tally_stop();
 	for (struct queue *queue = status->queues; queue < status->queues + STATUS_DOCUMENTS;
 	     queue++) {
 		osmo_timer_del(&queue->timer);
-		snapshot_free(queue->taking);
+		status_snapshot_free(queue->taking);
 		if (queue->job)
 			queue->job->queue = NULL;
 		answer(&queue->served, NULL);
@@ -200,7 +200,7 @@ struct status *status_open(void *ctx, uv_loop_t *loop, const struct gateway_part
 		INIT_LLIST_HEAD(&queue->waiting);
 		osmo_timer_setup(&queue->timer, take_slice, queue);
 	}
-	tally_start(&status->tally);
+	status_tally_start(&status->tally);
 	talloc_set_destructor(status, status_destroy);
 	return status;
 }

@@ -79,11 +79,11 @@ static const struct series histograms[] = {
 	{ "iwf_talk_access_seconds", "talk.started", FROM_MCPTT, MILLISECONDS("access_ms") },
 };
 
-static const int64_t bounds_ms[TALLY_BUCKETS] = { 10,  25,   50,   100,	 200,  300,
-						  500, 1000, 2000, 5000, 10000 };
+static const int64_t bounds_ms[STATUS_TALLY_BUCKETS] = { 10,  25,   50,	  100,	200,  300,
+							 500, 1000, 2000, 5000, 10000 };
 
-_Static_assert(ARRAY_SIZE(counters) <= TALLY_MAX_COUNTERS, "each counter has a place");
-_Static_assert(ARRAY_SIZE(histograms) <= TALLY_MAX_HISTOGRAMS, "each histogram has a place");
+_Static_assert(ARRAY_SIZE(counters) <= STATUS_TALLY_MAX_COUNTERS, "each counter has a place");
+_Static_assert(ARRAY_SIZE(histograms) <= STATUS_TALLY_MAX_HISTOGRAMS, "each histogram has a place");
 
 struct event {
 	const char *name;
@@ -121,13 +121,13 @@ static int64_t amount_of(const struct series *series, const struct event *event)
 	return field ? field->number : -1;
 }
 
-static void observe(struct histogram *histogram, int64_t ms)
+static void observe(struct status_histogram *histogram, int64_t ms)
 {
 	size_t bucket = 0;
 
-	while (bucket < TALLY_BUCKETS && ms > bounds_ms[bucket])
+	while (bucket < STATUS_TALLY_BUCKETS && ms > bounds_ms[bucket])
 		bucket++;
-	if (bucket < TALLY_BUCKETS)
+	if (bucket < STATUS_TALLY_BUCKETS)
 		histogram->buckets[bucket]++;
 	histogram->count++;
 	histogram->sum_ms += ms;
@@ -137,7 +137,7 @@ static void on_event(void *user, enum log_level level, const char *name,
 		     const struct log_field *fields, size_t count)
 {
 	const struct event event = { name, fields, count };
-	struct tally *tally = user;
+	struct status_tally *tally = user;
 	int64_t amount;
 
 	tally->errors += level == LEVEL_ERROR;
@@ -155,26 +155,26 @@ static void on_event(void *user, enum log_level level, const char *name,
 	}
 }
 
-void tally_start(struct tally *tally)
+void status_tally_start(struct status_tally *tally)
 {
-	*tally = (struct tally){ .started_s = clock_wall_ms() / 1000 };
+	*tally = (struct status_tally){ .started_s = clock_wall_ms() / 1000 };
 	log_observe(on_event, tally);
 }
 
-void tally_stop(void)
+void status_tally_stop(void)
 {
 	log_observe(NULL, NULL);
 }
 
 static void write_histogram(FILE *out, const struct series *series,
-			    const struct histogram *histogram)
+			    const struct status_histogram *histogram)
 {
 	char label[64] = "", name[96];
 	uint64_t so_far = 0;
 
 	if (series->label)
 		snprintf(label, sizeof(label), "%s=\"%s\",", series->label, series->label_value);
-	for (size_t i = 0; i < TALLY_BUCKETS; i++) {
+	for (size_t i = 0; i < STATUS_TALLY_BUCKETS; i++) {
 		so_far += histogram->buckets[i];
 		fprintf(out, "%s_bucket{%sle=\"%g\"} %" PRIu64 "\n", series->name, label,
 			(double)bounds_ms[i] / 1000, so_far);
@@ -182,29 +182,32 @@ static void write_histogram(FILE *out, const struct series *series,
 	fprintf(out, "%s_bucket{%sle=\"+Inf\"} %" PRIu64 "\n", series->name, label,
 		histogram->count);
 	snprintf(name, sizeof(name), "%s_sum", series->name);
-	metric_sample(out, name, series->label, series->label_value,
-		      (double)histogram->sum_ms / 1000);
+	status_metric_sample(out, name, series->label, series->label_value,
+			     (double)histogram->sum_ms / 1000);
 	snprintf(name, sizeof(name), "%s_count", series->name);
-	metric_sample(out, name, series->label, series->label_value, (double)histogram->count);
+	status_metric_sample(out, name, series->label, series->label_value,
+			     (double)histogram->count);
 }
 
-void tally_write(FILE *out, const struct tally *tally)
+void status_tally_write(FILE *out, const struct status_tally *tally)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(counters); i++) {
 		const struct series *series = &counters[i];
 
 		if (series->help)
-			metric_family(out, series->name, "counter", series->help);
-		metric_sample(out, series->name, series->label, series->label_value,
-			      (double)tally->counters[i] * (series->amount ? series->unit : 1));
+			status_metric_family(out, series->name, "counter", series->help);
+		status_metric_sample(out, series->name, series->label, series->label_value,
+				     (double)tally->counters[i] *
+					     (series->amount ? series->unit : 1));
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(histograms); i++) {
 		if (histograms[i].help)
-			metric_family(out, histograms[i].name, "histogram", histograms[i].help);
+			status_metric_family(out, histograms[i].name, "histogram",
+					     histograms[i].help);
 		write_histogram(out, &histograms[i], &tally->histograms[i]);
 	}
-	metric_single(out, "iwf_last_reload_successful", "0 from a refused reload until a good one",
-		      !tally->reload_rejected);
-	metric_single(out, "iwf_errors_total", "Log events at the level of an error",
-		      (double)tally->errors);
+	status_metric_single(out, "iwf_last_reload_successful",
+			     "0 from a refused reload until a good one", !tally->reload_rejected);
+	status_metric_single(out, "iwf_errors_total", "Log events at the level of an error",
+			     (double)tally->errors);
 }

@@ -22,7 +22,7 @@ static enum rank rank_of(const struct talkgroup_status *talkgroup)
 	return talkgroup->call ? RANK_IN_CALL : RANK_IDLE;
 }
 
-static json_t *describe(const struct talkgroup_row *row)
+static json_t *describe(const struct status_talkgroup_row *row)
 {
 	json_t *entry = bridge_talkgroup_json(&row->status);
 
@@ -34,13 +34,13 @@ static json_t *describe(const struct talkgroup_row *row)
 	return entry;
 }
 
-static json_t *first_talkgroups(const struct snapshot *snapshot)
+static json_t *first_talkgroups(const struct status_snapshot *snapshot)
 {
 	json_t *list = json_array();
 
 	for (enum rank rank = 0; rank < RANKS; rank++) {
-		for (const struct talkgroup_row *row = snapshot->talkgroups;
-		     row && json_array_size(list) < WALL_TALKGROUPS; row = row->next) {
+		for (const struct status_talkgroup_row *row = snapshot->talkgroups;
+		     row && json_array_size(list) < STATUS_WALL_TALKGROUPS; row = row->next) {
 			if (rank_of(&row->status) == rank)
 				json_array_append_new(list, describe(row));
 		}
@@ -48,11 +48,11 @@ static json_t *first_talkgroups(const struct snapshot *snapshot)
 	return list;
 }
 
-static json_t *radios_in_emergency(const struct snapshot *snapshot)
+static json_t *radios_in_emergency(const struct status_snapshot *snapshot)
 {
 	json_t *list = json_array();
 
-	for (const struct radio_row *row = snapshot->radios; row; row = row->next)
+	for (const struct status_radio_row *row = snapshot->radios; row; row = row->next)
 		json_array_append_new(
 			list, json_pack("{ss ss? sI ss si}", "radio", row->status.radio, "name",
 					row->status.name, "talkgroup",
@@ -61,7 +61,7 @@ static json_t *radios_in_emergency(const struct snapshot *snapshot)
 	return list;
 }
 
-static json_t *totals(const struct snapshot_counts *counts)
+static json_t *totals(const struct status_snapshot_counts *counts)
 {
 	unsigned int all = 0;
 
@@ -73,14 +73,14 @@ static json_t *totals(const struct snapshot_counts *counts)
 			 "talkers", counts->talkers, "unaffiliated", counts->unaffiliated);
 }
 
-void wall_write(FILE *out, const struct snapshot *snapshot)
+void status_write_wall(FILE *out, const struct status_snapshot *snapshot)
 {
 	char title[256];
 	json_t *wall;
 
 	log_clean_text(title, sizeof(title), snapshot->title);
 	wall = json_pack("{ss ss sI so so so so}", "version", IWF_VERSION, "title", title, "now_ms",
-			 (json_int_t)clock_wall_ms(), "faults", health_faults(snapshot), "totals",
+			 (json_int_t)clock_wall_ms(), "faults", status_faults(snapshot), "totals",
 			 totals(&snapshot->counts), "talkgroups", first_talkgroups(snapshot),
 			 "radios", radios_in_emergency(snapshot));
 	json_object_update(wall, snapshot->rest);

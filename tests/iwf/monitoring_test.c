@@ -19,7 +19,7 @@ static const char *verdict_on(json_t *rest)
 {
 	FILE *out = open_written();
 
-	assert_false(health_write(out, &(struct snapshot){ .rest = rest }));
+	assert_false(status_write_health(out, &(struct status_snapshot){ .rest = rest }));
 	fclose(out);
 	json_decref(rest);
 	return written;
@@ -34,11 +34,11 @@ TEST(a_failing_store_and_a_lost_state_server_are_unhealthy)
 
 TEST(an_overload_is_unhealthy_and_shows_in_the_metrics)
 {
-	struct snapshot snapshot = { .rest = json_pack("{sb}", "overloaded", true),
-				     .load = { 0.9, 0.85, .refused = 3, .preempted = 2 } };
+	struct status_snapshot snapshot = { .rest = json_pack("{sb}", "overloaded", true),
+					    .load = { 0.9, 0.85, .refused = 3, .preempted = 2 } };
 	FILE *out = open_written();
 
-	metrics_write(out, &snapshot);
+	status_write_metrics(out, &snapshot);
 	fclose(out);
 	assert_contains(written, "\niwf_overloaded 1\n");
 	assert_contains(written, "\niwf_load_ratio 0.9\n");
@@ -63,7 +63,7 @@ TEST(a_label_stays_a_label)
 {
 	FILE *out = open_written();
 
-	metric_sample(out, "m", "link", "a\"} 1\n\\", 2);
+	status_metric_sample(out, "m", "link", "a\"} 1\n\\", 2);
 	fclose(out);
 	assert_string_equal(written, "m{link=\"a\\\"} 1\\n\\\\\"} 2\n");
 }
@@ -72,17 +72,17 @@ TEST(a_bucket_includes_its_bound_and_no_log_level_hides_an_event)
 {
 	static const int times_ms[] = { 0, 300, 301, 60000 };
 	FILE *out = open_written();
-	struct tally tally;
+	struct status_tally tally;
 
 	log_configure(&(struct log_config){ .level = LEVEL_ERROR }, NULL, NULL);
-	tally_start(&tally);
+	status_tally_start(&tally);
 	for (size_t i = 0; i < ARRAY_SIZE(times_ms); i++)
 		log_event(LEVEL_INFO, "call.started", LOG_NUMBER("setup_ms", times_ms[i]));
 	log_event(LEVEL_INFO, "call.started", LOG_TEXT("direction", "incoming"));
 	log_event(LEVEL_ERROR, "talk.dropped", LOG_TEXT("radio", NULL), LOG_TEXT("user", "sip:a@b"),
 		  LOG_NUMBER("dropped_ms", 1500));
-	tally_stop();
-	tally_write(out, &tally);
+	status_tally_stop();
+	status_tally_write(out, &tally);
 	fclose(out);
 	assert_contains(written, "iwf_call_setup_seconds_bucket{le=\"0.2\"} 1\n"
 				 "iwf_call_setup_seconds_bucket{le=\"0.3\"} 2\n"
@@ -95,23 +95,24 @@ TEST(a_bucket_includes_its_bound_and_no_log_level_hides_an_event)
 	assert_contains(written, "\niwf_errors_total 1\n");
 }
 
-static struct client *add_client(struct llist_head *clients, enum client_phase phase,
-				 struct status_text *text)
+static struct http_client *add_client(struct llist_head *clients, enum http_client_phase phase,
+				      struct status_text *text)
 {
 	struct sockaddr_in address = { .sin_family = AF_INET };
-	struct client *client = clients_add(clients, NULL, -1, (struct sockaddr *)&address);
+	struct http_client *client =
+		http_clients_add(clients, NULL, -1, (struct sockaddr *)&address);
 
-	client_enter(clients, client, phase, HTTP_RESPONSE_MS);
+	http_client_enter(clients, client, phase, HTTP_RESPONSE_MS);
 	client->text = text ? status_text_hold(text) : NULL;
 	return client;
 }
 
 static void free_clients(struct llist_head *clients)
 {
-	struct client *client, *next;
+	struct http_client *client, *next;
 
 	llist_for_each_entry_safe(client, next, clients, in_list)
-		client_free(client);
+		http_client_free(client);
 }
 
 TEST(unread_documents_are_limited_and_a_shared_one_counts_once)
@@ -119,28 +120,31 @@ TEST(unread_documents_are_limited_and_a_shared_one_counts_once)
 	static struct status_text texts[] = { { 1, .length = HTTP_MAX_UNREAD_BYTES / 2 },
 					      { 1, .length = HTTP_MAX_UNREAD_BYTES / 2 },
 					      { 1, .length = HTTP_MAX_UNREAD_BYTES / 2 } };
-	struct client *readers[2 * ARRAY_SIZE(texts)];
+	struct http_client *readers[2 * ARRAY_SIZE(texts)];
 	LLIST_HEAD(clients);
 
 	for (size_t i = 0; i < ARRAY_SIZE(readers); i++)
-		readers[i] = add_client(&clients, CLIENT_READING, &texts[i / 2]);
-	clients_sweep(&clients);
+		readers[i] = add_client(&clients, HTTP_CLIENT_READING, &texts[i / 2]);
+	http_clients_sweep(&clients);
 	for (size_t i = 0; i < ARRAY_SIZE(readers); i++)
-		assert_int_equal(readers[i]->phase, i < 2 ? CLIENT_DROPPED : CLIENT_READING);
+		assert_int_equal(readers[i]->phase,
+				 i < 2 ? HTTP_CLIENT_DROPPED : HTTP_CLIENT_READING);
 	free_clients(&clients);
 }
 
 TEST(a_slow_reader_makes_room_and_one_that_waits_for_us_does_not)
 {
 	LLIST_HEAD(clients);
-	struct client *waiting = add_client(&clients, CLIENT_WAITING, NULL);
-	struct client *reading = add_client(&clients, CLIENT_READING, NULL);
+	struct http_client *waiting = add_client(&clients, HTTP_CLIENT_WAITING, NULL);
+	struct http_client *reading = add_client(&clients, HTTP_CLIENT_READING, NULL);
 
 	for (int i = 1; i < HTTP_MAX_PER_ADDRESS; i++)
-		assert_int_equal(add_client(&clients, CLIENT_WAITING, NULL)->phase, CLIENT_WAITING);
-	assert_int_equal(reading->phase, CLIENT_DROPPED);
-	assert_int_equal(add_client(&clients, CLIENT_WAITING, NULL)->phase, CLIENT_DROPPED);
-	assert_int_equal(waiting->phase, CLIENT_WAITING);
+		assert_int_equal(add_client(&clients, HTTP_CLIENT_WAITING, NULL)->phase,
+				 HTTP_CLIENT_WAITING);
+	assert_int_equal(reading->phase, HTTP_CLIENT_DROPPED);
+	assert_int_equal(add_client(&clients, HTTP_CLIENT_WAITING, NULL)->phase,
+			 HTTP_CLIENT_DROPPED);
+	assert_int_equal(waiting->phase, HTTP_CLIENT_WAITING);
 	free_clients(&clients);
 }
 

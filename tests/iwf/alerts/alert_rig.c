@@ -74,14 +74,14 @@ void alert_rig_start(const char *settings, const char *radios)
 void alert_rig_restart(unsigned int ms)
 {
 	struct bridge *bridge = rig->bridge;
-	struct alerts_host host = bridge_signals_alerts_host(bridge);
+	struct alerts_ops ops = bridge_signals_alerts_ops(bridge);
 
 	talloc_free(bridge->alerts);
 	talloc_free(rig->store);
 	/* The store dates alerts by the real clock. */
 	uv_sleep(ms);
 	bridge->store = rig->store = store_open(rig, &rig->loop, rig->site->folder);
-	bridge->alerts = alerts_open(bridge, rig->site->config, rig->store, &host);
+	bridge->alerts = alerts_open(bridge, rig->site->config, rig->store, &ops);
 	fake_clock_advance(0);
 }
 
