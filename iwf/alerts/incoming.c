@@ -1,4 +1,6 @@
 /* Alerts and cancels from an MCPTT system or the priority state server, and our own as echoes. */
+#include <errno.h>
+
 #include "iwf/alerts/delivery.h"
 #include "iwf/alerts/lifecycle.h"
 #include "iwf/alerts/receipts.h"
@@ -166,7 +168,7 @@ void alerts_take_news(struct alerts *alerts, const struct talkgroup_config *talk
 		take_cancel(alerts, &subject, news);
 }
 
-bool alerts_merge(struct alerts *alerts, const struct state_alert *theirs, const char *cause)
+int alerts_merge(struct alerts *alerts, const struct state_alert *theirs, const char *cause)
 {
 	struct alert *alert = alerts_record_find(alerts, theirs->id);
 
@@ -175,11 +177,11 @@ bool alerts_merge(struct alerts *alerts, const struct state_alert *theirs, const
 		if (theirs->cancelled && !alert->shared.cancelled)
 			alerts_end(alert, &(struct alert_ending){ .by = theirs->cancelled_by,
 								  .cause = cause });
-		return true;
+		return 0;
 	}
 	alert = alerts_record_add(alerts, theirs, SOURCE_FOREIGN);
 	if (!alert)
-		return false;
+		return -ENOSPC;
 	alerts_route(alert);
 	radio_from_user(alerts->config, theirs->user, alert->radio);
 	if (alert->talkgroup)
@@ -189,5 +191,5 @@ bool alerts_merge(struct alerts *alerts, const struct state_alert *theirs, const
 		alerts_record_changed(alert);
 	else
 		alerts_begin(alert, cause);
-	return true;
+	return 0;
 }

@@ -32,6 +32,7 @@
 /* How late a peer's MESSAGE can come: this is for how long one is retransmitted (RFC 3261 17.1). */
 #define ALERTS_LATE_MS 32000
 
+/* The record. */
 struct alerts {
 	const struct config *config;
 	struct store *store;
@@ -56,6 +57,7 @@ enum alert_source {
 	SOURCE_FOREIGN, /* another gateway, through the priority state server */
 };
 
+/* One alert in the record, standing or cancelled. */
 struct alert {
 	struct state_alert shared; /* what every copy of the record holds */
 	const char *user_key;	   /* of shared.user (sip/mcptt/body/id.h) */
@@ -82,6 +84,7 @@ struct alert {
 	bool ack_owed;	  /* the radio waits for its alarm to be acknowledged */
 };
 
+/* How far an alert, and then its cancel, has come at one target. */
 enum delivery_state {
 	DELIVERY_PENDING,
 	DELIVERY_DELIVERED,
@@ -168,6 +171,7 @@ struct delivery_try {
 	struct osmo_timer_list timer;
 };
 
+/* Loops over the record's alerts, and over one alert's deliveries. */
 #define alerts_for_each(alert, alerts) llist_for_each_entry(alert, &(alerts)->list, in_list)
 #define alerts_for_each_delivery(delivery, alert) \
 	llist_for_each_entry(delivery, &(alert)->deliveries, in_alert)

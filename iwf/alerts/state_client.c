@@ -1,37 +1,49 @@
 #include "iwf/alerts/state_client.h"
 
 #include <osmocom/core/utils.h>
-#include <string.h>
 #include <talloc.h>
 
 #include "iwf/alerts/publisher.h"
 #include "sip/subscription.h"
 #include "state/clock.h"
 
-/* A refresh this often finds a server that has died, or restarted and forgotten us. */
+/* How often the subscription is refreshed, which finds a server that has died or forgotten us. */
 #define REFRESH_MS 3000
+/* How long a SUBSCRIBE may go unanswered. */
 #define ANSWER_MS 4000
+/* The waits before subscribing again: after a failure, and after a refusal. */
 #define RETRY_MS 1000
 #define REFUSED_RETRY_MS 10000
+
+enum server_state {
+	SERVER_UNKNOWN,	  /* the first subscription is under way */
+	SERVER_DOWN,	  /* there is no subscription */
+	SERVER_COMPARING, /* the NOTIFYs that hold its whole record are still coming */
+	SERVER_IN_STEP,
+};
 
 struct state_client {
 	const struct config *config;
 	struct alerts *alerts;
 	struct osmo_sockaddr address;
 	struct sip_peer *peer;
-	const char *state; /* "unknown", "up" or "down" */
+	enum server_state state;
 	struct sip_subscription *subscription;
-	bool subscribed;
-	bool comparing; /* the NOTIFYs that hold the whole record are still coming */
 	struct osmo_timer_list subscribe_timer;
 	struct alerts_publisher *publisher;
 };
 
-static void set_state(struct state_client *client, bool up, const char *reason)
+static bool is_subscribed(const struct state_client *client)
 {
-	const char *state = up ? "up" : "down";
+	return client->state == SERVER_COMPARING || client->state == SERVER_IN_STEP;
+}
 
-	if (strcmp(client->state, state) != 0)
+/* Notes that a subscription has begun or ended, and logs that if it is news. */
+static void set_state(struct state_client *client, enum server_state state, const char *reason)
+{
+	bool up = state != SERVER_DOWN;
+
+	if (client->state != state)
 		log_event(up ? LEVEL_INFO : LEVEL_ERROR,
 			  up ? "state-server.up" : "state-server.down",
 			  LOG_TEXT("server", client->config->state_server),
@@ -49,17 +61,16 @@ static void on_notified(void *user, const struct sip_content *content)
 	struct state_client *client = user;
 
 	/* The server may have lost its record, so it is told everything that happened here. */
-	if (!client->subscribed) {
-		client->subscribed = client->comparing = true;
+	if (!is_subscribed(client)) {
 		alerts_begin_comparison(client->alerts);
 		alerts_publisher_start_over(client->publisher);
-		set_state(client, true, "subscribed");
+		set_state(client, SERVER_COMPARING, "subscribed");
 	}
 	for (unsigned int i = 0; content->state && i < content->state->count; i++)
 		alerts_merge(client->alerts, content->state->alerts[i],
 			     "NOTIFY from the priority state server");
-	if (client->comparing && content->state && !content->state->more) {
-		client->comparing = false;
+	if (client->state == SERVER_COMPARING && content->state && !content->state->more) {
+		client->state = SERVER_IN_STEP;
 		alerts_end_comparison(client->alerts);
 	}
 }
@@ -67,12 +78,10 @@ static void on_notified(void *user, const struct sip_content *content)
 static void on_subscription_ended(void *user, bool refused, const char *reason)
 {
 	struct state_client *client = user;
+	uint32_t wait_ms = is_subscribed(client) ? 0 : RETRY_MS;
 
-	set_state(client, false, reason);
-	clock_timer_start(&client->subscribe_timer, refused		 ? REFUSED_RETRY_MS
-						    : client->subscribed ? 0
-									 : RETRY_MS);
-	client->subscribed = false;
+	set_state(client, SERVER_DOWN, reason);
+	clock_timer_start(&client->subscribe_timer, refused ? REFUSED_RETRY_MS : wait_ms);
 	TALLOC_FREE(client->subscription);
 }
 
@@ -98,7 +107,7 @@ static int client_destroy(struct state_client *client)
 {
 	alerts_watch(client->alerts, NULL, NULL);
 	talloc_free(client->publisher);
-	if (client->subscribed)
+	if (is_subscribed(client))
 		sip_unsubscribe(client->subscription);
 	osmo_timer_del(&client->subscribe_timer);
 	return 0;
@@ -118,7 +127,7 @@ struct state_client *state_client_open(void *ctx, const struct config *config,
 	sip_uri_parse_hop(&hop, config->state_server);
 	*client = (struct state_client){ config, alerts, hop.hop,
 					 sip_peer_new(sip_port_stack(port), &peer, NULL, NULL),
-					 .state = "unknown" };
+					 .state = SERVER_UNKNOWN };
 	osmo_timer_setup(&client->subscribe_timer, subscribe, client);
 	client->publisher = alerts_publisher_new(client, config, alerts, client->peer);
 	sip_port_serve(port, client,
@@ -134,8 +143,12 @@ struct state_client *state_client_open(void *ctx, const struct config *config,
 
 json_t *state_client_status(const struct state_client *client)
 {
+	static const char *const names[] = { [SERVER_UNKNOWN] = "unknown",
+					     [SERVER_DOWN] = "down",
+					     [SERVER_COMPARING] = "up",
+					     [SERVER_IN_STEP] = "up" };
 	json_t *status = json_pack("{ss ss}", "server", client->config->state_server, "state",
-				   client->state);
+				   names[client->state]);
 
 	alerts_publisher_status(client->publisher, status);
 	return status;

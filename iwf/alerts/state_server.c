@@ -9,6 +9,7 @@
 #include "sip/notifier.h"
 #include "state/clock.h"
 
+/* A [state-peer] section, while the gateway runs. */
 struct peer {
 	struct state_server *server;
 	const struct state_peer_config *config;
@@ -16,6 +17,7 @@ struct peer {
 	struct llist_head subscribers; /* the oldest first */
 };
 
+/* One of a peer's subscriptions. */
 struct subscriber {
 	struct llist_head in_peer;
 	struct peer *peer;
@@ -28,9 +30,10 @@ struct state_server {
 	struct alerts *alerts;
 	struct store *store;
 	struct sip_port *port;
-	struct peer **peers;
+	struct peer **peers; /* in the order of their sections */
 };
 
+/* Fills the next NOTIFY, and says whether another must follow it. */
 static bool on_describe(void *user, void *ctx, struct sip_content *content)
 {
 	struct subscriber *subscriber = user;
@@ -81,15 +84,15 @@ static void take_subscribe(struct peer *peer, struct sip_inbound *inbound, struc
 						  PRIORITY_STATE_EVENT, &events, subscriber);
 	if (!subscriber->notifier)
 		on_subscription_ended(subscriber);
-	/* A peer that restarts leaves its old subscriptions behind. */
-	else if (llist_count(&peer->subscribers) > STATE_MAX_SUBSCRIPTIONS)
+	/* The oldest gives way, since a peer that restarts leaves its old subscriptions behind. */
+	else if (llist_count(&peer->subscribers) > STATE_SERVER_MAX_SUBSCRIPTIONS)
 		on_subscription_ended(
 			llist_first_entry(&peer->subscribers, struct subscriber, in_peer));
 }
 
 static void on_publication_stored(void *user, const char *trouble)
 {
-	/* The peer tries again, and so holds the alert for us until the disk does. */
+	/* A 500 makes the peer try again, so the alert is kept there until our disk has it. */
 	sip_deferred_reply(
 		user,
 		trouble ? &(struct sip_reply){ .status = 500, .why = "the record cannot be stored" }
@@ -119,7 +122,7 @@ static void take_publish(struct peer *peer, struct sip_inbound *inbound,
 	}
 	cause = talloc_asprintf(state, "PUBLISH from state peer '%s'", peer->config->section.name);
 	for (unsigned int i = 0; i < state->count; i++) {
-		if (!alerts_merge(server->alerts, state->alerts[i], cause)) {
+		if (alerts_merge(server->alerts, state->alerts[i], cause)) {
 			*reply = (struct sip_reply){ .status = 500, .why = "the record is full" };
 			return;
 		}
@@ -128,7 +131,10 @@ static void take_publish(struct peer *peer, struct sip_inbound *inbound,
 	store_sync(server->store, deferred, on_publication_stored, deferred);
 }
 
-/* By its address; among those that share one, by its identity and then by its port. */
+/*
+ * Returns the peer at this IP address, or NULL. Among several, the one with the identity wins, and
+ * then the one with the port. An identity of NULL fits any.
+ */
 static struct peer *find_peer(struct state_server *server, const struct osmo_sockaddr *source,
 			      const char *identity)
 {
@@ -194,7 +200,7 @@ static struct peer *peer_new(struct state_server *server, const struct state_pee
 	return peer;
 }
 
-/* Takes over those of the old list, which has `count` places, and makes the rest. */
+/* Makes the list of peers anew. It keeps those of the old list, which has `count` places. */
 static void list_peers(struct state_server *server, unsigned int count)
 {
 	const struct config *config = server->config;

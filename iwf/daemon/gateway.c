@@ -221,10 +221,12 @@ static int start(struct gateway *gateway, void *ctx, const char **why)
 	sides.capacity = gateway->parts.capacity = open_capacity(gateway);
 	gateway->parts.status = status_open(ctx, sip_loop_uv(gateway->loop), &gateway->parts);
 	if (address_is_set(&config->http_listen) &&
-	    (rc = http_open(&gateway->http, ctx, sip_loop_uv(gateway->loop), &config->http_listen,
-			    gateway->parts.status)))
-		return fail(ctx, rc, "[http] listen =", address_format(&config->http_listen).text,
-			    why);
+	    !(gateway->http = http_open(ctx, sip_loop_uv(gateway->loop), &config->http_listen,
+					gateway->parts.status, why))) {
+		*why = talloc_asprintf(ctx, "[http] listen = %s: %s",
+				       address_format(&config->http_listen).text, *why);
+		return -EIO;
+	}
 	gateway->parts.store = store_open(ctx, sip_loop_uv(gateway->loop), config->state_dir);
 	gateway->parts.port = sip_port_open(ctx, gateway->loop, config, why);
 	if (!gateway->parts.port)

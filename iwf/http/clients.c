@@ -4,20 +4,22 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The loop's clock stands still when the loop does, and is not ours to read. */
+/* Reads the system's clock. The loop's own belongs to its thread, and stops if the loop is stuck.
+ */
 static int64_t now_ms(void)
 {
 	return (int64_t)(uv_hrtime() / 1000000);
 }
 
-/* libmicrohttpd then finds the connection closed, and tells us to free the client. */
+/* Shuts a connection. libmicrohttpd then finds it closed, and tells us to free the client. */
 static void drop(struct http_client *client)
 {
 	client->phase = HTTP_CLIENT_DROPPED;
 	shutdown(client->fd, SHUT_RDWR);
 }
 
-/* Among the clients of the newcomer's address, or else among all. */
+/* Drops a client if there are too many: of the newcomer's address with `same_address`, or in all.
+ */
 static void make_room(struct llist_head *clients, struct http_client *newcomer, bool same_address)
 {
 	struct http_client *client, *asking = NULL, *reading = NULL;
@@ -88,7 +90,7 @@ void http_clients_sweep(struct llist_head *clients)
 	llist_for_each_entry_reverse(client, clients, in_list) {
 		if (client->phase == HTTP_CLIENT_WAITING || client->phase == HTTP_CLIENT_DROPPED)
 			continue;
-		/* Those who share a document stand together. */
+		/* Clients that share a document are next to each other, so it is counted once. */
 		if (client->text && client->text != counted) {
 			too_much = counted && unread + client->text->length > HTTP_MAX_UNREAD_BYTES;
 			unread += too_much ? 0 : client->text->length;

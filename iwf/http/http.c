@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <osmocom/core/utils.h>
 #include <stdlib.h>
+#include <string.h>
 #include <talloc.h>
 #include <unistd.h>
 
@@ -15,18 +16,19 @@
 /* The loop rests this long after each document, however fast clients ask for it. */
 #define REST_MS 50
 
+/* The making of one kind of document for the server's thread. */
 struct errand {
 	struct http *http;
 	enum status_document document;
-	uint64_t ticket; /* the last that has been asked for */
-	bool open;
+	uint64_t ticket; /* the last for which a document has been asked of the status */
+	bool open;	 /* that document has not come yet */
 	struct osmo_timer_list rest;
 };
 
 struct http {
 	struct status *status;
 	struct http_server *server;
-	uv_async_t *bell; /* from malloc: libuv needs it until the close completes */
+	uv_async_t *bell; /* wakes the loop; from malloc, as libuv needs it until it has closed */
 	struct errand errands[STATUS_DOCUMENTS];
 };
 
@@ -76,6 +78,7 @@ static int http_destroy(struct http *http)
 	return 0;
 }
 
+/* Returns a listening socket, or a negative errno. */
 static int listen_at(const struct osmo_sockaddr *address)
 {
 	int fd = socket(address->u.sa.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
@@ -91,14 +94,16 @@ static int listen_at(const struct osmo_sockaddr *address)
 	return rc;
 }
 
-int http_open(struct http **out, void *ctx, uv_loop_t *loop, const struct osmo_sockaddr *address,
-	      struct status *status)
+struct http *http_open(void *ctx, uv_loop_t *loop, const struct osmo_sockaddr *address,
+		       struct status *status, const char **why)
 {
-	int fd = listen_at(address), rc;
+	int fd = listen_at(address);
 	struct http *http;
 
-	if (fd < 0)
-		return fd;
+	if (fd < 0) {
+		*why = strerror(-fd);
+		return NULL;
+	}
 	http = talloc_zero(ctx, struct http);
 	OSMO_ASSERT(http);
 	http->status = status;
@@ -111,9 +116,8 @@ int http_open(struct http **out, void *ctx, uv_loop_t *loop, const struct osmo_s
 	}
 	talloc_set_destructor(http, http_destroy);
 
-	rc = http_server_start(&http->server, fd, ring, http->bell);
-	if (rc)
+	http->server = http_server_start(fd, ring, http->bell, why);
+	if (!http->server)
 		TALLOC_FREE(http);
-	*out = http;
-	return rc;
+	return http;
 }

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The file as a string. mk/http.mk tells make that this object depends on it. */
+/* Puts a file in the binary, as a string. mk/http.mk tells make that this object depends on it. */
 #define EMBED(symbol, path)                                                                \
 	__asm__(".pushsection .rodata\n.global " #symbol "\n.hidden " #symbol "\n" #symbol \
 		":\n.incbin \"" path "\"\n.byte 0\n.popsection");                          \

@@ -31,6 +31,7 @@ static const struct {
 	[STATUS_HEALTH] = { "/healthz", PLAIN_TEXT, HTTP_HEALTH_MS },
 };
 
+/* A document on its way from the loop to the server's thread. */
 struct delivery {
 	uint64_t ticket;
 	struct status_text *text; /* NULL once the server's thread has taken it */
@@ -46,12 +47,13 @@ struct http_server {
 	pthread_mutex_t lock; /* for the deliveries, and held only to swap one */
 	struct delivery deliveries[STATUS_DOCUMENTS];
 
-	/* The thread's own. */
+	/* Only the server's thread touches these. */
 	struct MHD_Daemon *daemon;
 	struct llist_head clients;
 	struct http_page page;
 };
 
+/* A response. */
 struct reply {
 	unsigned int status;
 	const char *body; /* must last until the request ends */
@@ -134,7 +136,8 @@ static bool has_body(struct MHD_Connection *connection)
 					   MHD_HTTP_HEADER_TRANSFER_ENCODING);
 }
 
-/* Comes when the header is in, when the request is whole, and again after a suspension. */
+/* Handles a request. It is called once the header is in, once it is whole, and after a suspension.
+ */
 static enum MHD_Result on_request(void *user, struct MHD_Connection *connection, const char *path,
 				  const char *method, const char *version, const char *body,
 				  size_t *body_length, void **request)
@@ -204,7 +207,8 @@ static struct delivery swap_delivery(struct http_server *server, enum status_doc
 	return old;
 }
 
-/* Wakes those whose document has come, and those who have waited too long for it. */
+/* Wakes the clients whose document has come or who have waited too long, or with `all` every one.
+ */
 static void resume_clients(struct http_server *server, enum status_document document, bool all)
 {
 	struct delivery delivery = swap_delivery(server, document, (struct delivery){ 0 });
@@ -288,7 +292,8 @@ void http_server_stop(struct http_server *server)
 	server_free(server);
 }
 
-int http_server_start(struct http_server **out, int fd, void (*ring)(void *user), void *user)
+struct http_server *http_server_start(int fd, void (*ring)(void *user), void *user,
+				      const char **why)
 {
 	struct http_server *server = malloc(sizeof(*server));
 	int rc;
@@ -307,13 +312,13 @@ int http_server_start(struct http_server **out, int fd, void (*ring)(void *user)
 		MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)HTTP_MAX_REQUEST_BYTES,
 		MHD_OPTION_NOTIFY_CONNECTION, on_connection, server, MHD_OPTION_NOTIFY_COMPLETED,
 		on_request_ended, server, MHD_OPTION_END);
-	/* All that these two can lack is descriptors. */
+	/* The daemon and the eventfd can fail only for lack of file descriptors. */
 	rc = !server->daemon || server->wake_fd < 0
 		     ? -EMFILE
 		     : -pthread_create(&server->thread, NULL, run, server);
-	if (rc)
-		server_free(server);
-	else
-		*out = server;
-	return rc;
+	if (!rc)
+		return server;
+	server_free(server);
+	*why = strerror(-rc);
+	return NULL;
 }

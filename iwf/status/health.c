@@ -1,7 +1,13 @@
 /* The verdict of /healthz and `iwf health`. A peer whose state is not yet known is not down. */
 #include "iwf/status/internal.h"
 
+/* The most faults that the line names. The rest are counted. */
 #define MAX_NAMED 10
+
+bool status_part_is_down(const json_t *part)
+{
+	return json_get_is(part, "state", "down") || json_get_is(part, "state", "failing");
+}
 
 static bool lacks_sign_in(const json_t *system)
 {
@@ -10,7 +16,7 @@ static bool lacks_sign_in(const json_t *system)
 
 bool status_system_is_usable(const json_t *system)
 {
-	return !json_get_is(system, "state", "down") && !lacks_sign_in(system);
+	return !status_part_is_down(system) && !lacks_sign_in(system);
 }
 
 json_t *status_faults(const struct status_snapshot *snapshot)
@@ -25,28 +31,36 @@ json_t *status_faults(const struct status_snapshot *snapshot)
 						   undelivered == 1 ? "alert is" : "alerts are"));
 	if (json_is_true(json_object_get(snapshot->rest, "overloaded")))
 		json_array_append_new(faults, json_string("the processors are overloaded"));
-	if (json_get_is(json_object_get(snapshot->rest, "store"), "state", "failing"))
+	if (status_part_is_down(json_object_get(snapshot->rest, "store")))
 		json_array_append_new(faults, json_string("the store is failing"));
-	if (json_get_is(json_object_get(snapshot->rest, "priority_state"), "state", "down"))
+	if (status_part_is_down(json_object_get(snapshot->rest, "priority_state")))
 		json_array_append_new(faults, json_string("the priority state server is down"));
 	json_array_foreach(json_object_get(snapshot->rest, "systems"), i, entry) {
 		if (!status_system_is_usable(entry))
-			json_array_append_new(faults,
-					      json_sprintf("system %s is %s",
-							   json_get_text(entry, "system"),
-							   json_get_is(entry, "state", "down")
-								   ? "down"
-								   : "not signed in"));
+			json_array_append_new(faults, json_sprintf("system %s is %s",
+								   json_get_text(entry, "system"),
+								   status_part_is_down(entry)
+									   ? "down"
+									   : "not signed in"));
 	}
 	json_array_foreach(json_object_get(snapshot->rest, "links"), i, entry) {
-		if (json_get_is(entry, "state", "down"))
+		if (status_part_is_down(entry))
 			json_array_append_new(faults, json_sprintf("link %s is down",
 								   json_get_text(entry, "link")));
 	}
 	return faults;
 }
 
-bool status_write_health(FILE *out, const struct status_snapshot *snapshot)
+bool status_is_healthy(const struct status_snapshot *snapshot)
+{
+	json_t *faults = status_faults(snapshot);
+	bool healthy = !json_array_size(faults);
+
+	json_decref(faults);
+	return healthy;
+}
+
+void status_write_health(FILE *out, const struct status_snapshot *snapshot)
 {
 	json_t *faults = status_faults(snapshot);
 	size_t count = json_array_size(faults);
@@ -58,5 +72,4 @@ bool status_write_health(FILE *out, const struct status_snapshot *snapshot)
 		fprintf(out, "; and %zu more", count - MAX_NAMED);
 	fputc('\n', out);
 	json_decref(faults);
-	return !count;
 }

@@ -1,4 +1,4 @@
-/* /metrics. Labels name sections of iwf.conf or come from short fixed lists, so none can grow. */
+/* Writes /metrics. A label is a section of iwf.conf or one of a short list, so series stay few. */
 #include <dirent.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -10,7 +10,7 @@
 
 static double link_is_up(const json_t *link)
 {
-	return !json_get_is(link, "state", "down");
+	return !status_part_is_down(link);
 }
 
 static double link_dropped(const json_t *link)
@@ -33,12 +33,13 @@ static double group_participants(const json_t *group)
 	return (double)json_get_number(group, "participants");
 }
 
+/* The metrics that have a sample for each entry of one of the status's lists. */
 static const struct {
 	const char *name;
 	const char *type;
 	const char *help;
 	const char *list;
-	const char *key; /* of the entry's name */
+	const char *key; /* the field that holds the entry's name */
 	const char *label;
 	double (*value)(const json_t *entry);
 } per_section[] = {
@@ -137,17 +138,14 @@ static void write_load(FILE *out, const struct status_snapshot *snapshot)
 static void write_services(FILE *out, const struct status_snapshot *snapshot)
 {
 	const json_t *rest = snapshot->rest;
-	json_t *faults = status_faults(snapshot);
 
 	status_metric_single(out, "iwf_healthy", "1 while /healthz answers 200",
-			     !json_array_size(faults));
-	json_decref(faults);
+			     status_is_healthy(snapshot));
 	status_metric_single(out, "iwf_store_up", "0 while alerts and states cannot be stored",
-			     !json_get_is(json_object_get(rest, "store"), "state", "failing"));
-	status_metric_single(
-		out, "iwf_priority_state_server_up",
-		"0 while another gateway's priority state server is known to be down",
-		!json_get_is(json_object_get(rest, "priority_state"), "state", "down"));
+			     !status_part_is_down(json_object_get(rest, "store")));
+	status_metric_single(out, "iwf_priority_state_server_up",
+			     "0 while another gateway's priority state server is known to be down",
+			     !status_part_is_down(json_object_get(rest, "priority_state")));
 	status_metric_single(out, "iwf_sip_refused_total", "SIP requests that were refused",
 			     (double)json_get_number(rest, "sip_refused"));
 	status_metric_single(out, "iwf_mcptt_dropped_packets_total",

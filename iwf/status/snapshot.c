@@ -14,10 +14,12 @@
 #define obstack_chunk_free free
 
 #define CHUNK_BYTES 65536
-/* Talkgroups and radios that are copied in one turn of the loop. */
+/* How many talkgroups and radios are copied in one turn of the loop. */
 #define SLICE_ROWS 1000
+/* The most radios in emergency that the wall page is sent. */
 #define WALL_RADIOS 32
 
+/* One turn's share of the copying. */
 struct slice {
 	struct status_snapshot *snapshot;
 	const char *talkgroup_name;
@@ -119,6 +121,7 @@ static void take_talkgroup(struct slice *slice, const struct gateway_parts *part
 	bridge_visit_radios(parts->bridge, index, take_radio, slice);
 }
 
+/* Copies all that is not listed by talkgroup. */
 static void take_rest(struct status_snapshot *snapshot, const struct gateway_parts *parts)
 {
 	const struct config *config = parts->config;

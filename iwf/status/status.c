@@ -7,16 +7,17 @@
 #include "iwf/status/internal.h"
 #include "state/clock.h"
 
-/* Between two slices. A timer of 0 would fire before the loop has looked at its sockets. */
+/* The pause between two slices. With none, the loop would not get to look at its sockets. */
 #define SLICE_PAUSE_MS 1
 
+/* Someone who has asked for a document. */
 struct waiter {
 	struct llist_head in_list;
 	status_done_fn *done;
 	void *user;
 };
 
-/* From malloc: libuv needs it until the worker has finished, which may be after we have gone. */
+/* A snapshot that a worker is writing out. It is from malloc, since it may outlive the status. */
 struct job {
 	uv_work_t work;
 	struct queue *queue; /* NULL once nobody wants the result */
@@ -24,13 +25,14 @@ struct job {
 	struct status_text *text;
 };
 
-/* One document is made at a time, and serves everyone who asked before it was begun. */
+/* The requests for one kind of document. One is made at a time, for all who asked before it began.
+ */
 struct queue {
 	struct status *status;
 	enum status_document document;
-	struct llist_head served;
-	struct llist_head waiting;
-	struct status_snapshot *taking;
+	struct llist_head served;	/* waiters who get the document that is being made */
+	struct llist_head waiting;	/* waiters who asked too late for it */
+	struct status_snapshot *taking; /* while slices are being copied */
 	struct job *job;
 	struct osmo_timer_list timer;
 };
@@ -56,7 +58,7 @@ void status_text_release(struct status_text *text)
 	}
 }
 
-/* Uses up the snapshot. */
+/* Writes the snapshot's document, and frees the snapshot. The caller holds the result. */
 static struct status_text *write_out(struct status_snapshot *snapshot)
 {
 	struct status_text *text = calloc(1, sizeof(*text));
@@ -71,7 +73,8 @@ static struct status_text *write_out(struct status_snapshot *snapshot)
 	else if (snapshot->document == STATUS_METRICS)
 		status_write_metrics(out, snapshot);
 	else
-		text->unhealthy = !status_write_health(out, snapshot);
+		status_write_health(out, snapshot);
+	text->unhealthy = snapshot->document == STATUS_HEALTH && !status_is_healthy(snapshot);
 	OSMO_ASSERT(!fclose(out));
 	status_snapshot_free(snapshot);
 	return text;
@@ -145,7 +148,7 @@ static void take_slice(void *data)
 	}
 	queue->taking = NULL;
 	snapshot->tally = queue->status->tally;
-	/* The verdict is a line, and must not depend on a worker being free. */
+	/* Health is one line, so it is written here and need not wait for a free worker. */
 	if (queue->document == STATUS_HEALTH) {
 		struct status_text *text = write_out(snapshot);
 

@@ -1,7 +1,7 @@
 /*
- * The documents that tell how the gateway is. The loop's thread copies what a document needs, a
- * slice of the talkgroups in each turn, and another thread writes it out. Free it with talloc,
- * before the parts that it reports on.
+ * The documents that tell how the gateway is: status, wall page data, metrics and health. The
+ * loop's thread copies what a document needs, a slice of the talkgroups in each turn, and another
+ * thread writes it out. So a large document never holds up speech.
  */
 #pragma once
 
@@ -19,25 +19,30 @@ enum status_document {
 
 /* A finished document. It never changes, and any thread may hold it. */
 struct status_text {
-	atomic_uint holders;
-	bool unhealthy; /* of STATUS_HEALTH */
+	atomic_uint holders; /* the last to let go frees it */
+	bool unhealthy;	     /* only for STATUS_HEALTH: it names a fault */
 	size_t length;
 	char *bytes;
 };
 
+/* Keeps a document alive until status_text_release(). Returns the same document. */
 struct status_text *status_text_hold(struct status_text *text);
-/* NULL is passed over. */
+
+/* Lets go of a document. Does nothing for NULL. */
 void status_text_release(struct status_text *text);
 
 struct gateway_parts;
 struct status;
 
-/* The parts are read afresh in each turn, and need not exist until the first question. */
+/*
+ * Starts to count the log's events, and gets ready to report on the parts. They need not exist
+ * until the first status_ask(). Free it with talloc, before the parts.
+ */
 struct status *status_open(void *ctx, uv_loop_t *loop, const struct gateway_parts *parts);
 
-/* The text is borrowed, unless it is held. It is NULL if the gateway is stopping. */
+/* Receives a document, or NULL if the gateway is stopping. To keep it, hold it. */
 typedef void status_done_fn(void *user, struct status_text *text);
 
-/* `done` comes once, perhaps before this returns, with a document begun after this call. */
+/* Asks for a document that is begun after this call. `done` is called once, perhaps at once. */
 void status_ask(struct status *status, enum status_document document, status_done_fn *done,
 		void *user);

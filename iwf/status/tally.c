@@ -8,7 +8,8 @@
 #include "iwf/status/exposition.h"
 #include "state/clock.h"
 
-/* One series. Rows of the same name stand together, and the first has the help. */
+/* How one series of samples is made from events. Rows of the same name stand together, and the
+ * first has the help. */
 struct series {
 	const char *name;
 	const char *event;
@@ -28,7 +29,8 @@ struct series {
 #define MILLISECONDS(field) .amount = (field), .unit = 0.001
 #define FRAMES(field) .amount = (field), .unit = 0.02
 
-/* Events that the log rations are not here. Their true totals are in the snapshot. */
+/* The counters. An event whose log lines are rationed cannot be counted here, but in the snapshot.
+ */
 static const struct series counters[] = {
 	{ "iwf_calls_started_total", "call.started",
 	  "Calls that came up without ringing. Outgoing is from the radios",
@@ -102,7 +104,7 @@ static const struct log_field *field_of(const struct event *event, const char *k
 	return NULL;
 }
 
-/* What the event gives the series, or a negative number if it is not for it. */
+/* Returns the amount that an event adds to a series, or a negative number if it adds none. */
 static int64_t amount_of(const struct series *series, const struct event *event)
 {
 	const struct log_field *field;

@@ -5,28 +5,33 @@
 #include <stdint.h>
 #include <stdio.h>
 
+/* Room for the tables in tally.c. */
 #define STATUS_TALLY_MAX_COUNTERS 40
 #define STATUS_TALLY_MAX_HISTOGRAMS 3
 #define STATUS_TALLY_BUCKETS 11
 
+/* Times that have been observed. */
 struct status_histogram {
-	uint64_t buckets[STATUS_TALLY_BUCKETS]; /* not cumulative */
+	uint64_t buckets[STATUS_TALLY_BUCKETS]; /* each counts only the times above the bound before
+						   it */
 	uint64_t count;
 	uint64_t sum_ms;
 };
 
-/* Plain numbers, so that a copy can go to another thread. */
+/* All that has been counted. It holds plain numbers, so that a copy can go to another thread. */
 struct status_tally {
-	int64_t started_s; /* since 1970 */
-	uint64_t errors;
-	bool reload_rejected; /* the latest */
+	int64_t started_s;    /* when the gateway started, in seconds since 1970 */
+	uint64_t errors;      /* events at the level of an error */
+	bool reload_rejected; /* the latest reload was refused */
 	uint64_t counters[STATUS_TALLY_MAX_COUNTERS];
 	struct status_histogram histograms[STATUS_TALLY_MAX_HISTOGRAMS];
 };
 
-/* Takes the log's one observer, until status_tally_stop(). */
+/* Starts to count events. The log has one observer, so only one tally can run at a time. */
 void status_tally_start(struct status_tally *tally);
+
+/* Stops the counting. */
 void status_tally_stop(void);
 
-/* In Prometheus's text format. Every series is there from the start. */
+/* Writes the tally in Prometheus's text format. Every series is there, even while it is zero. */
 void status_tally_write(FILE *out, const struct status_tally *tally);

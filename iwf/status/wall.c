@@ -2,6 +2,7 @@
 #include "iwf/status/internal.h"
 #include "state/clock.h"
 
+/* The order in which talkgroups get a place on the screen. */
 enum rank {
 	RANK_EMERGENCY,
 	RANK_PERIL,

@@ -19,7 +19,8 @@ static const char *verdict_on(json_t *rest)
 {
 	FILE *out = open_written();
 
-	assert_false(status_write_health(out, &(struct status_snapshot){ .rest = rest }));
+	assert_false(status_is_healthy(&(struct status_snapshot){ .rest = rest }));
+	status_write_health(out, &(struct status_snapshot){ .rest = rest });
 	fclose(out);
 	json_decref(rest);
 	return written;

@@ -23,7 +23,7 @@ static void merge(const char *id, const char *user, bool told, bool cancelled)
 				     .cancelled = cancelled,
 				     .cancelled_by = DISPATCHER };
 
-	assert_true(alerts_merge(bridge_alerts(rig->bridge), &alert, "a NOTIFY"));
+	assert_int_equal(alerts_merge(bridge_alerts(rig->bridge), &alert, "a NOTIFY"), 0);
 	fake_clock_advance(0);
 }
 
