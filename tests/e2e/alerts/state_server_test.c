@@ -266,6 +266,23 @@ E2E_TEST(a_held_or_refused_change_keeps_no_other_back)
 	scripted_wind_down(site->server);
 }
 
+E2E_TEST(an_overdue_publish_is_sent_again_and_its_late_answer_counts)
+{
+	struct site *site = site_new();
+	struct scripted *server = scripted_new(site->daemon->host);
+	const char *first;
+
+	daemon_set(site->daemon, "gateway",
+		   textf("priority-state-server = sip:%s:%u", server->host, SERVER_SIP_PORT));
+	daemon_start(site->daemon);
+	alerting_raise(site->daemon, "1234");
+	first = scripted_expect(server, "PUBLISH");
+	assert_contains(scripted_expect(server, "PUBLISH"), "sip:1234@");
+	scripted_reply(server, first, 403);
+	daemon_wait_status(site->daemon, "priority_state/refused=1");
+	scripted_wind_down(site->server);
+}
+
 /* The spreadsheet has dropped the leading zero of the radio's label. */
 E2E_TEST(an_alert_from_elsewhere_sets_mes_on_the_radio_as_its_link_names_it)
 {
@@ -293,6 +310,7 @@ int main(int argc, char **argv)
 		E2E(a_cancel_made_while_cut_off_spares_a_newer_alert),
 		E2E(a_server_that_cannot_store_is_still_told_every_alert_and_told_again),
 		E2E(a_held_or_refused_change_keeps_no_other_back),
+		E2E(an_overdue_publish_is_sent_again_and_its_late_answer_counts),
 		E2E(an_alert_from_elsewhere_sets_mes_on_the_radio_as_its_link_names_it),
 	};
 

@@ -224,6 +224,26 @@ TEST(mea_follows_a_cancel_that_a_newer_alert_calls_off)
 	assert_all_is_over();
 }
 
+TEST(an_alert_stored_by_release_0_1_0_is_cancelled_under_its_old_names)
+{
+	alert_rig_start("", NULL);
+	store_put(rig->store, STORE_ALERTS, "old",
+		  json_pack("{ss ss sb s{s{ss ss}}}", "document",
+			    "<priority-state xmlns='urn:x-iwf:priority-state:1'><alert id='old'>"
+			    "<user>sip:engine@lmr.example.org</user><radio>" RADIO "</radio>"
+			    "<origin>sip:iwf@lmr.example.org</origin>"
+			    "<raised>2026-01-05T09:30:00Z</raised>"
+			    "<group>sip:gone@mc.example.com</group></alert></priority-state>",
+			    "source", "radio", "changed_here", true, "deliveries",
+			    "sip:gone@mc.example.com", "state", "delivered", "reason", ""));
+	alert_rig_restart(0);
+	assert_alert_is("delivered");
+	operator_cancels_alert(0, RADIO);
+	assert_true(alerts_sent == 0 && cancels_sent == 1 && on_the_wire[0]->is_own);
+	assert_string_equal(on_the_wire[0]->name, "sip:engine@lmr.example.org");
+	assert_string_equal(on_the_wire[0]->group, "sip:gone@mc.example.com");
+}
+
 /* A system that believes the last word to reach it, and whose answers take any time or get lost. */
 struct model {
 	bool holds;
@@ -303,6 +323,7 @@ int main(int argc, char **argv)
 		RIG_TEST(one_groups_receipt_does_not_settle_anothers_cancel),
 		RIG_TEST(a_refused_alert_is_withdrawn_if_an_earlier_try_may_have_arrived),
 		RIG_TEST(mea_follows_a_cancel_that_a_newer_alert_calls_off),
+		RIG_TEST(an_alert_stored_by_release_0_1_0_is_cancelled_under_its_old_names),
 		RIG_TEST(both_sides_agree_after_any_order_of_arrivals_and_answers),
 	};
 
