@@ -8,6 +8,7 @@
 #include "iwf/hosting/log.h"
 #include "iwf/hosting/notices.h"
 #include "iwf/hosting/participant.h"
+#include "iwf/hosting/persist.h"
 #include "iwf/hosting/radio_leg.h"
 #include "iwf/hosting/roster.h"
 #include "iwf/hosting/speech.h"
@@ -236,6 +237,11 @@ void hosting_call_close(struct group_call *call, const char *reason)
 			hosting_invitation_forget(device);
 	}
 	hosting_roster_return_borrowed(group);
+	/* Whoever is still owed a cancel now has a notice for it, which is stored. */
+	if (group->ended_in_call) {
+		group->ended_in_call = 0;
+		hosting_persist_group(group);
+	}
 	ack_setup_stop(&call->setup);
 	osmo_timer_del(&call->review);
 	osmo_timer_del(&call->invite_timer);

@@ -26,13 +26,17 @@ struct group {
 	bool restored;		 /* the store's rows have been read into it */
 
 	enum urgency level;		    /* its state: normal, imminent peril or emergency */
-	enum urgency lapsed;		    /* the state that ran out while the gateway was down */
 	char *raisers[HOSTING_MAX_RAISERS]; /* the users who raised `level`, the latest last */
 	unsigned int raiser_count;
 	char changed_by[SIP_URI_SIZE]; /* who last raised or lowered the state */
 	int64_t ends_at_ms;	       /* when the state runs out, by the wall clock; 0: never */
 	struct osmo_timer_list time_limit; /* ends the state then: TNG2 of TS 24.379 */
-	struct llist_head alerts;	   /* struct group_alert, the latest last */
+
+	/* Sets of states, a bit for each, that have ended and that any device may still believe: */
+	unsigned int ended_in_call; /* during the present call, whose re-INVITEs are not stored */
+	unsigned int lapsed; /* in that way before a restart, or while the gateway was down */
+
+	struct llist_head alerts; /* struct group_alert, the latest last */
 };
 
 /* Whether this user is one of those who raised the group's present state. */

@@ -489,7 +489,8 @@ void hosting_notice_state(struct device *device)
 	struct notice *notice = find_or_add(device, NOTICE_STATE, "");
 
 	notice->may_believe[device->told] = true;
-	notice->may_believe[device->user->group->lapsed] = true;
+	for (enum urgency level = 0; level < URGENCY_COUNT; level++)
+		notice->may_believe[level] |= device->user->group->lapsed >> level & 1;
 	device->told = device->user->group->level;
 	renew(notice);
 	if (is_saved(notice))

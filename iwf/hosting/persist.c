@@ -10,7 +10,7 @@ static json_t *pack_location(const struct location *location)
 
 void hosting_persist_group(const struct group *group)
 {
-	json_t *raisers = json_array(), *alerts = json_array(), *row;
+	json_t *raisers = json_array(), *alerts = json_array(), *ended = json_array(), *row;
 	const struct group_alert *alert;
 
 	for (unsigned int i = 0; i < group->raiser_count; i++)
@@ -20,9 +20,14 @@ void hosting_persist_group(const struct group *group)
 				      json_pack("{ss ss so}", "user", alert->user, "organisation",
 						alert->organisation, "location",
 						pack_location(&alert->location)));
-	row = json_pack("{ss ss sI so so}", "group", group->config->uri, "state",
+	for (enum urgency level = 0; level < URGENCY_COUNT; level++) {
+		if (group->ended_in_call >> level & 1)
+			json_array_append_new(ended,
+					      json_pack("{ss}", "state", urgency_name(level)));
+	}
+	row = json_pack("{ss ss sI so so so}", "group", group->config->uri, "state",
 			urgency_name(group->level), "ends_at_ms", (json_int_t)group->ends_at_ms,
-			"raisers", raisers, "alerts", alerts);
+			"raisers", raisers, "alerts", alerts, "ended_in_call", ended);
 	store_put(group->hosting->store, STORE_GROUPS, group->config->key, row);
 }
 

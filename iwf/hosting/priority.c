@@ -53,8 +53,10 @@ static void enter(struct group *group, enum urgency level, const char *by, const
 		    LOG_TEXT("cause", cause));
 	while (group->raiser_count)
 		talloc_free(group->raisers[--group->raiser_count]);
+	if (group->call && group->level != URGENCY_NORMAL)
+		group->ended_in_call |= 1U << group->level;
 	group->level = level;
-	group->lapsed = URGENCY_NORMAL;
+	group->lapsed = 0;
 	if (level == URGENCY_NORMAL)
 		limit_ms = CLOCK_NEVER;
 	group->ends_at_ms = limit_ms == CLOCK_NEVER ? 0 : clock_wall_ms() + limit_ms;
@@ -112,7 +114,7 @@ void hosting_priority_lower(struct group *group, const char *by, const char *cau
 
 void hosting_priority_end_lapsed(struct group *group)
 {
-	enum urgency lapsed = group->level;
+	unsigned int lapsed = group->lapsed | 1U << group->level;
 
 	OSMO_STRLCPY_ARRAY(group->changed_by, group->hosting->config->identity);
 	enter(group, URGENCY_NORMAL, group->changed_by, "its time limit has passed");

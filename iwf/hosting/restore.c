@@ -5,6 +5,7 @@
 #include "iwf/hosting/group.h"
 #include "iwf/hosting/log.h"
 #include "iwf/hosting/notices.h"
+#include "iwf/hosting/persist.h"
 #include "iwf/hosting/priority.h"
 #include "iwf/hosting/roster.h"
 #include "iwf/text/json_get.h"
@@ -69,6 +70,13 @@ static void restore_group(struct group *group, const json_t *row)
 		alert->location = location_of(item);
 		llist_add_tail(&alert->in_group, &group->alerts);
 	}
+	json_array_foreach(json_object_get(row, "ended_in_call"), i, item)
+		group->lapsed |= 1U << state_of(item);
+	if (group->lapsed && !*group->changed_by)
+		OSMO_STRLCPY_ARRAY(group->changed_by, group->hosting->config->identity);
+	/* From here on it is each user's own row that keeps those cancels. */
+	if (group->lapsed)
+		hosting_persist_group(group);
 	resume_time_limit(group, json_integer_value(json_object_get(row, "ends_at_ms")));
 	if (group->level != URGENCY_NORMAL)
 		hosting_log(group, LEVEL_WARNING, "group.priority",

@@ -64,6 +64,20 @@ E2E_TEST(the_emergency_and_the_members_are_taken_up_from_a_store_that_is_read_la
 			   "talkgroups/0/meg=2");
 }
 
+E2E_TEST(a_cancel_whose_reinvite_was_unanswered_at_a_kill_goes_by_message)
+{
+	start("never");
+	member_final(ann, member_invite(ann, RP_EMERGENCY, RAISE_EMERGENCY, FLOOR_PLAIN), 200);
+	member_invited(bob);
+	/* The receipt comes once the cancel is on disk. */
+	member_message(ann, EMERGENCY(false), 200);
+	member_told(ann);
+	scripted_expect(bob->server, "INVITE");
+	daemon_kill(hosted->daemon);
+	daemon_start(hosted->daemon);
+	assert_info(member_told(bob), "emergency-ind", "false");
+}
+
 E2E_TEST(an_emergency_that_ran_out_meanwhile_is_only_cancelled)
 {
 	raise_emergency("1s");
@@ -113,6 +127,7 @@ int main(int argc, char **argv)
 		E2E(the_emergency_and_its_time_limit_outlive_a_restart),
 		E2E(the_emergency_and_its_time_limit_outlive_a_kill),
 		E2E(the_emergency_and_the_members_are_taken_up_from_a_store_that_is_read_late),
+		E2E(a_cancel_whose_reinvite_was_unanswered_at_a_kill_goes_by_message),
 		E2E(an_emergency_that_ran_out_meanwhile_is_only_cancelled),
 		E2E(an_alert_that_a_member_has_not_accepted_outlives_a_kill),
 		E2E(cancels_that_a_member_has_not_accepted_outlive_a_kill_until_it_has),
