@@ -39,10 +39,10 @@ struct server_group {
 	enum urgency state; /* normal, in imminent peril, or in emergency */
 	struct llist_head affiliations;
 
-	struct sip_session *session; /* its call, or NULL */
-	struct server_floor *floor;  /* that call's speech and floor control */
-	bool up;		     /* the call has been answered and acknowledged */
-	bool info_owed;		     /* an INFO is to tell the caller of the emergency */
+	struct sip_session *session;	/* its call, or NULL */
+	struct server_floor *floor;	/* that call's speech and floor control */
+	bool up;			/* the call has been answered and acknowledged */
+	bool info_owed;			/* an INFO is to tell the caller of the emergency */
 	struct mcptt_info announcement; /* the body of our latest INVITE */
 };
 
