@@ -20,8 +20,14 @@ static struct group {
 	/* Of this round. */
 	bool may_be_in_emergency;
 	bool had_speech;
+	bool was_denied;
 	int64_t heard_out_ms; /* when the gateway will have had enough of the last over to act on it */
 } groups[SITE_GROUPS];
+
+static struct {
+	bool state;
+	bool alert;
+} ever_denied[SITE_GROUPS];
 
 enum expectation ledger_alert(int group, int person)
 {
@@ -30,7 +36,27 @@ enum expectation ledger_alert(int group, int person)
 
 enum expectation ledger_state(int group, enum level level)
 {
-	return groups[group].expected[level];
+	return groups[group].was_denied ? EXPECT_EITHER : groups[group].expected[level];
+}
+
+void ledger_state_denied(int group)
+{
+	groups[group].was_denied = ever_denied[group].state = true;
+}
+
+void ledger_alert_denied(int group)
+{
+	ever_denied[group].alert = true;
+}
+
+bool ledger_has_denied_state(int group)
+{
+	return ever_denied[group].state;
+}
+
+bool ledger_has_denied_alert(int group)
+{
+	return ever_denied[group].alert;
 }
 
 const char *ledger_alert_in_status(const json_t *status, int group, int person)
@@ -82,7 +108,7 @@ static void cancel_radios_alert(const json_t *status, int group, int radio)
 	const char *state = ledger_alert_in_status(status, group, radio);
 	bool knows =
 		(state && !strcmp(state, "delivered")) ||
-		(!site_is_client() && peer_alerts_receipted_ms(group, radio) > alert->raised_ms);
+		(!site_is_client() && alert->raised_ms && peer_alerts_receipted_ms(group, radio) > alert->raised_ms);
 
 	if (alert->expected != EXPECT_NOT)
 		alert->expected = knows ? EXPECT_NOT : EXPECT_EITHER;
@@ -206,11 +232,11 @@ void ledger_begin_round(void)
 			.expected[EMERGENCY] = level == EMERGENCY ? EXPECT_SO : EXPECT_NOT,
 			.may_be_in_emergency = level == EMERGENCY,
 		};
-		for (int person = 0; person < SITE_PEOPLE; person++)
-			alerts[number][person] =
-				(struct alert){ .expected = ledger_alert_in_status(status, number,
-										   person)
-								    ? EXPECT_SO
-								    : EXPECT_NOT };
+		for (int person = 0; person < SITE_PEOPLE; person++) {
+			const char *state = ledger_alert_in_status(status, number, person);
+			bool stands = state && strcmp(state, "cancel-refused") != 0;
+
+			alerts[number][person] = (struct alert){ .expected = stands ? EXPECT_SO : EXPECT_NOT };
+		}
 	}
 }

@@ -38,5 +38,11 @@ void ledger_talk_there(int group);
 /* Notes a restart or an alert's cancel, after which an over that has just begun may raise nothing. */
 void ledger_cut_overs_short(void);
 
+/* These note that the peer has refused a request for good, and say whether it ever has. */
+void ledger_state_denied(int group);
+void ledger_alert_denied(int group);
+bool ledger_has_denied_state(int group);
+bool ledger_has_denied_alert(int group);
+
 /* Notes that all has settled, and takes what has become of the acts that crossed. */
 void ledger_begin_round(void);

@@ -8,6 +8,7 @@
 #define LONGEST_WAIT_MS 6000
 #define MEAN_ROUND_STEPS 16
 #define WORST_PERCENT 30
+#define DENIAL_PERCENT 10
 
 static const struct {
 	unsigned int weight;
@@ -52,7 +53,7 @@ void plan_draw(struct plan *plan, uint64_t seed)
 
 	random_seed(seed);
 	*plan = (struct plan){ .seed = seed, .site = draw_site(seed) };
-	for (int i = 0; i < FAULTS; i++)
+	for (int i = 0; i < FAULT_DENIAL; i++)
 		plan->weather.percent[i] = random_below(2) ? 1 + random_below(WORST_PERCENT) : 0;
 	for (int i = 0; i < ACTIONS; i++)
 		weights[i] = i == RADIO_SENDS_CODE || random_below(4) ? actions[i].weight : 0;
@@ -72,6 +73,8 @@ void plan_draw(struct plan *plan, uint64_t seed)
 		step->ends_round = !random_below(MEAN_ROUND_STEPS);
 	}
 	plan->steps[PLAN_STEPS - 1].ends_round = true;
+	/* A denial excuses much, so few seeds have any. */
+	plan->weather.percent[FAULT_DENIAL] = random_below(5) ? 0 : DENIAL_PERCENT;
 }
 
 int plan_keep_steps(struct plan *plan, const char *list)

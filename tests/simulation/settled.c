@@ -49,6 +49,24 @@ static bool must_stand_at_peer(const json_t *status, int group, int person)
 	return false;
 }
 
+static bool is_denied(const char *state, int group)
+{
+	return state && strstr(state, "refused") && ledger_has_denied_alert(group);
+}
+
+/* The two sides may differ over an alert or a cancel that was denied, if the status says so. */
+static bool may_differ(const json_t *status, int group, int person)
+{
+	for (int other = 0; other < SITE_PEOPLE; other++) {
+		bool counts = other == person ||
+			      (site_is_client() && site_is_radio(person) && site_is_radio(other));
+
+		if (counts && is_denied(ledger_alert_in_status(status, group, other), group))
+			return true;
+	}
+	return false;
+}
+
 static const char *check_alerts(const json_t *status, int group)
 {
 	for (int person = 0; person < SITE_PEOPLE; person++) {
@@ -57,11 +75,12 @@ static const char *check_alerts(const json_t *status, int group)
 
 		if (ledger_alert(group, person) == EXPECT_SO && !state)
 			return textf("the gateway has lost the alert of %s", site_name(person));
-		if (ledger_alert(group, person) == EXPECT_NOT && state)
+		if (ledger_alert(group, person) == EXPECT_NOT && state &&
+ !(is_denied(state, group) && strstr(state, "cancel")))
 			return textf("%s should have no alert, and the gateway has one that is %s",
 				     site_name(person), state);
 		for (int holder = 0; holder < peer_alerts_holders(); holder++) {
-			if (peer_alerts_stands(holder, group, person) == stands)
+			if (peer_alerts_stands(holder, group, person) == stands || may_differ(status, group, person))
 				continue;
 			return textf("the alert of %s stands at %s, and not at %s",
 				     site_name(person),
@@ -128,14 +147,14 @@ static const char *check_pending(const json_t *status, int group)
 	}
 	operator_for_each(entry, status, "alerts")
 	{
-		if (is_on(entry, group) && strcmp(operator_text(entry, "state"), "delivered") != 0)
+		if (is_on(entry, group) && strcmp(operator_text(entry, "state"), "delivered") != 0 && !is_denied(operator_text(entry, "state"), group))
 			return textf("the alert of %s is still %s", operator_text(entry, "user"),
 				     operator_text(entry, "state"));
 	}
-	/* A cancel stays listed as refused once the peer has announced the state again. */
+	/* What was denied stays listed as refused. So does a cancel that a new announcement crossed. */
 	operator_for_each(entry, status, "requests") {
 		if (is_on(entry, group) && (strcmp(operator_text(entry, "state"), "refused") != 0 ||
-					    !strstr(operator_text(entry, "request"), "cancel")))
+					    !(strstr(operator_text(entry, "request"), "cancel") || ledger_has_denied_state(group))))
 			return textf("a request is left: %s", json_dumps(entry, 0));
 	}
 	for (int person = 0; person < SITE_PEOPLE; person++) {

@@ -14,7 +14,9 @@ void weather_set(const struct weather *weather, uint64_t seed)
 
 bool weather_brings(enum fault fault)
 {
-	return now && random_below(100) < now->percent[fault];
+	if (!now || (fault == FAULT_DENIAL && !now->percent[fault]))
+		return false;
+	return random_below(100) < now->percent[fault];
 }
 
 unsigned int weather_draw_wait_ms(unsigned int longest_ms)

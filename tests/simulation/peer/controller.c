@@ -5,11 +5,13 @@
  */
 #include <string.h>
 
+#include "tests/simulation/ledger.h"
 #include "tests/simulation/peer/alerts.h"
 #include "tests/simulation/peer/floor.h"
 #include "tests/simulation/peer/peer.h"
 #include "tests/simulation/peer/session.h"
 #include "tests/simulation/peer/word.h"
+#include "tests/simulation/weather.h"
 
 #define INFO_PENDING "149 SIP INFO request pending"
 
@@ -130,11 +132,30 @@ static void take_message(struct incoming *incoming)
 				  (struct content){ .info = &receipt }, NULL, NULL);
 }
 
+/* 6.3.3.1.13 and .14: the user lacks the right. Returns whether the request has been denied. */
+static bool deny(struct incoming *incoming)
+{
+	const struct message *request = incoming->request;
+	bool is_about_state = request->flags.emergency || request->flags.peril;
+
+	if (request->group == SITE_NOBODY || !(is_about_state || request->flags.alert) ||
+	    !strcmp(request->method, "REFER") || !weather_brings(FAULT_DENIAL))
+		return false;
+	if (is_about_state)
+		ledger_state_denied(request->group);
+	else
+		ledger_alert_denied(request->group);
+	transactions_answer(incoming, 403, NULL);
+	return true;
+}
+
 static void take(struct incoming *incoming, struct dialog *dialog)
 {
 	const char *method = incoming->request->method;
 
 	check_combination(incoming->request);
+	if (deny(incoming))
+		return;
 	if (!strcmp(method, "INVITE"))
 		take_invite(incoming, dialog);
 	else if (!strcmp(method, "REFER"))
