@@ -100,7 +100,8 @@ static void user_raises_alert(const struct step *step)
 	narrate(step, "%s raises an alert", site_name(step->user));
 	ledger_alert_there(step->group, step->user, true);
 	peer_alerts_say(step->group, step->user, true);
-	peer_alerts_insist(step->group, step->user, ledger_alert(step->group, step->user) == EXPECT_EITHER);
+	peer_alerts_insist(step->group, step->user,
+			   ledger_alert(step->group, step->user) == EXPECT_EITHER);
 }
 
 /* Nobody cancels an alert that they cannot see. */

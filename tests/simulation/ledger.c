@@ -21,8 +21,11 @@ static struct group {
 	bool may_be_in_emergency;
 	bool had_speech;
 	bool was_denied;
-	int64_t heard_out_ms; /* when the gateway will have had enough of the last over to act on it */
+	int64_t heard_out_ms; /* when the gateway will have had enough of the last over to act on it
+			       */
 } groups[SITE_GROUPS];
+
+static bool called_for_help[SITE_RADIOS];
 
 static struct {
 	bool state;
@@ -37,6 +40,11 @@ enum expectation ledger_alert(int group, int person)
 enum expectation ledger_state(int group, enum level level)
 {
 	return groups[group].was_denied ? EXPECT_EITHER : groups[group].expected[level];
+}
+
+bool ledger_may_be_in_emergency(int radio)
+{
+	return called_for_help[radio];
 }
 
 void ledger_state_denied(int group)
@@ -74,6 +82,19 @@ const char *ledger_alert_in_status(const json_t *status, int group, int person)
 	return state;
 }
 
+bool ledger_mes_in_status(const json_t *status, int group, int radio)
+{
+	const json_t *entry;
+
+	operator_for_each(entry, status, "radios")
+	{
+		if (operator_number(entry, "talkgroup") == SITE_TALKGROUP(group) &&
+		    !strcmp(operator_text(entry, "radio"), site_name(radio)))
+			return operator_number(entry, "mes");
+	}
+	return false;
+}
+
 void ledger_cut_overs_short(void)
 {
 	for (struct group *group = groups; group < groups + SITE_GROUPS; group++) {
@@ -86,6 +107,7 @@ void ledger_raise_alert_here(int group, int radio)
 {
 	alerts[group][radio].expected =
 		peer_alerts_is_unsettled(group, radio) ? EXPECT_EITHER : EXPECT_SO;
+	called_for_help[radio] = true;
 	alerts[group][radio].raised_ms = stage_now_ms();
 }
 
@@ -106,9 +128,9 @@ static void cancel_radios_alert(const json_t *status, int group, int radio)
 {
 	struct alert *alert = &alerts[group][radio];
 	const char *state = ledger_alert_in_status(status, group, radio);
-	bool knows =
-		(state && !strcmp(state, "delivered")) ||
-		(!site_is_client() && alert->raised_ms && peer_alerts_receipted_ms(group, radio) > alert->raised_ms);
+	bool knows = (state && !strcmp(state, "delivered")) ||
+		     (!site_is_client() && alert->raised_ms &&
+		      peer_alerts_receipted_ms(group, radio) > alert->raised_ms);
 
 	if (alert->expected != EXPECT_NOT)
 		alert->expected = knows ? EXPECT_NOT : EXPECT_EITHER;
@@ -160,6 +182,8 @@ void ledger_ask_here(int number, int radio, enum code code)
 	struct group *group = &groups[number];
 	enum level level = code <= CODE_CANCEL_EMERGENCY ? EMERGENCY : PERIL;
 
+	if (code == CODE_EMERGENCY && radio != SITE_NOBODY)
+		called_for_help[radio] = true;
 	if (code == CODE_EMERGENCY || code == CODE_PERIL) {
 		raise_here(number, level);
 		return;
@@ -184,19 +208,6 @@ void ledger_ask_there(int number, enum code code)
 	group->may_be_in_emergency |= code == CODE_EMERGENCY;
 }
 
-static bool is_in_emergency(int group, int radio)
-{
-	const json_t *status = operator_status(), *entry;
-
-	operator_for_each(entry, status, "radios")
-	{
-		if (operator_number(entry, "talkgroup") == SITE_TALKGROUP(group) &&
-		    !strcmp(operator_text(entry, "radio"), site_name(radio)))
-			return operator_number(entry, "mes");
-	}
-	return false;
-}
-
 /* A radio whose alert stands is in an emergency, and so is its key-up (TS 24.379 G.1). */
 void ledger_talk_here(int number, int radio, unsigned int ms)
 {
@@ -207,7 +218,7 @@ void ledger_talk_here(int number, int radio, unsigned int ms)
 	if (group->expected[EMERGENCY] == EXPECT_NOT)
 		group->expected[EMERGENCY] = EXPECT_EITHER;
 	if (ms >= LEAST_OVER_MS && alerts[number][radio].expected == EXPECT_SO &&
-	    is_in_emergency(number, radio))
+	    ledger_mes_in_status(operator_status(), number, radio))
 		raise_here(number, EMERGENCY);
 }
 
@@ -224,6 +235,7 @@ void ledger_begin_round(void)
 {
 	const json_t *status = operator_status();
 
+	memset(called_for_help, 0, sizeof(called_for_help));
 	for (int number = 0; number < SITE_GROUPS; number++) {
 		enum level level = peer->level(number, SITE_DISPATCHER);
 
@@ -232,11 +244,14 @@ void ledger_begin_round(void)
 			.expected[EMERGENCY] = level == EMERGENCY ? EXPECT_SO : EXPECT_NOT,
 			.may_be_in_emergency = level == EMERGENCY,
 		};
+		for (int radio = 0; radio < SITE_RADIOS; radio++)
+			called_for_help[radio] |= ledger_mes_in_status(status, number, radio);
 		for (int person = 0; person < SITE_PEOPLE; person++) {
 			const char *state = ledger_alert_in_status(status, number, person);
 			bool stands = state && strcmp(state, "cancel-refused") != 0;
 
-			alerts[number][person] = (struct alert){ .expected = stands ? EXPECT_SO : EXPECT_NOT };
+			alerts[number][person] =
+				(struct alert){ .expected = stands ? EXPECT_SO : EXPECT_NOT };
 		}
 	}
 }

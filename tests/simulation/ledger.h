@@ -23,8 +23,14 @@ enum expectation ledger_alert(int group, int person);
 /* Whether a group must be in a state. An emergency satisfies a wish for imminent peril. */
 enum expectation ledger_state(int group, enum level level);
 
+/* Whether a radio has done anything that can have put it in an emergency (MES). */
+bool ledger_may_be_in_emergency(int radio);
+
 /* The state of a person's alert in the status, or NULL. One that is not "delivered" comes first. */
 const char *ledger_alert_in_status(const json_t *status, int group, int person);
+
+/* Whether the status shows a radio's MES as set, on this group. */
+bool ledger_mes_in_status(const json_t *status, int group, int radio);
 
 /* These note an act, just before it is done. A cancel here is for every group. */
 void ledger_raise_alert_here(int group, int radio);
@@ -35,7 +41,8 @@ void ledger_ask_there(int group, enum code code);
 void ledger_talk_here(int group, int radio, unsigned int ms);
 void ledger_talk_there(int group);
 
-/* Notes a restart or an alert's cancel, after which an over that has just begun may raise nothing. */
+/* Notes a restart or an alert's cancel, after which an over that has just begun may raise nothing.
+ */
 void ledger_cut_overs_short(void);
 
 /* These note that the peer has refused a request for good, and say whether it ever has. */

@@ -93,7 +93,8 @@ static void raise_carrier(struct channel *channel, int radio)
 
 	if (channel->carrier_up)
 		return;
-	osmo_store32be_ext(radio == SITE_NOBODY ? PASSER_BY : strtoul(site_name(radio), NULL, 10), info + 2, 3);
+	osmo_store32be_ext(radio == SITE_NOBODY ? PASSER_BY : strtoul(site_name(radio), NULL, 10),
+			   info + 2, 3);
 	osmo_store32be_ext(SITE_TALKGROUP(channel->group), info + 9, 3);
 	send_packet(channel, TYPE_TEXT, info, sizeof(info));
 	channel->carrier_up = true;

@@ -76,11 +76,12 @@ static const char *check_alerts(const json_t *status, int group)
 		if (ledger_alert(group, person) == EXPECT_SO && !state)
 			return textf("the gateway has lost the alert of %s", site_name(person));
 		if (ledger_alert(group, person) == EXPECT_NOT && state &&
- !(is_denied(state, group) && strstr(state, "cancel")))
+		    !(is_denied(state, group) && strstr(state, "cancel")))
 			return textf("%s should have no alert, and the gateway has one that is %s",
 				     site_name(person), state);
 		for (int holder = 0; holder < peer_alerts_holders(); holder++) {
-			if (peer_alerts_stands(holder, group, person) == stands || may_differ(status, group, person))
+			if (peer_alerts_stands(holder, group, person) == stands ||
+			    may_differ(status, group, person))
 				continue;
 			return textf("the alert of %s stands at %s, and not at %s",
 				     site_name(person),
@@ -114,7 +115,12 @@ static const char *check_last_word(const json_t *status, int group)
 {
 	enum level level = peer->level(group, SITE_DISPATCHER);
 
-	(void)status;
+	for (int radio = 0; radio < SITE_RADIOS; radio++) {
+		if (ledger_mes_in_status(status, group, radio) &&
+		    !ledger_may_be_in_emergency(radio))
+			return textf("radio %s is in an emergency that it never raised",
+				     site_name(radio));
+	}
 	for (enum level subject = PERIL; subject < LEVELS; subject++) {
 		if (ledger_state(group, subject) == EXPECT_SO && level < subject)
 			return textf("the state %s was raised and never cancelled, and is gone",
@@ -147,14 +153,19 @@ static const char *check_pending(const json_t *status, int group)
 	}
 	operator_for_each(entry, status, "alerts")
 	{
-		if (is_on(entry, group) && strcmp(operator_text(entry, "state"), "delivered") != 0 && !is_denied(operator_text(entry, "state"), group))
+		if (is_on(entry, group) &&
+		    strcmp(operator_text(entry, "state"), "delivered") != 0 &&
+		    !is_denied(operator_text(entry, "state"), group))
 			return textf("the alert of %s is still %s", operator_text(entry, "user"),
 				     operator_text(entry, "state"));
 	}
-	/* What was denied stays listed as refused. So does a cancel that a new announcement crossed. */
-	operator_for_each(entry, status, "requests") {
+	/* What was denied stays listed as refused. So does a cancel that a new announcement
+	 * crossed. */
+	operator_for_each(entry, status, "requests")
+	{
 		if (is_on(entry, group) && (strcmp(operator_text(entry, "state"), "refused") != 0 ||
-					    !(strstr(operator_text(entry, "request"), "cancel") || ledger_has_denied_state(group))))
+					    !(strstr(operator_text(entry, "request"), "cancel") ||
+					      ledger_has_denied_state(group))))
 			return textf("a request is left: %s", json_dumps(entry, 0));
 	}
 	for (int person = 0; person < SITE_PEOPLE; person++) {
@@ -208,15 +219,16 @@ static const char *look(enum invariant *broken)
 }
 
 /*
- * A Disconnect can be lost for good, or overtaken by its Connect (TS 24.380 9.3.2), and nothing then
- * tells the gateway that the call on its session is over. It must find out at the next key-up.
+ * A Disconnect can be lost for good, or overtaken by its Connect (TS 24.380 9.3.2), and nothing
+ * then tells the gateway that the call on its session is over. It must find out at the next key-up.
  */
 static void try_forgotten_calls(void)
 {
 	const json_t *status = operator_status();
 
 	for (int group = 0; group < SITE_GROUPS; group++) {
-		const char *call = operator_text(entry_of(status, "talkgroups", group), "call_state");
+		const char *call =
+			operator_text(entry_of(status, "talkgroups", group), "call_state");
 
 		if (strcmp(call, "up") != 0 || dialogs_find(group, SITE_NOBODY))
 			continue;

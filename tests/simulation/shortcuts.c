@@ -46,8 +46,8 @@ int open_store(const char *path, sqlite3 **database)
 {
 	int rc = real_open_store(path, database);
 
-	sqlite3_exec(*database, "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = MEMORY", NULL,
-		     NULL, NULL);
+	sqlite3_exec(*database, "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = MEMORY",
+		     NULL, NULL, NULL);
 	return rc;
 }
 

@@ -32,7 +32,8 @@ void sockets_write(int fd, const char *text);
 /* Closes a socket. With `reset`, the gateway sees an error in place of the end of the stream. */
 void sockets_close(int fd, bool reset);
 
-/* Gives a datagram from the gateway to the reader of a UDP port, as if it had come by its socket. */
+/* Gives a datagram from the gateway to the reader of a UDP port, as if it had come by its socket.
+ */
 void sockets_hand_over(unsigned int port, const void *data, size_t length);
 
 /* Notes that the gateway has written to a socket. Until it has, sockets_read() looks at none. */

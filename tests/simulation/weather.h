@@ -12,7 +12,7 @@ enum fault {
 	FAULT_LATE,	 /* the peer answers after up to 12 s */
 	FAULT_IGNORANCE, /* the peer neither acts on a request nor answers it */
 	FAULT_SILENCE,	 /* the peer acts on a request, and no answer ever leaves */
-	FAULT_DENIAL, /* a controlling function refuses an alert, a raise or a cancel for good */
+	FAULT_DENIAL,	 /* a controlling function refuses an alert, a raise or a cancel for good */
 	FAULTS,
 };
 

@@ -1,8 +1,8 @@
 /*
  * Takes the last sources of chance out of the rig's gateway: its own and sofia-sip's random
- * numbers, the time of day, the processor's clocks, a slow TCP handshake, and the real-time polling of secret files.
- * Every process then draws the same numbers in the same order. The fuzz targets do without this
- * file.
+ * numbers, the time of day, the processor's clocks, a slow TCP handshake, and the real-time polling
+ * of secret files. Every process then draws the same numbers in the same order. The fuzz targets do
+ * without this file.
  */
 #include <errno.h>
 #include <poll.h>

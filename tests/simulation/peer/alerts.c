@@ -141,7 +141,8 @@ void peer_alerts_say(int group, int person, bool stands)
 
 void peer_alerts_insist(int group, int user, bool insists)
 {
-	subject_for(group, site_id(user))->insists_until_ms = insists ? stage_now_ms() + CROSSING_MS : 0;
+	subject_for(group, site_id(user))->insists_until_ms =
+		insists ? stage_now_ms() + CROSSING_MS : 0;
 }
 
 static void on_receipt_answered(void *user, const struct message *response)

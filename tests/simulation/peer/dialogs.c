@@ -200,7 +200,9 @@ struct dialog *dialogs_accept(struct dialog *dialog, struct incoming *incoming, 
 	transactions_answer(
 		incoming, 200,
 		.headers = textf("%sRequire: timer\r\nSession-Expires: %u;refresher=uac\r\n%s",
-				 write_contact(dialog), dialog->group == SITE_NOBODY ? IDLE_SESSION_S : site.session_s, headers),
+				 write_contact(dialog),
+				 dialog->group == SITE_NOBODY ? IDLE_SESSION_S : site.session_s,
+				 headers),
 		.sdp = write_sdp(dialog, grants ? ";mc_granted;mc_implicit_request" : ""));
 	return dialog;
 }
