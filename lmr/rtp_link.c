@@ -72,7 +72,9 @@ static struct sender *add_sender(struct rtp_link *rtp, unsigned int index,
 	sender->address = *from;
 	sender->stream = g711_stream_new(sender, LINK_REORDER_MS, on_frame, sender);
 	vox_init(&sender->vox, config->rtp.voice_threshold_dbfs, config->rtp.pre_roll_ms,
-		 config->hang_time_ms);
+		 config->hang_time_ms,
+		 config->signalling & LINK_SIGNALLING_DTMF ? VOX_DTMF_ATTACK_FRAMES
+							   : VOX_ATTACK_FRAMES);
 	rtp->senders[index] = sender;
 	return sender;
 }

@@ -5,10 +5,12 @@
 /* Once open, quieter sound keeps it so: the ends of words are softer than their starts. */
 #define HYSTERESIS_DB 3
 
-void vox_init(struct vox *vox, int threshold_dbfs, uint32_t pre_roll_ms, uint32_t hang_time_ms)
+void vox_init(struct vox *vox, int threshold_dbfs, uint32_t pre_roll_ms, uint32_t hang_time_ms,
+	      unsigned int attack_frames)
 {
 	*vox = (struct vox){
 		.threshold_dbfs = (float)threshold_dbfs,
+		.attack_frames = attack_frames,
 		.pre_roll_frames = OSMO_MIN(pre_roll_ms, VOX_MAX_PRE_ROLL_MS) / AUDIO_FRAME_MS,
 		.hang_frames = hang_time_ms / AUDIO_FRAME_MS,
 	};
@@ -32,11 +34,11 @@ void vox_put(struct vox *vox, const struct audio_frame *frame, vox_output_fn *ou
 
 	vox->recent[vox->count++ % VOX_MAX_FRAMES] = *frame;
 	vox->run = level_dbfs >= vox->threshold_dbfs ? vox->run + 1 : 0;
-	if (vox->run < VOX_ATTACK_FRAMES)
+	if (vox->run < vox->attack_frames)
 		return;
 	vox->open = true;
 	vox->run = 0;
-	kept = OSMO_MIN(vox->count, vox->pre_roll_frames + VOX_ATTACK_FRAMES);
+	kept = OSMO_MIN(vox->count, vox->pre_roll_frames + vox->attack_frames);
 	for (unsigned int i = vox->count - kept; i != vox->count; i++)
 		output(user, &vox->recent[i % VOX_MAX_FRAMES]);
 }

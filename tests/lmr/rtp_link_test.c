@@ -133,6 +133,28 @@ TEST(voice_detection_ignores_a_click_and_keeps_the_pre_roll)
 	assert_true(audio_level_dbfs(&rig.heard[5]) > -20);
 }
 
+TEST(voice_detection_opens_for_the_shortest_dtmf_digit)
+{
+	uint8_t packet[12 + 160] = { 0x80 };
+
+	rig.config.rtp.keying = RTP_KEYING_VOICE;
+	rig.config.signalling = LINK_SIGNALLING_DTMF;
+	rig_open(LINK_RTP);
+	for (unsigned int i = 0; i < 100; i++) {
+		struct audio_frame frame =
+			speech_sine_frame(700, i >= 20 && i < 36 && i % 4 < 2 ? 8000 : 40, i);
+
+		osmo_store16be(i, packet + 2);
+		osmo_store32be(i * 160, packet + 4);
+		g711_pack(packet + 12, &frame, G711_PCMU);
+		rig_send(rig.peer, packet, sizeof(packet));
+		fake_clock_advance(AUDIO_FRAME_MS);
+	}
+	assert_int_equal(rig.keys, 1);
+	assert_true(audio_level_dbfs(&rig.heard[4]) < -50);
+	assert_true(audio_level_dbfs(&rig.heard[5]) > -20);
+}
+
 TEST(receive_gain_saturates)
 {
 	rig.config.receive_gain_db = 12;
@@ -178,6 +200,7 @@ int main(int argc, char **argv)
 		RIG_TEST(comfort_noise_events_and_rtcp_neither_key_nor_count_as_bad),
 		RIG_TEST(only_g711_from_a_configured_host_is_taken),
 		RIG_TEST(voice_detection_ignores_a_click_and_keeps_the_pre_roll),
+		RIG_TEST(voice_detection_opens_for_the_shortest_dtmf_digit),
 		RIG_TEST(receive_gain_saturates),
 		RIG_TEST(we_send_only_while_keyed_and_mark_each_over),
 	};
