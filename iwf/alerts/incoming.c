@@ -116,7 +116,7 @@ static bool is_meant(const struct delivery *delivery)
 		return delivery->state != DELIVERY_CANCELLED;
 	if (delivery->route->hosted)
 		return alerts_may_stand(delivery);
-	return delivery->received || delivery->confirms ||
+	return delivery->received || delivery->confirms || delivery->target->told ||
 	       (alerts_may_stand(delivery) && delivery->predecessor == PREDECESSOR_NONE);
 }
 

@@ -57,12 +57,6 @@ static void succeed(struct delivery *delivery, struct delivery *old)
 							 ? PREDECESSOR_OWN
 							 : PREDECESSOR_OTHER);
 	delivery->may_stand |= alerts_may_stand(old);
-	/*
-	 * An open cancel goes on being retransmitted, and would end the new alert. If that came from
-	 * the peer itself, we could not put it back.
-	 */
-	if (delivery->target->told && alerts_has_open_try(old, true))
-		alerts_delivery_drop_tries(old);
 	if (!old->alert->shared.cancelled || old->state == DELIVERY_CANCELLED)
 		return;
 	alerts_delivery_enter(old, DELIVERY_CANCELLED);

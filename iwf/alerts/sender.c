@@ -2,6 +2,7 @@
 
 #include "iwf/alerts/delivery.h"
 #include "iwf/alerts/record.h"
+#include "iwf/alerts/report.h"
 #include "iwf/alerts/save.h"
 
 /* The most tries that one system is given at a time, not counting those that are overdue. */
@@ -41,11 +42,20 @@ static void correct_peer(struct delivery *ended, bool cancelled)
 
 	if (standing && !cancelled)
 		standing->may_stand = true;
-	/* An alert that came from the peer itself, or that has a name we gave up, is not ours to
-	 * send. */
-	if (cancelled != !!standing ||
-	    (standing && (standing->target->told || standing->is_former)))
+	if (cancelled != !!standing)
 		return;
+	/* A client can raise an alert only in its own, present name. */
+	if (standing &&
+	    (standing->is_former ||
+	     (standing->target->told && standing->route->system->attach == ATTACH_CLIENT))) {
+		alerts_log(
+			standing->alert, LEVEL_ERROR, "alert.failed",
+			LOG_TEXT("to", standing->target->uri),
+			LOG_TEXT(
+				"reason",
+				"our cancel of an earlier alert was late, and may have ended this one there"));
+		return;
+	}
 	alerts_delivery_say_again(last_word);
 	alerts_save(last_word->alert);
 }

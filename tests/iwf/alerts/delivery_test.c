@@ -158,15 +158,19 @@ TEST(a_receipt_shows_that_the_cancel_means_the_newer_alert)
 	assert_all_is_over();
 }
 
-TEST(a_users_new_alert_stops_our_unanswered_cancel_of_the_old)
+TEST(a_users_new_alert_is_put_back_after_our_late_cancel_of_the_old)
 {
 	alert_rig_start("", NULL);
 	system_says(true, DISPATCHER, DISPATCHER);
 	operator_cancels_alert(0, DISPATCHER);
 	assert_int_equal(messages_open, 1);
 	system_says(true, DISPATCHER, DISPATCHER);
-	fake_clock_advance(60000);
-	assert_true(messages_open == 0 && cancels_sent == 1);
+	fake_clock_advance(10000);
+	assert_true(alerts_sent == 0 && cancels_sent == 1);
+	system_answers(200);
+	assert_true(messages_open == 1 && on_the_wire[0]->stands);
+	assert_string_equal(on_the_wire[0]->name, DISPATCHER);
+	system_answers(200);
 	assert_alert_is("delivered");
 }
 
@@ -330,7 +334,7 @@ int main(int argc, char **argv)
 		RIG_TEST(a_cancel_from_the_system_spares_an_alert_that_it_turned_away),
 		RIG_TEST(a_cancel_that_may_mean_the_older_alert_has_the_newer_sent_again),
 		RIG_TEST(a_receipt_shows_that_the_cancel_means_the_newer_alert),
-		RIG_TEST(a_users_new_alert_stops_our_unanswered_cancel_of_the_old),
+		RIG_TEST(a_users_new_alert_is_put_back_after_our_late_cancel_of_the_old),
 		RIG_TEST(an_alerts_late_receipt_does_not_refuse_its_cancel),
 		RIG_TEST(a_cancels_late_receipt_still_shows_its_refusal),
 		RIG_TEST(one_groups_receipt_does_not_settle_anothers_cancel),
