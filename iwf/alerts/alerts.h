@@ -124,7 +124,7 @@ unsigned int alerts_count_undelivered(const struct alerts *alerts);
 /* The priority state server (CSC-14). Each change has a revision, which counts up within a run. */
 
 /* Takes in another gateway's copy of an alert. Returns 0, or -ENOSPC if the record is full. */
-int alerts_merge(struct alerts *alerts, const struct state_alert *alert, const char *cause);
+int alerts_merge(struct alerts *alerts, const struct state_alert *theirs, const char *cause);
 
 /* Returns the revision of the latest change. */
 uint64_t alerts_revision(const struct alerts *alerts);
