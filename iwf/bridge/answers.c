@@ -119,6 +119,8 @@ static void take_grant(struct conversation *conversation, struct request *reques
 			 as_emergency ? " as an emergency, which the group is in" : "",
 			 request->reason,
 			 conversation->bridge->config->resource_priority[try->level]);
+	if (request->restores_peril)
+		bridge_request_restore_state(conversation, URGENCY_IMMINENT_PERIL);
 	/* Nobody can tell which came first at the peer, so saying it once more makes both agree. */
 	if (try->crossed && !request->replaced && !as_emergency)
 		bridge_request_enqueue(

@@ -43,10 +43,12 @@ struct request {
 	void *user;
 
 	int64_t asked_ms;
-	bool ended_locally; /* a cancel that has cleared MES, or taken back a request */
-	bool is_repeat;	    /* the radio had already raised the state when it asked */
-	bool needs_call;    /* a cancel that the peer does not take by MESSAGE */
-	bool replaced;	    /* a later word has come, so there is no try after this one */
+	bool ended_locally;  /* a cancel that has cleared MES, or taken back a request */
+	bool is_repeat;	     /* the radio had already raised the state when it asked */
+	bool needs_call;     /* a cancel that the peer does not take by MESSAGE */
+	bool restores_peril; /* a cancel of an unconfirmed emergency, which may have ended imminent
+				peril */
+	bool replaced;	     /* a later word has come, so there is no try after this one */
 
 	unsigned int tries;
 	struct request_try latest;
@@ -106,6 +108,10 @@ void bridge_request_finish(struct conversation *conversation, struct request *re
 /* Finishes it as failed. A raise or a cancel stays in the status, with this reason. */
 void bridge_request_refuse(struct conversation *conversation, struct request *request,
 			   const char *reason);
+
+/* Raises again a state that the group is in, and that a late request of ours may have ended at the
+ * peer. */
+void bridge_request_restore_state(struct conversation *conversation, enum urgency state);
 
 /* Gives it up: logs why, warns its radio, finds its speech another way, and refuses it. */
 void bridge_request_fail(struct conversation *conversation, struct request *request,

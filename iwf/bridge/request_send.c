@@ -211,6 +211,9 @@ void bridge_request_send(struct conversation *conversation, struct request *requ
 				  bridge_request_has_speech(conversation, request) &&
 					  (asked.rights & RIGHT_BROADCAST) &&
 					  conversation->config->call_type == CALL_TYPE_BROADCAST);
+	request->restores_peril |=
+		!request->tries && asked.ask == ASK_CANCEL_EMERGENCY &&
+		priority_group_is_in(conversation->priority, URGENCY_IMMINENT_PERIL);
 	request->tries++;
 	request->latest = (struct request_try){ .ask = asked.ask,
 						.method = asked.method,

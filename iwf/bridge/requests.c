@@ -383,20 +383,32 @@ static void note_raiser(void *user, const struct priority_saved *saved)
 	search->found = true;
 }
 
+static struct raiser_search find_raiser(const struct conversation *conversation, enum urgency state)
+{
+	struct raiser_search search = { .state = state };
+
+	priority_roster_save(roster_of(conversation), note_raiser, &search);
+	return search;
+}
+
+void bridge_request_restore_state(struct conversation *conversation, enum urgency state)
+{
+	struct raiser_search raiser = find_raiser(conversation, state);
+
+	if (priority_group_is_in(conversation->priority, state) &&
+	    !is_owed(conversation, cancel_of(state)) && !is_owed(conversation, raise_of(state)))
+		bridge_request_enqueue(conversation,
+				       bridge_request_new(conversation, FOR_REPAIR, raiser.radio,
+							  raise_of(state)));
+}
+
 /* The cancel may have ended a state that one of our radios has raised since, so that is raised
  * again. */
 static void take_late_cancel(struct conversation *conversation, enum urgency state)
 {
-	struct raiser_search search = { .state = state };
-
 	cross_open_raise(conversation, state);
-	if (is_owed(conversation, cancel_of(state)) || is_owed(conversation, raise_of(state)))
-		return;
-	priority_roster_save(roster_of(conversation), note_raiser, &search);
-	if (search.found)
-		bridge_request_enqueue(conversation,
-				       bridge_request_new(conversation, FOR_REPAIR, search.radio,
-							  raise_of(state)));
+	if (find_raiser(conversation, state).found)
+		bridge_request_restore_state(conversation, state);
 }
 
 void bridge_requests_accepted_late(struct conversation *conversation, const char *radio,

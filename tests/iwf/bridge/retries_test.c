@@ -411,6 +411,15 @@ TEST(imminent_peril_that_overtakes_the_answer_to_our_cancel_is_taken)
 	}
 }
 
+TEST(imminent_peril_is_raised_again_after_a_late_emergency_is_undone)
+{
+	start(ONE_ROW);
+	leg_announces(leg, SAYS(.imminent_peril = INDICATOR_TRUE));
+	peer_accepts_late(SAYS(.emergency = INDICATOR_TRUE));
+	accept_cancel_by_message();
+	assert_open(BY_INVITE, URGENCY_IMMINENT_PERIL, SAYS(.imminent_peril = INDICATOR_TRUE));
+}
+
 TEST(a_cancel_that_is_refused_by_message_goes_in_a_call)
 {
 	start(ONE_ROW);
@@ -531,6 +540,7 @@ int main(int argc, char **argv)
 		RIG_TEST(a_late_acceptance_is_taken_up_or_undone),
 		RIG_TEST(imminent_peril_that_is_accepted_late_in_an_emergency_needs_no_cancel),
 		RIG_TEST(imminent_peril_that_overtakes_the_answer_to_our_cancel_is_taken),
+		RIG_TEST(imminent_peril_is_raised_again_after_a_late_emergency_is_undone),
 		RIG_TEST(a_cancel_that_is_refused_by_message_goes_in_a_call),
 		RIG_TEST(imminent_peril_waits_for_the_cancel_of_the_emergency),
 		RIG_TEST(a_request_that_is_held_back_is_marked_anew),
