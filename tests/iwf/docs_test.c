@@ -213,6 +213,18 @@ TEST(every_link_leads_to_a_page_and_a_heading)
 	assert_true(links > 100);
 }
 
+TEST(the_readme_lists_every_page)
+{
+	char *readme = read_text(NULL, "README.md");
+	glob_t pages;
+
+	assert_int_equal(glob("docs/*.md", 0, NULL, &pages), 0);
+	for (size_t i = 0; i < pages.gl_pathc; i++)
+		assert_contains(readme, talloc_asprintf(readme, "](%s)", pages.gl_pathv[i]));
+	globfree(&pages);
+	talloc_free(readme);
+}
+
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
@@ -221,6 +233,7 @@ int main(int argc, char **argv)
 		cmocka_unit_test(every_failure_has_advice_and_all_advice_can_come),
 		cmocka_unit_test(the_table_of_clauses_names_real_files),
 		cmocka_unit_test(every_link_leads_to_a_page_and_a_heading),
+		cmocka_unit_test(the_readme_lists_every_page),
 	};
 
 	return test_main(tests, argc, argv);
