@@ -10,10 +10,7 @@
 # - state/ does no I/O.
 set -eu
 
-exceptions=scripts/include-exceptions.txt
-[ -e $exceptions ] || exceptions=/dev/null
-
-find state media lmr sip iwf sim -name '*.[ch]' | sort | awk -v exceptions=$exceptions '
+find state media lmr sip iwf sim -name '*.[ch]' | sort | awk '
 function complain(where, why) { print where ": " why; failed = 1 }
 function folder_of(path) { sub(/[^\/]*$/, "", path); return path }
 function is_under(path, folder) { return index(path, folder) == 1 }
@@ -42,13 +39,6 @@ function read_table(path,    line, in_section, cells, names, count, last, i) {
 				may_include[names[i]] = cells[last]
 			}
 		}
-	}
-}
-
-function read_exceptions(path,    line, words) {
-	while ((getline line <path) > 0) {
-		if (line !~ /^#/ && split(line, words, " ") >= 2)
-			excepted[words[1] " " words[2]] = "unused"
 	}
 }
 
@@ -120,7 +110,6 @@ function fault(file, header, first_character) {
 END {
 	table = "docs/architecture.md"
 	read_table(table)
-	read_exceptions(exceptions)
 	for (folder in folders) {
 		if (!(folder in row))
 			complain(table, folder " has no row in the table of folders")
@@ -139,15 +128,8 @@ END {
 	} while (grew)
 	for (i = 1; i <= includes; i++) {
 		why = fault(includer[i], included[i], opener[i])
-		key = folder_of(includer[i]) " " included[i]
-		if (why != "" && key in excepted)
-			excepted[key] = "used"
-		else if (why != "")
+		if (why != "")
 			complain(place[i], included[i] ": " why)
-	}
-	for (key in excepted) {
-		if (excepted[key] == "unused")
-			complain(exceptions, "\"" key "\" is no longer needed; remove it")
 	}
 	exit failed
 }'

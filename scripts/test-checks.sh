@@ -22,7 +22,7 @@ make_good_tree() {
 		[ "$folder" = iwf ] || add "$work/good/$folder/a.h" '#include "state/clock.h"'
 	done
 	cd "$work/good"
-	touch state/clock.h iwf/main.c iwf/bridge/internal.h
+	touch state/clock.h iwf/main.c iwf/bridge/internal.h sip/transport/internal.h
 	add sip/mcptt/body/xml.h '#include <libxml/tree.h>'
 	add sip/mcptt/writer.h '#include "sip/mcptt/body/xml.h"'
 	add iwf/bridge/a.c '#include "iwf/config/a.h"'
@@ -66,7 +66,7 @@ refuses includes 'by its path' add lmr/a.c '#include SOME_MACRO'
 refuses includes 'has no row' add iwf/new/a.c ''
 refuses includes 'has no row' sed -i 's/^## Folders/## Renamed/' docs/architecture.md
 refuses includes 'no C file' rm -r iwf/http
-refuses includes 'no longer needed' add scripts/include-exceptions.txt 'lmr/ sip/a.h'
+refuses includes 'is private' add sip/a.c '#include "sip/transport/internal.h"'
 refuses layout 'the limit is' touch tests/{1..26}.c
 refuses layout 'only main.c' touch iwf/loose.h
 refuses layout 'test_main()' touch tests/a_test.c

@@ -23,7 +23,7 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 	const struct mcptt_info *info = request->content.info;
 	struct server_group *group;
 
-	if (reply->status != 405)
+	if (sip_reply_is_refusal(reply))
 		return;
 	group = info ? server_group_find(user, info->request_uri) : NULL;
 	if (!request->for_mcptt)
@@ -148,11 +148,12 @@ static const struct script_step steps[] = {
 
 static int check_uri(const char *name, const char *text, struct sip_uri *uri, bool as_hop)
 {
-	const char *why = as_hop ? sip_uri_parse_hop(uri, text) : sip_uri_parse(uri, text);
+	const char *why;
+	int rc = as_hop ? sip_uri_parse_hop(uri, text, &why) : sip_uri_parse(uri, text, &why);
 
-	if (why)
+	if (rc)
 		sim_complain("--%s %s: %s", name, text, why);
-	return why ? -EINVAL : 0;
+	return rc;
 }
 
 static void on_parted(void *loop)

@@ -116,17 +116,20 @@ static void on_response(void *user, const struct sip_message *response)
 	finish_step(user, sip_is_success(response->status), response->summary);
 }
 
-static const char *on_describe(void *user, const struct sip_message *offer, struct mcptt_sdp *ours)
+static int on_describe(void *user, const struct sip_message *offer, struct mcptt_sdp *ours,
+		       const char **why)
 {
+	(void)why;
 	server_floor_describe(((struct server_group *)user)->floor,
 			      offer ? offer->content.sdp : NULL, ours);
-	return NULL;
+	return 0;
 }
 
-static const char *on_described(void *user, const struct sip_message *answer)
+static int on_described(void *user, const struct sip_message *answer, const char **why)
 {
+	(void)why;
 	server_floor_described(((struct server_group *)user)->floor, answer->content.sdp);
-	return NULL;
+	return 0;
 }
 
 static void on_acknowledged(void *user)

@@ -1,6 +1,4 @@
 /* Dialogs, the header fields of TS 24.379 6.3.2.1.3, and the one place where requests leave. */
-#include <sofia-sip/nta_tport.h>
-#include <sofia-sip/tport.h>
 #include <sofia-sip/url_tag.h>
 
 #include "sip/internal.h"
@@ -149,16 +147,6 @@ void sip_dialog_take(struct sip_dialog *dialog, struct sip_inbound *inbound)
 	}
 }
 
-bool sip_connection_has_closed(nta_outgoing_t *transaction)
-{
-	tport_t *transport = nta_outgoing_transport(transaction);
-	bool closed = transport && tport_is_stream(transport) &&
-		      (tport_is_closed(transport) || tport_is_shutdown(transport));
-
-	tport_unref(transport);
-	return closed;
-}
-
 nta_outgoing_t *sip_dialog_send(struct sip_peer *peer, nta_leg_t *leg,
 				const struct sip_outbound *request, nta_response_f *callback,
 				void *owner)
@@ -170,7 +158,7 @@ nta_outgoing_t *sip_dialog_send(struct sip_peer *peer, nta_leg_t *leg,
 	const sip_contact_t *target = NULL;
 	nta_outgoing_t *transaction = NULL;
 
-	TALLOC_FREE(peer->tls_complaint);
+	TALLOC_FREE(peer->tls.complaint);
 	nta_leg_get_route(leg, NULL, &target);
 	if (!target && strcmp(request->method, "REGISTER") != 0)
 		headers = talloc_strdup_append(headers, peer->service_route);

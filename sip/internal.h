@@ -1,7 +1,6 @@
 /* What the files of sip/ share, in sofia-sip's types. */
 #pragma once
 
-#include <openssl/types.h>
 #include <osmocom/core/linuxlist.h>
 #include <osmocom/core/utils.h>
 #include <sofia-sip/nta.h>
@@ -14,14 +13,8 @@
 #include <talloc.h>
 
 #include "sip/peer.h"
-#include "sip/transport/route.h"
+#include "sip/transport/sofia.h"
 #include "state/clock.h"
-
-/* The longest pause inside a message on a connection. */
-#define SIP_STALL_MS 10000
-
-/* Messages that may wait for one connection: the most that sofia-sip allows. */
-#define SIP_SEND_QUEUE 1000
 
 /* 64 times T1: when RFC 3261 gives up on a transaction. */
 #define SIP_TRANSACTION_MS 32000
@@ -38,7 +31,6 @@
 #define SIP_CAPABILITIES                                                                     \
 	"Allow: INVITE, ACK, CANCEL, BYE, OPTIONS, UPDATE, INFO, MESSAGE, NOTIFY, PRACK\r\n" \
 	"Supported: timer, 100rel, resource-priority\r\n"
-#define SIP_NOT_A_PEER "not from a configured peer"
 #define SIP_ICSI "urn:urn-7:3gpp-service.ims.icsi.mcptt"
 #define SIP_ICSI_TAG "+g.3gpp.icsi-ref=\"urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt\""
 
@@ -53,6 +45,7 @@ struct sip_stack {
 	const char *host_port;
 	const char *tls_host_port; /* NULL without TLS */
 	struct sip_tls_sweeper *tls_sweeper;
+	struct llist_head tls_targets;
 	struct llist_head peers;
 	bool is_focus;
 	const struct sip_stack_events *events;
@@ -68,9 +61,8 @@ struct sip_peer {
 	struct sip_route *route;
 	const char *contact_user;
 	char *password;
-	char *service_route;	/* Route header fields, for requests outside a dialog */
-	char *tls_complaint;	/* why a handshake has failed since the last request left */
-	bool wants_certificate; /* we had none to give, and have not heard from it since */
+	char *service_route; /* Route header fields, for requests outside a dialog */
+	struct sip_tls_target tls;
 	sip_registration_lost_fn *registration_lost;
 	void *registration_lost_user;
 	bool signing_in;
@@ -127,12 +119,6 @@ const char *sip_peer_our_host_port(const struct sip_peer *peer);
 /* Whether its requests must wait, lest they be undone by those of the peer that it replaces. */
 bool sip_peer_awaits_predecessor(const struct sip_peer *peer);
 
-/* stack.c */
-int sip_why_not_bound(const struct osmo_sockaddr *address);
-
-/* transport.c: before the first message. */
-void sip_transport_init(void);
-
 /* A token bucket that holds one second's worth, in thousandths. */
 struct sip_allowance {
 	int64_t spent;
@@ -153,27 +139,6 @@ struct sip_gate *sip_gate_new(struct sip_stack *stack, unsigned int max_rate);
 /* If not, the message has been freed. `dialog` is NULL outside one. */
 bool sip_gate_lets_in(struct sip_gate *gate, msg_t *msg, sip_t *sip, struct sip_dialog *dialog);
 
-/* connections.c: keeps the TCP and TLS connections within their limits. */
-struct sip_connections *sip_connections_new(struct sip_stack *stack);
-void sip_connections_note_request(struct sip_connections *connections,
-				  const struct osmo_sockaddr *remote);
-/* What tells one socket from the next that has its descriptor. 0 if that is no socket. */
-ino_t sip_socket_behind(int fd);
-
-/* stalled.c: resets the connections with the peer on which nothing is getting through. */
-void sip_reset_stalled(const struct sip_peer *peer);
-
-/* handshake.c */
-void sip_handshake_attend(struct sip_stack *stack, SSL_CTX *context, bool verify);
-
-/* tls_sweeper.c: it has no owner in talloc, and is freed after the agent. */
-struct sip_tls_sweeper *sip_tls_sweeper_new(SSL_CTX *context);
-
-/* loop.c */
-su_root_t *sip_loop_root(struct sip_loop *loop);
-/* sofia-sip runs its timers before it waits, and what they start must not wait with it. */
-void sip_loop_wake(struct sip_loop *loop);
-
 /* message.c */
 struct sip_body {
 	char *type; /* both NULL without a body */
@@ -190,7 +155,6 @@ struct sip_message *sip_message_local(void *ctx, int status, const char *summary
 /* Stands for a request that was refused unread. */
 struct sip_message *sip_message_unread(void *ctx, const sip_t *sip,
 				       const struct osmo_sockaddr *source);
-struct osmo_sockaddr sip_address_of(const su_addrinfo_t *address);
 /* A header field that sofia-sip does not parse, or NULL. */
 const char *sip_message_header(const sip_t *sip, const char *name);
 
@@ -247,12 +211,6 @@ struct sip_outbound {
 nta_outgoing_t *sip_dialog_send(struct sip_peer *peer, nta_leg_t *leg,
 				const struct sip_outbound *request, nta_response_f *callback,
 				void *owner);
-
-/*
- * Tells whether the connection that a request left on has closed. sofia-sip reports only a
- * connection that fails, and after an orderly close it leaves the request waiting for 32 s.
- */
-bool sip_connection_has_closed(nta_outgoing_t *transaction);
 
 /* query.c: a request other than INVITE. `sip` is NULL when nothing came. */
 typedef void sip_query_fn(void *user, const struct sip_message *response, const sip_t *sip);

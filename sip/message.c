@@ -77,8 +77,8 @@ static void decode_part(struct sip_message *message, const struct multipart_part
 	} else if (!content->sdp && !strcmp(part->type, MCPTT_SDP_TYPE)) {
 		struct mcptt_sdp *sdp = talloc(message, struct mcptt_sdp);
 
-		why = mcptt_sdp_decode(sdp, part->data, part->length);
-		content->sdp = why ? NULL : sdp;
+		if (!mcptt_sdp_decode(sdp, part->data, part->length, &why))
+			content->sdp = sdp;
 	} else if (!content->location && !strcmp(part->type, LOCATION_TYPE)) {
 		struct location location = location_decode(part->data, part->length);
 
@@ -111,20 +111,21 @@ static void decode_bodies(struct sip_message *message, const sip_t *sip, struct 
 	const char *why = "the body has no Content-Type";
 	struct multipart parts = { 0 };
 	const char *boundary;
+	int rc = -EBADMSG;
 
 	if (!sip->sip_payload || !sip->sip_payload->pl_len)
 		return;
 	if (type && type->c_type) {
 		boundary = msg_params_find(type->c_params, "boundary");
-		why = multipart_split(&parts,
-				      talloc_asprintf(message, "%s;boundary=%s", type->c_type,
-						      boundary ? boundary : ""),
-				      sip->sip_payload->pl_data, sip->sip_payload->pl_len);
+		rc = multipart_split(&parts,
+				     talloc_asprintf(message, "%s;boundary=%s", type->c_type,
+						     boundary ? boundary : ""),
+				     sip->sip_payload->pl_data, sip->sip_payload->pl_len, &why);
 	}
 	for (unsigned int i = 0; i < parts.count; i++)
 		decode_part(message, &parts.part[i], fault);
 	take_listed_group(message, &parts);
-	if (why)
+	if (rc)
 		*fault = (struct sip_reply){ .status = 400, .why = why };
 }
 
@@ -262,13 +263,4 @@ struct sip_message *sip_message_unread(void *ctx, const sip_t *sip,
 	message->method = message->summary;
 	message->source = *source;
 	return message;
-}
-
-struct osmo_sockaddr sip_address_of(const su_addrinfo_t *address)
-{
-	struct osmo_sockaddr out = { 0 };
-
-	if (address && address->ai_addr)
-		memcpy(&out, address->ai_addr, OSMO_MIN(address->ai_addrlen, sizeof(out)));
-	return out;
 }

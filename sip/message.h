@@ -93,6 +93,8 @@ static inline bool sip_is_success(int status)
 	return status >= 200 && status < 300;
 }
 
+#define SIP_UNDECIDED 0
+
 /* Our answer to a request. */
 struct sip_reply {
 	int status;
@@ -102,3 +104,9 @@ struct sip_reply {
 	enum mcptt_warning second_warning;
 	const char *resource_priority; /* or NULL */
 };
+
+/* Says whether the reply already turns its request down. */
+static inline bool sip_reply_is_refusal(const struct sip_reply *reply)
+{
+	return reply->status >= 300;
+}

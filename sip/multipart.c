@@ -7,6 +7,8 @@
 #include <strings.h>
 #include <talloc.h>
 
+#include "sip/transport/error.h"
+
 #define MAX_BOUNDARY 70
 #define MAX_CONTENT_TYPE 320
 
@@ -27,19 +29,19 @@ static struct span take_line(struct span *rest)
 	return line;
 }
 
-static bool read_boundary(char boundary[MAX_BOUNDARY + 1], const char *content_type)
+static int read_boundary(char boundary[MAX_BOUNDARY + 1], const char *content_type)
 {
 	const char *at = strcasestr(content_type, "boundary");
 	size_t length;
 
 	if (!at || !(at = strchr(at, '=')))
-		return false;
+		return -EBADMSG;
 	at += 1 + strspn(at + 1, " \t");
 	length = *at == '"' ? strcspn(++at, "\"") : strcspn(at, "; \t");
 	if (!length || length > MAX_BOUNDARY)
-		return false;
+		return -EBADMSG;
 	osmo_strlcpy(boundary, at, length + 1);
-	return true;
+	return 0;
 }
 
 enum delimiter {
@@ -67,7 +69,7 @@ static enum delimiter classify(struct span line, const char *boundary)
 }
 
 /* Takes the header lines off a part, and keeps its Content-Type. */
-static const char *take_headers(struct span *part, char type[MAX_CONTENT_TYPE])
+static int take_headers(struct span *part, char type[MAX_CONTENT_TYPE], const char **why)
 {
 	static const char name[] = "content-type";
 	bool in_type = false;
@@ -78,10 +80,11 @@ static const char *take_headers(struct span *part, char type[MAX_CONTENT_TYPE])
 		const char *colon = memchr(line.at, ':', length);
 
 		if (memchr(line.at, '\0', length))
-			return "a body part has a NUL in its headers";
+			return sip_fail(-EBADMSG, "a body part has a NUL in its headers", why);
 		if (*line.at != ' ' && *line.at != '\t') {
 			if (!colon)
-				return "a body part has a malformed header";
+				return sip_fail(-EBADMSG, "a body part has a malformed header",
+						why);
 			in_type = length > strlen(name) &&
 				  !strncasecmp(line.at, name, strlen(name)) &&
 				  strchr(": \t", line.at[strlen(name)]);
@@ -94,62 +97,65 @@ static const char *take_headers(struct span *part, char type[MAX_CONTENT_TYPE])
 			snprintf(type + used, MAX_CONTENT_TYPE - used, "%.*s",
 				 (int)(line.end - line.at), line.at);
 	}
-	return NULL;
+	return 0;
 }
 
-static const char *add_leaf(struct multipart *parts, const char *type, struct span body)
+static int add_leaf(struct multipart *parts, const char *type, struct span body, const char **why)
 {
 	struct multipart_part *part = &parts->part[parts->count];
 
 	if (parts->count == MULTIPART_MAX_PARTS)
-		return "the body has more than " OSMO_STRINGIFY_VAL(MULTIPART_MAX_PARTS) " parts";
+		return sip_fail(
+			-EBADMSG,
+			"the body has more than " OSMO_STRINGIFY_VAL(MULTIPART_MAX_PARTS) " parts",
+			why);
 	osmo_str_tolower_buf(part->type, OSMO_MIN(strcspn(type, "; \t") + 1, sizeof(part->type)),
 			     type);
 	part->data = body.at;
 	part->length = body.end - body.at;
 	parts->count++;
-	return NULL;
+	return 0;
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): bounded by MULTIPART_MAX_DEPTH */
-static const char *split(struct multipart *parts, const char *type, struct span rest, int depth)
+static int split(struct multipart *parts, const char *type, struct span rest, int depth,
+		 const char **why)
 {
 	char boundary[MAX_BOUNDARY + 1], part_type[MAX_CONTENT_TYPE];
 	struct span part = { NULL, NULL };
 
 	type += strspn(type, " \t");
 	if (strncasecmp(type, "multipart/", strlen("multipart/")) != 0)
-		return add_leaf(parts, type, rest);
+		return add_leaf(parts, type, rest, why);
 	if (depth == MULTIPART_MAX_DEPTH)
-		return "the multipart body is nested too deeply";
-	if (!read_boundary(boundary, type))
-		return "the multipart body has no usable boundary";
+		return sip_fail(-EBADMSG, "the multipart body is nested too deeply", why);
+	if (read_boundary(boundary, type))
+		return sip_fail(-EBADMSG, "the multipart body has no usable boundary", why);
 
 	while (rest.at < rest.end) {
 		struct span line = take_line(&rest);
 		enum delimiter delimiter = classify(line, boundary);
-		const char *why = NULL;
 
 		if (delimiter == NO_DELIMITER) {
 			part.end = line.end;
 			continue;
 		}
-		if (part.at && !(why = take_headers(&part, part_type)))
-			why = split(parts, part_type, part, depth + 1);
-		if (why)
-			return why;
+		if (part.at && (take_headers(&part, part_type, why) ||
+				split(parts, part_type, part, depth + 1, why)))
+			return -EBADMSG;
 		if (delimiter == CLOSE_DELIMITER)
-			return part.at ? NULL : "the multipart body has no parts";
+			return part.at ? 0
+				       : sip_fail(-EBADMSG, "the multipart body has no parts", why);
 		part = (struct span){ rest.at, rest.at };
 	}
-	return "the multipart body has no closing boundary";
+	return sip_fail(-EBADMSG, "the multipart body has no closing boundary", why);
 }
 
-const char *multipart_split(struct multipart *parts, const char *content_type, const char *data,
-			    size_t length)
+int multipart_split(struct multipart *parts, const char *content_type, const char *data,
+		    size_t length, const char **why)
 {
 	parts->count = 0;
-	return split(parts, content_type, (struct span){ data, data + length }, 0);
+	return split(parts, content_type, (struct span){ data, data + length }, 0, why);
 }
 
 char *multipart_join(void *ctx, const struct multipart *parts, char **content_type)

@@ -22,8 +22,8 @@ struct multipart {
 };
 
 /* A body that is not multipart gives one part. Returns NULL, or what is wrong. */
-const char *multipart_split(struct multipart *parts, const char *content_type, const char *data,
-			    size_t length);
+int multipart_split(struct multipart *parts, const char *content_type, const char *data,
+		    size_t length, const char **why);
 
 /* One part goes as it is. The body and *content_type are allocated under ctx. */
 char *multipart_join(void *ctx, const struct multipart *parts, char **content_type);

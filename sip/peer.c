@@ -23,7 +23,7 @@ void sip_peer_seen(struct sip_peer *peer)
 	unsigned int turn = sip_route_turn(peer->route);
 
 	peer->seen_since_probe = true;
-	peer->wants_certificate = false;
+	peer->tls.wants_certificate = false;
 	if ((peer->state == PEER_UP && peer->seen_turn == turn) || !peer->health)
 		return;
 	peer->seen_turn = turn;
@@ -95,7 +95,7 @@ static void on_probe_done(void *user, const struct sip_message *response, const 
 						      ? interval_ms
 						      : OSMO_MIN(interval_ms, PROBE_RETRY_MS));
 	if (response->local && sip_route_transport(peer->route) != SIP_UDP)
-		sip_reset_stalled(peer);
+		sip_tcp_reset_stalled(peer->route, peer->stack->family);
 	if (peer->seen_since_probe || peer->state == PEER_DOWN)
 		return;
 	peer->state = PEER_DOWN;
@@ -135,6 +135,7 @@ static void take_route(struct sip_peer *peer, const char *next_hop)
 {
 	talloc_free(peer->route);
 	peer->route = sip_route_new(peer, next_hop, peer->stack->family);
+	peer->tls.route = peer->route;
 	peer->config.next_hop = talloc_strdup(peer->route, next_hop);
 	peer->state = PEER_UNKNOWN;
 }
@@ -200,6 +201,7 @@ static int peer_destroy(struct sip_peer *peer)
 {
 	osmo_timer_del(&peer->retirement);
 	llist_del(&peer->in_stack);
+	llist_del(&peer->tls.in_list);
 	osmo_timer_del(&peer->probe_timer);
 	osmo_timer_del(&peer->news_timer);
 	return 0;
@@ -219,9 +221,11 @@ struct sip_peer *sip_peer_new(struct sip_stack *stack, const struct sip_peer_con
 	peer->config.identity = talloc_strdup(peer, config->identity);
 	peer->config.auth_user = talloc_strdup(peer, config->auth_user);
 	take_route(peer, config->next_hop);
-	sip_uri_parse(&identity, config->identity ? config->identity : stack->identity);
+	sip_uri_parse(&identity, config->identity ? config->identity : stack->identity, NULL);
 	peer->contact_user = talloc_strdup(peer, *identity.user ? identity.user : "iwf");
 	llist_add_tail(&peer->in_stack, &stack->peers);
+	peer->tls.ctx = peer;
+	llist_add_tail(&peer->tls.in_list, &stack->tls_targets);
 	osmo_timer_setup(&peer->news_timer, tell_up, peer);
 	osmo_timer_setup(&peer->probe_timer, on_probe_due, peer);
 	osmo_timer_setup(&peer->retirement, on_retirement_due, peer);

@@ -41,14 +41,15 @@ struct sip_message *sip_response_decode(void *ctx, struct sip_peer *peer, const 
 			 cause ? cause : "the name server has not answered");
 		return sip_message_local(ctx, 503, text);
 	}
-	cause = peer->tls_complaint;
+	cause = peer->tls.complaint;
 	if (cause)
 		status = 503;
 	snprintf(text, sizeof(text), "%s %s%s%s%s",
 		 status == 408 ? "no answer from" : "cannot reach", hop, cause ? ": " : "",
 		 cause ? cause : "",
-		 peer->wants_certificate ? "; it wants our certificate: set [tls] certificate-file"
-					 : "");
+		 peer->tls.wants_certificate
+			 ? "; it wants our certificate: set [tls] certificate-file"
+			 : "");
 	return sip_message_local(ctx, status, text);
 }
 
@@ -134,7 +135,7 @@ static void on_timer(void *data)
 	if (!query->transaction && query->leg && left_ms > 0 &&
 	    (moved_on || !sip_route_fault(query->peer->route)))
 		transmit(query);
-	else if (query->transaction && left_ms > 0 && !query->peer->tls_complaint)
+	else if (query->transaction && left_ms > 0 && !query->peer->tls.complaint)
 		clock_timer_start(&query->timer, OSMO_MIN(left_ms, SIP_CONNECTION_POLL_MS));
 	else
 		finish(query, NULL);

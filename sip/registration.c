@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "sip/internal.h"
-#include "sip/mcptt/affiliation.h"
+#include "sip/mcptt/body/id.h"
 #include "sip/retry.h"
 
 #define EXPIRES_S 600
@@ -162,7 +162,7 @@ struct sip_registration *sip_registration_new(void *ctx, struct sip_peer *peer,
 	struct sip_uri identity;
 
 	OSMO_ASSERT(registration);
-	sip_uri_parse(&identity, peer->config.identity);
+	sip_uri_parse(&identity, peer->config.identity, NULL);
 	*registration = (struct sip_registration){
 		.peer = peer,
 		.interval_ms = interval_ms,

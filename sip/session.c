@@ -1,20 +1,25 @@
 /* A session's life: its SDP, the requests that are not offers, and its end. */
 #include "sip/session_internal.h"
+#include "sip/transport/error.h"
 
 #define INFO_PACKAGE "g.3gpp.mcptt-info"
 #define PROBE_TIMEOUT_MS 4000
 
-const char *sip_session_describe(struct sip_session *session, const struct sip_message *request)
+int sip_session_describe(struct sip_session *session, const struct sip_message *request,
+			 const char **why)
 {
 	const struct sip_message *offer = request && request->content.sdp ? request : NULL;
-	const char *why = offer ? mcptt_sdp_fault(offer->content.sdp) : NULL;
 	struct mcptt_sdp ours;
 	char *text;
+	int rc;
 
 	if (!session->events)
-		return "the call is ending";
-	if (why || (why = session->events->describe(session->user, offer, &ours)))
-		return why;
+		return sip_fail(-ESHUTDOWN, "the call is ending", why);
+	rc = offer ? mcptt_sdp_check(offer->content.sdp, why) : 0;
+	if (!rc)
+		rc = session->events->describe(session->user, offer, &ours, why);
+	if (rc)
+		return rc;
 	/* RFC 3264 8: the version goes up when, and only when, something else changes. */
 	text = mcptt_sdp_encode(session, &ours, session->sdp_id, session->sdp_version);
 	if (session->sdp && strcmp(text, session->sdp) != 0) {
@@ -23,14 +28,15 @@ const char *sip_session_describe(struct sip_session *session, const struct sip_m
 	}
 	talloc_free(session->sdp);
 	session->sdp = text;
-	return NULL;
+	return 0;
 }
 
-const char *sip_session_take_answer(struct sip_session *session, const struct sip_message *answer)
+int sip_session_take_answer(struct sip_session *session, const struct sip_message *answer,
+			    const char **why)
 {
-	const char *why = mcptt_sdp_fault(answer->content.sdp);
+	int rc = mcptt_sdp_check(answer->content.sdp, why);
 
-	return why ? why : session->events->described(session->user, answer);
+	return rc ? rc : session->events->described(session->user, answer, why);
 }
 
 static void stop_timers(struct sip_session *session)
@@ -152,7 +158,7 @@ void sip_session_use_leg(struct sip_session *session, nta_leg_t *leg)
 	session->dialog.remote_cseq = 0;
 }
 
-bool sip_session_send_info(struct sip_session *session, const struct mcptt_info *info)
+int sip_session_send_info(struct sip_session *session, const struct mcptt_info *info)
 {
 	bool has_dialog = session->leg && nta_leg_get_rtag(session->leg);
 	void *scratch = talloc_new(NULL);
@@ -167,7 +173,7 @@ bool sip_session_send_info(struct sip_session *session, const struct mcptt_info 
 		sip_query_send(session->on_leg, session->peer, session->leg, &request,
 			       SIP_TRANSACTION_MS, NULL, NULL);
 	talloc_free(scratch);
-	return has_dialog;
+	return has_dialog ? 0 : -ENOTCONN;
 }
 
 static void on_probe_done(void *user, const struct sip_message *response, const sip_t *sip)

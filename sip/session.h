@@ -22,10 +22,10 @@ struct sip_session_events {
 	 * Fills in our answer to the SDP in `offer`, or for NULL our offer. Returns NULL, or why
 	 * the offer is turned down, in a text that lasts as long as the message.
 	 */
-	const char *(*describe)(void *user, const struct sip_message *offer,
-				struct mcptt_sdp *ours);
+	int (*describe)(void *user, const struct sip_message *offer, struct mcptt_sdp *ours,
+			const char **why);
 	/* The answer to our offer. A reason in return ends the call. */
-	const char *(*described)(void *user, const struct sip_message *answer);
+	int (*described)(void *user, const struct sip_message *answer, const char **why);
 	/* The final response to sip_session_invite(). If the first fails, the session is over. */
 	void (*answered)(void *user, const struct sip_message *response);
 	/* Whether our re-INVITE, held up by the peer's, is still to be sent. May be NULL. */
@@ -59,7 +59,7 @@ struct sip_session *sip_session_new(struct sip_peer *peer, const struct sip_sess
 void sip_session_aim(struct sip_session *session, const char *uri);
 
 /* Whether an INVITE's session interval can be accepted. If not, the refusal is set. */
-bool sip_session_check(struct sip_inbound *invite);
+int sip_session_check(struct sip_inbound *invite);
 
 /* Adopts an INVITE and takes its offer. Returns NULL, with the refusal set, if it cannot. */
 struct sip_session *sip_session_adopt(struct sip_peer *peer, struct sip_inbound *invite,
@@ -75,21 +75,10 @@ void sip_session_answer(struct sip_session *session, const struct sip_reply *rep
 void sip_session_invite(struct sip_session *session);
 
 /* Takes back a re-INVITE that waits to be sent. False: an INVITE of ours is on the wire. */
-bool sip_session_withdraw(struct sip_session *session);
+int sip_session_withdraw(struct sip_session *session);
 
 /* False while there is no dialog, not even an early one. */
-bool sip_session_send_info(struct sip_session *session, const struct mcptt_info *info);
-
-/*
- * Joins the call of the group in `info`, on a pre-established session that is up. `priority` gives
- * the Resource-Priority each time that the REFER leaves.
- */
-struct sip_query *sip_session_refer_in(struct sip_session *session, sip_priority_fn *priority,
-				       const struct mcptt_info *info, sip_response_fn *done,
-				       void *user);
-/* Leaves the call that has this MCPTT session identity, and keeps the pre-established session. */
-struct sip_query *sip_session_refer_out(struct sip_session *session, sip_priority_fn *priority,
-					const char *call, sip_response_fn *done, void *user);
+int sip_session_send_info(struct sip_session *session, const struct mcptt_info *info);
 
 /* Asks whether the peer still knows the call, and ends it if not. An INVITE of ours that
  * has drawn no response at all gets only a little longer. */

@@ -1,12 +1,14 @@
 /* The peer's INVITEs, re-INVITEs and UPDATEs, and our responses to them. */
+#include <errno.h>
+
 #include "sip/session_internal.h"
 
 static void describe_or_refuse(struct sip_session *session, struct sip_inbound *inbound)
 {
-	const char *unusable = sip_session_describe(session, inbound->message);
+	const char *why;
 
-	if (unusable)
-		sip_inbound_refuse(inbound, 488, unusable);
+	if (sip_session_describe(session, inbound->message, &why))
+		sip_inbound_refuse(inbound, 488, why);
 }
 
 static void respond(struct sip_session *session, nta_incoming_t *transaction,
@@ -28,11 +30,10 @@ static void take_ack(struct sip_session *session, const sip_t *ack)
 {
 	struct sip_reply ignored;
 	struct sip_message *message = sip_message_decode(NULL, ack, &ignored);
-	const char *unusable =
-		session->offered_in_response ? sip_session_take_answer(session, message) : NULL;
+	const char *why;
 
-	if (unusable)
-		sip_session_fail(session, unusable);
+	if (session->offered_in_response && sip_session_take_answer(session, message, &why))
+		sip_session_fail(session, why);
 	else if (session->events->acknowledged)
 		session->events->acknowledged(session->user);
 	talloc_free(message);
@@ -71,11 +72,11 @@ static void adopt(struct sip_session *session, struct sip_inbound *inbound)
 	sip_session_timer_take_request(session, inbound->sip);
 }
 
-bool sip_session_check(struct sip_inbound *invite)
+int sip_session_check(struct sip_inbound *invite)
 {
 	invite->reply = (struct sip_reply){ .status = 200 };
 	sip_session_timer_check(invite);
-	return invite->reply.status == 200;
+	return invite->reply.status == 200 ? 0 : -ERANGE;
 }
 
 struct sip_session *sip_session_adopt(struct sip_peer *peer, struct sip_inbound *invite,
@@ -83,7 +84,7 @@ struct sip_session *sip_session_adopt(struct sip_peer *peer, struct sip_inbound 
 {
 	struct sip_session *session = sip_session_new(peer, events, user);
 
-	if (sip_session_check(invite))
+	if (!sip_session_check(invite))
 		session->leg = sip_dialog_accept(invite, &session->dialog);
 	if (session->leg)
 		describe_or_refuse(session, invite);

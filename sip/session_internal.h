@@ -67,8 +67,10 @@ struct sip_session {
 void sip_session_use_leg(struct sip_session *session, nta_leg_t *leg);
 /* Each returns NULL, or why the message's SDP is turned down. With none, the first makes an offer.
  */
-const char *sip_session_describe(struct sip_session *session, const struct sip_message *request);
-const char *sip_session_take_answer(struct sip_session *session, const struct sip_message *answer);
+int sip_session_describe(struct sip_session *session, const struct sip_message *request,
+			 const char **why);
+int sip_session_take_answer(struct sip_session *session, const struct sip_message *answer,
+			    const char **why);
 /* Ends the dialog from our side, and tells the owner. */
 void sip_session_fail(struct sip_session *session, const char *reason);
 void sip_session_end(struct sip_session *session, const char *reason);

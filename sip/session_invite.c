@@ -1,4 +1,6 @@
 /* Our INVITEs and re-INVITEs, and the responses to them. */
+#include <errno.h>
+
 #include "sip/mcptt/body/id.h"
 #include "sip/session_internal.h"
 
@@ -41,10 +43,13 @@ static void join_dialog(struct sip_session *session, const sip_t *sip)
 
 static void take_sdp(struct sip_session *session, const struct sip_message *answer)
 {
+	const char *why;
+
 	if (!answer->content.sdp || !session->awaiting_sdp || !session->events)
 		return;
 	session->awaiting_sdp = false;
-	session->bad_sdp = talloc_strdup(session, sip_session_take_answer(session, answer));
+	session->bad_sdp =
+		sip_session_take_answer(session, answer, &why) ? talloc_strdup(session, why) : NULL;
 }
 
 /* RFC 3262 4 */
@@ -148,7 +153,7 @@ static void take_success(struct sip_session *session, const struct sip_message *
 	sip_session_timer_take_response(session, sip);
 	/* What the response says of priority counts even if the call cannot go on. */
 	if (first && session->awaiting_sdp)
-		session->bad_sdp = talloc_strdup(session, mcptt_sdp_fault(NULL));
+		session->bad_sdp = talloc_strdup(session, MCPTT_SDP_MISSING);
 	if (session->bad_sdp && first) {
 		struct sip_message *unusable = talloc_memdup(response, response, sizeof(*response));
 
@@ -324,8 +329,10 @@ static void send_invite(struct sip_session *session)
 	struct sip_outbound invite = { .method = "INVITE",
 				       .uri = session->uri,
 				       .attempts = &session->attempts };
+	const char *why;
 
-	sip_session_describe(session, NULL);
+	/* Only an answer can fail, and this is an offer. */
+	sip_session_describe(session, NULL, &why);
 	invite.headers = talloc_asprintf(
 		scratch,
 		"%s%s%s" SIP_CAPABILITIES
@@ -391,10 +398,10 @@ void sip_session_invite(struct sip_session *session)
 		send_invite(session);
 }
 
-bool sip_session_withdraw(struct sip_session *session)
+int sip_session_withdraw(struct sip_session *session)
 {
 	if (session->outgoing)
-		return false;
+		return -EBUSY;
 	session->wanted = false;
-	return true;
+	return 0;
 }

@@ -1,6 +1,4 @@
-#include <errno.h>
 #include <sofia-sip/tport_tag.h>
-#include <unistd.h>
 
 #include "sip/internal.h"
 
@@ -45,8 +43,10 @@ static int on_message(nta_agent_magic_t *magic, nta_agent_t *agent, msg_t *msg, 
 		sip_inbound_refuse(inbound, 481, "no such call or subscription");
 	} else if (sip->sip_request->rq_method != sip_method_options) {
 		if (inbound->reply.status == 200)
-			sip_inbound_refuse(inbound, 405, "the method is not served here");
+			inbound->reply = (struct sip_reply){ .status = SIP_UNDECIDED };
 		stack->events->request(stack->user, inbound, inbound->message, &inbound->reply);
+		if (inbound->reply.status == SIP_UNDECIDED)
+			sip_inbound_refuse(inbound, 405, "the method is not served here");
 	}
 	sip_inbound_finish(inbound);
 	return 0;
@@ -74,24 +74,6 @@ static int stack_destroy(struct sip_stack *stack)
 	return 0;
 }
 
-/* sofia-sip overwrites errno before it returns, so the cause is found by trying again. */
-int sip_why_not_bound(const struct osmo_sockaddr *address)
-{
-	static const int types[] = { SOCK_DGRAM, SOCK_STREAM };
-	int rc = 0;
-
-	for (size_t i = 0; i < ARRAY_SIZE(types) && !rc; i++) {
-		int fd = socket(address->u.sa.sa_family, types[i] | SOCK_CLOEXEC, 0);
-
-		if (fd < 0)
-			return -errno;
-		if (bind(fd, &address->u.sa, sizeof(*address)))
-			rc = -errno;
-		close(fd);
-	}
-	return rc ? rc : -EIO;
-}
-
 int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 		   const struct sip_stack_config *config, const struct sip_stack_events *events,
 		   void *user)
@@ -112,6 +94,7 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 		.user = user,
 	};
 	INIT_LLIST_HEAD(&stack->peers);
+	INIT_LLIST_HEAD(&stack->tls_targets);
 	url = talloc_asprintf(stack, "sip:%s;transport=udp", stack->host_port);
 
 	/*
@@ -132,15 +115,30 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 				TAG_END())) {
 		nta_agent_destroy(stack->agent);
 		talloc_free(stack);
-		return sip_why_not_bound(&config->listen);
+		return sip_address_bind_error(&config->listen);
 	}
 	stack->gate = sip_gate_new(stack, config->max_request_rate);
-	stack->connections = sip_connections_new(stack);
+	stack->connections = sip_connections_new(
+		stack, &(struct sip_connections_setup){ stack->host_port, events->is_peer,
+							events->closed, user });
 	osmo_timer_setup(&stack->tally, tally_unparsed, stack);
 	clock_timer_start(&stack->tally, TALLY_MS);
 	talloc_set_destructor(stack, stack_destroy);
 	*out = stack;
 	return 0;
+}
+
+int sip_stack_listen_tls(struct sip_stack *stack, const struct sip_tls_config *config)
+{
+	stack->tls_host_port = osmo_sockaddr_to_str_c(stack, &config->listen);
+	sip_connections_add_tls(stack->connections, stack->tls_host_port);
+	return sip_tls_listen(&stack->tls_sweeper, stack->agent, stack->traffic_class,
+			      &stack->tls_targets, config);
+}
+
+void sip_stack_trace(struct sip_stack *stack, sip_trace_fn *output)
+{
+	sip_library_trace(stack->agent, output);
 }
 
 unsigned int sip_stack_unfinished(const struct sip_stack *stack)

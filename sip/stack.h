@@ -5,12 +5,12 @@
 #pragma once
 
 #include "sip/message.h"
+#include "sip/transport/connections.h"
+#include "sip/transport/library_log.h"
 #include "sip/transport/loop.h"
 #include "sip/transport/tls.h"
 
 #define SIP_MAX_MESSAGE 65535
-#define SIP_MAX_CONNECTIONS 64 /* from one address of a peer */
-#define SIP_MAX_STRANGERS 16   /* connections from all other addresses */
 
 struct sip_stack_config {
 	struct osmo_sockaddr listen;
@@ -55,6 +55,8 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 
 /* Adds TLS, with files that have passed sip_tls_check(). */
 int sip_stack_listen_tls(struct sip_stack *stack, const struct sip_tls_config *config);
+
+void sip_stack_trace(struct sip_stack *stack, sip_trace_fn *output);
 
 /* The calls and requests that were let go, and have not yet finished on the wire. */
 unsigned int sip_stack_unfinished(const struct sip_stack *stack);

@@ -124,7 +124,7 @@ struct state_client *state_client_open(void *ctx, const struct config *config,
 	struct sip_uri hop;
 
 	OSMO_ASSERT(client);
-	sip_uri_parse_hop(&hop, config->state_server);
+	sip_uri_parse_hop(&hop, config->state_server, NULL);
 	*client = (struct state_client){ config, alerts, hop.hop,
 					 sip_peer_new(sip_port_stack(port), &peer, NULL, NULL),
 					 .state = SERVER_UNKNOWN };

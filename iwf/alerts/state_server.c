@@ -172,7 +172,7 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 	else if (strcasecmp(request->event, PRIORITY_STATE_EVENT) != 0)
 		*reply = (struct sip_reply){ .status = 489,
 					     .why = "the event is not " PRIORITY_STATE_EVENT };
-	else if (reply->status != 405)
+	else if (sip_reply_is_refusal(reply))
 		return;
 	else if (!strcmp(request->method, "SUBSCRIBE"))
 		take_subscribe(peer, inbound, reply);

@@ -62,7 +62,7 @@ static void abandon(struct conversation *conversation, struct request *request,
 	bool timed_out = outcome == OUTCOME_TIMED_OUT;
 	struct leg *leg = conversation->leg;
 	/* A re-INVITE that could not even be sent in all that time shows a call that is stuck. */
-	bool call_survives = leg->ops->abandon(leg) && !(timed_out && try->method == BY_REINVITE);
+	bool call_survives = !leg->ops->abandon(leg) && !(timed_out && try->method == BY_REINVITE);
 
 	try->leg_owes_answer = false;
 	try->outcome = (struct retry_outcome){ .status = timed_out ? 408 : 0,

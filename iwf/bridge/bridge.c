@@ -97,5 +97,5 @@ bool bridge_proceed(struct bridge *bridge, const struct talkgroup_config *talkgr
 {
 	struct leg *leg = bridge_conversation(bridge, talkgroup)->leg;
 
-	return leg->ops->proceed(leg, NULL);
+	return !leg->ops->proceed(leg, NULL);
 }

@@ -71,13 +71,12 @@ static enum urgency on_level(void *user, const char *radio)
 	return priority_group_level(((struct conversation *)user)->priority, radio);
 }
 
-static const char *on_make_room(void *user, enum urgency urgency)
+static int on_make_room(void *user, enum urgency urgency, const char **why)
 {
 	struct capacity_claim claim = capacity_claim_of_caller(urgency);
-	const char *why = NULL;
 
-	capacity_claim_slot(((struct conversation *)user)->bridge->sides.capacity, claim, &why);
-	return why;
+	return capacity_claim_slot(((struct conversation *)user)->bridge->sides.capacity, claim,
+				   why);
 }
 
 static bool on_link_is_down(void *user)

@@ -33,7 +33,7 @@ static void check_gateway(struct config *config, const struct section *section)
 	int room = (int)port_range_calls(&config->media_ports);
 	struct sip_uri identity;
 
-	sip_uri_parse(&identity, config->identity);
+	sip_uri_parse(&identity, config->identity, NULL);
 	config->domain = talloc_strdup(config, identity.host);
 	if (strlen(identity.host) > SIP_URI_SIZE - RADIO_ID_SIZE - strlen("sip:@"))
 		FAULT(section, "identity", "the identity's domain leaves no room for a radio's ID");
@@ -71,18 +71,17 @@ static void check_ranks(const struct config *config, const struct section *secti
 
 static void check_next_hops(struct config *config, const struct section *section)
 {
-	const char *list = ((struct system_config *)section->target)->peer.next_hop,
-		   *why = sip_route_check(list);
+	const char *list = ((struct system_config *)section->target)->peer.next_hop, *why = NULL;
 	bool listens_anywhere =
 		!address_is_set(&config->sip_listen) || address_is_wildcard(&config->sip_listen);
 	char text[SIP_URI_SIZE];
 	struct sip_uri hop;
 
-	if (why)
+	if (sip_route_check(list, &why))
 		FAULT(section, "uri",
 		      "[mcptt] needs 'next-hop', since 'uri' cannot serve as one: %s", why);
 	while (!why && sip_route_next_listed(&list, text)) {
-		sip_uri_parse(&hop, text);
+		sip_uri_parse(&hop, text, NULL);
 		config->uses_tls |= hop.transport == SIP_TLS;
 		if (!address_is_set(&hop.hop) && listens_anywhere)
 			why = "a next hop that is a host name needs an address in [sip] listen";
@@ -106,7 +105,7 @@ static void check_client(const struct config *config, const struct section *sect
 	}
 	if (!system->peer.identity)
 		system->peer.identity = system->user;
-	if (sip_uri_parse(&identity, system->peer.identity))
+	if (sip_uri_parse(&identity, system->peer.identity, NULL))
 		FAULT(section, "user",
 		      "a user that is a tel URI needs 'public-identity': the SIP URI to register");
 	if (!system->peer.auth_user)
@@ -142,7 +141,7 @@ static void check_system(struct config *config, const struct section *section)
 	struct system_config *system = section->target;
 	struct sip_uri uri;
 
-	sip_uri_parse(&uri, system->peer.uri);
+	sip_uri_parse(&uri, system->peer.uri, NULL);
 	system->domain = talloc_strdup(config, uri.host);
 	if (!system->peer.next_hop)
 		system->peer.next_hop = system->peer.uri;
@@ -204,7 +203,7 @@ static void check_state_peer(const struct config *config, const struct section *
 	struct state_peer_config *peer = section->target;
 	struct sip_uri hop;
 
-	sip_uri_parse_hop(&hop, peer->next_hop);
+	sip_uri_parse_hop(&hop, peer->next_hop, NULL);
 	peer->address = hop.hop;
 	if (config->state_server)
 		FAULT(section, "",
@@ -290,10 +289,9 @@ void settings_check_section(struct config *config, const struct section *section
 
 void settings_check_whole(const struct config *config, const struct section *gateway)
 {
-	const char *why =
-		config->uses_tls ? sip_tls_check(gateway->problems->ctx, &config->tls) : NULL;
+	const char *why;
 
-	if (why)
+	if (config->uses_tls && sip_tls_check(gateway->problems->ctx, &config->tls, &why))
 		problems_add(gateway->problems, gateway->path, 0, "[tls] %s", why);
 	/* A priority state server alone bridges nothing. */
 	if (config->state_peer_count && !config->system_count && !config->link_count &&

@@ -215,10 +215,11 @@ static int take_uri(void *value, const char *text, const char *why, const char *
 
 PARSER(value_uri)
 {
+	const char *why = NULL;
 	struct sip_uri uri;
 
-	return take_uri(value, text, sip_uri_parse(&uri, text), "sip:name@example.org",
-			context->ctx, wanted);
+	sip_uri_parse(&uri, text, &why);
+	return take_uri(value, text, why, "sip:name@example.org", context->ctx, wanted);
 }
 
 PARSER(value_mcptt_id)
@@ -233,16 +234,20 @@ PARSER(value_mcptt_id)
 
 PARSER(value_next_hop)
 {
+	const char *why = NULL;
 	struct sip_uri uri;
 
-	return take_uri(value, text, sip_uri_parse_hop(&uri, text),
-			"sip:192.0.2.1:5060;transport=tcp", context->ctx, wanted);
+	sip_uri_parse_hop(&uri, text, &why);
+	return take_uri(value, text, why, "sip:192.0.2.1:5060;transport=tcp", context->ctx, wanted);
 }
 
 PARSER(value_route)
 {
+	const char *why = NULL;
+
+	sip_route_check(text, &why);
 	return take_uri(
-		value, text, sip_route_check(text),
+		value, text, why,
 		"sip:proxy.example.org:5060;transport=tcp, or several with commas between them",
 		context->ctx, wanted);
 }

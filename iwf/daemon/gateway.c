@@ -20,6 +20,7 @@
 #include "iwf/daemon/service_manager.h"
 #include "iwf/hosting/hosting.h"
 #include "iwf/http/http.h"
+#include "iwf/leg/legs.h"
 #include "iwf/log/libraries.h"
 #include "iwf/log/writer.h"
 #include "media/amrwb/codec.h"
@@ -99,7 +100,7 @@ static void on_signal(uv_signal_t *handle, int number)
 	log_event(LEVEL_INFO, "gateway.stopping", LOG_TEXT("reason", strsignal(number)));
 	service_manager_stopping();
 	close_front(gateway);
-	mcptt_side_stop(gateway->parts.mcptt);
+	legs_stop(gateway->parts.legs);
 	gateway->stop_by_ms = clock_now_ms() + LONGEST_STOP_MS;
 	clock_timer_start(&gateway->stop_timer, 0);
 }
@@ -125,7 +126,7 @@ static struct leg *leg_for(void *user, const struct talkgroup_config *talkgroup)
 	const struct gateway_parts *parts = &((struct gateway *)user)->parts;
 
 	return talkgroup->hosted ? hosting_leg(parts->hosting, talkgroup)
-				 : mcptt_side_leg(parts->mcptt, talkgroup);
+				 : legs_find(parts->legs, talkgroup);
 }
 
 static int open_link(void *user, struct link **link, void *ctx, const struct link_config *config,
@@ -236,6 +237,7 @@ static int start(struct gateway *gateway, void *ctx, const char **why)
 				   gateway->parts.capacity, gateway->parts.port, config, why);
 	if (!gateway->parts.mcptt)
 		return -EIO;
+	gateway->parts.legs = legs_open(gateway->parts.mcptt, gateway->parts.port, config);
 	gateway->parts.hosting =
 		hosting_open(ctx, config, gateway->parts.port, gateway->parts.mcptt,
 			     gateway->parts.store, gateway->parts.capacity);

@@ -9,6 +9,7 @@
 #include "iwf/bridge/bridge.h"
 #include "iwf/daemon/service_manager.h"
 #include "iwf/hosting/hosting.h"
+#include "iwf/leg/legs.h"
 #include "iwf/log/destination.h"
 #include "media/amrwb/codec.h"
 
@@ -80,10 +81,8 @@ static void check(const struct reloader_setup *setup, struct reading *reading)
 
 	bridge_check_change(setup->parts->bridge, reading->change, reading->path,
 			    &reading->problems);
-	why = reading->problems.count
-		      ? NULL
-		      : sip_port_provide_tls(setup->parts->port, reading, reading->change->fresh);
-	if (why)
+	if (!reading->problems.count &&
+	    sip_port_provide_tls(setup->parts->port, reading, reading->change->fresh, &why))
 		problems_add(&reading->problems, reading->path, 0, "%s", why);
 }
 
@@ -93,7 +92,8 @@ static void apply(const struct reloader_setup *setup, struct config_change *chan
 
 	bridge_let_go(parts->bridge, change);
 	hosting_let_go(parts->hosting, change);
-	mcptt_systems_let_go(parts->mcptt, change);
+	legs_let_go(parts->legs, change);
+	mcptt_systems_let_go(parts->mcptt);
 	if (parts->state_server)
 		state_server_let_go(parts->state_server, change);
 
@@ -104,6 +104,7 @@ static void apply(const struct reloader_setup *setup, struct config_change *chan
 	if (parts->state_server)
 		state_server_follow(parts->state_server, change);
 	mcptt_systems_follow(parts->mcptt, change);
+	legs_follow(parts->legs, change);
 	hosting_follow(parts->hosting, change);
 	bridge_follow(parts->bridge, change);
 	mcptt_systems_resume(parts->mcptt);

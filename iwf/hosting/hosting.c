@@ -66,7 +66,7 @@ static void on_request(void *user, struct sip_inbound *inbound, const struct sip
 	struct group *group = *request->session ? find_by_session(hosting, request->session)
 						: find_by_body(hosting, request);
 
-	if (reply->status != 405)
+	if (sip_reply_is_refusal(reply))
 		return;
 	/* An INVITE close behind a CANCEL or BYE must not join the call that this has ended. */
 	if (group && group->call)

@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "iwf/leg/leg.h"
 #include "iwf/mcptt/systems.h"
 #include "iwf/store/store.h"
 

@@ -88,20 +88,21 @@ static void on_acknowledged(void *data)
 }
 
 /* An implicit request is accepted in SDP, and granted by Floor Granted (TS 24.380 14.3.5). */
-static const char *on_describe(void *data, const struct sip_message *offer, struct mcptt_sdp *ours)
+static int on_describe(void *data, const struct sip_message *offer, struct mcptt_sdp *ours,
+		       const char **why)
 {
 	struct participant *participant = data;
-	const char *why = bearer_describe(participant->bearer, offer, ours);
+	int rc = bearer_describe(participant->bearer, offer, ours, why);
 
-	if (offer && !why)
+	if (offer && !rc)
 		participant->wants_floor = ours->floor.implicit_request =
 			offer->content.sdp->floor.implicit_request;
-	return why;
+	return rc;
 }
 
-static const char *on_described(void *data, const struct sip_message *answer)
+static int on_described(void *data, const struct sip_message *answer, const char **why)
 {
-	return bearer_described(((struct participant *)data)->bearer, answer);
+	return bearer_described(((struct participant *)data)->bearer, answer, why);
 }
 
 static void on_request(void *data, const struct sip_message *request, struct sip_reply *reply)
@@ -175,7 +176,8 @@ void hosting_participant_invite(struct participant *participant)
 	/*
 	 * A member whose system is down is invited all the same, but the call does not wait for it.
 	 */
-	if (!strcmp(system->state, "down") && participant->device->user->reply == REPLY_AWAITED) {
+	if (system->health == MCPTT_SYSTEM_DOWN &&
+	    participant->device->user->reply == REPLY_AWAITED) {
 		participant->device->user->reply = REPLY_REFUSED;
 		hosting_call_review(participant->call);
 	}

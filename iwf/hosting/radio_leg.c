@@ -299,10 +299,10 @@ static int leg_request(struct leg *leg, const struct leg_request *request)
 	return 0;
 }
 
-static bool leg_abandon(struct leg *leg)
+static int leg_abandon(struct leg *leg)
 {
 	group_of(leg)->radios.tasks &= ~TASK_REQUEST;
-	return true;
+	return 0;
 }
 
 static void leg_answer(struct leg *leg)
@@ -332,15 +332,14 @@ static void leg_end(struct leg *leg)
 	hosting_call_review(group->call);
 }
 
-static bool leg_proceed(struct leg *leg, const char *radio)
+static int leg_proceed(struct leg *leg, const char *radio)
 {
 	struct group_call *call = group_of(leg)->call;
 
 	/* Only an operator, or a radio in a call that the radios started, may stop the wait. */
-	return call && (!radio || call->origin == ORIGIN_RADIOS) &&
-	       !hosting_ack_convert(call, !radio   ? "operator"
-					  : *radio ? radio
-						   : "unidentified");
+	if (!call || (radio && call->origin != ORIGIN_RADIOS))
+		return -ENOENT;
+	return hosting_ack_convert(call, !radio ? "operator" : *radio ? radio : "unidentified");
 }
 
 static void leg_link_changed(struct leg *leg)

@@ -31,18 +31,20 @@ static int refuse_saying(struct sip_reply *reply, const struct sip_message *requ
 int hosting_check_media(const struct group *group, const struct sender *sender,
 			const struct sip_message *request, struct sip_reply *reply)
 {
-	const char *unusable = media_check_sdp(
-		request, mcptt_systems_find(group->hosting->systems, sender->member->system),
-		request->content.sdp);
+	const char *unusable;
 
-	return unusable ? refuse(reply, 488, WARNING_NONE, unusable) : 0;
+	if (media_check_sdp(request,
+			    mcptt_systems_find(group->hosting->systems, sender->member->system),
+			    request->content.sdp, &unusable))
+		return refuse(reply, 488, WARNING_NONE, unusable);
+	return 0;
 }
 
 int hosting_check_offer(const struct sip_message *request, struct sip_reply *reply)
 {
-	const char *unusable = mcptt_sdp_fault(request->content.sdp);
+	const char *unusable;
 
-	if (unusable)
+	if (mcptt_sdp_check(request->content.sdp, &unusable))
 		return refuse(reply, 488, WARNING_NONE, unusable);
 	if (!request->for_mcptt)
 		return refuse(reply, 403, WARNING_NONE, "Accept-Contact does not name MCPTT");

@@ -95,7 +95,7 @@ struct leg_events {
 	enum urgency (*level)(void *user, const char *radio);
 
 	/* Makes room for a call of this urgency. Returns NULL, or why there is none. */
-	const char *(*make_room)(void *user, enum urgency urgency);
+	int (*make_room)(void *user, enum urgency urgency, const char **why);
 	/* Whether the link to the radios is known to be down. */
 	bool (*link_is_down)(void *user);
 	void (*invited)(void *user, const struct leg_invitation *invitation);
@@ -135,12 +135,12 @@ struct leg_ops {
 	int (*request)(struct leg *leg, const struct leg_request *request);
 	/* Gives up on the request. Returns false if the call, if there is one, must be ended for
 	 * it. */
-	bool (*abandon)(struct leg *leg);
+	int (*abandon)(struct leg *leg);
 	/* Accepts the call that rings. */
 	void (*answer)(struct leg *leg);
 	/* Stops waiting for acknowledgements, for a radio or for NULL an operator. False if it is
 	 * not. */
-	bool (*proceed)(struct leg *leg, const char *radio);
+	int (*proceed)(struct leg *leg, const char *radio);
 	/* Leaves or declines the call. No `ended` follows. */
 	void (*end)(struct leg *leg);
 

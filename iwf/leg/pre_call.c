@@ -11,6 +11,7 @@
 #include "iwf/leg/pre_session.h"
 #include "media/floor/mcpc_msg.h"
 #include "sip/mcptt/body/id.h"
+#include "sip/mcptt/session_refer.h"
 
 /* T56 times C56 at their defaults (TS 24.380 11.1.4 and 11.2.4). */
 #define DISCONNECT_REPEATS_MS 6000
@@ -63,7 +64,7 @@ static void go_by_invite(struct pre_session *pre, const char *reason)
 
 void pre_call_lost(struct pre_session *pre, const char *reason)
 {
-	if (pre->leg && pre->leg->call->up)
+	if (pre->leg && sip_leg_is_in_call(pre->leg))
 		end_call(pre, reason);
 	else if (pre->leg)
 		go_by_invite(pre, reason);
@@ -125,7 +126,7 @@ static const char *priority_of_joining(void *user)
 static const char *priority_of_leaving(void *user)
 {
 	const struct pre_session *pre = user;
-	const struct sip_leg *leg = mcptt_system_leg(pre->system, pre->left_group);
+	const struct sip_leg *leg = system_legs_find(pre->legs, pre->left_group);
 	enum urgency level = leg && leg->leg.events
 				     ? leg->leg.events->level(leg->leg.user, pre->left_radio)
 				     : URGENCY_NORMAL;
@@ -133,27 +134,27 @@ static const char *priority_of_leaving(void *user)
 	return pre->system->config->resource_priority[level];
 }
 
-bool pre_call_start(struct pre_session *pre, struct sip_leg *leg)
+int pre_call_start(struct pre_session *pre, struct sip_leg *leg)
 {
 	const struct mcptt_system *system = pre->system;
 
 	/* A chat group that stays joined would keep the session from every other call. */
 	if (pre->state != PRE_IDLE ||
 	    (leg->talkgroup->chat && system->settings->chat_join == CHAT_JOIN_ALWAYS))
-		return false;
+		return -EBUSY;
 	take_up(pre, leg);
 	pre->state = PRE_REFERRING;
 	pre->refer = sip_session_refer_in(pre->session, priority_of_joining, &leg->call->info,
 					  on_referred, pre);
 	clock_timer_start(&pre->timer, system->settings->connect_timeout_ms);
-	return true;
+	return 0;
 }
 
 /* TS 24.379 6.2.4.2. What cannot be left by name is left by ending the session. */
 void pre_call_leave(struct pre_session *pre)
 {
 	bool by_name = pre->state == PRE_IN_CALL && sip_uri_is_valid(pre->call) &&
-		       sip_session_withdraw(pre->session);
+		       !sip_session_withdraw(pre->session);
 
 	OSMO_STRLCPY_ARRAY(pre->left_group, pre->leg->talkgroup->group);
 	OSMO_STRLCPY_ARRAY(pre->left_radio, pre->leg->call->radio);
@@ -237,8 +238,7 @@ static void take_invitation(struct pre_session *pre, struct sip_leg *leg,
 		sip_call_ended(
 			leg,
 			"the MCPTT system connected the group's call on the pre-established session");
-	no_room = leg->leg.events->make_room(leg->leg.user, invitation.precedence);
-	if (no_room) {
+	if (leg->leg.events->make_room(leg->leg.user, invitation.precedence, &no_room)) {
 		refuse(pre, msg, MCPC_BUSY, no_room);
 		return;
 	}
@@ -258,7 +258,7 @@ static bool is_anothers(const struct pre_session *pre, const struct mcpc_msg *ms
 
 static void take_connect(struct pre_session *pre, const struct mcpc_msg *msg)
 {
-	struct sip_leg *leg = *msg->group ? mcptt_system_leg(pre->system, msg->group) : pre->leg;
+	struct sip_leg *leg = *msg->group ? system_legs_find(pre->legs, msg->group) : pre->leg;
 
 	if (pre->state >= PRE_IN_CALL && !strcmp(msg->session, pre->call)) {
 		acknowledge(pre, MCPC_ACCEPTED);
@@ -267,9 +267,9 @@ static void take_connect(struct pre_session *pre, const struct mcpc_msg *msg)
 		       "no talkgroup of this system is mapped to the call's group");
 	} else if (pre->state == PRE_REFERRING && leg == pre->leg && !is_anothers(pre, msg)) {
 		take_answer(pre, msg);
-	} else if (leg != pre->leg && leg->call && leg->call->up) {
+	} else if (leg != pre->leg && sip_leg_is_in_call(leg)) {
 		refuse(pre, msg, MCPC_BUSY, "the gateway is already in this group's call");
-	} else if (pre->state == PRE_IN_CALL && !sip_session_withdraw(pre->session)) {
+	} else if (pre->state == PRE_IN_CALL && sip_session_withdraw(pre->session)) {
 		/* The answer would be taken for the new call's. */
 		refuse(pre, msg, MCPC_BUSY, "a re-INVITE for the call before it is still open");
 		pre_session_reset(pre, "another call was connected while a re-INVITE was open");
@@ -316,7 +316,7 @@ static void take_disconnect(struct pre_session *pre, const struct mcpc_msg *msg)
 			 msg->cause, mcpc_cause_name(msg->cause));
 
 	if (msg->cause == MCPC_BEARER_FAILED || msg->cause == MCPC_BEARER_FAILED_IN_CALL ||
-	    (pre->state == PRE_IN_CALL && !sip_session_withdraw(pre->session)))
+	    (pre->state == PRE_IN_CALL && sip_session_withdraw(pre->session)))
 		pre_session_reset(pre, reason);
 	else if (pre->state == PRE_IN_CALL)
 		end_call(pre, reason);

@@ -34,14 +34,15 @@ void pre_session_reset(struct pre_session *pre, const char *reason)
 	clock_timer_start(&pre->timer, pre->retry_ms);
 }
 
-static const char *on_describe(void *user, const struct sip_message *offer, struct mcptt_sdp *ours)
+static int on_describe(void *user, const struct sip_message *offer, struct mcptt_sdp *ours,
+		       const char **why)
 {
-	return bearer_describe(((struct pre_session *)user)->bearer, offer, ours);
+	return bearer_describe(((struct pre_session *)user)->bearer, offer, ours, why);
 }
 
-static const char *on_described(void *user, const struct sip_message *answer)
+static int on_described(void *user, const struct sip_message *answer, const char **why)
 {
-	return bearer_described(((struct pre_session *)user)->bearer, answer);
+	return bearer_described(((struct pre_session *)user)->bearer, answer, why);
 }
 
 static void on_answered(void *user, const struct sip_message *response)
@@ -99,7 +100,7 @@ static void on_request(void *user, const struct sip_message *request, struct sip
 	struct pre_session *pre = user;
 	const struct mcptt_info *info = request->content.info;
 	struct sip_leg *leg = info && *info->calling_group
-				      ? mcptt_system_leg(pre->system, info->calling_group)
+				      ? system_legs_find(pre->legs, info->calling_group)
 				      : pre->leg;
 
 	if (leg)
@@ -169,6 +170,13 @@ void pre_session_renew(struct pre_session *pre)
 		sip_session_probe(pre->session);
 }
 
+const char *pre_session_state_name(const struct pre_session *pre)
+{
+	if (pre->state < PRE_IDLE)
+		return "down";
+	return pre->state == PRE_IDLE ? "up" : "in-use";
+}
+
 void pre_session_close(struct pre_session *pre)
 {
 	drop_dialog(pre);
@@ -181,12 +189,13 @@ static int pre_session_destroy(struct pre_session *pre)
 	return 0;
 }
 
-struct pre_session *pre_session_new(struct mcptt_system *system)
+struct pre_session *pre_session_new(const struct system_legs *legs)
 {
-	struct pre_session *pre = talloc_zero(system, struct pre_session);
+	struct pre_session *pre = talloc_zero(legs->system, struct pre_session);
 
 	OSMO_ASSERT(pre);
-	pre->system = system;
+	pre->system = legs->system;
+	pre->legs = legs;
 	osmo_timer_setup(&pre->timer, on_timer, pre);
 	talloc_set_destructor(pre, pre_session_destroy);
 	return pre;

@@ -17,6 +17,7 @@ enum pre_state {
 
 struct pre_session {
 	struct mcptt_system *system;
+	const struct system_legs *legs;
 	enum pre_state state;
 	struct sip_session *session;
 	struct bearer *bearer;
@@ -36,16 +37,17 @@ struct pre_session {
 };
 
 /* It starts down. */
-struct pre_session *pre_session_new(struct mcptt_system *system);
+struct pre_session *pre_session_new(const struct system_legs *legs);
 /* Sets it up now if it is down, and else asks whether the peer still has it. */
 void pre_session_renew(struct pre_session *pre);
 /* Ends it and sets it up again. A call on it goes by INVITE if it has not begun, and else ends. */
 void pre_session_reset(struct pre_session *pre, const char *reason);
+const char *pre_session_state_name(const struct pre_session *pre);
 void pre_session_close(struct pre_session *pre);
 
 /* pre_call.c */
 /* Starts the leg's call, which is open, by REFER. False: it must go by INVITE. */
-bool pre_call_start(struct pre_session *pre, struct sip_leg *leg);
+int pre_call_start(struct pre_session *pre, struct sip_leg *leg);
 void pre_call_leave(struct pre_session *pre);
 void pre_call_lost(struct pre_session *pre, const char *reason);
 void pre_call_timed_out(struct pre_session *pre);

@@ -4,14 +4,15 @@
  * gateway itself, which turned the invitation down because it was already in the call, and that is
  * nothing to warn of.
  */
+#include "iwf/leg/sip_absence.h"
 #include "iwf/config/radios.h"
 #include "iwf/leg/sip_leg.h"
 #include "sip/mcptt/body/id.h"
 
 static void tell(struct sip_leg *leg, const char *reason)
 {
-	leg->call->absence = ABSENCE_TOLD;
-	osmo_timer_del(&leg->call->absence_wait);
+	leg->call->absence.state = ABSENCE_TOLD;
+	osmo_timer_del(&leg->call->absence.wait);
 	leg->leg.events->incomplete(leg->leg.user, reason);
 }
 
@@ -33,7 +34,7 @@ static bool is_ours(const struct sip_leg *leg, const char *user)
 
 void sip_absence_take_list(struct sip_leg *leg, const struct mcptt_info *info)
 {
-	if (!info || !info->absent_users || leg->call->absence == ABSENCE_TOLD)
+	if (!info || !info->absent_users || leg->call->absence.state == ABSENCE_TOLD)
 		return;
 	for (const char *const *user = info->absent_users; *user; user++) {
 		if (!is_ours(leg, *user)) {
@@ -41,18 +42,18 @@ void sip_absence_take_list(struct sip_leg *leg, const struct mcptt_info *info)
 			return;
 		}
 	}
-	leg->call->absence = ABSENCE_ONLY_OURS;
-	osmo_timer_del(&leg->call->absence_wait);
+	leg->call->absence.state = ABSENCE_ONLY_OURS;
+	osmo_timer_del(&leg->call->absence.wait);
 }
 
 void sip_absence_take_warning(struct sip_leg *leg)
 {
-	if (leg->call->absence == ABSENCE_UNKNOWN)
-		clock_timer_start(&leg->call->absence_wait,
+	if (leg->call->absence.state == ABSENCE_UNKNOWN)
+		clock_timer_start(&leg->call->absence.wait,
 				  leg->system->config->priority_timers.follow_up_ms);
 }
 
 void sip_absence_init(struct sip_leg *leg)
 {
-	osmo_timer_setup(&leg->call->absence_wait, on_no_list, leg);
+	osmo_timer_setup(&leg->call->absence.wait, on_no_list, leg);
 }

@@ -2,8 +2,8 @@
 #include <osmocom/core/utils.h>
 #include <talloc.h>
 
+#include "iwf/leg/sip_answer.h"
 #include "iwf/leg/sip_leg.h"
-#include "sip/mcptt/affiliation.h"
 #include "sip/mcptt/body/id.h"
 
 /* A MESSAGE that has had no answer. */
@@ -24,7 +24,7 @@ static int pending_destroy(struct pending *pending)
 static void on_response(void *user, const struct sip_message *response)
 {
 	struct pending done = *(struct pending *)user;
-	struct leg_answer answer = sip_leg_answer(done.leg, response);
+	struct leg_answer answer = sip_answer_read(done.leg->system, response);
 
 	answer.unanswered |= done.before_sign_in && !sip_is_success(response->status);
 	((struct pending *)user)->query = NULL;

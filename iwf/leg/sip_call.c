@@ -9,6 +9,7 @@
 #include "iwf/config/radios.h"
 #include "iwf/leg/media_plane.h"
 #include "iwf/leg/pre_session.h"
+#include "iwf/leg/sip_answer.h"
 #include "iwf/mcptt/precedence.h"
 #include "state/clock.h"
 
@@ -18,9 +19,10 @@
 /* Returns the claim with which a call of ours asks for its sockets. */
 static struct capacity_claim claim_of(const struct sip_call *call)
 {
-	return (struct capacity_claim){ .urgency = call->talks ? call->talker.urgency : call->level,
-					.talker = call->talks ? CAPACITY_RADIO_TALKS
-							      : CAPACITY_NO_TALKER };
+	return (struct capacity_claim){
+		.urgency = call->talker.radio ? call->talker.urgency : call->level,
+		.talker = call->talker.radio ? CAPACITY_RADIO_TALKS : CAPACITY_NO_TALKER
+	};
 }
 
 static const char *priority_text(const struct sip_leg *leg, enum urgency level)
@@ -28,38 +30,11 @@ static const char *priority_text(const struct sip_leg *leg, enum urgency level)
 	return leg->system->config->resource_priority[level];
 }
 
-static bool blames_user(const struct sip_message *response)
-{
-	return sip_message_has_warning(response, WARNING_NOT_A_MEMBER) ||
-	       sip_message_has_warning(response, WARNING_MAY_NOT_START) ||
-	       sip_message_has_warning(response, WARNING_NOT_AFFILIATED) ||
-	       sip_message_has_warning(response, WARNING_MAY_NOT_JOIN);
-}
-
-struct leg_answer sip_leg_answer(struct sip_leg *leg, const struct sip_message *response)
-{
-	const struct mcptt_info *info = response->content.info;
-	return (struct leg_answer){
-		.priority = { .status = response->status,
-			      .info_pending =
-				      sip_message_has_warning(response, WARNING_INFO_PENDING),
-			      .blames_user = blames_user(response),
-			      /* A proxy answers with these when its own wait has run out. */
-			      .may_have_arrived = response->local || response->status == 408 ||
-						  response->status == 504,
-			      .indicators = info ? info->indicators : (struct indicators){ 0 },
-			      .cause = response->summary },
-		.unanswered = mcptt_system_was_away(leg->system, response),
-		.retry_after_ms = response->retry_after_ms,
-		.reference = response->call_id,
-	};
-}
-
 void sip_call_answered(struct sip_leg *leg, const struct leg_answer *answer)
 {
 	if (sip_is_success(answer->priority.status))
-		leg->call->up = true;
-	else if (!leg->call->up)
+		leg->call->state = SIP_CALL_UP;
+	else if (leg->call->state != SIP_CALL_UP)
 		sip_call_close(leg);
 	leg->leg.events->answered(leg->leg.user, answer);
 	/* Only now, so that the bridge has said whether it still wants the floor. */
@@ -71,7 +46,7 @@ void sip_call_invite(struct sip_leg *leg)
 {
 	struct sip_call *call = leg->call;
 	int rc = call->bearer ? 0
-			      : sip_call_use_own(leg, call->talks ? &call->talker : NULL,
+			      : sip_call_use_own(leg, call->talker.radio ? &call->talker : NULL,
 						 claim_of(call));
 	char why[128];
 
@@ -111,7 +86,7 @@ static bool affiliate_and_retry(struct sip_leg *leg, const struct sip_message *r
 	struct sip_call *call = leg->call;
 
 	if (call->reaffiliated || !sip_message_has_warning(response, WARNING_NOT_AFFILIATED) ||
-	    !affiliations_renew(&leg->affiliations, call->radio))
+	    affiliations_renew(&leg->affiliations, call->radio))
 		return false;
 	leg_log(&leg->leg, LEVEL_WARNING, "call.retrying", LOG_NUMBER("status", response->status),
 		LOG_TEXT("reason", response->summary));
@@ -127,14 +102,15 @@ static void on_answered(void *user, const struct sip_message *response)
 	struct sip_leg *leg = user;
 	struct sip_call *call = leg->call;
 	struct indicators sent = call->info.indicators;
+	bool is_first = call->state != SIP_CALL_UP;
 	struct leg_answer answer;
 
-	if (!call->up && !sip_is_success(response->status) && affiliate_and_retry(leg, response))
+	if (is_first && !sip_is_success(response->status) && affiliate_and_retry(leg, response))
 		return;
-	if (!call->up)
+	if (is_first)
 		OSMO_STRLCPY_ARRAY(call->focus, response->contact);
-	answer = sip_leg_answer(leg, response);
-	answer.unanswered |= !call->up && call->before_sign_in && !sip_is_success(response->status);
+	answer = sip_answer_read(leg->system, response);
+	answer.unanswered |= is_first && call->before_sign_in && !sip_is_success(response->status);
 	sip_call_answered(leg, &answer);
 	/* The call is of no use, but the state that it asked for holds at the peer. */
 	if (response->was_accepted)
@@ -146,9 +122,9 @@ static void on_answered(void *user, const struct sip_message *response)
 		sip_absence_take_warning(leg);
 }
 
-void sip_call_accepted_late(void *system, const struct mcptt_info *sent)
+void sip_call_accepted_late(void *siblings, const struct mcptt_info *sent)
 {
-	struct sip_leg *leg = mcptt_system_leg(system, sent->request_uri);
+	struct sip_leg *leg = system_legs_find(siblings, sent->request_uri);
 	char radio[RADIO_ID_SIZE];
 
 	if (!leg || !leg->leg.events)
@@ -157,14 +133,15 @@ void sip_call_accepted_late(void *system, const struct mcptt_info *sent)
 	leg->leg.events->accepted_late(leg->leg.user, radio, &sent->indicators);
 }
 
-static const char *on_describe(void *user, const struct sip_message *offer, struct mcptt_sdp *ours)
+static int on_describe(void *user, const struct sip_message *offer, struct mcptt_sdp *ours,
+		       const char **why)
 {
-	return bearer_describe(((struct sip_leg *)user)->call->bearer, offer, ours);
+	return bearer_describe(((struct sip_leg *)user)->call->bearer, offer, ours, why);
 }
 
-static const char *on_described(void *user, const struct sip_message *answer)
+static int on_described(void *user, const struct sip_message *answer, const char **why)
 {
-	return bearer_described(((struct sip_leg *)user)->call->bearer, answer);
+	return bearer_described(((struct sip_leg *)user)->call->bearer, answer, why);
 }
 
 static void on_acknowledged(void *user)
@@ -205,7 +182,7 @@ static void on_compose(void *user, struct sip_invite *invite)
 static void on_refreshed(void *user, const struct sip_message *response)
 {
 	struct sip_leg *leg = user;
-	struct leg_answer answer = sip_leg_answer(leg, response);
+	struct leg_answer answer = sip_answer_read(leg->system, response);
 
 	answer.priority.not_now = answer.unanswered;
 	answer.priority.cause =
@@ -225,7 +202,7 @@ static void on_request(void *user, const struct sip_message *request, struct sip
 	/* TS 24.379 6.3.3.1.8. Two levels may share a value, so it tells nothing of the group's
 	 * state. */
 	else if (!strcmp(request->method, "UPDATE") && *request->resource_priority && leg->call &&
-		 !leg->call->up && sip_is_success(reply->status))
+		 leg->call->state != SIP_CALL_UP && sip_is_success(reply->status))
 		leg_log(&leg->leg, LEVEL_INFO, "call.corrected",
 			LOG_TEXT("resource_priority", request->resource_priority));
 	if (leg->call)
@@ -327,7 +304,7 @@ void sip_call_close(struct sip_leg *leg)
 	leg->call = NULL;
 	leg->leg.holds_sockets = false;
 	osmo_timer_del(&call->affiliation_wait);
-	osmo_timer_del(&call->absence_wait);
+	osmo_timer_del(&call->absence.wait);
 	if (call->session)
 		sip_session_release_with(call->session, &declined);
 	talloc_free(call->media);
@@ -349,11 +326,10 @@ int sip_call_start(struct sip_leg *leg, const struct leg_request *request,
 	call->level = request->marking.level;
 	OSMO_STRLCPY_ARRAY(call->radio, request->radio);
 	radio_to_system_user(system->config, system->settings, call->radio, call->user);
-	call->talks = request->talker;
-	if (call->talks)
+	if (request->talker)
 		call->talker = (struct leg_talker){ call->radio, request->talker->urgency,
 						    request->talker->level };
-	if (system->pre_session && pre_call_start(system->pre_session, leg))
+	if (leg->siblings->pre_session && !pre_call_start(leg->siblings->pre_session, leg))
 		return 0;
 
 	rc = sip_call_use_own(leg, request->talker, claim_of(call));

@@ -3,6 +3,7 @@
 #include <osmocom/core/utils.h>
 #include <talloc.h>
 
+#include "iwf/leg/sip_answer.h"
 #include "iwf/leg/sip_leg.h"
 
 #define RECEIPT_WAIT_MS 30000
@@ -26,7 +27,7 @@ static void on_response(void *user, const struct sip_message *response)
 {
 	struct sip_cancel *cancel = user;
 	struct sip_leg *leg = cancel->leg;
-	struct leg_answer answer = sip_leg_answer(leg, response);
+	struct leg_answer answer = sip_answer_read(leg->system, response);
 	bool accepted = sip_is_success(response->status);
 
 	cancel->query = NULL;

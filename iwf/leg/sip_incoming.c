@@ -41,7 +41,7 @@ static bool is_same_call(const struct sip_leg *leg, const struct sip_message *re
 
 	if (!call)
 		return false;
-	if (!call->up && !call->rings)
+	if (call->state == SIP_CALL_CALLING)
 		return mcptt_id_equal(info->calling_user, call->user);
 	return !strcmp(request->contact, call->focus) &&
 	       !mcptt_id_equal(info->request_uri, call->user);
@@ -57,14 +57,13 @@ static bool is_acceptable(const struct sip_leg *leg, const struct sip_message *r
 			  struct sip_reply *reply)
 {
 	const struct mcptt_sdp *offer = request->content.sdp;
-	const char *unusable = offer ? mcptt_sdp_fault(offer) : NULL;
+	const char *why;
 
-	if (offer && !unusable)
-		unusable = media_check_sdp(request, leg->system, offer);
 	if (!request->from_focus && !leg->system->account)
 		refuse(reply, 403, WARNING_NO_ISFOCUS, "the Contact lacks isfocus");
-	else if (unusable)
-		refuse(reply, 488, WARNING_NONE, unusable);
+	else if (offer && (mcptt_sdp_check(offer, &why) ||
+			   media_check_sdp(request, leg->system, offer, &why)))
+		refuse(reply, 488, WARNING_NONE, why);
 	else if (is_same_call(leg, request))
 		refuse(reply, 486, WARNING_NONE, "the gateway is already in this group's call");
 	else if (leg->leg.events->link_is_down(leg->leg.user))
@@ -90,8 +89,7 @@ static bool is_to_ring(const struct sip_leg *leg, const struct sip_message *requ
 
 void sip_call_invited(struct sip_leg *leg, const struct leg_invitation *invitation)
 {
-	leg->call->rings = invitation->rings;
-	leg->call->up = !invitation->rings;
+	leg->call->state = invitation->rings ? SIP_CALL_RINGING : SIP_CALL_UP;
 	leg->leg.events->invited(leg->leg.user, invitation);
 	if (!invitation->rings)
 		media_plane_start(leg->call->media);
@@ -101,8 +99,7 @@ void sip_call_pick_up(struct leg *base)
 {
 	struct sip_call *call = container_of(base, struct sip_leg, leg)->call;
 
-	call->rings = false;
-	call->up = true;
+	call->state = SIP_CALL_UP;
 	sip_session_answer(call->session, &(struct sip_reply){ .status = 200 });
 	base->events->picked_up(base->user);
 	media_plane_start(call->media);
@@ -125,11 +122,10 @@ static void accept_call(struct sip_leg *leg, struct sip_inbound *inbound,
 		invitation.urgency, precedence_of(leg->system->config, request->resource_priority));
 	if (call)
 		sip_call_ended(leg,
-			       call->up || call->rings
+			       call->state != SIP_CALL_CALLING
 				       ? "a new INVITE for the group replaced it"
 				       : "the MCPTT system's INVITE crossed ours, and was taken");
-	no_room = leg->leg.events->make_room(leg->leg.user, invitation.precedence);
-	if (no_room) {
+	if (leg->leg.events->make_room(leg->leg.user, invitation.precedence, &no_room)) {
 		refuse(reply, 486, WARNING_TOO_MANY_CALLS, no_room);
 		return;
 	}
@@ -159,9 +155,9 @@ void sip_leg_take_invite(struct sip_leg *leg, struct sip_inbound *inbound,
 			 const struct sip_message *request, struct sip_reply *reply)
 {
 	/* Every check comes first, since accepting ends the call that we hold. */
-	if (is_acceptable(leg, request, reply) && sip_session_check(inbound)) {
+	if (is_acceptable(leg, request, reply) && !sip_session_check(inbound)) {
 		accept_call(leg, inbound, request, reply);
-	} else if (reply->status == 486 && leg->call->up) {
+	} else if (reply->status == 486 && sip_leg_is_in_call(leg)) {
 		/* The call that we hold may be one that the peer has forgotten. */
 		leg->call->missed_call_until_ms = clock_now_ms() + MISSED_CALL_WINDOW_MS;
 		sip_session_probe(leg->call->session);

@@ -1,6 +1,7 @@
 /* What the bridge asks of a SIP leg, and where each request goes. */
 #include "iwf/leg/sip_leg.h"
 
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <talloc.h>
 
@@ -45,25 +46,26 @@ static int leg_request(struct leg *base, const struct leg_request *request)
 	return 0;
 }
 
-static bool leg_abandon(struct leg *base)
+static int leg_abandon(struct leg *base)
 {
 	struct sip_leg *leg = sip_leg_of(base);
 
 	if (leg->cancel) {
 		sip_cancel_abandon(leg);
-		return true;
+		return 0;
 	}
-	return leg->call && leg->call->up && sip_session_withdraw(leg->call->session);
+	return sip_leg_is_in_call(leg) ? sip_session_withdraw(leg->call->session) : -EBUSY;
 }
 
 /* Only a gateway like this one understands it. */
-static bool leg_proceed(struct leg *leg, const char *radio)
+static int leg_proceed(struct leg *leg, const char *radio)
 {
 	const struct sip_call *call = sip_leg_of(leg)->call;
 
 	(void)radio;
-	return call && !call->up && !call->rings && !call->pre_session && call->session &&
-	       sip_session_send_info(call->session, &(struct mcptt_info){ .proceed = true });
+	if (!call || call->state != SIP_CALL_CALLING || call->pre_session || !call->session)
+		return -ENOENT;
+	return sip_session_send_info(call->session, &(struct mcptt_info){ .proceed = true });
 }
 
 static void leg_end(struct leg *leg)
@@ -91,7 +93,7 @@ static void leg_audio(struct leg *leg, const struct audio_frame *frame)
 	media_plane_audio(sip_leg_of(leg)->call->media, frame);
 }
 
-struct sip_leg *sip_leg_new(struct mcptt_system *system, const struct talkgroup_config *talkgroup)
+struct sip_leg *sip_leg_new(struct system_legs *siblings, const struct talkgroup_config *talkgroup)
 {
 	static const struct leg_ops ops = {
 		.request = leg_request,
@@ -105,11 +107,13 @@ struct sip_leg *sip_leg_new(struct mcptt_system *system, const struct talkgroup_
 		.floor_release = leg_floor_release,
 		.audio = leg_audio,
 	};
+	struct mcptt_system *system = siblings->system;
 	struct sip_leg *leg = talloc_zero(system, struct sip_leg);
 
 	OSMO_ASSERT(leg);
 	leg->leg.ops = &ops;
 	leg->system = system;
+	leg->siblings = siblings;
 	leg->talkgroup = talkgroup;
 	affiliations_init(&leg->affiliations, &system->affiliations, talkgroup,
 			  sip_call_affiliation_settled, leg);

@@ -5,28 +5,28 @@
 #pragma once
 
 #include "iwf/leg/leg.h"
+#include "iwf/leg/sip_absence.h"
+#include "iwf/leg/system_legs.h"
 #include "iwf/mcptt/bearer.h"
-#include "iwf/mcptt/system.h"
 #include "sip/session.h"
 #include "state/clock.h"
 
+/* How far a call has come. */
+enum sip_call_state {
+	SIP_CALL_CALLING, /* our INVITE or REFER is waiting to leave, or for its answer */
+	SIP_CALL_RINGING, /* the peer's INVITE waits for a radio or an operator to answer */
+	SIP_CALL_UP,
+};
+
 /* What is known of the call, from its first INVITE on. */
 struct sip_call {
+	enum sip_call_state state;
 	struct pre_session *pre_session; /* whose session it borrows, or NULL */
 	struct sip_session *session;
 	struct bearer *bearer; /* its own, or NULL */
 	struct media_plane *media;
 	bool broadcast;
-	bool rings;
-	/* Whether the radios have been told that members are missing (sip_absence.c). */
-	enum {
-		ABSENCE_UNKNOWN,
-		ABSENCE_ONLY_OURS, /* the peer has listed who is missing, and they are all the
-				      gateway's */
-		ABSENCE_TOLD,
-	} absence;
-	struct osmo_timer_list absence_wait; /* after Warning 111, for the list */
-	bool up;
+	struct sip_absence absence;
 	char radio[RADIO_ID_SIZE]; /* whose states a session refresh follows */
 	char user[SIP_URI_SIZE];   /* who we are in the call */
 	char focus[SIP_URI_SIZE];  /* the MCPTT session identity */
@@ -38,7 +38,6 @@ struct sip_call {
 	/* Our latest request. The first may have to wait for an affiliation, and be sent twice. */
 	struct mcptt_info info;
 	enum urgency level;
-	bool talks;
 	struct leg_talker talker;
 	struct osmo_timer_list affiliation_wait;
 	bool reaffiliated;
@@ -49,6 +48,7 @@ struct sip_call {
 struct sip_leg {
 	struct leg leg;
 	struct mcptt_system *system;
+	struct system_legs *siblings;
 	const struct talkgroup_config *talkgroup;
 	struct affiliations affiliations;
 	struct sip_call *call;
@@ -59,7 +59,13 @@ struct sip_leg {
 	int64_t receipt_due_ms;
 };
 
-struct sip_leg *sip_leg_new(struct mcptt_system *system, const struct talkgroup_config *talkgroup);
+/* Says whether the leg has a call that is up. */
+static inline bool sip_leg_is_in_call(const struct sip_leg *leg)
+{
+	return leg->call && leg->call->state == SIP_CALL_UP;
+}
+
+struct sip_leg *sip_leg_new(struct system_legs *siblings, const struct talkgroup_config *talkgroup);
 
 /* sip_incoming.c: requests outside a dialog, already matched to the leg's group. */
 void sip_leg_take_invite(struct sip_leg *leg, struct sip_inbound *inbound,
@@ -81,19 +87,10 @@ void sip_cancel_send(struct sip_leg *leg, const char *radio, const struct mcptt_
 /* Stops waiting for its answer. If the peer accepts it all the same, `accepted_late` follows. */
 void sip_cancel_abandon(struct sip_leg *leg);
 
-/* sip_absence.c: tells the radios, once in a call, that it lacks members (TS 22.179 6.2.1.1). */
-void sip_absence_init(struct sip_leg *leg);
-/* Takes the list of missing users from an mcptt-info body of the call, which may be NULL. */
-void sip_absence_take_list(struct sip_leg *leg, const struct mcptt_info *info);
-/* Takes Warning 111, which names nobody. The radios are told unless a list follows soon. */
-void sip_absence_take_warning(struct sip_leg *leg);
-
 /* Brings the peer's acceptance of an INVITE that was given up. `system` is a struct mcptt_system.
  */
 sip_late_fn sip_call_accepted_late;
 
-/* Between the files of the leg. */
-struct leg_answer sip_leg_answer(struct sip_leg *leg, const struct sip_message *response);
 extern const struct sip_session_events sip_call_events;
 int sip_call_start(struct sip_leg *leg, const struct leg_request *request,
 		   const struct mcptt_info *info);

@@ -6,7 +6,7 @@
 
 #include "iwf/config/secret.h"
 #include "iwf/mcptt/file_watch.h"
-#include "sip/mcptt/affiliation.h"
+#include "sip/mcptt/body/id.h"
 #include "sip/publication.h"
 #include "sip/registration.h"
 #include "state/clock.h"

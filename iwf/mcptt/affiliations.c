@@ -1,5 +1,6 @@
 #include "iwf/mcptt/affiliations.h"
 
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <string.h>
 #include <talloc.h>
@@ -187,7 +188,7 @@ bool affiliations_is_new(const struct affiliations *affiliations, const char *ra
 	       entry->state == AFFILIATION_PENDING;
 }
 
-bool affiliations_renew(struct affiliations *affiliations, const char *radio)
+int affiliations_renew(struct affiliations *affiliations, const char *radio)
 {
 	struct entry *entry = find(affiliations, radio);
 
@@ -195,7 +196,7 @@ bool affiliations_renew(struct affiliations *affiliations, const char *radio)
 		affiliation_renew(entry->affiliation);
 	else if (entry)
 		affiliations_pool_renew(affiliations->pool);
-	return entry;
+	return entry ? 0 : -ENOENT;
 }
 
 void affiliations_client_id(const struct affiliations *affiliations, const char *radio,

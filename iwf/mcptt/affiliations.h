@@ -47,7 +47,7 @@ bool affiliations_has_user(const struct affiliations *affiliations, const char *
 bool affiliations_is_new(const struct affiliations *affiliations, const char *radio);
 
 /* Affiliates again whoever stands for the radio. Returns false if nobody does. */
-bool affiliations_renew(struct affiliations *affiliations, const char *radio);
+int affiliations_renew(struct affiliations *affiliations, const char *radio);
 
 /* The client ID under which the radio is affiliated. */
 void affiliations_client_id(const struct affiliations *affiliations, const char *radio,

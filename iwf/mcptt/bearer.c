@@ -110,35 +110,35 @@ static void tell_call(const struct bearer *bearer)
 		bearer->call.agreed(bearer->call.user);
 }
 
-const char *bearer_describe(struct bearer *bearer, const struct sip_message *offer,
-			    struct mcptt_sdp *ours)
+int bearer_describe(struct bearer *bearer, const struct sip_message *offer, struct mcptt_sdp *ours,
+		    const char **why)
 {
 	struct negotiation *negotiation = &bearer->negotiation;
 	struct mcptt_sdp_floor before = negotiation->floor;
-	const char *why;
+	int rc;
 
 	if (!offer) {
 		negotiation_offer(negotiation, ours);
-		return NULL;
+		return 0;
 	}
-	why = media_check_sdp(offer, bearer->system, offer->content.sdp);
-	if (why)
-		return why;
+	rc = media_check_sdp(offer, bearer->system, offer->content.sdp, why);
+	if (rc)
+		return rc;
 	negotiation_answer(negotiation, offer->content.sdp, ours);
 	/* An UPDATE before the 200 does not take back what the answer in the 183 granted. */
 	negotiation->floor.implicit_request = before.implicit_request;
 	negotiation->floor.granted = before.granted;
 	tell_call(bearer);
-	return NULL;
+	return 0;
 }
 
-const char *bearer_described(struct bearer *bearer, const struct sip_message *answer)
+int bearer_described(struct bearer *bearer, const struct sip_message *answer, const char **why)
 {
-	const char *why = media_check_sdp(answer, bearer->system, answer->content.sdp);
+	int rc = media_check_sdp(answer, bearer->system, answer->content.sdp, why);
 
-	if (why)
-		return why;
+	if (rc)
+		return rc;
 	negotiation_take_answer(&bearer->negotiation, answer->content.sdp);
 	tell_call(bearer);
-	return NULL;
+	return 0;
 }

@@ -43,6 +43,6 @@ int bearer_open(struct bearer **out, void *ctx, const struct mcptt_system *syste
 		struct capacity_claim claim);
 
 /* As the events of the same names in sip/session.h. */
-const char *bearer_describe(struct bearer *bearer, const struct sip_message *offer,
-			    struct mcptt_sdp *ours);
-const char *bearer_described(struct bearer *bearer, const struct sip_message *answer);
+int bearer_describe(struct bearer *bearer, const struct sip_message *offer, struct mcptt_sdp *ours,
+		    const char **why);
+int bearer_described(struct bearer *bearer, const struct sip_message *answer, const char **why);

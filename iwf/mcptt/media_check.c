@@ -2,6 +2,8 @@
 
 #include <talloc.h>
 
+#include "sip/transport/error.h"
+
 static bool is_near(const struct osmo_sockaddr *known, const struct osmo_sockaddr *host)
 {
 	struct network network = network_around(known);
@@ -27,30 +29,40 @@ bool media_check_allows(const struct mcptt_system *system, const struct osmo_soc
 	return false;
 }
 
-static const char *check_address(const void *ctx, const struct mcptt_system *system,
-				 const struct osmo_sockaddr *address)
+static int check_address(const void *ctx, const struct mcptt_system *system,
+			 const struct osmo_sockaddr *address, const char **why)
 {
 	if (address->u.sa.sa_family != system->ports->address.u.sa.sa_family)
-		return talloc_asprintf(
-			ctx, "the SDP names %s, and [media] address is of the other IP version",
-			address_format(address).text);
+		return sip_fail(
+			-EINVAL,
+			talloc_asprintf(
+				ctx,
+				"the SDP names %s, and [media] address is of the other IP version",
+				address_format(address).text),
+			why);
 	if (address_is_multicast(address))
-		return talloc_asprintf(ctx, "the SDP names %s, which is multicast",
-				       address_format(address).text);
+		return sip_fail(-EINVAL,
+				talloc_asprintf(ctx, "the SDP names %s, which is multicast",
+						address_format(address).text),
+				why);
 	/* The wildcard puts the call on hold (RFC 3264 8.4), and nothing is sent to it. */
 	if (!address_is_wildcard(address) && !media_check_allows(system, address))
-		return talloc_asprintf(
-			ctx, "the SDP names %s, which is outside the media-networks of [mcptt %s]",
-			address_format(address).text, system->settings->section.name);
-	return NULL;
+		return sip_fail(
+			-EINVAL,
+			talloc_asprintf(
+				ctx,
+				"the SDP names %s, which is outside the media-networks of [mcptt %s]",
+				address_format(address).text, system->settings->section.name),
+			why);
+	return 0;
 }
 
-const char *media_check_sdp(const void *ctx, const struct mcptt_system *system,
-			    const struct mcptt_sdp *sdp)
+int media_check_sdp(const void *ctx, const struct mcptt_system *system, const struct mcptt_sdp *sdp,
+		    const char **why)
 {
-	const char *why = check_address(ctx, system, &sdp->speech);
+	int rc = check_address(ctx, system, &sdp->speech, why);
 
-	if (!why && address_is_set(&sdp->floor_address))
-		why = check_address(ctx, system, &sdp->floor_address);
-	return why;
+	if (!rc && address_is_set(&sdp->floor_address))
+		rc = check_address(ctx, system, &sdp->floor_address, why);
+	return rc;
 }

@@ -7,5 +7,5 @@
 bool media_check_allows(const struct mcptt_system *system, const struct osmo_sockaddr *host);
 
 /* For an SDP with no mcptt_sdp_fault(). Returns NULL, or what is wrong, allocated under ctx. */
-const char *media_check_sdp(const void *ctx, const struct mcptt_system *system,
-			    const struct mcptt_sdp *sdp);
+int media_check_sdp(const void *ctx, const struct mcptt_system *system, const struct mcptt_sdp *sdp,
+		    const char **why);

@@ -5,7 +5,6 @@
 #include <string.h>
 #include <talloc.h>
 
-#include "sip/transport/library_log.h"
 #include "sip/transport/route.h"
 #include "state/clock.h"
 
@@ -127,27 +126,29 @@ static struct osmo_sockaddr first_peer(const struct config *config)
 	struct sip_uri hop;
 
 	sip_route_next_listed(&list, text);
-	sip_uri_parse(&hop, text);
+	sip_uri_parse(&hop, text, NULL);
 	return hop.hop;
 }
 
-const char *sip_port_provide_tls(struct sip_port *port, void *ctx, const struct config *config)
+int sip_port_provide_tls(struct sip_port *port, void *ctx, const struct config *config,
+			 const char **why)
 {
 	struct sip_tls_config tls = config->tls;
 	uint16_t number = address_port(&tls.listen);
 	int rc;
 
 	if (!config->uses_tls || port->has_tls)
-		return NULL;
+		return 0;
 	if (!address_is_set(&tls.listen) || address_is_wildcard(&tls.listen))
 		tls.listen = port->address;
 	osmo_sockaddr_set_port(&tls.listen.u.sa,
 			       number ? number : address_port(&port->address) + 1);
 	rc = sip_stack_listen_tls(port->stack, &tls);
 	port->has_tls = !rc;
-	return rc ? talloc_asprintf(ctx, "[tls] listen = %s: %s", address_format(&tls.listen).text,
-				    strerror(-rc))
-		  : NULL;
+	if (rc)
+		*why = talloc_asprintf(ctx, "[tls] listen = %s: %s",
+				       address_format(&tls.listen).text, strerror(-rc));
+	return rc;
 }
 
 struct sip_port *sip_port_open(void *ctx, struct sip_loop *loop, const struct config *config,
@@ -178,12 +179,12 @@ struct sip_port *sip_port_open(void *ctx, struct sip_loop *loop, const struct co
 	osmo_timer_setup(&port->trace_timer, on_trace_over, port);
 	talloc_set_destructor(port, port_destroy);
 	rc = sip_stack_open(&port->stack, port, loop, &stack, &events, port);
-	*why = rc ? talloc_asprintf(ctx, "[sip] listen = %s: %s",
-				    address_format(&stack.listen).text, strerror(-rc))
-		  : NULL;
-	if (!rc)
-		*why = sip_port_provide_tls(port, ctx, config);
-	if (*why)
+	if (rc)
+		*why = talloc_asprintf(ctx, "[sip] listen = %s: %s",
+				       address_format(&stack.listen).text, strerror(-rc));
+	else
+		rc = sip_port_provide_tls(port, ctx, config, why);
+	if (rc)
 		TALLOC_FREE(port);
 	return port;
 }

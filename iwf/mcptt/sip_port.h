@@ -26,7 +26,8 @@ struct sip_port *sip_port_open(void *ctx, struct sip_loop *loop, const struct co
 			       const char **why);
 
 /* Starts to listen for TLS if the configuration needs it. Returns NULL, or why it cannot. */
-const char *sip_port_provide_tls(struct sip_port *port, void *ctx, const struct config *config);
+int sip_port_provide_tls(struct sip_port *port, void *ctx, const struct config *config,
+			 const char **why);
 
 /* The service lasts until `owner` is freed. */
 void sip_port_serve(struct sip_port *port, void *owner, const struct sip_service *service);

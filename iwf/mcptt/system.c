@@ -1,32 +1,22 @@
 #include "iwf/mcptt/system.h"
 
-#include <string.h>
 #include <talloc.h>
 
-#include "iwf/config/talkgroups.h"
-#include "iwf/leg/pre_session.h"
+#include "state/clock.h"
 
 /* The least time between two sign-ins that refusals set off. */
 #define RENEWAL_SPACING_MS 5000
 
+/* Renews all that a system which has been away may have forgotten. */
 static void recover(void *user)
 {
 	struct mcptt_system *system = user;
 
 	affiliations_pool_renew(&system->affiliations);
-	if (system->pre_session)
-		pre_session_renew(system->pre_session);
-	for (unsigned int i = 0; i < system->config->talkgroup_count; i++) {
-		struct sip_leg *leg = system->legs[i];
-
-		if (!leg || leg->system != system)
-			continue;
-		if (leg->call && leg->call->up)
-			sip_session_probe(leg->call->session);
-		leg->leg.events->recovered(leg->leg.user);
-	}
+	system->recovered(system->recovered_user);
 }
 
+/* Starts over with the system. A client signs in first, and recovers once that is done. */
 static void start_afresh(void *user)
 {
 	struct mcptt_system *system = user;
@@ -40,9 +30,9 @@ static void start_afresh(void *user)
 static void on_health(void *user, bool up, const char *reason)
 {
 	struct mcptt_system *system = user;
-	bool is_back = up && strcmp(system->state, "unknown") != 0;
+	bool is_back = up && system->health != MCPTT_SYSTEM_UNKNOWN;
 
-	system->state = up ? "up" : "down";
+	system->health = up ? MCPTT_SYSTEM_UP : MCPTT_SYSTEM_DOWN;
 	log_event(up ? LEVEL_INFO : LEVEL_ERROR, up ? "system.up" : "system.down",
 		  LOG_TEXT("system", system->settings->section.name), LOG_TEXT("reason", reason));
 	if (is_back)
@@ -63,9 +53,8 @@ void mcptt_system_start(struct mcptt_system *system, struct sip_stack *stack)
 {
 	const struct system_config *settings = system->settings;
 
-	system->state = "unknown";
+	system->health = MCPTT_SYSTEM_UNKNOWN;
 	system->peer = sip_peer_new(stack, &settings->peer, on_health, system);
-	sip_peer_on_late_answer(system->peer, sip_call_accepted_late, system);
 	system->affiliations =
 		(struct affiliations_pool){ .ctx = system, .config = system->config };
 	if (settings->attach == ATTACH_SERVER) {
@@ -78,38 +67,24 @@ void mcptt_system_start(struct mcptt_system *system, struct sip_stack *stack)
 						     on_forgotten, system });
 	system->account =
 		account_new(system, system->ports->loop, settings, system->peer, recover, system);
-	if (settings->pre_established)
-		system->pre_session = pre_session_new(system);
-}
-
-static void sign_off(struct mcptt_system *system)
-{
-	if (system->pre_session)
-		pre_session_close(system->pre_session);
-	client_affiliation_withdraw(system->affiliations.of_client);
-	account_sign_off(system->account);
-	system->pre_session = NULL;
-	system->affiliations.of_client = NULL;
-	system->account = NULL;
 }
 
 void mcptt_system_stop(struct mcptt_system *system)
 {
 	system->stopping = true;
-	sip_peer_on_late_answer(system->peer, NULL, NULL);
-	if (system->account)
-		sign_off(system);
-	for (unsigned int i = 0; i < system->config->talkgroup_count; i++) {
-		if (system->legs[i] && system->legs[i]->system == system)
-			affiliations_withdraw(&system->legs[i]->affiliations);
-	}
+	if (!system->account)
+		return;
+	client_affiliation_withdraw(system->affiliations.of_client);
+	account_sign_off(system->account);
+	system->affiliations.of_client = NULL;
+	system->account = NULL;
 }
 
 void mcptt_system_follow(struct mcptt_system *system)
 {
 	if (!sip_peer_configure(system->peer, &system->settings->peer))
 		return;
-	system->state = "unknown";
+	system->health = MCPTT_SYSTEM_UNKNOWN;
 	start_afresh(system);
 }
 
@@ -123,15 +98,6 @@ bool mcptt_system_sent(const struct mcptt_system *system, const struct sip_messa
 {
 	return mcptt_system_is_at(system, &request->source) &&
 	       (request->secure || !sip_peer_is_secure(system->peer));
-}
-
-struct sip_leg *mcptt_system_leg(const struct mcptt_system *system, const char *group)
-{
-	const struct talkgroup_config *talkgroup = talkgroups_find_group(system->config, group);
-
-	return talkgroup && talkgroup->system == system->settings
-		       ? system->legs[talkgroup_index(system->config, talkgroup)]
-		       : NULL;
 }
 
 bool mcptt_system_awaits_sign_in(const struct mcptt_system *system)
@@ -157,18 +123,16 @@ bool mcptt_system_was_away(struct mcptt_system *system, const struct sip_message
 
 json_t *mcptt_system_status(const struct mcptt_system *system)
 {
-	const struct pre_session *pre = system->pre_session;
-	const char *why = NULL,
-		   *sign_in = system->account ? account_state(system->account, &why) : NULL;
+	static const char *const health_names[] = { [MCPTT_SYSTEM_UNKNOWN] = "unknown",
+						    [MCPTT_SYSTEM_UP] = "up",
+						    [MCPTT_SYSTEM_DOWN] = "down" };
+	const char *why = NULL;
+	const char *sign_in = system->account ? account_state(system->account, &why) : NULL;
 	char reason[512];
 
 	log_clean_text(reason, sizeof(reason), why ? why : "");
-	return json_pack("{ss ss ss ss ss* ss* ss*}", "system", system->settings->section.name,
-			 "state", system->state, "next_hop", sip_peer_next_hop(system->peer),
+	return json_pack("{ss ss ss ss ss* ss*}", "system", system->settings->section.name, "state",
+			 health_names[system->health], "next_hop", sip_peer_next_hop(system->peer),
 			 "attach", system->account ? "client" : "server", "sign_in", sign_in,
-			 "reason", why ? reason : NULL, "pre_established",
-			 !pre			  ? NULL
-			 : pre->state < PRE_IDLE  ? "down"
-			 : pre->state == PRE_IDLE ? "up"
-						  : "in-use");
+			 "reason", why ? reason : NULL);
 }

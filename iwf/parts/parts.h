@@ -11,6 +11,7 @@ struct gateway_parts {
 	struct bridge *bridge;	     /* joins the radio links to MCPTT calls */
 	struct capacity *capacity;   /* says whether there is room for a call */
 	struct mcptt_systems *mcptt; /* the MCPTT systems that the gateway is attached to */
+	struct legs *legs;	     /* the SIP legs of the talkgroups on those systems */
 	struct hosting *hosting;     /* the controlling function of the hosted groups */
 	struct sip_port *port;	     /* where SIP arrives and leaves */
 	struct store *store;	     /* keeps what outlives a restart */

@@ -7,6 +7,7 @@
 #include "iwf/alerts/summary.h"
 #include "iwf/bridge/bridge.h"
 #include "iwf/hosting/hosting.h"
+#include "iwf/leg/legs.h"
 #include "iwf/parts/parts.h"
 #include "iwf/status/internal.h"
 
@@ -101,8 +102,7 @@ static void take_talkgroup(struct slice *slice, const struct gateway_parts *part
 	struct status_snapshot *snapshot = slice->snapshot;
 	struct status_talkgroup_row row = {
 		.status = bridge_talkgroup_status(parts->bridge, index),
-		.affiliation =
-			mcptt_side_affiliation(parts->mcptt, &parts->config->talkgroups[index]),
+		.affiliation = legs_affiliation(parts->legs, &parts->config->talkgroups[index]),
 		.index = index,
 	};
 	enum urgency urgency = bridge_talkgroup_urgency(&row.status);
@@ -135,7 +135,7 @@ static void take_rest(struct status_snapshot *snapshot, const struct gateway_par
 	if (snapshot->document == STATUS_FULL || snapshot->document == STATUS_METRICS)
 		json_object_set_new(rest, "requests", bridge_requests_status(parts->bridge));
 	json_object_set_new(rest, "links", bridge_links_status(parts->bridge));
-	mcptt_side_status(parts->mcptt, rest);
+	legs_status(parts->legs, rest);
 	sip_port_status(parts->port, rest);
 	if (snapshot->document != STATUS_HEALTH)
 		hosting_status(parts->hosting, rest, snapshot->document == STATUS_FULL);

@@ -1,7 +1,6 @@
 #include "sip/mcptt/affiliation.h"
 
 #include <osmocom/core/linuxlist.h>
-#include <uuid/uuid.h>
 
 #include "sip/internal.h"
 #include "sip/mcptt/body/id.h"
@@ -51,16 +50,6 @@ const char *affiliation_state_name(enum affiliation_state state)
 	static const char *const names[] = { "pending", "affiliated", "unconfirmed", "failed" };
 
 	return names[state];
-}
-
-void mcptt_id_client_uuid(char out[SIP_URI_SIZE], const char *user_id)
-{
-	char text[UUID_STR_LEN];
-	uuid_t id;
-
-	uuid_generate_sha1(id, *uuid_get_template("url"), user_id, strlen(user_id));
-	uuid_unparse_lower(id, text);
-	snprintf(out, SIP_URI_SIZE, "urn:uuid:%s", text);
 }
 
 static void enqueue(void *data)

@@ -33,7 +33,4 @@ void affiliation_renew(struct affiliation *affiliation);
 /* De-affiliates, and frees the affiliation. */
 void affiliation_withdraw(struct affiliation *affiliation);
 
-/* The MCPTT client ID of a user homed here (4.10): a UUID URN that is the same at every start. */
-void mcptt_id_client_uuid(char out[SIP_URI_SIZE], const char *user_id);
-
 const char *affiliation_state_name(enum affiliation_state state);

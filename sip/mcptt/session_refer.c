@@ -1,5 +1,5 @@
-/* The REFERs that start and leave a call on a pre-established session
- * (TS 24.379 10.1.1.2.2.1, 6.2.4.2). */
+#include "sip/mcptt/session_refer.h"
+
 #include <ctype.h>
 
 #include "sip/mcptt/body/resource_list.h"

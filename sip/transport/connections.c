@@ -5,10 +5,12 @@
  */
 #include <errno.h>
 #include <fcntl.h>
+#include <sofia-sip/nta_tport.h>
+#include <sofia-sip/tport.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "sip/internal.h"
+#include "sip/transport/internal.h"
 #include "sip/transport/lookup.h"
 
 /* Time for a stranger to send a request, and to be told why it is refused. */
@@ -27,8 +29,9 @@ struct connection {
 
 struct sip_connections {
 	struct llist_head in_process;
-	struct sip_stack *stack;
-	struct llist_head list; /* the oldest first */
+	struct sip_connections_setup setup;
+	const char *tls_host_port; /* NULL without TLS */
+	struct llist_head list;	   /* the oldest first */
 	int spare_fd;
 };
 
@@ -46,18 +49,18 @@ static bool is_open(const struct connection *connection)
 	return sip_socket_behind(connection->fd) == connection->socket;
 }
 
-static void report(const struct sip_stack *stack, const struct osmo_sockaddr *remote,
+static void report(const struct sip_connections_setup *setup, const struct osmo_sockaddr *remote,
 		   const char *why)
 {
-	if (stack->events->closed)
-		stack->events->closed(stack->user, remote, why);
+	if (setup->closed)
+		setup->closed(setup->user, remote, why);
 }
 
 static void close_connection(struct connection *connection, const char *why)
 {
 	if (is_open(connection)) {
 		shutdown(connection->fd, SHUT_RDWR);
-		report(connection->connections->stack, &connection->remote, why);
+		report(&connection->connections->setup, &connection->remote, why);
 	}
 	talloc_free(connection);
 }
@@ -116,14 +119,14 @@ static struct osmo_sockaddr remote_of(int fd)
 static void take(struct sip_connections *connections, int fd, bool is_tls)
 {
 	struct connection *connection = talloc(connections, struct connection);
-	struct sip_stack *stack = connections->stack;
+	const struct sip_connections_setup *setup = &connections->setup;
 
 	OSMO_ASSERT(connection);
 	*connection = (struct connection){ .connections = connections,
 					   .fd = fd,
 					   .socket = sip_socket_behind(fd),
 					   .remote = remote_of(fd) };
-	connection->is_stranger = !stack->events->is_peer(stack->user, &connection->remote);
+	connection->is_stranger = !setup->is_peer(setup->user, &connection->remote);
 	make_room_for(connection);
 	llist_add_tail(&connection->in_list, &connections->list);
 	osmo_timer_setup(&connection->timer, close_stranger, connection);
@@ -146,7 +149,7 @@ static void turn_away(struct sip_connections *connections, int listener)
 	if (fd >= 0) {
 		remote = remote_of(fd);
 		close(fd);
-		report(connections->stack, &remote, "the gateway has no file descriptor left");
+		report(&connections->setup, &remote, "the gateway has no file descriptor left");
 	}
 	connections->spare_fd = open("/", O_PATH | O_CLOEXEC);
 }
@@ -160,10 +163,8 @@ static struct sip_connections *owner_of(int listener, bool *is_tls)
 	getsockname(listener, &local.u.sa, &(socklen_t){ sizeof(local) });
 	osmo_sockaddr_to_str_buf(text, sizeof(text), &local);
 	llist_for_each_entry(connections, &of_process, in_process) {
-		const struct sip_stack *stack = connections->stack;
-
-		*is_tls = stack->tls_host_port && !strcmp(text, stack->tls_host_port);
-		if (*is_tls || !strcmp(text, stack->host_port))
+		*is_tls = connections->tls_host_port && !strcmp(text, connections->tls_host_port);
+		if (*is_tls || !strcmp(text, connections->setup.host_port))
 			return connections;
 	}
 	return NULL;
@@ -182,6 +183,11 @@ int accept(int listener, __SOCKADDR_ARG address, socklen_t *length)
 		turn_away(connections, listener);
 	errno = error;
 	return fd;
+}
+
+void sip_connections_add_tls(struct sip_connections *connections, const char *host_port)
+{
+	connections->tls_host_port = host_port;
 }
 
 void sip_connections_note_request(struct sip_connections *connections,
@@ -205,15 +211,25 @@ static int connections_destroy(struct sip_connections *connections)
 	return 0;
 }
 
-struct sip_connections *sip_connections_new(struct sip_stack *stack)
+struct sip_connections *sip_connections_new(void *ctx, const struct sip_connections_setup *setup)
 {
-	struct sip_connections *connections = talloc(stack, struct sip_connections);
+	struct sip_connections *connections = talloc(ctx, struct sip_connections);
 
 	OSMO_ASSERT(connections);
-	*connections = (struct sip_connections){ .stack = stack,
+	*connections = (struct sip_connections){ .setup = *setup,
 						 .list = LLIST_HEAD_INIT(connections->list),
 						 .spare_fd = open("/", O_PATH | O_CLOEXEC) };
 	llist_add(&connections->in_process, &of_process);
 	talloc_set_destructor(connections, connections_destroy);
 	return connections;
+}
+
+bool sip_connection_has_closed(nta_outgoing_t *transaction)
+{
+	tport_t *transport = nta_outgoing_transport(transaction);
+	bool closed = transport && tport_is_stream(transport) &&
+		      (tport_is_closed(transport) || tport_is_shutdown(transport));
+
+	tport_unref(transport);
+	return closed;
 }

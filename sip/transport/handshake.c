@@ -7,30 +7,30 @@
 #include <openssl/x509v3.h>
 #include <sofia-sip/hostdomain.h>
 
-#include "sip/internal.h"
+#include "sip/transport/internal.h"
 
-static struct sip_stack *stack_of(const SSL *connection)
+static struct llist_head *targets_of(const SSL *connection)
 {
 	return SSL_CTX_get_app_data(SSL_get_SSL_CTX(connection));
 }
 
-static bool leads_to(const SSL *connection, const struct sip_peer *peer)
+static bool leads_to(const SSL *connection, const struct sip_tls_target *target)
 {
 	struct osmo_sockaddr far = { 0 };
 	socklen_t size = sizeof(far);
 
 	return !SSL_is_server(connection) &&
 	       !getpeername(SSL_get_fd(connection), &far.u.sa, &size) &&
-	       sip_route_leads_to(peer->route, &far);
+	       sip_route_leads_to(target->route, &far);
 }
 
 static void complain(const SSL *connection, const char *what, const char *detail)
 {
-	struct sip_peer *peer;
+	struct sip_tls_target *target;
 
-	llist_for_each_entry(peer, &stack_of(connection)->peers, in_stack) {
-		if (!peer->tls_complaint && leads_to(connection, peer))
-			peer->tls_complaint = talloc_asprintf(peer, "%s%s", what, detail);
+	llist_for_each_entry(target, targets_of(connection), in_list) {
+		if (!target->complaint && leads_to(connection, target))
+			target->complaint = talloc_asprintf(target->ctx, "%s%s", what, detail);
 	}
 }
 
@@ -68,13 +68,13 @@ static bool is_for(X509 *certificate, const char *host)
 
 static bool is_rightly_named(const SSL *connection, X509 *certificate)
 {
-	const struct sip_peer *peer;
+	const struct sip_tls_target *target;
 	bool expected = false;
 
-	llist_for_each_entry(peer, &stack_of(connection)->peers, in_stack) {
-		if (!leads_to(connection, peer))
+	llist_for_each_entry(target, targets_of(connection), in_list) {
+		if (!leads_to(connection, target))
 			continue;
-		if (!is_for(certificate, sip_route_host(peer->route)))
+		if (!is_for(certificate, sip_route_host(target->route)))
 			return false;
 		expected = true;
 	}
@@ -103,12 +103,12 @@ static int verify_certificate(X509_STORE_CTX *store, void *unused)
 /* RFC 6066 3 */
 static void ask_for_name(SSL *connection)
 {
-	const struct sip_peer *peer;
+	const struct sip_tls_target *target;
 
-	llist_for_each_entry(peer, &stack_of(connection)->peers, in_stack) {
-		const char *host = sip_route_host(peer->route);
+	llist_for_each_entry(target, targets_of(connection), in_list) {
+		const char *host = sip_route_host(target->route);
 
-		if (leads_to(connection, peer) && host_is_domain(host))
+		if (leads_to(connection, target) && host_is_domain(host))
 			SSL_set_tlsext_host_name(connection, host);
 	}
 }
@@ -130,17 +130,17 @@ static void on_progress(const SSL *connection, int where, int alert)
 /* It may do without. If not, its alert can be lost as it closes the connection. */
 static int on_certificate_lacking(SSL *connection, X509 **certificate, EVP_PKEY **key)
 {
-	struct sip_peer *peer;
+	struct sip_tls_target *target;
 
 	(void)certificate, (void)key;
-	llist_for_each_entry(peer, &stack_of(connection)->peers, in_stack)
-		peer->wants_certificate |= leads_to(connection, peer);
+	llist_for_each_entry(target, targets_of(connection), in_list)
+		target->wants_certificate |= leads_to(connection, target);
 	return 0;
 }
 
-void sip_handshake_attend(struct sip_stack *stack, SSL_CTX *context, bool verify)
+void sip_handshake_attend(struct llist_head *targets, SSL_CTX *context, bool verify)
 {
-	SSL_CTX_set_app_data(context, stack);
+	SSL_CTX_set_app_data(context, targets);
 	SSL_CTX_set_info_callback(context, on_progress);
 	SSL_CTX_set_client_cert_cb(context, on_certificate_lacking);
 	if (verify)

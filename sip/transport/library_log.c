@@ -5,7 +5,7 @@
 #include <sofia-sip/tport.h>
 #include <stdlib.h>
 
-#include "sip/internal.h"
+#include "sip/transport/internal.h"
 #include "sip/transport/redact.h"
 
 /*
@@ -16,7 +16,7 @@
 #define RULE "--------"
 
 static void (*complaints)(const char *text);
-static void (*traced)(const struct sip_traced *message);
+static sip_trace_fn *traced;
 
 static struct {
 	char *text; /* NULL between messages */
@@ -76,9 +76,9 @@ void sip_library_log_redirect(void (*output)(const char *text))
 	su_log_redirect(NULL, on_output, NULL);
 }
 
-void sip_stack_trace(struct sip_stack *stack, void (*output)(const struct sip_traced *message))
+void sip_library_trace(nta_agent_t *agent, sip_trace_fn *output)
 {
 	traced = output;
 	su_log_redirect(NULL, on_output, NULL);
-	tport_set_params(nta_agent_tports(stack->agent), TPTAG_LOG(output != NULL), TAG_END());
+	tport_set_params(nta_agent_tports(agent), TPTAG_LOG(output != NULL), TAG_END());
 }

@@ -1,17 +1,20 @@
-/* What sofia-sip prints: its complaints, and while a trace is on, every message. One per process.
+/*
+ * Catches what sofia-sip prints: its complaints, and while a trace is on, every message. The
+ * library has one log, so this holds for the whole process.
  */
 #pragma once
 
-#include "sip/stack.h"
+#include <stdbool.h>
 
-/* Sends the complaints here, in place of standard error. With NULL they are dropped. */
+/* Sends sofia-sip's complaints to `output`, in place of standard error. NULL drops them. */
 void sip_library_log_redirect(void (*output)(const char *text));
 
+/* One SIP message in a trace. */
 struct sip_traced {
-	bool sent;
-	const char *peer; /* "udp/[192.0.2.1]:5060" */
-	const char *text; /* with "\n" after each line, and secrets masked */
+	bool sent;	  /* we sent it; false if we received it */
+	const char *peer; /* the other end, such as "udp/[192.0.2.1]:5060" */
+	const char *text; /* the message, with "\n" after each line and its secrets masked */
 };
 
-/* Shows each message to `output`. NULL ends that. */
-void sip_stack_trace(struct sip_stack *stack, void (*output)(const struct sip_traced *message));
+/* Receives a traced message, which is valid only during the call. */
+typedef void sip_trace_fn(const struct sip_traced *message);

@@ -2,7 +2,7 @@
 
 #include <sofia-sip/su_wait.h>
 
-#include "sip/internal.h"
+#include "sip/transport/internal.h"
 
 #define LONGEST_WAIT_MS 1000
 

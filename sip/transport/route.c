@@ -5,6 +5,7 @@
 #include <string.h>
 #include <talloc.h>
 
+#include "sip/transport/error.h"
 #include "sip/transport/lookup.h"
 #include "state/clock.h"
 
@@ -41,23 +42,25 @@ bool sip_route_next_listed(const char **list, char uri[SIP_URI_SIZE])
 	return length;
 }
 
-const char *sip_route_check(const char *list)
+int sip_route_check(const char *list, const char **why)
 {
 	char text[SIP_URI_SIZE];
 	unsigned int count = 0;
 	struct sip_uri uri;
 
 	while (sip_route_next_listed(&list, text)) {
-		const char *why = *text ? sip_uri_parse(&uri, text) : "one is too long";
-
-		if (why)
-			return why;
+		if (!*text)
+			return sip_fail(-EINVAL, "one is too long", why);
+		if (sip_uri_parse(&uri, text, why))
+			return -EINVAL;
 		if (uri.transport == SIP_OTHER_TRANSPORT)
-			return "its transport is not udp, tcp or tls";
+			return sip_fail(-EINVAL, "its transport is not udp, tcp or tls", why);
 		if (++count > SIP_MAX_HOPS)
-			return "there are more than " OSMO_STRINGIFY_VAL(SIP_MAX_HOPS);
+			return sip_fail(-EINVAL,
+					"there are more than " OSMO_STRINGIFY_VAL(SIP_MAX_HOPS),
+					why);
 	}
-	return count ? NULL : "there is none";
+	return count ? 0 : sip_fail(-EINVAL, "there is none", why);
 }
 
 /* sofia-sip connects to the URL's maddr, and so looks nothing up. */
@@ -122,7 +125,7 @@ struct sip_route *sip_route_new(void *ctx, const char *list, int family)
 	struct sip_route *route = talloc_zero(ctx, struct sip_route);
 	char text[SIP_URI_SIZE];
 
-	OSMO_ASSERT(route && !sip_route_check(list));
+	OSMO_ASSERT(route && !sip_route_check(list, NULL));
 	route->family = family;
 	route->hops = talloc_zero_array(route, struct hop, SIP_MAX_HOPS);
 	OSMO_ASSERT(route->hops);
@@ -130,7 +133,7 @@ struct sip_route *sip_route_new(void *ctx, const char *list, int family)
 		struct hop *hop = &route->hops[route->count++];
 
 		hop->route = route;
-		sip_uri_parse(&hop->uri, text);
+		sip_uri_parse(&hop->uri, text, NULL);
 		osmo_timer_setup(&hop->lookup_timer, look_up, hop);
 		if (hop->uri.hop.u.sa.sa_family != AF_UNSPEC)
 			hop->addresses = (struct sip_host_list){ { hop->uri.hop }, 1 };

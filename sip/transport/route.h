@@ -14,7 +14,7 @@ struct sip_route;
 bool sip_route_next_listed(const char **list, char uri[SIP_URI_SIZE]);
 
 /* Returns NULL, or what is wrong with the list. */
-const char *sip_route_check(const char *list);
+int sip_route_check(const char *list, const char **why);
 
 /* Names are looked up for addresses of this family. */
 struct sip_route *sip_route_new(void *ctx, const char *list, int family);

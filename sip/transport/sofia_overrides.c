@@ -8,7 +8,7 @@
 #include <sofia-sip/su_string.h>
 #include <sofia-sip/tport.h>
 
-#include "sip/internal.h"
+#include "sip/transport/internal.h"
 
 typedef void deliver_fn(tport_t *transport, msg_t *msg, su_time_t now);
 

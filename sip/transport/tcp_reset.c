@@ -7,12 +7,12 @@
 #include <netinet/tcp.h>
 #include <stdlib.h>
 
-#include "sip/internal.h"
+#include "sip/transport/internal.h"
 
 /* A live peer's kernel acknowledges, even while the peer itself hangs. */
 #define LEAST_RETRANSMISSIONS 2
 
-static bool is_stalled(int fd, const struct sip_peer *peer)
+static bool is_stalled(int fd, const struct sip_route *route, int family)
 {
 	struct osmo_sockaddr remote = { 0 };
 	struct tcp_info info;
@@ -22,12 +22,12 @@ static bool is_stalled(int fd, const struct sip_peer *peer)
 	    info.tcpi_retransmits < LEAST_RETRANSMISSIONS)
 		return false;
 	/* Unlike getpeername(), this also works while it is still connecting. */
-	size = peer->stack->family == AF_INET6 ? sizeof(remote.u.sin6) : sizeof(remote.u.sin);
+	size = family == AF_INET6 ? sizeof(remote.u.sin6) : sizeof(remote.u.sin);
 	return !getsockopt(fd, SOL_SOCKET, SO_PEERNAME, &remote, &size) &&
-	       sip_route_has(peer->route, &remote);
+	       sip_route_has(route, &remote);
 }
 
-void sip_reset_stalled(const struct sip_peer *peer)
+void sip_tcp_reset_stalled(const struct sip_route *route, int family)
 {
 	/* Connecting to this drops what is queued, and gives the socket's owner an error. */
 	static const struct sockaddr nowhere = { .sa_family = AF_UNSPEC };
@@ -39,7 +39,7 @@ void sip_reset_stalled(const struct sip_peer *peer)
 	while ((entry = readdir(descriptors))) {
 		int fd = (int)strtol(entry->d_name, NULL, 10);
 
-		if (is_stalled(fd, peer))
+		if (is_stalled(fd, route, family))
 			(void)connect(fd, &nowhere, sizeof(nowhere));
 	}
 	closedir(descriptors);

@@ -12,4 +12,4 @@ struct sip_tls_config {
 };
 
 /* Returns NULL, or under ctx what is wrong with the files. */
-const char *sip_tls_check(void *ctx, const struct sip_tls_config *config);
+int sip_tls_check(void *ctx, const struct sip_tls_config *config, const char **why);

@@ -4,7 +4,7 @@
  */
 #include <openssl/ssl.h>
 
-#include "sip/internal.h"
+#include "sip/transport/internal.h"
 
 #define SWEEP_MS 1000
 

@@ -8,6 +8,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "sip/transport/error.h"
+
 #define SIP_PORT 5060
 #define SIP_TLS_PORT 5061
 
@@ -48,7 +50,7 @@ static void read_hop(struct sip_uri *uri, const url_t *url)
 	osmo_sockaddr_set_port(&hop->u.sa, uri->port);
 }
 
-static const char *parse(struct sip_uri *uri, const char *text, bool as_hop)
+static int parse(struct sip_uri *uri, const char *text, bool as_hop, const char **why)
 {
 	char copy[SIP_URI_SIZE];
 	int port = 0;
@@ -56,54 +58,56 @@ static const char *parse(struct sip_uri *uri, const char *text, bool as_hop)
 
 	*uri = (struct sip_uri){ 0 };
 	if (strncasecmp(text, "sip:", 4) != 0 && strncasecmp(text, "sips:", 5) != 0)
-		return "it does not start with sip:";
+		return sip_fail(-EINVAL, "it does not start with sip:", why);
 	if (OSMO_STRLCPY_ARRAY(copy, text) >= sizeof(copy))
-		return "it is longer than 255 characters";
+		return sip_fail(-EINVAL, "it is longer than 255 characters", why);
 	for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
 		if (*c <= ' ' || *c > '~' || strchr("<>\"\\^`{|}#?", *c))
-			return "it holds a space or another character that a SIP URI cannot";
+			return sip_fail(
+				-EINVAL,
+				"it holds a space or another character that a SIP URI cannot", why);
 	}
 	if (url_d(&url, copy) < 0 || !url.url_host || !host_is_valid(url.url_host) || url.url_path)
-		return "it has no valid host";
+		return sip_fail(-EINVAL, "it has no valid host", why);
 	if (url.url_port && osmo_str_to_int(&port, url.url_port, 10, 1, UINT16_MAX))
-		return "its port is not between 1 and 65535";
+		return sip_fail(-EINVAL, "its port is not between 1 and 65535", why);
 
 	OSMO_STRLCPY_ARRAY(uri->user, url.url_user);
 	osmo_str_tolower_buf(uri->host, sizeof(uri->host), url.url_host);
 	if (snprintf(uri->key, sizeof(uri->key), "%s@%s", uri->user, uri->host) < 0)
-		return "it cannot be read";
+		return sip_fail(-EINVAL, "it cannot be read", why);
 	uri->transport = transport_of(&url);
 	uri->port = port ? port : uri->transport == SIP_TLS ? SIP_TLS_PORT : SIP_PORT;
 	read_hop(uri, &url);
 
 	if (as_hop && uri->transport > SIP_TCP)
-		return "its transport is not udp or tcp";
+		return sip_fail(-EINVAL, "its transport is not udp or tcp", why);
 	if (as_hop && uri->hop.u.sa.sa_family == AF_UNSPEC)
-		return "its host is not a numeric address";
-	return NULL;
+		return sip_fail(-EINVAL, "its host is not a numeric address", why);
+	return 0;
 }
 
-const char *sip_uri_parse(struct sip_uri *uri, const char *text)
+int sip_uri_parse(struct sip_uri *uri, const char *text, const char **why)
 {
-	return parse(uri, text, false);
+	return parse(uri, text, false, why);
 }
 
-const char *sip_uri_parse_hop(struct sip_uri *uri, const char *text)
+int sip_uri_parse_hop(struct sip_uri *uri, const char *text, const char **why)
 {
-	return parse(uri, text, true);
+	return parse(uri, text, true, why);
 }
 
 bool sip_uri_is_valid(const char *text)
 {
 	struct sip_uri uri;
 
-	return !sip_uri_parse(&uri, text);
+	return !sip_uri_parse(&uri, text, NULL);
 }
 
 bool sip_uri_equal(const char *a, const char *b)
 {
 	struct sip_uri first, second;
 
-	return !sip_uri_parse(&first, a) && !sip_uri_parse(&second, b) &&
+	return !sip_uri_parse(&first, a, NULL) && !sip_uri_parse(&second, b, NULL) &&
 	       !strcmp(first.key, second.key);
 }

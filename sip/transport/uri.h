@@ -24,10 +24,10 @@ struct sip_uri {
 };
 
 /* Returns NULL, or what is wrong. A URI that passes is safe to put in a header field. */
-const char *sip_uri_parse(struct sip_uri *uri, const char *text);
+int sip_uri_parse(struct sip_uri *uri, const char *text, const char **why);
 
 /* The same, for a URI that must give a numeric address on UDP or TCP. */
-const char *sip_uri_parse_hop(struct sip_uri *uri, const char *text);
+int sip_uri_parse_hop(struct sip_uri *uri, const char *text, const char **why);
 
 const char *sip_transport_name(enum sip_transport transport);
 

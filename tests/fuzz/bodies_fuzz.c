@@ -27,7 +27,7 @@ static char *recode_sdp(void *ctx, const char *data, size_t length)
 	struct mcptt_sdp offer, answer;
 	struct osmo_sockaddr ours;
 
-	if (mcptt_sdp_decode(&offer, data, length) || !offer.format_count)
+	if (mcptt_sdp_decode(&offer, data, length, NULL) || !offer.format_count)
 		return NULL;
 	OSMO_ASSERT(address_port(&offer.speech));
 	address_parse(&ours, "127.0.0.1:40000");
@@ -85,9 +85,9 @@ static char *recode_uri(void *ctx, const char *data, size_t length)
 	char *text = bytes_text(ctx, (struct bytes){ (const uint8_t *)data, length });
 	struct sip_uri uri;
 
-	if (!sip_uri_parse_hop(&uri, text))
+	if (!sip_uri_parse_hop(&uri, text, NULL))
 		OSMO_ASSERT(address_is_set(&uri.hop) && address_port(&uri.hop));
-	if (sip_uri_parse(&uri, text))
+	if (sip_uri_parse(&uri, text, NULL))
 		return NULL;
 	OSMO_ASSERT(*uri.host && uri.port && sip_uri_equal(text, text));
 	OSMO_ASSERT(!strpbrk(text, "\r\n<>\" ") && !strpbrk(uri.key, "\r\n<>\" "));

@@ -15,7 +15,7 @@ static void check_round_trip(void *ctx, const struct multipart *parts)
 	struct multipart again;
 	char *type, *body = multipart_join(ctx, parts, &type);
 
-	OSMO_ASSERT(!multipart_split(&again, type, body, strlen(body)));
+	OSMO_ASSERT(!multipart_split(&again, type, body, strlen(body), NULL));
 	OSMO_ASSERT(again.count == parts->count);
 	for (unsigned int i = 0; i < parts->count; i++) {
 		const struct multipart_part *was = &parts->part[i], *is = &again.part[i];
@@ -37,7 +37,7 @@ void fuzz_one(void *ctx, struct bytes input)
 	type = bytes_text(ctx, record);
 	at = (const char *)input.data;
 	end = at + input.length;
-	if (multipart_split(&parts, type, at, input.length))
+	if (multipart_split(&parts, type, at, input.length, NULL))
 		return;
 	OSMO_ASSERT(parts.count >= 1 && parts.count <= MULTIPART_MAX_PARTS);
 	for (const struct multipart_part *part = parts.part; part < parts.part + parts.count;

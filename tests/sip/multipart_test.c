@@ -18,7 +18,11 @@ static struct multipart parts;
 
 static const char *split(const char *type, const char *body)
 {
-	return multipart_split(&parts, type, body, strlen(body));
+	const char *why = NULL;
+	int rc = multipart_split(&parts, type, body, strlen(body), &why);
+
+	assert_int_equal(rc < 0, why != NULL);
+	return why;
 }
 
 static void assert_part(unsigned int i, const char *type, const char *text)
@@ -109,7 +113,7 @@ TEST(the_parts_of_a_damaged_body_lie_inside_it_in_order)
 		char *bad = mutate(nested, &length);
 		const char *at = bad;
 
-		if (!multipart_split(&parts, MIXED, bad, length)) {
+		if (!multipart_split(&parts, MIXED, bad, length, NULL)) {
 			for (unsigned int i = 0; i < parts.count; i++) {
 				assert_true(parts.part[i].data >= at &&
 					    parts.part[i].length < length);

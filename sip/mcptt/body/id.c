@@ -3,9 +3,11 @@
 #include <ctype.h>
 #include <errno.h>
 #include <osmocom/core/utils.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <uuid/uuid.h>
 
 #define TEL "tel:"
 #define VISUAL_SEPARATORS "-.()"
@@ -115,10 +117,9 @@ static int parse_tel(struct mcptt_id *id, const char *text, const char **why)
 static int parse_sip(struct mcptt_id *id, const char *text, const char **why)
 {
 	struct sip_uri uri;
-	const char *cause = sip_uri_parse(&uri, text);
 
-	if (cause)
-		return refuse(why, cause);
+	if (sip_uri_parse(&uri, text, why))
+		return -EINVAL;
 	OSMO_STRLCPY_ARRAY(id->name, uri.user);
 	OSMO_STRLCPY_ARRAY(id->domain, uri.host);
 	OSMO_STRLCPY_ARRAY(id->key, uri.key);
@@ -157,4 +158,14 @@ bool mcptt_id_is_in_domain(const char *text, const char *domain)
 	struct mcptt_id id;
 
 	return *domain && !mcptt_id_parse(&id, text, NULL) && !strcmp(id.domain, domain);
+}
+
+void mcptt_id_client_uuid(char out[SIP_URI_SIZE], const char *user_id)
+{
+	char text[UUID_STR_LEN];
+	uuid_t id;
+
+	uuid_generate_sha1(id, *uuid_get_template("url"), user_id, strlen(user_id));
+	uuid_unparse_lower(id, text);
+	snprintf(out, SIP_URI_SIZE, "urn:uuid:%s", text);
 }

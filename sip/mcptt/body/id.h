@@ -36,3 +36,9 @@ bool mcptt_id_equal(const char *a, const char *b);
 
 /* Says whether the text is a SIP URI in this domain, which is given in lower case. */
 bool mcptt_id_is_in_domain(const char *text, const char *domain);
+
+/*
+ * Writes the MCPTT client ID of one of the gateway's users (TS 24.379 4.10). It is a UUID URN made
+ * from the user's ID, and so the same at every start.
+ */
+void mcptt_id_client_uuid(char out[SIP_URI_SIZE], const char *user_id);

@@ -116,7 +116,7 @@ static const char *const *read_absent_users(void *ctx, const xmlNode *any_ext)
 		char user[SIP_URI_SIZE];
 
 		users[count++] =
-			mcptt_xml_text(user, sizeof(user), node) ? talloc_strdup(users, user) : "";
+			mcptt_xml_text(user, sizeof(user), node) ? "" : talloc_strdup(users, user);
 	}
 	return users;
 }
@@ -163,7 +163,7 @@ static int decode_element(struct mcptt_info *info, const struct element *element
 	}
 	*why = "the mcptt-info body has a value that is too long";
 	if (!element->boolean)
-		return mcptt_xml_text(field, element->size, node) ? 0 : -EBADMSG;
+		return mcptt_xml_text(field, element->size, node) ? -EBADMSG : 0;
 
 	*why = "the mcptt-info body has an indicator that is neither true nor false";
 	mcptt_xml_text(word, sizeof(word), node);

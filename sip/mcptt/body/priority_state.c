@@ -122,8 +122,8 @@ static void check(struct reader *reader, bool ok, const char *why)
 static const char *read_text(struct reader *reader, const xmlNode *node, const char *attribute)
 {
 	char text[SIP_URI_SIZE];
-	bool fits = attribute ? mcptt_xml_attribute(text, sizeof(text), node, attribute)
-			      : mcptt_xml_text(text, sizeof(text), node);
+	bool fits = attribute ? !mcptt_xml_attribute(text, sizeof(text), node, attribute)
+			      : !mcptt_xml_text(text, sizeof(text), node);
 
 	check(reader, fits, "a value in the priority state is too long");
 	return talloc_strdup(reader->ctx, text);

@@ -7,6 +7,7 @@
 #include <stddef.h>
 
 #define MCPTT_SDP_TYPE "application/sdp"
+#define MCPTT_SDP_MISSING "there is no SDP"
 #define MCPTT_SDP_MAX_FORMATS 4
 #define MCPTT_SDP_MAX_SECTIONS 8
 
@@ -65,7 +66,7 @@ char *mcptt_sdp_encode(void *ctx, const struct mcptt_sdp *sdp, uint32_t session_
 		       uint32_t version);
 
 /* Returns NULL, or what is wrong. */
-const char *mcptt_sdp_decode(struct mcptt_sdp *sdp, const char *data, size_t length);
+int mcptt_sdp_decode(struct mcptt_sdp *sdp, const char *data, size_t length, const char **why);
 
 /* Returns NULL, or why no speech can flow. */
-const char *mcptt_sdp_fault(const struct mcptt_sdp *sdp);
+int mcptt_sdp_check(const struct mcptt_sdp *sdp, const char **why);

@@ -9,6 +9,7 @@
 #include <talloc.h>
 
 #include "sip/mcptt/body/sdp.h"
+#include "sip/transport/error.h"
 
 #define AMRWB_HIGHEST_MODE 8
 
@@ -45,7 +46,7 @@ static bool is_safe_media_line(const char *line)
 }
 
 /* Keeps the lines that matter here, so that an oddity in any other cannot cost a call. */
-static const char *select_lines(char **kept, void *ctx, const char *data, size_t length)
+static int select_lines(char **kept, void *ctx, const char *data, size_t length, const char **why)
 {
 	static const char *const wanted[] = {
 		"c=",	       "m=",	     "a=rtpmap:",  "a=fmtp:",	 "a=ptime:",
@@ -54,18 +55,18 @@ static const char *select_lines(char **kept, void *ctx, const char *data, size_t
 	char *rest = talloc_strndup(ctx, data, length), *line;
 
 	if (strncmp(rest + strspn(rest, " \r\n"), "v=0", 3) != 0)
-		return "the SDP does not start with v=0";
+		return sip_fail(-EBADMSG, "the SDP does not start with v=0", why);
 	*kept = talloc_strdup(ctx, "v=0\r\no=- 0 0 IN IP4 0.0.0.0\r\ns=-\r\nt=0 0\r\n");
 	while ((line = strsep(&rest, "\r\n"))) {
 		line += strspn(line, " \t");
 		if (!strncmp(line, "m=", 2) && !is_safe_media_line(line))
-			return "the SDP has a malformed m= line";
+			return sip_fail(-EBADMSG, "the SDP has a malformed m= line", why);
 		for (size_t i = 0; i < ARRAY_SIZE(wanted); i++) {
 			if (!strncmp(line, wanted[i], strlen(wanted[i])))
 				*kept = talloc_asprintf_append_buffer(*kept, "%s\r\n", line);
 		}
 	}
-	return NULL;
+	return 0;
 }
 
 /* Finds `name` or `name=value` in a list of parameters, and returns its value. */
@@ -191,16 +192,18 @@ static void write_refusal(char *line, size_t size, const sdp_media_t *media)
 			 media->m_rtpmaps ? (unsigned int)media->m_rtpmaps->rm_pt : 0);
 }
 
-static const char *decode_sections(struct mcptt_sdp *sdp, const sdp_session_t *session)
+static int decode_sections(struct mcptt_sdp *sdp, const sdp_session_t *session, const char **why)
 {
 	if (!session)
-		return "the SDP is malformed";
+		return sip_fail(-EBADMSG, "the SDP is malformed", why);
 	for (const sdp_media_t *media = session->sdp_media; media; media = media->m_next) {
 		unsigned int i = sdp->section_count;
 
 		if (i == MCPTT_SDP_MAX_SECTIONS)
-			return "the SDP has more than " OSMO_STRINGIFY_VAL(
-				MCPTT_SDP_MAX_SECTIONS) " m= lines";
+			return sip_fail(-EBADMSG,
+					"the SDP has more than " OSMO_STRINGIFY_VAL(
+						MCPTT_SDP_MAX_SECTIONS) " m= lines",
+					why);
 		if (decode_speech(sdp, media))
 			sdp->sections[i].kind = MCPTT_SDP_SPEECH;
 		else if (decode_floor(sdp, media))
@@ -210,32 +213,34 @@ static const char *decode_sections(struct mcptt_sdp *sdp, const sdp_session_t *s
 		write_refusal(sdp->sections[i].refusal, sizeof(sdp->sections[i].refusal), media);
 		sdp->section_count++;
 	}
-	return NULL;
+	return 0;
 }
 
-const char *mcptt_sdp_decode(struct mcptt_sdp *sdp, const char *data, size_t length)
+int mcptt_sdp_decode(struct mcptt_sdp *sdp, const char *data, size_t length, const char **why)
 {
 	void *ctx = talloc_new(NULL);
 	char *text = NULL;
-	const char *why = select_lines(&text, ctx, data, length);
+	int rc = select_lines(&text, ctx, data, length, why);
 
 	*sdp = (struct mcptt_sdp){ 0 };
-	if (!why) {
+	if (!rc) {
 		sdp_parser_t *parser = sdp_parse(NULL, text, (issize_t)strlen(text),
 						 sdp_f_mode_0000 | sdp_f_c_missing);
 
-		why = decode_sections(sdp, sdp_session(parser));
+		rc = decode_sections(sdp, sdp_session(parser), why);
 		sdp_parser_free(parser);
 	}
 	talloc_free(ctx);
-	return why;
+	return rc;
 }
 
-const char *mcptt_sdp_fault(const struct mcptt_sdp *sdp)
+int mcptt_sdp_check(const struct mcptt_sdp *sdp, const char **why)
 {
 	if (!sdp)
-		return "there is no SDP";
+		return sip_fail(-ENOTSUP, MCPTT_SDP_MISSING, why);
 	if (sdp->speech.u.sa.sa_family == AF_UNSPEC)
-		return "the SDP has no RTP/AVP audio at a numeric address";
-	return sdp->format_count ? NULL : "the SDP has no AMR-WB speech that we can use";
+		return sip_fail(-ENOTSUP, "the SDP has no RTP/AVP audio at a numeric address", why);
+	return sdp->format_count
+		       ? 0
+		       : sip_fail(-ENOTSUP, "the SDP has no AMR-WB speech that we can use", why);
 }

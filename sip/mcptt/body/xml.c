@@ -1,5 +1,6 @@
 #include "sip/mcptt/body/xml.h"
 
+#include <errno.h>
 #include <libxml/SAX2.h>
 #include <libxml/parser.h>
 #include <libxml/parserInternals.h>
@@ -95,7 +96,7 @@ const xmlNode *mcptt_xml_next(const xmlNode *node)
 	return find(node->next, node->ns ? node->ns->href : NULL, node->name);
 }
 
-static bool take_trimmed(char *out, size_t size, xmlChar *owned)
+static int take_trimmed(char *out, size_t size, xmlChar *owned)
 {
 	const char *text = owned ? (const char *)owned : "";
 	size_t length;
@@ -105,15 +106,15 @@ static bool take_trimmed(char *out, size_t size, xmlChar *owned)
 		length--;
 	osmo_strlcpy(out, text, length < size ? length + 1 : 1);
 	xmlFree(owned);
-	return length < size;
+	return length < size ? 0 : -EMSGSIZE;
 }
 
-bool mcptt_xml_text(char *out, size_t size, const xmlNode *node)
+int mcptt_xml_text(char *out, size_t size, const xmlNode *node)
 {
 	return take_trimmed(out, size, xmlNodeGetContent(node));
 }
 
-bool mcptt_xml_attribute(char *out, size_t size, const xmlNode *node, const char *name)
+int mcptt_xml_attribute(char *out, size_t size, const xmlNode *node, const char *name)
 {
 	return take_trimmed(out, size, xmlGetProp(node, BAD_CAST name));
 }

@@ -18,8 +18,8 @@ const xmlNode *mcptt_xml_next(const xmlNode *node);
 
 /* All the text below a node, or an attribute, trimmed. Absent gives "". False if it does not fit.
  */
-bool mcptt_xml_text(char *out, size_t size, const xmlNode *node);
-bool mcptt_xml_attribute(char *out, size_t size, const xmlNode *node, const char *name);
+int mcptt_xml_text(char *out, size_t size, const xmlNode *node);
+int mcptt_xml_attribute(char *out, size_t size, const xmlNode *node, const char *name);
 
 struct mcptt_xml_writer {
 	xmlBuffer *buffer;

@@ -1,5 +1,6 @@
 #include "tests/iwf/bridge/bridge_rig.h"
 
+#include <errno.h>
 #include <string.h>
 
 #include "iwf/config/talkgroups.h"
@@ -80,10 +81,10 @@ static int fake_request(struct leg *base, const struct leg_request *request)
 	return 0;
 }
 
-static bool fake_abandon(struct leg *leg)
+static int fake_abandon(struct leg *leg)
 {
 	fake(leg)->owes_answer = false;
-	return fake(leg)->request.method == BY_MESSAGE;
+	return fake(leg)->request.method == BY_MESSAGE ? 0 : -EBUSY;
 }
 
 static void fake_end(struct leg *base)
@@ -309,7 +310,7 @@ void leg_takes_floor_away(struct fake_leg *leg, enum floor_loss loss)
 
 void leg_is_invited(struct fake_leg *leg, const char *caller)
 {
-	if (leg->leg.events->make_room(leg->leg.user, URGENCY_NORMAL))
+	if (leg->leg.events->make_room(leg->leg.user, URGENCY_NORMAL, &(const char *){ NULL }))
 		return;
 	leg->in_call = true;
 	leg->leg.events->invited(

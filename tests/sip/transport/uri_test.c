@@ -1,6 +1,7 @@
 /* SIP URIs as identities and as next hops. */
 #include "sip/transport/uri.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,16 +21,18 @@ TEST(the_user_is_case_sensitive_and_the_host_is_not)
 
 TEST(a_hop_is_numeric_and_on_udp_or_tcp)
 {
-	assert_null(sip_uri_parse_hop(&uri, "sip:192.0.2.1"));
+	assert_int_equal(sip_uri_parse_hop(&uri, "sip:192.0.2.1", NULL), 0);
 	assert_string_equal(address_format(&uri.hop).text, "192.0.2.1:5060");
 	assert_int_equal(uri.transport, SIP_UDP);
-	assert_null(sip_uri_parse_hop(&uri, "sip:c@[2001:db8::1]:5070;transport=TCP"));
+	assert_int_equal(sip_uri_parse_hop(&uri, "sip:c@[2001:db8::1]:5070;transport=TCP", NULL),
+			 0);
 	assert_string_equal(address_format(&uri.hop).text, "[2001:db8::1]:5070");
 	assert_int_equal(uri.transport, SIP_TCP);
-	assert_non_null(sip_uri_parse_hop(&uri, "sip:mc.example"));
-	assert_non_null(sip_uri_parse_hop(&uri, "sips:192.0.2.1"));
-	assert_non_null(sip_uri_parse_hop(&uri, "sip:192.0.2.1;transport=sctp"));
-	assert_non_null(sip_uri_parse_hop(&uri, "sip:192.0.2.1;transport=websocket"));
+	assert_int_equal(sip_uri_parse_hop(&uri, "sip:mc.example", NULL), -EINVAL);
+	assert_int_equal(sip_uri_parse_hop(&uri, "sips:192.0.2.1", NULL), -EINVAL);
+	assert_int_equal(sip_uri_parse_hop(&uri, "sip:192.0.2.1;transport=sctp", NULL), -EINVAL);
+	assert_int_equal(sip_uri_parse_hop(&uri, "sip:192.0.2.1;transport=websocket", NULL),
+			 -EINVAL);
 }
 
 TEST(what_is_no_sip_uri_is_refused)
@@ -41,11 +44,12 @@ TEST(what_is_no_sip_uri_is_refused)
 	char *longest = talloc_asprintf(NULL, "sip:%0249d@b", 0);
 
 	for (size_t i = 0; i < ARRAY_SIZE(bad); i++) {
-		if (!sip_uri_parse(&uri, bad[i]))
+		if (!sip_uri_parse(&uri, bad[i], NULL))
 			fail_msg("took %s", bad[i]);
 	}
-	assert_null(sip_uri_parse(&uri, longest));
-	assert_non_null(sip_uri_parse(&uri, talloc_asprintf(longest, "%sc", longest)));
+	assert_int_equal(sip_uri_parse(&uri, longest, NULL), 0);
+	assert_int_equal(sip_uri_parse(&uri, talloc_asprintf(longest, "%sc", longest), NULL),
+			 -EINVAL);
 	talloc_free(longest);
 }
 
@@ -58,7 +62,7 @@ TEST(a_damaged_uri_that_is_taken_is_safe_in_a_header)
 		size_t length = strlen(valid);
 		char *bad = mutate(valid, &length), *text = strndup(bad, length);
 
-		if (!sip_uri_parse(&uri, text)) {
+		if (!sip_uri_parse(&uri, text, NULL)) {
 			assert_null(strpbrk(text, "\r\n <>\""));
 			assert_null(strpbrk(uri.key, "\r\n <>\""));
 			assert_true(*uri.host && sip_uri_equal(text, text));

@@ -140,6 +140,31 @@ TEST(a_damaged_body_that_is_taken_can_be_sent_on)
 	talloc_free(valid);
 }
 
+TEST(the_draft_form_reads_back_without_its_group)
+{
+	struct mcptt_info draft = { .draft = true,
+				    .request_uri = "sip:g@mc.ex",
+				    .commencement_mode = "manual",
+				    .indicators.emergency = INDICATOR_TRUE };
+	char *text = mcptt_info_encode(NULL, &draft);
+	const char *why;
+
+	assert_contains(text, "<mcpttclient-Params>");
+	assert_int_equal(mcptt_info_decode(&draft, NULL, text, strlen(text), &why), 0);
+	assert_int_equal(draft.indicators.emergency, INDICATOR_TRUE);
+	assert_int_equal(mcptt_commencement_parse(draft.commencement_mode), COMMENCEMENT_MANUAL);
+	assert_string_equal(draft.request_uri, "");
+	talloc_free(text);
+}
+
+TEST(a_token_is_escaped)
+{
+	char *text = mcptt_info_encode(NULL, &(struct mcptt_info){ .access_token = "a<&b" });
+
+	assert_contains(text, "<mcpttString>a&lt;&amp;b</mcpttString>");
+	talloc_free(text);
+}
+
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
@@ -149,6 +174,8 @@ int main(int argc, char **argv)
 		cmocka_unit_test(an_element_may_have_64_attributes),
 		cmocka_unit_test(encrypted_content_is_told_apart_with_or_without_its_type),
 		cmocka_unit_test(a_damaged_body_that_is_taken_can_be_sent_on),
+		cmocka_unit_test(the_draft_form_reads_back_without_its_group),
+		cmocka_unit_test(a_token_is_escaped),
 	};
 
 	return test_main(tests, argc, argv);

@@ -69,12 +69,30 @@ TEST(a_damaged_body_that_is_taken_can_be_sent_on)
 	}
 }
 
+TEST(a_group_that_is_being_left_is_not_listed)
+{
+	static const char text[] = "<presence xmlns='urn:ietf:params:xml:ns:pidf' "
+				   "xmlns:m='urn:3gpp:ns:mcpttPresInfo:1.0'><tuple id='c'><status>"
+				   "<m:affiliation group='sip:1@g' status='deaffiliating'/>"
+				   "<m:affiliation group='sip:2@g' status='affiliating'/>"
+				   "<m:affiliation group='sip:3@g' status='affiliated'/>"
+				   "</status></tuple></presence>";
+	struct presence *presence = presence_decode(NULL, text, strlen(text));
+
+	assert_int_equal(presence->count, 2);
+	assert_string_equal(presence->entries[0].affiliate, "sip:2@g");
+	assert_true(presence->entries[0].under_way);
+	assert_false(presence->entries[1].under_way);
+	talloc_free(presence);
+}
+
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(only_affiliated_clients_are_listed),
 		cmocka_unit_test(what_we_send_is_escaped_and_reads_back),
 		cmocka_unit_test(a_damaged_body_that_is_taken_can_be_sent_on),
+		cmocka_unit_test(a_group_that_is_being_left_is_not_listed),
 	};
 
 	return test_main(tests, argc, argv);

@@ -1,4 +1,4 @@
-/* The location body (TS 24.379 F.3, TS 23.032 6.1) and the priority state body. */
+/* The priority state body, and the locations in it. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -49,36 +49,6 @@ static struct priority_state *decode_alert(const char *id, const char *elements)
 		id, elements);
 
 	return decode(text, strlen(text));
-}
-
-TEST(coordinates_are_coded_longitude_first)
-{
-	static const struct {
-		double latitude, longitude;
-		const char *north, *east;
-	} cases[] = { { 39.5, -105, ">3681666<", ">11883861<" },
-		      { -45, 90, ">12582912<", ">4194304<" },
-		      { 90, -180, ">8388607<", ">8388608<" } };
-
-	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		const char *text = location_encode(
-			ctx, &(struct location){ true, cases[i].latitude, cases[i].longitude });
-		struct location back = location_decode(text, strlen(text));
-
-		assert_contains(text, cases[i].east);
-		assert_contains(strstr(text, cases[i].east), cases[i].north);
-		assert_true(back.known && fabs(back.latitude - cases[i].latitude) < 3e-5 &&
-			    fabs(back.longitude - cases[i].longitude) < 3e-5);
-	}
-}
-
-TEST(no_position_is_an_empty_report)
-{
-	const char *text = location_encode(ctx, &(struct location){ 0 });
-
-	assert_contains(text, "<CurrentLocation");
-	assert_lacks(text, "Coordinate");
-	assert_false(location_decode(text, strlen(text)).known);
 }
 
 TEST(an_alert_comes_back_as_it_went)
@@ -160,8 +130,6 @@ TEST(whatever_is_taken_from_damaged_bodies_can_be_read_again)
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(coordinates_are_coded_longitude_first),
-		cmocka_unit_test(no_position_is_an_empty_report),
 		cmocka_unit_test(an_alert_comes_back_as_it_went),
 		cmocka_unit_test(times_have_zones_and_may_come_from_a_clock_that_was_never_set),
 		cmocka_unit_test(what_is_no_alert_is_refused_but_a_bad_position_is_not),

@@ -22,7 +22,11 @@ static struct mcptt_sdp sdp;
 
 static const char *decode(const char *text)
 {
-	return mcptt_sdp_decode(&sdp, text, strlen(text));
+	const char *why = NULL;
+	int rc = mcptt_sdp_decode(&sdp, text, strlen(text), &why);
+
+	assert_int_equal(rc < 0, why != NULL);
+	return why;
 }
 
 static char *answer(void)
@@ -110,7 +114,7 @@ TEST(a_damaged_offer_that_is_taken_gets_an_answer_that_can_be_read)
 		size_t length = strlen(offer);
 		char *bad = mutate(offer, &length);
 
-		if (!mcptt_sdp_decode(&sdp, bad, length) && sdp.format_count) {
+		if (!mcptt_sdp_decode(&sdp, bad, length, NULL) && sdp.format_count) {
 			struct mcptt_sdp first = sdp;
 			char *text = answer();
 
@@ -133,16 +137,14 @@ TEST(a_media_line_that_could_hang_the_parser_is_refused)
 		"audio 1/2/3 x 0",	   "audio/x 1 udp 0",	"audio 1 udp a/b",
 		"audio 1 RTP/ 0",	   "audio 1 udp",	""
 	};
-	struct mcptt_sdp decoded;
 	char text[128];
 
 	for (size_t i = 0; i < ARRAY_SIZE(lines); i++) {
 		snprintf(text, sizeof(text), "v=0\r\nm=%s\r\n", lines[i]);
-		assert_string_equal(mcptt_sdp_decode(&decoded, text, strlen(text)),
-				    "the SDP has a malformed m= line");
+		assert_string_equal(decode(text), "the SDP has a malformed m= line");
 	}
 	snprintf(text, sizeof(text), "v=0\r\nm=video  9/2\tUDP/TLS/RTP/SAVPF 96 97 \r\n");
-	assert_null(mcptt_sdp_decode(&decoded, text, strlen(text)));
+	assert_null(decode(text));
 }
 
 int main(int argc, char **argv)
