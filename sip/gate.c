@@ -8,9 +8,12 @@
 #include "sip/internal.h"
 #include "sip/transport/lookup.h"
 
-/* Enough to show a misconfigured peer its fault, and too few to serve as a reflector. */
+/*
+ * How many strangers' requests are answered each second: enough to show a misconfigured peer its
+ * fault, and too few to flood a third party.
+ */
 #define STRANGER_ANSWERS_PER_S 20
-/* What a dialog may bring whatever else its peer sends. */
+/* How many requests a dialog may bring each second, whatever else its peer sends. */
 #define DIALOG_REQUESTS_PER_S 10
 
 /* An address of a peer that has sent within the last second. */
@@ -58,7 +61,10 @@ static struct sender *sender_at(struct sip_gate *gate, const struct osmo_sockadd
 	return sender;
 }
 
-/* It raises a state or an alert. A MESSAGE that cancels one, or is a receipt, counts too. */
+/*
+ * Says whether a request raises a priority state or an alert. A MESSAGE that cancels one, or is a
+ * receipt, counts too.
+ */
 static bool is_urgent(const sip_t *sip)
 {
 	struct sip_reply ignored;
@@ -77,7 +83,10 @@ static bool is_urgent(const sip_t *sip)
 	return urgent;
 }
 
-/* A flood must not keep even its own call from ending. */
+/*
+ * Says whether a request fits in its dialog's own allowance. The first BYE always does, so that a
+ * flood cannot keep a call from ending.
+ */
 static bool is_dialogs_due(struct sip_dialog *dialog, const sip_t *sip)
 {
 	if (sip->sip_request->rq_method != sip_method_bye || dialog->had_bye)

@@ -9,7 +9,7 @@
 #include "sip/mcptt/body/sdp.h"
 #include "sip/retry.h"
 
-/* TS 24.379 4.4 */
+/* The numbers by which a Warning header field explains an MCPTT refusal (TS 24.379 4.4). */
 enum mcptt_warning {
 	WARNING_NONE,
 	WARNING_NOT_ALLOWED = 100,
@@ -34,14 +34,14 @@ enum mcptt_warning {
 	WARNING_INVALID_COMBINATION = 150,
 };
 
-/* Of the Expires header field, what affiliation cares about (9.2.2.3.3). */
+/* What an Expires header field says, as far as affiliation cares (TS 24.379 9.2.2.3.3). */
 enum sip_expires {
 	EXPIRES_SOON, /* or it is absent */
 	EXPIRES_NOW,
 	EXPIRES_NEVER,
 };
 
-/* The bodies of a message. NULL: there is none of that kind. */
+/* The bodies of a message. A field is NULL if there is no body of that kind. */
 struct sip_content {
 	const struct mcptt_sdp *sdp;
 	const struct mcptt_info *info;
@@ -53,18 +53,24 @@ struct sip_content {
 	const struct poc_settings *settings;
 };
 
-/* One that has arrived. It is valid during the callback that brings it, and is a talloc context. */
+/*
+ * A message that has arrived. It is valid during the callback that brings it, and is a talloc
+ * context for texts that need last no longer.
+ */
 struct sip_message {
 	const char *method; /* of a request */
 	int status;	    /* of a response */
 	bool local; /* nothing came: the response stands for a timeout or a transport error */
-	/* "403 Forbidden (120 user is not affiliated to this group)", or the method */
+	/*
+	 * For people: the method, or such as "403 Forbidden (120 user is not affiliated to this
+	 * group)".
+	 */
 	const char *summary;
 	struct osmo_sockaddr source;
-	bool secure;	      /* the request came over TLS */
-	bool after_challenge; /* the response is to a request that held our password */
-	bool was_accepted;    /* the failure stands for a 2xx whose SDP cannot be used */
-	uint32_t retry_after_ms;
+	bool secure;		       /* the request came over TLS */
+	bool after_challenge;	       /* the response is to a request that held our password */
+	bool was_accepted;	       /* the failure stands for a 2xx whose SDP cannot be used */
+	uint32_t retry_after_ms;       /* 0 without Retry-After */
 	enum commencement answer_mode; /* by the Answer-Mode header field */
 	const char *call_id;
 	const char *session; /* the gr parameter of the Request-URI, or "" */
@@ -75,8 +81,8 @@ struct sip_message {
 	const char *resource_priority; /* "" without one */
 	const char *contact;	       /* "" without one */
 	const char *warnings;	       /* the Warning texts, each after "\n" */
-	bool from_focus;
-	bool for_mcptt; /* Accept-Contact or a service header field names MCPTT */
+	bool from_focus;	       /* its Contact has isfocus: it is a controlling function's */
+	bool for_mcptt;		       /* Accept-Contact or a service header field names MCPTT */
 };
 
 /* Returns a final response as the retry policy sees it. */
@@ -86,13 +92,16 @@ static inline struct retry_outcome sip_message_outcome(const struct sip_message 
 				       response->retry_after_ms };
 }
 
+/* Says whether any of the message's Warning header fields has this number. */
 bool sip_message_has_warning(const struct sip_message *message, enum mcptt_warning warning);
 
+/* Says whether a status is 2xx. */
 static inline bool sip_is_success(int status)
 {
 	return status >= 200 && status < 300;
 }
 
+/* The status of a reply to a well-formed request that nobody has yet accepted or refused. */
 #define SIP_UNDECIDED 0
 
 /* Our answer to a request. */
@@ -101,6 +110,7 @@ struct sip_reply {
 	enum mcptt_warning warning;
 	const char *why; /* for a failure: goes in the Warning header field and to the log */
 	const struct mcptt_info *info;
+	/* goes in a Warning header field of its own */
 	enum mcptt_warning second_warning;
 	const char *resource_priority; /* or NULL */
 };

@@ -36,7 +36,10 @@ static void on_response(void *user, const struct sip_message *response, const si
 		notifier->events->ended(notifier->user);
 }
 
-/* For NULL `ending`, the subscription goes on until it expires. */
+/*
+ * Sends a NOTIFY. `ending` is the reason that ends the subscription, or NULL to go on until it
+ * expires.
+ */
 static void notify(struct sip_notifier *notifier, const char *ending)
 {
 	int64_t left_s = (notifier->expires_ms - clock_now_ms() + 999) / 1000;
@@ -45,7 +48,10 @@ static void notify(struct sip_notifier *notifier, const char *ending)
 	void *scratch = talloc_new(NULL);
 
 	notifier->changed = notifier->events->describe(notifier->user, scratch, &content);
-	/* A fetch stays open until it has had everything. */
+	/*
+	 * A subscription that has expired, such as a one-time fetch, stays open until it has had
+	 * everything.
+	 */
 	if (notifier->changed)
 		left_s = OSMO_MAX(left_s, 1);
 	if (!ending && left_s <= 0)

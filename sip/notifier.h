@@ -1,6 +1,6 @@
 /*
- * A peer's subscription to us (RFC 6665). Free it with talloc, before its peer; that may be done
- * from its events.
+ * A notifier serves a peer's subscription to us (RFC 6665). Free it with talloc, before its peer;
+ * that may be done from its events.
  */
 #pragma once
 
@@ -9,6 +9,9 @@
 struct sip_notifier_events {
 	/* Fills in a NOTIFY, allocating under ctx. Returns whether another must follow it. */
 	bool (*describe)(void *user, void *ctx, struct sip_content *content);
+	/*
+	 * Reports that the subscription has expired or failed. The owner then frees the notifier.
+	 */
 	void (*ended)(void *user);
 };
 
@@ -22,5 +25,5 @@ struct sip_notifier *sip_notifier_adopt(void *ctx, struct sip_peer *peer,
 /* Sends a last NOTIFY, which ends the subscription, and then reports `ended`. */
 void sip_notifier_end(struct sip_notifier *notifier);
 
-/* Sends a NOTIFY as soon as the one before it has been answered. */
+/* Sends a NOTIFY with the new state, as soon as the one before it has been answered. */
 void sip_notifier_changed(struct sip_notifier *notifier);

@@ -17,7 +17,10 @@ static void tell_up(void *data)
 	peer->health(peer->user, true, reason);
 }
 
-/* The owner is told later, since it may give up the very request whose answer is being read. */
+/*
+ * The owner is told from a timer, since it might free the very request whose response is being
+ * read.
+ */
 void sip_peer_seen(struct sip_peer *peer)
 {
 	unsigned int turn = sip_route_turn(peer->route);
@@ -48,7 +51,10 @@ bool sip_peer_sign_in_again(struct sip_peer *peer, struct sip_attempts *attempts
 {
 	bool moved = attempts->failed_hops > 0;
 
-	/* The MCPTT server explains its own refusals, and is not what challenges us. */
+	/*
+	 * The MCPTT server gives a reason for its refusals and never challenges, so a bare 403 is
+	 * the registrar's.
+	 */
 	if (response->status != 403 || *response->warnings || response->content.info ||
 	    (!moved && !attempts->digest.challenges))
 		return false;
@@ -154,6 +160,7 @@ bool sip_peer_configure(struct sip_peer *peer, const struct sip_peer_config *con
 	return moved;
 }
 
+/* Says whether a peer with the same URI replaces this one, or is being replaced by it. */
 static bool has_counterpart(const struct sip_peer *peer)
 {
 	const struct sip_peer *other;
@@ -186,7 +193,7 @@ void sip_peer_retire(struct sip_peer *peer)
 {
 	struct sip_peer *other;
 
-	/* Those that are in service already have nothing to fear from it. */
+	/* Only a peer that is made after this one retires needs to wait for it. */
 	llist_for_each_entry(other, &peer->stack->peers, in_stack)
 		other->is_new = false;
 	stop_probing(peer);

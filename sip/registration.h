@@ -6,12 +6,15 @@
 
 #include "sip/peer.h"
 
-/* Comes after every try. `why` is NULL for a success. */
+/* Reports the outcome of each try. `why` is the cause of a failure, or NULL after a success. */
 typedef void sip_registration_fn(void *user, const char *why);
 
 struct sip_registration;
 
-/* It is refreshed at least every `interval_ms`, which finds a registrar that has restarted. */
+/*
+ * Starts to register. It refreshes at least every `interval_ms`, which finds out a registrar that
+ * has restarted.
+ */
 struct sip_registration *sip_registration_new(void *ctx, struct sip_peer *peer,
 					      uint32_t interval_ms, sip_registration_fn *done,
 					      void *user);

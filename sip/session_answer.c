@@ -119,8 +119,8 @@ void sip_session_answer(struct sip_session *session, const struct sip_reply *rep
 }
 
 /*
- * The owner hears even a request that is refused, since what it announces is so all the same.
- * Returns whether to answer with 2xx.
+ * Checks a request in the call, and shows it to the owner even if it is refused, since what it
+ * announces still counts. Returns whether to answer with 2xx.
  */
 static bool consider(struct sip_session *session, struct sip_inbound *inbound, bool needs_sdp)
 {

@@ -90,7 +90,10 @@ static void start_over(struct sip_session *session, const sip_t *sip)
 				    sip_dialog_open(session->peer, session->uri, &session->dialog));
 }
 
-/* After a digest challenge or a new sign-in, or to the next hop after one that has failed. */
+/*
+ * Says whether a failed INVITE goes again, and prepares that: after a digest challenge or a new
+ * sign-in, or to another next hop.
+ */
 static bool is_to_go_again(struct sip_session *session, nta_outgoing_t *transaction,
 			   const struct sip_message *response, const sip_t *sip)
 {
@@ -252,7 +255,10 @@ static int on_response(nta_outgoing_magic_t *magic, nta_outgoing_t *transaction,
 	return 0;
 }
 
-/* The peer may yet accept our first INVITE, and would then hold a call that nobody is in. */
+/*
+ * Hands our unanswered first INVITE to a released session, which cancels it. Otherwise the peer
+ * might yet accept it, and hold a call that nobody is in.
+ */
 static void leave_to_finish(struct sip_session *session)
 {
 	struct sip_session *orphan = sip_session_new(session->peer, session->events, session->user);
@@ -293,7 +299,10 @@ static bool keep_watching(struct sip_session *session)
 	return true;
 }
 
-/* sofia-sip does not tell of a connection that is lost under a request. */
+/*
+ * Fails an INVITE that has drawn no response, or whose connection has closed, which sofia-sip does
+ * not report.
+ */
 void sip_session_on_silence(void *data)
 {
 	struct sip_session *session = data;

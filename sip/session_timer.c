@@ -11,7 +11,10 @@ static void start(struct sip_session *session)
 	int64_t interval_ms = (int64_t)session->interval_s * 1000;
 
 	session->refresh_wanted = false;
-	/* Section 10 */
+	/*
+	 * The side that refreshes does so at half time, and the other gives up just before the end
+	 * (section 10).
+	 */
 	clock_timer_start(&session->session_timer,
 			  session->we_refresh ? interval_ms / 2
 					      : interval_ms - OSMO_MIN(32000, interval_ms / 3));
@@ -77,7 +80,10 @@ void sip_session_timer_check(struct sip_inbound *inbound)
 	}
 }
 
-/* Section 9. Left the choice, the side towards the client refreshes (TS 24.379 6.2.3.1.1). */
+/*
+ * Section 9. If the request leaves the choice to us, the side nearer the client refreshes (TS
+ * 24.379 6.2.3.1.1).
+ */
 void sip_session_timer_take_request(struct sip_session *session, const sip_t *request)
 {
 	const sip_session_expires_t *expires = request->sip_session_expires;

@@ -23,7 +23,7 @@ static bool needs_a_dialog(const sip_t *sip)
 	}
 }
 
-/* Brings whatever belongs to no transaction. */
+/* Takes each message that belongs to no open transaction. */
 static int on_message(nta_agent_magic_t *magic, nta_agent_t *agent, msg_t *msg, sip_t *sip)
 {
 	struct sip_stack *stack = (struct sip_stack *)magic;
@@ -52,7 +52,10 @@ static int on_message(nta_agent_magic_t *magic, nta_agent_t *agent, msg_t *msg, 
 	return 0;
 }
 
-/* sofia-sip only counts them. */
+/*
+ * Reports the messages that could not be parsed. sofia-sip only counts them, so its count is
+ * polled.
+ */
 static void tally_unparsed(void *data)
 {
 	struct sip_stack *stack = data;
@@ -106,8 +109,10 @@ int sip_stack_open(struct sip_stack **out, void *ctx, struct sip_loop *loop,
 		NTATAG_CLIENT_RPORT(1), NTATAG_USE_NAPTR(0), NTATAG_USE_SRV(0), NTATAG_MERGE_482(1),
 		TPTAG_STUN_SERVER(0), TPTAG_UDP_RMEM(UDP_RECEIVE_BYTES),
 		TPTAG_TOS(stack->traffic_class), TAG_END());
-	/* One at a time: given a list of transports, sofia-sip reads a variable that is out of
-	 * scope. */
+	/*
+	 * TCP is added separately: given a list of transports, sofia-sip reads a variable that is
+	 * out of scope.
+	 */
 	url = talloc_asprintf(stack, "sip:%s;transport=tcp", stack->host_port);
 	if (!stack->agent ||
 	    nta_agent_add_tport(stack->agent, URL_STRING_MAKE(url), TPTAG_QUEUESIZE(SIP_SEND_QUEUE),

@@ -7,31 +7,41 @@
 #include "sip/peer.h"
 
 struct sip_subscription_events {
+	/* Brings the bodies of a NOTIFY. */
 	void (*notified)(void *user, const struct sip_content *content);
-	/* `refused`: it never began, since the peer turned it down. */
-	void (*ended)(void *user, bool refused, const char *reason);
-	/* Comes before `ended`, when the peer says that it has no such subscription. May be NULL.
+	/*
+	 * Reports that the subscription is over. `refused` means that the peer turned it down from
+	 * the start.
 	 */
+	void (*ended)(void *user, bool refused, const char *reason);
+	/* Comes before `ended` when the peer says that it has no such subscription. May be NULL. */
 	void (*forgotten)(void *user);
 };
 
 struct sip_subscription_request {
-	const char *event;
-	const char *accept;
+	const char *event;  /* the event package */
+	const char *accept; /* the type of body that we want */
 	struct sip_content content;
-	uint32_t refresh_ms; /* however long the peer grants: a refresh finds out that it has
-				restarted */
-	uint32_t answer_ms;
+	/*
+	 * The longest time between refreshes, whatever the peer grants. A refresh finds out a
+	 * restart.
+	 */
+	uint32_t refresh_ms;
+	uint32_t answer_ms; /* how long each SUBSCRIBE waits for its response */
 };
 
 struct sip_subscription;
 
+/*
+ * Sends the SUBSCRIBE, and returns the subscription, which belongs to ctx. The events must outlive
+ * it.
+ */
 struct sip_subscription *sip_subscribe(void *ctx, struct sip_peer *peer,
 				       const struct sip_subscription_request *request,
 				       const struct sip_subscription_events *events, void *user);
 
-/* Finds out now whether the peer still has it. */
+/* Refreshes the subscription now, which finds out whether the peer still has it. */
 void sip_subscription_refresh(struct sip_subscription *subscription);
 
-/* Tells the peer, and frees the subscription. */
+/* Ends the subscription at the peer, and frees it. */
 void sip_unsubscribe(struct sip_subscription *subscription);

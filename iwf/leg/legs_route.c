@@ -6,7 +6,10 @@
 #include "iwf/leg/legs_internal.h"
 #include "sip/mcptt/body/id.h"
 
-/* Of the MESSAGEs sent for the user that still expect a receipt, the latest. */
+/*
+ * Finds the leg that a receipt is for: the last to have sent a cancel for its user. Returns NULL if
+ * none awaits one.
+ */
 static struct sip_leg *find_by_receipt(struct legs *legs, const struct sip_message *request)
 {
 	struct sip_leg *latest = NULL;
@@ -28,7 +31,10 @@ static struct sip_leg *find_by_receipt(struct legs *legs, const struct sip_messa
 	return latest;
 }
 
-/* The group is in the body, never in From or To. One system cannot speak for another's groups. */
+/*
+ * Finds the leg that a request is for, or NULL. The group is named in the body, never in From or
+ * To, and one system cannot speak for another's groups.
+ */
 static struct sip_leg *find_leg(struct legs *legs, const struct sip_message *request)
 {
 	const struct mcptt_info *info = request->content.info;
@@ -102,7 +108,7 @@ void legs_take_request(void *user, struct sip_inbound *inbound, const struct sip
 		sip_leg_take_invite(leg, inbound, request, reply);
 	}
 
-	/* What it says of the group is so, whatever became of the request. */
+	/* What the request says of the group's state counts, even if the request was refused. */
 	if (leg && !legs->stopping) {
 		sip_peer_seen(leg->system->peer);
 		sip_leg_announce(leg, invite ? BY_INVITE : BY_MESSAGE, request);

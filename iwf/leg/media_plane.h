@@ -8,15 +8,16 @@
 #include "iwf/mcptt/bearer.h"
 #include "media/amrwb/workers.h"
 
+/* What a media plane needs. All but `implicit` must outlive it. */
 struct media_plane_setup {
 	const struct config *config;
 	const struct system_config *system;
-	uint32_t reorder_wait_ms;
-	struct bearer *bearer; /* it must outlive the plane */
-	struct workers *workers;
-	struct log_limit *dropped;
+	uint32_t reorder_wait_ms;  /* how long to wait for a packet that is late */
+	struct bearer *bearer;	   /* the sockets, and the agreed SDP */
+	struct workers *workers;   /* encode its speech */
+	struct log_limit *dropped; /* counts dropped packets */
 	struct leg *leg;
-	/* The floor control server does not answer: the call may be gone. */
+	/* Reports that the floor control server does not answer, so the call may be gone. */
 	void (*floor_server_silent)(struct leg *leg);
 	bool broadcast;
 	const struct leg_talker *implicit; /* whom the first offer asks the floor for, or NULL */
@@ -24,11 +25,18 @@ struct media_plane_setup {
 
 struct media_plane;
 
+/* Makes a media plane under ctx. It keeps what arrives until media_plane_start(). */
 struct media_plane *media_plane_new(void *ctx, const struct media_plane_setup *setup);
 
-/* The call is up. What arrived before it was is taken now. */
+/*
+ * Starts floor control once the call is up, and takes what arrived early. A second call does
+ * nothing.
+ */
 void media_plane_start(struct media_plane *plane);
 
+/* Asks for the floor. In a call with no floor control it is granted at once. */
 void media_plane_floor_request(struct media_plane *plane, const struct leg_talker *talker);
+/* Sends what is left of our speech, and gives up the floor or the request for it. */
 void media_plane_floor_release(struct media_plane *plane);
+/* Encodes and sends 20 ms of a radio's speech. */
 void media_plane_audio(struct media_plane *plane, const struct audio_frame *frame);

@@ -13,9 +13,15 @@
 #include "sip/mcptt/body/id.h"
 #include "sip/mcptt/session_refer.h"
 
-/* T56 times C56 at their defaults (TS 24.380 11.1.4 and 11.2.4). */
+/*
+ * How long a server may repeat a Disconnect: T56 times C56 at their defaults (TS 24.380 11.1.4 and
+ * 11.2.4).
+ */
 #define DISCONNECT_REPEATS_MS 6000
-/* After our leaving is accepted. The next call must not take this call's Disconnect for its own. */
+/*
+ * How long to wait for the Disconnect once our leaving is accepted, so that the next call does not
+ * take it for its own.
+ */
 #define DISCONNECT_WAIT_MS 500
 
 static void become_idle(struct pre_session *pre)
@@ -26,7 +32,10 @@ static void become_idle(struct pre_session *pre)
 		pre->state = PRE_IDLE;
 }
 
-/* The Disconnect of this call is then not taken for the answer to our next REFER. */
+/*
+ * Notes that a Disconnect for this call may come, so that it is not taken for the answer to our
+ * next REFER.
+ */
 static void expect_disconnect(struct pre_session *pre, const char *call)
 {
 	if (call != pre->call)
@@ -34,7 +43,7 @@ static void expect_disconnect(struct pre_session *pre, const char *call)
 	pre->repeats_until_ms = clock_now_ms() + DISCONNECT_REPEATS_MS;
 }
 
-/* The leg's call is still open, and has lost its session and its media. */
+/* Takes the session and the media away from the leg's call, which stays open. Returns the leg. */
 static struct sip_leg *let_go(struct pre_session *pre)
 {
 	struct sip_leg *leg = pre->leg;
@@ -121,7 +130,8 @@ static const char *priority_of_joining(void *user)
 				 leg->user, pre->leg->call->radio)];
 }
 
-/* Returns the Resource-Priority of the REFER that leaves a call. A reload may have taken its leg.
+/*
+ * Returns the Resource-Priority of the REFER that leaves a call. A reload may have removed its leg.
  */
 static const char *priority_of_leaving(void *user)
 {
@@ -150,7 +160,10 @@ int pre_call_start(struct pre_session *pre, struct sip_leg *leg)
 	return 0;
 }
 
-/* TS 24.379 6.2.4.2. What cannot be left by name is left by ending the session. */
+/*
+ * TS 24.379 6.2.4.2. If no REFER can name the call, or a re-INVITE is open, the whole session is
+ * ended instead.
+ */
 void pre_call_leave(struct pre_session *pre)
 {
 	bool by_name = pre->state == PRE_IN_CALL && sip_uri_is_valid(pre->call) &&
@@ -194,7 +207,7 @@ static void refuse(struct pre_session *pre, const struct mcpc_msg *msg, enum mcp
 			  LOG_TEXT("group", msg->group), LOG_TEXT("reason", why));
 }
 
-/* The Acknowledge goes first: floor control may not start before it. */
+/* Accepts a Connect. The Acknowledge goes first, since floor control may not start before it. */
 static void enter_call(struct pre_session *pre, const struct mcpc_msg *msg)
 {
 	acknowledge(pre, MCPC_ACCEPTED);
@@ -270,12 +283,13 @@ static void take_connect(struct pre_session *pre, const struct mcpc_msg *msg)
 	} else if (leg != pre->leg && sip_leg_is_in_call(leg)) {
 		refuse(pre, msg, MCPC_BUSY, "the gateway is already in this group's call");
 	} else if (pre->state == PRE_IN_CALL && sip_session_withdraw(pre->session)) {
-		/* The answer would be taken for the new call's. */
+		/* The answer to that re-INVITE would be taken for the new call's. */
 		refuse(pre, msg, MCPC_BUSY, "a re-INVITE for the call before it is still open");
 		pre_session_reset(pre, "another call was connected while a re-INVITE was open");
 	} else {
-		/* The server has given the session to this call, so what we held on it is not
-		 * there. */
+		/*
+		 * The server has given the session to this call, so any call of ours on it is gone.
+		 */
 		if (pre->leg == leg)
 			end_call(pre, "the MCPTT system's own call took its place");
 		pre_call_lost(pre, "the MCPTT system connected another call on the session");
@@ -284,8 +298,9 @@ static void take_connect(struct pre_session *pre, const struct mcpc_msg *msg)
 }
 
 /*
- * It refuses a state that was asked for. Any other call goes by INVITE, whose answer tells what a
- * Disconnect cannot: a lost affiliation, or a stale view of the group's state (rule 4).
+ * Takes a Disconnect that answers our REFER. If we asked for a priority state, that is refused. Any
+ * other call is tried by INVITE, whose answer tells what a Disconnect cannot: a lost affiliation,
+ * or a stale view of the group's state (rule 4).
  */
 static void take_refusal(struct pre_session *pre, int cause, const char *reason)
 {

@@ -1,5 +1,4 @@
-/* Keeps the pre-established session up, and gives what comes in its dialog to the call it is about.
- */
+/* Keeps the pre-established session up, and passes what comes in its dialog to the call on it. */
 #include "iwf/leg/pre_session.h"
 
 #include <osmocom/core/utils.h>
@@ -112,7 +111,7 @@ static void on_ended(void *user, const char *reason)
 	pre_session_reset(user, reason);
 }
 
-/* 8.2.1 */
+/* Opens the bearer, and sends the session's INVITE (TS 24.379 8.2.1). */
 static void set_up(struct pre_session *pre)
 {
 	static const struct sip_session_events events = {
@@ -152,7 +151,7 @@ static void on_timer(void *data)
 {
 	struct pre_session *pre = data;
 
-	/* Otherwise the next sign-in renews it. */
+	/* While the gateway is not signed in, the session waits: the next sign-in renews it. */
 	if (pre->state == PRE_DOWN && account_is_signed_in(pre->system->account))
 		set_up(pre);
 	else if (pre->state == PRE_SETTING_UP)

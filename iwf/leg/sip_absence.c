@@ -21,8 +21,7 @@ static void on_no_list(void *leg)
 	tell(leg, "the MCPTT system says that the call proceeded without all required members");
 }
 
-/* Whether the user is the gateway, the call's caller, or a radio that the gateway has affiliated.
- */
+/* Says whether the user is the gateway, the call's caller, or a radio that we have affiliated. */
 static bool is_ours(const struct sip_leg *leg, const char *user)
 {
 	char gateway[SIP_URI_SIZE];

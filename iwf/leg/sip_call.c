@@ -13,7 +13,10 @@
 #include "iwf/mcptt/precedence.h"
 #include "state/clock.h"
 
-/* The speech is buffered meanwhile. After this the call is tried whether affiliated or not. */
+/*
+ * How long an INVITE waits for its radio's affiliation, with the speech buffered. Then it leaves
+ * anyway.
+ */
 #define AFFILIATION_WAIT_MS 1000
 
 /* Returns the claim with which a call of ours asks for its sockets. */
@@ -37,7 +40,7 @@ void sip_call_answered(struct sip_leg *leg, const struct leg_answer *answer)
 	else if (leg->call->state != SIP_CALL_UP)
 		sip_call_close(leg);
 	leg->leg.events->answered(leg->leg.user, answer);
-	/* Only now, so that the bridge has said whether it still wants the floor. */
+	/* The media starts last, once the bridge has said whether it still wants the floor. */
 	if (leg->call)
 		media_plane_start(leg->call->media);
 }
@@ -79,7 +82,10 @@ void sip_call_affiliation_settled(void *user, const char *radio)
 		send_first_invite(leg);
 }
 
-/* A controlling function that has restarted has forgotten us, and may say so before OPTIONS does.
+/*
+ * Affiliates and schedules the INVITE again, once, if it was refused as "not affiliated". That
+ * happens when the controlling function has restarted between two probes. Returns whether it will
+ * be retried.
  */
 static bool affiliate_and_retry(struct sip_leg *leg, const struct sip_message *response)
 {
@@ -112,7 +118,10 @@ static void on_answered(void *user, const struct sip_message *response)
 	answer = sip_answer_read(leg->system, response);
 	answer.unanswered |= is_first && call->before_sign_in && !sip_is_success(response->status);
 	sip_call_answered(leg, &answer);
-	/* The call is of no use, but the state that it asked for holds at the peer. */
+	/*
+	 * The peer accepted with an unusable SDP. The call has failed, but the state that it asked
+	 * for holds.
+	 */
 	if (response->was_accepted)
 		leg->leg.events->announced(leg->leg.user, BY_INFO, &sent, response->summary);
 	if (!leg->call || !sip_is_success(response->status))
@@ -199,8 +208,10 @@ static void on_request(void *user, const struct sip_message *request, struct sip
 		method = BY_INFO;
 	else if (!strcmp(request->method, "MESSAGE"))
 		method = BY_MESSAGE;
-	/* TS 24.379 6.3.3.1.8. Two levels may share a value, so it tells nothing of the group's
-	 * state. */
+	/*
+	 * An UPDATE corrects our Resource-Priority (TS 24.379 6.3.3.1.8). Two levels may share a
+	 * value, so it tells nothing of the group's state.
+	 */
 	else if (!strcmp(request->method, "UPDATE") && *request->resource_priority && leg->call &&
 		 leg->call->state != SIP_CALL_UP && sip_is_success(reply->status))
 		leg_log(&leg->leg, LEVEL_INFO, "call.corrected",
@@ -224,7 +235,10 @@ static void on_ended(void *user, const char *reason)
 	sip_call_ended(user, reason);
 }
 
-/* If we have just turned down an INVITE for the sake of this call, that one is the real one. */
+/*
+ * Ends a call that the peer has forgotten. An INVITE that we have just refused because of it was a
+ * new call, which we missed.
+ */
 static void on_forgotten(void *user, const char *reason)
 {
 	struct sip_leg *leg = user;

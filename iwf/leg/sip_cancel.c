@@ -1,11 +1,14 @@
-/* Cancels a group's emergency or imminent peril by MESSAGE, when no call is up
- * (TS 24.379 12.1.1.5). */
+/*
+ * Cancels a group's emergency or imminent peril by MESSAGE, when no call is up (TS 24.379
+ * 12.1.1.5).
+ */
 #include <osmocom/core/utils.h>
 #include <talloc.h>
 
 #include "iwf/leg/sip_answer.h"
 #include "iwf/leg/sip_leg.h"
 
+/* How long a receipt that names no group is taken to be for this cancel. */
 #define RECEIPT_WAIT_MS 30000
 
 /* One MESSAGE. It belongs to its leg, and lasts until its answer even if nobody waits for that. */
@@ -14,7 +17,7 @@ struct sip_cancel {
 	struct sip_query *query;
 	char radio[RADIO_ID_SIZE];
 	struct indicators sent;
-	bool before_sign_in; /* its refusal then says nothing of the cancel */
+	bool before_sign_in; /* it left before the sign-in, so a refusal is not final */
 };
 
 static int cancel_destroy(struct sip_cancel *cancel)

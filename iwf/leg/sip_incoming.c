@@ -10,6 +10,7 @@
 #include "iwf/mcptt/precedence.h"
 #include "sip/mcptt/body/id.h"
 
+/* How long after refusing an INVITE a probe may show that it was a new call. */
 #define MISSED_CALL_WINDOW_MS 4000
 
 void sip_leg_announce(struct sip_leg *leg, enum indicator_method method,
@@ -31,8 +32,9 @@ void sip_leg_announce(struct sip_leg *leg, enum indicator_method method,
 }
 
 /*
- * The controlling function invites each affiliated member, so it may invite us to the call that we
- * started, or once for each radio. Any other INVITE is newer than what we hold, and replaces it.
+ * Says whether an INVITE is for the call that we are in already. The controlling function invites
+ * each affiliated user, so it may invite us to the call that we started, or once for each radio.
+ * Any other INVITE is newer than our call, and replaces it.
  */
 static bool is_same_call(const struct sip_leg *leg, const struct sip_message *request)
 {
@@ -52,7 +54,7 @@ static void refuse(struct sip_reply *reply, int status, enum mcptt_warning warni
 	*reply = (struct sip_reply){ .status = status, .warning = warning, .why = why };
 }
 
-/* TS 24.379 10.1.1.3.2 */
+/* Says whether we can take an INVITE, and sets the refusal if not (TS 24.379 10.1.1.3.2). */
 static bool is_acceptable(const struct sip_leg *leg, const struct sip_message *request,
 			  struct sip_reply *reply)
 {
@@ -73,7 +75,10 @@ static bool is_acceptable(const struct sip_leg *leg, const struct sip_message *r
 	return false;
 }
 
-/* TS 24.379 10.1.1.2.1.2. Left to us, an urgent call does not wait for anyone. */
+/*
+ * Says whether a call waits for a person (TS 24.379 10.1.1.2.1.2). Unless the INVITE asks for that,
+ * an urgent call never does.
+ */
 static bool is_to_ring(const struct sip_leg *leg, const struct sip_message *request)
 {
 	const struct mcptt_info *info = request->content.info;

@@ -13,7 +13,7 @@ static struct sip_leg *sip_leg_of(struct leg *leg)
 	return container_of(leg, struct sip_leg, leg);
 }
 
-/* TS 24.379 10.1.1.2.1.1, 10.1.1.3.1.1 and 12.1.1.5 */
+/* Writes a request's mcptt-info body (TS 24.379 10.1.1.2.1.1, 10.1.1.3.1.1 and 12.1.1.5). */
 static void fill_info(struct mcptt_info *info, const struct sip_leg *leg,
 		      const struct leg_request *request)
 {
@@ -25,7 +25,7 @@ static void fill_info(struct mcptt_info *info, const struct sip_leg *leg,
 		info->broadcast = INDICATOR_TRUE;
 	OSMO_STRLCPY_ARRAY(info->request_uri, leg->talkgroup->group);
 	info->draft = leg->system->settings->draft_bodies && request->method != BY_MESSAGE;
-	/* A client's participating function names it. */
+	/* A client does not name the calling user: its participating function does. */
 	if (!leg->system->account)
 		radio_to_user(leg->system->config, request->radio, info->calling_user);
 	affiliations_client_id(&leg->affiliations, request->radio, info->client_id);
@@ -57,7 +57,7 @@ static int leg_abandon(struct leg *base)
 	return sip_leg_is_in_call(leg) ? sip_session_withdraw(leg->call->session) : -EBUSY;
 }
 
-/* Only a gateway like this one understands it. */
+/* Sends an INFO with our own "proceed" element, which only another iwf understands. */
 static int leg_proceed(struct leg *leg, const char *radio)
 {
 	const struct sip_call *call = sip_leg_of(leg)->call;

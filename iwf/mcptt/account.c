@@ -46,7 +46,10 @@ static void fail(struct account *account, const char *why)
 		  LOG_TEXT("user", account->settings->user), LOG_TEXT("reason", why));
 }
 
-/* Returns whether it has changed. A file that cannot be read leaves the secret that we have. */
+/*
+ * Reads a password or a token, and returns whether it has changed. A file that cannot be read
+ * leaves the old one.
+ */
 static bool read_secret(struct account *account, char **secret, const char *path)
 {
 	void *scratch = talloc_new(NULL);
@@ -87,7 +90,9 @@ static void on_registered(void *user, const char *why)
 		authorise(account);
 }
 
-/* 7.2.2; with no token, 7.2.3 */
+/*
+ * Writes the PUBLISH that authorises us for the service (TS 24.379 7.2.2, or with no token 7.2.3).
+ */
 static void compose(void *user, void *ctx, bool leaving, struct sip_content *content)
 {
 	const struct account *account = user;

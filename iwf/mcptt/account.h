@@ -8,20 +8,24 @@
 
 #include "iwf/config/config.h"
 
-/* Comes each time that the service has accepted us afresh, and so may know nothing else of us. */
+/*
+ * Reports each new sign-in, after which the service may have forgotten our affiliations and calls.
+ */
 typedef void account_signed_in_fn(void *user);
 
 struct account;
 
+/* Starts to sign in, and watches the password and token files for changes. */
 struct account *account_new(void *ctx, uv_loop_t *loop, const struct system_config *settings,
 			    struct sip_peer *peer, account_signed_in_fn *signed_in, void *user);
 
-/* The system may have forgotten us. */
+/* Registers and authorises again now, because the system may have forgotten us. */
 void account_renew(struct account *account);
 
+/* Says whether the gateway is both registered and authorised. */
 bool account_is_signed_in(const struct account *account);
-/* "signing-in", "signed-in" or "failed", and for the last why. */
+/* Returns "signing-in", "signed-in" or "failed". *why is the cause of a failure, and else NULL. */
 const char *account_state(const struct account *account, const char **why);
 
-/* Tells the service and the registrar, and frees it. */
+/* Signs off from the service and the registrar, and frees the account. */
 void account_sign_off(struct account *account);

@@ -9,6 +9,7 @@
 #include "sip/mcptt/body/id.h"
 #include "state/clock.h"
 
+/* One affiliated user: a radio, or with the radio "" the gateway. */
 struct entry {
 	struct llist_head in_list;
 	struct affiliations *affiliations;
@@ -25,6 +26,7 @@ static enum affiliation_mode mode_of(const struct affiliations *affiliations)
 	return affiliations->talkgroup->system->affiliation;
 }
 
+/* Returns who is affiliated for a radio: the radio itself, or "" for the gateway. */
 static const char *stand_in(const struct affiliations *affiliations, const char *radio)
 {
 	return mode_of(affiliations) == AFFILIATE_PER_RADIO ? radio : "";

@@ -1,4 +1,7 @@
-/* Who is kept affiliated to one talkgroup's group: the gateway, each radio, or nobody. */
+/*
+ * Keeps users affiliated to one talkgroup's group, so that the MCPTT system sends them its calls.
+ * By the system's `affiliation` setting those users are the gateway alone, each radio, or nobody.
+ */
 #pragma once
 
 #include <osmocom/core/linuxlist.h>
@@ -6,24 +9,27 @@
 #include "iwf/config/config.h"
 #include "sip/mcptt/client_affiliation.h"
 
-#define AFFILIATIONS_MAX_RADIOS 20000 /* for one system */
+/* The most affiliations of single radios that one system may have. */
+#define AFFILIATIONS_MAX_RADIOS 20000
 
-/* One system's. The affiliations are allocated under ctx. */
+/* What the affiliations of one system's talkgroups share. */
 struct affiliations_pool {
-	void *ctx;
+	void *ctx; /* owns the affiliations */
 	const struct config *config;
-	struct affiliation_set *of_server; /* one of these two, by the attachment */
+	/* What sends them: the first as a server, and the second as a client. The other is NULL. */
+	struct affiliation_set *of_server;
 	struct client_affiliation *of_client;
-	unsigned int radio_count;
-	struct log_limit overflow;
+	unsigned int radio_count;  /* towards AFFILIATIONS_MAX_RADIOS */
+	struct log_limit overflow; /* limits the logging when that is reached */
 };
 
-/* The system may have forgotten everything. */
+/* Affiliates everyone again, because the system may have forgotten them. */
 void affiliations_pool_renew(struct affiliations_pool *pool);
 
-/* A try to affiliate this radio, or for "" the gateway, has come to an end. */
+/* Reports that a try to affiliate this radio, or for "" the gateway, has succeeded or failed. */
 typedef void affiliations_settled_fn(void *user, const char *radio);
 
+/* The affiliations of one talkgroup. */
 struct affiliations {
 	struct affiliations_pool *pool;
 	const struct talkgroup_config *talkgroup;
@@ -32,32 +38,43 @@ struct affiliations {
 	void *user;
 };
 
+/* Sets up a talkgroup's affiliations, and affiliates the gateway if the system is configured so. */
 void affiliations_init(struct affiliations *affiliations, struct affiliations_pool *pool,
 		       const struct talkgroup_config *talkgroup, affiliations_settled_fn *settled,
 		       void *user);
 
-/* With per-radio affiliation, affiliates the radio: until it falls silent, or for good. */
+/*
+ * With per-radio affiliation, affiliates the radio until it has been silent for affiliation-idle.
+ */
 void affiliations_radio_seen(struct affiliations *affiliations, const char *radio);
+/* With per-radio affiliation, affiliates the radio for good. */
 void affiliations_pin(struct affiliations *affiliations, const char *radio);
 
-/* Whether this MCPTT user is the gateway or a radio, and is kept affiliated here. */
+/* Says whether this MCPTT ID is one of those that are kept affiliated here. */
 bool affiliations_has_user(const struct affiliations *affiliations, const char *user);
 
-/* Whether the radio's own first try is still open. */
+/* Says whether the first try to affiliate this radio by itself is still open. */
 bool affiliations_is_new(const struct affiliations *affiliations, const char *radio);
 
-/* Affiliates again whoever stands for the radio. Returns false if nobody does. */
+/*
+ * Affiliates the radio again, or the gateway if that stands for it. Returns 0, or -ENOENT if
+ * neither is kept affiliated.
+ */
 int affiliations_renew(struct affiliations *affiliations, const char *radio);
 
-/* The client ID under which the radio is affiliated. */
+/* Writes the MCPTT client ID under which the radio is affiliated. */
 void affiliations_client_id(const struct affiliations *affiliations, const char *radio,
 			    char id[SIP_URI_SIZE]);
 
-/* The best state among them, or "none". */
+/* Returns the name of the best state that any of the affiliations is in, or "none". */
 const char *affiliations_state(const struct affiliations *affiliations);
 
-/* After a reload: the new row, and who each radio now is. Radios must be pinned again. */
+/*
+ * Takes the talkgroup's new row after a reload, and affiliates again any radio whose MCPTT ID has
+ * changed. Every radio is unpinned, so the caller pins them again.
+ */
 void affiliations_follow(struct affiliations *affiliations,
 			 const struct talkgroup_config *talkgroup);
 
+/* De-affiliates everyone from the talkgroup. */
 void affiliations_withdraw(struct affiliations *affiliations);

@@ -29,7 +29,10 @@ static void on_floor(void *user, const uint8_t *data, size_t length,
 		bearer->call.floor(bearer->call.user, data, length, from);
 }
 
-/* The lowest free number is always the next, so it shows how many are in use. */
+/*
+ * Says whether only the spare descriptors are left. A new descriptor gets the lowest free number,
+ * which shows how many are in use.
+ */
 static bool is_short_of_descriptors(uv_loop_t *loop)
 {
 	int next = fcntl(uv_backend_fd(loop), F_DUPFD_CLOEXEC, 0);
@@ -63,7 +66,7 @@ static int open_in_reserve(struct bearer *bearer, const struct port_pool *ports)
 	return rc;
 }
 
-/* Bridging rule 7 */
+/* Opens the sockets, and for an urgent call frees some if they have run out (bridging rule 7). */
 static int open_sockets(struct bearer *bearer, const struct mcptt_system *system,
 			struct capacity_claim claim)
 {
@@ -73,7 +76,7 @@ static int open_sockets(struct bearer *bearer, const struct mcptt_system *system
 	if (claim.urgency == URGENCY_NORMAL ||
 	    (rc != -EADDRINUSE && rc != -EMFILE && rc != -ENFILE))
 		return rc;
-	/* With no call to end, it may still have the spare descriptors. */
+	/* Even if no call can be ended, an urgent call may use the spare descriptors. */
 	capacity_free_sockets(system->capacity, claim);
 	rc = open_in(bearer, ports);
 	if (rc == -EADDRINUSE && capacity_claim_is_absolute(claim))

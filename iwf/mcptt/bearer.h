@@ -1,25 +1,25 @@
 /*
- * The two sockets of a SIP session, and what its SDP has agreed. It serves one call, or the calls
- * of a pre-established session one after another. Free it with talloc, after its call's media
- * plane.
+ * A bearer is the two media sockets of a SIP session, for speech and for floor control, and what
+ * its SDP has agreed. It serves one call, or the calls of a pre-established session one after
+ * another. Free it with talloc, after its call's media plane.
  */
 #pragma once
 
 #include "iwf/capacity/capacity.h"
 #include "iwf/mcptt/negotiation.h"
 
-/* Normal calls leave these for the store, commands, look-ups and SIP connections. */
+/* The file descriptors that normal calls leave for the store, commands, look-ups and SIP. */
 #define BEARER_SPARE_DESCRIPTORS 16
 /* The ports for a radio's emergency call when [media] ports is full and no call can give way. */
 #define BEARER_RESERVE_PORTS ((struct port_range){ 61000, 61255 })
 
 struct mcptt_system;
 
-/* The call that uses the bearer. */
+/* The handlers of the call that uses the bearer. */
 struct bearer_call {
 	udp_receive_fn *speech;
 	udp_receive_fn *floor;
-	void (*agreed)(void *user);
+	void (*agreed)(void *user); /* an offer and answer have been completed */
 	void *user;
 };
 
@@ -30,19 +30,23 @@ struct bearer {
 	const struct mcptt_system *system;
 	struct call_sockets sockets;
 	struct negotiation negotiation;
-	struct bearer_call call; /* all NULL between calls */
-	bearer_control_fn *control;
+	struct bearer_call call;    /* all NULL between calls */
+	bearer_control_fn *control; /* or NULL */
 	void *control_user;
 };
 
 /*
- * Opens a bearer's sockets. If ports or descriptors have run out, it may end a call that must give
- * way to the claim.
+ * Opens a bearer under ctx. If ports or descriptors have run out, it may end a call that must give
+ * way to the claim. Returns 0 or a negative errno.
  */
 int bearer_open(struct bearer **out, void *ctx, const struct mcptt_system *system,
 		struct capacity_claim claim);
 
-/* As the events of the same names in sip/session.h. */
+/*
+ * Writes our answer to the SDP in `offer`, or for NULL our own offer. Returns 0, or a negative
+ * errno with a cause in *why that lasts as long as the offer.
+ */
 int bearer_describe(struct bearer *bearer, const struct sip_message *offer, struct mcptt_sdp *ours,
 		    const char **why);
+/* Takes the peer's answer to our offer. Returns as bearer_describe() does. */
 int bearer_described(struct bearer *bearer, const struct sip_message *answer, const char **why);

@@ -1,11 +1,17 @@
-/* Whether we can, and may, send media where a system's SDP says. */
+/* Checks the addresses in a system's SDP, so that no peer can aim our media at a third party. */
 #pragma once
 
 #include "iwf/mcptt/system.h"
 
-/* Whether the host is in the system's media networks. */
+/*
+ * Says whether an address is in the system's media-networks, or without that setting near its SIP
+ * addresses.
+ */
 bool media_check_allows(const struct mcptt_system *system, const struct osmo_sockaddr *host);
 
-/* For an SDP with no mcptt_sdp_fault(). Returns NULL, or what is wrong, allocated under ctx. */
+/*
+ * Checks that we can, and may, send to the addresses in an SDP that has passed mcptt_sdp_check().
+ * Returns 0, or -EINVAL with the cause in *why, allocated under ctx.
+ */
 int media_check_sdp(const void *ctx, const struct mcptt_system *system, const struct mcptt_sdp *sdp,
 		    const char **why);

@@ -73,7 +73,7 @@ static void agree(struct negotiation *negotiation, const struct mcptt_sdp *their
 	negotiation->ours.formats[0].payload_type = our_payload_type;
 }
 
-/* Of several formats, the one that the call already uses; else the offerer's first choice. */
+/* Chooses among the peer's formats: the one that the call already uses, or else the first. */
 static const struct mcptt_sdp_format *choose(const struct negotiation *negotiation,
 					     const struct mcptt_sdp *offer)
 {
@@ -92,7 +92,7 @@ void negotiation_answer(struct negotiation *negotiation, const struct mcptt_sdp 
 
 	mcptt_sdp_init_answer(ours, offer, &negotiation->speech_address,
 			      &negotiation->floor_address);
-	/* TS 24.380 14.3.1: nothing that the offer lacked. */
+	/* An answer may hold no floor parameter that the offer lacked (TS 24.380 14.3.1). */
 	ours->floor.queueing = offer->floor.queueing;
 	ours->floor.priority = OSMO_MIN(offer->floor.priority, negotiation->highest_priority);
 	agree(negotiation, offer, format, format->payload_type);

@@ -4,7 +4,9 @@
 #include <string.h>
 #include <strings.h>
 
-/* The levels of RFC 8101 rise with their numbers. In other namespaces only the same value counts.
+/*
+ * Says whether a value is at or above a level. Those of RFC 8101 rise with their numbers; in other
+ * namespaces only the same value counts.
  */
 static bool reaches(const char *value, size_t length, const char *level)
 {

@@ -3,5 +3,8 @@
 
 #include "iwf/config/config.h"
 
-/* The most urgent level that the header field reaches, as [priority] defines them. */
+/*
+ * Returns the most urgent of the levels in [priority] that a Resource-Priority header field
+ * reaches.
+ */
 enum urgency precedence_of(const struct config *config, const char *resource_priority);

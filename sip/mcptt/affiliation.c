@@ -11,7 +11,10 @@
 #define PUBLISH_TIMEOUT_MS 8000
 #define NOTIFY_TIMEOUT_MS 5000
 #define SUBSCRIPTION_REFRESH_MS 600000
-/* A restart that fits between two OPTIONS shows only in what the peer has forgotten. */
+/*
+ * How often one subscription is refreshed as a test. That finds out a peer that has restarted
+ * between two OPTIONS.
+ */
 #define SENTINEL_MS 8000
 #define FIRST_RETRY_MS 2000
 #define LONGEST_REFRESH_S 86400
@@ -273,7 +276,10 @@ static void on_next(void *data)
 	}
 }
 
-/* The old subscription is dropped unsaid: if the peer still has it, its next NOTIFY draws 481. */
+/*
+ * Affiliates from the start. The old subscription is just freed: if the peer still has it, its next
+ * NOTIFY draws 481.
+ */
 static void start_afresh(struct affiliation *affiliation)
 {
 	abandon_publish(affiliation);

@@ -50,7 +50,7 @@ static void retry_later(struct client_affiliation *affiliation)
 		retry_double_ms(affiliation->retry_ms, FIRST_RETRY_MS, RETRY_ROUTINE_LAST_MS);
 }
 
-/* NULL if this client is not listed for the group. */
+/* Finds this client's entry for a group in a NOTIFY. Returns NULL if it is not listed. */
 static const struct presence_entry *find(const struct client_affiliation *affiliation,
 					 const struct presence *presence, const char *group)
 {

@@ -77,7 +77,7 @@ static bool share_a_limit(const struct connection *a, const struct connection *b
 			      : !b->is_stranger && sip_host_is_same(&a->remote, &b->remote);
 }
 
-/* The one that has been of no use for longest gives way. */
+/* Closes the connection that has been idle longest, if the newcomer would pass its limit. */
 static void make_room_for(const struct connection *newcomer)
 {
 	struct connection *connection, *next, *idlest = NULL;
@@ -131,14 +131,17 @@ static void take(struct sip_connections *connections, int fd, bool is_tls)
 	llist_add_tail(&connection->in_list, &connections->list);
 	osmo_timer_setup(&connection->timer, close_stranger, connection);
 	talloc_set_destructor(connection, connection_destroy);
-	/* A handshake costs us a signature, which a stranger is not owed. */
+	/* A TLS handshake costs us a signature, so a stranger gets none. */
 	if (connection->is_stranger && is_tls)
 		close_stranger(connection);
 	else if (connection->is_stranger)
 		clock_timer_start(&connection->timer, STRANGER_MS);
 }
 
-/* Left waiting, the connection would wake the loop without end. */
+/*
+ * Accepts and closes a connection when descriptors have run out. Left waiting, it would wake the
+ * loop without end.
+ */
 static void turn_away(struct sip_connections *connections, int listener)
 {
 	struct osmo_sockaddr remote;

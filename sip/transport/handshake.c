@@ -34,7 +34,7 @@ static void complain(const SSL *connection, const char *what, const char *detail
 	}
 }
 
-/* RFC 5922 7.1 */
+/* Says whether the certificate names the host as a SIP URI (RFC 5922 7.1). */
 static bool has_sip_uri(X509 *certificate, const char *host)
 {
 	GENERAL_NAMES *names = X509_get_ext_d2i(certificate, NID_subject_alt_name, NULL, NULL);
@@ -54,7 +54,7 @@ static bool has_sip_uri(X509 *certificate, const char *host)
 	return found;
 }
 
-/* RFC 5922 7.2 rules out wildcards. */
+/* Says whether the certificate is for the host. RFC 5922 7.2 rules out wildcards. */
 static bool is_for(X509 *certificate, const char *host)
 {
 	char bare[SIP_URI_SIZE];
@@ -100,7 +100,7 @@ static int verify_certificate(X509_STORE_CTX *store, void *unused)
 	return 0;
 }
 
-/* RFC 6066 3 */
+/* Tells the server which name we are calling (RFC 6066 3). */
 static void ask_for_name(SSL *connection)
 {
 	const struct sip_tls_target *target;
@@ -127,7 +127,10 @@ static void on_progress(const SSL *connection, int where, int alert)
 			 "the TLS handshake failed: ", SSL_alert_desc_string_long(alert));
 }
 
-/* It may do without. If not, its alert can be lost as it closes the connection. */
+/*
+ * Notes that the server asked for a certificate, and we have none. If it then refuses us, its alert
+ * can be lost as it closes, and this is the only clue.
+ */
 static int on_certificate_lacking(SSL *connection, X509 **certificate, EVP_PKEY **key)
 {
 	struct sip_tls_target *target;

@@ -6,6 +6,7 @@
 
 #include <osmocom/core/socket.h>
 
+/* The most addresses that are kept for one name. */
 #define SIP_LOOKUP_MAX_HOSTS 16
 
 struct sip_host_list {
@@ -13,15 +14,19 @@ struct sip_host_list {
 	unsigned int count;
 };
 
-/* Ports are not compared. */
+/* Says whether two socket addresses have the same IP address, whatever their ports. */
 bool sip_host_is_same(const struct osmo_sockaddr *a, const struct osmo_sockaddr *b);
-/* Returns the count if it is not there. */
+/* Returns the index of an IP address in the list, or the list's count if it is not there. */
 unsigned int sip_host_list_find(const struct sip_host_list *list, const struct osmo_sockaddr *host);
 
-/* `why` is NULL, or else the list is empty. The look-up is already freed. */
+/*
+ * Brings the addresses, or an empty list and the cause in `why`. The look-up has been freed
+ * already.
+ */
 typedef void sip_lookup_fn(void *user, const struct sip_host_list *found, const char *why);
 
 struct sip_lookup;
 
+/* Starts to look up a name's addresses of one family. The look-up belongs to ctx. */
 struct sip_lookup *sip_lookup_start(void *ctx, const char *name, int family, sip_lookup_fn *done,
 				    void *user);

@@ -63,7 +63,10 @@ int sip_route_check(const char *list, const char **why)
 	return count ? 0 : sip_fail(-EINVAL, "there is none", why);
 }
 
-/* sofia-sip connects to the URL's maddr, and so looks nothing up. */
+/*
+ * Puts one of a hop's addresses into use. It goes in the URL's maddr, so that sofia-sip looks
+ * nothing up.
+ */
 static void use(struct sip_route *route, struct hop *hop, unsigned int index)
 {
 	const struct sip_uri *uri = &hop->uri;
@@ -84,7 +87,10 @@ static void use(struct sip_route *route, struct hop *hop, unsigned int index)
 	OSMO_STRLCPY_ARRAY(route->url, route->name);
 }
 
-/* Past the end if it is not there. */
+/*
+ * Returns the index of the address in use among its hop's, or their count if it is no longer one of
+ * them.
+ */
 static unsigned int index_in_use(const struct sip_route *route)
 {
 	return sip_host_list_find(&route->hop->addresses, &route->address);

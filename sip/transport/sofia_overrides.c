@@ -36,8 +36,9 @@ static bool is_refused_unchecked(const tport_t *transport, const sip_t *sip)
 }
 
 /*
- * By its Via anyone could have a response sent to any address, or a name looked up on the loop.
- * Returns false for one that repeats a parameter.
+ * Makes the response go to the request's source. Otherwise a Via could aim it at any address, or
+ * have a name looked up on the loop. Returns whether the Via is safe now; one that repeats a
+ * parameter is not.
  */
 static bool aim_at_source(const tport_t *transport, msg_t *msg, sip_t *sip)
 {
@@ -73,7 +74,7 @@ void tport_base_deliver(tport_t *transport, msg_t *msg, su_time_t now)
 	deliver(transport, msg, now);
 }
 
-/* The library's own passes over IPv6. */
+/* Marks a socket's packets with a DSCP. The library's own function does nothing for IPv6. */
 void tport_set_tos(su_socket_t fd, su_addrinfo_t *address, int traffic_class)
 {
 	bool is_ipv6 = address->ai_family == AF_INET6;

@@ -5,11 +5,11 @@
 
 struct sip_tls_config {
 	struct osmo_sockaddr listen;
-	const char *ca_file;
+	const char *ca_file;	      /* the authorities that we trust */
 	const char *certificate_file; /* NULL without one of our own */
 	const char *key_file;	      /* NULL if the key is in the certificate's file */
-	int verify;
+	int verify;		      /* whether the other end's certificate is checked */
 };
 
-/* Returns NULL, or under ctx what is wrong with the files. */
+/* Checks that the files can be loaded. Returns 0, or -EINVAL with *why allocated under ctx. */
 int sip_tls_check(void *ctx, const struct sip_tls_config *config, const char **why);

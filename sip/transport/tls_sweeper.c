@@ -36,7 +36,10 @@ static void on_made(void *state, void *data, CRYPTO_EX_DATA *all, int index, lon
 	llist_add_tail(&connection->in_sweeper, &sweeper->connections);
 }
 
-/* So a sofia-sip that does free its connections leaves nothing to sweep. */
+/*
+ * Forgets a connection that has been freed, so that a sofia-sip without the leak leaves nothing to
+ * sweep.
+ */
 static void on_freed(void *state, void *data, CRYPTO_EX_DATA *all, int index, long number,
 		     void *user)
 {
@@ -60,7 +63,10 @@ static bool is_open(struct connection *connection)
 	return connection->socket == now;
 }
 
-/* sofia-sip has given up a reference to each of these, which was the connection's own. */
+/*
+ * Frees a connection's state. sofia-sip has already dropped its references to the context and the
+ * BIO, so those are put back first.
+ */
 static void release(SSL *state)
 {
 	SSL_CTX_up_ref(SSL_get_SSL_CTX(state));

@@ -1,10 +1,12 @@
-/* SIP URIs as identities and as next hops. */
+/* Parses and compares SIP URIs. For the IDs of users and groups, use sip/mcptt/body/id.h. */
 #pragma once
 
 #include <osmocom/core/socket.h>
 #include <stdbool.h>
 
-/* A floor control message holds an identity of at most 255 octets. */
+/*
+ * The room for a URI and its NUL. A floor control message holds an identity of at most 255 octets.
+ */
 #define SIP_URI_SIZE 256
 
 enum sip_transport {
@@ -23,13 +25,19 @@ struct sip_uri {
 	enum sip_transport transport;
 };
 
-/* Returns NULL, or what is wrong. A URI that passes is safe to put in a header field. */
+/*
+ * Splits a URI into its parts. Returns 0, or -EINVAL with the cause in *why, which may be NULL. A
+ * URI that passes is safe to put in a header field.
+ */
 int sip_uri_parse(struct sip_uri *uri, const char *text, const char **why);
 
-/* The same, for a URI that must give a numeric address on UDP or TCP. */
+/* Does the same for a URI that must give a numeric address, on UDP or TCP. */
 int sip_uri_parse_hop(struct sip_uri *uri, const char *text, const char **why);
 
+/* Returns "udp", "tcp" or "tls", or "" for any other transport. */
 const char *sip_transport_name(enum sip_transport transport);
 
+/* Says whether the text is a SIP URI. */
 bool sip_uri_is_valid(const char *text);
+/* Says whether both texts are SIP URIs with the same user and host. */
 bool sip_uri_equal(const char *a, const char *b);

@@ -1,4 +1,7 @@
-/* The application/vnd.3gpp.mcptt-info+xml body (TS 24.379 annex F.1). "" is an absent element. */
+/*
+ * Reads and writes the mcptt-info body (TS 24.379 annex F.1), which says who calls which group, and
+ * how urgently. A text that is "" stands for an absent element.
+ */
 #pragma once
 
 #include <stddef.h>
@@ -7,11 +10,13 @@
 #include "state/indicators.h"
 
 #define MCPTT_INFO_TYPE "application/vnd.3gpp.mcptt-info+xml"
-/* The form of the early-2016 draft of 10.1.1.2.1. */
+/* The type of the body in the early-2016 draft of 10.1.1.2.1, which some servers still want. */
 #define MCPTT_INFO_DRAFT_TYPE "application/vnd.3gpp.mcptt-info"
+/* The session types of a group call. */
 #define MCPTT_PREARRANGED "prearranged"
 #define MCPTT_CHAT "chat"
 
+/* Whether a call is to be answered at once, or by a person. */
 enum commencement {
 	COMMENCEMENT_UNSAID,
 	COMMENCEMENT_AUTOMATIC,
@@ -20,16 +25,17 @@ enum commencement {
 
 struct mcptt_info {
 	char session_type[32];
-	char request_uri[SIP_URI_SIZE];
+	char request_uri[SIP_URI_SIZE]; /* the user or group that is addressed */
 	char calling_user[SIP_URI_SIZE];
 	char calling_group[SIP_URI_SIZE];
 	struct indicators indicators;
 	enum indicator broadcast;
 	char organisation[SIP_URI_SIZE];
+	/* whose alert is cancelled, if not the sender's */
 	char originated_by[SIP_URI_SIZE];
 	char client_id[SIP_URI_SIZE];
-	enum indicator alert_received;
-	char commencement_mode[32]; /* only in the draft form */
+	enum indicator alert_received; /* the message is the receipt for an alert */
+	char commencement_mode[32];    /* only in the draft form */
 
 	/* In our own namespace, inside anyExt. */
 	bool proceed;		  /* the caller converts its call to an unacknowledged one */
@@ -39,23 +45,26 @@ struct mcptt_info {
 	const char *const *absent_users;
 
 	/* Only in what we send. */
-	bool draft;
+	bool draft;		  /* write the draft form */
 	const char *access_token; /* or NULL */
 };
 
-/* In the draft form the group goes in a resource list beside the body. */
+/* Says whether the group goes in a resource list beside the body, as it does in the draft form. */
 static inline bool mcptt_info_lists_group(const struct mcptt_info *info)
 {
 	return info->draft && *info->request_uri;
 }
 
+/* Reads an Answer-Mode value or a commencement-mode element. The text may be NULL. */
 enum commencement mcptt_commencement_parse(const char *text);
 
+/* Returns the body as text, allocated under ctx. */
 char *mcptt_info_encode(void *ctx, const struct mcptt_info *info);
 
 /*
- * Takes any order, and values wrapped or bare. Returns -EACCES for encrypted content, and -EBADMSG
- * with *why for anything else that cannot be read. The list of absent users is allocated under ctx.
+ * Reads a body, with its elements in any order, and their values wrapped or bare. Returns 0,
+ * -EACCES for encrypted content, or -EBADMSG, with the cause in *why. The list of absent users is
+ * allocated under ctx.
  */
 int mcptt_info_decode(struct mcptt_info *info, void *ctx, const char *data, size_t length,
 		      const char **why);

@@ -10,4 +10,5 @@ struct poc_settings {
 	bool manual_answer;
 };
 
+/* Returns the body as text, allocated under ctx. */
 char *poc_settings_encode(void *ctx, const struct poc_settings *settings);

@@ -9,9 +9,9 @@
 #define PRESENCE_FILTER_TYPE "application/simple-filter+xml"
 
 /*
- * Between servers the entity is a group, each tuple a user, and the affiliates are the user's
- * clients. For a client the entity is its user, the tuple the client, and the affiliates are
- * groups.
+ * One affiliation in a presence body. Between servers the body's entity is a group, each tuple is a
+ * user, and the affiliates are that user's clients. For a client the entity is its user, the tuple
+ * is the client, and the affiliates are groups.
  */
 struct presence_entry {
 	const char *tuple;
@@ -24,13 +24,17 @@ struct presence {
 	const char *publication_id;	      /* p-id, or "" */
 	const struct presence_entry *entries; /* those of one tuple together */
 	size_t count;
-	bool of_client; /* when encoding */
+	bool of_client; /* write a client's form */
 };
 
+/* Returns the body as text, allocated under ctx. */
 char *presence_encode(void *ctx, const struct presence *presence);
 
-/* Leaves out what is "deaffiliating". Returns NULL if the body cannot be read. */
+/*
+ * Reads a body under ctx, and leaves out what is "deaffiliating". Returns NULL if it cannot be
+ * read.
+ */
 struct presence *presence_decode(void *ctx, const char *data, size_t length);
 
-/* A filter (RFC 4661) that selects one user's tuple. */
+/* Returns a filter (RFC 4661) that selects one user's tuple, allocated under ctx. */
 char *presence_filter_encode(void *ctx, const char *user);

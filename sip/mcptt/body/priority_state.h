@@ -1,6 +1,7 @@
 /*
- * The record of emergency alerts that crosses CSC-14. No standard gives it a form, so this one is
- * the project's own: docs/priority-state.xsd.
+ * Reads and writes the list of emergency alerts that gateways share through a priority state server
+ * (reference point CSC-14). No standard gives it a form, so this one is the project's own:
+ * docs/priority-state.xsd.
  */
 #pragma once
 
@@ -10,6 +11,7 @@
 
 #define PRIORITY_STATE_EVENT "iwf-priority-state"
 #define PRIORITY_STATE_TYPE "application/vnd.iwf.priority-state+xml"
+/* The most groups and users that one alert may name, and the most characters in its ID. */
 #define PRIORITY_STATE_MAX_TARGETS 32
 #define PRIORITY_STATE_MAX_ID 64
 
@@ -20,7 +22,7 @@ struct state_target {
 	bool told;	     /* by the service where the alert was raised */
 };
 
-/* Absent text is "". Times are milliseconds since 1970. */
+/* One alert. A text that is absent is "". Times are milliseconds since 1970. */
 struct state_alert {
 	const char *id;
 	const char *user;
@@ -43,15 +45,17 @@ struct priority_state {
 	bool more; /* the next NOTIFY continues this one */
 };
 
+/* Returns the body as text, allocated under ctx. */
 char *priority_state_encode(void *ctx, const struct priority_state *state);
 
-/* Returns NULL, and says why, if the body cannot be read. */
+/* Reads a body under ctx. Returns NULL, with the cause in *why, if it cannot be read. */
 struct priority_state *priority_state_decode(void *ctx, const char *data, size_t length,
 					     const char **why);
 
-/* Copies the text and the targets under ctx. */
+/* Copies an alert, with its texts and its targets allocated under ctx. */
 void priority_state_copy_alert(struct state_alert *to, void *ctx, const struct state_alert *from);
 
-/* RFC 3339, in UTC. */
+/* The room for a time as text. */
 #define PRIORITY_STATE_TIME_SIZE 40
+/* Writes a time in the form of RFC 3339, in UTC, and returns `out`. */
 const char *priority_state_time_text(char out[PRIORITY_STATE_TIME_SIZE], int64_t ms);

@@ -7,7 +7,8 @@
 
 #define RESOURCE_LIST_TYPE "application/resource-lists+xml"
 
+/* Returns a list with this one entry, allocated under ctx. */
 char *resource_list_encode(void *ctx, const char *uri);
 
-/* The first entry, without its header fields, or "". */
+/* Writes the URI of a list's first entry, without its header fields, or "" if there is none. */
 void resource_list_decode(char uri[SIP_URI_SIZE], const char *data, size_t length);
