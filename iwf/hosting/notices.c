@@ -343,6 +343,8 @@ static void send_try(struct notice *notice)
 	llist_add_tail(&try->in_notice, &notice->tries);
 	talloc_set_destructor(try, try_destroy);
 	notice->has_left = true;
+	if (notice->kind == NOTICE_STATE)
+		notice->device->messaged |= 1U << word.level;
 	try->query =
 		sip_peer_message(notice->device->user->system->peer, &content, on_response, try);
 }
@@ -495,6 +497,13 @@ void hosting_notice_state(struct device *device)
 	renew(notice);
 	if (is_saved(notice))
 		save(device);
+}
+
+void hosting_notice_state_instead_of(struct device *device, enum urgency believed)
+{
+	hosting_notice_state(device);
+	device->told = believed;
+	hosting_notice_state(device);
 }
 
 void hosting_notice_state_is_known(struct device *device)

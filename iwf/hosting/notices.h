@@ -18,6 +18,9 @@ void hosting_notices_close(struct device *device);
 /* Tells the device the group's state, as that is when the MESSAGE leaves, and updates `told`. */
 void hosting_notice_state(struct device *device);
 
+/* The same, for a device that may believe this other state as well as the one that it was told. */
+void hosting_notice_state_instead_of(struct device *device, enum urgency believed);
+
 /* Notes that the device has learnt the state in its call, so an earlier refusal no longer shows. */
 void hosting_notice_state_is_known(struct device *device);
 

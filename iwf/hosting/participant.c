@@ -228,12 +228,13 @@ void hosting_participant_free(struct participant *participant, const struct sip_
 		call->originator = NULL;
 		call->originator_left = true;
 	}
-	/* The device may yet take an INVITE that is on its way, and believe what that says. */
-	if (participant->inviting && participant->state != PARTICIPANT_INVITED &&
-	    participant->inviting_level != call->group->level) {
-		hosting_notice_state(device);
-		device->told = participant->inviting_level;
-	}
+	/* An outdated INVITE that the device has not accepted may have been the last word it got.
+	 */
+	if (participant->inviting_level != call->group->level &&
+	    (participant->state == PARTICIPANT_INVITED
+		     ? participant->inviting_level != URGENCY_NORMAL
+		     : participant->inviting))
+		hosting_notice_state_instead_of(device, participant->inviting_level);
 	osmo_timer_del(&participant->release_timer);
 	osmo_timer_del(&participant->failed.timer);
 	llist_del(&participant->in_call);

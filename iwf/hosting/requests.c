@@ -372,10 +372,8 @@ void hosting_requests_take_message(struct group *group, struct sip_inbound *inbo
 	if (inbound && said.alert && !owed.alert)
 		accept_once_stored(group, inbound);
 	/* The sender asked for imminent peril in an emergency, and may believe that it got it. */
-	if (owed.imminent_peril) {
-		sender.device->told = URGENCY_IMMINENT_PERIL;
-		hosting_notice_state(sender.device);
-	}
+	if (owed.imminent_peril)
+		hosting_notice_state_instead_of(sender.device, URGENCY_IMMINENT_PERIL);
 	/*
 	 * TS 24.379 12.1.3.2: if the change of state was granted, the MESSAGE is accepted, and only
 	 * its receipt says that the alert was refused.

@@ -40,7 +40,9 @@ struct device {
 	/* These belong to notices.c. */
 	struct llist_head notices;
 	struct osmo_timer_list notice_timer;
-	json_t *cancels; /* the notices that the store must keep, as it has them */
+	unsigned int
+		messaged; /* a bit for each state sent by MESSAGE since its last re-INVITE left */
+	json_t *cancels;  /* the notices that the store must keep, as it has them */
 };
 
 /* A subscription to a user's affiliations. */

@@ -38,6 +38,7 @@ void hosting_tell_compose(void *data, struct sip_invite *invite)
 	if (participant->call->broadcast)
 		info.broadcast = INDICATOR_TRUE;
 	participant->inviting_level = group->level;
+	participant->device->messaged = 0;
 	invite->has_info = true;
 	invite->info = info;
 }
@@ -59,9 +60,7 @@ static void on_accepted_late(void *data, const struct mcptt_info *sent)
 	if (!device || said == group->level ||
 	    (!sent->indicators.emergency && !sent->indicators.imminent_peril))
 		return;
-	hosting_notice_state(device);
-	device->told = said;
-	hosting_notice_state(device);
+	hosting_notice_state_instead_of(device, said);
 }
 
 void hosting_tell_invite(struct participant *participant)
@@ -120,9 +119,7 @@ void hosting_tell_state(struct participant *participant)
 		 * The device may ring for long, so a MESSAGE tells it. That must undo both what our
 		 * last MESSAGE said and what our INVITE says.
 		 */
-		hosting_notice_state(participant->device);
-		participant->device->told = participant->inviting_level;
-		hosting_notice_state(participant->device);
+		hosting_notice_state_instead_of(participant->device, participant->inviting_level);
 	} else if (participant->state == PARTICIPANT_JOINED && !participant->inviting &&
 		   is_behind(participant)) {
 		reinvite(participant);
@@ -170,11 +167,24 @@ static void take_failed_reinvite(struct participant *participant,
 		hosting_notice_state(device);
 }
 
+/* Takes back what a MESSAGE said while our re-INVITE was open, since it may have arrived later. */
+static void undo_crossed_messages(struct participant *participant)
+{
+	struct device *device = participant->device;
+
+	for (enum urgency level = 0; level < URGENCY_COUNT; level++) {
+		if ((device->messaged >> level & 1) && level != participant->inviting_level &&
+		    level != group_of(participant)->level)
+			hosting_notice_state_instead_of(device, level);
+	}
+}
+
 void hosting_tell_take_answer(struct participant *participant, const struct sip_message *response)
 {
 	bool was_withdrawn = response->local && response->status == 491;
 
 	if (sip_is_success(response->status)) {
+		undo_crossed_messages(participant);
 		participant->device->told = participant->inviting_level;
 		participant->to_raise = false;
 		hosting_tell_caught_up(participant);

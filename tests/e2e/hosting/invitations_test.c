@@ -166,6 +166,39 @@ E2E_TEST(a_member_who_accepts_an_emergency_call_after_its_end_is_told_the_state)
 	assert_info(member_told(bob), "emergency-ind", "false");
 }
 
+E2E_TEST(a_message_that_crossed_a_slow_reinvite_is_taken_back)
+{
+	const char *slow;
+
+	start();
+	ann_calls(RP_EMERGENCY, RAISE_EMERGENCY);
+	member_invited(bob);
+	member_reinvite(ann, RP_NORMAL, EMERGENCY(false), 200);
+	slow = scripted_expect(bob->server, "INVITE");
+	member_reinvite(ann, RP_EMERGENCY, RAISE_EMERGENCY, 200);
+	/* A second raiser is told of by MESSAGE. */
+	assert_int_equal(child_wait(daemon_command(hosted->daemon, "emergency", "start", "101",
+						   "--radio", "1234")),
+			 0);
+	assert_info(member_told(bob), "emergency-ind", "true");
+	member_reinvite(ann, RP_NORMAL, EMERGENCY(false), 200);
+	member_accept(bob, slow);
+	assert_info(member_told(bob), "emergency-ind", "false");
+}
+
+E2E_TEST(an_outdated_invite_that_is_not_accepted_is_followed_by_the_state)
+{
+	const char *invite;
+
+	start();
+	ann_calls(RP_PERIL, PERIL(true));
+	invite = scripted_expect(bob->server, "INVITE");
+	member_reinvite(ann, RP_NORMAL, PERIL(false), 200);
+	assert_info(member_told(bob), "imminentperil-ind", "false");
+	scripted_reply(bob->server, invite, 603);
+	assert_info(member_told(bob), "imminentperil-ind", "false");
+}
+
 static struct station_peer *start_with_dead_link(void)
 {
 	struct station_peer *station;
@@ -264,6 +297,8 @@ int main(int argc, char **argv)
 		E2E(a_member_whose_session_fails_in_an_emergency_is_invited_afresh),
 		E2E(a_member_who_hangs_up_under_an_outdated_reinvite_is_told_the_state),
 		E2E(a_member_who_accepts_an_emergency_call_after_its_end_is_told_the_state),
+		E2E(a_message_that_crossed_a_slow_reinvite_is_taken_back),
+		E2E(an_outdated_invite_that_is_not_accepted_is_followed_by_the_state),
 		E2E(a_call_that_only_a_dead_link_could_hear_is_refused),
 		E2E(members_go_on_without_a_dead_link_whose_radios_join_when_it_is_back),
 		E2E(an_emergency_call_waits_for_a_dead_link),
