@@ -85,8 +85,19 @@ void pre_call_timed_out(struct pre_session *pre)
 		pre_session_reset(
 			pre,
 			"no Connect came within connect-timeout, so the bearer may be inactive");
+	else if (pre->state == PRE_IN_CALL)
+		sip_call_ended(
+			pre->leg,
+			"floor control does not answer, so the call's Disconnect may have been lost");
 	else
 		become_idle(pre);
+}
+
+/* The wait ends between the Floor Request's third sending and its failure, which loses the speech.
+ */
+void pre_call_floor_is_silent(struct pre_session *pre)
+{
+	clock_timer_start(&pre->timer, (int64_t)pre->system->config->floor_timers.t101_ms * 3 / 2);
 }
 
 static void take_up(struct pre_session *pre, struct sip_leg *leg)
@@ -298,24 +309,9 @@ static void take_connect(struct pre_session *pre, const struct mcpc_msg *msg)
 }
 
 /*
- * Takes a Disconnect that answers our REFER. If we asked for a priority state, that is refused. Any
- * other call is tried by INVITE, whose answer tells what a Disconnect cannot: a lost affiliation,
- * or a stale view of the group's state (rule 4).
+ * A Disconnect in place of the Connect may refuse the call, end it after a lost Connect, or belong
+ * to another call. So the call goes by INVITE, whose answer tells what a Disconnect cannot.
  */
-static void take_refusal(struct pre_session *pre, int cause, const char *reason)
-{
-	const struct indicators *asked = &pre->leg->call->info.indicators;
-
-	if (asked->emergency || asked->imminent_peril)
-		sip_call_answered(
-			let_go(pre),
-			&(struct leg_answer){
-				.priority = { .status = cause == MCPC_CAUSE_BUSY ? 486 : 403,
-					      .cause = reason } });
-	else
-		go_by_invite(pre, reason);
-}
-
 static void take_disconnect(struct pre_session *pre, const struct mcpc_msg *msg)
 {
 	bool of_latest = !strcmp(msg->session, pre->call);
@@ -336,7 +332,7 @@ static void take_disconnect(struct pre_session *pre, const struct mcpc_msg *msg)
 	else if (pre->state == PRE_IN_CALL)
 		end_call(pre, reason);
 	else if (pre->state == PRE_REFERRING)
-		take_refusal(pre, msg->cause, reason);
+		go_by_invite(pre, reason);
 	else
 		become_idle(pre);
 }
@@ -347,6 +343,9 @@ void pre_call_control(void *user, const uint8_t *data, size_t length)
 	struct mcpc_msg msg;
 	int rc = 0;
 
+	/* Any packet shows that floor control is there. */
+	if (pre->state == PRE_IN_CALL)
+		osmo_timer_del(&pre->timer);
 	while (length && rc != -EBADMSG && pre->state >= PRE_IDLE) {
 		rc = mcpc_msg_decode(&msg, &data, &length);
 		if (!rc && msg.type == MCPC_CONNECT)

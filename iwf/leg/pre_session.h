@@ -63,7 +63,12 @@ void pre_call_leave(struct pre_session *pre);
  * INVITE.
  */
 void pre_call_lost(struct pre_session *pre, const char *reason);
-/* Gives up waiting for a Connect or a Disconnect. */
+/* Gives up waiting for a Connect, a Disconnect or floor control. */
 void pre_call_timed_out(struct pre_session *pre);
+/*
+ * Ends the call unless floor control answers soon. The session outlives its calls, so a refresh
+ * cannot show that a call is over.
+ */
+void pre_call_floor_is_silent(struct pre_session *pre);
 /* Takes the Connect and Disconnect messages in a datagram from the floor control port. */
 bearer_control_fn pre_call_control;

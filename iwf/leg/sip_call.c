@@ -264,7 +264,11 @@ const struct sip_session_events sip_call_events = {
 
 static void on_floor_server_silent(struct leg *leg)
 {
-	sip_session_probe(container_of(leg, struct sip_leg, leg)->call->session);
+	const struct sip_call *call = container_of(leg, struct sip_leg, leg)->call;
+
+	if (call->pre_session)
+		pre_call_floor_is_silent(call->pre_session);
+	sip_session_probe(call->session);
 }
 
 void sip_call_open(struct sip_leg *leg, bool broadcast)

@@ -244,16 +244,32 @@ E2E_TEST(only_the_connect_grants_peril_and_emergency)
 	daemon_wait_status(site->daemon, "radios/0/megc=3", "talkgroups/0/meg=2");
 }
 
-E2E_TEST(a_disconnect_refuses_an_emergency)
+E2E_TEST(after_a_disconnect_an_invite_settles_an_emergency)
 {
 	struct site *site = start();
 	struct child *command = site_operator(site, "emergency", "start");
+	const char *invite;
 
 	expect_refer(site, 200);
 	send_disconnect(CALL_1, "");
+	invite = scripted_expect(site->server, "INVITE");
+	assert_marked(invite, RP_EMERGENCY, "true", "");
+	scripted_reply(site->server, invite, 403);
 	assert_int_equal(child_wait(command), 1);
 	daemon_wait_status(site->daemon, "radios/0/megc=1", "talkgroups/0/meg=1",
 			   "systems/0/pre_established=up");
+}
+
+E2E_TEST(a_call_whose_disconnect_was_lost_is_made_again_for_the_next_over)
+{
+	struct site *site = start();
+	const struct wav_clip *said;
+
+	be_called(site);
+	said = site_key(site);
+
+	assert_header(expect_refer(site, 200), "Refer-To", "<" CALL_1 ";method=BYE>");
+	hear_by_invite(site, said);
 }
 
 E2E_TEST(a_stale_view_is_forgotten_though_a_disconnect_gives_no_status)
@@ -528,7 +544,8 @@ int main(int argc, char **argv)
 		E2E(a_session_accepted_with_no_usable_sdp_is_tried_again),
 		E2E(calls_by_refer_follow_one_another),
 		E2E(only_the_connect_grants_peril_and_emergency),
-		E2E(a_disconnect_refuses_an_emergency),
+		E2E(after_a_disconnect_an_invite_settles_an_emergency),
+		E2E(a_call_whose_disconnect_was_lost_is_made_again_for_the_next_over),
 		E2E(a_stale_view_is_forgotten_though_a_disconnect_gives_no_status),
 		E2E(priority_changes_by_reinvite_on_the_session_both_ways),
 		E2E(a_call_is_left_by_refer_and_its_late_disconnect_harms_no_other),
