@@ -97,6 +97,9 @@ void sip_peer_seen(struct sip_peer *peer);
 struct sip_query *sip_peer_message(struct sip_peer *peer, const struct sip_content *content,
 				   sip_response_fn *done, void *user);
 
+/* Keeps a request from being repeated over UDP. An answer to what has left is still reported. */
+void sip_query_stop_repeating(struct sip_query *query);
+
 /* Sends one PUBLISH that is never refreshed, and returns the open request. */
 struct sip_query *sip_peer_publish(struct sip_peer *peer, const char *event,
 				   const struct sip_content *content, uint32_t timeout_ms,

@@ -141,10 +141,19 @@ static void on_timer(void *data)
 		finish(query, NULL);
 }
 
+void sip_query_stop_repeating(struct sip_query *query)
+{
+	if (query->transaction)
+		sip_transport_withdraw(query->transaction);
+}
+
 static int query_destroy(struct sip_query *query)
 {
 	query->peer->unfinished -= query->unwatched;
 	osmo_timer_del(&query->timer);
+	/* A late repeat of an alert, a cancel or a call could undo a newer one. */
+	if (!strcmp(query->request.method, "MESSAGE") || !strcmp(query->request.method, "REFER"))
+		sip_query_stop_repeating(query);
 	if (query->transaction)
 		nta_outgoing_destroy(query->transaction);
 	if (query->owns_leg)

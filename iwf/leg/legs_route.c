@@ -21,6 +21,9 @@ static struct sip_leg *find_by_receipt(struct legs *legs, const struct sip_messa
 		if (!leg || leg->receipt_due_ms <= clock_now_ms() ||
 		    !mcptt_system_sent(leg->system, request))
 			continue;
+		/* It may be another cancel's receipt, so it cannot stand in for a missing 2xx. */
+		if (leg->cancel && request->content.info->indicators.emergency != INDICATOR_TRUE)
+			continue;
 		radio_to_system_user(legs->config, leg->system->settings, leg->receipt_radio, user);
 		if (mcptt_id_equal(user, request->content.info->request_uri) &&
 		    (!latest || leg->receipt_due_ms > latest->receipt_due_ms))

@@ -63,5 +63,8 @@ void sip_cancel_send(struct sip_leg *leg, const char *radio, const struct mcptt_
 
 void sip_cancel_abandon(struct sip_leg *leg)
 {
+	/* A repeat could end a state that somebody has raised since. */
+	if (leg->cancel)
+		sip_query_stop_repeating(leg->cancel->query);
 	leg->cancel = NULL;
 }

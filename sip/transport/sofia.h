@@ -42,6 +42,9 @@ void sip_loop_wake(struct sip_loop *loop);
 /* Prepares our stand-ins for sofia-sip's functions. Call it before the first message arrives. */
 void sip_transport_init(void);
 
+/* Keeps a request from being sent again. Its transaction still has to be destroyed. */
+void sip_transport_withdraw(nta_outgoing_t *transaction);
+
 /* library_log.c */
 
 /* Shows each message that the agent sends or receives to `output`. NULL ends the trace. */

@@ -1,11 +1,13 @@
 /*
- * Stand-ins for two functions of sofia-sip's transport layer, which has no setting for either job.
- * They take effect because the library calls its own exported functions through the dynamic linker.
+ * Stand-ins for three functions of sofia-sip's transport layer, which has no setting for these
+ * jobs. They take effect because the library calls its own exported functions through the dynamic
+ * linker.
  */
 #include <dlfcn.h>
 #include <sofia-sip/msg_addr.h>
 #include <sofia-sip/msg_header.h>
 #include <sofia-sip/su_string.h>
+#include <sofia-sip/su_tagarg.h>
 #include <sofia-sip/tport.h>
 
 #include "sip/transport/internal.h"
@@ -15,12 +17,42 @@ typedef void deliver_fn(tport_t *transport, msg_t *msg, su_time_t now);
 deliver_fn tport_base_deliver;
 void tport_set_tos(su_socket_t fd, su_addrinfo_t *address, int traffic_class);
 
+/* A flag of a message that sofia-sip leaves to its user. */
+#define WITHDRAWN (1 << 12)
+
 static deliver_fn *deliver;
+static __typeof__(tport_tsend) *transmit;
 
 void sip_transport_init(void)
 {
 	deliver = (deliver_fn *)dlsym(RTLD_NEXT, "tport_base_deliver");
-	OSMO_ASSERT(deliver);
+	transmit = (__typeof__(tport_tsend) *)dlsym(RTLD_NEXT, "tport_tsend");
+	OSMO_ASSERT(deliver && transmit);
+}
+
+void sip_transport_withdraw(nta_outgoing_t *transaction)
+{
+	msg_t *request = nta_outgoing_getrequest(transaction);
+
+	if (request)
+		msg_set_flags(request, WITHDRAWN);
+	msg_destroy(request);
+}
+
+/* Sends every message. sofia-sip repeats a request over UDP even after its owner has let go of it.
+ */
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name) */
+tport_t *tport_tsend(tport_t *transport, msg_t *msg, const tp_name_t *name, tag_type_t tag,
+		     tag_value_t value, ...)
+{
+	ta_list tags;
+
+	if (msg_get_flags(msg, WITHDRAWN))
+		return transport;
+	ta_start(tags, tag, value);
+	transport = transmit(transport, msg, name, ta_tags(tags));
+	ta_end(tags);
+	return transport;
 }
 
 /* Whether sofia-sip may refuse it before it has noted in the Via where it came from. */
