@@ -76,7 +76,7 @@ static void operator_cancels_alert(const struct step *step)
 
 	ledger_cancel_alert_here(person);
 	for (int group = 0; group < SITE_GROUPS && !site_is_radio(person); group++)
-		peer_alerts_insist(group, person, false);
+		peer_alerts_insist(group, person, ledger_alert(group, person) == EXPECT_EITHER);
 	command(step, "alert", "cancel", person);
 }
 

@@ -163,7 +163,7 @@ static struct search machines_for(const struct message *request)
 	if (!call && request->has_to_tag)
 		call = find_call(NULL);
 	if (call)
-		return read_machines(call->group, call->radio);
+		return read_machines(call->group, *call->radio ? call->radio : "unidentified");
 	return (struct search){ .levels = IN(NORMAL), .states = " no call on the session" };
 }
 

@@ -219,18 +219,23 @@ static const char *look(enum invariant *broken)
 }
 
 /*
- * A Disconnect can be lost for good, or overtaken by its Connect (TS 24.380 9.3.2), and nothing
- * then tells the gateway that the call on its session is over. It must find out at the next key-up.
+ * Two things can happen that nothing tells the gateway of, and it must find them out at the next
+ * key-up. The Disconnect of a call on its session is lost for good, or is overtaken by the Connect
+ * (TS 24.380 9.3.2). Or its own request has ended a state unseen, and it errs on the safe side.
  */
-static void try_forgotten_calls(void)
+static void key_up_where_needed(const bool unseen_end[SITE_GROUPS])
 {
 	const json_t *status = operator_status();
 
 	for (int group = 0; group < SITE_GROUPS; group++) {
-		const char *call =
-			operator_text(entry_of(status, "talkgroups", group), "call_state");
+		const json_t *view = entry_of(status, "talkgroups", group);
+		bool call_is_stale = site.attachment == ATTACHED_WITH_SESSION &&
+				     !strcmp(operator_text(view, "call_state"), "up") &&
+				     !dialogs_find(group, SITE_NOBODY);
+		bool state_is_stale = unseen_end[group] && (operator_number(view, "meg") == 2 ||
+							    operator_number(view, "mig") == 2);
 
-		if (strcmp(call, "up") != 0 || dialogs_find(group, SITE_NOBODY))
+		if (!call_is_stale && !state_is_stale)
 			continue;
 		stage_trace(DETAIL_STORY, "a passer-by talks on %d", SITE_TALKGROUP(group));
 		radios_talk(group, SITE_NOBODY, TRIAL_OVER_MS);
@@ -239,16 +244,20 @@ static void try_forgotten_calls(void)
 
 void settled_await(void)
 {
+	bool unseen_end[SITE_GROUPS] = { false };
+
 	for (int looks = 1, good = 0; good < 2; looks++) {
 		enum invariant broken;
 		const char *wrong;
 
 		stage_pass(LOOK_MS);
 		wrong = look(&broken);
+		for (int group = 0; group < SITE_GROUPS; group++)
+			unseen_end[group] |= controller_take_unseen_end(group);
 		if (wrong && looks >= MOST_LOOKS)
 			stage_fail(broken, wrong);
-		if (wrong && looks == TRIAL_LOOK && site.attachment == ATTACHED_WITH_SESSION)
-			try_forgotten_calls();
+		if (wrong && looks == TRIAL_LOOK)
+			key_up_where_needed(unseen_end);
 		good = wrong ? 0 : good + 1;
 	}
 }

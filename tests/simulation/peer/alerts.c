@@ -6,8 +6,8 @@
 #include "tests/simulation/peer/word.h"
 
 #define MAX_SUBJECTS 40
-/* The longest that a packet takes. */
-#define CROSSING_MS 5000
+/* The longest that a request is repeated for, and its last copy then takes. */
+#define CROSSING_MS 37000
 
 /* The alert of one MCPTT ID on one group. */
 struct subject {
@@ -18,7 +18,8 @@ struct subject {
 	int64_t receipted_ms;
 	struct word word;
 	bool word_raises;
-	int64_t insists_until_ms; /* its user raises it again if it is cancelled before this */
+	bool insists;	     /* its user raises it again if an older cancel ends it */
+	int64_t answered_ms; /* when the word last was */
 };
 
 struct receipt {
@@ -96,9 +97,12 @@ int64_t peer_alerts_receipted_ms(int group, int person)
 	return latest_ms;
 }
 
-static void on_answered(void *subject, const struct message *response)
+static void on_answered(void *user, const struct message *response)
 {
-	word_answered(&((struct subject *)subject)->word, response, false);
+	struct subject *subject = user;
+
+	subject->answered_ms = stage_now_ms();
+	word_answered(&subject->word, response, false);
 }
 
 /* 12.1.2.1 from a member's system; 6.3.3.1.11 and .12 from a controlling function. */
@@ -141,8 +145,7 @@ void peer_alerts_say(int group, int person, bool stands)
 
 void peer_alerts_insist(int group, int user, bool insists)
 {
-	subject_for(group, site_id(user))->insists_until_ms =
-		insists ? stage_now_ms() + CROSSING_MS : 0;
+	subject_for(group, site_id(user))->insists = insists && site_is_client();
 }
 
 static void on_receipt_answered(void *user, const struct message *response)
@@ -185,7 +188,8 @@ void peer_alerts_take(const struct message *request, int member)
 	subject->stands[holder_of(member)] = stands;
 	if (holder_of(member) == holder_of(speaker_of(subject)) && stands != subject->word_raises)
 		word_crossed(&subject->word);
-	subject->word.owed |= !stands && stage_now_ms() < subject->insists_until_ms;
+	subject->word.owed |= !stands && subject->insists && subject->word_raises &&
+			      stage_now_ms() < subject->answered_ms + CROSSING_MS;
 	if (member == SITE_NOBODY && !strcmp(request->method, "MESSAGE"))
 		send_receipt(subject, request, sender);
 }

@@ -17,7 +17,8 @@ void peer_alerts_say(int group, int person, bool stands);
 
 /*
  * Says whether a user who has just raised an alert raises it again if it is cancelled at once. An
- * older cancel that is still on its way would end the new alert, and nobody else can mend that.
+ * older cancel that is still on its way would end the new alert, and a gateway that is a client
+ * cannot put another user's alert back.
  */
 void peer_alerts_insist(int group, int user, bool insists);
 

@@ -15,12 +15,24 @@
 
 #define INFO_PENDING "149 SIP INFO request pending"
 
+/* Rights do not come and go between the tries of one request. */
+#define DENIAL_MS 40000
+/* A packet's longest delay, there and back. */
+#define CROSSING_MS 6000
+/* The raise and the cancel of an emergency, of imminent peril and of an alert. */
+#define DENIABLE 6
+
 static struct group {
 	enum level level;
 	struct word word;
-	bool ended[LEVELS];   /* states whose end the gateway has yet to be told */
-	bool owes_info;	      /* the word follows Warning 149, and so goes by INFO */
-	bool wants_call;      /* a user is calling, so the word may go by INVITE */
+	bool ended[LEVELS]; /* states whose end the gateway has yet to be told */
+	bool owes_info;	    /* the word follows Warning 149, and so goes by INFO */
+	bool wants_call;    /* a user is calling, so the word may go by INVITE */
+	int64_t denies_until_ms[DENIABLE];
+	/* The gateway's emergency has ended imminent peril, and this is the request that did so. */
+	const struct incoming *outranking;
+	int64_t told_ms;      /* when the word was last answered */
+	bool cancel_crossed;  /* a MESSAGE has ended a state soon after that */
 	unsigned int talk_ms; /* what a user will say once there is a call */
 } groups[SITE_GROUPS];
 
@@ -57,6 +69,14 @@ static bool is_priority_stale(const struct group *group, const struct message *r
 
 	return claimed != NORMAL && claimed != group->level &&
 	       claimed != message_raises(request->flags);
+}
+
+/* Whether granting the request would change anything. */
+static bool is_news(const struct group *group, struct flags flags)
+{
+	if (message_raises(flags) != NORMAL)
+		return message_raises(flags) > group->level;
+	return flags.alert || group->level == (flags.emergency ? EMERGENCY : PERIL);
 }
 
 /* 6.3.3.1.17 */
@@ -125,8 +145,13 @@ static void take_message(struct incoming *incoming)
 
 	transactions_answer(incoming, 200, NULL);
 	peer_alerts_take(request, SITE_NOBODY);
-	if (request->group != SITE_NOBODY && message_raises(request->flags) == NORMAL)
-		apply(&groups[request->group], request->flags, true);
+	if (request->group != SITE_NOBODY && !request->flags.alert) {
+		struct group *group = &groups[request->group];
+
+		group->cancel_crossed |= is_news(group, request->flags) && group->told_ms &&
+					 stage_now_ms() - group->told_ms < CROSSING_MS;
+		apply(group, request->flags, true);
+	}
 	if (request->flags.emergency == FLAG_FALSE)
 		transactions_send(transactions_new_route(), "MESSAGE",
 				  (struct content){ .info = &receipt }, NULL, NULL);
@@ -136,12 +161,22 @@ static void take_message(struct incoming *incoming)
 static bool deny(struct incoming *incoming)
 {
 	const struct message *request = incoming->request;
-	bool is_about_state = request->flags.emergency || request->flags.peril;
+	struct flags flags = request->flags;
+	int kind = flags.emergency ? flags.emergency
+		   : flags.peril   ? 2 + flags.peril
+				   : 4 + flags.alert;
+	struct group *group;
 
-	if (request->group == SITE_NOBODY || !(is_about_state || request->flags.alert) ||
-	    !strcmp(request->method, "REFER") || !weather_brings(FAULT_DENIAL))
+	if (request->group == SITE_NOBODY || !(flags.emergency || flags.peril || flags.alert))
 		return false;
-	if (is_about_state)
+	group = &groups[request->group];
+	if (!is_news(group, flags) || !strcmp(request->method, "REFER"))
+		return false;
+	if (weather_brings(FAULT_DENIAL))
+		group->denies_until_ms[kind - 1] = stage_now_ms() + DENIAL_MS;
+	if (stage_now_ms() >= group->denies_until_ms[kind - 1])
+		return false;
+	if (flags.emergency || flags.peril)
 		ledger_state_denied(request->group);
 	else
 		ledger_alert_denied(request->group);
@@ -152,10 +187,14 @@ static bool deny(struct incoming *incoming)
 static void take(struct incoming *incoming, struct dialog *dialog)
 {
 	const char *method = incoming->request->method;
+	int number = incoming->request->group;
 
 	check_combination(incoming->request);
 	if (deny(incoming))
 		return;
+	if (number != SITE_NOBODY && groups[number].level == PERIL &&
+	    incoming->request->flags.emergency == FLAG_TRUE)
+		groups[number].outranking = incoming;
 	if (!strcmp(method, "INVITE"))
 		take_invite(incoming, dialog);
 	else if (!strcmp(method, "REFER"))
@@ -185,6 +224,7 @@ static void on_told(void *user, const struct message *response)
 {
 	struct group *group = user;
 
+	group->told_ms = stage_now_ms();
 	word_answered(&group->word, response, false);
 	if (!group->word.owed)
 		memset(group->ended, 0, sizeof(group->ended));
@@ -308,6 +348,16 @@ static enum level level_of(int number, int user)
 static bool is_unsettled(int number)
 {
 	return word_is_unsettled(&groups[number].word) || groups[number].wants_call;
+}
+
+bool controller_take_unseen_end(int number)
+{
+	struct group *group = &groups[number];
+	bool unseen = group->cancel_crossed || (group->outranking && !group->outranking->ack_came);
+
+	group->cancel_crossed = false;
+	group->outranking = NULL;
+	return unseen;
 }
 
 const struct peer_role controller_role = {

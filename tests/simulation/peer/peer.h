@@ -32,6 +32,13 @@ struct peer_role {
 
 extern const struct peer_role controller_role, members_role;
 
+/*
+ * Says whether, since the last call, a request of the gateway's has ended a state in a way that the
+ * gateway cannot know of. Its emergency ended imminent peril, and the answer never reached it. Or
+ * its cancel crossed an announcement, and it cannot tell which came first.
+ */
+bool controller_take_unseen_end(int group);
+
 /* The role that the peer plays at this site. */
 extern const struct peer_role *peer;
 

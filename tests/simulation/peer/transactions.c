@@ -165,7 +165,7 @@ static void take_ack(const struct message *ack)
 
 	if (!invite || !invite->status || invite->acknowledged)
 		return;
-	invite->acknowledged = true;
+	invite->acknowledged = invite->ack_came = true;
 	if (invite->on_ack)
 		invite->on_ack(invite->user, true);
 }

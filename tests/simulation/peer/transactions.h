@@ -17,7 +17,8 @@ struct incoming {
 	unsigned int delay_ms; /* before the answer leaves; UINT_MAX for never */
 	const char *delayed;
 	unsigned int repeats;
-	bool acknowledged;
+	bool acknowledged; /* or given up */
+	bool ack_came;
 	/* Tells whether the 2xx to an INVITE drew its ACK. */
 	void (*on_ack)(void *user, bool came);
 	void *user;
