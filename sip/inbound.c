@@ -1,5 +1,6 @@
 /* The checks that every incoming request passes (RFC 3261 8.2), and our responses. */
 #include <sofia-sip/msg_addr.h>
+#include <sofia-sip/nta_stateless.h>
 #include <sofia-sip/nta_tport.h>
 #include <sofia-sip/tport.h>
 
@@ -39,8 +40,9 @@ static char *warning_text(void *ctx, const struct sip_reply *reply)
 	return talloc_strdup(ctx, reply->why);
 }
 
-void sip_respond(struct sip_stack *stack, nta_incoming_t *transaction,
-		 const struct sip_reply *reply, const char *headers, const char *sdp)
+/* Answers in the transaction, or with none the request itself, which is then freed. */
+static void respond(struct sip_stack *stack, nta_incoming_t *transaction, msg_t *request,
+		    const struct sip_reply *reply, const char *headers, const char *sdp)
 {
 	void *ctx = talloc_new(NULL);
 	struct sip_body body =
@@ -62,25 +64,28 @@ void sip_respond(struct sip_stack *stack, nta_incoming_t *transaction,
 	if (reply->resource_priority)
 		all = talloc_asprintf_append(all, "Resource-Priority: %s\r\n",
 					     reply->resource_priority);
-	nta_incoming_treply(transaction, reply->status, sip_status_phrase(reply->status),
-			    TAG_IF(all && *all, SIPTAG_HEADER_STR(all)), SIP_BODY_TAGS(body),
-			    TAG_END());
+	if (transaction)
+		nta_incoming_treply(transaction, reply->status, sip_status_phrase(reply->status),
+				    TAG_IF(all && *all, SIPTAG_HEADER_STR(all)),
+				    SIP_BODY_TAGS(body), TAG_END());
+	else
+		nta_msg_treply(stack->agent, request, reply->status,
+			       sip_status_phrase(reply->status),
+			       TAG_IF(all && *all, SIPTAG_HEADER_STR(all)), SIP_BODY_TAGS(body),
+			       TAG_END());
 	talloc_free(ctx);
 }
 
-static struct osmo_sockaddr source_of(nta_incoming_t *transaction)
+void sip_respond(struct sip_stack *stack, nta_incoming_t *transaction,
+		 const struct sip_reply *reply, const char *headers, const char *sdp)
 {
-	msg_t *request = nta_incoming_getrequest(transaction);
-	struct osmo_sockaddr source = sip_address_of(msg_addrinfo(request));
-
-	msg_destroy(request);
-	return source;
+	respond(stack, transaction, NULL, reply, headers, sdp);
 }
 
-static void note_transport(struct sip_inbound *inbound)
+static void note_transport(struct sip_inbound *inbound, msg_t *request)
 {
 	tport_t *transport =
-		nta_incoming_transport(inbound->stack->agent, inbound->transaction, NULL);
+		nta_incoming_transport(inbound->stack->agent, inbound->transaction, request);
 
 	inbound->message->secure = transport && tport_has_tls(transport);
 	if (transport && tport_is_reliable(transport))
@@ -106,14 +111,15 @@ static void check_require(struct sip_inbound *inbound)
 }
 
 struct sip_inbound *sip_inbound_open(struct sip_stack *stack, nta_incoming_t *transaction,
-				     const sip_t *sip)
+				     msg_t *request)
 {
-	struct osmo_sockaddr source = source_of(transaction);
+	const sip_t *sip = sip_object(request);
+	struct osmo_sockaddr source = sip_address_of(msg_addrinfo(request));
 	struct sip_inbound *inbound = talloc(NULL, struct sip_inbound);
 
 	OSMO_ASSERT(inbound);
-	*inbound =
-		(struct sip_inbound){ stack, transaction, sip, .reply.status = 200, .headers = "" };
+	*inbound = (struct sip_inbound){ stack, transaction,	     transaction ? NULL : request,
+					 sip,	.reply.status = 200, .headers = "" };
 
 	if (sip->sip_payload && sip->sip_payload->pl_len > SIP_MAX_MESSAGE) {
 		inbound->message = sip_message_unread(inbound, sip, &source);
@@ -123,7 +129,7 @@ struct sip_inbound *sip_inbound_open(struct sip_stack *stack, nta_incoming_t *tr
 	}
 	inbound->message = sip_message_decode(inbound, sip, &inbound->reply);
 	inbound->message->source = source;
-	note_transport(inbound);
+	note_transport(inbound, request);
 	check_require(inbound);
 	return inbound;
 }
@@ -152,7 +158,7 @@ void sip_inbound_finish(struct sip_inbound *inbound)
 	struct sip_stack *stack = inbound->stack;
 	const struct sip_reply *reply = &inbound->reply;
 
-	if (inbound->transaction) {
+	if (inbound->transaction || inbound->stateless) {
 		if (reply->status == 405 || !strcmp(inbound->message->method, "OPTIONS"))
 			inbound->headers =
 				talloc_asprintf(inbound, "%s" SIP_CAPABILITIES, inbound->headers);
@@ -165,7 +171,8 @@ void sip_inbound_finish(struct sip_inbound *inbound)
 		if (!*inbound->headers && !strcmp(inbound->message->method, "PUBLISH"))
 			inbound->headers = publication_headers(
 				inbound, reply->status, inbound->message->expires == EXPIRES_NOW);
-		sip_respond(stack, inbound->transaction, reply, inbound->headers, NULL);
+		respond(stack, inbound->transaction, inbound->stateless, reply, inbound->headers,
+			NULL);
 		nta_incoming_destroy(inbound->transaction);
 		if (!sip_is_success(reply->status))
 			stack->events->refused(stack->user, inbound->message, reply);

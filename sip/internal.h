@@ -199,7 +199,8 @@ const char *sip_message_header(const sip_t *sip, const char *name);
 /* inbound.c */
 struct sip_inbound {
 	struct sip_stack *stack;
-	nta_incoming_t *transaction; /* NULL once adopted or finished */
+	nta_incoming_t *transaction; /* NULL once adopted or finished, or if there is none */
+	msg_t *stateless; /* the request, if it is answered with no transaction; else NULL */
 	const sip_t *sip;
 	struct sip_message *message;
 	struct sip_reply reply; /* starts as 200, or as what is wrong with the request */
@@ -208,10 +209,10 @@ struct sip_inbound {
 
 /*
  * Decodes and checks a request. Returns NULL for one that is too large, which has then been
- * refused.
+ * refused. With no transaction, the inbound request owns the message.
  */
 struct sip_inbound *sip_inbound_open(struct sip_stack *stack, nta_incoming_t *transaction,
-				     const sip_t *sip);
+				     msg_t *request);
 /* Sets the request's reply to a refusal. `why` must last until it is sent. */
 void sip_inbound_refuse(struct sip_inbound *inbound, int status, const char *why);
 /* Sends the reply unless the transaction was adopted, and frees the inbound request. */

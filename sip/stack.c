@@ -29,12 +29,19 @@ static int on_message(nta_agent_magic_t *magic, nta_agent_t *agent, msg_t *msg, 
 	struct sip_stack *stack = (struct sip_stack *)magic;
 	nta_leg_t *leg = NULL;
 	struct sip_dialog *dialog = sip->sip_request ? sip_dialog_find(stack, sip, &leg) : NULL;
-	nta_incoming_t *transaction = sip_gate_lets_in(stack->gate, msg, sip, dialog)
-					      ? nta_incoming_create(agent, leg, msg, sip, TAG_END())
-					      : NULL;
-	struct sip_inbound *inbound =
-		transaction ? sip_inbound_open(stack, transaction, sip) : NULL;
+	struct sip_inbound *inbound = NULL;
+	nta_incoming_t *transaction;
 
+	if (!sip_gate_lets_in(stack->gate, msg, sip, dialog))
+		return 0;
+	/*
+	 * A transaction would hold a NOTIFY for 32 s, and thousands come at once when the gateway
+	 * affiliates. Taking one twice does no harm, so a repeat is simply answered again.
+	 */
+	if (dialog && sip->sip_request->rq_method == sip_method_notify)
+		inbound = sip_inbound_open(stack, NULL, msg);
+	else if ((transaction = nta_incoming_create(agent, leg, msg, sip, TAG_END())))
+		inbound = sip_inbound_open(stack, transaction, msg);
 	if (!inbound)
 		return 0;
 	if (dialog) {
