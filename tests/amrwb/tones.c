@@ -13,6 +13,9 @@
 #define DIGITS 16
 #define LONGEST_CALL_TONE_FRAMES 100
 
+/* They include tones that radio systems use: 1000 for tests, 1950 and 2175 for keying. */
+static const double sines_hz[SINES] = { 330,  440,  570,  750,	880,  1000,
+					1250, 1520, 1950, 2175, 2550, 2900 };
 static const double dtmf_rows_hz[] = { 697, 770, 852, 941 };
 static const double dtmf_columns_hz[] = { 1209, 1336, 1477, 1633 };
 
@@ -46,13 +49,10 @@ static double steady_sinad_db(struct tone_path path, double hz, double second_hz
 
 double tones_sine_sinad_db(struct tone_path path)
 {
-	/* They include tones that radio systems use: 1000 for tests, 1950 and 2175 for keying. */
-	static const double hz[SINES] = { 330,	440,  570,  750,  880,	1000,
-					  1250, 1520, 1950, 2175, 2550, 2900 };
 	double sum = 0;
 
 	for (int i = 0; i < SINES; i++)
-		sum += steady_sinad_db(path, hz[i], 0, 8000);
+		sum += steady_sinad_db(path, sines_hz[i], 0, 8000);
 	return sum / SINES;
 }
 
@@ -63,6 +63,27 @@ double tones_dtmf_sinad_db(struct tone_path path)
 	for (int i = 0; i < DIGITS; i++)
 		sum += steady_sinad_db(path, dtmf_rows_hz[i / 4], dtmf_columns_hz[i % 4], 5000);
 	return sum / DIGITS;
+}
+
+double tones_recovery_snr_db(struct tone_path path)
+{
+	const size_t lost = 15, wait = 5, judged = 15;
+	double sum = 0;
+
+	for (int i = 0; i < SINES; i++) {
+		struct wav_clip *clip = clip_blank(NULL, lost + wait + judged + 2);
+		struct coded_clip *coded;
+
+		write_sines(clip, 0, clip->count * AUDIO_FRAME_SAMPLES, sines_hz[i], 0, 8000);
+		coded = trial_encode(clip, path.encoder, clip, path.mode);
+		coded->frames[lost].type = AMRWB_LOST;
+		sum += score_snr_db(waveform_wanted(clip, clip),
+				    waveform_heard(clip, trial_decode(clip, path.decoder, coded)),
+				    (lost + wait) * AUDIO_FRAME_SAMPLES,
+				    judged * AUDIO_FRAME_SAMPLES);
+		talloc_free(clip);
+	}
+	return sum / SINES;
 }
 
 double tones_call_snr_db(struct tone_path path, enum tone tone)

@@ -19,6 +19,9 @@ double tones_sine_sinad_db(struct tone_path path);
 /* Returns the mean SINAD, in dB, of the 16 DTMF pairs, held steady at -16 dBFS. */
 double tones_dtmf_sinad_db(struct tone_path path);
 
+/* Returns those sines' mean SNR, in dB, over the 300 ms that start 100 ms after a lost frame. */
+double tones_recovery_snr_db(struct tone_path path);
+
 /* Returns the segmental SNR, in dB, of one of the gateway's call tones. */
 double tones_call_snr_db(struct tone_path path, enum tone tone);
 

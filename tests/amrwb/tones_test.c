@@ -33,6 +33,17 @@ TEST(steady_dtmf_is_as_clear)
 	compare(tones_dtmf_sinad_db, 0);
 }
 
+TEST(a_sine_is_back_as_soon_after_a_lost_frame)
+{
+	struct tone_path path = { TRIAL_LIBRARY, TRIAL_OPENCORE, 2 };
+	double library = tones_recovery_snr_db(path);
+
+	for_each_build(encoder) {
+		path.encoder = encoder;
+		assert_between(tones_recovery_snr_db(path), library - 1, 200);
+	}
+}
+
 static enum tone tone_on_trial;
 
 static double call_tone_snr_db(struct tone_path path)
@@ -70,6 +81,7 @@ int main(int argc, char **argv)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(steady_sines_are_as_clear),
 		cmocka_unit_test(steady_dtmf_is_as_clear),
+		cmocka_unit_test(a_sine_is_back_as_soon_after_a_lost_frame),
 		cmocka_unit_test(each_call_tone_is_as_clear),
 		cmocka_unit_test(a_detector_finds_as_many_dialled_digits),
 		cmocka_unit_test(at_the_default_rate_every_digit_is_detected),

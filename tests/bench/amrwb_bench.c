@@ -201,9 +201,13 @@ static void measure_tones(void)
 				worst = fmax(worst, library - ours);
 			}
 		}
+		printf(" | sines after a loss");
+		for (int encoder = 0; encoder < TRIAL_ENCODERS && trial_can_run(encoder); encoder++)
+			printf(" %4.1f", tones_recovery_snr_db((struct tone_path){
+						 encoder, TRIAL_OPENCORE, mode }));
 		putchar('\n');
 	}
-	print_against("Tones below the library's, at worst", worst, "dB", 0);
+	print_against("Tones with no loss below the library's, at worst", worst, "dB", 0);
 }
 
 int main(void)

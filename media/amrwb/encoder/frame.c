@@ -30,7 +30,7 @@ static enum sound_kind encode_spectrum(struct stream *stream, unsigned int mode,
 	struct frame_isps isps;
 
 	amrwb_fast_find_spectrum(predictor, &stream->spectrum);
-	amrwb_fast_guard_note_spectrum(&stream->guard, stream->spectrum.isf);
+	amrwb_fast_guard_note_spectrum(&stream->guard, stream->spectrum.isf, kind);
 	amrwb_fast_quantise_isfs(&stream->quantiser, mode, stream->spectrum.isf, fields,
 				 isps.decoded);
 	memcpy(isps.measured, stream->spectrum.isp, sizeof(isps.measured));

@@ -8,8 +8,14 @@
 
 #include "media/amrwb/encoder/stages.h"
 
-/* The guard against growth: how far a rounding error may be magnified, and the gain after that. */
+/*
+ * The guard against growth: how far an error may be magnified, and the highest gain after that. A
+ * tone lives in the pitch loop alone, so its limit also sets how soon it is back after a lost
+ * frame. That limit tightens gradually, since a new tone needs high gains to build up.
+ */
 #define MAX_GROWTH 100
+#define MAX_TONE_GROWTH 20
+#define TONE_TIGHTENING 0.85F /* for each frame */
 #define SHRINKING_GAIN 0.95F
 
 /* The standard's guard, against a sharp resonance (two ISFs within 60 Hz) with a high gain. */
@@ -31,16 +37,22 @@ static float smaller(float a, float b)
 
 void amrwb_fast_guard_init(struct pitch_guard *guard)
 {
-	*guard = (struct pitch_guard){ .isf_gap = WIDEST_ISF_GAP, .pitch_gain = LOWEST_MEAN_GAIN };
+	*guard = (struct pitch_guard){ .max_growth = MAX_GROWTH,
+				       .isf_gap = WIDEST_ISF_GAP,
+				       .pitch_gain = LOWEST_MEAN_GAIN };
 }
 
-void amrwb_fast_guard_note_spectrum(struct pitch_guard *guard, const float isf[ORDER])
+void amrwb_fast_guard_note_spectrum(struct pitch_guard *guard, const float isf[ORDER],
+				    enum sound_kind kind)
 {
 	float gap = INFINITY;
 
 	for (int i = 1; i < ORDER - 1; i++)
 		gap = smaller(gap, isf[i] - isf[i - 1]);
 	guard->isf_gap = smaller(0.8F * guard->isf_gap + 0.2F * gap, WIDEST_ISF_GAP);
+	guard->max_growth = kind == SOUND_TONE
+				    ? larger(TONE_TIGHTENING * guard->max_growth, MAX_TONE_GROWTH)
+				    : MAX_GROWTH;
 }
 
 /* Returns the larger growth of the one or two subframes that this lag repeats. */
@@ -53,7 +65,7 @@ static float inherited_growth(const struct pitch_guard *guard, int lag)
 
 float amrwb_fast_guard_limit(const struct pitch_guard *guard, int lag)
 {
-	if (inherited_growth(guard, lag) > MAX_GROWTH)
+	if (inherited_growth(guard, lag) > guard->max_growth)
 		return SHRINKING_GAIN;
 	if (guard->isf_gap < RESONANT_ISF_GAP && guard->pitch_gain > RESONANT_MEAN_GAIN)
 		return RESONANT_GAIN_LIMIT;

@@ -161,14 +161,16 @@ unsigned int amrwb_fast_search_lag(struct subframe *subframe, int start, unsigne
 
 struct pitch_guard {
 	float growth[SUBFRAMES]; /* of an error in each of the last subframes, the latest first */
-	float isf_gap;		 /* a running mean of the smallest gap between two ISFs */
-	float pitch_gain;	 /* a running mean */
+	float max_growth;
+	float isf_gap;	  /* a running mean of the smallest gap between two ISFs */
+	float pitch_gain; /* a running mean */
 };
 
 void amrwb_fast_guard_init(struct pitch_guard *guard);
 
-/* Tells the guard a frame's measured ISFs. */
-void amrwb_fast_guard_note_spectrum(struct pitch_guard *guard, const float isf[ORDER]);
+/* Tells the guard a frame's measured ISFs, and the kind of sound in it. */
+void amrwb_fast_guard_note_spectrum(struct pitch_guard *guard, const float isf[ORDER],
+				    enum sound_kind kind);
 
 /* Returns the highest pitch gain that is safe in the next subframe, at that lag in samples. */
 float amrwb_fast_guard_limit(const struct pitch_guard *guard, int lag);
