@@ -26,7 +26,7 @@ static const struct speech_set {
 	const char *name;
 	const char *paths[MAX_CLIPS];
 } sets[] = {
-	{ "Men, in English (tuned on)",
+	{ "PocketSphinx's test data (tuned on)",
 	  { LIBRIVOX "0870.wav", LIBRIVOX "0880.wav", LIBRIVOX "0890.wav", LIBRIVOX "0920.wav",
 	    LIBRIVOX "0930.wav", SPHINX "cards/002.wav", SPHINX "cards/005.wav" } },
 	{ "Two women, in English and French (tuned on)",

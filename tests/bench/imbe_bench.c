@@ -1,4 +1,4 @@
-/* The CPU time of IMBE beside AMR-WB, on the same speech. Fails if IMBE is not the cheaper. */
+/* The CPU time of IMBE beside vo-amrwbenc, on the same speech. Fails if IMBE is not the cheaper. */
 #include <math.h>
 #include <stdio.h>
 #include <talloc.h>
@@ -29,7 +29,7 @@ static void imbe_decoding(void *ctx, const struct material *material)
 
 static void amrwb_encoding(void *ctx, const struct wav_clip *speech, unsigned int mode)
 {
-	struct amrwb_encoder *encoder = amrwb_encoder_new(ctx);
+	struct amrwb_encoder *encoder = amrwb_encoder_new_of_kind(ctx, AMRWB_ENCODER_REFERENCE);
 	struct amrwb_frame frame;
 
 	for (size_t i = 0; i < speech->count; i++)
@@ -61,8 +61,8 @@ static const struct trial {
 } jobs[JOBS] = {
 	[IMBE_ENCODE] = { "IMBE encode", imbe_encoding },
 	[IMBE_DECODE] = { "IMBE decode", imbe_decoding },
-	[AMRWB_CHEAPEST] = { "AMR-WB encode, 6.60 kbit/s", amrwb_cheapest },
-	[AMRWB_USUAL] = { "AMR-WB encode, 12.65 kbit/s", amrwb_usual },
+	[AMRWB_CHEAPEST] = { "vo-amrwbenc, 6.60 kbit/s", amrwb_cheapest },
+	[AMRWB_USUAL] = { "vo-amrwbenc, 12.65 kbit/s", amrwb_usual },
 };
 
 static double cpu_time_us(void)
