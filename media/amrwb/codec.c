@@ -112,25 +112,25 @@ struct amrwb_encoder *amrwb_encoder_new(void *ctx)
 
 /* Both libraries use the storage format of RFC 4867 5.3: a header octet, then the bits. */
 static void encode_with_library(struct amrwb_encoder *encoder, const struct audio_frame *in,
-				unsigned int mode, struct amrwb_frame *out)
+				unsigned int mode, uint8_t out[AMRWB_MAX_FRAME_SIZE])
 {
 	uint8_t stored[1 + AMRWB_MAX_FRAME_SIZE] = { 0 };
 	int16_t wide[AMRWB_FRAME_TICKS] = { 0 };
 
 	resample(encoder->resampler, in->samples, AUDIO_FRAME_SAMPLES, wide, AMRWB_FRAME_TICKS);
 	E_IF_encode(encoder->library, (int)mode, wide, stored, 0);
-	out->type = stored[0] >> 3 & 0x0f;
-	out->damaged = false;
-	memcpy(out->bits, stored + 1, sizeof(out->bits));
+	memcpy(out, stored + 1, AMRWB_MAX_FRAME_SIZE);
 }
 
 void amrwb_encode(struct amrwb_encoder *encoder, const struct audio_frame *in, unsigned int mode,
 		  struct amrwb_frame *out)
 {
+	out->type = mode;
+	out->damaged = false;
 	if (encoder->fast)
-		amrwb_fast_encode(encoder->fast, in, mode, out);
+		amrwb_fast_encode(encoder->fast, in, mode, out->bits);
 	else
-		encode_with_library(encoder, in, mode, out);
+		encode_with_library(encoder, in, mode, out->bits);
 }
 
 static int decoder_destroy(struct amrwb_decoder *decoder)

@@ -39,10 +39,11 @@ struct coded_clip *trial_encode_in_modes(void *ctx, enum trial_encoder encoder,
 		fast = amrwb_fast_new(coded, encoder == TRIAL_AVX2 ? AMRWB_FAST_AVX2
 								   : AMRWB_FAST_PORTABLE);
 	for (size_t i = 0; i < clip->count; i++) {
+		coded->frames[i] = (struct amrwb_frame){ .type = modes[i] };
 		if (library)
 			amrwb_encode(library, &clip->frames[i], modes[i], &coded->frames[i]);
 		else
-			amrwb_fast_encode(fast, &clip->frames[i], modes[i], &coded->frames[i]);
+			amrwb_fast_encode(fast, &clip->frames[i], modes[i], coded->frames[i].bits);
 	}
 	return coded;
 }

@@ -123,7 +123,7 @@ TEST(a_frame_is_packed_as_the_library_packs_it)
 		  subframe_of(330, false, "+0-17-18-28+51+54+61-63", 62),
 		  subframe_of(36, false, "-0+2-6-17-23+29-35+40", 76) },
 	};
-	uint8_t wanted[AMRWB_MAX_FRAME_SIZE] = { 0 }, packed[AMRWB_MAX_FRAME_SIZE];
+	uint8_t wanted[AMRWB_FAST_FRAME_SIZE] = { 0 }, packed[AMRWB_FAST_FRAME_SIZE];
 
 	test_from_hex(wanted, sizeof(wanted),
 		      "9aa74a4b bc9b1a6d 65bba0c1 8e228c98 8547033d 01fd5391 87862367 03c3c180");
@@ -134,9 +134,9 @@ TEST(a_frame_is_packed_as_the_library_packs_it)
 
 TEST(each_mode_sends_every_bit_once)
 {
-	for (unsigned int mode = 0; mode < AMRWB_MODES; mode++) {
+	for (unsigned int mode = 0; mode < AMRWB_FAST_MODES; mode++) {
 		unsigned int count = amrwb_fast_modes[mode].frame_bits;
-		bool sent[8 * AMRWB_MAX_FRAME_SIZE] = { false };
+		bool sent[8 * AMRWB_FAST_FRAME_SIZE] = { false };
 
 		for (unsigned int i = 0; i < count; i++) {
 			unsigned int bit = amrwb_fast_bit_order[mode][i];

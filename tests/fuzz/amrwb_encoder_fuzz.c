@@ -44,8 +44,6 @@ void fuzz_one(void *ctx, struct bytes input)
 		add_stretch(&clip, modes, record);
 	clip.count += SILENT_FRAMES;
 	coded = trial_encode_in_modes(ctx, wide ? TRIAL_AVX2 : TRIAL_PORTABLE, &clip, modes);
-	for (size_t i = 0; i < coded->count; i++)
-		OSMO_ASSERT(coded->frames[i].type == modes[i] && !coded->frames[i].damaged);
 	for (int decoder = 0; decoder < TRIAL_DECODERS; decoder++)
 		OSMO_ASSERT(score_excess_db(&clip, trial_decode(ctx, decoder, coded)) <
 			    MAX_EXCESS_DB);

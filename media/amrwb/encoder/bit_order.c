@@ -213,6 +213,6 @@ static const uint16_t mode_8[477] = {
 
 /* clang-format on */
 
-const uint16_t *const amrwb_fast_bit_order[AMRWB_MODES] = {
+const uint16_t *const amrwb_fast_bit_order[AMRWB_FAST_MODES] = {
 	mode_0, mode_1, mode_2, mode_3, mode_4, mode_5, mode_6, mode_7, mode_8,
 };

@@ -3,7 +3,7 @@
 
 #include "media/amrwb/encoder/stages.h"
 
-#define MAX_BITS (8 * AMRWB_MAX_FRAME_SIZE)
+#define MAX_BITS (8 * AMRWB_FAST_FRAME_SIZE)
 #define HIGH_BAND_BITS 4
 
 /* Bits in an octet each, which makes them quick to sort. */
@@ -46,7 +46,7 @@ static void put_subframe(struct bit_list *list, unsigned int mode, unsigned int 
 }
 
 void amrwb_fast_pack(unsigned int mode, const struct frame_fields *fields,
-		     uint8_t out[AMRWB_MAX_FRAME_SIZE])
+		     uint8_t out[AMRWB_FAST_FRAME_SIZE])
 {
 	const uint16_t *order = amrwb_fast_bit_order[mode];
 	unsigned int count = amrwb_fast_modes[mode].frame_bits, at;
@@ -60,7 +60,7 @@ void amrwb_fast_pack(unsigned int mode, const struct frame_fields *fields,
 	for (unsigned int k = 0; k < SUBFRAMES; k++)
 		put_subframe(&list, mode, k, &fields->subframes[k]);
 
-	memset(out, 0, AMRWB_MAX_FRAME_SIZE);
+	memset(out, 0, AMRWB_FAST_FRAME_SIZE);
 	for (at = 0; at + 8 <= count; at += 8) {
 		unsigned int octet = 0;
 

@@ -47,10 +47,8 @@ struct amrwb_fast *amrwb_fast_new(void *ctx, enum amrwb_fast_build build)
 }
 
 void amrwb_fast_encode(struct amrwb_fast *encoder, const struct audio_frame *in, unsigned int mode,
-		       struct amrwb_frame *out)
+		       uint8_t out[AMRWB_FAST_FRAME_SIZE])
 {
-	OSMO_ASSERT(mode < AMRWB_MODES);
-	out->type = mode;
-	out->damaged = false;
-	encoder->encode_frame(&encoder->stream, in, mode, out->bits);
+	OSMO_ASSERT(mode < AMRWB_FAST_MODES);
+	encoder->encode_frame(&encoder->stream, in, mode, out);
 }

@@ -8,8 +8,10 @@
  */
 #pragma once
 
-#include "media/amrwb/payload.h"
 #include "media/dsp/audio.h"
+
+#define AMRWB_FAST_MODES 9
+#define AMRWB_FAST_FRAME_SIZE 60 /* octets, in the highest mode */
 
 /* The instructions that an encoder runs on. Builds round differently, so their frames differ. */
 enum amrwb_fast_build {
@@ -28,6 +30,9 @@ enum amrwb_fast_build amrwb_fast_best_build(void);
  */
 struct amrwb_fast *amrwb_fast_new(void *ctx, enum amrwb_fast_build build);
 
-/* Encodes the stream's next frame, in a mode from 0 to 8. The mode may change at any frame. */
+/*
+ * Encodes the stream's next frame, in a mode from 0 to 8. The mode may change at any frame. `out`
+ * receives the mode's bits in the order of RFC 4867, and then zeros.
+ */
 void amrwb_fast_encode(struct amrwb_fast *encoder, const struct audio_frame *in, unsigned int mode,
-		       struct amrwb_frame *out);
+		       uint8_t out[AMRWB_FAST_FRAME_SIZE]);

@@ -75,7 +75,7 @@ static void encode_excitation(struct stream *stream, unsigned int mode, enum sou
 }
 
 void amrwb_fast_encode_frame(struct stream *stream, const struct audio_frame *in, unsigned int mode,
-			     uint8_t out[AMRWB_MAX_FRAME_SIZE])
+			     uint8_t out[AMRWB_FAST_FRAME_SIZE])
 {
 	ALIGNED float speech[SPEECH_PAST + FRAME];
 	const float *window = speech + SPEECH_PAST + FRAME - WINDOW;

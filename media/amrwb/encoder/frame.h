@@ -37,7 +37,7 @@ struct subframe_input {
 
 /* Encodes a frame in that mode. A new stream is all zeros. */
 void amrwb_fast_encode_frame(struct stream *stream, const struct audio_frame *in, unsigned int mode,
-			     uint8_t out[AMRWB_MAX_FRAME_SIZE]) PER_BUILD(amrwb_fast_encode_frame);
+			     uint8_t out[AMRWB_FAST_FRAME_SIZE]) PER_BUILD(amrwb_fast_encode_frame);
 
 /* Chooses a subframe's fields and writes its excitation. Returns its lag in whole samples. */
 int amrwb_fast_encode_subframe(struct stream *stream, const struct subframe_input *in,

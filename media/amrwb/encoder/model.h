@@ -18,7 +18,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "media/amrwb/payload.h"
+#include "media/amrwb/encoder/encoder.h"
 
 #define CORE_RATE_HZ 12800
 #define FRAME 256 /* samples */

@@ -230,4 +230,4 @@ void amrwb_fast_code_tracks(const struct pulse *pulses, unsigned int count,
 
 /* Writes a frame's fields in the order of RFC 4867, and fills the rest of `out` with zeros. */
 void amrwb_fast_pack(unsigned int mode, const struct frame_fields *fields,
-		     uint8_t out[AMRWB_MAX_FRAME_SIZE]);
+		     uint8_t out[AMRWB_FAST_FRAME_SIZE]);

@@ -2,7 +2,7 @@
 #include "media/amrwb/encoder/tables.h"
 
 /* clang-format off */
-const struct mode amrwb_fast_modes[AMRWB_MODES] = {
+const struct mode amrwb_fast_modes[AMRWB_FAST_MODES] = {
 	/* bits, lag fields, pulses, gain field, weight of the residual */
 	{ 132, { 8, 5, 5, 5 },  2, 6, 1 },	/*  6.60 kbit/s */
 	{ 177, { 8, 5, 8, 5 },  4, 6, 1 },	/*  8.85 */

@@ -6,13 +6,13 @@
 
 #include "media/amrwb/encoder/model.h"
 
-extern const struct mode amrwb_fast_modes[AMRWB_MODES];
+extern const struct mode amrwb_fast_modes[AMRWB_FAST_MODES];
 
 /*
  * For each mode and each bit of a frame as it is sent, the number of that bit when the fields are
  * written one after another, as bitstream.c does.
  */
-extern const uint16_t *const amrwb_fast_bit_order[AMRWB_MODES];
+extern const uint16_t *const amrwb_fast_bit_order[AMRWB_FAST_MODES];
 
 /* A table whose rows are corrections to some neighbouring ISFs. */
 struct isf_codebook {

@@ -31,11 +31,19 @@
 #define PER_BUILD(name)
 #endif
 
+#ifdef __clang__
+#define CLANG_HAS(feature) __has_feature(feature)
+#else
+#define CLANG_HAS(feature) 0
+#endif
+
 /* An array of vectors stays in registers only if its loops are unrolled, with constant limits. */
 #define INLINE static inline __attribute__((always_inline))
-#ifdef __clang__
-#define unrolled_for(...) _Pragma("unroll") for (__VA_ARGS__)
-#pragma clang diagnostic ignored "-Wpass-failed" /* a sanitizer can prevent the unrolling */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) || CLANG_HAS(address_sanitizer)
+#define unrolled_for(...) for (__VA_ARGS__) /* unrolled, the checks take minutes to compile */
+#elif defined(__clang__)
+#define unrolled_for(...) _Pragma("clang loop unroll(full)") for (__VA_ARGS__)
+#pragma clang diagnostic ignored "-Wpass-failed" /* at low levels of optimisation */
 #else
 #define unrolled_for(...) _Pragma("GCC unroll 32") for (__VA_ARGS__)
 #endif
