@@ -13,7 +13,8 @@
 static struct member {
 	int group;
 	int user;
-	enum level level;
+	bool in_emergency; /* MEG 2 */
+	bool in_peril;	   /* MIG 2 */
 	struct word word;
 	enum code asks;	      /* what the word is */
 	unsigned int talk_ms; /* what it will say once it is in a call */
@@ -34,10 +35,18 @@ static struct member *member_of(int group, int user)
 /* 10.1.1.2.1.6 and 12.1.1.3. Only a re-INVITE or a MESSAGE ends a state. */
 static void believe(struct member *member, struct flags flags, bool may_end)
 {
-	if (may_end && ((flags.emergency == FLAG_FALSE && member->level == EMERGENCY) ||
-			(flags.peril == FLAG_FALSE && member->level == PERIL)))
-		member->level = NORMAL;
-	member->level = OSMO_MAX(member->level, message_raises(flags));
+	if (flags.peril == FLAG_TRUE || (flags.peril && may_end))
+		member->in_peril = flags.peril == FLAG_TRUE;
+	if (flags.emergency == FLAG_TRUE || (flags.emergency && may_end))
+		member->in_emergency = flags.emergency == FLAG_TRUE;
+	member->in_peril &= flags.emergency != FLAG_TRUE;
+}
+
+static enum level level_of(int group, int user)
+{
+	const struct member *member = member_of(group, user);
+
+	return member->in_emergency ? EMERGENCY : member->in_peril ? PERIL : NORMAL;
 }
 
 static void take(struct incoming *incoming, struct dialog *dialog)
@@ -72,7 +81,7 @@ static void on_answered(void *user, const struct message *response)
 
 	if (response && message_is_success(response->status) && !strstr(response->text, "\"149 ")) {
 		if (member->asks == CODE_PERIL)
-			member->level = PERIL;
+			member->in_emergency = false;
 		believe(member, flags_of[member->asks], true);
 	}
 	word_answered(&member->word, response, response && response->status == 403);
@@ -115,8 +124,9 @@ static void review_member(struct member *member)
 	} else if (member->talk_ms) {
 		info = peer_address(member->group, member->user);
 		info.is_call = true;
-		dialogs_invite(dialogs_new(member->group, member->user), member->level, &info,
-			       on_call_answered, member);
+		dialogs_invite(dialogs_new(member->group, member->user),
+			       level_of(member->group, member->user), &info, on_call_answered,
+			       member);
 	}
 }
 
@@ -135,9 +145,9 @@ static bool ask(int group, int user, enum code code, bool as_dispatcher)
 	struct member *member = member_of(group, as_dispatcher ? SITE_DISPATCHER : user);
 
 	if (word_is_unsettled(&member->word) ||
-	    (code == CODE_CANCEL_EMERGENCY && member->level != EMERGENCY) ||
-	    (code == CODE_CANCEL_PERIL && member->level != PERIL) ||
-	    (code == CODE_PERIL && member->level == EMERGENCY))
+	    (code == CODE_CANCEL_EMERGENCY && !member->in_emergency) ||
+	    (code == CODE_CANCEL_PERIL && !member->in_peril) ||
+	    (code == CODE_PERIL && member->in_emergency))
 		return false;
 	member->asks = code;
 	member->word.owed = true;
@@ -157,11 +167,6 @@ static void hang_up(int group, int user)
 
 	if (call)
 		dialogs_hang_up(call);
-}
-
-static enum level level_of(int group, int user)
-{
-	return member_of(group, user)->level;
 }
 
 static bool is_unsettled(int group)
