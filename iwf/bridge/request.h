@@ -45,6 +45,7 @@ struct request {
 	int64_t asked_ms;
 	bool ended_locally;  /* a cancel that has cleared MES, or taken back a request */
 	bool is_repeat;	     /* the radio had already raised the state when it asked */
+	bool follows_cancel; /* a raise that has replaced a cancel, which the peer may have taken */
 	bool needs_call;     /* a cancel that the peer does not take by MESSAGE */
 	bool restores_peril; /* a cancel of an unconfirmed emergency, which may have ended imminent
 				peril */

@@ -41,7 +41,7 @@ struct priority_request bridge_request_as_asked(const struct conversation *conve
 		.rights = by_radio ? radio_rights(conversation->bridge->config, request->radio)
 				   : RIGHTS_ALL,
 		.cause = causes[request->purpose],
-		.insists = request->purpose == FOR_REPAIR,
+		.insists = request->purpose == FOR_REPAIR || request->follows_cancel,
 	};
 }
 

@@ -152,6 +152,7 @@ static void take_raise(struct conversation *conversation, struct request *reques
 		return;
 	forget_refusals(conversation, state, request->radio);
 	replaces_cancel = replace(conversation, (struct selection){ .ask = cancel_of(state) });
+	request->follows_cancel = replaces_cancel;
 	request->is_repeat = !replaces_cancel && has_raised(conversation, request->radio, state);
 	if (state == URGENCY_EMERGENCY && request->purpose != FOR_REPAIR &&
 	    priority_roster_has_room(roster_of(conversation), request->radio))
@@ -189,6 +190,7 @@ static bool merge(struct conversation *conversation, const struct request *reque
 	twin->user = request->user;
 	twin->asked_ms = request->asked_ms;
 	twin->ended_locally |= request->ended_locally;
+	twin->follows_cancel |= request->follows_cancel;
 	twin->warned = false;
 	twin->due_ms = clock_now_ms() + retry_held_ms(&twin->retry);
 	clock_timer_start(&conversation->requests.timer, 0);

@@ -517,9 +517,28 @@ TEST(a_link_that_returns_joins_only_a_group_that_is_in_danger)
 	assert_open(BY_INVITE, URGENCY_EMERGENCY, SAYS(0));
 }
 
+/* To a client's server the radios are one user, and a second radio's raise is usually not sent. */
+TEST(a_raise_after_an_unanswered_cancel_is_sent_though_another_radio_had_raised)
+{
+	rig_start(SITE_GATEWAY SITE_SYSTEM "attach = client\nuser = sip:gw@mc\n" SITE_LINK, ONE_ROW,
+		  NULL);
+	leg = &rig->legs[0];
+	operator_asks(0, "1", ASK_EMERGENCY);
+	leg_answers(leg, 200);
+	leg_hangs_up(leg);
+	operator_asks(0, "", ASK_CANCEL_EMERGENCY);
+	assert_cancels(BY_MESSAGE);
+	operator_asks(0, "2", ASK_EMERGENCY);
+	leg_is_invited(leg, "sip:al@mc");
+	fake_clock_advance(1500);
+	assert_raises(BY_REINVITE);
+}
+
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
+		RIG_TEST(
+			a_raise_after_an_unanswered_cancel_is_sent_though_another_radio_had_raised),
 		RIG_TEST(every_request_outlives_every_not_now_with_no_speech),
 		RIG_TEST(retry_after_is_obeyed_even_when_the_system_comes_back_or_the_radio_keys),
 		RIG_TEST(an_upgrade_is_tried_at_least_each_second_while_its_radio_talks),
