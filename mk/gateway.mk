@@ -6,7 +6,9 @@ GATEWAY_RIG := $(call sources,tests/gateway/rig)
 SIMULATOR := $(BUILD)/tests/simulation/simulate
 SIMULATION_PARTS := $(filter-out %_test.c %/simulate.c,$(call sources,tests/simulation))
 SIMULATION_TESTS := $(patsubst %.c,$(BUILD)/%,$(filter tests/simulation/%_test.c,$(ALL_SOURCES)))
-SEEDS ?= 1-400
+# A seed has 100 steps. These take about a minute, and those of `make soak` are a million steps.
+SEEDS ?= 1-500
+SOAK_SEEDS := 1-10000
 
 # The functions that these sources take the place of, with WRAPS().
 wrapped_in = $(shell sed -n 's/.* WRAPS(\([A-Za-z_0-9]*\)).*/\1/p' $(1))

@@ -11,6 +11,7 @@ soak soak-short:
 	@$(SUBMAKE) all $(SOAK_PROGRAMS) $(BUILD)/tests/soak/heap_probe.so
 	@$(SOAK_RUN) scripts/run-tests.sh $(BUILD) $(SOAK_PROGRAMS)
 	@grep -hEv '^\[(=+|  PASSED  |       OK )\]' $(SOAK_PROGRAMS:=.log)
+	@$(if $(filter soak,$@),$(SUBMAKE) simulation SEEDS=$(SOAK_SEEDS))
 
 $(SOAK_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o \
 		$(call objects,$(filter-out $(SOAK_SOURCES) %/heap_probe.c,$(call sources,tests/soak))) \

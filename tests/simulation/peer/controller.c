@@ -32,7 +32,7 @@ static struct group {
 	/* The gateway's emergency has ended imminent peril, and this is the request that did so. */
 	const struct incoming *outranking;
 	int64_t told_ms;      /* when the word was last answered */
-	bool cancel_crossed;  /* a MESSAGE has ended a state soon after that */
+	bool cancel_crossed;  /* the gateway cannot know whether its cancel has ended a state */
 	unsigned int talk_ms; /* what a user will say once there is a call */
 } groups[SITE_GROUPS];
 
@@ -176,6 +176,8 @@ static bool deny(struct incoming *incoming)
 		group->denies_until_ms[kind - 1] = stage_now_ms() + DENIAL_MS;
 	if (stage_now_ms() >= group->denies_until_ms[kind - 1])
 		return false;
+	/* The raise may have taken the place of a cancel whose answer never came. */
+	group->cancel_crossed |= message_raises(flags) != NORMAL;
 	if (flags.emergency || flags.peril)
 		ledger_state_denied(request->group);
 	else
