@@ -13,7 +13,7 @@ struct reader {
 
 static unsigned int take(struct reader *reader, unsigned int bits)
 {
-	assert_true(bits <= reader->code.bits);
+	OSMO_ASSERT(bits <= 4 && bits <= reader->code.bits);
 	reader->code.bits -= bits;
 	return reader->code.value >> reader->code.bits & ((1U << bits) - 1);
 }

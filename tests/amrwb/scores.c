@@ -7,6 +7,7 @@
 #include <talloc.h>
 
 #include "media/imbe/fft.h"
+#include "tests/support/vocoder.h"
 
 #define RESAMPLER_TAPS 64
 #define WAVEFORM_CUTOFF_HZ 3500
@@ -38,8 +39,7 @@ struct sound *sound_of_clip(void *ctx, const struct wav_clip *clip)
 	struct sound *sound = sound_new(ctx, clip->count * AUDIO_FRAME_SAMPLES, AUDIO_RATE_HZ);
 
 	for (size_t n = 0; n < sound->count; n++)
-		sound->samples[n] =
-			clip->frames[n / AUDIO_FRAME_SAMPLES].samples[n % AUDIO_FRAME_SAMPLES];
+		sound->samples[n] = *clip_sample(clip, n);
 	return sound;
 }
 

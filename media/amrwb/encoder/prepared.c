@@ -84,9 +84,8 @@ static void prepare_isf_codebooks(struct prepared *tables)
 
 static void prepare_pitch(struct prepared *tables)
 {
-	for (int i = 0; i <= ROUGH_MAX_LAG - ROUGH_MIN_LAG; i++)
-		tables->favour_short[i] =
-			pow((double)(ROUGH_MAX_LAG - i) / (int)ROUGH_MIN_LAG, -0.25);
+	for (int lag = ROUGH_MIN_LAG; lag <= ROUGH_MAX_LAG; lag++)
+		tables->favour_short[ROUGH_MAX_LAG - lag] = pow(2.0 * lag / MIN_LAG, -0.25);
 	for (int i = 0; i < 2 * ROUGH_LAGS; i++)
 		tables->favour_near[i] = pow(1 + abs(i - ROUGH_LAGS), -0.1);
 	for (int quarters = 0; quarters < 4; quarters++) {

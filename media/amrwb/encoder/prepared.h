@@ -46,9 +46,9 @@ struct prepared {
 	/* For each input sample that a group of 8 outputs depends on, its weight in each. */
 	ALIGNED float resampler[RESAMPLER_TAPS][RESAMPLER_OUT];
 	ALIGNED float window[WINDOW];
+	ALIGNED float cosine[COSINE_STEPS + MAX_LANES];
 	/* Factors on the autocorrelation, which widen every peak of the spectrum by 60 Hz. */
 	double lag_window[ORDER + 1];
-	ALIGNED float cosine[COSINE_STEPS + MAX_LANES];
 	/* Each codebook by columns. One more column holds minus half of each row's energy. */
 	const float *isf_columns[ISF_CODEBOOKS];
 	/* How much the open-loop search favours each lag, for being short. */

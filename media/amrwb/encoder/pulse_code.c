@@ -6,6 +6,8 @@
  * Each function below takes pulses in rising order of place. They all lie in one stretch of
  * 2^bits places, and only their place within that stretch is sent.
  */
+#include <assert.h>
+
 #include "media/amrwb/encoder/stages.h"
 
 #define PLACE_BITS 4
@@ -161,6 +163,8 @@ void amrwb_fast_code_tracks(const struct pulse *pulses, unsigned int count,
 		}
 		marks[track][counts[track]++] = moving;
 	}
-	for (unsigned int track = 0; track < TRACKS; track++)
+	for (unsigned int track = 0; track < TRACKS; track++) {
+		assert(counts[track] >= 1 && counts[track] <= MAX_ON_TRACK);
 		codes[track] = coders[counts[track] - 1](marks[track], PLACE_BITS);
+	}
 }

@@ -117,19 +117,18 @@ void amrwb_fast_estimate_lags(struct open_loop_memory *memory, unsigned int mode
 
 /* What the stages of one subframe work on. */
 struct subframe {
-	unsigned int mode;
-	const float *response; /* of weighted synthesis, with zeros around it */
-	float *excitation;     /* the past stands before it; its own samples are scratch space */
-
 	/* What this subframe's excitation should give after weighted synthesis. */
 	ALIGNED float target[SUBFRAME];
 	/* The excitation that would give the speech exactly, had the past been exact too. */
 	ALIGNED float residual[SUBFRAME];
-
-	int lag_quarters;
 	/* The two vectors, and each as it comes out of weighted synthesis. */
 	ALIGNED float adaptive[SUBFRAME], adaptive_weighted[SUBFRAME];
 	ALIGNED float code[SUBFRAME], code_weighted[SUBFRAME];
+
+	const float *response; /* of weighted synthesis, with zeros around it */
+	float *excitation;     /* the past stands before it; its own samples are scratch space */
+	unsigned int mode;
+	int lag_quarters; /* in quarters of a sample */
 	/* The first is an estimate until amrwb_fast_quantise_gains() sets both. */
 	float pitch_gain, code_gain;
 };
