@@ -99,6 +99,10 @@ int alerts_cancel_unbridged(struct alerts *alerts, const char *place, const char
 void alerts_take_news(struct alerts *alerts, const struct talkgroup_config *talkgroup,
 		      const struct leg_alert *news);
 
+/* Says whether an alert of this MCPTT user stands on the talkgroup's group. */
+bool alerts_stands_for(const struct alerts *alerts, const struct talkgroup_config *talkgroup,
+		       const char *user);
+
 /* Brings the next tries forward, because a system is back. A Retry-After is still obeyed. */
 void alerts_retry(struct alerts *alerts);
 

@@ -168,6 +168,22 @@ void alerts_take_news(struct alerts *alerts, const struct talkgroup_config *talk
 		take_cancel(alerts, &subject, news);
 }
 
+bool alerts_stands_for(const struct alerts *alerts, const struct talkgroup_config *talkgroup,
+		       const char *user)
+{
+	struct subject subject = { .talkgroup = talkgroup };
+	const struct alert *alert;
+
+	if (mcptt_id_parse(&subject.user, user, NULL))
+		return false;
+	alerts_for_each(alert, alerts)
+	{
+		if (!alert->shared.cancelled && delivery_for(alert, &subject))
+			return true;
+	}
+	return false;
+}
+
 int alerts_merge(struct alerts *alerts, const struct state_alert *theirs, const char *cause)
 {
 	struct alert *alert = alerts_record_find(alerts, theirs->id);

@@ -116,6 +116,13 @@ static void on_alert(void *user, const struct leg_alert *alert)
 	alerts_take_news(conversation->bridge->alerts, conversation->config, alert);
 }
 
+static bool on_has_alert(void *user, const char *mcptt_id)
+{
+	const struct conversation *conversation = user;
+
+	return alerts_stands_for(conversation->bridge->alerts, conversation->config, mcptt_id);
+}
+
 static void on_ended(void *user, const char *reason)
 {
 	bridge_call_ended(user, reason);
@@ -195,6 +202,7 @@ static const struct leg_events leg_events = {
 	.ranked = on_ranked,
 	.announced = on_announced,
 	.alert = on_alert,
+	.has_alert = on_has_alert,
 	.ended = on_ended,
 	.incomplete = on_incomplete,
 	.missed = on_missed,

@@ -142,6 +142,8 @@ struct leg_events {
 			  const struct indicators *indicators, const char *cause);
 	/* Brings an emergency alert, a cancel or a receipt from the peer. */
 	void (*alert)(void *user, const struct leg_alert *alert);
+	/* Says whether an alert of this MCPTT user stands on the group. */
+	bool (*has_alert)(void *user, const char *mcptt_id);
 	/* Reports that the call has ended, other than by the `end` operation. */
 	void (*ended)(void *user, const char *reason);
 	/* Reports that our call went ahead without some of the users who were called. */

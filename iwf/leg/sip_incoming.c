@@ -13,14 +13,36 @@
 /* How long after refusing an INVITE a probe may show that it was a new call. */
 #define MISSED_CALL_WINDOW_MS 4000
 
+/*
+ * Returns what a request says of the group's state. A MESSAGE that raises a new alert ends nothing:
+ * some clients spell out false for all that a request is not, and a server may pass that on.
+ */
+static struct indicators state_meant(const struct sip_leg *leg, enum indicator_method method,
+				     const struct mcptt_info *info)
+{
+	struct indicators said = info->indicators;
+
+	if (method != BY_MESSAGE || said.alert != INDICATOR_TRUE ||
+	    info->alert_received == INDICATOR_TRUE ||
+	    leg->leg.events->has_alert(leg->leg.user, info->calling_user))
+		return said;
+	if (said.emergency == INDICATOR_FALSE)
+		said.emergency = INDICATOR_ABSENT;
+	if (said.imminent_peril == INDICATOR_FALSE)
+		said.imminent_peril = INDICATOR_ABSENT;
+	return said;
+}
+
 void sip_leg_announce(struct sip_leg *leg, enum indicator_method method,
 		      const struct sip_message *request)
 {
 	const struct mcptt_info *info = request->content.info;
 	char cause[SIP_URI_SIZE + 32];
+	struct indicators said;
 
 	if (!info)
 		return;
+	said = state_meant(leg, method, info);
 	snprintf(cause, sizeof(cause), "%s%s from %s",
 		 method == BY_REINVITE && !strcmp(request->method, "INVITE") ? "re-" : "",
 		 request->method,
@@ -28,7 +50,7 @@ void sip_leg_announce(struct sip_leg *leg, enum indicator_method method,
 	sip_alert_take(leg, method, request, cause);
 	/* An alert's receipt need not be about this leg's group at all. */
 	if (!info->alert_received || info->indicators.emergency_received || *info->calling_group)
-		leg->leg.events->announced(leg->leg.user, method, &info->indicators, cause);
+		leg->leg.events->announced(leg->leg.user, method, &said, cause);
 }
 
 /*

@@ -54,6 +54,21 @@ E2E_TEST(a_refresh_does_not_bring_back_a_cancelled_alert)
 	assert_stands(site, false);
 }
 
+E2E_TEST(a_new_alert_ends_no_state_of_the_group)
+{
+	struct site *site = site_start();
+
+	site_message(site, ABOUT(GROUP) PERIL_IS(true));
+	site_message(site, FROM("tel:+15550123") EMERGENCY_IS(false) ALERT(true) PERIL_IS(false));
+	daemon_wait_status(site->daemon, "alerts/0/user=tel:+15550123", "talkgroups/0/mig=2");
+	site_message(site, ABOUT(GROUP) EMERGENCY_IS(true));
+	site_message(site, FROM("tel:+15550124") EMERGENCY_IS(false) ALERT(true));
+	daemon_wait_status(site->daemon, "alerts/1/user=tel:+15550124", "talkgroups/0/meg=2");
+	/* Beside an alert that stands already, false is the news: the emergency is over. */
+	site_message(site, FROM("tel:+15550124") EMERGENCY_IS(false) ALERT(true));
+	daemon_wait_status(site->daemon, "alerts/1/user=tel:+15550124", "talkgroups/0/meg=1");
+}
+
 E2E_TEST(users_with_tel_ids_have_an_alert_each)
 {
 	struct site *site = site_start();
@@ -70,6 +85,7 @@ int main(int argc, char **argv)
 		E2E(false_that_is_only_spelt_out_cancels_nothing),
 		E2E(a_reinvite_cancels_with_the_emergency_or_by_name),
 		E2E(a_refresh_does_not_bring_back_a_cancelled_alert),
+		E2E(a_new_alert_ends_no_state_of_the_group),
 		E2E(users_with_tel_ids_have_an_alert_each),
 	};
 
