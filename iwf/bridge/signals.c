@@ -59,12 +59,11 @@ static const struct {
 		  LOG_TEXT("link", (place)->link->section.name),                              \
 		  LOG_TEXT("radio", bridge_radio_label(radio)), __VA_ARGS__)
 
-static bool is_about_emergency(const struct link_signal *signal)
+/* Says whether a signal is worth sending to another talkgroup when its own is not bridged. */
+static bool is_urgent(const struct link_signal *signal)
 {
 	return signal->kind == LINK_SIGNAL_ALARM ||
-	       (signal->kind == LINK_SIGNAL_COMMAND &&
-		(signal->command == LINK_COMMAND_START_EMERGENCY ||
-		 signal->command == LINK_COMMAND_CANCEL_EMERGENCY));
+	       (signal->kind == LINK_SIGNAL_COMMAND && signal->command != LINK_COMMAND_PROCEED);
 }
 
 /* Ends the radio's alerts if the code cancels its emergency (TS 24.379 6.2.8.1.3). */
@@ -103,8 +102,13 @@ static void take_unbridged_command(struct bridge *bridge, const struct alerts_pl
 {
 	const char *radio = signal->talker.radio;
 
-	if (!is_about_emergency(signal))
+	if (signal->command != LINK_COMMAND_START_EMERGENCY &&
+	    signal->command != LINK_COMMAND_CANCEL_EMERGENCY) {
+		place_log(place, radio, LEVEL_WARNING, "radio.code",
+			  LOG_TEXT("code", commands[signal->command].name),
+			  LOG_TEXT("reason", "no bridged talkgroup takes it, so it does nothing"));
 		return;
+	}
 	place_log(place, radio, LEVEL_INFO, "radio.code",
 		  LOG_TEXT("code", commands[signal->command].name));
 	if (signal->command == LINK_COMMAND_CANCEL_EMERGENCY)
@@ -139,7 +143,7 @@ void bridge_signals_take(struct channel *channel, const struct link_signal *sign
 						      signal->talker.talkgroup) };
 	struct conversation *conversation;
 
-	if (!place.talkgroup && is_about_emergency(signal)) {
+	if (!place.talkgroup && is_urgent(signal)) {
 		place.talkgroup = alerts_fallback_talkgroup(bridge->config, place.link, radio);
 		if (place.talkgroup)
 			log_diverted(&place, radio);

@@ -44,7 +44,7 @@ const struct talkgroup_config *talkgroups_find_route(const struct config *config
 const struct talkgroup_config *talkgroups_find_named(const struct config *config, const char *text,
 						     const char **why);
 
-/* Finds each link's `alarm-talkgroup`. One that is not bridged on its link is a fault in `path`. */
+/* Finds each link's `alarm-talkgroup`. One that is not bridged is a fault in `path`. */
 void talkgroups_find_for_alarms(struct config *config, const char *path, struct problems *problems);
 
 /* Gives a row's place in config->talkgroups. */

@@ -179,15 +179,21 @@ void talkgroups_find_for_alarms(struct config *config, const char *path, struct 
 {
 	for (unsigned int i = 0; i < config->link_count; i++) {
 		struct link_section *link = config->links[i];
-		const char *text = link->alarm_talkgroup_name;
+		const char *text = link->alarm_talkgroup_name, *why;
 
 		if (!text || !*text)
 			continue;
 		link->alarm_talkgroup = find_on_link(config, link, text);
+		if (link->alarm_talkgroup)
+			continue;
+		/* A bare number is not looked for elsewhere while it may be a slip for one here. */
+		if (link->talkgroup_count && !strchr(text, '/'))
+			why = "the talkgroups file bridges no talkgroup with that number or name on this link; write another link's as link/number";
+		else
+			link->alarm_talkgroup = talkgroups_find_named(config, text, &why);
 		if (!link->alarm_talkgroup)
-			problems_add(
-				problems, path, link->section.line,
-				"[link %s] has alarm-talkgroup = %.60s, but the talkgroups file bridges no talkgroup with that number or name on this link",
-				link->section.name, text);
+			problems_add(problems, path, link->section.line,
+				     "[link %s] has alarm-talkgroup = %.60s, but %s",
+				     link->section.name, text, why);
 	}
 }

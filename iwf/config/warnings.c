@@ -158,7 +158,7 @@ void warnings_check_links(const struct config *config, const char *path, struct 
 	for (unsigned int i = 0; i < config->link_count; i++) {
 		const struct link_section *link = config->links[i];
 
-		if (!link->talkgroup_count)
+		if (!link->talkgroup_count && !link->alarm_talkgroup)
 			problems_warn(problems, path, link->section.line,
 				      "[link %s] is unused: no row of %s bridges a talkgroup on it",
 				      link->section.name, config->talkgroups_path);

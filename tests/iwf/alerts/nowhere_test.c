@@ -145,6 +145,34 @@ TEST(the_radios_own_talkgroup_comes_before_the_links)
 	assert_true(rig->legs[0].requests == 1 && rig->legs[1].requests == 0);
 }
 
+TEST(a_peril_code_goes_to_the_alarm_talkgroup_or_else_is_logged)
+{
+	start("signalling = mdc1200\nalarm-talkgroup = 102\nperil-start = status:3\n", NULL);
+	radio_signals(mdc_packet_status(0x1234, 3));
+	assert_int_equal(rig->legs[1].request.marking.indicators.imminent_peril, INDICATOR_TRUE);
+	rig_stop(NULL);
+
+	start("signalling = mdc1200\nperil-start = status:3\n", NULL);
+	radio_signals(mdc_packet_status(0x1234, 3));
+	assert_logged("so it does nothing");
+	assert_int_equal(rig->legs[0].requests + rig->legs[1].requests, 0);
+}
+
+TEST(a_link_that_bridges_nothing_sends_its_alarms_to_another_links_talkgroup)
+{
+	alert_rig_start_site(SITE_GATEWAY SITE_SYSTEM
+			     "[link ems]\ntype = usrp\nlocal = 127.0.0.1:34002\n"
+			     "remote = 127.0.0.1:32002\n" SITE_LINK
+			     "signalling = mdc1200\nalarm-talkgroup = ems/102\n" CODES,
+			     "Talkgroup,Link,MCPTT Group\n102,ems,sip:ems@mc.example.com\n", NULL);
+	radio_signals(mdc_packet_alarm(0x1234));
+	assert_logged("alarm.diverted");
+	assert_string_equal(on_the_wire[0]->group, "sip:ems@mc.example.com");
+	system_answers(200);
+	radio_signals(mdc_packet_status(0x1234, 9));
+	assert_int_equal(cancels_sent, 1);
+}
+
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
@@ -154,6 +182,8 @@ int main(int argc, char **argv)
 		RIG_TEST(the_alarm_talkgroup_takes_an_emergency_call_with_all_its_speech),
 		RIG_TEST(a_private_emergency_call_gives_up_its_emergency_but_not_its_speech),
 		RIG_TEST(the_radios_own_talkgroup_comes_before_the_links),
+		RIG_TEST(a_peril_code_goes_to_the_alarm_talkgroup_or_else_is_logged),
+		RIG_TEST(a_link_that_bridges_nothing_sends_its_alarms_to_another_links_talkgroup),
 	};
 
 	return test_main(tests, argc, argv);

@@ -77,7 +77,8 @@ TEST(each_fault_is_named)
 				cases[i].fault);
 	assert_contains(faults(SITE_MINIMAL "[link ems]\ntype = usrp\nlocal = 127.0.0.1:34002\n"
 					    "remote = 127.0.0.1:32002\nalarm-talkgroup = 101\n",
-			       "Talkgroup,Link,MCPTT Group\n101,fire,tel:g001\n", NULL),
+			       "Talkgroup,Link,MCPTT Group\n101,fire,tel:g001\n102,ems,tel:g002\n",
+			       NULL),
 			"[link ems] has alarm-talkgroup = 101, but");
 }
 
