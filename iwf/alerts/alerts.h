@@ -69,6 +69,13 @@ void alerts_alarm(struct alerts *alerts, const struct talkgroup_config *talkgrou
 void alerts_raise_unbridged(struct alerts *alerts, const struct alerts_place *place,
 			    const char *radio, const char *cause);
 
+/*
+ * Notes that a radio has turned up on a bridged talkgroup. If it has an alert that no talkgroup
+ * took, that alert now goes to this one, and the radio is in emergency.
+ */
+void alerts_radio_seen(struct alerts *alerts, const struct talkgroup_config *talkgroup,
+		       const char *radio);
+
 /* Takes a radio's cancel code: ends all its alerts, or for a radio with no ID those of the place.
  */
 void alerts_cancel_own(struct alerts *alerts, const struct alerts_place *place, const char *radio);

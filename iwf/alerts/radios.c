@@ -129,6 +129,36 @@ void alerts_send_on_undelivered(struct alerts *alerts, const char *cause)
 	talloc_free(list);
 }
 
+static struct alert *find_unbridged(const struct alerts *alerts, const char *radio)
+{
+	struct alert *alert;
+
+	alerts_for_each(alert, alerts)
+	{
+		if (alert->unbridged && !strcmp(alert->radio, radio) &&
+		    reaches_no_group(alert, NULL))
+			return alert;
+	}
+	return NULL;
+}
+
+void alerts_radio_seen(struct alerts *alerts, const struct talkgroup_config *talkgroup,
+		       const char *radio)
+{
+	const char *cause = "the radio came to a bridged talkgroup";
+	struct alerts_place place = place_of(talkgroup);
+	/* With no ID, another talkgroup means another radio. */
+	struct alert *alert = *radio ? find_unbridged(alerts, radio) : NULL;
+
+	/* A full record makes no new alert, and the old one then stays. */
+	if (!alert || raise_anew(alerts, &place, radio, alert, cause) == alert)
+		return;
+	/* The radio may have tried several talkgroups, and the new alert stands for them all. */
+	while ((alert = find_unbridged(alerts, radio)))
+		alerts_end(alert, &(struct alert_ending){ alerts->config->identity, cause,
+							  .replaced = true });
+}
+
 /* The radio that has sent a cancel code. */
 struct canceller {
 	const char *radio;

@@ -115,6 +115,7 @@ static bool on_key_up(void *user, const struct link_talker *talker, unsigned int
 	channel->radio_keyed = true;
 	channel->talker = *talker;
 	for (unsigned int i = 0; (conversation = next_addressed(channel, talker, &i));) {
+		alerts_radio_seen(channel->bridge->alerts, conversation->config, talker->radio);
 		if (talker->barrier == LINK_BARRIER_NONE) {
 			llist_add_tail(&conversation->in_receiving, &channel->receiving);
 			bridge_uplink_key_up(conversation, talker, held_ms);
@@ -136,8 +137,10 @@ static void on_talker(void *user, const struct link_talker *talker)
 	bool taken = !llist_empty(&channel->receiving);
 
 	channel->talker = *talker;
-	llist_for_each_entry(conversation, &channel->receiving, in_receiving)
+	llist_for_each_entry(conversation, &channel->receiving, in_receiving) {
+		alerts_radio_seen(channel->bridge->alerts, conversation->config, talker->radio);
 		bridge_uplink_talker_changed(conversation, talker);
+	}
 	if (taken)
 		return;
 	for (unsigned int i = 0; talker->urgency && talker->barrier == LINK_BARRIER_ENCRYPTED &&

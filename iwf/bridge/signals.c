@@ -66,13 +66,19 @@ static bool is_urgent(const struct link_signal *signal)
 	       (signal->kind == LINK_SIGNAL_COMMAND && signal->command != LINK_COMMAND_PROCEED);
 }
 
+static bool is_emergency_cancel(const struct link_signal *signal)
+{
+	return signal->kind == LINK_SIGNAL_COMMAND &&
+	       signal->command == LINK_COMMAND_CANCEL_EMERGENCY;
+}
+
 /* Ends the radio's alerts if the code cancels its emergency (TS 24.379 6.2.8.1.3). */
 static void cancel_alerts(struct bridge *bridge, const struct alerts_place *place,
 			  const struct link_signal *signal)
 {
 	const char *radio = signal->talker.radio;
 
-	if (signal->command == LINK_COMMAND_CANCEL_EMERGENCY &&
+	if (is_emergency_cancel(signal) &&
 	    (radio_rights(bridge->config, radio) & (RIGHT_CANCEL_OWN | RIGHT_CANCEL_EMERGENCY)))
 		alerts_cancel_own(bridge->alerts, place, radio);
 }
@@ -149,6 +155,8 @@ void bridge_signals_take(struct channel *channel, const struct link_signal *sign
 			log_diverted(&place, radio);
 	}
 	conversation = bridge_conversation(bridge, place.talkgroup);
+	if (conversation && !is_emergency_cancel(signal))
+		alerts_radio_seen(bridge->alerts, place.talkgroup, radio);
 	if (signal->kind == LINK_SIGNAL_ALARM)
 		take_alarm(bridge, &place, radio);
 	else if (signal->kind == LINK_SIGNAL_COMMAND && conversation)

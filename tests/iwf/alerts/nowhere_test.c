@@ -145,6 +145,23 @@ TEST(the_radios_own_talkgroup_comes_before_the_links)
 	assert_true(rig->legs[0].requests == 1 && rig->legs[1].requests == 0);
 }
 
+TEST(an_undelivered_alert_follows_its_radio_to_a_bridged_talkgroup)
+{
+	start("signalling = mdc1200\n", NULL);
+	radio_signals(mdc_packet_alarm(0x1234));
+	radio_talks("4321", 101, 0, 20);
+	radio_unkeys();
+	fake_clock_advance(2000);
+	assert_true(undelivered() == 1 && alerts_sent == 0);
+
+	radio_talks("1234", 102, 0, 20);
+	radio_unkeys();
+	fake_clock_advance(100);
+	assert_true(undelivered() == 0 && alerts_sent == 1);
+	assert_string_equal(on_the_wire[0]->group, "sip:ems@mc.example.com");
+	assert_int_equal(rig->legs[1].request.marking.indicators.emergency, INDICATOR_TRUE);
+}
+
 TEST(a_peril_code_goes_to_the_alarm_talkgroup_or_else_is_logged)
 {
 	start("signalling = mdc1200\nalarm-talkgroup = 102\nperil-start = status:3\n", NULL);
@@ -182,6 +199,7 @@ int main(int argc, char **argv)
 		RIG_TEST(the_alarm_talkgroup_takes_an_emergency_call_with_all_its_speech),
 		RIG_TEST(a_private_emergency_call_gives_up_its_emergency_but_not_its_speech),
 		RIG_TEST(the_radios_own_talkgroup_comes_before_the_links),
+		RIG_TEST(an_undelivered_alert_follows_its_radio_to_a_bridged_talkgroup),
 		RIG_TEST(a_peril_code_goes_to_the_alarm_talkgroup_or_else_is_logged),
 		RIG_TEST(a_link_that_bridges_nothing_sends_its_alarms_to_another_links_talkgroup),
 	};
