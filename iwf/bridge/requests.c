@@ -183,6 +183,9 @@ static bool merge(struct conversation *conversation, const struct request *reque
 {
 	struct request *twin = bridge_request_find_twin(conversation, request);
 
+	/* Its twin is ahead of the cancel, which may still get its one try. */
+	if (request->follows_cancel)
+		return false;
 	if (!twin || twin->done)
 		return request->purpose != FOR_OPERATOR &&
 		       is_twin(conversation->requests.open, request);
@@ -190,7 +193,6 @@ static bool merge(struct conversation *conversation, const struct request *reque
 	twin->user = request->user;
 	twin->asked_ms = request->asked_ms;
 	twin->ended_locally |= request->ended_locally;
-	twin->follows_cancel |= request->follows_cancel;
 	twin->warned = false;
 	twin->due_ms = clock_now_ms() + retry_held_ms(&twin->retry);
 	clock_timer_start(&conversation->requests.timer, 0);

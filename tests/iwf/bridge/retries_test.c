@@ -534,9 +534,26 @@ TEST(a_raise_after_an_unanswered_cancel_is_sent_though_another_radio_had_raised)
 	assert_raises(BY_REINVITE);
 }
 
+TEST(a_raise_after_a_waiting_cancel_is_not_merged_with_the_one_before_it)
+{
+	start(EMERGENCY_ROW);
+	leg_is_invited(leg, "sip:al@mc");
+	radio_talks("1", 101, 0, 5);
+	radio_unkeys();
+	assert_raises(BY_REINVITE);
+	operator_asks(0, "2", ASK_CANCEL_EMERGENCY);
+	radio_talks("1", 101, 5, 5);
+	radio_unkeys();
+	leg_answers(leg, 200);
+	assert_cancels(BY_REINVITE);
+	leg_answers(leg, 200);
+	assert_raises(BY_REINVITE);
+}
+
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
+		RIG_TEST(a_raise_after_a_waiting_cancel_is_not_merged_with_the_one_before_it),
 		RIG_TEST(
 			a_raise_after_an_unanswered_cancel_is_sent_though_another_radio_had_raised),
 		RIG_TEST(every_request_outlives_every_not_now_with_no_speech),
