@@ -5,6 +5,7 @@
 #include "tests/simulation/operator.h"
 #include "tests/simulation/peer/alerts.h"
 #include "tests/simulation/peer/peer.h"
+#include "tests/simulation/radios.h"
 
 /* A key-up that is shorter than this may be taken for noise. */
 #define LEAST_OVER_MS 300
@@ -217,7 +218,8 @@ void ledger_talk_here(int number, int radio, unsigned int ms)
 	group->had_speech = group->may_be_in_emergency = true;
 	if (group->expected[EMERGENCY] == EXPECT_NOT)
 		group->expected[EMERGENCY] = EXPECT_EITHER;
-	if (ms >= LEAST_OVER_MS && alerts[number][radio].expected == EXPECT_SO &&
+	if (ms >= LEAST_OVER_MS && !radios_may_seem_an_echo(number) && !ever_denied[number].alert &&
+	    alerts[number][radio].expected == EXPECT_SO &&
 	    ledger_mes_in_status(operator_status(), number, radio))
 		raise_here(number, EMERGENCY);
 }

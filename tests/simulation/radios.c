@@ -13,6 +13,7 @@
 /* A burst takes nine frames, and silence stands before and after it. */
 #define BURST_FRAMES 12
 #define CODES (CODE_CANCEL_PERIL + 1)
+#define ECHO_MS 1000
 #define PASSER_BY 9999
 #define TONE_PERIOD 20
 #define TONE_AMPLITUDE 6000
@@ -34,14 +35,20 @@ static struct channel {
 	const float *burst; /* the rest of it */
 	unsigned int burst_frames;
 	bool transmitter_keyed;
+	int64_t echo_until_ms;
 } channels[SITE_GROUPS];
 
 static void on_packet(void *user, const char *data, size_t length, unsigned int port)
 {
+	struct channel *channel = user;
+
 	(void)port;
 	stage_digest(data, OSMO_MIN(length, HEADER_SIZE));
-	if (data[AT_TYPE] == TYPE_VOICE)
-		((struct channel *)user)->transmitter_keyed = data[AT_KEY];
+	if (data[AT_TYPE] != TYPE_VOICE)
+		return;
+	channel->transmitter_keyed = data[AT_KEY];
+	if (channel->transmitter_keyed)
+		channel->echo_until_ms = stage_now_ms() + ECHO_MS;
 }
 
 void radios_open(void)
@@ -137,6 +144,11 @@ void radios_press_button(int group, int radio)
 void radios_send_code(int group, int radio, enum code code)
 {
 	send_burst(group, radio, code);
+}
+
+bool radios_may_seem_an_echo(int group)
+{
+	return stage_now_ms() < channels[group].echo_until_ms;
 }
 
 bool radios_is_transmitter_keyed(int group)

@@ -18,5 +18,9 @@ bool radios_talk(int group, int radio, unsigned int ms);
 void radios_press_button(int group, int radio);
 void radios_send_code(int group, int radio, enum code code);
 
+/* Whether the gateway has just transmitted, and so may take a radio's steady tone for its own echo.
+ */
+bool radios_may_seem_an_echo(int group);
+
 /* Whether the gateway's last word to the link left its transmitter keyed. */
 bool radios_is_transmitter_keyed(int group);
