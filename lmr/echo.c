@@ -45,8 +45,8 @@ struct echo {
 	unsigned int sent_count;
 	struct feature sent[HISTORY];
 
-	struct analyser heard_analyser;
-	unsigned int heard_count;
+	struct analyser received_analyser;
+	unsigned int received_count;
 	struct feature received[WINDOW];
 	unsigned int sound_frames;
 	unsigned int different_frames;
@@ -121,8 +121,8 @@ void echo_transmitting(struct echo *echo, bool keyed)
 
 void echo_listen(struct echo *echo)
 {
-	echo->heard_analyser = (struct analyser){ 0 };
-	echo->heard_count = echo->sound_frames = echo->different_frames = 0;
+	echo->received_analyser = (struct analyser){ 0 };
+	echo->received_count = echo->sound_frames = echo->different_frames = 0;
 }
 
 static float floor_db(const struct feature *features, unsigned int count)
@@ -139,7 +139,7 @@ static float floor_db(const struct feature *features, unsigned int count)
 /* The mean difference between what was received and what we sent `lag` hops before it. */
 static float difference_db(const struct echo *echo, unsigned int count, unsigned int lag)
 {
-	float heard_floor = floor_db(echo->received, count), sent_floor, sum = 0;
+	float received_floor = floor_db(echo->received, count), sent_floor, sum = 0;
 	struct feature sent[WINDOW];
 	unsigned int cells = 0;
 
@@ -152,7 +152,7 @@ static float difference_db(const struct echo *echo, unsigned int count, unsigned
 		unsigned int used = 0;
 
 		for (unsigned int i = 0; i < count; i++) {
-			float a = echo->received[i].db[band] - heard_floor,
+			float a = echo->received[i].db[band] - received_floor,
 			      b = sent[i].db[band] - sent_floor;
 
 			if (a <= 0 && b <= 0)
@@ -173,7 +173,7 @@ static float difference_db(const struct echo *echo, unsigned int count, unsigned
 static bool resembles_what_was_sent(const struct echo *echo)
 {
 	for (unsigned int lag = 0; lag <= MAX_LAG; lag++) {
-		if (difference_db(echo, OSMO_MIN(echo->heard_count, WINDOW), lag) < DIFFERENT_DB)
+		if (difference_db(echo, OSMO_MIN(echo->received_count, WINDOW), lag) < DIFFERENT_DB)
 			return true;
 	}
 	return false;
@@ -191,8 +191,8 @@ bool echo_rules_out(struct echo *echo, const struct audio_frame *frame)
 	memmove(echo->received + 1, echo->received, (WINDOW - 1) * sizeof(*echo->received));
 	for (unsigned int hop = 0; hop < HOPS; hop++)
 		echo->received[0] =
-			analyse(&echo->heard_analyser, frame->samples + hop * HOP_SAMPLES, hop);
-	echo->heard_count++;
+			analyse(&echo->received_analyser, frame->samples + hop * HOP_SAMPLES, hop);
+	echo->received_count++;
 
 	/* Silence proves nothing either way. */
 	if (has_sound && ++echo->sound_frames >= MIN_SOUND_FRAMES)

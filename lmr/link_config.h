@@ -131,7 +131,7 @@ struct link_config {
 };
 
 /* The value of the `type` setting for each enum link_type, and then NULL. */
-extern const char *const config_link_type_names[];
+extern const char *const link_type_names[];
 
 /* What a link can carry. */
 struct link_traits {

@@ -2,7 +2,7 @@
  */
 #include "lmr/driver.h"
 
-const char *const config_link_type_names[] = {
+const char *const link_type_names[] = {
 	[LINK_USRP] = "usrp", [LINK_RTP] = "rtp", [LINK_DFSI] = "dfsi", NULL
 };
 

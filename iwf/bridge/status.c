@@ -169,7 +169,7 @@ static json_t *link_status(const struct channel *channel)
 	const struct link_section *section = channel->section;
 
 	return json_pack("{ss ss ss ss sb sb sI}", "link", section->section.name, "type",
-			 config_link_type_names[section->link.type], "remote",
+			 link_type_names[section->link.type], "remote",
 			 address_format(&section->link.remote).text, "state",
 			 link_health_name(channel->health), "receiving",
 			 link_is_busy(channel->link), "transmitting", channel->transmitting != NULL,

@@ -28,7 +28,7 @@ static json_t *array_row(const void *source, size_t index)
 	return json_incref(json_array_get(source, index));
 }
 
-struct rows rows_of_array(const json_t *array)
+struct rows columns_rows_of_array(const json_t *array)
 {
 	return (struct rows){ json_array_size(array), array_row, array, NULL };
 }
@@ -38,7 +38,7 @@ static enum row_rank rank_of(const struct rows *rows, const json_t *row)
 	return rows->rank ? rows->rank(row) : RANK_NORMAL;
 }
 
-enum row_rank rows_top_rank(const struct rows *rows)
+enum row_rank columns_top_rank(const struct rows *rows)
 {
 	enum row_rank top = RANK_NORMAL;
 
@@ -134,7 +134,7 @@ static void lay_out(struct layout *layout, const json_t *row, enum row_rank rank
 
 static void lay_out_rows(struct layout *layout, const struct rows *rows, bool print)
 {
-	for (int rank = rows_top_rank(rows); rank >= RANK_NORMAL; rank--) {
+	for (int rank = columns_top_rank(rows); rank >= RANK_NORMAL; rank--) {
 		for (size_t i = 0; i < rows->count; i++) {
 			json_t *row = rows->get(rows->source, i);
 

@@ -33,10 +33,10 @@ struct rows {
 };
 
 /* Presents the objects of a JSON array as rows. The array must outlive them. */
-struct rows rows_of_array(const json_t *array);
+struct rows columns_rows_of_array(const json_t *array);
 
 /* Gives the rank of the most urgent row. */
-enum row_rank rows_top_rank(const struct rows *rows);
+enum row_rank columns_top_rank(const struct rows *rows);
 
 /* Prints a table, or nothing if there are no rows. A NULL heading ends the columns. */
 void columns_print(const struct rows *rows, const struct column *columns);

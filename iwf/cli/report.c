@@ -130,10 +130,11 @@ void report_status(const json_t *status)
 	/* A table with an emergency in it comes before any without. */
 	for (int rank = RANK_EMERGENCY; rank >= RANK_NORMAL; rank--) {
 		for (size_t i = 0; i < ARRAY_SIZE(tables); i++) {
-			struct rows rows = rows_of_array(json_object_get(status, tables[i].key));
+			struct rows rows =
+				columns_rows_of_array(json_object_get(status, tables[i].key));
 
 			rows.rank = tables[i].rank;
-			if ((int)rows_top_rank(&rows) == rank)
+			if ((int)columns_top_rank(&rows) == rank)
 				columns_print(&rows, tables[i].columns);
 		}
 	}

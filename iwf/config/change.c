@@ -41,7 +41,7 @@ static void match_sections(struct config_change *change, enum section_kind kind)
 {
 	struct section_list old = list_of(&change->before, kind),
 			    new = list_of(change->fresh, kind);
-	const char *type = section_types[kind].name;
+	const char *type = settings_sections[kind].name;
 
 	change->sections[kind] = talloc_zero_array(change, struct named_section *, old.count);
 	OSMO_ASSERT(change->sections[kind]);

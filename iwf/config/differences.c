@@ -31,11 +31,11 @@ enum reload_effect differences_in_settings(struct config_change *change, enum se
 					   const char *name, const char *const *old,
 					   const char *const *new)
 {
-	const struct section_type *type = &section_types[kind];
+	const struct section_type *type = &settings_sections[kind];
 	enum reload_effect most = RELOAD_APPLIES;
 
 	for (unsigned int i = 0; i < type->count; i++) {
-		enum reload_effect effect = setting_reload_effect(kind, i);
+		enum reload_effect effect = settings_reload_effect(kind, i);
 
 		if (!strcmp(old[i], new[i]))
 			continue;

@@ -202,7 +202,7 @@ static const struct setting mcptt_settings[] = {
 #define AT(field) offsetof(struct link_section, link.field)
 
 static const struct setting link_settings[] = {
-	{ "type", value_choice, AT(type), REQUIRED, .choices = config_link_type_names,
+	{ "type", value_choice, AT(type), REQUIRED, .choices = link_type_names,
 	  .help = "the link's protocol" },
 	{ "local", value_address, AT(local), REQUIRED, .help = "our address and UDP port" },
 	{ "remote", value_address, AT(remote), REQUIRED,
@@ -383,7 +383,7 @@ _Static_assert(ARRAY_SIZE(link_settings) <= SECTION_MAX_SETTINGS, "the longest t
 
 #define TABLE(settings) settings, ARRAY_SIZE(settings)
 
-const struct section_type section_types[SECTION_KINDS] = {
+const struct section_type settings_sections[SECTION_KINDS] = {
 	[SECTION_GATEWAY] = { "gateway", TABLE(gateway_settings), RELOAD_APPLIES },
 	[SECTION_LOG] = { "log", TABLE(log_settings), RELOAD_APPLIES },
 	[SECTION_HTTP] = { "http", TABLE(http_settings), RELOAD_WAITS },
@@ -398,9 +398,9 @@ const struct section_type section_types[SECTION_KINDS] = {
 	[SECTION_STATE_PEER] = { "state-peer", TABLE(state_peer_settings), RELOAD_RENEWS },
 };
 
-enum reload_effect setting_reload_effect(enum section_kind kind, unsigned int index)
+enum reload_effect settings_reload_effect(enum section_kind kind, unsigned int index)
 {
-	const struct section_type *type = &section_types[kind];
+	const struct section_type *type = &settings_sections[kind];
 
 	return type->settings[index].reload == RELOAD_AS_SECTION ? type->reload
 								 : type->settings[index].reload;

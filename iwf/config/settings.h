@@ -40,10 +40,10 @@ struct section_type {
 };
 
 /* Every kind of section, by its enum section_kind. */
-extern const struct section_type section_types[SECTION_KINDS];
+extern const struct section_type settings_sections[SECTION_KINDS];
 
 /* The words for a system's `attach`, by enum attachment. The list ends with NULL. */
 extern const char *const config_attachment_names[];
 
 /* Says what a reload does when one setting has changed. It is never RELOAD_AS_SECTION. */
-enum reload_effect setting_reload_effect(enum section_kind kind, unsigned int index);
+enum reload_effect settings_reload_effect(enum section_kind kind, unsigned int index);

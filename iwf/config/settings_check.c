@@ -16,7 +16,7 @@
 /* Finds the line for a fault: where the setting was given, or else where its section starts. */
 static unsigned int line_of(const struct section *section, const char *key)
 {
-	const struct section_type *type = &section_types[section->kind];
+	const struct section_type *type = &settings_sections[section->kind];
 
 	for (unsigned int i = 0; i < type->count; i++) {
 		if (section->lines[i] && !strcmp(type->settings[i].key, key))
@@ -125,7 +125,7 @@ static void check_client(const struct config *config, const struct section *sect
 /* Reports each setting that is only for another link type or attachment than the `given` one. */
 static void check_belonging(const struct section *section, const char *given, const char *kind)
 {
-	const struct section_type *type = &section_types[section->kind];
+	const struct section_type *type = &settings_sections[section->kind];
 
 	for (unsigned int i = 0; i < type->count; i++) {
 		const struct setting *setting = &type->settings[i];
@@ -229,7 +229,7 @@ static void check_link(const struct section *section)
 	struct link_config *link = &((struct link_section *)section->target)->link;
 	bool multicast = address_is_multicast(&link->remote);
 
-	check_belonging(section, config_link_type_names[link->type], "links of type");
+	check_belonging(section, link_type_names[link->type], "links of type");
 	check_codes(section, link);
 	link_check_settings(link, &(struct link_checker){ is_given_in, add_fault, section });
 	if (link->local.u.sa.sa_family != link->remote.u.sa.sa_family)

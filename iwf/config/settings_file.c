@@ -59,7 +59,7 @@ static void *add_named(struct config *config, enum section_kind kind, struct nam
 
 static const char **default_texts(struct config *config, enum section_kind kind)
 {
-	const struct section_type *type = &section_types[kind];
+	const struct section_type *type = &settings_sections[kind];
 	const char **texts = talloc_array(config, const char *, type->count);
 
 	OSMO_ASSERT(texts);
@@ -72,7 +72,7 @@ static const char **default_texts(struct config *config, enum section_kind kind)
 static bool is_pinned(const struct reader *reader, enum section_kind kind, unsigned int index)
 {
 	return reader->running && kind < SECTION_FIRST_NAMED &&
-	       setting_reload_effect(kind, index) == RELOAD_WAITS &&
+	       settings_reload_effect(kind, index) == RELOAD_WAITS &&
 	       (kind != SECTION_TLS || reader->running->uses_tls);
 }
 
@@ -80,7 +80,7 @@ static struct section *open_named(struct reader *reader, enum section_kind kind,
 {
 	struct named_section named = { talloc_strdup(reader->config, name), reader->line, 0,
 				       default_texts(reader->config, kind) };
-	const char *type = section_types[kind].name;
+	const char *type = settings_sections[kind].name;
 	struct section *section;
 
 	if (!*name || strlen(name) > MAX_NAME || strpbrk(name, "/\"")) {
@@ -129,7 +129,7 @@ static struct section *open_section(struct reader *reader, char *heading)
 		return NULL;
 	}
 	for (enum section_kind kind = 0; kind < SECTION_KINDS; kind++) {
-		names[kind] = section_types[kind].name;
+		names[kind] = settings_sections[kind].name;
 		if (strcasecmp(type, names[kind]) != 0)
 			continue;
 		if (kind >= SECTION_FIRST_NAMED)
@@ -163,7 +163,7 @@ static const char *unquote(struct reader *reader, char quote)
 static void set(struct reader *reader, unsigned int index, const char *text)
 {
 	struct section *section = reader->current;
-	const struct setting *setting = &section_types[section->kind].settings[index];
+	const struct setting *setting = &settings_sections[section->kind].settings[index];
 	struct config unused = { 0 };
 	void *target = is_pinned(reader, section->kind, index) ? &unused : section->target;
 	const char *wanted, *quoted;
@@ -199,7 +199,7 @@ static int on_setting(void *user, const char *unused, const char *key, const cha
 			FAULT(reader, "'%s' comes before any [section]", key);
 		return 1;
 	}
-	type = &section_types[reader->current->kind];
+	type = &settings_sections[reader->current->kind];
 	for (unsigned int i = 0; i < type->count; i++) {
 		keys[i] = type->settings[i].key;
 		if (!strcasecmp(key, keys[i])) {
@@ -244,7 +244,7 @@ static void read_line(struct reader *reader, char *line)
 /* Puts a pinned setting's running value back, and notes it if the file asks for another. */
 static void pin(struct reader *reader, struct section *section, unsigned int index)
 {
-	const struct section_type *type = &section_types[section->kind];
+	const struct section_type *type = &settings_sections[section->kind];
 	const char *running = reader->running->texts[section->kind][index];
 	char **list = &reader->config->awaiting_restart;
 
@@ -258,7 +258,7 @@ static void pin(struct reader *reader, struct section *section, unsigned int ind
 /* Gives a section's unset settings their defaults, and reports those that have none. */
 static void complete(struct reader *reader, struct section *section)
 {
-	const struct section_type *type = &section_types[section->kind];
+	const struct section_type *type = &settings_sections[section->kind];
 
 	for (unsigned int i = 0; i < type->count; i++) {
 		const struct setting *setting = &type->settings[i];

@@ -96,8 +96,8 @@ TEST(every_setting_has_its_row_and_its_default)
 	void *ctx = talloc_new(NULL);
 	const char *manual = read_text(ctx, "docs/configuration.md");
 
-	for (const struct section_type *type = section_types; type < section_types + SECTION_KINDS;
-	     type++) {
+	for (const struct section_type *type = settings_sections;
+	     type < settings_sections + SECTION_KINDS; type++) {
 		const char *table = strstr(manual, talloc_asprintf(ctx, "### `[%s", type->name));
 
 		OSMO_ASSERT(table);

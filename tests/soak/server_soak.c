@@ -1,4 +1,4 @@
-/* The MCPTT server killed, hung and cut off, in every call state. */
+/* The MCPTT server killed, hung and unreachable, in every call state. */
 #include <signal.h>
 #include <stdio.h>
 
@@ -45,7 +45,7 @@ static void hang(struct rig *rig, unsigned int ms)
 	child_signal(rig->daemons[SERVER]->child, SIGCONT);
 }
 
-static void be_cut_off(struct rig *rig, unsigned int ms)
+static void lose_the_network(struct rig *rig, unsigned int ms)
 {
 	network_cut(rig_host(rig, GATEWAY), rig_host(rig, SERVER));
 	call_states_endure(rig, ms, true);
@@ -55,7 +55,7 @@ static void be_cut_off(struct rig *rig, unsigned int ms)
 static const struct fault faults[] = {
 	{ be_killed, "killed", { 2, 12 } },
 	{ hang, "hung", { 12, 2 } },
-	{ be_cut_off, "cut off", { 2, 18 } },
+	{ lose_the_network, "cut off", { 2, 18 } },
 };
 
 static void go_through(void **state)

@@ -187,7 +187,7 @@ E2E_TEST(a_gateway_carries_on_alone_and_refills_a_server_that_lost_its_store)
 	assert_int_equal(scripted_count(a->server, "MESSAGE"), 2);
 }
 
-E2E_TEST(a_cancel_made_while_cut_off_spares_a_newer_alert)
+E2E_TEST(a_cancel_made_in_an_outage_spares_a_newer_alert)
 {
 	struct site *a = alerting_site("a", GROUP), *b = alerting_site("b", GROUP_B);
 
@@ -307,7 +307,7 @@ int main(int argc, char **argv)
 		E2E(alone_it_serves_each_peer_by_its_rights),
 		E2E(many_alerts_come_in_pages),
 		E2E(a_gateway_carries_on_alone_and_refills_a_server_that_lost_its_store),
-		E2E(a_cancel_made_while_cut_off_spares_a_newer_alert),
+		E2E(a_cancel_made_in_an_outage_spares_a_newer_alert),
 		E2E(a_server_that_cannot_store_is_still_told_every_alert_and_told_again),
 		E2E(a_held_or_refused_change_keeps_no_other_back),
 		E2E(an_overdue_publish_is_sent_again_and_its_late_answer_counts),

@@ -1,4 +1,4 @@
-/* Admission and calls on a group that the gateway hosts (TS 24.379 10.1.1.4 and 10.1.2.4). */
+/* Request checks and calls on a group that the gateway hosts (TS 24.379 10.1.1.4 and 10.1.2.4). */
 #include "tests/e2e/harness/hosted_call.h"
 
 #define URGENT EMERGENCY(true) INFO_FLAG("alert-ind", false)
@@ -42,7 +42,7 @@ static const char *call_as(struct member *member, const char *type, const char *
 }
 
 /* Each request also has the faults that are looked for later. */
-E2E_TEST(admission_goes_in_order)
+E2E_TEST(request_checks_go_in_order)
 {
 	const char *elsewhere = INFO_URI("mcptt-request-uri", "sip:other@lmr.example.org");
 	struct member impostor;
@@ -252,7 +252,7 @@ E2E_TEST(tshark_decodes_what_was_sent)
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
-		E2E(admission_goes_in_order),
+		E2E(request_checks_go_in_order),
 		E2E(a_normal_call_needs_enough_members_affiliated),
 		E2E(a_disabled_group_refuses_everyone),
 		E2E(a_call_reaches_the_affiliated_and_then_a_latecomer),

@@ -100,8 +100,8 @@ E2E_TEST(the_page_of_settings_has_each_with_its_default)
 {
 	const char *manual = page(textf("%s/../man/iwf.conf.5", child_bin_folder()));
 
-	for (const struct section_type *type = section_types; type < section_types + SECTION_KINDS;
-	     type++) {
+	for (const struct section_type *type = settings_sections;
+	     type < settings_sections + SECTION_KINDS; type++) {
 		const char *entries =
 			part_of(textf("%s\n   [", manual), textf("\n   [%s", type->name), "\n   [");
 

@@ -107,7 +107,7 @@ TEST(an_acknowledgement_outlasts_a_busy_channel)
 	assert_int_equal(acks_soon(), 1);
 }
 
-TEST(an_acknowledgement_cut_off_by_the_talk_limit_is_sent_for_the_repeat)
+TEST(an_acknowledgement_ended_by_the_talk_limit_is_sent_for_the_repeat)
 {
 	alert_rig_start("talk-limit = 1s\n", NULL);
 	radio_sends(mdc_packet_alarm(0x1234));
@@ -210,7 +210,7 @@ int main(int argc, char **argv)
 		RIG_TEST(never_keeps_the_channel_silent),
 		RIG_TEST(an_acknowledgement_is_spliced_into_speech),
 		RIG_TEST(an_acknowledgement_outlasts_a_busy_channel),
-		RIG_TEST(an_acknowledgement_cut_off_by_the_talk_limit_is_sent_for_the_repeat),
+		RIG_TEST(an_acknowledgement_ended_by_the_talk_limit_is_sent_for_the_repeat),
 		RIG_TEST(a_listed_mcptt_talker_is_announced_by_id),
 		RIG_TEST(a_status_code_is_answered_and_starts_peril),
 		RIG_TEST(anothers_alert_sounds_and_delays_speech_without_covering_it),
