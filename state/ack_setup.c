@@ -1,5 +1,7 @@
 #include "state/ack_setup.h"
 
+#include <errno.h>
+
 static void on_timeout(void *data)
 {
 	struct ack_setup *setup = data;
@@ -27,13 +29,13 @@ void ack_setup_waive(struct ack_setup *setup)
 		setup->outcome = ACK_PROCEED;
 }
 
-bool ack_setup_convert(struct ack_setup *setup)
+int ack_setup_convert(struct ack_setup *setup)
 {
 	if (setup->outcome != ACK_WAITING)
-		return false;
+		return -EALREADY;
 	setup->converted = true;
 	setup->due(setup->user);
-	return true;
+	return 0;
 }
 
 static enum ack_outcome outcome_of(const struct ack_setup *setup, const struct ack_tally *tally)

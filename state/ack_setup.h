@@ -49,9 +49,9 @@ void ack_setup_stop(struct ack_setup *setup);
 /* Lets the call go ahead with no acknowledgement, and with nobody counted as missing. */
 void ack_setup_waive(struct ack_setup *setup);
 
-/* Makes the call an unacknowledged one, at its caller's wish. Returns whether it was still waiting.
- */
-bool ack_setup_convert(struct ack_setup *setup);
+/* Makes the call an unacknowledged one, at its caller's wish. Returns 0, or -EALREADY if it no
+ * longer waits. */
+int ack_setup_convert(struct ack_setup *setup);
 
 /* Decides from the tally whether the call goes ahead. Any outcome but ACK_WAITING is final. */
 enum ack_outcome ack_setup_judge(struct ack_setup *setup, const struct ack_tally *tally);

@@ -88,14 +88,14 @@ void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgr
 				     user);
 }
 
-bool bridge_answer(struct bridge *bridge, const struct talkgroup_config *talkgroup)
+int bridge_answer(struct bridge *bridge, const struct talkgroup_config *talkgroup)
 {
 	return bridge_ringing_answer(bridge_conversation(bridge, talkgroup), NULL);
 }
 
-bool bridge_proceed(struct bridge *bridge, const struct talkgroup_config *talkgroup)
+int bridge_proceed(struct bridge *bridge, const struct talkgroup_config *talkgroup)
 {
 	struct leg *leg = bridge_conversation(bridge, talkgroup)->leg;
 
-	return !leg->ops->proceed(leg, NULL);
+	return leg->ops->proceed(leg, NULL);
 }

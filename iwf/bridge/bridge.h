@@ -58,11 +58,12 @@ struct alerts *bridge_alerts(const struct bridge *bridge);
 void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgroup,
 		    const char *radio, enum priority_ask ask, bridge_done_fn *done, void *user);
 
-/* Answers the call that rings on the talkgroup. Returns whether one was ringing. */
-bool bridge_answer(struct bridge *bridge, const struct talkgroup_config *talkgroup);
+/* Answers the call that rings on the talkgroup. Returns 0, or -ENOENT if none does. */
+int bridge_answer(struct bridge *bridge, const struct talkgroup_config *talkgroup);
 
-/* Lets a call that waits for acknowledgements go ahead. Returns whether one was waiting. */
-bool bridge_proceed(struct bridge *bridge, const struct talkgroup_config *talkgroup);
+/* Lets a call that waits for acknowledgements go ahead. Returns 0, or a negative errno if none
+ * does. */
+int bridge_proceed(struct bridge *bridge, const struct talkgroup_config *talkgroup);
 
 /* Returns a talkgroup's configured mapping as new JSON, as `iwf check` and `iwf status` show it. */
 json_t *bridge_describe_talkgroup(const struct talkgroup_config *talkgroup);

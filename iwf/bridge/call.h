@@ -72,9 +72,11 @@ void bridge_ringing_start(struct conversation *conversation);
 /* Stops the ringing, and drops any ring tone that has not been played. */
 void bridge_ringing_stop(struct conversation *conversation);
 
-/* Answers the call that rings, for this radio or for NULL an operator. Returns whether one was
- * ringing. */
-bool bridge_ringing_answer(struct conversation *conversation, const char *radio);
+/*
+ * Answers the call that rings. `radio` is who answers, or NULL for an operator. Returns 0, or
+ * -ENOENT if no call rings.
+ */
+int bridge_ringing_answer(struct conversation *conversation, const char *radio);
 
 /* Readies a new conversation's watch on its link. */
 void bridge_link_watch_init(struct conversation *conversation);

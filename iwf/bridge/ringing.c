@@ -1,4 +1,6 @@
 /* An incoming call that waits for a radio or an operator to answer it (TS 24.379 6.2.3.2.2). */
+#include <errno.h>
+
 #include "iwf/bridge/call.h"
 #include "iwf/bridge/downlink.h"
 #include "iwf/bridge/log.h"
@@ -48,12 +50,12 @@ void bridge_ringing_stop(struct conversation *conversation)
 	bridge_downlink_sweep(conversation);
 }
 
-bool bridge_ringing_answer(struct conversation *conversation, const char *radio)
+int bridge_ringing_answer(struct conversation *conversation, const char *radio)
 {
 	if (conversation->call.state != CALL_RINGING)
-		return false;
+		return -ENOENT;
 	bridge_log(conversation, LEVEL_INFO, "call.answered",
 		   LOG_TEXT("by", radio ? bridge_radio_label(radio) : "operator"));
 	conversation->leg->ops->answer(conversation->leg);
-	return true;
+	return 0;
 }

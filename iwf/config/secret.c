@@ -1,25 +1,30 @@
 #include "iwf/config/secret.h"
 
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <string.h>
 #include <talloc.h>
 
 #include "iwf/config/text_file.h"
 
-/* Finds what makes the line unfit to be a secret. Returns that fault, or NULL if there is none. */
-static const char *find_fault(const char *line, const char *rest)
+/* Checks that the line is fit to be a secret. Returns 0, or -EINVAL with the fault in *why. */
+static int check_line(const char *line, const char *rest, const char **why)
 {
+	const unsigned char *c = (const unsigned char *)line;
+
+	while (*c >= ' ')
+		c++;
 	if (!*line)
-		return "it is empty";
-	if (rest[strspn(rest, " \t\n")])
-		return "it holds more than one line";
-	if (strlen(line) > SECRET_MAX_LENGTH)
-		return "it is longer than " OSMO_STRINGIFY_VAL(SECRET_MAX_LENGTH) " characters";
-	for (const unsigned char *c = (const unsigned char *)line; *c; c++) {
-		if (*c < ' ')
-			return "it holds a control character";
-	}
-	return NULL;
+		*why = "it is empty";
+	else if (rest[strspn(rest, " \t\n")])
+		*why = "it holds more than one line";
+	else if (strlen(line) > SECRET_MAX_LENGTH)
+		*why = "it is longer than " OSMO_STRINGIFY_VAL(SECRET_MAX_LENGTH) " characters";
+	else if (*c)
+		*why = "it holds a control character";
+	else
+		return 0;
+	return -EINVAL;
 }
 
 char *secret_read(void *ctx, const char *path, const char **why)
@@ -34,7 +39,10 @@ char *secret_read(void *ctx, const char *path, const char **why)
 	}
 	text += strspn(text, "\n");
 	line = talloc_strndup(ctx, text, strcspn(text, "\n"));
-	fault = find_fault(line, text + strlen(line));
-	*why = fault ? talloc_asprintf(ctx, "%s: %s", path, fault) : NULL;
-	return fault ? NULL : line;
+	if (check_line(line, text + strlen(line), &fault)) {
+		*why = talloc_asprintf(ctx, "%s: %s", path, fault);
+		return NULL;
+	}
+	*why = NULL;
+	return line;
 }

@@ -85,7 +85,7 @@ static void answer_call(const struct control_commands *commands, struct control_
 {
 	const struct talkgroup_config *talkgroup = find_talkgroup(commands, client, request);
 
-	if (talkgroup && bridge_answer(commands->parts->bridge, talkgroup))
+	if (talkgroup && !bridge_answer(commands->parts->bridge, talkgroup))
 		reply(client, EXIT_DONE, "the call is answered");
 	else if (talkgroup)
 		reply(client, EXIT_FAILED, "no call is ringing on this talkgroup");
@@ -96,7 +96,7 @@ static void let_proceed(const struct control_commands *commands, struct control_
 {
 	const struct talkgroup_config *talkgroup = find_talkgroup(commands, client, request);
 
-	if (talkgroup && bridge_proceed(commands->parts->bridge, talkgroup))
+	if (talkgroup && !bridge_proceed(commands->parts->bridge, talkgroup))
 		reply(client, EXIT_DONE,
 		      talkgroup->hosted ? "the call proceeds"
 					: "the group's host has been asked to proceed");

@@ -223,7 +223,7 @@ void hosting_ack_start(struct group_call *call)
 
 int hosting_ack_convert(struct group_call *call, const char *by)
 {
-	if (!ack_setup_convert(&call->setup))
+	if (ack_setup_convert(&call->setup))
 		return -EALREADY;
 	hosting_log(call->group, LEVEL_INFO, "group.converted", LOG_TEXT("by", by));
 	return 0;

@@ -4,6 +4,7 @@
  * linker.
  */
 #include <dlfcn.h>
+#include <errno.h>
 #include <sofia-sip/msg_addr.h>
 #include <sofia-sip/msg_header.h>
 #include <sofia-sip/su_string.h>
@@ -69,10 +70,10 @@ static bool is_refused_unchecked(const tport_t *transport, const sip_t *sip)
 
 /*
  * Makes the response go to the request's source. Otherwise a Via could aim it at any address, or
- * have a name looked up on the loop. Returns whether the Via is safe now; one that repeats a
- * parameter is not.
+ * have a name looked up on the loop. Returns 0, or a negative errno if the Via cannot be made
+ * safe, as when it repeats a parameter.
  */
-static bool aim_at_source(const tport_t *transport, msg_t *msg, sip_t *sip)
+static int aim_at_source(const tport_t *transport, msg_t *msg, sip_t *sip)
 {
 	static const char *const aiming[] = { "maddr", "received" };
 	struct osmo_sockaddr source = sip_address_of(msg_addrinfo(msg));
@@ -82,13 +83,15 @@ static bool aim_at_source(const tport_t *transport, msg_t *msg, sip_t *sip)
 	for (size_t i = 0; i < ARRAY_SIZE(aiming); i++) {
 		msg_header_remove_param(via, aiming[i]);
 		if (msg_header_find_param(via, aiming[i]))
-			return false;
+			return -EBADMSG;
 	}
 	if (!is_refused_unchecked(transport, sip))
-		return true;
+		return 0;
 	osmo_sockaddr_ntop(&source.u.sa, host);
 	return msg_header_add_param(msg_home(msg), via,
-				    su_sprintf(msg_home(msg), "received=%s", host)) >= 0;
+				    su_sprintf(msg_home(msg), "received=%s", host)) < 0
+		       ? -ENOMEM
+		       : 0;
 }
 
 /* Sees each message before sofia-sip does, which answers a malformed request by itself. */
@@ -101,7 +104,7 @@ void tport_base_deliver(tport_t *transport, msg_t *msg, su_time_t now)
 	if (request && request->rq_url->url_type == url_any)
 		sip->sip_flags |= MSG_FLG_ERROR;
 	/* With no Via it is counted as malformed, and draws no response. */
-	if (request && sip->sip_via && !aim_at_source(transport, msg, sip))
+	if (request && sip->sip_via && aim_at_source(transport, msg, sip))
 		sip->sip_via = NULL;
 	deliver(transport, msg, now);
 }

@@ -1,4 +1,6 @@
 /* Acknowledged call set-up (TS 22.179 6.2.1.1), on the fake clock. */
+#include <errno.h>
+
 #include "state/ack_setup.h"
 
 #include "tests/support/test.h"
@@ -98,7 +100,7 @@ static void check(const struct row *row, bool abandon)
 	if (row->then == TIME_PASSES)
 		fake_clock_advance(100 * TIMEOUT_MS);
 	else if (row->then == CONVERTED)
-		assert_true(ack_setup_convert(&setup));
+		assert_int_equal(ack_setup_convert(&setup), 0);
 	else if (row->then == WAIVED)
 		ack_setup_waive(&setup);
 	outcome = ack_setup_judge(&setup, &row->tally);
@@ -131,14 +133,14 @@ TEST(an_outcome_is_final_and_stops_the_timer)
 	start(0, TIMEOUT_MS, true);
 	assert_int_equal(ack_setup_judge(&setup, &complete), ACK_PROCEED);
 	fake_clock_advance(2 * TIMEOUT_MS);
-	assert_false(ack_setup_convert(&setup));
+	assert_int_equal(ack_setup_convert(&setup), -EALREADY);
 	assert_int_equal(dues, 0);
 	assert_int_equal(ack_setup_judge(&setup, &short_of_one), ACK_PROCEED);
 
 	start(0, TIMEOUT_MS, true);
 	fake_clock_advance(TIMEOUT_MS);
 	assert_int_equal(ack_setup_judge(&setup, &short_of_one), ACK_ABANDON);
-	assert_false(ack_setup_convert(&setup));
+	assert_int_equal(ack_setup_convert(&setup), -EALREADY);
 	ack_setup_waive(&setup);
 	assert_int_equal(ack_setup_judge(&setup, &complete), ACK_ABANDON);
 }
@@ -146,7 +148,7 @@ TEST(an_outcome_is_final_and_stops_the_timer)
 TEST(converting_asks_for_a_judgement_and_stopping_asks_for_none)
 {
 	start(0, TIMEOUT_MS, true);
-	assert_true(ack_setup_convert(&setup));
+	assert_int_equal(ack_setup_convert(&setup), 0);
 	assert_int_equal(dues, 1);
 	ack_setup_stop(&setup);
 	fake_clock_advance(2 * TIMEOUT_MS);

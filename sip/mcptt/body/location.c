@@ -1,5 +1,6 @@
 #include "sip/mcptt/body/location.h"
 
+#include <errno.h>
 #include <math.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
@@ -40,12 +41,12 @@ char *location_encode(void *ctx, const struct location *location)
 	return mcptt_xml_end(&xml, ctx);
 }
 
-static bool read_coordinate(int *value, const xmlNode *coordinate, const char *name)
+static int read_coordinate(int *value, const xmlNode *coordinate, const char *name)
 {
 	char text[16];
 
 	mcptt_xml_text(text, sizeof(text), mcptt_xml_child(coordinate, NS, name));
-	return !osmo_str_to_int(value, text, 10, 0, 2 * HALF - 1);
+	return osmo_str_to_int(value, text, 10, 0, 2 * HALF - 1) ? -EBADMSG : 0;
 }
 
 struct location location_decode(const char *data, size_t length)
@@ -58,8 +59,8 @@ struct location location_decode(const char *data, size_t length)
 	struct location location = { 0 };
 	int north, east;
 
-	if (read_coordinate(&north, coordinate, "latitude") &&
-	    read_coordinate(&east, coordinate, "longitude"))
+	if (!read_coordinate(&north, coordinate, "latitude") &&
+	    !read_coordinate(&east, coordinate, "longitude"))
 		location =
 			(struct location){ true,
 					   (north < HALF ? north : HALF - north) * 90.0 / HALF,

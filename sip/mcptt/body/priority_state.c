@@ -1,5 +1,6 @@
 #include "sip/mcptt/body/priority_state.h"
 
+#include <errno.h>
 #include <math.h>
 #include <osmocom/core/utils.h>
 #include <stdio.h>
@@ -25,7 +26,7 @@ const char *priority_state_time_text(char out[PRIORITY_STATE_TIME_SIZE], int64_t
 	return out;
 }
 
-static bool parse_time(int64_t *ms, const char *text)
+static int parse_time(int64_t *ms, const char *text)
 {
 	struct tm when = { 0 }, zone = { 0 };
 	const char *rest = strptime(text, "%Y-%m-%dT%H:%M:%S", &when);
@@ -37,10 +38,10 @@ static bool parse_time(int64_t *ms, const char *text)
 		rest = end;
 	}
 	if (!rest || !(rest = strptime(rest, "%z", &zone)) || *rest || fraction >= 1)
-		return false;
+		return -EBADMSG;
 	*ms = (timegm(&when) - zone.tm_gmtoff) * 1000 + llround(fraction * 1000);
 	/* 1970 is allowed: it is the date on a gateway that has booted with no clock. */
-	return *ms >= 0 && *ms < YEAR_10000_MS;
+	return *ms >= 0 && *ms < YEAR_10000_MS ? 0 : -ERANGE;
 }
 
 static void write_optional(struct mcptt_xml_writer *xml, const char *name, const char *text)
@@ -160,14 +161,14 @@ static void read_targets(struct reader *reader, struct state_alert *alert, const
 	}
 }
 
-static bool read_degrees(struct reader *reader, double *degrees, const xmlNode *node,
-			 const char *name, double limit)
+static int read_degrees(struct reader *reader, double *degrees, const xmlNode *node,
+			const char *name, double limit)
 {
 	const char *text = read_text(reader, node, name);
 	char *end;
 
 	*degrees = strtod(text, &end);
-	return *text && !*end && fabs(*degrees) <= limit;
+	return *text && !*end && fabs(*degrees) <= limit ? 0 : -EBADMSG;
 }
 
 static struct state_alert *read_alert(struct reader *reader, const xmlNode *node)
@@ -190,13 +191,13 @@ static struct state_alert *read_alert(struct reader *reader, const xmlNode *node
 	alert->organisation = read_text(reader, mcptt_xml_child(node, NS, "organisation"), NULL);
 	alert->origin = read_uri(reader, mcptt_xml_child(node, NS, "origin"), NULL);
 	check(reader,
-	      parse_time(&alert->raised_ms,
-			 read_text(reader, mcptt_xml_child(node, NS, "raised"), NULL)),
+	      !parse_time(&alert->raised_ms,
+			  read_text(reader, mcptt_xml_child(node, NS, "raised"), NULL)),
 	      bad_time);
 	alert->location.known =
 		location &&
-		read_degrees(reader, &alert->location.latitude, location, "latitude", 90) &&
-		read_degrees(reader, &alert->location.longitude, location, "longitude", 180);
+		!read_degrees(reader, &alert->location.latitude, location, "latitude", 90) &&
+		!read_degrees(reader, &alert->location.longitude, location, "longitude", 180);
 	alert->targets = talloc_array(alert, struct state_target, PRIORITY_STATE_MAX_TARGETS);
 	OSMO_ASSERT(alert->targets);
 	read_targets(reader, alert, node, true);
@@ -204,7 +205,7 @@ static struct state_alert *read_alert(struct reader *reader, const xmlNode *node
 	alert->cancelled = cancelled;
 	alert->cancelled_by = cancelled ? read_uri(reader, cancelled, "by") : "";
 	check(reader,
-	      !cancelled || parse_time(&alert->cancelled_ms, read_text(reader, cancelled, NULL)),
+	      !cancelled || !parse_time(&alert->cancelled_ms, read_text(reader, cancelled, NULL)),
 	      bad_time);
 	return alert;
 }

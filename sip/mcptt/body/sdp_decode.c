@@ -1,5 +1,6 @@
 /* Reads a peer's SDP, through sofia-sip's parser. */
 #include <ctype.h>
+#include <errno.h>
 #include <osmocom/core/utils.h>
 #include <sofia-sip/sdp.h>
 #include <stdio.h>
@@ -91,7 +92,7 @@ static uint32_t number(const char *text)
 	return OSMO_MIN(value, UINT32_MAX);
 }
 
-static bool decode_format(struct mcptt_sdp_format *format, const sdp_rtpmap_t *map)
+static int decode_format(struct mcptt_sdp_format *format, const sdp_rtpmap_t *map)
 {
 	const char *modes = parameter(map->rm_fmtp, "mode-set");
 
@@ -101,7 +102,7 @@ static bool decode_format(struct mcptt_sdp_format *format, const sdp_rtpmap_t *m
 	    number(parameter(map->rm_fmtp, "crc")) ||
 	    number(parameter(map->rm_fmtp, "robust-sorting")) ||
 	    parameter(map->rm_fmtp, "interleaving"))
-		return false;
+		return -ENOTSUP;
 	*format =
 		(struct mcptt_sdp_format){ map->rm_pt,
 					   number(parameter(map->rm_fmtp, "octet-align")) == 1, 0 };
@@ -111,30 +112,30 @@ static bool decode_format(struct mcptt_sdp_format *format, const sdp_rtpmap_t *m
 		modes += strspn(modes, " ");
 		mode = number(modes);
 		if (!isdigit((unsigned char)*modes) || mode > AMRWB_HIGHEST_MODE)
-			return false;
+			return -ENOTSUP;
 		format->mode_set |= 1 << mode;
 		modes += strspn(modes, DIGITS);
 		modes = *modes == ',' ? modes + 1 : NULL;
 	}
-	return true;
+	return 0;
 }
 
-static bool decode_address(struct osmo_sockaddr *out, const sdp_media_t *media)
+static int decode_address(struct osmo_sockaddr *out, const sdp_media_t *media)
 {
 	const sdp_connection_t *connection = sdp_media_connections(media);
 	struct osmo_sockaddr address = { 0 };
 
 	if (!connection || !connection->c_address || !media->m_port || media->m_port > UINT16_MAX)
-		return false;
+		return -ENOTSUP;
 	if (inet_pton(AF_INET, connection->c_address, &address.u.sin.sin_addr) == 1)
 		address.u.sa.sa_family = AF_INET;
 	else if (inet_pton(AF_INET6, connection->c_address, &address.u.sin6.sin6_addr) == 1)
 		address.u.sa.sa_family = AF_INET6;
 	else
-		return false;
+		return -ENOTSUP;
 	osmo_sockaddr_set_port(&address.u.sa, media->m_port);
 	*out = address;
-	return true;
+	return 0;
 }
 
 static const char *attribute(const sdp_media_t *media, const char *name)
@@ -145,30 +146,30 @@ static const char *attribute(const sdp_media_t *media, const char *name)
 	return found ? found->a_value : NULL;
 }
 
-static bool decode_speech(struct mcptt_sdp *sdp, const sdp_media_t *media)
+static int decode_speech(struct mcptt_sdp *sdp, const sdp_media_t *media)
 {
 	if (sdp->format_count || media->m_type != sdp_media_audio ||
-	    media->m_proto != sdp_proto_rtp || !decode_address(&sdp->speech, media))
-		return false;
+	    media->m_proto != sdp_proto_rtp || decode_address(&sdp->speech, media))
+		return -ENOTSUP;
 	for (const sdp_rtpmap_t *map = media->m_rtpmaps;
 	     map && sdp->format_count < MCPTT_SDP_MAX_FORMATS; map = map->rm_next)
-		sdp->format_count += decode_format(&sdp->formats[sdp->format_count], map);
+		sdp->format_count += !decode_format(&sdp->formats[sdp->format_count], map);
 	sdp->ptime_ms = number(attribute(media, "ptime"));
 	sdp->maxptime_ms = number(attribute(media, "maxptime"));
 	sdp->sends = media->m_mode & sdp_sendonly;
 	sdp->receives = media->m_mode & sdp_recvonly;
-	return sdp->format_count;
+	return sdp->format_count ? 0 : -ENOTSUP;
 }
 
-static bool decode_floor(struct mcptt_sdp *sdp, const sdp_media_t *media)
+static int decode_floor(struct mcptt_sdp *sdp, const sdp_media_t *media)
 {
 	const char *list = attribute(media, "fmtp");
 
 	if (sdp->floor_address.u.sa.sa_family || media->m_type != sdp_media_application ||
 	    media->m_proto != sdp_proto_udp || !media->m_format ||
 	    strcasecmp(media->m_format->l_text, "MCPTT") != 0 ||
-	    !decode_address(&sdp->floor_address, media))
-		return false;
+	    decode_address(&sdp->floor_address, media))
+		return -ENOTSUP;
 	sdp->floor = (struct mcptt_sdp_floor){
 		.queueing = parameter(list, "mc_queueing") || parameter(list, "mc_queing"),
 		.priority = OSMO_MIN(number(parameter(list, "mc_priority")), UINT8_MAX),
@@ -179,7 +180,7 @@ static bool decode_floor(struct mcptt_sdp *sdp, const sdp_media_t *media)
 		.has_floor_ssrc = parameter(list, "mc_floor_ssrc"),
 		.floor_ssrc = number(parameter(list, "mc_floor_ssrc")),
 	};
-	return true;
+	return 0;
 }
 
 static void write_refusal(char *line, size_t size, const sdp_media_t *media)
@@ -204,9 +205,9 @@ static int decode_sections(struct mcptt_sdp *sdp, const sdp_session_t *session, 
 					"the SDP has more than " OSMO_STRINGIFY_VAL(
 						MCPTT_SDP_MAX_SECTIONS) " m= lines",
 					why);
-		if (decode_speech(sdp, media))
+		if (!decode_speech(sdp, media))
 			sdp->sections[i].kind = MCPTT_SDP_SPEECH;
-		else if (decode_floor(sdp, media))
+		else if (!decode_floor(sdp, media))
 			sdp->sections[i].kind = MCPTT_SDP_FLOOR;
 		else
 			sdp->sections[i].kind = MCPTT_SDP_REFUSED;
