@@ -1,6 +1,6 @@
 /*
  * The interface between a radio protocol and the rest of lmr/. A protocol supplies a struct
- * link_driver, and has a row in protocols.c. It gives what it receives to the link_received
+ * link_driver, and has a row in protocols.c. It gives what it receives to the link_received_*()
  * functions. The link does the rest: hang time, talk limit, echo, gain, MDC-1200 and DTMF.
  */
 #pragma once

@@ -15,7 +15,8 @@ struct talkers;
 struct talkers *talkers_new(void *ctx, const struct link_config *config,
 			    const struct link_events *events, void *user);
 
-/* Starts a transmission from this source. The other arguments and the result are key_up's. */
+/* Starts a transmission from this source. The other arguments and the result are those of the
+ * `key_up` event in link.h. */
 bool talkers_key_up(struct talkers *talkers, unsigned int source, const struct link_talker *talker,
 		    unsigned int held_ms);
 

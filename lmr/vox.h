@@ -31,8 +31,10 @@ struct vox {
 	struct audio_frame recent[VOX_MAX_FRAMES]; /* a ring */
 };
 
-/* Prepares a detector with the link's voice-threshold, pre-roll and hang-time. `attack_frames` is
- * one of the two above. */
+/*
+ * Prepares a detector with the link's voice-threshold, pre-roll and hang-time. `attack_frames` is
+ * one of the two above.
+ */
 void vox_init(struct vox *vox, int threshold_dbfs, uint32_t pre_roll_ms, uint32_t hang_time_ms,
 	      unsigned int attack_frames);
 

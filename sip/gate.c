@@ -31,6 +31,7 @@ struct sip_gate {
 	struct sip_allowance strangers;
 };
 
+/* Says whether the allowance has room for one more request, and counts the request if so. */
 static bool spend(struct sip_allowance *allowance, int64_t per_second)
 {
 	allowance->spent =

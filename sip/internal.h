@@ -233,7 +233,10 @@ char *sip_contact_header(void *ctx, const struct sip_peer *peer, const char *ses
 char *sip_identity_header(void *ctx, const struct sip_peer *peer);
 /* Returns the identity, the service and both Accept-Contact header fields, under ctx. */
 char *sip_service_headers(void *ctx, const struct sip_peer *peer);
-/* Makes a leg towards `to`, or for NULL the peer itself. With no `dialog` the leg only sends. */
+/*
+ * Makes a leg towards `to`, or towards the peer itself if `to` is NULL. With no `dialog` the leg
+ * only sends.
+ */
 nta_leg_t *sip_dialog_open(struct sip_peer *peer, const char *to, struct sip_dialog *dialog);
 /* Makes a leg from a request of ours, or from a response to one. Returns NULL if it cannot. */
 nta_leg_t *sip_dialog_of(struct sip_peer *peer, const sip_t *sip, struct sip_dialog *dialog);

@@ -24,9 +24,9 @@ struct sip_invite {
  */
 struct sip_session_events {
 	/*
-	 * Fills in our answer to the SDP in `offer`, or for NULL our own offer, which must not
-	 * fail. Returns 0, or a negative errno to turn the offer down, with a cause in *why that
-	 * lasts as long as the message.
+	 * Fills in our answer to the SDP in `offer`. If `offer` is NULL it fills in our own offer,
+	 * and must not fail. Returns 0, or a negative errno to turn the offer down, with a cause in
+	 * *why that lasts as long as the message.
 	 */
 	int (*describe)(void *user, const struct sip_message *offer, struct mcptt_sdp *ours,
 			const char **why);

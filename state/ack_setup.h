@@ -21,6 +21,7 @@ struct ack_tally {
 	unsigned int required_refused;
 };
 
+/* What becomes of a call that needs acknowledgements. */
 enum ack_outcome {
 	ACK_WAITING,
 	ACK_PROCEED,
@@ -28,6 +29,7 @@ enum ack_outcome {
 	ACK_ABANDON,	     /* Warning 112 */
 };
 
+/* One call's wait for its acknowledgements. */
 struct ack_setup {
 	struct ack_rules rules;
 	enum ack_outcome outcome;
@@ -38,8 +40,10 @@ struct ack_setup {
 	void *user;
 };
 
-/* Starts the wait. `due` is called when the set-up must be judged again with no change in the
- * tally. */
+/*
+ * Starts the wait. `due` is called when the set-up must be judged again with no change in the
+ * tally.
+ */
 void ack_setup_start(struct ack_setup *setup, const struct ack_rules *rules,
 		     void (*due)(void *user), void *user);
 
@@ -49,8 +53,10 @@ void ack_setup_stop(struct ack_setup *setup);
 /* Lets the call go ahead with no acknowledgement, and with nobody counted as missing. */
 void ack_setup_waive(struct ack_setup *setup);
 
-/* Makes the call an unacknowledged one, at its caller's wish. Returns 0, or -EALREADY if it no
- * longer waits. */
+/*
+ * Makes the call an unacknowledged one, at its caller's wish. Returns 0, or -EALREADY if it no
+ * longer waits.
+ */
 int ack_setup_convert(struct ack_setup *setup);
 
 /* Decides from the tally whether the call goes ahead. Any outcome but ACK_WAITING is final. */

@@ -59,7 +59,7 @@ struct floor_msg {
 	enum floor_msg_type type;
 	bool ack_wanted;
 	uint32_t ssrc;
-	uint32_t fields; /* FLOOR_HAS() bits: which of the members below are present */
+	uint32_t fields; /* FLOOR_HAS() bits: which of the fields below are present */
 
 	uint8_t priority;
 	uint16_t duration_s;

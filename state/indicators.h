@@ -3,13 +3,14 @@
 
 #include "state/urgency.h"
 
-/* An absent element is never the same as false. */
+/* One indicator's value. An absent element is never the same as false. */
 enum indicator {
 	INDICATOR_ABSENT,
 	INDICATOR_FALSE,
 	INDICATOR_TRUE,
 };
 
+/* The indicators that one body holds. */
 struct indicators {
 	enum indicator emergency;
 	enum indicator alert;

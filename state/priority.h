@@ -44,6 +44,7 @@ enum mea {
 	MEA_CANCEL_PENDING,
 };
 
+/* All the machines of one user on one group. */
 struct priority_states {
 	bool mes; /* MES: this user is in an emergency */
 	enum meg meg;
@@ -53,10 +54,12 @@ struct priority_states {
 	enum mea mea;
 };
 
+/* The states of a user and a group that have nothing urgent. */
 #define PRIORITY_INITIAL                                                                \
 	((struct priority_states){ false, MEG_NO_EMERGENCY, MEGC_CAPABLE, MIG_NO_PERIL, \
 				   MIGC_CAPABLE, MEA_NO_ALERT })
 
+/* What can move the machines. */
 enum priority_event {
 	/* This user's own requests, and the answers to them. */
 	PRIORITY_EMERGENCY_REQUESTED,
@@ -85,20 +88,22 @@ enum priority_event {
 	PRIORITY_PERIL_ANNOUNCED,
 	PRIORITY_PERIL_END_ANNOUNCED,
 	/* Local events. */
-	PRIORITY_MES_SET, /* with no request: from the store, a code, or an alert raised elsewhere
-			   */
+	/* With no request: from the store, a code, or an alert raised elsewhere. */
+	PRIORITY_MES_SET,
 	PRIORITY_CALL_ENDED,
 	PRIORITY_VIEW_FORGOTTEN,
 	PRIORITY_NO_EVENT,
 };
 
-/* Gives an event to the machines. Returns whether a rule took it; if none did, nothing has changed.
+/*
+ * Gives an event to the machines. Returns whether a rule took it; if none did, nothing has changed.
  */
 bool priority_apply(struct priority_states *states, enum priority_event event);
 
 /* Whether a machine of the call or the group waits for the controlling function. */
 bool priority_is_pending(const struct priority_states *states);
 
+/* Names one of the machines, for the log and the status. */
 enum priority_machine {
 	MACHINE_MES,
 	MACHINE_MEA,

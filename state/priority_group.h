@@ -26,11 +26,13 @@ static inline enum urgency priority_ask_state(enum priority_ask ask)
 	return ask == ASK_CALL ? URGENCY_NORMAL : URGENCY_IMMINENT_PERIL;
 }
 
+/* Whether a request starts an emergency or imminent peril. */
 static inline bool priority_ask_raises(enum priority_ask ask)
 {
 	return ask == ASK_EMERGENCY || ask == ASK_PERIL;
 }
 
+/* Whether a request ends an emergency or imminent peril. */
 static inline bool priority_ask_cancels(enum priority_ask ask)
 {
 	return ask == ASK_CANCEL_EMERGENCY || ask == ASK_CANCEL_PERIL;
@@ -40,7 +42,7 @@ static inline bool priority_ask_cancels(enum priority_ask ask)
 enum priority_verdict {
 	VERDICT_SEND,
 	VERDICT_ALREADY,	 /* the radio has been granted this */
-	VERDICT_KEPT_FOR_OTHERS, /* as one user: the radio is out of it, and others are not */
+	VERDICT_KEPT_FOR_OTHERS, /* as one user: other radios still hold the state */
 	VERDICT_NO_RIGHT,
 	VERDICT_OUTRANKED, /* imminent peril, on a group in emergency */
 	VERDICT_NOTHING_TO_CANCEL,
@@ -58,14 +60,15 @@ enum priority_outcome {
 	OUTCOME_OVERTAKEN, /* by priority_group_overtake() */
 };
 
+/* What one radio asks for, and with which rights. */
 struct priority_request {
 	const char *radio;
 	enum priority_ask ask;
 	unsigned int rights; /* the bits of state/rights.h */
 	enum indicator_method method;
 	const char *cause; /* for the log */
-	bool insists; /* it is sent even if the machines see no need, since the peer may differ from
-			 them */
+	/* It is sent even if the machines see no need, since the peer may differ from them. */
+	bool insists;
 };
 
 /* What a request says of priority on the wire. */
@@ -76,21 +79,23 @@ struct priority_marking {
 
 /* The final response to a request, as far as the machines care. */
 struct priority_answer {
-	int status;	       /* the SIP status */
-	bool info_pending;     /* Warning 149 */
-	bool blames_user;      /* a Warning puts a refusal down to who asked */
-	bool not_now;	       /* the failure may pass, and says nothing of the group */
-	bool may_have_arrived; /* the controlling function may have acted on the request all the
-				  same */
+	int status;	   /* the SIP status */
+	bool info_pending; /* Warning 149 */
+	bool blames_user;  /* a Warning puts a refusal down to who asked */
+	bool not_now;	   /* the failure may pass, and says nothing of the group */
+	/* The controlling function may have acted on the request all the same. */
+	bool may_have_arrived;
 	struct indicators indicators;
 	const char *cause;
 };
 
+/* How long an open request is waited for. */
 struct priority_timers {
 	uint32_t answer_ms;    /* for the final response */
 	uint32_t follow_up_ms; /* for the INFO after Warning 149, or the receipt of a MESSAGE */
 };
 
+/* What the procedures report to their owner. */
 struct priority_group_events {
 	/* Reports each transition of each machine. */
 	priority_changed_fn *changed;
@@ -100,8 +105,10 @@ struct priority_group_events {
 
 struct priority_group;
 
-/* Makes the procedures of one talkgroup. Free it with talloc. The domain, timers and events must
- * outlive it. */
+/*
+ * Makes the procedures of one talkgroup. Free it with talloc. The domain, timers and events must
+ * outlive it.
+ */
 struct priority_group *priority_group_new(void *ctx, struct priority_domain *domain,
 					  const struct priority_timers *timers,
 					  const struct priority_group_events *events, void *user);
@@ -118,7 +125,9 @@ struct priority_roster *priority_group_roster(struct priority_group *group);
 /* Whether the MCPTT side has confirmed that the group is in this state. */
 bool priority_group_is_in(const struct priority_group *group, enum urgency state);
 
-/* Returns the level of a request with no indicator from this radio, or for NULL that of the group.
+/*
+ * Returns the level of a request with no indicator from this radio. A NULL radio stands for the
+ * group.
  */
 enum urgency priority_group_level(const struct priority_group *group, const char *radio);
 

@@ -29,11 +29,13 @@ struct priority_change {
 	const char *from;
 	const char *to;
 	const char *cause;
-	enum urgency
-		raised_to; /* the state that a group machine has just reached, or else normal */
+	/* The state that a group machine has just reached, or else normal. */
+	enum urgency raised_to;
 };
 
+/* Receives one transition. */
 typedef void priority_changed_fn(void *user, const struct priority_change *change);
+/* Receives one radio's states, from priority_roster_visit(). */
 typedef void priority_visit_fn(void *user, const char *radio, const struct priority_states *states);
 
 /* Embed a roster in its owner. Others may read `view`, and only this module uses the rest. */
@@ -50,8 +52,10 @@ struct priority_roster {
 /* Readies a domain. MES clears by itself after `mes_time_limit_ms`, which may be CLOCK_NEVER. */
 void priority_domain_init(struct priority_domain *domain, uint32_t mes_time_limit_ms);
 
-/* Readies a roster with no radios. Entries are allocated under talloc_ctx, and the domain must
- * outlive them. */
+/*
+ * Readies a roster with no radios. Entries are allocated under talloc_ctx, and the domain must
+ * outlive them.
+ */
 void priority_roster_init(struct priority_roster *roster, void *talloc_ctx,
 			  struct priority_domain *domain, priority_changed_fn *changed, void *user);
 
@@ -78,7 +82,7 @@ bool priority_roster_raised_peril(const struct priority_roster *roster, const ch
  */
 void priority_roster_note_unconfirmed(struct priority_roster *roster, const char *radio,
 				      enum urgency state);
-/* Whether the radio, or for NULL any radio, has such a note. */
+/* Whether the radio has such a note. If `radio` is NULL, whether any radio has. */
 bool priority_roster_is_unconfirmed(const struct priority_roster *roster, const char *radio,
 				    enum urgency state);
 
@@ -86,7 +90,8 @@ bool priority_roster_is_unconfirmed(const struct priority_roster *roster, const 
 bool priority_roster_raised_by_another(const struct priority_roster *roster, const char *radio,
 				       enum urgency state);
 
-/* Takes the radio out of those that raised the group's state. Returns whether it was one of them.
+/*
+ * Takes the radio out of those that raised the group's state. Returns whether it was one of them.
  */
 bool priority_roster_withdraw(struct priority_roster *roster, const char *radio, const char *cause);
 
@@ -97,7 +102,7 @@ bool priority_roster_withdraw(struct priority_roster *roster, const char *radio,
 bool priority_roster_apply(struct priority_roster *roster, const char *radio,
 			   enum priority_event own, enum priority_event others, const char *cause);
 
-/* What of a radio's states outlives its calls, and so a restart. */
+/* The part of a radio's states that outlives its calls, and so is kept across a restart. */
 struct priority_saved {
 	const char *radio;
 	bool mes;
@@ -105,6 +110,7 @@ struct priority_saved {
 	bool raised_peril;
 };
 
+/* Receives what is to be kept for one radio, from priority_roster_save(). */
 typedef void priority_save_fn(void *user, const struct priority_saved *saved);
 
 /* Calls `save` for each radio that has something to keep. */

@@ -5,7 +5,9 @@
 #include "state/priority.h"
 #include "state/urgency.h"
 
-/* Returns the level of a request with these indicators. `states` are those after its own
- * transition. */
+/*
+ * Returns the level of a request with these indicators. `states` are those after its own
+ * transition.
+ */
 enum urgency resource_priority_level(const struct priority_states *states,
 				     const struct indicators *indicators);

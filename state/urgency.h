@@ -17,6 +17,7 @@ static inline const char *urgency_name(enum urgency urgency)
 	return urgency == URGENCY_IMMINENT_PERIL ? "imminent-peril" : "normal";
 }
 
+/* Returns the more urgent of the two. */
 static inline enum urgency urgency_max(enum urgency a, enum urgency b)
 {
 	return a > b ? a : b;

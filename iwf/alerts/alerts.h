@@ -76,7 +76,8 @@ void alerts_raise_unbridged(struct alerts *alerts, const struct alerts_place *pl
 void alerts_radio_seen(struct alerts *alerts, const struct talkgroup_config *talkgroup,
 		       const char *radio);
 
-/* Takes a radio's cancel code: ends all its alerts, or for a radio with no ID those of the place.
+/*
+ * Takes a radio's cancel code: ends all its alerts, or for a radio with no ID those of the place.
  */
 void alerts_cancel_own(struct alerts *alerts, const struct alerts_place *place, const char *radio);
 

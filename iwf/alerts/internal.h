@@ -72,7 +72,8 @@ struct alert {
 	/* The talkgroup whose machines follow the alert, or NULL if we serve none of its groups. */
 	const struct talkgroup_config *talkgroup;
 	char radio[RADIO_ID_SIZE]; /* the radio of ours whose MES it sets */
-	/* Where our radio raised it. Unlike a row of the talkgroups file, this outlives a reload.
+	/*
+	 * Where our radio raised it. Unlike a row of the talkgroups file, this outlives a reload.
 	 */
 	const char *link; /* the link's name, or "" */
 	uint32_t number;  /* the talkgroup's number, or LINK_NO_TALKGROUP */
@@ -141,7 +142,8 @@ struct delivery {
 	enum predecessor predecessor;
 	unsigned int alerts_sent;   /* tries of the alert, less those that were turned away */
 	unsigned int receipts_owed; /* for those tries */
-	/* Until when the peer may still pass back, or send a receipt for, our alert and our cancel.
+	/*
+	 * Until when the peer may still pass back, or send a receipt for, our alert and our cancel.
 	 */
 	int64_t alert_echo_until_ms;
 	int64_t cancel_echo_until_ms;
@@ -166,8 +168,8 @@ struct delivery_try {
 		TRY_SLOW,    /* its silence has been logged */
 		TRY_OVERDUE, /* it holds nothing back any more */
 	} age;
-	bool overtaken; /* the opposite may have reached the peer after it, so its 2xx proves
-			   nothing */
+	/* The opposite may have reached the peer after it, so its 2xx proves nothing. */
+	bool overtaken;
 	struct osmo_timer_list timer;
 };
 
@@ -189,7 +191,8 @@ static inline bool alerts_has_delivery_in(const struct alert *alert, enum delive
 	return false;
 }
 
-/* Says whether one of the delivery's alerts, or with `cancels` one of its cancels, is unanswered.
+/*
+ * Says whether one of the delivery's alerts, or with `cancels` one of its cancels, is unanswered.
  */
 static inline bool alerts_has_open_try(const struct delivery *delivery, bool cancels)
 {

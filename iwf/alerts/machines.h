@@ -12,7 +12,8 @@ void alerts_machines_follow(struct alert *alert, const char *cause);
 /* Sets the radio's MES. */
 void alerts_machines_set_mes(const struct alert *alert, const char *cause);
 
-/* Clears the MES of the alert's person on every talkgroup, unless another of their alerts stands.
+/*
+ * Clears the MES of the alert's person on every talkgroup, unless another of their alerts stands.
  */
 void alerts_machines_end_mes(const struct alert *ended, const char *cause);
 

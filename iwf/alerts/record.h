@@ -16,7 +16,8 @@ struct alert *alerts_record_add(struct alerts *alerts, const struct state_alert 
 /* Returns the alert with this ID, or NULL. */
 struct alert *alerts_record_find(const struct alerts *alerts, const char *id);
 
-/* Gives the alert a new revision, which moves it to the list's end; stores it; tells the watcher.
+/*
+ * Gives the alert a new revision, which moves it to the list's end; stores it; tells the watcher.
  */
 void alerts_record_changed(struct alert *alert);
 

@@ -9,8 +9,10 @@
 
 struct state_client;
 
-/* Subscribes to the server, and starts to publish. Free it with talloc, before the alerts and the
- * port. */
+/*
+ * Subscribes to the server, and starts to publish. Free it with talloc, before the alerts and the
+ * port.
+ */
 struct state_client *state_client_open(void *ctx, const struct config *config,
 				       struct sip_port *port, struct alerts *alerts);
 

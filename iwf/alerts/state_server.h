@@ -12,7 +12,8 @@
 
 struct state_server;
 
-/* Starts to serve the record on the SIP port. Free it with talloc, before the alerts and the port.
+/*
+ * Starts to serve the record on the SIP port. Free it with talloc, before the alerts and the port.
  */
 struct state_server *state_server_open(void *ctx, const struct config *config,
 				       struct sip_port *port, struct alerts *alerts,

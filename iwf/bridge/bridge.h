@@ -61,8 +61,10 @@ void bridge_command(struct bridge *bridge, const struct talkgroup_config *talkgr
 /* Answers the call that rings on the talkgroup. Returns 0, or -ENOENT if none does. */
 int bridge_answer(struct bridge *bridge, const struct talkgroup_config *talkgroup);
 
-/* Lets a call that waits for acknowledgements go ahead. Returns 0, or a negative errno if none
- * does. */
+/*
+ * Lets a call that waits for acknowledgements go ahead. Returns 0, or a negative errno if none
+ * does.
+ */
 int bridge_proceed(struct bridge *bridge, const struct talkgroup_config *talkgroup);
 
 /* Returns a talkgroup's configured mapping as new JSON, as `iwf check` and `iwf status` show it. */

@@ -9,7 +9,7 @@
 /* Readies a new conversation's call, and plans to join it if it is a chat group's. */
 void bridge_call_init(struct conversation *conversation);
 
-/* Notes that a call is being set up: by this radio, or for NULL by the MCPTT side. */
+/* Notes that a call is being set up. `radio` is its caller, or NULL if the MCPTT side calls. */
 void bridge_call_begin(struct conversation *conversation, const char *radio, bool broadcast);
 
 /* Enters the call in the capacity list, once room has been made for it. */
@@ -28,18 +28,21 @@ void bridge_call_picked_up(struct conversation *conversation);
 /* Logs that the leg's call has ended, and tells the requests and both directions of speech. */
 void bridge_call_ended(struct conversation *conversation, const char *reason);
 
-/* Returns the call to idle and frees its slot, telling nobody. It is for a call that never came up.
+/*
+ * Returns the call to idle and frees its slot, telling nobody. It is for a call that never came up.
  */
 void bridge_call_forget(struct conversation *conversation);
 
 /* Ends the call from our side, if there is one. It may not be called inside a leg's event. */
 void bridge_call_leave(struct conversation *conversation, const char *reason);
 
-/* Ends the call later in this turn of the loop, which is safe inside an event. `reason` must last.
+/*
+ * Ends the call later in this turn of the loop, which is safe inside an event. `reason` must last.
  */
 void bridge_call_leave_soon(struct conversation *conversation, const char *reason);
 
-/* Returns the most urgent of the group's state, the call's precedence, and the speech that waits.
+/*
+ * Returns the most urgent of the group's state, the call's precedence, and the speech that waits.
  */
 enum urgency bridge_call_urgency(const struct conversation *conversation);
 

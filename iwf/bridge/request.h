@@ -28,8 +28,8 @@ struct request_try {
 	enum urgency level;
 	int64_t sent_ms;
 	bool leg_owes_answer;
-	bool crossed; /* the state's end was told meanwhile, so a 2xx does not prove that it holds
-		       */
+	/* The state's end was told meanwhile, so a 2xx does not prove that it holds. */
+	bool crossed;
 	struct retry_outcome outcome;
 	bool restated; /* the refusal says that the state goes on, or blames the user */
 };
@@ -47,9 +47,9 @@ struct request {
 	bool is_repeat;	     /* the radio had already raised the state when it asked */
 	bool follows_cancel; /* a raise that has replaced a cancel, which the peer may have taken */
 	bool needs_call;     /* a cancel that the peer does not take by MESSAGE */
-	bool restores_peril; /* a cancel of an unconfirmed emergency, which may have ended imminent
-				peril */
-	bool replaced;	     /* a later word has come, so there is no try after this one */
+	/* A cancel of an unconfirmed emergency, which may have ended imminent peril. */
+	bool restores_peril;
+	bool replaced; /* a later word has come, so there is no try after this one */
 
 	unsigned int tries;
 	struct request_try latest;
@@ -76,45 +76,51 @@ struct priority_request bridge_request_as_asked(const struct conversation *conve
 bool bridge_request_has_speech(const struct conversation *conversation,
 			       const struct request *request);
 
-/* Whether it asks for a call that is already up, or that nothing needs any more. */
+/* Whether the request asks for a call that is already up, or that nothing needs any more. */
 bool bridge_request_is_moot(const struct conversation *conversation, const struct request *request);
 
 /* Returns the waiting request that asks the same for the same radio and purpose, or NULL. */
 struct request *bridge_request_find_twin(const struct conversation *conversation,
 					 const struct request *request);
 
-/* Whether it has been owed for longer than a request of its kind is tried. */
+/* Whether the request has been owed for longer than one of its kind is tried. */
 bool bridge_request_is_too_old(const struct conversation *conversation,
 			       const struct request *request);
 
-/* Calls `visit` for each raise and cancel that is still owed, in order, and then for each refused
- * one. */
+/* Receives one request, from bridge_request_visit_all(). */
 typedef void request_visit_fn(void *user, const struct request *request, bool refused);
+
+/*
+ * Calls `visit` for each raise and cancel that is still owed, in order, and then for each refused
+ * one.
+ */
 void bridge_request_visit_all(const struct conversation *conversation, request_visit_fn *visit,
 			      void *user);
 
-/* Puts it in the queue: first among its equals if it has had a try already, and else last. */
+/* Queues the request: first among its equals if it has had a try already, and else last. */
 void bridge_request_enqueue(struct conversation *conversation, struct request *request);
 
 /* Makes a try of a request that has left the queue, or finishes it if there is nothing to send. */
 void bridge_request_send(struct conversation *conversation, struct request *request);
 
-/* Answers the operator who waits for it, if one does. The request goes on. */
+/* Answers the operator who waits for the request, if one does. The request goes on. */
 void bridge_request_tell_operator(struct request *request, bool done, const char *message);
 
-/* Answers the operator who waits for it, and frees it. */
+/* Answers the operator who waits for the request, and frees the request. */
 void bridge_request_finish(struct conversation *conversation, struct request *request, bool done,
 			   const char *message);
 
-/* Finishes it as failed. A raise or a cancel stays in the status, with this reason. */
+/* Finishes the request as failed. A raise or a cancel stays in the status, with this reason. */
 void bridge_request_refuse(struct conversation *conversation, struct request *request,
 			   const char *reason);
 
-/* Raises again a state that the group is in, and that a late request of ours may have ended at the
- * peer. */
+/*
+ * Raises again a state that the group is in, and that a late request of ours may have ended at the
+ * peer.
+ */
 void bridge_request_restore_state(struct conversation *conversation, enum urgency state);
 
-/* Gives it up: logs why, warns its radio, finds its speech another way, and refuses it. */
+/* Gives the request up: logs why, warns its radio, finds its speech another way, and refuses it. */
 void bridge_request_fail(struct conversation *conversation, struct request *request,
 			 const char *reason);
 

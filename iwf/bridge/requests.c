@@ -62,7 +62,9 @@ void bridge_request_drop_replaced(struct conversation *conversation, struct requ
 	bridge_request_enqueue(conversation, request);
 }
 
-/* Forgets the refusals that concern a state: of one radio, or for NULL of all. Returns whether any.
+/*
+ * Forgets one radio's refusals that concern a state, or every radio's if `radio` is NULL. Returns
+ * whether there were any.
  */
 static bool forget_refusals(struct conversation *conversation, enum urgency state,
 			    const char *radio)

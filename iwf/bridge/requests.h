@@ -10,8 +10,10 @@
 /* Readies a new conversation's queue. */
 void bridge_requests_init(struct conversation *conversation);
 
-/* Asks for what a radio's speech needs: a call if none is up, and the state that its urgency calls
- * for. */
+/*
+ * Asks for what a radio's speech needs: a call if none is up, and the state that its urgency calls
+ * for.
+ */
 void bridge_requests_for_speech(struct conversation *conversation, const char *radio,
 				enum urgency urgency);
 

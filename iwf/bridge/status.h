@@ -1,5 +1,7 @@
-/* Reads the bridge's state for the status. Text is borrowed, and valid for this turn of the loop
- * only. */
+/*
+ * Reads the bridge's state for the status. Text is borrowed, and valid for this turn of the loop
+ * only.
+ */
 #pragma once
 
 #include "iwf/bridge/bridge.h"
@@ -52,8 +54,10 @@ json_t *bridge_requests_status(const struct bridge *bridge);
 /* Returns `links` of the status, as new JSON. */
 json_t *bridge_links_status(const struct bridge *bridge);
 
-/* Each makes one entry of `iwf status --json`. They read only their argument, so any thread may
- * call them. */
+/*
+ * Each makes one entry of `iwf status --json`. They read only their argument, so any thread may
+ * call them.
+ */
 json_t *bridge_talkgroup_json(const struct talkgroup_status *talkgroup);
 json_t *bridge_radio_json(const struct radio_status *radio);
 

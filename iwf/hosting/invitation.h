@@ -7,8 +7,8 @@
 #include "iwf/hosting/debt.h"
 
 enum invitation_state {
-	INVITATION_NONE, /* the device is in the call, is being invited, or has chosen to stay out
-			  */
+	/* The device is in the call, is being invited, or has chosen to stay out. */
+	INVITATION_NONE,
 	INVITATION_OWED,
 	INVITATION_REFUSED, /* finally */
 };

@@ -74,7 +74,7 @@ void hosting_participant_accept(struct participant *participant, enum mcptt_warn
 
 /*
  * Ends the participant's session, and frees it. If its INVITE is still open, `refusal` answers it,
- * or 480 for NULL.
+ * or with 480 if that is NULL.
  */
 void hosting_participant_free(struct participant *participant, const struct sip_reply *refusal);
 

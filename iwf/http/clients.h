@@ -64,6 +64,7 @@ void http_client_enter(struct llist_head *clients, struct http_client *client,
 /* Says whether the client's phase has passed its limit. */
 bool http_client_is_late(const struct http_client *client);
 
-/* Drops the clients that are late in asking or reading, or whose unread documents pass the limit.
+/*
+ * Drops the clients that are late in asking or reading, or whose unread documents pass the limit.
  */
 void http_clients_sweep(struct llist_head *clients);

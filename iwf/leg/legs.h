@@ -22,7 +22,8 @@ struct leg *legs_find(const struct legs *legs, const struct talkgroup_config *ta
  */
 void legs_let_go(struct legs *legs, const struct config_change *change);
 
-/* After a reload, once the systems have followed it: keeps the legs that stay, and adds new ones.
+/*
+ * After a reload, once the systems have followed it: keeps the legs that stay, and adds new ones.
  */
 void legs_follow(struct legs *legs, const struct config_change *change);
 

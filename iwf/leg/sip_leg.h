@@ -47,7 +47,7 @@ struct sip_call {
 	/* Our latest request. The first may have to wait for an affiliation, and be sent twice. */
 	struct mcptt_info info;
 	enum urgency level;
-	/* for whom the INVITE asks the floor; no radio: nobody */
+	/* The talker for whom the INVITE asks the floor. If it names no radio, none is asked. */
 	struct leg_talker talker;
 	struct osmo_timer_list affiliation_wait; /* holds the INVITE back */
 	bool reaffiliated;			 /* it has been sent again after Warning 120 */

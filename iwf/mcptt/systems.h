@@ -11,7 +11,8 @@
 
 struct mcptt_systems;
 
-/* Starts every system. Returns NULL, with *why allocated under ctx, if [media] address is not ours.
+/*
+ * Starts every system. Returns NULL, with *why allocated under ctx, if [media] address is not ours.
  */
 struct mcptt_systems *mcptt_systems_open(void *ctx, uv_loop_t *loop, struct workers *workers,
 					 struct capacity *capacity, struct sip_port *port,

@@ -43,8 +43,10 @@ struct status_snapshot_counts {
 	unsigned int radios_in_emergency; /* once for each talkgroup that lists the radio */
 };
 
-/* A copy of the gateway's state. It points at nothing outside itself, so another thread may read
- * it. */
+/*
+ * A copy of the gateway's state. It points at nothing outside itself, so another thread may read
+ * it.
+ */
 struct status_snapshot {
 	enum status_document document;
 	struct obstack memory; /* holds the rows and their text */
@@ -62,7 +64,8 @@ struct status_snapshot {
 	unsigned int generation; /* of the configuration whose rows the index counts */
 };
 
-/* Makes an empty snapshot for a document. It is not from talloc: status_snapshot_free() frees it.
+/*
+ * Makes an empty snapshot for a document. It is not from talloc: status_snapshot_free() frees it.
  */
 struct status_snapshot *status_snapshot_new(enum status_document document);
 
@@ -78,11 +81,13 @@ void status_write_wall(FILE *out, const struct status_snapshot *snapshot);
 void status_write_metrics(FILE *out, const struct status_snapshot *snapshot);
 void status_write_health(FILE *out, const struct status_snapshot *snapshot);
 
-/* Returns an array with a phrase for each thing that makes the gateway unhealthy. The caller owns
- * it. */
+/*
+ * Returns an array with a phrase for each thing that makes the gateway unhealthy. The caller owns
+ * it.
+ */
 json_t *status_faults(const struct status_snapshot *snapshot);
 
-/* Says whether there is no such thing. */
+/* Says whether the gateway is healthy: status_faults() would find nothing. */
 bool status_is_healthy(const struct status_snapshot *snapshot);
 
 /*

@@ -12,8 +12,8 @@
 
 /* Times that have been observed. */
 struct status_histogram {
-	uint64_t buckets[STATUS_TALLY_BUCKETS]; /* each counts only the times above the bound before
-						   it */
+	/* Each counts only the times above the bound before it. */
+	uint64_t buckets[STATUS_TALLY_BUCKETS];
 	uint64_t count;
 	uint64_t sum_ms;
 };

@@ -23,7 +23,8 @@ struct store_writer_report {
 
 struct store_writer;
 
-/* Starts the thread, which reads the file in this folder. It signals `reported` after each batch.
+/*
+ * Starts the thread, which reads the file in this folder. It signals `reported` after each batch.
  */
 struct store_writer *store_writer_start(const char *folder, uv_async_t *reported);
 

@@ -24,8 +24,10 @@ enum mcpc_reason {
 	MCPC_NOT_ACCEPTED,
 };
 
-/* The causes of a Disconnect (8.3.3.11) that we act on. The last two say that the bearer is not
- * active. */
+/*
+ * The causes of a Disconnect (8.3.3.11) that we act on. The last two say that the bearer is not
+ * active.
+ */
 enum {
 	MCPC_NO_CAUSE = -1,
 	MCPC_CAUSE_BUSY = 0,

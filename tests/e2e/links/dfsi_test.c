@@ -1,4 +1,4 @@
-/* The gateway as the host of a P25 station. */
+/* The gateway as the DFSI host of a P25 station. */
 #include <string.h>
 
 #include "lmr/mdc/demodulator.h"
