@@ -143,6 +143,36 @@ static void tell_caller(struct group_call *call, bool more_may_come)
 	call->caller_told = true;
 }
 
+/* Says whether the radios' urgent call has no member in it yet, but one may still come. */
+static bool awaits_first_listener(const struct group_call *call)
+{
+	const struct participant *participant;
+
+	if (call->origin != ORIGIN_RADIOS || call->group->level == URGENCY_NORMAL)
+		return false;
+	for_each_participant(participant, call) {
+		if (participant->seat)
+			return false;
+	}
+	return call->participant_count || call->missing;
+}
+
+/*
+ * Sets when the floor is first granted. That waits a moment for devices that answer by themselves,
+ * or they would miss the first words. A radio's urgent speech that nobody at all would hear waits
+ * for as long as the speech buffer can hold it.
+ */
+static void time_first_grant(struct group_call *call, bool answers_awaited)
+{
+	const struct group *group = call->group;
+	int64_t wait_ms = answers_awaited ? group->config->settle_time_ms : 0;
+
+	if (awaits_first_listener(call))
+		wait_ms = OSMO_MAX(wait_ms, group->hosting->config->speech_buffer_ms);
+	clock_timer_start(&call->settle_timer,
+			  OSMO_MAX(call->began_ms + wait_ms - clock_now_ms(), 0));
+}
+
 static void proceed(struct group_call *call)
 {
 	bool without = call->setup.outcome == ACK_PROCEED_WITHOUT;
@@ -158,13 +188,7 @@ static void proceed(struct group_call *call)
 								     ? WARNING_TOO_MANY_PARTICIPANTS
 								     : WARNING_NONE);
 	hosting_radios_pick_up(call);
-	/*
-	 * The first grant waits a moment for devices that answer by themselves, or they would miss
-	 * the first words.
-	 */
-	clock_timer_start(
-		&call->settle_timer,
-		OSMO_MAX(call->began_ms + call->group->config->settle_time_ms - clock_now_ms(), 0));
+	time_first_grant(call, true);
 	hosting_call_review(call);
 }
 
@@ -186,8 +210,8 @@ void hosting_ack_review(struct group_call *call)
 	struct ack_tally tally = tally_of(group);
 
 	if (call->phase == PHASE_PROCEEDING) {
-		if (!tally.awaited && osmo_timer_pending(&call->settle_timer))
-			clock_timer_start(&call->settle_timer, 0);
+		if (osmo_timer_pending(&call->settle_timer))
+			time_first_grant(call, tally.awaited);
 		tell_caller(call, tally.awaited);
 		return;
 	}

@@ -45,7 +45,7 @@ struct group_call {
 	bool caller_told;	  /* that the call lacks someone */
 	unsigned int absent_told; /* how many it lacked when the caller was last told */
 	int last_refusal;	  /* the status with which a required member refused, or 0 */
-	struct osmo_timer_list settle_timer; /* holds the first grant back for settle-time */
+	struct osmo_timer_list settle_timer; /* holds the first grant back for listeners */
 
 	struct floor_server *floor;
 	char talker[SIP_URI_SIZE];	 /* who has the floor, or "" */

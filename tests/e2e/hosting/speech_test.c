@@ -113,6 +113,25 @@ E2E_TEST(the_radios_speech_reaches_everyone_in_their_own_modes)
 	assert_int_equal(cy->media->modes_heard, 1 << 1);
 }
 
+E2E_TEST(a_radios_emergency_speech_waits_for_a_first_listener_who_says_not_now)
+{
+	const struct wav_clip *said = voice_clip(3, 440);
+	const char *invite;
+
+	prepare("");
+	daemon_write(hosted->daemon, "talkgroups.csv",
+		     "Talkgroup,MCPTT Group,Call Type\n101," HOSTED_GROUP ",emergency\n");
+	hosted_start_with(hosted, MEMBERS(ann));
+	radio_peer_talk(hosted->radio, 1234, 101, said);
+	invite = scripted_expect(ann->server, "INVITE");
+	scripted_reply(ann->server, invite, 503, .headers = "Retry-After: 1\r\n");
+	member_accept(ann, scripted_expect(ann->server, "INVITE"));
+	assert_string_equal(expect(ann, MCPT_TAKEN)->user, RADIO_USER);
+	expect(ann, MCPT_IDLE);
+	world_step();
+	assert_heard(&ann->media->heard, said);
+}
+
 E2E_TEST(a_users_second_device_has_a_seat_of_its_own)
 {
 	struct member tablet;
@@ -194,6 +213,7 @@ int main(int argc, char **argv)
 		E2E(speech_is_transcoded_only_for_a_mode_set_that_forbids_it),
 		E2E(a_mode_request_is_followed_and_speech_without_the_floor_goes_nowhere),
 		E2E(the_radios_speech_reaches_everyone_in_their_own_modes),
+		E2E(a_radios_emergency_speech_waits_for_a_first_listener_who_says_not_now),
 		E2E(a_users_second_device_has_a_seat_of_its_own),
 		E2E(malformed_packets_and_strangers_do_not_disturb_a_call),
 		E2E(a_device_that_is_in_the_call_twice_does_not_hear_itself),
