@@ -3,10 +3,11 @@
 #include <errno.h>
 #include <string.h>
 
-/* TS 26.201 table 1a. -1: reserved. */
+/* The bits in a frame of each type (TS 26.201 table 1a), or -1 if the type is reserved. */
 static const int frame_bits[16] = { 132, 177, 253, 285, 317, 365, 397, 461,
 				    477, 40,  -1,  -1,	-1,  -1,  0,   0 };
 
+/* Returns a position in bits, moved up to the next whole octet if the packing asks for that. */
 static size_t align(size_t position, bool octet_aligned)
 {
 	return octet_aligned ? (position + 7) & ~(size_t)7 : position;
@@ -23,6 +24,7 @@ static size_t put_bits(uint8_t *out, size_t position, unsigned int value, unsign
 	return position + count;
 }
 
+/* Reads `count` bits, at most 8. */
 static unsigned int get_bits(const uint8_t *in, size_t position, unsigned int count)
 {
 	unsigned int window = in[position / 8] << 8;
@@ -75,11 +77,11 @@ int amrwb_payload_decode(struct amrwb_payload *payload, const uint8_t *data, siz
 		at = align(at + 6, octet_aligned);
 		*frame = (struct amrwb_frame){ .type = entry >> 1 & 0x0f, .damaged = !(entry & 1) };
 		if (frame_bits[frame->type] < 0)
-			return -EBADMSG; /* 4.3.2 */
+			return -EBADMSG; /* RFC 4867 4.3.2 */
 		speech_bits += align(frame_bits[frame->type], octet_aligned);
 	} while (entry >> 5);
 	if (align(at + speech_bits, true) != length * 8)
-		return -EBADMSG; /* 4.5.1 */
+		return -EBADMSG; /* RFC 4867 4.5.1 */
 
 	payload->mode_request = get_bits(data, 0, 4);
 	for (unsigned int i = 0; i < payload->count; i++) {
