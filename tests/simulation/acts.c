@@ -35,6 +35,7 @@ static void radio_presses_button(const struct step *step)
 {
 	narrate(step, "radio %s presses its emergency button", site_name(step->radio));
 	ledger_raise_alert_here(step->group, step->radio);
+	ledger_cut_overs_short();
 	radios_press_button(step->group, step->radio);
 }
 
@@ -45,6 +46,7 @@ static void radio_sends_code(const struct step *step)
 	if (step->code == CODE_CANCEL_EMERGENCY)
 		ledger_cancel_alert_here(step->radio);
 	ledger_ask_here(step->group, step->radio, step->code);
+	ledger_cut_overs_short();
 	radios_send_code(step->group, step->radio, step->code);
 }
 

@@ -41,7 +41,8 @@ void ledger_ask_there(int group, enum code code);
 void ledger_talk_here(int group, int radio, unsigned int ms);
 void ledger_talk_there(int group);
 
-/* Notes a restart or an alert's cancel, after which an over that has just begun may raise nothing.
+/* Notes a restart, a burst or an alert's cancel, after which an over that has just begun may raise
+ * nothing.
  */
 void ledger_cut_overs_short(void);
 

@@ -46,6 +46,21 @@ static enum action draw_action(const unsigned int weights[ACTIONS])
 	return action;
 }
 
+/*
+ * Has a state announced while the first call is being set up. Chance alone seldom does, since later
+ * a call is usually up already, or is urgent from the start.
+ */
+static void cross_first_call(struct step steps[2])
+{
+	steps[0].action = RADIO_TALKS;
+	steps[0].duration_ms = actions[RADIO_TALKS].longest_ms;
+	steps[0].wait_ms = random_below(actions[RADIO_TALKS].longest_ms);
+	steps[0].ends_round = false;
+	steps[1].action = USER_ASKS;
+	steps[1].group = steps[0].group;
+	steps[1].code = random_below(2) ? CODE_EMERGENCY : CODE_PERIL;
+}
+
 /* Each seed leaves some actions and faults out, so that the rest meet one another more often. */
 void plan_draw(struct plan *plan, uint64_t seed)
 {
@@ -75,6 +90,8 @@ void plan_draw(struct plan *plan, uint64_t seed)
 	plan->steps[PLAN_STEPS - 1].ends_round = true;
 	/* A denial excuses much, so few seeds have any. */
 	plan->weather.percent[FAULT_DENIAL] = random_below(5) ? 0 : DENIAL_PERCENT;
+	if (random_below(2))
+		cross_first_call(plan->steps);
 }
 
 int plan_keep_steps(struct plan *plan, const char *list)
