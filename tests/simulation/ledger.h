@@ -32,14 +32,15 @@ const char *ledger_alert_in_status(const json_t *status, int group, int person);
 /* Whether the status shows a radio's MES as set, on this group. */
 bool ledger_mes_in_status(const json_t *status, int group, int radio);
 
-/* These note an act, just before it is done. A cancel here is for every group. */
+/* These note an act, just before it is done. `number` is the group's. An alert's cancel here is for
+ * every group. */
 void ledger_raise_alert_here(int group, int radio);
 void ledger_cancel_alert_here(int person);
 void ledger_alert_there(int group, int person, bool stands);
-void ledger_ask_here(int group, int radio, enum code code);
-void ledger_ask_there(int group, enum code code);
-void ledger_talk_here(int group, int radio, unsigned int ms);
-void ledger_talk_there(int group);
+void ledger_ask_here(int number, int radio, enum code code);
+void ledger_ask_there(int number, enum code code);
+void ledger_talk_here(int number, int radio, unsigned int ms);
+void ledger_talk_there(int number);
 
 /* Notes a restart, a burst or an alert's cancel, after which an over that has just begun may raise
  * nothing.

@@ -7,8 +7,8 @@
 
 #include "tests/simulation/run.h"
 
-/* Starts to watch. Each request that is checked is counted in `result`. */
-void priority_watch_open(struct run_result *result);
+/* Starts to watch. Each request that is checked is counted in `to`. */
+void priority_watch_open(struct run_result *to);
 
 /* Stops or resumes the watch, and forgets the calls. What a killed gateway sends is not real. */
 void priority_watch_enable(bool on);

@@ -10,8 +10,8 @@
 
 #define PRINTF_LIKE(at) __attribute__((format(printf, at, at + 1)))
 
-/* Begins a run, whose result goes to `result`. */
-void stage_open(struct run_result *result, enum run_detail detail);
+/* Begins a run, which writes its result into `to`. */
+void stage_open(struct run_result *to, enum run_detail detail);
 
 /* The time since the run began. */
 int64_t stage_now_ms(void);

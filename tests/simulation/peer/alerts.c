@@ -11,8 +11,8 @@
 
 /* The alert of one MCPTT ID on one group. */
 struct subject {
-	int group;
 	const char *id;
+	int group;
 	int person;
 	bool stands[SITE_USERS]; /* by holder */
 	int64_t receipted_ms;

@@ -216,7 +216,7 @@ static void on_answered(void *user, const struct message *response)
 
 	if (dialog->state != DIALOG_OVER)
 		dialog->state = DIALOG_FREE;
-	if (message_is_success(status)) {
+	if (response && message_is_success(status)) {
 		dialog->route->to = text_header(response->text, "To");
 		read_target_and_media(dialog, response);
 	} else if (is_first || status == 481) {

@@ -13,8 +13,8 @@ typedef void network_media_fn(const uint8_t *data, size_t length, unsigned int p
 /* Opens the peer's ports. SIP messages and floor control packets go to the two callbacks. */
 void network_open(void (*take_sip)(struct message *message), network_media_fn *take_floor);
 
-/* Sends a SIP message. Over TCP it is lost if it names a connection that has closed. */
-void network_send_sip(const char *text, unsigned int connection);
+/* Sends a SIP message. Over TCP it is lost if the connection of that number has closed. */
+void network_send_sip(const char *text, unsigned int number);
 
 /* Sends from the peer's floor control port, or its speech port, to a port of the gateway. */
 void network_send_floor(const uint8_t *data, size_t length, unsigned int port);
