@@ -12,14 +12,14 @@
 /* The alert of one MCPTT ID on one group. */
 struct subject {
 	const char *id;
+	int64_t receipted_ms;
+	int64_t answered_ms; /* when the word last was */
 	int group;
 	int person;
 	bool stands[SITE_USERS]; /* by holder */
-	int64_t receipted_ms;
 	struct word word;
 	bool word_raises;
-	bool insists;	     /* its user raises it again if an older cancel ends it */
-	int64_t answered_ms; /* when the word last was */
+	bool insists; /* its user raises it again if an older cancel ends it */
 };
 
 struct receipt {
