@@ -148,10 +148,8 @@ struct leg_events {
 	void (*ended)(void *user, const char *reason);
 	/* Reports that our call went ahead without some of the users who were called. */
 	void (*incomplete)(void *user, const char *reason);
-	/*
-	 * Reports that the group has a call which we turned down, wrongly thinking that we were in
-	 * it.
-	 */
+	/* The group has a call that we should join: we refused it by mistake, or a fault ended our
+	 * part. */
 	void (*missed)(void *user);
 	/* Reports that the peer is back after an outage. */
 	void (*recovered)(void *user);

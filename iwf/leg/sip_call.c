@@ -230,9 +230,16 @@ void sip_call_ended(struct sip_leg *leg, const char *reason)
 	leg->leg.events->ended(leg->leg.user, reason);
 }
 
+/* A call that a fault has ended probably goes on without us. In an urgent state we must be in it.
+ */
 static void on_ended(void *user, const char *reason)
 {
-	sip_call_ended(user, reason);
+	struct sip_leg *leg = user;
+	bool by_fault = sip_leg_is_in_call(leg) && !sip_session_was_hung_up(leg->call->session);
+
+	sip_call_ended(leg, reason);
+	if (by_fault && leg->leg.events->level(leg->leg.user, NULL) != URGENCY_NORMAL)
+		leg->leg.events->missed(leg->leg.user);
 }
 
 /*

@@ -61,6 +61,22 @@ E2E_TEST(a_refresh_that_is_refused_for_a_stale_priority_goes_again_as_normal)
 	daemon_wait_status(site->daemon, "talkgroups/0/mig=1", "talkgroups/0/call_state=up");
 }
 
+E2E_TEST(an_emergency_call_that_a_failed_refresh_ends_is_joined_again)
+{
+	struct site *site = site_start();
+	struct child *command = site_operator(site, "emergency", "start");
+	const char *refresh, *invite;
+
+	site_accept(site, scripted_expect(site->server, "INVITE"), FLOOR_PLAIN,
+		    .headers = "Require: timer\r\nSession-Expires: 2;refresher=uac\r\n");
+	assert_int_equal(child_wait(command), 0);
+	refresh = scripted_expect(site->server, "INVITE");
+	scripted_reply(site->server, refresh, 408);
+	invite = scripted_expect(site->server, "INVITE");
+	assert_string_not_equal(text_header(invite, "Call-ID"), text_header(refresh, "Call-ID"));
+	assert_marked(invite, RP_EMERGENCY, "", "");
+}
+
 E2E_TEST(a_200_that_crosses_our_cancel_leaves_the_emergency_known)
 {
 	struct site *site = start_with("priority", "answer-timeout = 500ms");
@@ -144,6 +160,7 @@ int main(int argc, char **argv)
 		E2E(an_invite_that_goes_again_after_a_422_has_the_new_priority),
 		E2E(an_invite_that_waited_for_an_affiliation_has_the_new_priority),
 		E2E(a_refresh_that_is_refused_for_a_stale_priority_goes_again_as_normal),
+		E2E(an_emergency_call_that_a_failed_refresh_ends_is_joined_again),
 		E2E(a_200_that_crosses_our_cancel_leaves_the_emergency_known),
 		E2E(an_emergency_that_is_accepted_with_no_usable_sdp_is_known),
 		E2E(an_upgrade_is_tried_again_after_retry_after_and_shown_meanwhile),
