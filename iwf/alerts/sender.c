@@ -40,8 +40,8 @@ static void correct_peer(struct delivery *ended, bool cancelled)
 		ended->alert->shared.cancelled ? alerts_delivery_standing_twin(ended) : ended;
 	struct delivery *last_word = standing ? standing : ended;
 
-	if (standing && !cancelled)
-		standing->may_stand = true;
+	if (!cancelled)
+		last_word->may_stand = true;
 	if (cancelled != !!standing)
 		return;
 	/* A client can raise an alert only in its own, present name. */

@@ -322,9 +322,24 @@ TEST(both_sides_agree_after_any_order_of_arrivals_and_answers)
 	}
 }
 
+TEST(an_alert_accepted_after_its_cancel_began_is_remembered_through_refusals)
+{
+	alert_rig_start("", NULL);
+	operator_raises_alert(0, RADIO);
+	operator_cancels_alert(0, RADIO);
+	system_answers(200);
+	system_answers(403);
+	assert_alert_is("cancel-refused");
+	operator_raises_alert(0, RADIO);
+	system_answers(403);
+	operator_cancels_alert(0, RADIO);
+	assert_int_equal(cancels_sent, 2);
+}
+
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
+		RIG_TEST(an_alert_accepted_after_its_cancel_began_is_remembered_through_refusals),
 		RIG_TEST(retry_after_is_obeyed_even_when_the_system_recovers),
 		RIG_TEST(an_overdue_try_is_sent_again_and_its_late_answer_counts),
 		RIG_TEST(an_unanswered_cancel_holds_a_new_alert_only_until_it_is_overdue),
