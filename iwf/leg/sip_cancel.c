@@ -38,7 +38,8 @@ static void on_response(void *user, const struct sip_message *response)
 	if (leg->cancel == cancel) {
 		leg->cancel = NULL;
 		leg->leg.events->answered(leg->leg.user, &answer);
-	} else if (accepted && leg->leg.events) {
+	} else if ((accepted || response->local) && leg->leg.events) {
+		/* With no answer at all, the peer may have acted on it just the same. */
 		leg->leg.events->accepted_late(leg->leg.user, cancel->radio, &cancel->sent);
 	}
 	talloc_free(cancel);

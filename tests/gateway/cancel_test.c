@@ -23,13 +23,15 @@
 
 /* What the server says while the cancel is open, and how often the cancel comes after that. */
 struct crossing {
-	const char *info;
+	const char *info;  /* or NULL: the operator raises the emergency again */
 	unsigned int soon; /* within 15 s */
 	unsigned int later;
+	unsigned int raises; /* the gateway's INVITEs for an emergency */
 };
 
 static char folder[64];
 static int server;
+static unsigned int raises;
 static unsigned int server_port;
 
 static int bind_free_port(unsigned int *port)
@@ -70,7 +72,21 @@ static void tell_gateway(const char *info, int number)
 	gateway_rig_settle();
 }
 
-/* Lets time pass, and counts the MESSAGEs that the server gets. It answers none. */
+/* Accepts an INVITE by sending its own header fields and offer back. */
+static void accept_invite(const char *invite)
+{
+	const struct osmo_sockaddr *to = sip_port_address(gateway_rig_parts()->port);
+	const char *fields = strstr(invite, "\r\n"), *callee = strstr(invite, "\r\nTo: ");
+	const char *rest = strstr(callee + 2, "\r\n"), *tag = strstr(callee, ";tag=");
+	char text[8192];
+	int length = snprintf(text, sizeof(text), "SIP/2.0 200 OK%.*s%s%s", (int)(rest - fields),
+			      fields, tag && tag < rest ? "" : ";tag=server", rest);
+
+	raises += strstr(invite, "emergency-ind") != NULL;
+	assert_int_equal(sendto(server, text, length, 0, &to->u.sa, sizeof(to->u.sin)), length);
+}
+
+/* Lets time pass, and counts the MESSAGEs that the server gets. It answers only INVITEs. */
 static unsigned int count_messages(unsigned int seconds)
 {
 	unsigned int count = 0;
@@ -78,24 +94,41 @@ static unsigned int count_messages(unsigned int seconds)
 
 	while (seconds--) {
 		gateway_rig_pass(1000);
-		while (recv(server, text, sizeof(text), 0) > 0)
+		for (ssize_t length; (length = recv(server, text, sizeof(text) - 1, 0)) > 0;) {
+			text[length] = '\0';
 			count += !strncmp(text, "MESSAGE ", strlen("MESSAGE "));
+			if (!strncmp(text, "INVITE ", strlen("INVITE ")))
+				accept_invite(text);
+		}
 	}
 	return count;
 }
 
+static void command_emergency(const char *action)
+{
+	char text[128];
+	int length = snprintf(
+		text, sizeof(text),
+		"{\"command\":\"emergency\",\"action\":\"%s\",\"talkgroup\":\"101\"}\n", action);
+
+	close(gateway_rig_command(text, length));
+}
+
 static void play(void *user)
 {
-	static const char cancel[] = "{\"command\":\"emergency\",\"action\":\"cancel\","
-				     "\"talkgroup\":\"101\"}\n";
 	struct crossing *crossing = user;
 
+	raises = 0;
 	tell_gateway(EMERGENCY, 1);
-	close(gateway_rig_command(cancel, strlen(cancel)));
+	command_emergency("cancel");
 	assert_true(count_messages(3) > 1);
-	tell_gateway(crossing->info, 2);
+	if (crossing->info)
+		tell_gateway(crossing->info, 2);
+	else
+		command_emergency("start");
 	crossing->soon = count_messages(15);
 	crossing->later = count_messages(60);
+	crossing->raises = raises;
 }
 
 static struct crossing cross_cancel_with(const char *info)
@@ -146,9 +179,17 @@ TEST(a_receipt_does_not_stop_an_unanswered_cancel)
 	assert_true(cross_cancel_with(RECEIPT).later > 0);
 }
 
+/* The cancel may have reached the server after the raise. */
+TEST(an_emergency_is_raised_again_when_an_older_cancel_is_never_answered)
+{
+	assert_int_equal(cross_cancel_with(NULL).raises, 2);
+}
+
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(
+			an_emergency_is_raised_again_when_an_older_cancel_is_never_answered),
 		cmocka_unit_test(an_unanswered_cancel_stops_when_the_emergency_is_announced_again),
 		cmocka_unit_test(a_receipt_does_not_stop_an_unanswered_cancel),
 	};
