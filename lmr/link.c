@@ -26,13 +26,13 @@ struct link {
 	struct inband *inband;
 	struct receiver *receiver;
 	bool keyed;
-	bool closing;	      /* it is being freed, so no event may be sent */
-	enum urgency urgency; /* of what it transmits */
-	unsigned int busy;    /* enum link_busy */
+	bool closing;		   /* it is being freed, so no event may be sent */
+	enum urgency urgency;	   /* of what it transmits */
+	_Atomic unsigned int busy; /* enum link_busy */
 
 	enum link_health health;
-	int route_error;
-	int send_error;
+	_Atomic int route_error;
+	_Atomic int send_error;
 	bool peer_seen;
 	int64_t peer_seen_ms;
 	struct osmo_timer_list health_timer;

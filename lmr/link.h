@@ -70,8 +70,8 @@ const char *link_health_name(enum link_health health);
 /* What a link tells its user. An over is one key_up, its audio, and one unkey. */
 struct link_events {
 	/*
-	 * A radio has begun an over, whose first frame is held_ms old. Returns whether the over is
-	 * bridged.
+	 * A radio has begun an over, whose first frame is held_ms old. Returns whether an over that
+	 * names no talkgroup is bridged, and so stays one over if it names one later.
 	 */
 	bool (*key_up)(void *user, const struct link_talker *talker, unsigned int held_ms);
 	/* In mid-over, the radio has become known or its urgency has risen. */
@@ -113,16 +113,17 @@ struct link *link_open_dead(void *ctx, const struct link_config *config, int err
 
 /*
  * Whether the transmitter must not be keyed now: a radio is or may be keyed, or the link is not
- * ready for another transmission.
+ * ready for another transmission. Any thread may ask.
  */
 bool link_is_busy(const struct link *link);
 
-/* Whether the link has no peer to transmit to. Such a link is also busy. */
+/* Whether the link has no peer to transmit to. Such a link is also busy. Any thread may ask. */
 bool link_is_disconnected(const struct link *link);
 
 /*
  * Whether the link is down because its last packet could not be sent, though there is a route. Only
- * sending again can show that the fault is over, so such a link must still be given calls.
+ * sending again can show that the fault is over, so such a link must still be given calls. Any
+ * thread may ask.
  */
 bool link_needs_traffic(const struct link *link);
 

@@ -33,7 +33,7 @@ struct receiver {
 	void *user;
 	bool full_duplex;
 
-	enum state state;
+	_Atomic enum state state; /* any thread may read it, by receiver_is_busy() */
 	struct transmission current;
 	bool bridged;
 	unsigned int lost;

@@ -11,9 +11,18 @@ TEST_SOURCES := $(or $(shell grep -lw '$(ONLY)' $(TEST_SOURCES)), \
 endif
 TEST_PROGRAMS := $(TEST_SOURCES:%.c=$(BUILD)/%)
 UNIT_PROGRAMS := $(filter-out $(BUILD)/tests/e2e/% $(BUILD)/tests/simulation/%,$(TEST_PROGRAMS))
-# These make another thread work: the codec, the log, the store, reloads, status and look-ups.
-THREAD_TESTS := workers amrwb_sender iwf/log iwf/store speech_test operations/logging \
-	operations/reload_test operations/http name_server
+# These make another thread work. Every end-to-end test does, and all speech goes through a worker.
+THREAD_TESTS := tests/e2e/ iwf/talkpath iwf/log iwf/store state/clock
+
+# ThreadSanitizer makes the vocoders' arithmetic too slow for speech in real time, so it is left out.
+# Each stream has its own state there. The tables that streams share are made in prepared.c.
+ifneq ($(THREAD_CHECK),)
+ARITHMETIC := $(filter-out %/prepared.c,$(call sources,media/amrwb/encoder media/imbe)) \
+	tests/support/speech.c tests/support/vocoder.c
+ARITHMETIC_OBJECTS := $(call objects,$(ARITHMETIC)) $(AMRWB_AVX2_OBJECTS)
+$(ARITHMETIC_OBJECTS): private SANITIZERS :=
+$(ARITHMETIC_OBJECTS): mk/test.mk
+endif
 
 .PHONY: test test-unit test-threads test-programs unit-programs thread-programs
 

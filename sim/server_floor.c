@@ -83,7 +83,7 @@ static void on_played(void *user, const struct audio_frame *frame)
 	struct server_floor *floor = user;
 
 	if (frame) {
-		amrwb_sender_put(floor->sender, NULL, frame);
+		amrwb_sender_put(floor->sender, frame);
 		return;
 	}
 	stop_dispatcher(floor);

@@ -2,6 +2,10 @@
  * The gateway's two clocks. Timers follow the monotonic one, which is libosmocore's: the event loop
  * keeps it current, and tests drive it by hand. The wall clock gives the time of day, for what is
  * shown or outlives a restart.
+ *
+ * A timer belongs to the thread that started it. libosmocore has only one clock, which stands still
+ * while the main thread sleeps or hangs, so any other thread with timers calls
+ * clock_thread_start().
  */
 #pragma once
 
@@ -12,13 +16,7 @@
 #define CLOCK_NEVER UINT32_MAX
 
 /* Reads the monotonic clock. Only the difference between two readings has a meaning. */
-static inline int64_t clock_now_ms(void)
-{
-	struct timeval now;
-
-	osmo_gettimeofday(&now, NULL);
-	return (int64_t)now.tv_sec * 1000 + now.tv_usec / 1000;
-}
+int64_t clock_now_ms(void);
 
 /* Reads the time of day, in milliseconds since 1970. It may jump, so no timer follows it. */
 int64_t clock_wall_ms(void);
@@ -30,12 +28,13 @@ int64_t clock_wall_ms(void);
 void clock_wall_fake(int64_t now_ms);
 
 /* (Re)starts a timer. One that is already due fires in this round of the loop. */
-static inline void clock_timer_start(struct osmo_timer_list *timer, int64_t after_ms)
-{
-	if (after_ms == CLOCK_NEVER)
-		osmo_timer_del(timer);
-	else if (after_ms <= 0)
-		osmo_timer_schedule(timer, 0, 0);
-	else
-		osmo_timer_schedule(timer, (int)(after_ms / 1000), (int)(after_ms % 1000) * 1000);
-}
+void clock_timer_start(struct osmo_timer_list *timer, int64_t after_ms);
+
+/* Makes the calling thread read the system's monotonic clock, and run its own timers. */
+void clock_thread_start(void);
+
+/*
+ * Fires the timers that are due on a thread that has called clock_thread_start(). Returns the time
+ * until the next one, or -1 if there is none.
+ */
+int64_t clock_thread_run_timers(void);

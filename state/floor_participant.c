@@ -286,10 +286,15 @@ void floor_participant_receive(struct floor_participant *floor, const struct flo
 	}
 }
 
+bool floor_participant_listens(const struct floor_participant *floor)
+{
+	return floor->state != FLOOR_START_STOP &&
+	       (floor->state != FLOOR_HAS_PERMISSION || floor->overridden);
+}
+
 bool floor_participant_media(struct floor_participant *floor)
 {
-	if (floor->state == FLOOR_START_STOP ||
-	    (floor->state == FLOOR_HAS_PERMISSION && !floor->overridden))
+	if (!floor_participant_listens(floor))
 		return false;
 	/* 6.2.4.3.4, 6.2.4.4.7, 6.2.4.6.6, 6.2.4.9 */
 	clock_timer_start(&floor->t103, floor->timers->t103_ms);
@@ -299,7 +304,16 @@ bool floor_participant_media(struct floor_participant *floor)
 /* 6.2.4.3.6 */
 static void on_t103(void *data)
 {
-	show_idle(data, NULL);
+	struct floor_participant *floor = data;
+	int64_t left_ms = 0;
+
+	if (floor->events->last_speech_ms)
+		left_ms = floor->events->last_speech_ms(floor->user) + floor->timers->t103_ms -
+			  clock_now_ms();
+	if (left_ms > 0)
+		clock_timer_start(&floor->t103, left_ms);
+	else
+		show_idle(floor, NULL);
 }
 
 static void on_retry(void *data)

@@ -56,6 +56,11 @@ struct floor_participant_events {
 	void (*taken)(void *user, const struct floor_msg *msg);
 	/* Nobody else is talking any more. */
 	void (*idle)(void *user);
+	/*
+	 * Returns when the last packet of speech arrived. May be NULL, if every packet is reported
+	 * by floor_participant_media().
+	 */
+	int64_t (*last_speech_ms)(void *user);
 };
 
 /* What the SDP exchange settled. */
@@ -85,6 +90,9 @@ void floor_participant_release(struct floor_participant *floor);
 
 /* Takes a message from the floor control server. */
 void floor_participant_receive(struct floor_participant *floor, const struct floor_msg *msg);
+
+/* Whether speech that arrives now is to be played. */
+bool floor_participant_listens(const struct floor_participant *floor);
 
 /* Notes that a packet of speech has arrived, and returns whether to play it. */
 bool floor_participant_media(struct floor_participant *floor);

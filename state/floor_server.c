@@ -302,7 +302,16 @@ bool floor_server_media(struct floor_seat *seat)
 
 static void on_t1(void *data)
 {
-	hand_on(data);
+	struct floor_server *server = data;
+	int64_t left_ms = 0;
+
+	if (server->events->last_speech_ms)
+		left_ms = server->events->last_speech_ms(server->user) + server->timers->t1_ms -
+			  clock_now_ms();
+	if (left_ms > 0)
+		clock_timer_start(&server->t1, left_ms);
+	else
+		hand_on(server);
 }
 
 static void on_limit(void *data)

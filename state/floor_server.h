@@ -32,6 +32,11 @@ struct floor_server_events {
 	void (*talker)(void *user, void *seat_user, const char *talker);
 	/* Nobody has had the floor for T4. */
 	void (*inactive)(void *user);
+	/*
+	 * Returns when the last packet of speech was passed on. May be NULL, if every packet is
+	 * reported by floor_server_media().
+	 */
+	int64_t (*last_speech_ms)(void *user);
 };
 
 /* How a participant takes part. */

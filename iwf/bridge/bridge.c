@@ -16,7 +16,7 @@ static int bridge_destroy(struct bridge *bridge)
 	store_watch_rows(bridge->store, STORE_PRIORITY, NULL, NULL);
 	talloc_free(bridge->alerts);
 	for (unsigned int i = 0; i < config->link_count && bridge->channels[i]; i++)
-		bridge_transmitter_unkey(bridge->channels[i]);
+		path_close_link(bridge->channels[i]->path);
 	for (unsigned int i = 0; i < config->talkgroup_count; i++)
 		talloc_free(bridge->conversations[i]);
 	return 0;
@@ -33,8 +33,10 @@ static void on_row_read_late(void *user, const char *group_key, const json_t *ro
 
 		/* States that are about to be saved are newer. */
 		if (!strcmp(conversation->config->group_key, group_key) &&
-		    !osmo_timer_pending(&conversation->save_timer))
+		    !osmo_timer_pending(&conversation->save_timer)) {
 			bridge_persist_restore(conversation);
+			bridge_downlink_update(conversation);
+		}
 	}
 }
 
@@ -59,7 +61,7 @@ struct bridge *bridge_open(void *ctx, const struct config *config, const struct 
 		int rc;
 
 		bridge->channels[i] = bridge_channel_new(bridge, section);
-		rc = bridge_channel_open_link(bridge->channels[i], &section->link);
+		rc = bridge_channel_open_link(bridge->channels[i]);
 		if (rc) {
 			*why = talloc_asprintf(
 				ctx, "[link %s] local = %s: %s", section->section.name,

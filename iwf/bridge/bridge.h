@@ -11,16 +11,15 @@
 #include "iwf/capacity/capacity.h"
 #include "iwf/config/config.h"
 #include "iwf/leg/leg.h"
-#include "lmr/link.h"
+#include "iwf/talkpath/path.h"
 
 /* Where the two sides, and the room for calls, come from. The legs must outlive the bridge. */
 struct bridge_sides {
 	/* Returns the leg of a talkgroup, which its owner keeps. */
 	struct leg *(*leg)(void *user, const struct talkgroup_config *talkgroup);
-	/* Opens a link, as link_open() does. Tests put a driver of their own here. */
-	int (*open_link)(void *user, struct link **link, void *ctx,
-			 const struct link_config *config, const struct link_events *events,
-			 void *link_user);
+	path_open_fn *open_link; /* link_open(), or a test's stand-in with a driver of its own */
+	struct workers *workers; /* where the links are opened, and the speech is carried */
+	uv_loop_t *loop;	 /* the main thread's, on which a reload tries its new links */
 	struct capacity *capacity;
 	void *user;
 };

@@ -35,7 +35,7 @@ void bridge_call_rejoin_now(struct conversation *conversation)
 
 static bool is_silent(const struct conversation *conversation)
 {
-	return llist_empty(&conversation->uplink.queue.overs) && !conversation->downlink.hearing;
+	return llist_empty(&conversation->uplink.talks) && !conversation->downlink.arriving;
 }
 
 static void on_leave_due(void *data)
@@ -62,13 +62,13 @@ void bridge_call_init(struct conversation *conversation)
 
 enum urgency bridge_call_urgency(const struct conversation *conversation)
 {
-	const struct over *over = over_queue_next(&conversation->uplink.queue);
+	const struct talk *talk = bridge_uplink_next(conversation);
 	enum urgency urgency = urgency_max(priority_group_level(conversation->priority, NULL),
 					   conversation->call.precedence);
 
 	if (conversation->call.state == CALL_SETTING_UP)
 		urgency = urgency_max(urgency, conversation->call.level);
-	return over ? urgency_max(urgency, over->urgency) : urgency;
+	return talk ? urgency_max(urgency, talk->record.talker.urgency) : urgency;
 }
 
 void bridge_call_begin(struct conversation *conversation, const char *radio, bool broadcast)
@@ -82,6 +82,7 @@ void bridge_call_begin(struct conversation *conversation, const char *radio, boo
 	OSMO_STRLCPY_ARRAY(call->radio, radio);
 	snprintf(call->id, sizeof(call->id), "%06x-%u", conversation->bridge->run_id,
 		 ++conversation->bridge->calls_made);
+	bridge_downlink_update(conversation);
 }
 
 static struct capacity_use on_use_asked(void *user)
@@ -120,6 +121,7 @@ void bridge_call_forget(struct conversation *conversation)
 	bridge_ringing_stop(conversation);
 	call->leave_reason = NULL;
 	call->precedence = URGENCY_NORMAL;
+	bridge_downlink_update(conversation);
 	if (call->state == CALL_UP && clock_now_ms() - call->began_ms > LAST_REJOIN_MS)
 		call->rejoin_ms = FIRST_REJOIN_MS;
 	call->state = CALL_IDLE;
@@ -176,6 +178,7 @@ void bridge_call_invited(struct conversation *conversation, const struct leg_inv
 	bridge_call_begin(conversation, NULL, invitation->broadcast);
 	bridge_call_take_slot(conversation, invitation->urgency);
 	conversation->call.precedence = invitation->precedence;
+	bridge_downlink_update(conversation);
 	bridge_log(conversation, LEVEL_INFO, invitation->rings ? "call.ringing" : "call.started",
 		   LOG_TEXT("direction", "incoming"),
 		   LOG_TEXT("user", *invitation->caller ? invitation->caller : NULL),

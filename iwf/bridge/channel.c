@@ -102,17 +102,12 @@ static void take_unbridged(struct channel *channel, const struct link_talker *ta
 	}
 }
 
-static bool on_key_up(void *user, const struct link_talker *talker, unsigned int held_ms)
+static void on_key_up(void *user, const struct link_talker *talker, unsigned int held_ms)
 {
 	struct channel *channel = user;
-	struct conversation *conversation, *interrupted = channel->transmitting;
+	struct conversation *conversation;
 	bool taken = false;
 
-	/* Rule 6: while a radio is keyed, nothing is sent to its channel. */
-	bridge_transmitter_unkey(channel);
-	if (interrupted)
-		bridge_downlink_sweep(interrupted);
-	channel->radio_keyed = true;
 	channel->talker = *talker;
 	for (unsigned int i = 0; (conversation = next_addressed(channel, talker, &i));) {
 		alerts_radio_seen(channel->bridge->alerts, conversation->config, talker->radio);
@@ -127,7 +122,6 @@ static bool on_key_up(void *user, const struct link_talker *talker, unsigned int
 	}
 	if (!taken)
 		take_unbridged(channel, talker, held_ms, true);
-	return !llist_empty(&channel->receiving);
 }
 
 static void on_talker(void *user, const struct link_talker *talker)
@@ -166,15 +160,6 @@ static void on_signal(void *user, const struct link_signal *signal)
 	bridge_signals_take(channel, &routed);
 }
 
-static void on_audio(void *user, const struct audio_frame *frame)
-{
-	struct channel *channel = user;
-	struct conversation *conversation;
-
-	llist_for_each_entry(conversation, &channel->receiving, in_receiving)
-		bridge_uplink_audio(conversation, frame);
-}
-
 static struct conversation *first_receiving(struct channel *channel)
 {
 	return llist_first_entry_or_null(&channel->receiving, struct conversation, in_receiving);
@@ -196,7 +181,6 @@ static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frame
 	struct channel *channel = user;
 	struct conversation *conversation = first_receiving(channel);
 
-	channel->radio_keyed = false;
 	if (reason == LINK_UNKEY_TALK_LIMIT)
 		log_event(
 			LEVEL_WARNING, "link.stuck",
@@ -210,11 +194,6 @@ static void on_unkey(void *user, enum link_unkey reason, unsigned int lost_frame
 		stop_receiving(conversation, reasons[reason], lost_frames);
 }
 
-static void on_clear(void *user)
-{
-	bridge_transmitter_run(user);
-}
-
 static void on_health(void *user, bool up, const char *reason)
 {
 	struct channel *channel = user;
@@ -223,25 +202,6 @@ static void on_health(void *user, bool up, const char *reason)
 	log_event(up ? LEVEL_INFO : LEVEL_ERROR, up ? "link.up" : "link.down",
 		  LOG_TEXT("link", channel->section->section.name), LOG_TEXT("reason", reason));
 	bridge_link_watch_channel_changed(channel);
-	/* If the link has lost its peer, the rest of the over waits for it to return. */
-	if (!up && channel->transmitting && link_is_disconnected(channel->link)) {
-		struct conversation *interrupted = channel->transmitting;
-
-		bridge_transmitter_unkey(channel);
-		bridge_downlink_sweep(interrupted);
-		bridge_transmitter_run(channel);
-	}
-}
-
-static void on_unheard(void *user, unsigned int frames)
-{
-	struct channel *channel = user;
-
-	/*
-	 * The link's count includes tones and filling, so it is capped at the speech that was sent.
-	 */
-	if (channel->over)
-		channel->over->lost += OSMO_MIN(frames, channel->over->sent);
 }
 
 static void on_missed(void *user, const struct link_talker *talker)
@@ -257,7 +217,8 @@ static void on_missed(void *user, const struct link_talker *talker)
 	bridge_downlink_tone(conversation, TONE_BUSY);
 }
 
-static void on_dropped(void *user, const struct osmo_sockaddr *from, const char *why)
+static void on_dropped(void *user, const struct osmo_sockaddr *from, const char *why,
+		       unsigned int more)
 {
 	struct channel *channel = user;
 
@@ -266,55 +227,59 @@ static void on_dropped(void *user, const struct osmo_sockaddr *from, const char 
 			  LOG_TEXT("link", channel->section->section.name),
 			  LOG_TEXT("from", address_format(from).text), LOG_TEXT("reason", why),
 			  log_limit_field(&channel->dropped));
+	log_limit_add(&channel->dropped, more);
 }
 
-int bridge_channel_open_link(struct channel *channel, const struct link_config *config)
+static void tell_of_unnamed(struct channel *channel)
 {
-	static const struct link_events events = { .key_up = on_key_up,
-						   .talker = on_talker,
-						   .audio = on_audio,
-						   .unkey = on_unkey,
-						   .missed = on_missed,
-						   .unheard = on_unheard,
-						   .signal = on_signal,
-						   .clear = on_clear,
-						   .health = on_health,
-						   .dropped = on_dropped };
-	const struct bridge_sides *sides = &channel->bridge->sides;
-	int rc = sides->open_link(sides->user, &channel->link, channel, config, &events, channel);
+	path_bridge_unnamed(channel->path, talkgroups_find(channel->bridge->config,
+							   channel->section, LINK_NO_TALKGROUP));
+}
 
-	channel->open_error = rc;
-	if (rc)
-		channel->link = link_open_dead(channel, config, rc, &events, channel);
-	return rc;
+void bridge_channel_follow(struct channel *channel)
+{
+	tell_of_unnamed(channel);
+	path_configure(channel->path, &channel->section->link);
+}
+
+int bridge_channel_open_link(struct channel *channel)
+{
+	tell_of_unnamed(channel);
+	channel->open_error = path_open_link(channel->path, channel->bridge->sides.open_link,
+					     &channel->section->link);
+	return channel->open_error;
 }
 
 void bridge_channel_drop(struct conversation *conversation, const char *reason)
 {
-	struct channel *channel = conversation->channel;
-
 	if (conversation->uplink.keyed)
 		stop_receiving(conversation, reason, 0);
-	if (channel->transmitting == conversation)
-		bridge_transmitter_unkey(channel);
-	llist_del_init(&conversation->downlink.in_channel);
 }
 
 static int channel_destroy(struct channel *channel)
 {
-	osmo_timer_del(&channel->timer);
+	path_close(channel->path);
 	return 0;
 }
 
 struct channel *bridge_channel_new(struct bridge *bridge, const struct link_section *section)
 {
+	static const struct path_events events = { .key_up = on_key_up,
+						   .talker = on_talker,
+						   .unkey = on_unkey,
+						   .missed = on_missed,
+						   .signal = on_signal,
+						   .health = on_health,
+						   .dropped = on_dropped };
+	struct talk_limits limits = { bridge->config->speech_buffer_ms,
+				      bridge->config->speech_max_age_ms };
 	struct channel *channel = talloc_zero(bridge, struct channel);
 
 	OSMO_ASSERT(channel);
 	channel->bridge = bridge;
 	channel->section = section;
+	channel->path = path_new(bridge->sides.workers, limits, &events, channel);
 	INIT_LLIST_HEAD(&channel->receiving);
-	bridge_transmitter_init(channel);
 	talloc_set_destructor(channel, channel_destroy);
 	return channel;
 }

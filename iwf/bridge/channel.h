@@ -10,12 +10,15 @@
 struct channel *bridge_channel_new(struct bridge *bridge, const struct link_section *section);
 
 /*
- * Opens the channel's link. `config` is the section's own, except in a reload's trial. On a failure
- * it returns a negative errno, and the channel has a stand-in link that is always down.
+ * Opens the channel's link. On a failure it returns a negative errno, and the channel has a
+ * stand-in link that is always down.
  */
-int bridge_channel_open_link(struct channel *channel, const struct link_config *config);
+int bridge_channel_open_link(struct channel *channel);
 
-/* Takes a conversation off its channel, and ends what it was receiving or transmitting there. */
+/* Gives a link that stays open through a reload its new settings and talkgroups. */
+void bridge_channel_follow(struct channel *channel);
+
+/* Stops giving a conversation what its channel receives, and ends that over for this reason. */
 void bridge_channel_drop(struct conversation *conversation, const char *reason);
 
 /* Acts on a radio's alarm, code or status. */

@@ -22,6 +22,8 @@ static void on_priority_changed(void *user, const struct priority_change *change
 		conversation->call.precedence =
 			OSMO_MIN(conversation->call.precedence,
 				 priority_group_level(conversation->priority, NULL));
+	if (!change->radio && conversation->talkpath)
+		bridge_downlink_update(conversation);
 	if (!change->radio && change->raised_to != URGENCY_NORMAL && conversation->bridge->running)
 		bridge_downlink_announce(conversation, change->raised_to);
 	bridge_log(user, LEVEL_INFO, "priority.changed",
@@ -97,6 +99,7 @@ static void on_picked_up(void *user)
 static void on_ranked(void *user, enum urgency precedence)
 {
 	((struct conversation *)user)->call.precedence = precedence;
+	bridge_downlink_update(user);
 }
 
 static void on_announced(void *user, enum indicator_method method,
@@ -171,11 +174,6 @@ static void on_talker(void *user, const char *talker, enum urgency urgency)
 	bridge_downlink_talker(user, talker, urgency);
 }
 
-static void on_audio(void *user, const struct audio_frame *frame, enum amrwb_content content)
-{
-	bridge_downlink_audio(user, frame, content);
-}
-
 static void on_talk_ended(void *user)
 {
 	bridge_downlink_talk_ended(user, NULL);
@@ -212,7 +210,6 @@ static const struct leg_events leg_events = {
 	.floor_queued = on_floor_queued,
 	.floor_idle = on_floor_idle,
 	.talker = on_talker,
-	.audio = on_audio,
 	.talk_ended = on_talk_ended,
 	.log = on_log,
 };
@@ -222,11 +219,12 @@ static int conversation_destroy(struct conversation *conversation)
 	bridge_uplink_close(conversation);
 	bridge_call_leave(conversation, conversation->bridge->closing_reason);
 	bridge_requests_close(conversation);
-	bridge_downlink_close(conversation);
+	talkpath_close(conversation->talkpath);
 	bridge_persist_close(conversation);
 	osmo_timer_del(&conversation->call.rejoin_timer);
 	osmo_timer_del(&conversation->link_watch.grace);
 	conversation->leg->events = NULL;
+	conversation->leg->talkpath = NULL;
 	return 0;
 }
 
@@ -235,8 +233,12 @@ struct conversation *bridge_conversation_new(struct bridge *bridge,
 {
 	static const struct priority_group_events priority_events = { on_priority_changed,
 								      on_priority_settled };
+	static const struct talkpath_events talkpath_events = { bridge_uplink_emptied,
+								bridge_uplink_finished,
+								bridge_downlink_take_news };
 	struct conversation *conversation = talloc_zero(bridge, struct conversation);
 	bool one_user = config->system->attach == ATTACH_CLIENT;
+	struct talkpath_standing standing;
 
 	OSMO_ASSERT(conversation);
 	conversation->bridge = bridge;
@@ -251,12 +253,15 @@ struct conversation *bridge_conversation_new(struct bridge *bridge,
 		&bridge->config->priority_timers, &priority_events, conversation);
 	if (one_user)
 		priority_group_act_as_one_user(conversation->priority);
+	standing = bridge_downlink_standing(conversation);
+	conversation->talkpath = leg->talkpath = talkpath_new(
+		conversation->channel->path, &standing, &talkpath_events, conversation);
 	bridge_call_init(conversation);
 	bridge_requests_init(conversation);
 	bridge_uplink_init(conversation);
-	bridge_downlink_init(conversation);
 	bridge_link_watch_init(conversation);
 	bridge_persist_restore(conversation);
+	bridge_downlink_update(conversation);
 	talloc_set_destructor(conversation, conversation_destroy);
 	return conversation;
 }

@@ -8,8 +8,11 @@
  *   bridge.c, reload.c, status.c           own and read the whole bridge
  *   conversation.c, channel.c, signals.c      take the events of the leg and of the link; persist.c
  *   requests.h, call.h, uplink.h           decide: a request starts a call, and speech needs both
- *   downlink.h                             queues speech and tones, and drives the transmitter
- *   log.h, over.h                          call nothing else in the bridge
+ *   downlink.h                             names the MCPTT side's talkers, and asks for tones
+ *   log.h                                  calls nothing else in the bridge
+ *
+ * The bridge decides, and never sees a frame. The speech is on a worker (iwf/talkpath/), where a
+ * channel has its path and a conversation has its talkpath.
  *
  * An event may not end the call or free the object that reports it. So a handler that wants that
  * starts a timer of 0 ms, and the work is done later in the same turn of the loop.
@@ -21,8 +24,7 @@
 #include <talloc.h>
 
 #include "iwf/bridge/bridge.h"
-#include "iwf/bridge/over.h"
-#include "media/rtp/pacer.h"
+#include "iwf/talkpath/talkpath.h"
 #include "state/clock.h"
 
 struct bridge {
@@ -35,8 +37,7 @@ struct bridge {
 	unsigned int calls_made;
 	struct store *store;
 	struct alerts *alerts;
-	bool running; /* false at start, at stop and during a reload, when nothing may be
-			 transmitted */
+	bool running;		    /* false at start, at stop and during a reload */
 	const char *closing_reason; /* what the log says of the calls and overs that closing ends */
 };
 
@@ -51,7 +52,7 @@ enum call_state {
 /* A conversation's MCPTT call. */
 struct call {
 	enum call_state state;
-	char id[CALL_ID_SIZE]; /* its name in the log; it stays after the call has ended */
+	char id[TALK_CALL_SIZE]; /* its name in the log; it stays after the call has ended */
 	struct capacity_call slot;
 	bool incoming; /* the MCPTT side started it */
 	bool broadcast;
@@ -87,28 +88,44 @@ enum uplink_state {
 	UPLINK_ASKING, /* for the floor */
 	UPLINK_SENDING,
 	UPLINK_WAITING_TO_ASK, /* the floor was denied or taken away */
+	UPLINK_CLOSING,	       /* the conversation is being closed */
+};
+
+/* How far a radio's over has come. */
+enum talk_state {
+	TALK_WANTED,	/* it has speech to send, or may yet have */
+	TALK_DISCARDED, /* it has been given up */
+	TALK_EMPTIED,	/* its last frame has been sent */
+};
+
+/* A radio's over, as the bridge sees it. The talkpath has its frames. */
+struct talk {
+	struct llist_head in_queue;
+	unsigned int number; /* by which the talkpath knows it */
+	enum talk_state state;
+	struct talk_record record;
+	enum urgency signalled;	  /* the urgency that the link itself gave it */
+	unsigned int ended_calls; /* the calls that ended while it was being sent */
+	bool wait_logged;
+	bool denial_logged;
 };
 
 /* The radios' speech on its way to the MCPTT side. */
 struct uplink {
-	struct over_queue queue;
+	struct llist_head talks; /* the most urgent first, and else in order of arrival */
+	unsigned int talks_made;
 	enum uplink_state state;
-	struct over *current; /* the over that has the floor or asks for it, or NULL */
-	struct over *keyed;   /* the over whose radio is talking now, or NULL */
-	struct pacer pacer;
-	struct osmo_timer_list timer;
+	struct talk *current;	      /* the over that has the floor or asks for it, or NULL */
+	struct talk *keyed;	      /* the over whose radio is talking now, or NULL */
+	struct osmo_timer_list timer; /* until it asks again for a floor that was lost */
 };
 
 /* The MCPTT side's speech, and our tones, on their way to the radios. */
 struct downlink {
-	struct over_queue queue;
-	struct llist_head
-		in_channel;	   /* in the channel's `waiting`, while the queue holds anything */
-	struct over *hearing;	   /* the over that is arriving now, or NULL */
-	char talker[SIP_URI_SIZE]; /* the MCPTT ID of whoever talks now or next */
-	enum urgency talker_urgency;
-	enum tone announced; /* the latest tone for a call or a state, so that one event sounds once
-			      */
+	bool arriving; /* an over is arriving now */
+	char *talker;  /* the MCPTT ID of whoever talks now or next, or NULL */
+	/* The latest tone for a call or a state, so that one event sounds once. */
+	enum tone announced;
 	int64_t announced_ms;
 };
 
@@ -117,6 +134,7 @@ struct conversation {
 	const struct talkgroup_config *config; /* its row in the talkgroups file */
 	struct channel *channel;
 	struct leg *leg;
+	struct talkpath *talkpath; /* carries its speech */
 	struct priority_domain
 		own_domain; /* for a client, whose radios' MES stays on the talkgroup */
 	struct priority_group *priority;
@@ -130,39 +148,17 @@ struct conversation {
 	struct osmo_timer_list save_timer;
 };
 
-#define MAX_WAITING_ACKS 16
-
 struct channel {
 	struct bridge *bridge;
 	const struct link_section *section;
-	struct link *link;
-	int open_error; /* why the link could not be opened at a reload, or 0 */
+	struct path *path; /* the link itself, on its worker */
+	int open_error;	   /* why the link could not be opened at a reload, or 0 */
 	enum link_health health;
 	struct log_limit dropped;
 	struct log_limit unbridged;
 
-	/* The receiver. */
-	bool radio_keyed;
 	struct link_talker talker;   /* the radio that is keyed, or was last */
 	struct llist_head receiving; /* the conversations that its speech goes to */
-
-	/* The transmitter. */
-	struct llist_head waiting;	   /* the conversations whose downlink holds something */
-	struct conversation *transmitting; /* the one that has the transmitter, or NULL */
-	struct over *over;		   /* what that one is sending */
-	struct link_talker announced; /* the talker that the link has been told of, for that over */
-	struct pacer pacer;
-	unsigned int lead_in_frames; /* the frames of silence that are still to go first */
-	struct audio_frame
-		*preamble; /* a data burst ahead of the speech: LINK_MAX_PREAMBLE frames */
-	unsigned int preamble_sent;
-	unsigned int preamble_count;
-	struct link_signal acks[MAX_WAITING_ACKS]; /* the signals that wait to be acknowledged */
-	unsigned int ack_count;
-	bool filling; /* the last frame was silence that stood in for late speech */
-	int64_t keyed_ms;
-	int64_t speech_sent_ms;
-	struct osmo_timer_list timer;
 };
 
 /* Whether the link to a conversation's radios is known to be down. */
@@ -170,7 +166,7 @@ static inline bool bridge_link_is_down(const struct conversation *conversation)
 {
 	const struct channel *channel = conversation->channel;
 
-	return channel->health == LINK_HEALTH_DOWN && !link_needs_traffic(channel->link);
+	return channel->health == LINK_HEALTH_DOWN && !path_needs_traffic(channel->path);
 }
 
 /* Has the conversation's row in the store written again, later in this turn of the loop. */

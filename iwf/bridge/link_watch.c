@@ -40,7 +40,7 @@ void bridge_link_watch_follow(struct conversation *conversation)
 	if (conversation->config->hosted)
 		return;
 	if (down) {
-		if (conversation->downlink.hearing)
+		if (conversation->downlink.arriving)
 			bridge_link_watch_speech(conversation);
 		return;
 	}

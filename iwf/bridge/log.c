@@ -32,21 +32,23 @@ const char *bridge_call_id(const struct conversation *conversation)
 	return conversation->call.state == CALL_IDLE ? NULL : conversation->call.id;
 }
 
-#define over_log(conversation, over, level, event, ...) \
-	write_over_log(conversation, over, level, event, LOG_FIELDS(__VA_ARGS__))
+#define talk_log(conversation, way, talk, level, event, ...) \
+	write_talk_log(conversation, way, talk, level, event, LOG_FIELDS(__VA_ARGS__))
 
-static void write_over_log(struct conversation *conversation, const struct over *over,
-			   enum log_level level, const char *event, const struct log_field *fields,
-			   size_t count)
+static void write_talk_log(struct conversation *conversation, enum talk_way way,
+			   const struct talk_record *talk, enum log_level level, const char *event,
+			   const struct log_field *fields, size_t count)
 {
-	const struct radio_config *listed = radios_find(conversation->bridge->config, over->radio);
-	bool from_radio = over->queue == &conversation->uplink.queue;
-	const char *call = from_radio ? conversation->call.id : over->call;
+	const struct talker *talker = &talk->talker;
+	const struct radio_config *listed =
+		radios_find(conversation->bridge->config, talker->radio);
+	const char *call = way == TALK_FROM_RADIO ? conversation->call.id : talk->call;
 	struct log_field all[3 + MAX_OWN_FIELDS] = {
-		from_radio ? LOG_TEXT("radio", bridge_radio_label(over->radio))
-			   : LOG_TEXT("user", *over->user ? over->user : "unidentified"),
+		way == TALK_FROM_RADIO
+			? LOG_TEXT("radio", bridge_radio_label(talker->radio))
+			: LOG_TEXT("user", *talker->user ? talker->user : "unidentified"),
 		LOG_TEXT("talker_name", listed && *listed->name ? listed->name : NULL),
-		LOG_TEXT("urgency", over->urgency ? urgency_name(over->urgency) : NULL),
+		LOG_TEXT("urgency", talker->urgency ? urgency_name(talker->urgency) : NULL),
 	};
 
 	OSMO_ASSERT(count <= MAX_OWN_FIELDS);
@@ -54,47 +56,42 @@ static void write_over_log(struct conversation *conversation, const struct over 
 	bridge_write_log(conversation, *call ? call : NULL, level, event, all, 3 + count);
 }
 
-static enum log_level loss_level(const struct over *over)
+static enum log_level loss_level(const struct talk_record *talk)
 {
-	return over->urgency == URGENCY_NORMAL ? LEVEL_WARNING : LEVEL_ERROR;
+	return talk->talker.urgency == URGENCY_NORMAL ? LEVEL_WARNING : LEVEL_ERROR;
 }
 
-void bridge_log_talk_started(struct conversation *conversation, struct over *over)
+void bridge_log_talk_started(struct conversation *conversation, enum talk_way way,
+			     const struct talk_record *talk)
 {
-	if (over->announced)
-		return;
-	over->announced = true;
-	over->started_ms = clock_now_ms();
-	over_log(conversation, over, LEVEL_INFO, "talk.started",
-		 LOG_NUMBER("access_ms", over->started_ms - over->began_ms));
+	talk_log(conversation, way, talk, LEVEL_INFO, "talk.started",
+		 LOG_NUMBER("access_ms", talk->started_ms - talk->began_ms));
 }
 
-void bridge_log_talk_waiting(struct conversation *conversation, struct over *over,
-			     const char *reason)
+void bridge_log_talk_waiting(struct conversation *conversation, enum talk_way way,
+			     const struct talk_record *talk, const char *reason)
 {
-	if (over->wait_logged)
-		return;
-	over->wait_logged = true;
-	over_log(conversation, over, LEVEL_INFO, "talk.waiting", LOG_TEXT("reason", reason));
+	talk_log(conversation, way, talk, LEVEL_INFO, "talk.waiting", LOG_TEXT("reason", reason));
 }
 
-void bridge_log_talk_denied(struct conversation *conversation, struct over *over,
-			    const char *reason, bool kept)
+void bridge_log_talk_denied(struct conversation *conversation, enum talk_way way,
+			    const struct talk_record *talk, const char *reason, bool kept)
 {
-	over_log(conversation, over, loss_level(over), "talk.denied", LOG_TEXT("reason", reason),
-		 LOG_TEXT("speech", kept ? "kept" : "dropped"));
+	talk_log(conversation, way, talk, loss_level(talk), "talk.denied",
+		 LOG_TEXT("reason", reason), LOG_TEXT("speech", kept ? "kept" : "dropped"));
 }
 
-void bridge_log_talk_finished(struct conversation *conversation, struct over *over)
+void bridge_log_talk_finished(struct conversation *conversation, enum talk_way way,
+			      const struct talk_record *talk)
 {
-	if (over->dropped)
-		over_log(conversation, over, loss_level(over), "talk.dropped",
-			 LOG_NUMBER("dropped_ms", over->dropped * AUDIO_FRAME_MS),
-			 LOG_TEXT("reason", over->drop_reason));
-	if (over->announced)
-		over_log(conversation, over, LEVEL_INFO, "talk.ended",
-			 LOG_NUMBER("duration_ms", clock_now_ms() - over->started_ms),
-			 LOG_NUMBER("frames", over->sent),
-			 LOG_NUMBER("lost", over->lost + over->dropped),
-			 LOG_TEXT("reason", over->end_reason));
+	if (talk->dropped)
+		talk_log(conversation, way, talk, loss_level(talk), "talk.dropped",
+			 LOG_NUMBER("dropped_ms", talk->dropped * AUDIO_FRAME_MS),
+			 LOG_TEXT("reason", talk->drop_reason));
+	if (talk->started)
+		talk_log(conversation, way, talk, LEVEL_INFO, "talk.ended",
+			 LOG_NUMBER("duration_ms", OSMO_MAX(talk->ended_ms - talk->started_ms, 0)),
+			 LOG_NUMBER("frames", talk->sent),
+			 LOG_NUMBER("lost", talk->lost + talk->dropped),
+			 LOG_TEXT("reason", talk->end_reason));
 }

@@ -20,16 +20,24 @@ void bridge_write_log(const struct conversation *conversation, const char *call,
 	bridge_write_log(conversation, bridge_call_id(conversation), level, event, \
 			 LOG_FIELDS(__VA_ARGS__))
 
-/* Logs that an over has begun to be sent, unless that is logged already. */
-void bridge_log_talk_started(struct conversation *conversation, struct over *over);
+/* Which way an over goes. */
+enum talk_way {
+	TALK_FROM_RADIO,
+	TALK_TO_RADIOS,
+};
 
-/* Logs why an over has to wait, once for each over. */
-void bridge_log_talk_waiting(struct conversation *conversation, struct over *over,
-			     const char *reason);
+/* Logs that an over has begun to be sent. */
+void bridge_log_talk_started(struct conversation *conversation, enum talk_way way,
+			     const struct talk_record *talk);
+
+/* Logs why an over has to wait. */
+void bridge_log_talk_waiting(struct conversation *conversation, enum talk_way way,
+			     const struct talk_record *talk, const char *reason);
 
 /* Logs why an over may not be sent, and whether its speech is kept for another try. */
-void bridge_log_talk_denied(struct conversation *conversation, struct over *over,
-			    const char *reason, bool kept);
+void bridge_log_talk_denied(struct conversation *conversation, enum talk_way way,
+			    const struct talk_record *talk, const char *reason, bool kept);
 
 /* Logs the end of an over, and any of its speech that was dropped. */
-void bridge_log_talk_finished(struct conversation *conversation, struct over *over);
+void bridge_log_talk_finished(struct conversation *conversation, enum talk_way way,
+			      const struct talk_record *talk);

@@ -32,16 +32,18 @@ static bool is_given_up(const struct bridge *bridge, const struct config_change 
 static int try_link(struct bridge *bridge, const struct config_change *change,
 		    const struct link_section *section)
 {
-	struct channel *channel = bridge_channel_new(bridge, section);
+	static const struct link_events no_events;
 	struct link_config config = section->link;
+	struct link *link;
 	int rc;
 
 	if (is_given_up(bridge, change, address_port(&config.local)))
 		osmo_sockaddr_set_port(&config.local.u.sa, 0);
 	if (is_given_up(bridge, change, config.voice_port))
 		config.voice_port = 0;
-	rc = bridge_channel_open_link(channel, &config);
-	talloc_free(channel);
+	rc = bridge->sides.open_link(&link, bridge, bridge->sides.loop, &config, &no_events, NULL);
+	if (!rc)
+		talloc_free(link);
 	return rc;
 }
 
@@ -74,6 +76,9 @@ void bridge_check_change(struct bridge *bridge, const struct config_change *chan
 {
 	const struct config *config = bridge->config, *fresh = change->fresh;
 
+	if (workers_hung(bridge->sides.workers))
+		problems_add(problems, path, 0,
+			     "a thread that carries speech is hung; restart the gateway");
 	for (unsigned int i = 0; i < fresh->link_count; i++) {
 		const struct link_section *link = fresh->links[i];
 		int rc = change_carries_on(change, SECTION_LINK, &link->section)
@@ -135,14 +140,15 @@ static void replace_links(struct bridge *bridge, struct channel **old, unsigned 
 			bridge->channels[old[i]->section->section.index] = old[i];
 		if (is_listed(bridge, old[i]) && !old[i]->open_error)
 			continue;
-		bridge_transmitter_unkey(old[i]);
-		TALLOC_FREE(old[i]->link);
+		path_close_link(old[i]->path);
 	}
 	for (unsigned int i = 0; i < config->link_count; i++) {
 		if (!bridge->channels[i])
 			bridge->channels[i] = bridge_channel_new(bridge, config->links[i]);
-		if (!bridge->channels[i]->link)
-			bridge_channel_open_link(bridge->channels[i], &config->links[i]->link);
+		if (path_has_link(bridge->channels[i]->path))
+			bridge_channel_follow(bridge->channels[i]);
+		else
+			bridge_channel_open_link(bridge->channels[i]);
 	}
 }
 
@@ -153,13 +159,12 @@ static void follow_row(struct conversation *conversation)
 
 	conversation->own_domain.mes_time_limit_ms = bridge->config->mes_time_limit_ms;
 	bridge_call_rejoin_now(conversation);
+	bridge_downlink_update(conversation);
 	if (channel == conversation->channel)
 		return;
 	bridge_channel_drop(conversation, "a reload has changed the link");
 	conversation->channel = channel;
-	if (!llist_empty(&conversation->downlink.queue.overs))
-		llist_add_tail(&conversation->downlink.in_channel, &channel->waiting);
-	bridge_downlink_sweep(conversation);
+	talkpath_move(conversation->talkpath, channel->path);
 }
 
 void bridge_follow(struct bridge *bridge, const struct config_change *change)
@@ -183,7 +188,7 @@ void bridge_follow(struct bridge *bridge, const struct config_change *change)
 			follow_row(conversations[i]);
 	}
 	for (unsigned int i = 0; i < change->before.link_count; i++) {
-		if (!channels[i]->link)
+		if (!path_has_link(channels[i]->path))
 			talloc_free(channels[i]);
 	}
 	talloc_free(conversations);
@@ -193,6 +198,4 @@ void bridge_follow(struct bridge *bridge, const struct config_change *change)
 	bridge->running = true;
 	for (unsigned int i = 0; i < config->talkgroup_count; i++)
 		bridge_link_watch_follow(bridge->conversations[i]);
-	for (unsigned int i = 0; i < config->link_count; i++)
-		bridge_transmitter_run(bridge->channels[i]);
 }

@@ -2,7 +2,6 @@
 #include <errno.h>
 
 #include "iwf/bridge/call.h"
-#include "iwf/bridge/downlink.h"
 #include "iwf/bridge/log.h"
 
 /* The pause between two rings lets a radio answer on a half-duplex link. */
@@ -18,8 +17,8 @@ static void on_ring_due(void *data)
 		bridge_call_leave(conversation, "declined: nobody answered within ring-time");
 		return;
 	}
-	if (llist_empty(&conversation->downlink.queue.overs) || !conversation->call.has_rung)
-		bridge_downlink_tone(conversation, TONE_RING);
+	talkpath_play(conversation->talkpath, TONE_RING,
+		      conversation->call.has_rung ? TALKPATH_IF_IDLE : TALKPATH_NEXT);
 	conversation->call.has_rung = true;
 	clock_timer_start(&conversation->call.ring_timer, OSMO_MIN(left_ms, RING_EVERY_MS));
 }
@@ -37,17 +36,11 @@ void bridge_ringing_start(struct conversation *conversation)
 
 void bridge_ringing_stop(struct conversation *conversation)
 {
-	struct over *over;
-
 	if (!conversation->call.has_rung)
 		return;
 	conversation->call.has_rung = false;
 	osmo_timer_del(&conversation->call.ring_timer);
-	llist_for_each_entry(over, &conversation->downlink.queue.overs, in_queue) {
-		if (over->tone == TONE_RING)
-			over_discard(over);
-	}
-	bridge_downlink_sweep(conversation);
+	talkpath_stop_tone(conversation->talkpath, TONE_RING);
 }
 
 int bridge_ringing_answer(struct conversation *conversation, const char *radio)

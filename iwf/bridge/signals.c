@@ -34,7 +34,7 @@ static void on_acknowledge(void *bridge, const struct talkgroup_config *talkgrou
 				     .talker.talkgroup = talkgroup->number };
 
 	OSMO_STRLCPY_ARRAY(alarm.talker.radio, radio);
-	bridge_transmitter_acknowledge(bridge_conversation(bridge, talkgroup), &alarm);
+	talkpath_acknowledge(bridge_conversation(bridge, talkgroup)->talkpath, &alarm);
 }
 
 struct alerts_ops bridge_signals_alerts_ops(struct bridge *bridge)
@@ -92,7 +92,7 @@ static void take_command(struct conversation *conversation, const struct alerts_
 		   LOG_TEXT("radio", bridge_radio_label(radio)),
 		   LOG_TEXT("code", commands[signal->command].name));
 	if (signal->wants_ack)
-		bridge_transmitter_acknowledge(conversation, signal);
+		talkpath_acknowledge(conversation->talkpath, signal);
 	if (signal->command == LINK_COMMAND_PROCEED) {
 		conversation->leg->ops->proceed(conversation->leg, radio);
 		return;

@@ -64,11 +64,12 @@ struct talkgroup_status bridge_talkgroup_status(const struct bridge *bridge, uns
 					   .mig = view->mig };
 
 	if (conversation->uplink.keyed) {
-		status.talker = bridge_radio_label(conversation->uplink.keyed->radio);
-		status.talker_name = radio_name(bridge->config, conversation->uplink.keyed->radio);
+		status.talker = bridge_radio_label(conversation->uplink.keyed->record.talker.radio);
+		status.talker_name =
+			radio_name(bridge->config, conversation->uplink.keyed->record.talker.radio);
 		status.talker_is_radio = true;
-	} else if (conversation->downlink.hearing) {
-		status.talker = conversation->downlink.hearing->user;
+	} else if (conversation->downlink.arriving) {
+		status.talker = conversation->downlink.talker ? conversation->downlink.talker : "";
 		status.talker_name = user_name(conversation, status.talker);
 	}
 	return status;
@@ -172,8 +173,9 @@ static json_t *link_status(const struct channel *channel)
 			 link_type_names[section->link.type], "remote",
 			 address_format(&section->link.remote).text, "state",
 			 link_health_name(channel->health), "receiving",
-			 link_is_busy(channel->link), "transmitting", channel->transmitting != NULL,
-			 "dropped", (json_int_t)channel->dropped.total);
+			 path_is_receiving(channel->path), "transmitting",
+			 path_is_transmitting(channel->path), "dropped",
+			 (json_int_t)channel->dropped.total);
 }
 
 json_t *bridge_links_status(const struct bridge *bridge)

@@ -1,6 +1,7 @@
 /*
  * The uplink carries radios' speech to the MCPTT side. A radio cannot wait for the floor, so its
- * speech does, in a queue of overs (bridging rules 5 and 6).
+ * speech does (bridging rules 5 and 6). The bridge keeps the queue of overs and asks for the floor.
+ * The talkpath keeps their frames, and sends an over when it is told to.
  */
 #pragma once
 
@@ -22,8 +23,12 @@ void bridge_uplink_talker_changed(struct conversation *conversation,
 void bridge_uplink_urgency_only(struct conversation *conversation,
 				const struct link_talker *talker);
 
-/* Adds a frame to the over that is being received. */
-void bridge_uplink_audio(struct conversation *conversation, const struct audio_frame *frame);
+/* Returns the first over that has, or may yet have, something to send; or NULL. */
+struct talk *bridge_uplink_next(const struct conversation *conversation);
+
+/* These two are the `emptied` and `finished` of struct talkpath_events. */
+void bridge_uplink_emptied(void *user, unsigned int number);
+void bridge_uplink_finished(void *user, unsigned int number, const struct talk_record *counts);
 
 /* Ends the over that is being received. `lost` frames never reached us, and `reason` may be NULL.
  */
@@ -56,5 +61,5 @@ void bridge_uplink_queued(struct conversation *conversation, unsigned int positi
 /* Asks again at once for a floor that was denied, since it is now free. */
 void bridge_uplink_floor_idle(struct conversation *conversation);
 
-/* Logs and drops every over, when the conversation closes. */
+/* Logs and drops every over, of the downlink too, when the conversation closes. */
 void bridge_uplink_close(struct conversation *conversation);

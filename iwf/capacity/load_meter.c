@@ -4,6 +4,7 @@
 #include <math.h>
 #include <osmocom/core/utils.h>
 #include <sched.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <talloc.h>
 #include <time.h>
@@ -21,19 +22,19 @@
  */
 #define LEAST_OWN_USE 0.25
 
-struct times {
-	double wall_s;
-	double process_s;
-	double loop_s;
-	double loop_waiting_s;
-	double workers_s;
+/* The main thread, or a worker. */
+struct thread {
+	clockid_t cpu_clock;
+	int schedstat_fd;
+	double last_busy_s;
 };
 
 struct load_meter {
-	struct workers *workers;
-	int schedstat_fd;
-	double frame_s;
-	struct times last;
+	struct thread threads[1 + WORKERS_MAX];
+	unsigned int workers;
+	double frame_s; /* what encoding a frame takes */
+	double last_wall_s;
+	double last_process_s;
 };
 
 static double seconds_on(clockid_t clock)
@@ -52,38 +53,50 @@ static int processors(void)
 }
 
 /*
- * Returns how long the loop's thread has waited for a processor that others had, or that a quota
- * withheld. That is the second number in the kernel's schedstat file.
+ * Returns how long a thread has waited for a processor that others had, or that a quota withheld.
+ * That is the second number in the kernel's schedstat file.
  */
-static double loop_waiting_s(const struct load_meter *meter)
+static double waiting_s(const struct thread *thread)
 {
 	char text[96] = "", *rest;
 
-	if (pread(meter->schedstat_fd, text, sizeof(text) - 1, 0) <= 0)
+	if (pread(thread->schedstat_fd, text, sizeof(text) - 1, 0) <= 0)
 		return 0;
 	strtoull(text, &rest, 10);
 	return (double)strtoull(rest, NULL, 10) / 1e9;
 }
 
+/* Returns how long the busiest thread has run or waited to, since the last call. */
+static double read_busiest_s(struct load_meter *meter)
+{
+	double most_s = 0;
+
+	for (unsigned int i = 0; i <= meter->workers; i++) {
+		struct thread *thread = &meter->threads[i];
+		double busy_s = seconds_on(thread->cpu_clock) + waiting_s(thread);
+
+		most_s = fmax(most_s, busy_s - thread->last_busy_s);
+		thread->last_busy_s = busy_s;
+	}
+	return most_s;
+}
+
 double load_meter_read(struct load_meter *meter)
 {
-	struct times last = meter->last,
-		     now = { seconds_on(CLOCK_MONOTONIC), seconds_on(CLOCK_PROCESS_CPUTIME_ID),
-			     seconds_on(CLOCK_THREAD_CPUTIME_ID), loop_waiting_s(meter),
-			     (double)workers_busy_ns(meter->workers) / 1e9 };
-	double wall_s = now.wall_s - last.wall_s, own_s = now.process_s - last.process_s;
-	double loop_s = now.loop_s - last.loop_s + now.loop_waiting_s - last.loop_waiting_s;
-	double busy_s = own_s / processors();
+	double wall_s = seconds_on(CLOCK_MONOTONIC) - meter->last_wall_s;
+	double own_s = seconds_on(CLOCK_PROCESS_CPUTIME_ID) - meter->last_process_s;
+	double busiest_s = read_busiest_s(meter), busy_s = own_s / processors();
 
-	meter->last = now;
+	meter->last_wall_s += wall_s;
+	meter->last_process_s += own_s;
 	if (own_s >= LEAST_OWN_USE * wall_s)
-		busy_s = fmax(busy_s, fmax(loop_s, now.workers_s - last.workers_s));
+		busy_s = fmax(busy_s, busiest_s);
 	return wall_s > 0 ? fmin(busy_s / wall_s, 1) : 0;
 }
 
 double load_meter_stream_cost(const struct load_meter *meter)
 {
-	int sharers = OSMO_MIN(processors(), OSMO_MAX((int)workers_count(meter->workers), 1));
+	int sharers = OSMO_MIN(processors(), OSMO_MAX((int)meter->workers, 1));
 
 	return STREAM_OVERHEAD * meter->frame_s * 1000 / AUDIO_FRAME_MS / sharers;
 }
@@ -113,9 +126,19 @@ static double time_encoder(void *ctx)
 
 static int meter_destroy(struct load_meter *meter)
 {
-	if (meter->schedstat_fd >= 0)
-		close(meter->schedstat_fd);
+	for (unsigned int i = 0; i <= meter->workers; i++) {
+		if (meter->threads[i].schedstat_fd >= 0)
+			close(meter->threads[i].schedstat_fd);
+	}
 	return 0;
+}
+
+static int open_schedstat(pid_t thread)
+{
+	char path[64];
+
+	snprintf(path, sizeof(path), "/proc/self/task/%d/schedstat", thread);
+	return open(path, O_RDONLY | O_CLOEXEC);
 }
 
 struct load_meter *load_meter_new(void *ctx, struct workers *workers)
@@ -123,8 +146,14 @@ struct load_meter *load_meter_new(void *ctx, struct workers *workers)
 	struct load_meter *meter = talloc_zero(ctx, struct load_meter);
 
 	OSMO_ASSERT(meter);
-	meter->workers = workers;
-	meter->schedstat_fd = open("/proc/thread-self/schedstat", O_RDONLY | O_CLOEXEC);
+	meter->workers = workers_count(workers);
+	meter->threads[0] = (struct thread){ CLOCK_THREAD_CPUTIME_ID, open_schedstat(gettid()), 0 };
+	for (unsigned int i = 0; i < meter->workers; i++) {
+		struct thread *thread = &meter->threads[1 + i];
+
+		thread->schedstat_fd =
+			open_schedstat(workers_thread(workers, i, &thread->cpu_clock));
+	}
 	meter->frame_s = time_encoder(meter);
 	talloc_set_destructor(meter, meter_destroy);
 	load_meter_read(meter);

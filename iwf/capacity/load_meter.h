@@ -1,7 +1,7 @@
 /* Measures how near the gateway is to the limit of its processors. Free it with talloc. */
 #pragma once
 
-#include "media/amrwb/workers.h"
+#include "iwf/talkpath/worker.h"
 
 struct load_meter;
 
@@ -9,8 +9,8 @@ struct load_meter;
 struct load_meter *load_meter_new(void *ctx, struct workers *workers);
 
 /*
- * Returns the load since the last reading, from 0 to 1: the share of the time that the loop's
- * thread, the workers or the processors as a whole were busy, whichever is most. Call it on the
+ * Returns the load since the last reading, from 0 to 1: the share of the time that the
+ * busiest thread or the processors as a whole were busy, whichever is most. Call it on the
  * loop's thread.
  */
 double load_meter_read(struct load_meter *meter);

@@ -3,8 +3,8 @@
 #include <osmocom/core/utils.h>
 
 #include "iwf/config/config.h"
+#include "iwf/talkpath/worker.h"
 #include "lmr/vox.h"
-#include "media/amrwb/workers.h"
 
 #define SECONDS 1000LL
 #define MINUTES (60 * SECONDS)
@@ -41,8 +41,8 @@ static const struct setting gateway_settings[] = {
 	  .help = "calls at once; by default as many as the media ports allow" },
 	{ "max-load", value_integer, AT(max_load_percent), "85", .min = 10, .max = 100,
 	  .help = "the processor load, in percent, at which normal calls are refused; 100 for never" },
-	{ "codec-threads", value_integer, AT(codec_threads), "2", .max = WORKERS_MAX, WAITS,
-	  .help = "the threads that encode AMR-WB; with 0 the main thread does" },
+	{ "codec-threads", value_integer, AT(codec_threads), "", .max = WORKERS_MAX, WAITS,
+	  .help = "the threads that carry speech; by default one for each core, and with 0 the main thread does" },
 	{ "speech-buffer", value_duration, AT(speech_buffer_ms), "5s", .min = 1 * SECONDS,
 	  .max = 2 * MINUTES, WAITS,
 	  .help = "how much speech may wait, for each talkgroup and direction" },

@@ -1,4 +1,5 @@
 /* Checks what must hold between settings, once each is valid by itself. */
+#include <osmocom/core/utils.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -7,6 +8,7 @@
 #include "iwf/config/groups.h"
 #include "iwf/config/secret.h"
 #include "iwf/config/settings_file.h"
+#include "iwf/talkpath/worker.h"
 #include "media/dsp/audio.h"
 #include "sip/mcptt/body/id.h"
 #include "sip/transport/route.h"
@@ -28,6 +30,13 @@ static unsigned int line_of(const struct section *section, const char *key)
 #define FAULT(section, key, ...) \
 	problems_add((section)->problems, (section)->path, line_of(section, key), __VA_ARGS__)
 
+static bool is_given_in(const void *user, const char *key)
+{
+	const struct section *section = user;
+
+	return line_of(section, key) != section->line;
+}
+
 static void check_gateway(struct config *config, const struct section *section)
 {
 	int room = (int)port_range_calls(&config->media_ports);
@@ -43,6 +52,8 @@ static void check_gateway(struct config *config, const struct section *section)
 		      room);
 	if (!config->max_calls)
 		config->max_calls = room;
+	if (!is_given_in(section, "codec-threads"))
+		config->codec_threads = OSMO_MIN((int)uv_available_parallelism(), WORKERS_MAX);
 }
 
 /*
@@ -208,13 +219,6 @@ static void check_state_peer(const struct config *config, const struct section *
 	if (config->state_server)
 		FAULT(section, "",
 		      "[state-peer] is for the gateway that is the server, and this one has 'priority-state-server' set");
-}
-
-static bool is_given_in(const void *user, const char *key)
-{
-	const struct section *section = user;
-
-	return line_of(section, key) != section->line;
 }
 
 static void add_fault(const void *user, const char *key, const char *text)

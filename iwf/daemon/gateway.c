@@ -43,7 +43,6 @@ struct gateway {
 	int state_dir_fd;
 	struct log_writer *log;
 	struct sip_loop *loop;
-	struct workers *workers;
 	struct gateway_parts parts;
 	struct reloader *reloader;
 	struct control_commands commands;
@@ -129,11 +128,13 @@ static struct leg *leg_for(void *user, const struct talkgroup_config *talkgroup)
 				 : legs_find(parts->legs, talkgroup);
 }
 
-static int open_link(void *user, struct link **link, void *ctx, const struct link_config *config,
-		     const struct link_events *events, void *link_user)
+static void on_worker_health(void *user, unsigned int number, bool hung)
 {
-	return link_open(link, ctx, sip_loop_uv(((struct gateway *)user)->loop), config, events,
-			 link_user);
+	const struct gateway *gateway = user;
+
+	log_event(hung ? LEVEL_ERROR : LEVEL_INFO, hung ? "worker.hung" : "worker.recovered",
+		  LOG_NUMBER("worker", number));
+	service_manager_starve_watchdog(workers_hung(gateway->parts.workers));
 }
 
 static double read_load(void *meter)
@@ -143,7 +144,7 @@ static double read_load(void *meter)
 
 static struct capacity *open_capacity(struct gateway *gateway)
 {
-	struct load_meter *meter = load_meter_new(gateway->workers, gateway->workers);
+	struct load_meter *meter = load_meter_new(gateway->parts.workers, gateway->parts.workers);
 
 	return capacity_new(
 		meter, &gateway->config,
@@ -194,7 +195,7 @@ static void raise_descriptor_limit(void)
 static int start(struct gateway *gateway, void *ctx, const char **why)
 {
 	const struct config *config = &gateway->config;
-	struct bridge_sides sides = { .leg = leg_for, .open_link = open_link, .user = gateway };
+	struct bridge_sides sides = { .leg = leg_for, .open_link = link_open, .user = gateway };
 	int rc = lock_state_dir(gateway, ctx, why);
 
 	if (rc)
@@ -218,7 +219,9 @@ static int start(struct gateway *gateway, void *ctx, const char **why)
 	}
 
 	amrwb_encoder_set_default(config->amrwb_encoder);
-	gateway->workers = workers_new(ctx, sip_loop_uv(gateway->loop), config->codec_threads);
+	sides.loop = sip_loop_uv(gateway->loop);
+	sides.workers = gateway->parts.workers =
+		workers_new(ctx, sides.loop, config->codec_threads, on_worker_health, gateway);
 	sides.capacity = gateway->parts.capacity = open_capacity(gateway);
 	gateway->parts.status = status_open(ctx, sip_loop_uv(gateway->loop), &gateway->parts);
 	if (address_is_set(&config->http_listen) &&
@@ -233,7 +236,7 @@ static int start(struct gateway *gateway, void *ctx, const char **why)
 	if (!gateway->parts.port)
 		return -EIO;
 	gateway->parts.mcptt =
-		mcptt_systems_open(ctx, sip_loop_uv(gateway->loop), gateway->workers,
+		mcptt_systems_open(ctx, sip_loop_uv(gateway->loop), gateway->parts.workers,
 				   gateway->parts.capacity, gateway->parts.port, config, why);
 	if (!gateway->parts.mcptt)
 		return -EIO;
@@ -303,7 +306,7 @@ int gateway_run(void *ctx, const char *path, struct config *loaded, const char *
 	talloc_free(gateway.parts.mcptt);
 	talloc_free(gateway.parts.port);
 	talloc_free(gateway.parts.store);
-	talloc_free(gateway.workers);
+	talloc_free(gateway.parts.workers);
 	service_manager_close();
 	talloc_free(gateway.loop);
 	talloc_free(gateway.log);

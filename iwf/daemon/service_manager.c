@@ -32,6 +32,7 @@ static struct {
 	bool stopping;
 	struct osmo_timer_list retry_timer;
 	int64_t ping_period_ms;
+	bool starving; /* the watchdog is not fed, though the timer runs */
 	struct osmo_timer_list ping_timer;
 } manager = { .fd = -1 };
 
@@ -46,7 +47,8 @@ static int notify(const char *message)
 static void ping(void *unused)
 {
 	(void)unused;
-	notify("WATCHDOG=1");
+	if (!manager.starving)
+		notify("WATCHDOG=1");
 	clock_timer_start(&manager.ping_timer, manager.ping_period_ms);
 }
 
@@ -106,6 +108,11 @@ int service_manager_open(void)
 		clock_timer_start(&manager.ping_timer, manager.ping_period_ms);
 	}
 	return 0;
+}
+
+void service_manager_starve_watchdog(bool starve)
+{
+	manager.starving = starve;
 }
 
 void service_manager_close(void)

@@ -5,12 +5,17 @@
  */
 #pragma once
 
+#include <stdbool.h>
+
 /*
  * Opens the socket to the manager, and starts to feed its watchdog. A timer does that, so an event
  * loop that hangs lets the watchdog fire. Returns 0, or a negative errno if $NOTIFY_SOCKET cannot
  * be used.
  */
 int service_manager_open(void);
+
+/* Stops feeding the watchdog while another thread is hung, or with false feeds it again. */
+void service_manager_starve_watchdog(bool starve);
 
 /* Stops feeding the watchdog, and closes the socket. */
 void service_manager_close(void);

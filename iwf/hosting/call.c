@@ -223,7 +223,7 @@ void hosting_call_close(struct group_call *call, const char *reason)
 	hosting_log(group, abandoned ? LEVEL_WARNING : LEVEL_INFO, "group.ended",
 		    LOG_NUMBER("duration_ms", clock_now_ms() - call->began_ms),
 		    LOG_TEXT("reason", reason));
-	hosting_speech_end_over(call);
+	hosting_speech_change_talker(call, NULL);
 	TALLOC_FREE(call->floor);
 	group->call = NULL;
 	capacity_leave(&call->room);
@@ -247,6 +247,7 @@ void hosting_call_close(struct group_call *call, const char *reason)
 	osmo_timer_del(&call->invite_timer);
 	osmo_timer_del(&call->settle_timer);
 	osmo_timer_del(&call->time_limit);
+	hub_close(call->hub);
 	talloc_free(call);
 	hosting_radios_call_ended(group, reason, abandoned);
 }

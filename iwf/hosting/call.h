@@ -5,7 +5,6 @@
 #pragma once
 
 #include "iwf/hosting/participant.h"
-#include "media/amrwb/codec.h"
 #include "state/ack_setup.h"
 
 /* Who started the call. */
@@ -48,11 +47,10 @@ struct group_call {
 	struct osmo_timer_list settle_timer; /* holds the first grant back for listeners */
 
 	struct floor_server *floor;
-	char talker[SIP_URI_SIZE];	 /* who has the floor, or "" */
-	struct participant *talking;	 /* NULL if the radios have it, or nobody */
-	bool over_began;		 /* the floor has been granted since the last review */
-	struct amrwb_receiver *receiver; /* decodes a member's speech */
-	struct amrwb_encoder *encoders[AMRWB_MODES]; /* for the present over, made when needed */
+	char talker[SIP_URI_SIZE];   /* who has the floor, or "" */
+	struct participant *talking; /* NULL if the radios have it, or nobody */
+	bool over_began;	     /* the floor has been granted since the last review */
+	struct hub *hub;	     /* carries the speech, on a worker */
 };
 
 #define for_each_participant(each, call) llist_for_each_entry(each, &(call)->participants, in_call)

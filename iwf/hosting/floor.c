@@ -32,7 +32,7 @@ static void on_send(void *seat_user, struct floor_msg *msg)
 		return;
 	}
 	to = &participant->bearer->negotiation.theirs.floor_address;
-	msg->ssrc = amrwb_sender_ssrc(participant->sender);
+	msg->ssrc = participant->ssrc;
 	if (address_is_set(to))
 		udp_send(participant->bearer->sockets.floor, packet, floor_msg_encode(packet, msg),
 			 to);
@@ -72,8 +72,7 @@ static void on_talker(void *user, void *seat_user, const char *talker)
 {
 	struct group_call *call = user;
 
-	hosting_speech_end_over(call);
-	call->talking = seat_user ? participant_at(seat_user) : NULL;
+	hosting_speech_change_talker(call, seat_user ? participant_at(seat_user) : NULL);
 	OSMO_STRLCPY_ARRAY(call->talker, talker);
 	if (talker) {
 		hosting_log(call->group, LEVEL_INFO, "group.talker", LOG_TEXT("user", talker));
@@ -92,10 +91,15 @@ static void on_inactive(void *user)
 		hosting_call_close(call, "nobody spoke for inactivity-time");
 }
 
+static int64_t on_last_speech_asked(void *call)
+{
+	return hosting_speech_last_ms(call);
+}
+
 void hosting_floor_open(struct group_call *call)
 {
-	static const struct floor_server_events events = { on_send, on_rank, on_talker,
-							   on_inactive };
+	static const struct floor_server_events events = { on_send, on_rank, on_talker, on_inactive,
+							   on_last_speech_asked };
 
 	call->floor = floor_server_new(call, &call->group->config->floor_timers, &events, call);
 	hosting_floor_mark(call);
@@ -120,6 +124,8 @@ void hosting_floor_seat(struct participant *participant)
 					  .user = participant };
 
 	participant->wants_floor = false;
+	participant->in_speech = true;
+	hosting_speech_update(participant);
 	participant->seat = floor_server_join(participant->call->floor, &setup);
 }
 

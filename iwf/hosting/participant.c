@@ -235,6 +235,8 @@ void hosting_participant_free(struct participant *participant, const struct sip_
 		     ? participant->inviting_level != URGENCY_NORMAL
 		     : participant->inviting))
 		hosting_notice_state_instead_of(device, participant->inviting_level);
+	if (participant->stream)
+		stream_close(participant->stream);
 	osmo_timer_del(&participant->release_timer);
 	osmo_timer_del(&participant->failed.timer);
 	llist_del(&participant->in_call);

@@ -3,7 +3,6 @@
 
 #include "iwf/hosting/roster.h"
 #include "iwf/mcptt/bearer.h"
-#include "media/amrwb/sender.h"
 #include "sip/session.h"
 
 enum participant_state {
@@ -44,11 +43,10 @@ struct participant {
 	struct indicators owed; /* what an INFO must correct after the ACK (Warning 149) */
 	char *owed_alert;	/* the user whose alert that INFO speaks of */
 
-	struct bearer *bearer;	     /* its sockets; NULL until it is invited */
-	struct amrwb_sender *sender; /* of the speech that goes to it */
-	bool transcoded;	     /* it cannot take the present over's frames as they are */
-	/* A bit for the mode of the frame that is being encoded for it. */
-	unsigned int awaited_modes;
+	struct bearer *bearer; /* its sockets; NULL until it is invited */
+	struct stream *stream; /* its speech, in the call's hub; NULL until it is invited */
+	uint32_t ssrc;	       /* ours, in its speech and floor control */
+	bool in_speech;	       /* it hears the talkers: from just before it gets its seat */
 
 	struct floor_seat *seat; /* NULL until it has joined */
 	bool wants_floor;	 /* its SDP asked for the floor, and that is still to be served */

@@ -10,7 +10,6 @@
 #include "iwf/hosting/floor.h"
 #include "iwf/hosting/group.h"
 #include "iwf/hosting/priority.h"
-#include "iwf/hosting/speech.h"
 
 static struct group *group_of(struct leg *leg)
 {
@@ -50,6 +49,7 @@ void hosting_radios_inform(struct group *group)
 static void go_in(struct group_call *call)
 {
 	call->group->radios.state = RADIOS_IN;
+	hub_join(call->hub, call->group->radios.leg.talkpath);
 	hosting_floor_seat_radios(call);
 	hosting_call_review(call);
 }
@@ -60,7 +60,6 @@ static void go_out(struct radios *radios)
 	radios->seat = NULL;
 	radios->floor = RADIOS_FLOOR_UNWANTED;
 	radios->tasks &= ~(TASK_FLOOR_RELEASE | TASK_FLOOR_REQUEST);
-	radios->hearing = false;
 }
 
 /* Invites the radios to the call. The caller must have claimed a slot for them. */
@@ -324,6 +323,7 @@ static void leg_end(struct leg *leg)
 	if (radios->state == RADIOS_OUT)
 		return;
 	go_out(radios);
+	hub_join(group->call->hub, NULL);
 	if (radios->reply == REPLY_AWAITED)
 		radios->reply = REPLY_REFUSED;
 	if (seat)
@@ -375,14 +375,6 @@ static void leg_floor_release(struct leg *leg)
 	act_soon(radios);
 }
 
-static void leg_audio(struct leg *leg, const struct audio_frame *frame)
-{
-	struct group *group = group_of(leg);
-
-	if (group->radios.floor == RADIOS_FLOOR_HELD)
-		hosting_speech_from_radios(group->call, frame);
-}
-
 void hosting_radios_map(struct group *group, const struct talkgroup_config *talkgroup)
 {
 	struct radios *radios = &group->radios;
@@ -405,7 +397,6 @@ void hosting_radios_init(struct group *group)
 		.radio_seen = leg_radio_seen,
 		.floor_request = leg_floor_request,
 		.floor_release = leg_floor_release,
-		.audio = leg_audio,
 	};
 	struct radios *radios = &group->radios;
 

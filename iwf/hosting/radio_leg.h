@@ -57,7 +57,6 @@ struct radios {
 	struct floor_seat *seat; /* NULL unless they are in the call */
 	enum radios_floor floor;
 	char talker[SIP_URI_SIZE]; /* the MCPTT ID of the radio that wants or holds the floor */
-	bool hearing;		   /* they have been given speech of the present over */
 };
 
 /* Prepares the leg of a new group. */

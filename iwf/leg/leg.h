@@ -11,7 +11,6 @@
 #pragma once
 
 #include "iwf/log/log.h"
-#include "media/amrwb/receiver.h"
 #include "sip/mcptt/body/location.h"
 #include "sip/retry.h"
 #include "state/floor_participant.h"
@@ -165,9 +164,7 @@ struct leg_events {
 
 	/* Names whose speech is coming: an MCPTT ID, or "" if the peer does not say. */
 	void (*talker)(void *user, const char *talker, enum urgency urgency);
-	/* Brings 20 ms of that speech. */
-	amrwb_audio_fn *audio;
-	/* Reports that the last of that speech has been brought. */
+	/* Reports that the last of that speech has been given to the talkpath. */
 	void (*talk_ended)(void *user);
 
 	/* Logs an event with the talkgroup's and the call's own fields. */
@@ -213,24 +210,23 @@ struct leg_ops {
 	/* Tells the leg that a radio is on the talkgroup, so that it can be affiliated. */
 	void (*radio_seen)(struct leg *leg, const char *radio);
 	/*
-	 * Asks for the floor, in place of any earlier request. This and the next two need a call
+	 * Asks for the floor, in place of any earlier request. This and the next need a call
 	 * that is up.
 	 */
 	void (*floor_request)(struct leg *leg, const struct leg_talker *talker);
 	/* Gives up the floor, or the request for it. */
 	void (*floor_release)(struct leg *leg);
-	/* Sends 20 ms of the talking radio's speech. */
-	void (*audio)(struct leg *leg, const struct audio_frame *frame);
 };
 
 /*
- * The first field of each kind of leg. The leg sets `ops`, and the bridge sets `events` and `user`.
+ * The first field of each kind of leg. The leg sets `ops`, and the bridge sets the next three.
  */
 struct leg {
 	const struct leg_ops *ops;
 	const struct leg_events *events;
 	void *user;
-	bool holds_sockets; /* ending its call would free media sockets */
+	struct talkpath *talkpath; /* the radios' speech, to which the leg joins its call's hub */
+	bool holds_sockets;	   /* ending its call would free media sockets */
 };
 
 /* Logs an event through the leg's `log` event. */

@@ -8,22 +8,27 @@
 
 #include "iwf/config/radios.h"
 #include "iwf/mcptt/media_check.h"
-#include "media/amrwb/sender.h"
+#include "iwf/talkpath/hub.h"
 #include "media/floor/floor_msg.h"
+#include "media/rtp/rtp.h"
 #include "sip/mcptt/body/id.h"
 #include "state/clock.h"
 
 /* Speech and floor control use different ports, so a Floor Idle can overtake the last packets. */
 #define LINGER_MS 60
-/* Datagrams that may overtake the 200 (TS 24.380 6.2.4.2.2). */
-#define MAX_EARLY 100
 
+/* A floor control datagram that has overtaken the 200 (TS 24.380 6.2.4.2.2). */
 struct early_datagram {
 	struct llist_head in_list;
-	udp_receive_fn *receive;
 	struct osmo_sockaddr from;
 	size_t length;
 	uint8_t data[];
+};
+
+enum plane_state {
+	PLANE_WAITING,	/* for the call to be up */
+	PLANE_STARTING, /* it takes the floor control that came early, and the speech still waits */
+	PLANE_RUNNING,
 };
 
 struct media_plane {
@@ -31,20 +36,21 @@ struct media_plane {
 	struct leg *leg;
 	const struct negotiation *negotiation; /* the bearer's */
 	struct floor_participant *floor;
-	struct floor_claim implicit;
+	struct floor_claim implicit; /* what the first offer asked the floor for */
 	uint32_t floor_ssrc;
-	struct amrwb_sender *sender;
-	struct osmo_sockaddr speech_to; /* changed only while the sender is at rest */
-	struct amrwb_receiver *receiver;
+	uint32_t speech_ssrc;
+	struct hub *hub; /* carries the speech, on a worker */
+	struct stream *stream;
 
-	bool started;
-	struct llist_head early;
-	bool wants_uncontrolled_floor;
+	enum plane_state state;
+	struct llist_head early;  /* struct early_datagram */
+	unsigned int early_count; /* of those, and of the speech packets that the stream holds */
+	bool wants_floor;	  /* it counts in a call with no floor control */
 
-	bool hearing;
+	bool receiving; /* speech of the present over has come */
 	char talker[FLOOR_TEXT_SIZE];
-	struct osmo_timer_list linger;
-	struct osmo_timer_list give_back;
+	struct osmo_timer_list linger;	  /* keeps an over open for its last packets */
+	struct osmo_timer_list give_back; /* releases a floor that cannot be used */
 };
 
 static bool has_floor_control(const struct media_plane *plane)
@@ -67,18 +73,42 @@ static void drop(struct media_plane *plane, const struct osmo_sockaddr *from, co
 			log_limit_field(plane->setup.dropped));
 }
 
-static void stop_hearing(void *data)
+static enum stream_gate gate_of(const struct media_plane *plane)
+{
+	if (plane->state != PLANE_RUNNING)
+		return STREAM_NOT_UP;
+	/* A peer that reflects RTP would otherwise send the end of our over back to the radios. */
+	if (floor_participant_state(plane->floor) == FLOOR_PENDING_RELEASE)
+		return STREAM_OPEN_NO_ECHO;
+	return floor_participant_listens(plane->floor) || osmo_timer_pending(&plane->linger)
+		       ? STREAM_OPEN
+		       : STREAM_SHUT;
+}
+
+/* Tells the stream of any change in what SDP has agreed, or in whether the peer may be heard. */
+static void update_stream(struct media_plane *plane)
+{
+	struct stream_settings settings = bearer_stream_settings(plane->setup.bearer);
+
+	settings.ssrc = plane->speech_ssrc;
+	settings.gate = gate_of(plane);
+	stream_configure(plane->stream, &settings);
+}
+
+/* Ends the over that the peer has been sending. */
+static void end_over(void *data)
 {
 	struct media_plane *plane = data;
 
 	osmo_timer_del(&plane->linger);
 	*plane->talker = '\0';
-	amrwb_receiver_finish(plane->receiver);
-	plane->hearing = false;
+	plane->receiving = false;
+	update_stream(plane);
+	hub_end_receiving(plane->hub);
 	plane->leg->events->talk_ended(plane->leg->user);
 }
 
-static void stop_hearing_soon(struct media_plane *plane)
+static void end_over_soon(struct media_plane *plane)
 {
 	if (!osmo_timer_pending(&plane->linger))
 		clock_timer_start(&plane->linger, LINGER_MS);
@@ -97,6 +127,7 @@ static void on_floor_send(void *user, struct floor_msg *msg)
 
 	msg->ssrc = negotiation->floor.has_floor_ssrc ? negotiation->floor.floor_ssrc
 						      : plane->floor_ssrc;
+	update_stream(plane);
 	leg_log(plane->leg, LEVEL_DEBUG, "floor.sent",
 		LOG_TEXT("message", floor_msg_name(msg->type)));
 	if (has_floor_control(plane))
@@ -115,9 +146,10 @@ static void on_floor_granted(void *user, const struct floor_msg *msg)
 		return;
 	}
 	if (msg && (msg->fields & FLOOR_HAS(AUDIO_SSRC)))
-		amrwb_sender_set_ssrc(plane->sender, msg->audio_ssrc);
-	if (plane->hearing && !(msg && (msg->indicator & FLOOR_BIT_DUAL)))
-		stop_hearing_soon(plane);
+		plane->speech_ssrc = msg->audio_ssrc;
+	if (plane->receiving && !(msg && (msg->indicator & FLOOR_BIT_DUAL)))
+		end_over_soon(plane);
+	update_stream(plane);
 	plane->leg->events->floor_granted(plane->leg->user);
 }
 
@@ -125,8 +157,8 @@ static void on_floor_lost(void *user, enum floor_loss loss, const char *reason)
 {
 	struct media_plane *plane = user;
 
-	amrwb_sender_finish(plane->sender, false);
 	plane->leg->events->floor_lost(plane->leg->user, loss, reason);
+	hub_end_sending(plane->hub, false);
 }
 
 static void on_floor_queued(void *user, unsigned int position)
@@ -151,7 +183,7 @@ static void on_floor_taken(void *user, const struct floor_msg *msg)
 	if (osmo_timer_pending(&plane->linger) ||
 	    (*plane->talker && strcmp(plane->talker, msg->granted_party) != 0 &&
 	     !mcptt_id_equal(plane->talker, msg->granted_party)))
-		stop_hearing(plane);
+		end_over(plane);
 	OSMO_STRLCPY_ARRAY(plane->talker, msg->granted_party);
 	plane->leg->events->talker(plane->leg->user, plane->talker,
 				   floor_indicator_urgency(msg->indicator));
@@ -161,9 +193,14 @@ static void on_floor_idle(void *user)
 {
 	struct media_plane *plane = user;
 
-	if (plane->hearing || *plane->talker)
-		stop_hearing_soon(plane);
+	if (plane->receiving || *plane->talker)
+		end_over_soon(plane);
 	plane->leg->events->floor_idle(plane->leg->user);
+}
+
+static int64_t on_last_speech_asked(void *user)
+{
+	return hub_last_received_ms(((struct media_plane *)user)->hub);
 }
 
 static const struct floor_participant_events floor_events = {
@@ -174,25 +211,35 @@ static const struct floor_participant_events floor_events = {
 	.slow = on_floor_slow,
 	.taken = on_floor_taken,
 	.idle = on_floor_idle,
+	.last_speech_ms = on_last_speech_asked,
 };
 
-static void keep_for_later(struct media_plane *plane, udp_receive_fn *receive, const uint8_t *data,
-			   size_t length, const struct osmo_sockaddr *from)
+/* Takes room for a datagram that has come before the call is up. Returns 0 or -ENOBUFS. */
+static int take_early_room(struct media_plane *plane, const struct osmo_sockaddr *from)
 {
-	struct early_datagram *early;
-
 	/* The exact address may not be known yet, but a stranger must not use up the room. */
 	if (!media_check_allows(plane->setup.bearer->system, from)) {
 		drop(plane, from, "not from the system's media-networks");
-		return;
+		return -ENOBUFS;
 	}
-	if (llist_count(&plane->early) == MAX_EARLY) {
+	if (plane->early_count == STREAM_MAX_EARLY) {
 		drop(plane, from, "too much came before the call was answered");
-		return;
+		return -ENOBUFS;
 	}
+	plane->early_count++;
+	return 0;
+}
+
+static void keep_for_later(struct media_plane *plane, const uint8_t *data, size_t length,
+			   const struct osmo_sockaddr *from)
+{
+	struct early_datagram *early;
+
+	if (take_early_room(plane, from))
+		return;
 	early = talloc_size(plane, sizeof(*early) + length);
 	OSMO_ASSERT(early);
-	*early = (struct early_datagram){ .receive = receive, .from = *from, .length = length };
+	*early = (struct early_datagram){ .from = *from, .length = length };
 	memcpy(early->data, data, length);
 	llist_add_tail(&early->in_list, &plane->early);
 }
@@ -205,8 +252,8 @@ static void on_floor_datagram(void *user, const uint8_t *data, size_t length,
 	struct floor_msg msg;
 	int rc;
 
-	if (!plane->started) {
-		keep_for_later(plane, on_floor_datagram, data, length, from);
+	if (plane->state == PLANE_WAITING) {
+		keep_for_later(plane, data, length, from);
 		return;
 	}
 	if (!address_same_host(from, &plane->negotiation->theirs.floor_address)) {
@@ -221,77 +268,64 @@ static void on_floor_datagram(void *user, const uint8_t *data, size_t length,
 			LOG_TEXT("message", floor_msg_name(msg.type)));
 		floor_participant_receive(plane->floor, &msg);
 	} while (length && rc != -EBADMSG);
+	update_stream(plane);
 	if (rc == -EBADMSG)
 		drop(plane, from, "a malformed floor control message");
 }
 
-static bool is_to_be_heard(struct media_plane *plane, const struct rtp_packet *packet)
-{
-	/* A peer that reflects RTP would otherwise send the end of our over back to the radios. */
-	if (floor_participant_state(plane->floor) == FLOOR_PENDING_RELEASE &&
-	    packet->ssrc == amrwb_sender_ssrc(plane->sender))
-		return false;
-	return floor_participant_media(plane->floor) || osmo_timer_pending(&plane->linger);
-}
-
-static void on_speech_datagram(void *user, const uint8_t *data, size_t length,
-			       const struct osmo_sockaddr *from)
-{
-	struct media_plane *plane = user;
-	const struct negotiation *negotiation = plane->negotiation;
-	struct rtp_packet packet;
-	int rc = rtp_decode(&packet, data, length);
-
-	if (!plane->started) {
-		keep_for_later(plane, on_speech_datagram, data, length, from);
-	} else if (!address_same_host(from, &negotiation->theirs.speech)) {
-		drop(plane, from, "not from the call's speech address");
-	} else if (rc) {
-		if (rc != -ENOMSG)
-			drop(plane, from, "not an RTP packet");
-	} else if (packet.payload_type != negotiation->receive_payload_type &&
-		   packet.payload_type != negotiation->format.payload_type) {
-		drop(plane, from, "RTP with a payload type that was not agreed");
-	} else if (packet.length) {
-		bool heard = is_to_be_heard(plane, &packet);
-
-		plane->hearing |= heard;
-		rc = amrwb_receiver_put(plane->receiver, &packet, heard);
-		if (rc < 0)
-			drop(plane, from,
-			     "a malformed AMR-WB payload; check that both ends use one packing");
-		else
-			amrwb_sender_follow(plane->sender, rc);
-	}
-}
-
-static void on_audio(void *user, const struct audio_frame *frame, enum amrwb_content content)
+static void on_catch_up(void *user)
 {
 	struct media_plane *plane = user;
 
-	plane->leg->events->audio(plane->leg->user, frame, content);
+	update_stream(plane);
+	udp_receive_now(plane->setup.bearer->sockets.floor);
 }
 
-/* On a worker's thread. */
-static void on_speech_packet(void *user, const uint8_t *packet, size_t length)
+static bool on_early_speech(void *user, const struct osmo_sockaddr *from)
 {
 	struct media_plane *plane = user;
 
-	if (address_is_set(&plane->speech_to))
-		udp_send(plane->setup.bearer->sockets.speech, packet, length, &plane->speech_to);
+	return plane->state == PLANE_WAITING && !take_early_room(plane, from);
 }
+
+static void on_speech_began(void *user)
+{
+	struct media_plane *plane = user;
+
+	plane->receiving = true;
+	floor_participant_media(plane->floor);
+}
+
+static void on_speech_dropped(void *user, const struct osmo_sockaddr *from, enum stream_fault fault,
+			      unsigned int more)
+{
+	static const char *const reasons[] = {
+		[STREAM_FAULT_STRANGER] = "not from the call's speech address",
+		[STREAM_FAULT_NOT_RTP] = "not an RTP packet",
+		[STREAM_FAULT_PAYLOAD_TYPE] = "RTP with a payload type that was not agreed",
+		[STREAM_FAULT_PAYLOAD] =
+			"a malformed AMR-WB payload; check that both ends use one packing",
+	};
+	struct media_plane *plane = user;
+
+	drop(plane, from, reasons[fault]);
+	log_limit_add(plane->setup.dropped, more);
+}
+
+static const struct stream_events stream_events = {
+	.catch_up = on_catch_up,
+	.early = on_early_speech,
+	.began = on_speech_began,
+	.dropped = on_speech_dropped,
+};
 
 static void on_agreed(void *user)
 {
 	struct media_plane *plane = user;
-	const struct negotiation *negotiation = plane->negotiation;
 
-	amrwb_sender_configure(plane->sender, &negotiation->format, negotiation->frames_per_packet);
-	plane->speech_to =
-		takes_speech(plane) ? negotiation->theirs.speech : (struct osmo_sockaddr){ 0 };
-	amrwb_receiver_configure(plane->receiver, negotiation->format.octet_aligned);
-	if (negotiation->floor.has_ssrc)
-		amrwb_sender_set_ssrc(plane->sender, negotiation->floor.ssrc);
+	if (plane->negotiation->floor.has_ssrc)
+		plane->speech_ssrc = plane->negotiation->floor.ssrc;
+	update_stream(plane);
 }
 
 static struct floor_claim claim_for(const struct media_plane *plane,
@@ -323,31 +357,33 @@ void media_plane_start(struct media_plane *plane)
 	struct early_datagram *early, *next;
 
 	/* An INVITE with no offer has its answer in the ACK. */
-	if (plane->started || !plane->negotiation->agreed)
+	if (plane->state != PLANE_WAITING || !plane->negotiation->agreed)
 		return;
-	plane->started = true;
+	plane->state = PLANE_STARTING;
 	if (agreed->priority)
 		plane->implicit.priority = OSMO_MIN(plane->implicit.priority, agreed->priority);
 	plane->implicit.has_priority |= agreed->priority > 0;
 	if (!has_floor_control(plane))
 		floor_participant_release(plane->floor);
 	floor_participant_start(plane->floor, &start);
-	if (!has_floor_control(plane) && plane->wants_uncontrolled_floor)
+	if (!has_floor_control(plane) && plane->wants_floor)
 		on_floor_granted(plane, NULL);
 
 	llist_for_each_entry_safe(early, next, &plane->early, in_list) {
 		llist_del(&early->in_list);
-		early->receive(plane, early->data, early->length, &early->from);
+		on_floor_datagram(plane, early->data, early->length, &early->from);
 		talloc_free(early);
 	}
+	plane->state = PLANE_RUNNING;
+	update_stream(plane);
 }
 
 void media_plane_floor_request(struct media_plane *plane, const struct leg_talker *talker)
 {
 	struct floor_claim claim = claim_for(plane, talker);
 
-	plane->wants_uncontrolled_floor = true;
-	if (plane->started && !has_floor_control(plane))
+	plane->wants_floor = true;
+	if (plane->state != PLANE_WAITING && !has_floor_control(plane))
 		on_floor_granted(plane, NULL);
 	else
 		floor_participant_press(plane->floor, &claim);
@@ -355,14 +391,9 @@ void media_plane_floor_request(struct media_plane *plane, const struct leg_talke
 
 void media_plane_floor_release(struct media_plane *plane)
 {
-	plane->wants_uncontrolled_floor = false;
-	amrwb_sender_finish(plane->sender, true);
+	plane->wants_floor = false;
+	hub_end_sending(plane->hub, true);
 	floor_participant_release(plane->floor);
-}
-
-void media_plane_audio(struct media_plane *plane, const struct audio_frame *frame)
-{
-	amrwb_sender_put(plane->sender, plane->setup.workers, frame);
 }
 
 static int plane_destroy(struct media_plane *plane)
@@ -370,7 +401,7 @@ static int plane_destroy(struct media_plane *plane)
 	plane->setup.bearer->call = (struct bearer_call){ 0 };
 	osmo_timer_del(&plane->give_back);
 	osmo_timer_del(&plane->linger);
-	amrwb_receiver_finish(plane->receiver);
+	hub_close(plane->hub);
 	return 0;
 }
 
@@ -387,16 +418,18 @@ struct media_plane *media_plane_new(void *ctx, const struct media_plane_setup *s
 	if (setup->implicit)
 		plane->implicit = claim_for(plane, setup->implicit);
 	bearer->negotiation.implicit_priority = plane->implicit.priority;
-	bearer->call =
-		(struct bearer_call){ on_speech_datagram, on_floor_datagram, on_agreed, plane };
+	bearer->call = (struct bearer_call){ on_floor_datagram, on_agreed, plane };
 	plane->floor =
 		floor_participant_new(plane, &setup->config->floor_timers, &floor_events, plane);
-	plane->sender = amrwb_sender_new(plane, setup->system->amrwb_mode, on_speech_packet, plane);
-	plane->floor_ssrc = amrwb_sender_ssrc(plane->sender);
-	plane->receiver = amrwb_receiver_new(plane, setup->reorder_wait_ms, on_audio, plane);
+	plane->floor_ssrc = plane->speech_ssrc = rtp_random_ssrc();
+	plane->hub = hub_new(setup->workers, plane->leg->talkpath, HUB_BRIDGED,
+			     setup->reorder_wait_ms, NULL, NULL);
+	hub_join(plane->hub, plane->leg->talkpath);
+	plane->stream = stream_new(plane->hub, bearer->sockets.speech, setup->system->amrwb_mode,
+				   &stream_events, plane);
 	INIT_LLIST_HEAD(&plane->early);
 	osmo_timer_setup(&plane->give_back, give_back_floor, plane);
-	osmo_timer_setup(&plane->linger, stop_hearing, plane);
+	osmo_timer_setup(&plane->linger, end_over, plane);
 	talloc_set_destructor(plane, plane_destroy);
 	if (bearer->negotiation.agreed)
 		on_agreed(plane);

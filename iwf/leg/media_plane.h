@@ -6,7 +6,7 @@
 
 #include "iwf/leg/leg.h"
 #include "iwf/mcptt/bearer.h"
-#include "media/amrwb/workers.h"
+#include "iwf/talkpath/worker.h"
 
 /* What a media plane needs. All but `implicit` must outlive it. */
 struct media_plane_setup {
@@ -14,7 +14,7 @@ struct media_plane_setup {
 	const struct system_config *system;
 	uint32_t reorder_wait_ms;  /* how long to wait for a packet that is late */
 	struct bearer *bearer;	   /* the sockets, and the agreed SDP */
-	struct workers *workers;   /* encode its speech */
+	struct workers *workers;   /* carry its speech */
 	struct log_limit *dropped; /* counts dropped packets */
 	struct leg *leg;
 	/* Reports that the floor control server does not answer, so the call may be gone. */
@@ -38,5 +38,3 @@ void media_plane_start(struct media_plane *plane);
 void media_plane_floor_request(struct media_plane *plane, const struct leg_talker *talker);
 /* Sends what is left of our speech, and gives up the floor or the request for it. */
 void media_plane_floor_release(struct media_plane *plane);
-/* Encodes and sends 20 ms of a radio's speech. */
-void media_plane_audio(struct media_plane *plane, const struct audio_frame *frame);

@@ -88,11 +88,6 @@ static void leg_floor_release(struct leg *leg)
 	media_plane_floor_release(sip_leg_of(leg)->call->media);
 }
 
-static void leg_audio(struct leg *leg, const struct audio_frame *frame)
-{
-	media_plane_audio(sip_leg_of(leg)->call->media, frame);
-}
-
 struct sip_leg *sip_leg_new(struct system_legs *siblings, const struct talkgroup_config *talkgroup)
 {
 	static const struct leg_ops ops = {
@@ -105,7 +100,6 @@ struct sip_leg *sip_leg_new(struct system_legs *siblings, const struct talkgroup
 		.radio_seen = leg_radio_seen,
 		.floor_request = leg_floor_request,
 		.floor_release = leg_floor_release,
-		.audio = leg_audio,
 	};
 	struct mcptt_system *system = siblings->system;
 	struct sip_leg *leg = talloc_zero(system, struct sip_leg);

@@ -98,6 +98,8 @@ const struct advice log_advice[] = {
 	{ "control.failed", NULL, DISK ", and then restart" },
 	{ "gateway.overloaded", NULL,
 	  "what else runs on the machine, and codec-threads; or move talkgroups to another gateway" },
+	{ "worker.hung", NULL,
+	  "whether worker.recovered follows; if not, restart the gateway, as its links carry nothing" },
 	{ "sip.refused", NULL, "the sender's settings; `iwf trace on` shows what it sends" },
 	{ "sip.disconnected", NULL, "why the peer opens so many connections" },
 	{ "packet.dropped", NULL,

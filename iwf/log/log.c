@@ -159,6 +159,8 @@ bool log_limit_pass(struct log_limit *limit)
 	/* The count has been reported with the line that opened this window. */
 	if (limit->in_window == 1)
 		limit->unlogged = 0;
+	limit->unlogged += limit->added;
+	limit->added = 0;
 	if (!limit->in_window || clock_now_ms() - limit->window_ms >= LIMIT_WINDOW_MS) {
 		limit->window_ms = clock_now_ms();
 		limit->in_window = 0;
@@ -169,6 +171,12 @@ bool log_limit_pass(struct log_limit *limit)
 	}
 	limit->unlogged++;
 	return false;
+}
+
+void log_limit_add(struct log_limit *limit, unsigned int count)
+{
+	limit->total += count;
+	limit->added += count;
 }
 
 struct log_field log_limit_field(const struct log_limit *limit)

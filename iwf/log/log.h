@@ -96,12 +96,16 @@ void log_clean_text(char *out, size_t size, const char *text);
 struct log_limit {
 	uint64_t total;		/* how often it has happened */
 	uint64_t unlogged;	/* how many of those no line has reported yet */
+	uint64_t added;		/* by log_limit_add(), and not yet in `unlogged` */
 	int64_t window_ms;	/* when the present window of time began */
 	unsigned int in_window; /* how many lines that window has had */
 };
 
 /* Counts one more occurrence, and says whether to log it. Five in ten seconds are logged. */
 bool log_limit_pass(struct log_limit *limit);
+
+/* Counts further times that it has happened, for which there is to be no line. */
+void log_limit_add(struct log_limit *limit, unsigned int count);
 
 /* Makes the `suppressed` field for a line that passed: how many were left out before it. */
 struct log_field log_limit_field(const struct log_limit *limit);

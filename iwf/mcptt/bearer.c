@@ -9,13 +9,11 @@
 
 #include "iwf/mcptt/media_check.h"
 
+/* Drops what comes between calls. During a call, its stream has the socket. */
 static void on_speech(void *user, const uint8_t *data, size_t length,
 		      const struct osmo_sockaddr *from)
 {
-	const struct bearer_call *call = &((struct bearer *)user)->call;
-
-	if (call->speech)
-		call->speech(call->user, data, length, from);
+	(void)user, (void)data, (void)length, (void)from;
 }
 
 static void on_floor(void *user, const uint8_t *data, size_t length,
@@ -50,6 +48,16 @@ static int open_in(struct bearer *bearer, struct port_pool *ports)
 	return port_pool_open(ports, &bearer->sockets, bearer, on_speech, on_floor, bearer);
 }
 
+static int open_unless_short(struct bearer *bearer, struct port_pool *ports)
+{
+	return is_short_of_descriptors(ports->loop) ? -EMFILE : open_in(bearer, ports);
+}
+
+static bool is_shortage(int rc)
+{
+	return rc == -EADDRINUSE || rc == -EMFILE || rc == -ENFILE;
+}
+
 static int open_in_reserve(struct bearer *bearer, const struct port_pool *ports)
 {
 	struct port_pool reserve = *ports;
@@ -71,13 +79,16 @@ static int open_sockets(struct bearer *bearer, const struct mcptt_system *system
 			struct capacity_claim claim)
 {
 	struct port_pool *ports = system->ports;
-	int rc = is_short_of_descriptors(ports->loop) ? -EMFILE : open_in(bearer, ports);
+	int rc = open_unless_short(bearer, ports);
 
-	if (claim.urgency == URGENCY_NORMAL ||
-	    (rc != -EADDRINUSE && rc != -EMFILE && rc != -ENFILE))
+	/* The speech socket of a call that has just ended may still be with its worker. */
+	if (is_shortage(rc) && workers_free_closed(system->workers))
+		rc = open_unless_short(bearer, ports);
+	if (claim.urgency == URGENCY_NORMAL || !is_shortage(rc))
 		return rc;
 	/* Even if no call can be ended, an urgent call may use the spare descriptors. */
 	capacity_free_sockets(system->capacity, claim);
+	workers_free_closed(system->workers);
 	rc = open_in(bearer, ports);
 	if (rc == -EADDRINUSE && capacity_claim_is_absolute(claim))
 		rc = open_in_reserve(bearer, ports);
@@ -144,4 +155,21 @@ int bearer_described(struct bearer *bearer, const struct sip_message *answer, co
 	negotiation_take_answer(&bearer->negotiation, answer->content.sdp);
 	tell_call(bearer);
 	return 0;
+}
+
+struct stream_settings bearer_stream_settings(const struct bearer *bearer)
+{
+	const struct negotiation *negotiation = &bearer->negotiation;
+	const struct mcptt_sdp *theirs = &negotiation->theirs;
+
+	if (!negotiation->agreed)
+		return (struct stream_settings){ 0 };
+	return (struct stream_settings){
+		.peer = theirs->speech,
+		.sends = theirs->receives && !address_is_wildcard(&theirs->speech),
+		.format = negotiation->format,
+		.receive_payload_type = negotiation->receive_payload_type,
+		.frames_per_packet = negotiation->frames_per_packet,
+		.most_relayed = theirs->maxptime_ms / AUDIO_FRAME_MS,
+	};
 }

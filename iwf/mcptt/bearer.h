@@ -7,6 +7,7 @@
 
 #include "iwf/capacity/capacity.h"
 #include "iwf/mcptt/negotiation.h"
+#include "iwf/talkpath/hub.h"
 
 /* The file descriptors that normal calls leave for the store, commands, look-ups and SIP. */
 #define BEARER_SPARE_DESCRIPTORS 16
@@ -15,9 +16,8 @@
 
 struct mcptt_system;
 
-/* The handlers of the call that uses the bearer. */
+/* The handlers of the call that uses the bearer. Its stream borrows the speech socket. */
 struct bearer_call {
-	udp_receive_fn *speech;
 	udp_receive_fn *floor;
 	void (*agreed)(void *user); /* an offer and answer have been completed */
 	void *user;
@@ -50,3 +50,6 @@ int bearer_describe(struct bearer *bearer, const struct sip_message *offer, stru
 		    const char **why);
 /* Takes the peer's answer to our offer. Returns as bearer_describe() does. */
 int bearer_described(struct bearer *bearer, const struct sip_message *answer, const char **why);
+
+/* Returns what SDP has agreed, as the settings of a stream. The caller adds the SSRC and gate. */
+struct stream_settings bearer_stream_settings(const struct bearer *bearer);

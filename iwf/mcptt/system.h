@@ -8,7 +8,7 @@
 
 #include "iwf/mcptt/account.h"
 #include "iwf/mcptt/affiliations.h"
-#include "media/amrwb/workers.h"
+#include "iwf/talkpath/worker.h"
 
 /* Whether a system answers us. */
 enum mcptt_system_health {

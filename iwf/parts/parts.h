@@ -15,6 +15,7 @@ struct gateway_parts {
 	struct hosting *hosting;     /* the controlling function of the hosted groups */
 	struct sip_port *port;	     /* where SIP arrives and leaves */
 	struct store *store;	     /* keeps what outlives a restart */
+	struct workers *workers;     /* the threads that carry speech */
 	struct status *status;	     /* writes the status, the metrics and the health */
 	/* A gateway is its own priority state server, or another's client. The other is NULL. */
 	struct state_server *state_server;

@@ -29,6 +29,8 @@ json_t *status_faults(const struct status_snapshot *snapshot)
 		json_array_append_new(faults,
 				      json_sprintf("%u emergency %s undelivered", undelivered,
 						   undelivered == 1 ? "alert is" : "alerts are"));
+	if (json_get_number(json_object_get(snapshot->rest, "workers"), "hung"))
+		json_array_append_new(faults, json_string("a thread that carries speech is hung"));
 	if (json_is_true(json_object_get(snapshot->rest, "overloaded")))
 		json_array_append_new(faults, json_string("the processors are overloaded"));
 	if (status_part_is_down(json_object_get(snapshot->rest, "store")))

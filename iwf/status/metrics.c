@@ -127,6 +127,9 @@ static void write_load(FILE *out, const struct status_snapshot *snapshot)
 			     "The load at which normal calls are refused", load->limit);
 	status_metric_single(out, "iwf_overloaded", "1 while normal calls are refused for the load",
 			     json_is_true(json_object_get(snapshot->rest, "overloaded")));
+	status_metric_single(
+		out, "iwf_workers_hung", "The threads that carry speech and are hung",
+		(double)json_get_number(json_object_get(snapshot->rest, "workers"), "hung"));
 	status_metric_single(out, "iwf_calls_turned_away_total",
 			     "Calls that max-calls or max-load left no room for",
 			     (double)load->refused);

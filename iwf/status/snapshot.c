@@ -143,6 +143,9 @@ static void take_rest(struct status_snapshot *snapshot, const struct gateway_par
 	json_object_set_new(rest, "priority_state",
 			    parts->state_client ? state_client_status(parts->state_client)
 						: state_server_status(parts->state_server));
+	json_object_set_new(rest, "workers",
+			    json_pack("{s:i, s:i}", "count", workers_count(parts->workers), "hung",
+				      workers_hung(parts->workers)));
 	json_object_set_new(rest, "overloaded",
 			    json_boolean(capacity_is_overloaded(parts->capacity)));
 	if (snapshot->document == STATUS_METRICS)

@@ -4,6 +4,7 @@
 #include <fec.h>
 #include <osmocom/core/bits.h>
 #include <osmocom/core/utils.h>
+#include <pthread.h>
 #include <string.h>
 
 #define FIELD_POLYNOMIAL 0x43 /* x^6 + x + 1 */
@@ -21,15 +22,24 @@ static const struct {
 	[P25_RS_HEADER] = { 36, 20 },
 };
 
+static void *codecs[ARRAY_SIZE(codes)];
+
+static void make_codecs(void)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(codes); i++) {
+		codecs[i] = init_rs_char(P25_RS_SYMBOL_BITS, FIELD_POLYNOMIAL, 1, 1,
+					 codes[i].length - codes[i].data,
+					 FULL_LENGTH - codes[i].length);
+		OSMO_ASSERT(codecs[i]);
+	}
+}
+
+/* Returns the code's tables, which are only read and so serve every thread. */
 static void *codec_of(enum p25_rs_code code)
 {
-	static void *codecs[ARRAY_SIZE(codes)];
+	static pthread_once_t once = PTHREAD_ONCE_INIT;
 
-	if (!codecs[code])
-		codecs[code] = init_rs_char(P25_RS_SYMBOL_BITS, FIELD_POLYNOMIAL, 1, 1,
-					    codes[code].length - codes[code].data,
-					    FULL_LENGTH - codes[code].length);
-	OSMO_ASSERT(codecs[code]);
+	pthread_once(&once, make_codecs);
 	return codecs[code];
 }
 

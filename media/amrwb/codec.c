@@ -18,14 +18,6 @@ struct amrwb_encoder {
 	struct amrwb_fast *fast;
 	void *library;
 	SpeexResamplerState *resampler;
-
-	/* The frame of amrwb_encode_later(), which a worker owns while the job is under way. */
-	struct job job;
-	struct audio_frame in;
-	unsigned int mode;
-	struct amrwb_frame out;
-	amrwb_encoded_fn *done;
-	void *user;
 };
 
 struct amrwb_decoder {
@@ -41,40 +33,8 @@ static void resample(SpeexResamplerState *resampler, const int16_t *in, spx_uint
 	speex_resampler_process_int(resampler, 0, in, &in_count, out, &out_count);
 }
 
-static void run_job(struct job *job)
-{
-	struct amrwb_encoder *encoder = container_of(job, struct amrwb_encoder, job);
-
-	amrwb_encode(encoder, &encoder->in, encoder->mode, &encoder->out);
-}
-
-static void on_job_done(struct job *job)
-{
-	struct amrwb_encoder *encoder = container_of(job, struct amrwb_encoder, job);
-
-	encoder->done(encoder->user, &encoder->out);
-}
-
-void amrwb_encode_later(struct amrwb_encoder *encoder, struct workers *workers,
-			const struct audio_frame *in, unsigned int mode, amrwb_encoded_fn *done,
-			void *user)
-{
-	encoder->in = *in;
-	encoder->mode = mode;
-	encoder->done = done;
-	encoder->user = user;
-	job_start(&encoder->job, workers);
-}
-
-void amrwb_encoder_finish(struct amrwb_encoder *encoder)
-{
-	if (encoder)
-		job_finish(&encoder->job);
-}
-
 static int encoder_destroy(struct amrwb_encoder *encoder)
 {
-	job_cancel(&encoder->job);
 	if (encoder->library) {
 		E_IF_exit(encoder->library);
 		speex_resampler_destroy(encoder->resampler);
@@ -87,7 +47,6 @@ struct amrwb_encoder *amrwb_encoder_new_of_kind(void *ctx, enum amrwb_encoder_ki
 	struct amrwb_encoder *encoder = talloc_zero(ctx, struct amrwb_encoder);
 
 	OSMO_ASSERT(encoder);
-	encoder->job = (struct job){ .run = run_job, .done = on_job_done };
 	if (kind == AMRWB_ENCODER_FAST) {
 		encoder->fast = amrwb_fast_new(encoder, amrwb_fast_best_build());
 	} else {

@@ -5,7 +5,6 @@
 #pragma once
 
 #include "media/amrwb/payload.h"
-#include "media/amrwb/workers.h"
 #include "media/dsp/audio.h"
 
 /* The encoders that `[media] amr-wb-encoder` chooses between. */
@@ -30,21 +29,6 @@ struct amrwb_encoder *amrwb_encoder_new_of_kind(void *ctx, enum amrwb_encoder_ki
 /* Encodes the stream's next frame, in a mode from 0 to 8. The mode may change at any frame. */
 void amrwb_encode(struct amrwb_encoder *encoder, const struct audio_frame *in, unsigned int mode,
 		  struct amrwb_frame *out);
-
-/* Receives a frame from amrwb_encode_later(). The frame is valid only during the call. */
-typedef void amrwb_encoded_fn(void *user, const struct amrwb_frame *frame);
-
-/*
- * Encodes a frame on a worker's thread. The encoder's last frame must be done first. `done` is
- * called on the loop's thread: when the frame is ready, or from amrwb_encoder_finish(), or never if
- * the encoder is freed first.
- */
-void amrwb_encode_later(struct amrwb_encoder *encoder, struct workers *workers,
-			const struct audio_frame *in, unsigned int mode, amrwb_encoded_fn *done,
-			void *user);
-
-/* Completes the frame that amrwb_encode_later() began, if there is one. It accepts NULL. */
-void amrwb_encoder_finish(struct amrwb_encoder *encoder);
 
 /* Makes a decoder, which is the library opencore-amrwb. */
 struct amrwb_decoder *amrwb_decoder_new(void *ctx);

@@ -2,24 +2,9 @@
 
 #include <osmocom/core/bits.h>
 #include <osmocom/core/utils.h>
-#include <stdatomic.h>
-#include <string.h>
 #include <talloc.h>
 
 #include "media/amrwb/codec.h"
-
-/*
- * After a stall a stream's frames come in a clump. If the loop waited for each to be encoded, it
- * would use one processor just when it needs them all.
- */
-#define MAX_WAITING_FRAMES 4
-
-struct waiting_frame {
-	struct audio_frame audio;
-	unsigned int mode;
-	bool fills_packet;
-	uint8_t header[RTP_HEADER_SIZE];
-};
 
 struct amrwb_sender {
 	amrwb_packet_fn *send;
@@ -30,17 +15,11 @@ struct amrwb_sender {
 	unsigned int requested_mode;
 	unsigned int mode;
 	unsigned int frames_in_talkspurt;
-	unsigned int frames_in_packet;
 	struct rtp_source source;
 
-	/* While it is under way it has the encoder and the payload, and reads the format. */
-	struct job job;
 	/* One for each talkspurt, so that no voice leaks into the next. */
 	struct amrwb_encoder *encoder;
-	struct amrwb_payload payload;
-	struct waiting_frame waiting[MAX_WAITING_FRAMES];
-	unsigned int frames_put;
-	atomic_uint frames_encoded;
+	struct amrwb_payload payload; /* the frames of the packet that is being filled */
 
 	unsigned int most_relayed;
 	bool relaying;
@@ -49,52 +28,12 @@ struct amrwb_sender {
 	uint32_t timestamp_offset;
 };
 
-static void number_packet(struct amrwb_sender *sender, uint8_t *header)
-{
-	rtp_source_next(&sender->source, header, sender->format.payload_type,
-			sender->frames_in_packet * AMRWB_FRAME_TICKS);
-	sender->frames_in_packet = 0;
-}
-
-static void send_numbered(struct amrwb_sender *sender, const uint8_t *header)
-{
-	uint8_t packet[RTP_HEADER_SIZE + AMRWB_MAX_PAYLOAD];
-	size_t length = amrwb_payload_encode(packet + RTP_HEADER_SIZE, &sender->payload,
-					     sender->format.octet_aligned);
-
-	memcpy(packet, header, RTP_HEADER_SIZE);
-	sender->payload.count = 0;
-	sender->send(sender->user, packet, RTP_HEADER_SIZE + length);
-}
-
-/* Handing the frame back to the loop would wake that once more for every frame. */
-static void encode_and_send(struct job *job)
-{
-	struct amrwb_sender *sender = container_of(job, struct amrwb_sender, job);
-	const struct waiting_frame *frame =
-		&sender->waiting[sender->frames_encoded % MAX_WAITING_FRAMES];
-
-	amrwb_encode(sender->encoder, &frame->audio, frame->mode,
-		     &sender->payload.frames[sender->payload.count++]);
-	if (frame->fills_packet)
-		send_numbered(sender, frame->header);
-	sender->frames_encoded++;
-}
-
-static int sender_destroy(struct amrwb_sender *sender)
-{
-	job_cancel(&sender->job);
-	return 0;
-}
-
 struct amrwb_sender *amrwb_sender_new(void *ctx, unsigned int preferred_mode, amrwb_packet_fn *send,
 				      void *user)
 {
 	struct amrwb_sender *sender = talloc_zero(ctx, struct amrwb_sender);
 
 	OSMO_ASSERT(sender);
-	sender->job.run = encode_and_send;
-	talloc_set_destructor(sender, sender_destroy);
 	sender->send = send;
 	sender->user = user;
 	sender->preferred_mode = preferred_mode;
@@ -137,19 +76,23 @@ static void choose_mode(struct amrwb_sender *sender)
 
 static void send_packet(struct amrwb_sender *sender)
 {
-	uint8_t header[RTP_HEADER_SIZE];
+	uint8_t packet[RTP_HEADER_SIZE + AMRWB_MAX_PAYLOAD];
+	size_t length;
 
-	if (!sender->frames_in_packet)
+	if (!sender->payload.count)
 		return;
-	number_packet(sender, header);
-	send_numbered(sender, header);
+	rtp_source_next(&sender->source, packet, sender->format.payload_type,
+			sender->payload.count * AMRWB_FRAME_TICKS);
+	length = amrwb_payload_encode(packet + RTP_HEADER_SIZE, &sender->payload,
+				      sender->format.octet_aligned);
+	sender->payload.count = 0;
+	sender->send(sender->user, packet, RTP_HEADER_SIZE + length);
 }
 
 void amrwb_sender_configure(struct amrwb_sender *sender, const struct amrwb_format *format,
 			    unsigned int frames_per_packet)
 {
 	OSMO_ASSERT(format->modes & AMRWB_ALL_MODES);
-	job_finish(&sender->job);
 	sender->format = *format;
 	sender->frames_per_packet = OSMO_MIN(frames_per_packet, AMRWB_MAX_FRAMES);
 }
@@ -180,27 +123,18 @@ void amrwb_sender_put_encoded(struct amrwb_sender *sender, const struct amrwb_fr
 {
 	sender->payload.frames[sender->payload.count++] = *frame;
 	sender->frames_in_talkspurt++;
-	if (++sender->frames_in_packet >= sender->frames_per_packet)
+	if (sender->payload.count >= sender->frames_per_packet)
 		send_packet(sender);
 }
 
-void amrwb_sender_put(struct amrwb_sender *sender, struct workers *workers,
-		      const struct audio_frame *frame)
+void amrwb_sender_put(struct amrwb_sender *sender, const struct audio_frame *frame)
 {
-	struct waiting_frame *waiting = &sender->waiting[sender->frames_put % MAX_WAITING_FRAMES];
+	struct amrwb_frame encoded;
 
-	if (sender->frames_put++ - sender->frames_encoded == MAX_WAITING_FRAMES)
-		job_finish(&sender->job);
 	if (!sender->encoder)
 		sender->encoder = amrwb_encoder_new(sender);
-	choose_mode(sender);
-	waiting->audio = *frame;
-	waiting->mode = sender->mode;
-	sender->frames_in_talkspurt++;
-	waiting->fills_packet = ++sender->frames_in_packet >= sender->frames_per_packet;
-	if (waiting->fills_packet)
-		number_packet(sender, waiting->header);
-	job_start(&sender->job, workers);
+	amrwb_encode(sender->encoder, frame, amrwb_sender_next_mode(sender), &encoded);
+	amrwb_sender_put_encoded(sender, &encoded);
 }
 
 void amrwb_sender_limit_relayed(struct amrwb_sender *sender, unsigned int frames)
@@ -254,13 +188,9 @@ bool amrwb_sender_relay(struct amrwb_sender *sender, const struct rtp_packet *pa
 
 void amrwb_sender_finish(struct amrwb_sender *sender, bool send_rest)
 {
-	if (send_rest) {
-		job_finish(&sender->job);
+	if (send_rest)
 		send_packet(sender);
-	}
-	job_cancel(&sender->job);
-	sender->frames_put = sender->frames_encoded;
-	sender->payload.count = sender->frames_in_packet = 0;
+	sender->payload.count = 0;
 	sender->frames_in_talkspurt = 0;
 	sender->relaying = false;
 	rtp_source_pause(&sender->source);

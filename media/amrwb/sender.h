@@ -2,18 +2,19 @@
 #pragma once
 
 #include "media/amrwb/payload.h"
-#include "media/amrwb/workers.h"
 #include "media/dsp/audio.h"
 #include "media/rtp/rtp.h"
 
+/* Receives a finished RTP packet, which is valid only during the call. */
 typedef void amrwb_packet_fn(void *user, const uint8_t *packet, size_t length);
 
 struct amrwb_sender;
 
+/* Makes a sender with a random SSRC. It uses `preferred_mode` unless the far end rules that out. */
 struct amrwb_sender *amrwb_sender_new(void *ctx, unsigned int preferred_mode, amrwb_packet_fn *send,
 				      void *user);
 
-/* Call it before the first frame, and again whenever SDP changes. */
+/* Sets what SDP has agreed. Call it before the first frame, and again whenever SDP changes. */
 void amrwb_sender_configure(struct amrwb_sender *sender, const struct amrwb_format *format,
 			    unsigned int frames_per_packet);
 
@@ -23,18 +24,13 @@ void amrwb_sender_follow(struct amrwb_sender *sender, unsigned int mode_request)
 uint32_t amrwb_sender_ssrc(const struct amrwb_sender *sender);
 void amrwb_sender_set_ssrc(struct amrwb_sender *sender, uint32_t ssrc);
 
-/*
- * With workers, which may be NULL, `send` is called on one of their threads after this has
- * returned. It is over once the sender has been configured, finished or freed.
- */
-void amrwb_sender_put(struct amrwb_sender *sender, struct workers *workers,
-		      const struct audio_frame *frame);
+/* Encodes a frame, and sends the packet if that fills it. */
+void amrwb_sender_put(struct amrwb_sender *sender, const struct audio_frame *frame);
 
-/*
- * For an encoder that several senders share: the mode that the next frame needs, and that frame.
- * A talkspurt that uses these, or relays, may not use amrwb_sender_put() as well.
- */
+/* Returns the mode that the next frame needs, for an encoder that several senders share. */
 unsigned int amrwb_sender_next_mode(struct amrwb_sender *sender);
+
+/* Adds a frame from such an encoder, and sends the packet if that fills it. */
 void amrwb_sender_put_encoded(struct amrwb_sender *sender, const struct amrwb_frame *frame);
 
 /*
@@ -43,7 +39,8 @@ void amrwb_sender_put_encoded(struct amrwb_sender *sender, const struct amrwb_fr
  */
 bool amrwb_sender_relay(struct amrwb_sender *sender, const struct rtp_packet *packet,
 			const struct amrwb_payload *payload);
-/* 0 is no limit. */
+
+/* Sets the most frames that a relayed packet may hold. 0 is no limit. */
 void amrwb_sender_limit_relayed(struct amrwb_sender *sender, unsigned int frames);
 
 /* Ends the talkspurt. A part-filled packet is sent, or dropped if the floor is no longer ours. */

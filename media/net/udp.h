@@ -1,4 +1,7 @@
-/* A UDP socket on the event loop. Free it with talloc at any time, even from its own callback. */
+/*
+ * A UDP socket on an event loop. Free it with talloc at any time, even from its own callback. Its
+ * owner can lend it, so that another thread's loop receives from it.
+ */
 #pragma once
 
 #include <uv.h>
@@ -43,6 +46,27 @@ void udp_set_dscp(struct udp_socket *socket, uint8_t dscp);
  */
 int udp_send(struct udp_socket *socket, const void *data, size_t length,
 	     const struct osmo_sockaddr *to);
+
+/* Gives the socket's callback the datagrams that wait, without waiting for the loop's next turn. */
+void udp_receive_now(struct udp_socket *socket);
+
+struct udp_loan;
+
+/*
+ * Stops receiving until every loan has ended. The port stays open for as long as a loan lasts, even
+ * if the socket is freed. A loan is made and ended on the thread of the socket's owner.
+ */
+struct udp_loan *udp_lend(struct udp_socket *socket);
+
+/* Ends a loan. The borrower must have freed its socket. */
+void udp_end_loan(struct udp_loan *loan);
+
+/*
+ * Returns a socket that receives from a lent port on this loop, which may be another thread's.
+ * `ctx` owns it.
+ */
+struct udp_socket *udp_borrow(void *ctx, uv_loop_t *loop, const struct udp_loan *loan,
+			      udp_receive_fn *receive, void *user);
 
 /*
  * Asks the kernel whether it could send from this address to that one, and sends nothing. Returns

@@ -35,6 +35,14 @@ int rtp_decode(struct rtp_packet *packet, const uint8_t *data, size_t length)
 	return packet->length > RTP_MAX_PAYLOAD ? -EMSGSIZE : 0;
 }
 
+uint32_t rtp_random_ssrc(void)
+{
+	uint32_t ssrc = 0;
+
+	uv_random(NULL, NULL, &ssrc, sizeof(ssrc), 0, NULL);
+	return ssrc;
+}
+
 void rtp_source_init(struct rtp_source *source, uint32_t clock_hz)
 {
 	uint32_t random[3] = { 0 };

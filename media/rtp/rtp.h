@@ -44,3 +44,6 @@ void rtp_source_next(struct rtp_source *source, uint8_t header[RTP_HEADER_SIZE],
 
 /* Ends a talkspurt: the timestamp runs on through the pause, and the next packet is marked. */
 void rtp_source_pause(struct rtp_source *source);
+
+/* Returns a random SSRC, for an owner that must know it before its stream exists. */
+uint32_t rtp_random_ssrc(void);

@@ -139,7 +139,7 @@ static void measure_reload(struct daemon *daemon)
 	fclose(open_file(daemon, "talkgroups.csv", "a",
 			 "999999,,Added,D,sip:added@mc.example.com\n"));
 	run(daemon, "reload", 0, "Reloaded, with 1 change.");
-	printf("    reload: %.2f s of CPU, %.0f ms of it on the thread that carries speech; %.2f s by the clock; %ld MB at the peak\n",
+	printf("    reload: %.2f s of CPU, %.0f ms of it on the main thread; %.2f s by the clock; %ld MB at the peak\n",
 	       cpu_of_daemon_s(daemon) - cpu_s, daemon_loop_cpu_ms(daemon) - loop_ms,
 	       (double)(world_now_ms() - start_ms) / 1e3, megabytes(daemon, "VmHWM:"));
 }

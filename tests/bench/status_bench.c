@@ -1,5 +1,5 @@
 /*
- * Measures what each document costs the thread that carries speech, through the real daemon: that
+ * Measures what each document costs the main thread, through the real daemon: that
  * thread's CPU time, and how long a request on the control socket is kept waiting meanwhile.
  */
 #include <stdio.h>

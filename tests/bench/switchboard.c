@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "media/floor/floor_msg.h"
+#include "tests/bench/stations.h"
 #include "tests/e2e/harness/site.h"
 
 #define GROUP_FORMAT "sip:path-%u@mc.example.com"
@@ -153,6 +154,7 @@ struct switchboard *switchboard_new(struct talkpaths *all)
 
 	board->daemon = daemon_new();
 	board->all = all;
+	board->link_settings = "jitter-buffer = 0ms\n";
 	board->sip =
 		(struct endpoint){ .remote = world_address(board->daemon->host, DAEMON_SIP_PORT),
 				   .receive = on_sip,
@@ -167,6 +169,8 @@ struct switchboard *switchboard_new(struct talkpaths *all)
 		talkpaths_listen(all, &line->floor, line->path->speech.port + 2);
 		line->path->radio.remote =
 			world_address(board->daemon->host, line->path->radio.port);
+		line->path->control.remote =
+			world_address(board->daemon->host, line->path->radio.port + 1);
 	}
 	daemon_set(board->daemon, "media", "ports = 26000-29999");
 	daemon_set(board->daemon, "mcptt county",
@@ -183,12 +187,15 @@ static void write_files(struct switchboard *board, unsigned int idle_talkgroups)
 	char *rows = talloc_strdup(world, "Talkgroup,Link,MCPTT Group,Call Type\n");
 
 	for (unsigned int i = 0; i < board->all->count; i++) {
-		unsigned int port = board->all->paths[i].radio.port;
+		const struct talkpath *path = &board->all->paths[i];
+		const char *link =
+			board->all->has_stations
+				? station_link_settings(path, daemon->host)
+				: textf("type = rtp\nlocal = %s:%u\nremote = %s:%u\n", daemon->host,
+					path->radio.port, board->all->host, path->radio.port);
 
-		settings = talloc_asprintf_append_buffer(
-			settings,
-			"[link p%u]\ntype = rtp\nlocal = %s:%u\nremote = %s:%u\njitter-buffer = 0ms\n",
-			i, daemon->host, port, board->all->host, port);
+		settings = talloc_asprintf_append_buffer(settings, "[link p%u]\n%s%s", i, link,
+							 board->link_settings);
 		rows = talloc_asprintf_append_buffer(rows, "%u,p%u," GROUP_FORMAT ",%s\n", i + 1, i,
 						     i, board->lines[i].call_type);
 	}

@@ -1,5 +1,5 @@
 /*
- * The real daemon as the transcoder, with an RTP link and a talkgroup for each talkpath, and an
+ * The real daemon as the transcoder, with a link and a talkgroup for each talkpath, and an
  * MCPTT server that accepts every call and grants every Floor Request at once.
  */
 #pragma once
@@ -24,6 +24,8 @@ struct switchboard {
 	struct talkpaths *all;
 	struct endpoint sip;
 	struct line *lines;
+	/* For each link. It starts as no jitter buffer, so that delays are the gateway's own. */
+	const char *link_settings;
 	unsigned int requests; /* from the gateway */
 	unsigned int sent;
 };

@@ -10,6 +10,8 @@
 
 #include "lmr/g711_stream.h"
 #include "media/amrwb/codec.h"
+#include "media/imbe/imbe.h"
+#include "tests/bench/stations.h"
 
 #define FRAME_NS (AUDIO_FRAME_MS * NS_PER_MS)
 #define FIRST_PORT 20000
@@ -23,12 +25,14 @@ struct recording {
 	struct audio_frame speech[TALKPATH_MAX_FRAMES];
 	uint8_t pcmu[TALKPATH_MAX_FRAMES][AUDIO_FRAME_SAMPLES];
 	uint8_t amrwb[TALKPATH_MAX_FRAMES][PAYLOAD_12_65];
+	uint8_t imbe[TALKPATH_MAX_FRAMES][IMBE_FRAME_SIZE];
 };
 
 static struct recording *record(void)
 {
 	struct recording *recording = talloc_zero(world, struct recording);
 	struct amrwb_encoder *encoder = amrwb_encoder_new(recording);
+	struct imbe_encoder *vocoder = imbe_encoder_new(recording);
 	struct amrwb_payload payload = { AMRWB_NO_REQUEST, 1, { { 0 } } };
 	uint8_t packed[AMRWB_MAX_PAYLOAD];
 
@@ -38,6 +42,7 @@ static struct recording *record(void)
 		for (size_t i = 0; i < clip->count; i++, recording->count++) {
 			recording->speech[recording->count] = clip->frames[i];
 			g711_pack(recording->pcmu[recording->count], &clip->frames[i], G711_PCMU);
+			imbe_encode(vocoder, &clip->frames[i], recording->imbe[recording->count]);
 			amrwb_encode(encoder, &clip->frames[i], MODE_12_65, payload.frames);
 			assert_int_equal(amrwb_payload_encode(packed, &payload, true),
 					 PAYLOAD_12_65);
@@ -77,6 +82,13 @@ void endpoint_send(const struct endpoint *endpoint, const void *data, size_t len
 	world_send(endpoint->fd, data, length, endpoint->remote);
 }
 
+static void put_in_from_station(struct talkpath *path, const uint8_t *imbe)
+{
+	assert_true(path->sent < TALKPATH_MAX_FRAMES);
+	path->in_ns[path->sent] = now_ns();
+	station_send_frame(path, path->sent++, imbe);
+}
+
 static void put_in(struct talkpath *path, const uint8_t *payload, size_t length)
 {
 	uint8_t packet[RTP_HEADER_SIZE + RTP_MAX_PAYLOAD];
@@ -99,7 +111,9 @@ static void on_output(void *user, const uint8_t *data, size_t length, int64_t at
 	size_t frame;
 
 	if (rtp_decode(&packet, data, length) ||
-	    packet.length != (encoding ? PAYLOAD_12_65 : AUDIO_FRAME_SAMPLES))
+	    (!encoding && path->all->has_stations
+		     ? !station_take(path, &packet)
+		     : packet.length != (encoding ? PAYLOAD_12_65 : AUDIO_FRAME_SAMPLES)))
 		return;
 	if (!path->received++)
 		path->first_timestamp = packet.timestamp;
@@ -226,7 +240,9 @@ static int64_t send_due(struct talkpaths *all, int64_t next_ns)
 		if (path->frames_left && path->due_ns <= now) {
 			size_t place = place_in_recording(path, path->sent);
 
-			if (path->direction == ENCODING)
+			if (path->direction == ENCODING && all->has_stations)
+				put_in_from_station(path, all->recording->imbe[place]);
+			else if (path->direction == ENCODING)
 				put_in(path, all->recording->pcmu[place], AUDIO_FRAME_SAMPLES);
 			else
 				put_in(path, all->recording->amrwb[place], PAYLOAD_12_65);

@@ -32,6 +32,8 @@ struct talkpath {
 	enum direction direction;
 	struct endpoint radio;
 	struct endpoint speech;
+	struct endpoint control; /* with stations.h: the station's control socket */
+	uint32_t station_ssrc;
 	struct talkpath *echo; /* or NULL. What comes out here goes into that one at once */
 
 	struct rtp_source source;
@@ -52,7 +54,8 @@ struct talkpaths {
 	int epoll_fd;
 	unsigned int count;
 	struct talkpath *paths;
-	bool is_urgent; /* something waits for our answers, so we wake for each datagram */
+	bool has_stations; /* the radio side is P25 (stations.h), and not PCMU */
+	bool is_urgent;	   /* something waits for our answers, so we wake for each datagram */
 	struct recording *recording;
 };
 

@@ -7,7 +7,7 @@
 #include "tests/bench/switchboard.h"
 
 #define PATHS 50
-#define ROUNDS 5
+#define ROUNDS 3
 #define WARM_UP_MS 1000
 #define MEASURED_MS 4000
 
@@ -110,17 +110,31 @@ static void compare(const struct comparison *run)
 
 E2E_TEST(encoding)
 {
-	compare(&(struct comparison){ "PCMU to AMR-WB", PATHS, { 0.25, 0.25, 1.05, 0.5 } });
+	compare(&(struct comparison){ "PCMU to AMR-WB", PATHS, { 0.02, 0.08, 0.30, 0.5 } });
 }
 
 E2E_TEST(decoding)
 {
-	compare(&(struct comparison){ "AMR-WB to PCMU", 0, { 0.25, 0.25, 0.85, 0.5 } });
+	compare(&(struct comparison){ "AMR-WB to PCMU", 0, { 0.02, 0.08, 0.60, 0.5 } });
 }
 
 E2E_TEST(there_and_back)
 {
 	compare(&(struct comparison){ "There and back", PATHS / 2, { [SOUND] = 0.4 } });
+}
+
+/* The comparison above has no jitter buffer. This is what a site gets that changes nothing. */
+E2E_TEST(there_and_back_by_default)
+{
+	struct talkpaths *all = talkpaths_new(PATHS / 2, PATHS / 2);
+	struct switchboard *board = switchboard_new(all);
+	double figures[MEASURES];
+
+	board->link_settings = "";
+	switchboard_start(board, 0);
+	play(all, board->daemon->child, true, figures);
+	printf("There and back, %d talkpaths, with default settings: the sound takes %.1f ms\n",
+	       PATHS, figures[SOUND]);
 }
 
 int main(int argc, char **argv)
@@ -129,6 +143,7 @@ int main(int argc, char **argv)
 		E2E(encoding),
 		E2E(decoding),
 		E2E(there_and_back),
+		E2E(there_and_back_by_default),
 	};
 
 	cmocka_set_test_filter(argc > 1 ? argv[1] : "*");

@@ -43,7 +43,7 @@ static unsigned int say(struct amrwb_sender *sender, unsigned int frames)
 	for (unsigned int i = 0; i < frames; i++) {
 		struct audio_frame frame = speech_sine_frame(500, 8000, i);
 
-		amrwb_sender_put(sender, NULL, &frame);
+		amrwb_sender_put(sender, &frame);
 		fake_clock_advance(AUDIO_FRAME_MS);
 	}
 	return last.frames[0].type;
@@ -98,61 +98,11 @@ TEST(packets_are_filled_marked_and_stamped)
 	talloc_free(sender);
 }
 
-/* On a worker's thread, where cmocka cannot fail a test. */
-static void keep_packet(void *stream, const uint8_t *data, size_t length)
-{
-	fwrite(data + RTP_HEADER_SIZE, 1, length - RTP_HEADER_SIZE, stream);
-}
-
-static char *stream_through(struct workers *workers, size_t *length)
-{
-	char *bytes;
-	FILE *stream = open_memstream(&bytes, length);
-	struct amrwb_sender *sender = amrwb_sender_new(NULL, 2, keep_packet, stream);
-
-	for (unsigned int i = 0; i < 200; i++) {
-		struct audio_frame frame = speech_sine_frame(300 + i, 8000, i);
-
-		if (i % 50 == 0)
-			amrwb_sender_configure(
-				sender, &(struct amrwb_format){ 97, i % 100, AMRWB_ALL_MODES },
-				1 + i / 50);
-		amrwb_sender_follow(sender, i / 20 % AMRWB_MODES);
-		amrwb_sender_put(sender, workers, &frame);
-		if (i % 37 == 0)
-			amrwb_sender_finish(sender, true);
-	}
-	amrwb_sender_finish(sender, true);
-	talloc_free(sender);
-	fclose(stream);
-	return bytes;
-}
-
-TEST(workers_send_what_the_loop_would)
-{
-	size_t length, expected_length;
-	char *expected = stream_through(NULL, &expected_length), *bytes;
-	struct workers *workers;
-	uv_loop_t loop;
-
-	uv_loop_init(&loop);
-	workers = workers_new(NULL, &loop, 2);
-	bytes = stream_through(workers, &length);
-	assert_true(length == expected_length && length > 200 * 17);
-	assert_memory_equal(bytes, expected, length);
-	talloc_free(workers);
-	uv_run(&loop, UV_RUN_DEFAULT);
-	uv_loop_close(&loop);
-	free(bytes);
-	free(expected);
-}
-
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(the_mode_set_limits_the_preferred_mode),
 		cmocka_unit_test(a_mode_request_is_followed_only_inside_the_mode_set),
-		cmocka_unit_test(workers_send_what_the_loop_would),
 		cmocka_unit_test(packets_are_filled_marked_and_stamped),
 	};
 

@@ -75,11 +75,20 @@ static void on_idle(void *user)
 	note("idle");
 }
 
+static int64_t last_speech_ms;
+
+static int64_t on_last_speech_asked(void *user)
+{
+	(void)user;
+	return last_speech_ms;
+}
+
 static int set_up(void **state)
 {
-	static const struct floor_participant_events events = { on_send,   on_message, on_lost,
-								on_queued, on_slow,    on_message,
-								on_idle };
+	static const struct floor_participant_events events = { on_send, on_message,
+								on_lost, on_queued,
+								on_slow, on_message,
+								on_idle, on_last_speech_asked };
 
 	fake_clock_start();
 	*story = '\0';
@@ -228,6 +237,18 @@ TEST(the_next_talker_asks_once_the_release_is_answered)
 	assert_string_equal(last_sent.user_id, "sip:2@lmr");
 }
 
+TEST(t103_runs_from_the_last_packet_though_only_the_first_is_reported)
+{
+	floor_participant_start(machine, &(struct floor_start){ 0 });
+	assert_true(floor_participant_media(machine));
+	fake_clock_advance(timers.t103_ms - 500);
+	last_speech_ms = clock_now_ms();
+	fake_clock_advance(timers.t103_ms - 1);
+	assert_story("");
+	fake_clock_advance(1);
+	assert_story("idle");
+}
+
 TEST(a_dual_floor_is_heard_while_we_talk)
 {
 	start_and_press(false, &normal);
@@ -279,6 +300,7 @@ int main(int argc, char **argv)
 		CASE(a_queued_request_is_watched_raised_and_granted),
 		CASE(a_queue_that_forgets_us_is_asked_again_and_a_silent_one_is_left),
 		CASE(the_next_talker_asks_once_the_release_is_answered),
+		CASE(t103_runs_from_the_last_packet_though_only_the_first_is_reported),
 		CASE(a_dual_floor_is_heard_while_we_talk),
 		CASE(after_any_events_a_release_leaves_no_floor_held_and_no_timer),
 	};

@@ -25,6 +25,7 @@ static struct person *const a = people, *const b = people + 1, *const c = people
 static struct floor_server *server;
 static struct person *holder;
 static int64_t held_since_ms;
+static int64_t last_speech_ms;
 static char story[512];
 
 static void note(const char *word)
@@ -103,12 +104,18 @@ static void talk(struct person *person, unsigned int ms)
 	}
 }
 
+static int64_t on_last_speech_asked(void *user)
+{
+	(void)user;
+	return last_speech_ms;
+}
+
 /* Not yet open. a and b have queueing, and c has not. */
 static int set_up(void **state)
 {
 	static const struct floor_server_timers timers = { T1, T2, T3, T4 };
-	static const struct floor_server_events events = { on_send, on_rank, on_talker,
-							   on_inactive };
+	static const struct floor_server_events events = { on_send, on_rank, on_talker, on_inactive,
+							   on_last_speech_asked };
 
 	fake_clock_start();
 	memset(people, 0, sizeof(people));
@@ -154,6 +161,18 @@ TEST(a_grant_is_repeated_until_t1_ends_it)
 	fake_clock_advance(1);
 	assert_story("a:idle b:idle c:idle");
 	assert_int_equal(b->last.sequence, sequence + 1);
+}
+
+TEST(t1_runs_from_the_last_packet_though_only_the_first_is_reported)
+{
+	give_to_a();
+	assert_true(floor_server_media(a->seat));
+	fake_clock_advance(T1 - 500);
+	last_speech_ms = clock_now_ms();
+	fake_clock_advance(T1 - 1);
+	assert_story("");
+	fake_clock_advance(1);
+	assert_story("a:idle b:idle c:idle");
 }
 
 TEST(t2_runs_from_the_first_speech_and_t3_is_its_grace)
@@ -345,6 +364,9 @@ int main(int argc, char **argv)
 			tear_down),
 		cmocka_unit_test_setup_teardown(a_grant_is_repeated_until_t1_ends_it, set_up,
 						tear_down),
+		cmocka_unit_test_setup_teardown(
+			t1_runs_from_the_last_packet_though_only_the_first_is_reported, set_up,
+			tear_down),
 		cmocka_unit_test_setup_teardown(t2_runs_from_the_first_speech_and_t3_is_its_grace,
 						set_up, tear_down),
 		cmocka_unit_test_setup_teardown(an_untimed_seat_has_no_t2, set_up, tear_down),

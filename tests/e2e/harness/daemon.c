@@ -1,10 +1,15 @@
 #include "tests/e2e/harness/daemon.h"
 
+#include <errno.h>
+#include <glob.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ptrace.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
 
 /* Set on an event once a wait has returned it. */
 #define TAKEN "(taken)"
@@ -146,6 +151,54 @@ double daemon_loop_cpu_ms(const struct daemon *daemon)
 	talloc_free(text);
 	assert_true(ms > 0);
 	return ms;
+}
+
+pid_t daemon_first_worker(const struct daemon *daemon)
+{
+	const char *tasks = textf("/proc/%d/task/", daemon->child->pid);
+	pid_t thread = 0;
+	glob_t names;
+
+	assert_int_equal(glob(textf("%s*/comm", tasks), 0, NULL, &names), 0);
+	for (size_t i = 0; i < names.gl_pathc && !thread; i++) {
+		if (!strcmp(world_read(world, names.gl_pathv[i]), "iwf-media\n"))
+			thread = (pid_t)strtol(names.gl_pathv[i] + strlen(tasks), NULL, 10);
+	}
+	globfree(&names);
+	assert_int_not_equal(thread, 0);
+	return thread;
+}
+
+/* Whether a stopped thread was waiting for events, and so holds no lock that others need. */
+static bool was_waiting(pid_t thread)
+{
+	long call = strtol(world_read(world, textf("/proc/%d/syscall", thread)), NULL, 10);
+
+#ifdef SYS_epoll_wait
+	if (call == SYS_epoll_wait)
+		return true;
+#endif
+	return call == SYS_epoll_pwait;
+}
+
+void daemon_hold_thread(pid_t thread)
+{
+	for (int64_t limit_ms = world_now_ms() + WAIT_LIMIT_MS; world_now_ms() < limit_ms;) {
+		if (ptrace(PTRACE_SEIZE, thread, NULL, NULL) ||
+		    ptrace(PTRACE_INTERRUPT, thread, NULL, NULL))
+			world_fail("a thread of the gateway cannot be held: %s", strerror(errno));
+		assert_int_equal(waitpid(thread, NULL, __WALL), thread);
+		if (was_waiting(thread))
+			return;
+		daemon_release_thread(thread);
+		world_step();
+	}
+	world_fail("a thread of the gateway is never idle");
+}
+
+void daemon_release_thread(pid_t thread)
+{
+	assert_int_equal(ptrace(PTRACE_DETACH, thread, NULL, NULL), 0);
 }
 
 void daemon_kill(struct daemon *daemon)

@@ -51,6 +51,16 @@ void daemon_kill(struct daemon *daemon);
 /* Gives the processor time that the gateway's main thread has used so far. */
 double daemon_loop_cpu_ms(const struct daemon *daemon);
 
+/* Gives the kernel's ID of the first of the gateway's threads that carry speech. */
+pid_t daemon_first_worker(const struct daemon *daemon);
+
+/*
+ * Stops one thread of a gateway, as a debugger would, while the others run on; and lets it go. The
+ * main thread's ID is that of the process.
+ */
+void daemon_hold_thread(pid_t thread);
+void daemon_release_thread(pid_t thread);
+
 /*
  * Waits for a log event that no earlier wait has returned, and returns it. After the event's name
  * come conditions on its fields: "key=value", or "key~part of the value".

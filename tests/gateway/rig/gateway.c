@@ -132,6 +132,8 @@ void gateway_rig_run(const char *path, struct config *config, void (*play)(void 
 	const char *why;
 
 	rig = (struct rig){ .play = play, .user = user };
+	/* A worker's thread would follow the real clock. */
+	config->codec_threads = 0;
 	if (gateway_run(ctx, path, config, &why))
 		errx(1, "the gateway cannot start: %s", why);
 	threads_take_turns();

@@ -62,6 +62,7 @@ TEST(an_alarm_to_everybody_raises_one_alert)
 	link_received_signal(
 		rig->link,
 		&(struct link_signal){ LINK_SIGNAL_ALARM, .talker = { P25_ALL_CALL, "1234" } });
+	fake_clock_advance(0);
 	assert_int_equal(test_count_of(rig->site->log, "alert.raised"), 1);
 	assert_lacks(rig->site->log, "alert.failed");
 }

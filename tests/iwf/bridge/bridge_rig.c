@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "iwf/config/talkgroups.h"
+#include "iwf/talkpath/internal.h"
 #include "lmr/driver.h"
 #include "media/rtp/pacer.h"
 #include "state/clock.h"
@@ -49,8 +50,9 @@ static void driver_unkey(void *link)
 	rig->keyed = false;
 }
 
-static int open_link(void *user, struct link **link, void *ctx, const struct link_config *config,
-		     const struct link_events *events, void *link_user)
+static int open_link(struct link **link, void *ctx, uv_loop_t *loop,
+		     const struct link_config *config, const struct link_events *events,
+		     void *link_user)
 {
 	static const struct link_driver driver = { .open = driver_open,
 						   .key = driver_key,
@@ -58,8 +60,7 @@ static int open_link(void *user, struct link **link, void *ctx, const struct lin
 						   .unkey = driver_unkey,
 						   .full_duplex = true };
 
-	(void)user;
-	return link_open_driver(link, ctx, NULL, &driver, config, events, link_user);
+	return link_open_driver(link, ctx, loop, &driver, config, events, link_user);
 }
 
 static struct fake_leg *fake(struct leg *leg)
@@ -118,10 +119,15 @@ static void fake_floor_release(struct leg *leg)
 	fake(leg)->floor_wanted = fake(leg)->floor_held = false;
 }
 
-static void fake_audio(struct leg *leg, const struct audio_frame *frame)
+static void fake_audio(void *leg, const struct audio_frame *frame)
 {
 	assert_true(fake(leg)->floor_held);
 	tape_add(&fake(leg)->tape, frame);
+}
+
+static void fake_over_sent(void *leg)
+{
+	assert_true(fake(leg)->floor_held);
 }
 
 /* The alert is never answered. */
@@ -140,8 +146,7 @@ static struct leg *leg_for(void *user, const struct talkgroup_config *talkgroup)
 					    .alert = fake_alert,
 					    .radio_seen = fake_radio_seen,
 					    .floor_request = fake_floor_request,
-					    .floor_release = fake_floor_release,
-					    .audio = fake_audio };
+					    .floor_release = fake_floor_release };
 	struct leg *leg = &rig->legs[talkgroup_index(rig->site->config, talkgroup)].leg;
 
 	(void)user;
@@ -159,12 +164,21 @@ static void open_bridge(void)
 {
 	const struct bridge_sides sides = { .leg = leg_for,
 					    .open_link = open_link,
+					    .workers = rig->workers,
+					    .loop = &rig->loop,
 					    .capacity = rig->capacity };
 	const char *why = NULL;
 
 	rig->store = store_open(rig, &rig->loop, rig->site->folder);
 	rig->bridge = bridge_open(rig, rig->site->config, &sides, rig->store, &why);
 	assert_non_null(rig->bridge);
+	/* Each leg takes the place of a hub. */
+	for (unsigned int i = 0; i < rig->site->config->talkgroup_count; i++) {
+		struct leg *leg = &rig->legs[i].leg;
+
+		leg->talkpath->uplink.sink =
+			(struct uplink_sink){ fake_audio, fake_over_sent, leg };
+	}
 	fake_clock_advance(0);
 }
 
@@ -176,6 +190,7 @@ void rig_start(const char *settings, const char *talkgroups, const char *radios)
 	if (!site_load(rig->site, settings, talkgroups, radios))
 		fail_msg("%s", rig->site->problems);
 	uv_loop_init(&rig->loop);
+	rig->workers = workers_new(rig, &rig->loop, 0, NULL, NULL);
 	rig->capacity = capacity_new(rig, rig->site->config,
 				     &(struct capacity_meter){ read_load, RIG_STREAM_COST, NULL });
 	open_bridge();
@@ -193,6 +208,7 @@ int rig_stop(void **state)
 	(void)state;
 	talloc_free(rig->bridge);
 	talloc_free(rig->store);
+	talloc_free(rig->workers);
 	uv_run(&rig->loop, UV_RUN_DEFAULT);
 	assert_int_equal(uv_loop_close(&rig->loop), 0);
 	assert_false(rig->keyed);
@@ -327,7 +343,8 @@ void leg_announces(struct fake_leg *leg, struct indicators indicators)
 
 void leg_frame(struct fake_leg *leg, const struct audio_frame *frame)
 {
-	leg->leg.events->audio(leg->leg.user, frame, AMRWB_CONTENT_SPEECH);
+	downlink_put(leg->leg.talkpath, frame, AMRWB_CONTENT_SPEECH);
+	fake_clock_advance(0);
 }
 
 void leg_talks(struct fake_leg *leg, unsigned int first, unsigned int count)

@@ -38,6 +38,7 @@ struct fake_leg {
 struct bridge_rig {
 	struct site *site;
 	uv_loop_t loop;
+	struct workers *workers; /* with no threads */
 	struct store *store;
 	struct bridge *bridge;
 	struct fake_leg legs[RIG_MAX_TALKGROUPS];

@@ -7,12 +7,8 @@
 #include <osmocom/core/linuxlist.h>
 #include <osmocom/core/timer.h>
 
+#include "iwf/talkpath/talk.h"
 #include "media/dsp/tone.h"
-#include "sip/transport/uri.h"
-#include "state/priority_roster.h"
-#include "state/urgency.h"
-
-#define CALL_ID_SIZE 24
 
 struct buffered_frame;
 
@@ -20,29 +16,16 @@ struct buffered_frame;
 struct over {
 	struct llist_head in_queue;
 	struct over_queue *queue;
-	char radio[RADIO_ID_SIZE];
-	char user[SIP_URI_SIZE]; /* the talker's MCPTT ID, in the downlink */
-	char call[CALL_ID_SIZE]; /* the ID of the call that brought it, in the downlink */
-	enum urgency urgency;
-	enum urgency signalled; /* the urgency that the link itself gave it */
-	enum tone tone;		/* played before the speech */
-	enum tone apology;	/* played to the radio after it unkeys */
+	unsigned int number; /* its name in messages, in the uplink */
+	struct talk_record record;
+	enum tone tone;	   /* played before the speech */
+	enum tone apology; /* played to the radio after it unkeys */
 
 	bool open;	 /* more speech may come */
 	bool discarding; /* its speech is dropped as it comes */
 	bool sending;
-	bool announced; /* talk.started is logged */
-	bool wait_logged;
-	bool denial_logged;
-	unsigned int ended_calls; /* the calls that ended while it was being sent */
-	const char *end_reason;
-
-	int64_t began_ms;     /* when the talker keyed */
-	int64_t started_ms;   /* when its first frame was sent */
-	unsigned int sent;    /* frames */
-	unsigned int lost;    /* frames that never reached us */
-	unsigned int dropped; /* frames that we dropped, for lack of room or for age */
-	const char *drop_reason;
+	bool reported; /* the main thread knows: in the uplink that it is empty, else that it waits
+			*/
 
 	/* Only over.c uses these. */
 	struct buffered_frame *first;
@@ -56,7 +39,6 @@ struct over {
 
 /* The overs of one direction, and the buffer that they share. Embed it in its owner. */
 struct over_queue {
-	void *talloc_ctx;
 	struct llist_head overs; /* the most urgent first, and else in order of arrival */
 	unsigned int capacity;	 /* in frames */
 	uint32_t max_age_ms;
@@ -69,9 +51,15 @@ struct over_queue {
 	struct osmo_timer_list age_timer;
 };
 
-/* Readies an empty queue for `buffer_ms` of speech. Overs are allocated under `talloc_ctx`. */
-void over_queue_init(struct over_queue *queue, void *talloc_ctx, uint32_t buffer_ms,
-		     uint32_t max_age_ms, void (*aged)(void *user), void *user);
+/* Readies an empty queue. */
+void over_queue_init(struct over_queue *queue, struct talk_limits limits, void (*aged)(void *user),
+		     void *user);
+
+/* Stops the queue's timer before it moves to another thread, or starts it there. */
+void over_queue_watch_age(struct over_queue *queue, bool watch);
+
+/* Returns the over with this number, or NULL. */
+struct over *over_find(const struct over_queue *queue, unsigned int number);
 
 /* Adds an open over behind those that are as urgent, and never ahead of one that is being sent. */
 struct over *over_add(struct over_queue *queue, enum urgency urgency, int64_t began_ms);
@@ -91,6 +79,9 @@ struct over *over_queue_next(const struct over_queue *queue);
 /* Adds a frame to the over. If the buffer is full, it pushes out less urgent speech or is dropped.
  */
 void over_put(struct over *over, const struct audio_frame *frame);
+
+/* Adds another over's frames to this one, with their ages and the count of those dropped. */
+void over_copy(struct over *over, const struct over *from);
 
 /* Drops the over's speech, and whatever is still to come for it. */
 void over_discard(struct over *over);

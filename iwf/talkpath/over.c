@@ -1,4 +1,4 @@
-#include "iwf/bridge/over.h"
+#include "iwf/talkpath/over.h"
 
 #include <osmocom/core/utils.h>
 #include <talloc.h>
@@ -41,8 +41,8 @@ static void on_age_timer(void *data)
 		while (!over->sending && over->first &&
 		       now_ms - over->first->arrived_ms >= queue->max_age_ms) {
 			drop_first(over);
-			over->dropped++;
-			over->drop_reason = "it waited longer than speech-max-age";
+			over->record.dropped++;
+			over->record.drop_reason = "it waited longer than speech-max-age";
 			dropped = true;
 		}
 		if (over->first)
@@ -54,27 +54,42 @@ static void on_age_timer(void *data)
 		queue->aged(queue->user);
 }
 
-void over_queue_init(struct over_queue *queue, void *talloc_ctx, uint32_t buffer_ms,
-		     uint32_t max_age_ms, void (*aged)(void *user), void *user)
+void over_queue_init(struct over_queue *queue, struct talk_limits limits, void (*aged)(void *user),
+		     void *user)
 {
-	*queue = (struct over_queue){ .talloc_ctx = talloc_ctx,
-				      .overs = LLIST_HEAD_INIT(queue->overs),
-				      .capacity = buffer_ms / AUDIO_FRAME_MS,
-				      .max_age_ms = max_age_ms,
+	*queue = (struct over_queue){ .overs = LLIST_HEAD_INIT(queue->overs),
+				      .capacity = limits.buffer_ms / AUDIO_FRAME_MS,
+				      .max_age_ms = limits.max_age_ms,
 				      .aged = aged,
 				      .user = user };
 	osmo_timer_setup(&queue->age_timer, on_age_timer, queue);
 }
 
+void over_queue_watch_age(struct over_queue *queue, bool watch)
+{
+	clock_timer_start(&queue->age_timer,
+			  watch && !llist_empty(&queue->overs) ? 0 : CLOCK_NEVER);
+}
+
+struct over *over_find(const struct over_queue *queue, unsigned int number)
+{
+	struct over *over;
+
+	llist_for_each_entry(over, &queue->overs, in_queue) {
+		if (over->number == number)
+			return over;
+	}
+	return NULL;
+}
+
 static struct over *insert(struct over_queue *queue, enum urgency urgency, bool ahead)
 {
-	struct over *over = talloc_zero(queue->talloc_ctx, struct over);
+	struct over *over = talloc_zero(NULL, struct over);
 	struct llist_head *before = queue->overs.prev;
 
 	OSMO_ASSERT(over);
 	if (llist_empty(&queue->overs)) {
-		queue->frames =
-			talloc_array(queue->talloc_ctx, struct buffered_frame, queue->capacity);
+		queue->frames = talloc_array(NULL, struct buffered_frame, queue->capacity);
 		OSMO_ASSERT(queue->frames);
 		clock_timer_start(&queue->age_timer, queue->max_age_ms);
 	}
@@ -82,12 +97,12 @@ static struct over *insert(struct over_queue *queue, enum urgency urgency, bool 
 		const struct over *other = llist_entry(before, struct over, in_queue);
 
 		if (other->sending || other->tone != TONE_NONE ||
-		    (!ahead && other->urgency >= urgency))
+		    (!ahead && other->record.talker.urgency >= urgency))
 			break;
 	}
 	llist_add(&over->in_queue, before);
 	over->queue = queue;
-	over->urgency = urgency;
+	over->record.talker.urgency = urgency;
 	over->peak_dbfs = AUDIO_FLOOR_DBFS;
 	return over;
 }
@@ -97,7 +112,7 @@ struct over *over_add(struct over_queue *queue, enum urgency urgency, int64_t be
 	struct over *over = insert(queue, urgency, false);
 
 	over->open = true;
-	over->began_ms = over->waiting_since_ms = began_ms;
+	over->record.began_ms = over->waiting_since_ms = began_ms;
 	return over;
 }
 
@@ -112,7 +127,7 @@ void over_add_tone(struct over_queue *queue, enum tone tone)
 	}
 	over = insert(queue, URGENCY_NORMAL, true);
 	over->tone = tone;
-	over->began_ms = over->waiting_since_ms = clock_now_ms();
+	over->record.began_ms = over->waiting_since_ms = clock_now_ms();
 }
 
 void over_interject(struct over *over, enum tone tone)
@@ -170,8 +185,8 @@ struct over *over_queue_next(const struct over_queue *queue)
 
 static void note_overflow(struct over *over)
 {
-	over->dropped++;
-	over->drop_reason = "speech-buffer was full";
+	over->record.dropped++;
+	over->record.drop_reason = "speech-buffer was full";
 }
 
 static struct buffered_frame *allocate(struct over *over)
@@ -183,7 +198,8 @@ static struct buffered_frame *allocate(struct over *over)
 	if (!queue->spare && queue->touched < queue->capacity)
 		return &queue->frames[queue->touched++];
 	llist_for_each_entry_reverse(other, &queue->overs, in_queue) {
-		if (!queue->spare && other->urgency < over->urgency && other->first) {
+		if (!queue->spare && other->record.talker.urgency < over->record.talker.urgency &&
+		    other->first) {
 			drop_first(other);
 			note_overflow(other);
 		}
@@ -194,7 +210,7 @@ static struct buffered_frame *allocate(struct over *over)
 	return frame;
 }
 
-void over_put(struct over *over, const struct audio_frame *frame)
+static void put_as_of(struct over *over, const struct audio_frame *frame, int64_t arrived_ms)
 {
 	struct buffered_frame *buffered = over->discarding ? NULL : allocate(over);
 
@@ -203,14 +219,26 @@ void over_put(struct over *over, const struct audio_frame *frame)
 			note_overflow(over);
 		return;
 	}
-	*buffered =
-		(struct buffered_frame){ NULL, clock_now_ms(), audio_level_dbfs(frame), *frame };
+	*buffered = (struct buffered_frame){ NULL, arrived_ms, audio_level_dbfs(frame), *frame };
 	over->peak_dbfs = OSMO_MAX(over->peak_dbfs, buffered->level_dbfs);
 	if (over->first)
 		over->last->next = buffered;
 	else
 		over->first = buffered;
 	over->last = buffered;
+}
+
+void over_put(struct over *over, const struct audio_frame *frame)
+{
+	put_as_of(over, frame, clock_now_ms());
+}
+
+void over_copy(struct over *over, const struct over *from)
+{
+	over->record.dropped = from->record.dropped;
+	over->record.drop_reason = from->record.drop_reason;
+	for (const struct buffered_frame *frame = from->first; frame; frame = frame->next)
+		put_as_of(over, &frame->audio, frame->arrived_ms);
 }
 
 void over_start_sending(struct over *over, uint32_t allowance_ms)
@@ -262,6 +290,6 @@ bool over_take(struct over *over, struct audio_frame *frame)
 	over->quiet_run = is_quiet(over, over->first) ? over->quiet_run + 1 : 0;
 	*frame = over->first->audio;
 	drop_first(over);
-	over->sent++;
+	over->record.sent++;
 	return true;
 }
