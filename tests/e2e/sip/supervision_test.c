@@ -33,10 +33,13 @@ E2E_TEST(a_refresh_has_the_groups_priority_and_no_old_indicator)
 E2E_TEST(a_session_that_the_peer_does_not_refresh_expires)
 {
 	struct site *site = start_timed_call(TIMER("2;refresher=uas"));
+	const char *bye = scripted_expect(site->server, "BYE");
 
-	scripted_expect(site->server, "BYE");
 	daemon_wait(site->daemon, "call.ended", "reason~expired");
-	assert_int_equal(scripted_count(site->server, "INVITE"), 1);
+	/* No refresh has come. The next INVITE joins the group again, since it is still in peril.
+	 */
+	assert_string_not_equal(text_header(scripted_expect(site->server, "INVITE"), "Call-ID"),
+				text_header(bye, "Call-ID"));
 }
 
 E2E_TEST(a_session_whose_refresh_is_not_answered_expires)
