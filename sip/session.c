@@ -90,6 +90,10 @@ void sip_session_release(struct sip_session *session)
 
 void sip_session_release_with(struct sip_session *session, const struct sip_reply *refusal)
 {
+	/* A late repeat of an INVITE that is given up could raise a state that has since been
+	 * cancelled. */
+	if (session->outgoing)
+		sip_transport_withdraw(session->outgoing);
 	if (session->state == SESSION_CALLED)
 		sip_session_answer(session, refusal);
 	else if (session->state == SESSION_CALLING && session->outgoing)

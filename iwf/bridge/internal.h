@@ -73,6 +73,7 @@ struct requests {
 	struct llist_head waiting; /* for their first or next try, the most urgent first */
 	struct request *open;	   /* the one whose try awaits its answer, or NULL */
 	struct llist_head refused; /* raises and cancels that failed for good, the latest first */
+	bool raised_last[URGENCY_COUNT]; /* by state: our side's last word on it was a raise */
 	struct osmo_timer_list timer;
 };
 

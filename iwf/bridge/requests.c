@@ -153,6 +153,7 @@ static void take_raise(struct conversation *conversation, struct request *reques
 	if (!priority_group_allows(conversation->priority, &asked))
 		return;
 	forget_refusals(conversation, state, request->radio);
+	conversation->requests.raised_last[state] = true;
 	replaces_cancel = replace(conversation, (struct selection){ .ask = cancel_of(state) });
 	request->follows_cancel = replaces_cancel;
 	request->is_repeat = !replaces_cancel && has_raised(conversation, request->radio, state);
@@ -173,6 +174,8 @@ static void take_cancel(struct conversation *conversation, struct request *reque
 
 	if (!(asked.rights & (RIGHT_CANCEL_OWN | for_any)))
 		return;
+	if (priority_group_allows(conversation->priority, &asked))
+		conversation->requests.raised_last[state] = false;
 	request->ended_locally = priority_group_end_mes(conversation->priority, &asked);
 	request->ended_locally |=
 		replace(conversation, (struct selection){ .ask = raise_of(state), .radio = radio });
@@ -413,7 +416,7 @@ void bridge_request_restore_state(struct conversation *conversation, enum urgenc
 static void take_late_cancel(struct conversation *conversation, enum urgency state)
 {
 	cross_open_raise(conversation, state);
-	if (find_raiser(conversation, state).found)
+	if (conversation->requests.raised_last[state] && find_raiser(conversation, state).found)
 		bridge_request_restore_state(conversation, state);
 }
 

@@ -53,6 +53,10 @@ static void take_invite_answer(struct participant *participant, const struct sip
 	/* A first INVITE can tell of a state, but cannot end one. */
 	if (participant->inviting_level >= device->told)
 		device->told = participant->inviting_level;
+	/* An INVITE for imminent peril may have arrived after the MESSAGE that told of the
+	 * emergency. */
+	else if (participant->inviting_level != URGENCY_NORMAL)
+		hosting_notice_state_instead_of(device, participant->inviting_level);
 	if (participant->inviting_level != URGENCY_NORMAL)
 		hosting_notice_state_is_known(device);
 	participant->state = PARTICIPANT_JOINED;

@@ -420,6 +420,16 @@ TEST(imminent_peril_is_raised_again_after_a_late_emergency_is_undone)
 	assert_open(BY_INVITE, URGENCY_IMMINENT_PERIL, SAYS(.imminent_peril = INDICATOR_TRUE));
 }
 
+TEST(a_cancel_that_is_accepted_late_brings_back_no_older_emergency)
+{
+	start(ONE_ROW);
+	enter_emergency_with_no_call();
+	operator_asks(0, "2", ASK_CANCEL_EMERGENCY);
+	leg_announces(leg, SAYS(.emergency = INDICATOR_TRUE));
+	peer_accepts_late(SAYS(.emergency = INDICATOR_FALSE));
+	assert_no_more_requests();
+}
+
 TEST(a_cancel_that_is_refused_by_message_goes_in_a_call)
 {
 	start(ONE_ROW);
@@ -577,6 +587,7 @@ int main(int argc, char **argv)
 		RIG_TEST(imminent_peril_that_is_accepted_late_in_an_emergency_needs_no_cancel),
 		RIG_TEST(imminent_peril_that_overtakes_the_answer_to_our_cancel_is_taken),
 		RIG_TEST(imminent_peril_is_raised_again_after_a_late_emergency_is_undone),
+		RIG_TEST(a_cancel_that_is_accepted_late_brings_back_no_older_emergency),
 		RIG_TEST(a_cancel_that_is_refused_by_message_goes_in_a_call),
 		RIG_TEST(imminent_peril_waits_for_the_cancel_of_the_emergency),
 		RIG_TEST(a_request_that_is_held_back_is_marked_anew),
