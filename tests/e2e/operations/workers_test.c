@@ -101,7 +101,7 @@ E2E_TEST(speech_that_overtakes_its_floor_revoke_loses_no_syllable)
 	daemon_release_thread(site->daemon->child->pid);
 	daemon_wait(site->daemon, "talk.started", "user=" DISPATCHER);
 	floor_peer_idle(site->media->floor);
-	daemon_wait(site->daemon, "talk.ended", "user=" DISPATCHER,
+	daemon_wait(site->daemon, "talk.ended", textf("user=%s", DISPATCHER),
 		    textf("frames=%zu", said->count), "lost=0");
 }
 
