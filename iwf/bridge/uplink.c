@@ -324,6 +324,7 @@ void bridge_uplink_lost(struct conversation *conversation, enum floor_loss loss,
 
 	if (uplink->state != UPLINK_ASKING && uplink->state != UPLINK_SENDING)
 		return;
+	talkpath_hold(conversation->talkpath);
 	uplink->state = UPLINK_WAITING_TO_ASK;
 	clock_timer_start(&uplink->timer, ASK_AGAIN_MS);
 	if (talker_of(conversation, talk).urgency == URGENCY_NORMAL) {
@@ -331,7 +332,6 @@ void bridge_uplink_lost(struct conversation *conversation, enum floor_loss loss,
 		give_up(conversation, talk, reason,
 			loss == FLOOR_LOSS_UNANSWERED ? TONE_FAILURE : TONE_BUSY);
 	} else {
-		talkpath_hold(conversation->talkpath);
 		if (!talk->denial_logged)
 			bridge_log_talk_denied(conversation, TALK_FROM_RADIO, &talk->record, reason,
 					       true);

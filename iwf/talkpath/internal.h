@@ -116,6 +116,9 @@ struct talkpath {
 	struct talkpath_standing told;
 	bool used; /* it may hold speech, since it has been sent a command for that */
 
+	/* The main thread clears it ahead of its command to hold, so no frame follows a revoke. */
+	atomic_bool has_floor;
+
 	/* The worker's. */
 	struct path *path; /* NULL while it moves */
 	struct talkpath_standing standing;

@@ -88,6 +88,7 @@ void talkpath_send(struct talkpath *talkpath, unsigned int number)
 {
 	struct over_command send = { .number = number };
 
+	talkpath->has_floor = true;
 	worker_command(talkpath, do_send, WORKER_ARGS(send));
 }
 
@@ -99,6 +100,7 @@ static void do_hold(void *object, const void *args)
 
 void talkpath_hold(struct talkpath *talkpath)
 {
+	talkpath->has_floor = false;
 	worker_command(talkpath, do_hold, NULL, 0);
 }
 

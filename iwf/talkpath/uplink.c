@@ -76,7 +76,7 @@ void uplink_run(void *data)
 	struct over *over, *next;
 
 	/* The hub of a call that has ended goes ahead of the command to stop sending. */
-	if (uplink->sending && uplink->sink.audio && !send_due(uplink)) {
+	if (uplink->sending && talkpath->has_floor && uplink->sink.audio && !send_due(uplink)) {
 		uplink->sink.end(uplink->sink.user);
 		stop_sending(uplink);
 	}
