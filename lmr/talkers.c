@@ -205,11 +205,11 @@ static void take_data_burst(struct talkers *talkers, const struct mdc_burst *bur
 		confirm_talker(talkers, packet);
 		return;
 	}
+	/* A status ahead of the speech may be anyone's. It neither ends a named over, nor claims
+	 * it. */
 	if (!is_alarm && is_named && over->unit == NO_UNIT &&
-	    !burst_gate_has_speech_before(talkers->gate, burst->first_sample)) {
-		over->unit = packet->unit;
+	    !burst_gate_has_speech_before(talkers->gate, burst->first_sample))
 		return;
-	}
 	breaks_in = burst_gate_has_speech_up_to(talkers->gate, burst->first_sample);
 	credit_digits(talkers);
 	if (is_alarm && !(breaks_in && is_named))

@@ -177,6 +177,19 @@ static enum indicator_method method_for(const struct conversation *conversation,
 	return priority_ask_cancels(request->ask) && !request->needs_call ? BY_MESSAGE : BY_INVITE;
 }
 
+/* A repair speaks for the group. It must not put a radio back into an emergency that it has left.
+ */
+static void open_in_machines(struct conversation *conversation, const struct request *request,
+			     const struct priority_request *asked)
+{
+	struct priority_roster *roster = priority_group_roster(conversation->priority);
+	bool had_mes = priority_roster_get(roster, request->radio).mes;
+
+	priority_group_open(conversation->priority, asked);
+	if (request->purpose == FOR_REPAIR && asked->ask == ASK_EMERGENCY && !had_mes)
+		priority_roster_clear_mes(roster, request->radio, asked->cause);
+}
+
 void bridge_request_send(struct conversation *conversation, struct request *request)
 {
 	struct priority_request asked = bridge_request_as_asked(conversation, request);
@@ -220,6 +233,6 @@ void bridge_request_send(struct conversation *conversation, struct request *requ
 						.sent_ms = clock_now_ms(),
 						.leg_owes_answer = true };
 	conversation->requests.open = request;
-	priority_group_open(conversation->priority, &asked);
+	open_in_machines(conversation, request, &asked);
 	hand_to_leg(conversation, request);
 }

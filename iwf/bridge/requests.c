@@ -381,11 +381,12 @@ struct raiser_search {
 	bool found;
 };
 
+/* Keeps the first radio that raised the state, or else a later one that is still in emergency. */
 static void note_raiser(void *user, const struct priority_saved *saved)
 {
 	struct raiser_search *search = user;
 
-	if (search->found ||
+	if ((search->found && !saved->mes) ||
 	    !(search->state == URGENCY_EMERGENCY ? saved->raised_emergency : saved->raised_peril))
 		return;
 	OSMO_STRLCPY_ARRAY(search->radio, saved->radio);

@@ -140,6 +140,17 @@ TEST(after_a_burst_over_the_top_of_a_talker_a_code_is_neither_radios)
 	}
 }
 
+TEST(a_status_ahead_of_a_named_over_does_not_make_its_senders_alarm_the_talkers)
+{
+	bench->announced = (struct link_talker){ .radio = "7001" };
+	bench_burst(mdc_packet_status(BOB, 5));
+	talk();
+	bench_burst(mdc_packet_alarm(BOB));
+	talk();
+	assert_string_equal(bench->signal.talker.radio, "0457");
+	assert_story("7001 ");
+}
+
 /* Whether tones alone make an over does not matter here, so the codes are checked by themselves. */
 static void assert_codes(unsigned int count, const char *part)
 {
@@ -268,6 +279,7 @@ int main(int argc, char **argv)
 		BENCH(an_emergency_flag_in_a_trailing_id_is_its_senders_alone),
 		BENCH(an_alarm_makes_only_its_own_radios_speech_urgent),
 		BENCH(after_a_burst_over_the_top_of_a_talker_a_code_is_neither_radios),
+		BENCH(a_status_ahead_of_a_named_over_does_not_make_its_senders_alarm_the_talkers),
 		BENCH(a_cancel_code_is_never_the_former_talkers),
 		BENCH(a_code_waits_for_a_trailing_id_only_if_it_must_and_not_for_long),
 		BENCH(two_radios_halves_make_no_code_but_one_radio_may_key_for_each_digit),

@@ -9,11 +9,14 @@
 
 /* A key-up that is shorter than this may be taken for noise. */
 #define LEAST_OVER_MS 300
+/* A receipt names no alert, and may come for as long as a MESSAGE is repeated. */
+#define LATE_RECEIPT_MS 32000
 
 static struct alert {
 	enum expectation expected;
 	int64_t raised_ms;
-	bool cancelled_here; /* in this round, so members may still be being told */
+	bool follows_another; /* so closely that a receipt may be the earlier alert's */
+	bool cancelled_here;  /* in this round, so members may still be being told */
 } alerts[SITE_GROUPS][SITE_PEOPLE];
 
 static struct group {
@@ -109,6 +112,9 @@ void ledger_raise_alert_here(int group, int radio)
 	alerts[group][radio].expected =
 		peer_alerts_is_unsettled(group, radio) ? EXPECT_EITHER : EXPECT_SO;
 	called_for_help[radio] = true;
+	alerts[group][radio].follows_another =
+		alerts[group][radio].raised_ms &&
+		stage_now_ms() - alerts[group][radio].raised_ms < LATE_RECEIPT_MS;
 	alerts[group][radio].raised_ms = stage_now_ms();
 }
 
@@ -130,7 +136,7 @@ static void cancel_radios_alert(const json_t *status, int group, int radio)
 	struct alert *alert = &alerts[group][radio];
 	const char *state = ledger_alert_in_status(status, group, radio);
 	bool knows = (state && !strcmp(state, "delivered")) ||
-		     (!site_is_client() && alert->raised_ms &&
+		     (!site_is_client() && alert->raised_ms && !alert->follows_another &&
 		      peer_alerts_receipted_ms(group, radio) > alert->raised_ms);
 
 	if (alert->expected != EXPECT_NOT)

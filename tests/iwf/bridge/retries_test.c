@@ -430,6 +430,19 @@ TEST(a_cancel_that_is_accepted_late_brings_back_no_older_emergency)
 	assert_no_more_requests();
 }
 
+TEST(raising_an_emergency_again_puts_no_radio_back_in_it)
+{
+	rig_start(SITE_MINIMAL, ONE_ROW "102,sip:b@mc,\n", NULL);
+	leg = &rig->legs[0];
+	enter_emergency_with_no_call();
+	operator_asks(1, "1", ASK_CANCEL_EMERGENCY);
+	peer_accepts_late(SAYS(.emergency = INDICATOR_FALSE));
+	assert_raises(BY_INVITE);
+	leg_answers(leg, 200);
+	assert_int_equal(shown("talkgroups", "meg"), 2);
+	assert_false(shown("radios", "mes"));
+}
+
 TEST(a_cancel_that_is_refused_by_message_goes_in_a_call)
 {
 	start(ONE_ROW);
@@ -588,6 +601,7 @@ int main(int argc, char **argv)
 		RIG_TEST(imminent_peril_that_overtakes_the_answer_to_our_cancel_is_taken),
 		RIG_TEST(imminent_peril_is_raised_again_after_a_late_emergency_is_undone),
 		RIG_TEST(a_cancel_that_is_accepted_late_brings_back_no_older_emergency),
+		RIG_TEST(raising_an_emergency_again_puts_no_radio_back_in_it),
 		RIG_TEST(a_cancel_that_is_refused_by_message_goes_in_a_call),
 		RIG_TEST(imminent_peril_waits_for_the_cancel_of_the_emergency),
 		RIG_TEST(a_request_that_is_held_back_is_marked_anew),

@@ -182,7 +182,12 @@ static bool deny(struct incoming *incoming)
 		ledger_state_denied(request->group);
 	else
 		ledger_alert_denied(request->group);
-	transactions_answer(incoming, 403, NULL);
+	/* 12.1.3.2: the refusal of an alert's cancel says that the alert stands. */
+	if (kind == 4 + FLAG_FALSE)
+		transactions_answer(incoming, 403,
+				    .info = &(struct info){ .flags.alert = FLAG_TRUE });
+	else
+		transactions_answer(incoming, 403, NULL);
 	return true;
 }
 
