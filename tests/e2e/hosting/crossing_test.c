@@ -85,6 +85,23 @@ E2E_TEST(a_member_who_has_not_answered_is_told_of_an_emergency)
 	assert_marked(member_invited(bob), RP_EMERGENCY, "true", "");
 }
 
+/* The INVITE may have been slow, and so have been the last word that the member got. */
+E2E_TEST(a_member_who_accepts_imminent_peril_in_an_emergency_is_told_again)
+{
+	const char *slow, *again;
+
+	prepare("");
+	hosted_start_with(hosted, MEMBERS(ann, bob));
+	member_final(ann, member_invite(ann, RP_PERIL, PERIL(true), FLOOR_PLAIN), 200);
+	slow = scripted_expect(bob->server, "INVITE");
+	member_reinvite(ann, RP_EMERGENCY, RAISE_EMERGENCY, 200);
+	assert_info(member_told(bob), "emergency-ind", "true");
+	member_accept(bob, slow);
+	again = member_told(bob);
+	assert_info(again, "emergency-ind", "true");
+	assert_info(again, "imminentperil-ind", "false");
+}
+
 E2E_TEST(a_member_who_has_not_answered_is_told_of_a_cancel)
 {
 	const char *ringing;
@@ -237,6 +254,7 @@ int main(int argc, char **argv)
 		E2E(an_emergency_call_straight_after_the_last_bye_is_a_new_call),
 		E2E(a_caller_who_dials_again_has_an_early_dialog_and_can_end_the_call_in_it),
 		E2E(a_member_who_has_not_answered_is_told_of_an_emergency),
+		E2E(a_member_who_accepts_imminent_peril_in_an_emergency_is_told_again),
 		E2E(a_member_who_has_not_answered_is_told_of_a_cancel),
 		E2E(a_call_that_says_it_is_no_emergency_does_not_cancel_one),
 		E2E(a_call_that_says_it_is_no_emergency_needs_no_right_to_cancel),
