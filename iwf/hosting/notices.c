@@ -31,7 +31,7 @@ enum notice_kind {
 	NOTICE_RECEIPT, /* for a MESSAGE that the device sent */
 };
 
-enum hosting_notice_state {
+enum notice_state {
 	NOTICE_STORING, /* a receipt that waits for the disk */
 	NOTICE_OWED,
 	NOTICE_REFUSED,	 /* finally; it is kept for the status */
@@ -49,7 +49,7 @@ struct notice {
 	struct device *device;
 	enum notice_kind kind;
 	const char *subject; /* tells it from the device's other notices of its kind */
-	enum hosting_notice_state state;
+	enum notice_state state;
 
 	bool may_believe[URGENCY_COUNT]; /* the states of the group that the device may be in */
 	struct group_alert alert;	 /* for a receipt, only the user is set */
@@ -67,8 +67,7 @@ struct notice {
 };
 
 /* One MESSAGE that awaits its final response. */
-struct
-try {
+struct notice_try {
 	struct llist_head in_notice;
 	struct notice *notice;
 	struct sip_query *query;
@@ -102,12 +101,41 @@ static bool cancels_alert(const struct notice *notice)
 	return notice->kind == NOTICE_ALERT && !notice->stands;
 }
 
+/* Whether the device may be in this state, or may yet be put in it by an outdated try that is open.
+ */
+static bool may_end_up_in(const struct notice *notice, enum urgency level)
+{
+	const struct notice_try *try;
+
+	for_each_try(try, notice)
+	{
+		if (notice->kind == NOTICE_STATE && try->word.level == level &&
+		    level != group_of(notice)->level)
+			return true;
+	}
+	return notice->may_believe[level];
+}
+
+/* Whether it cancels an alert that the device may have, or may yet get from a try that is open. */
+static bool owes_cancel(const struct notice *notice)
+{
+	const struct notice_try *try;
+
+	if (!cancels_alert(notice))
+		return false;
+	for_each_try(try, notice)
+	{
+		if (try->word.alert_stands)
+			return true;
+	}
+	return notice->state != NOTICE_ACCEPTED;
+}
+
 /* Whether the store has the notice. What stands is told again after a restart anyway. */
 static bool is_saved(const struct notice *notice)
 {
-	return notice->state != NOTICE_ACCEPTED &&
-	       (cancels_alert(notice) || notice->may_believe[URGENCY_IMMINENT_PERIL] ||
-		notice->may_believe[URGENCY_EMERGENCY]);
+	return owes_cancel(notice) || may_end_up_in(notice, URGENCY_IMMINENT_PERIL) ||
+	       may_end_up_in(notice, URGENCY_EMERGENCY);
 }
 
 /* Saves the cancels that have not got through to the device, with the rest of its user's row. */
@@ -118,12 +146,12 @@ static void save(struct device *device)
 
 	for_each_notice(notice, device)
 	{
-		if (cancels_alert(notice) && is_saved(notice))
+		if (owes_cancel(notice))
 			json_array_append_new(cancels,
 					      json_pack("{ss ss}", "alert", notice->alert.user,
 							"by", notice->by));
 		for (enum urgency level = URGENCY_NORMAL + 1; level < URGENCY_COUNT; level++) {
-			if (notice->may_believe[level])
+			if (may_end_up_in(notice, level))
 				json_array_append_new(
 					cancels, json_pack("{ss}", "state", urgency_name(level)));
 		}
@@ -160,7 +188,7 @@ static struct word word_of(const struct notice *notice)
 /* Makes the notice owed afresh. Only the peer's Retry-After, and a recent try, hold it back. */
 static void renew(struct notice *notice)
 {
-	struct try *try;
+	struct notice_try *try;
 
 	for_each_try(try, notice) try->superseded = true;
 	notice->state = NOTICE_OWED;
@@ -196,7 +224,7 @@ static void note_failure(struct notice *notice, const char *reason)
 }
 
 /* Takes the answer to a try whose word is the present one. */
-static void take_answer(struct notice *notice, const struct try *try, bool is_latest,
+static void take_answer(struct notice *notice, const struct notice_try *try, bool is_latest,
 			const struct sip_message *response)
 {
 	struct retry_outcome outcome = sip_message_outcome(response);
@@ -232,7 +260,7 @@ static void correct(struct notice *notice, struct word outdated)
 
 static void on_response(void *data, const struct sip_message *response)
 {
-	struct try *try = data;
+	struct notice_try *try = data;
 	struct notice *notice = try->notice;
 	struct device *device = notice->device;
 	struct retry_outcome outcome = sip_message_outcome(response);
@@ -310,7 +338,7 @@ static struct mcptt_info compose(const struct notice *notice, struct word word)
 	return info;
 }
 
-static int try_destroy(struct try *try)
+static int try_destroy(struct notice_try *try)
 {
 	llist_del(&try->in_notice);
 	talloc_free(try->query);
@@ -325,7 +353,7 @@ static void send_try(struct notice *notice)
 	struct sip_content content = { .info = &info,
 				       .location =
 					       notice->stands ? &notice->alert.location : NULL };
-	struct try *try;
+	struct notice_try *try;
 
 	if (!info.indicators.alert && !info.indicators.emergency &&
 	    !info.indicators.imminent_peril) {
@@ -334,12 +362,12 @@ static void send_try(struct notice *notice)
 			drop(notice);
 		return;
 	}
-	try = talloc(notice, struct try);
+	try = talloc(notice, struct notice_try);
 	OSMO_ASSERT(try);
-	*try = (struct try){ .notice = notice,
-			     .word = word,
-			     .sent_ms = clock_now_ms(),
-			     .is_repeat = notice->has_left };
+	*try = (struct notice_try){ .notice = notice,
+				    .word = word,
+				    .sent_ms = clock_now_ms(),
+				    .is_repeat = notice->has_left };
 	llist_add_tail(&try->in_notice, &notice->tries);
 	talloc_set_destructor(try, try_destroy);
 	notice->has_left = true;
@@ -364,7 +392,7 @@ static void wake_at(struct round *round, int64_t when_ms)
 /* Takes the tries that are not yet overdue out of the round's room. */
 static void count_tries(struct round *round, const struct notice *notice)
 {
-	const struct try *try;
+	const struct notice_try *try;
 
 	for_each_try(try, notice)
 	{
@@ -378,7 +406,7 @@ static void count_tries(struct round *round, const struct notice *notice)
 static void send_if_due(struct round *round, struct notice *notice)
 {
 	unsigned int unanswered = 0;
-	const struct try *try;
+	const struct notice_try *try;
 
 	if (notice->state != NOTICE_OWED)
 		return;
@@ -612,7 +640,7 @@ void hosting_notice_receipt(const struct sender *sender, const char *alert_user,
 	char subject[2 * SIP_URI_SIZE];
 	struct mcptt_id to, of;
 	struct notice *notice;
-	struct try *try;
+	struct notice_try *try;
 
 	snprintf(subject, sizeof(subject), "%s %s", key_of(&to, sender->user),
 		 key_of(&of, alert_user));
@@ -655,7 +683,8 @@ void hosting_notices_start_over(struct device *device)
 
 	llist_for_each_entry_safe(notice, next, &device->notices, in_device) {
 		while (!llist_empty(&notice->tries))
-			talloc_free(llist_first_entry(&notice->tries, struct try, in_notice));
+			talloc_free(
+				llist_first_entry(&notice->tries, struct notice_try, in_notice));
 		notice->retry = (struct retry){ 0 };
 		if (notice->state == NOTICE_ACCEPTED)
 			drop(notice);
