@@ -117,7 +117,7 @@ struct leg_events {
 	 */
 	void (*accepted_late)(void *user, const char *radio, const struct indicators *sent);
 	/*
-	 * Returns the level of any other request for this radio, or for NULL the group's own level.
+	 * Returns the level of any other request for this radio. NULL stands for the whole group.
 	 */
 	enum urgency (*level)(void *user, const char *radio);
 

@@ -43,8 +43,8 @@ int bearer_open(struct bearer **out, void *ctx, const struct mcptt_system *syste
 		struct capacity_claim claim);
 
 /*
- * Writes our answer to the SDP in `offer`, or for NULL our own offer. Returns 0, or a negative
- * errno with a cause in *why that lasts as long as the offer.
+ * Writes our answer to the SDP in `offer`, or our own offer if that is NULL. Returns 0, or a
+ * negative errno with a cause in *why that lasts as long as the offer.
  */
 int bearer_describe(struct bearer *bearer, const struct sip_message *offer, struct mcptt_sdp *ours,
 		    const char **why);

@@ -79,7 +79,8 @@ void hub_take(struct stream *source, const struct rtp_packet *packet,
 	for_each_stream(stream, hub)
 	{
 		if (stream != source && stream->settings.sends && !stream->transcoded)
-			stream->transcoded = !amrwb_sender_relay(stream->sender, packet, payload);
+			stream->transcoded =
+				amrwb_sender_relay(stream->sender, packet, payload) != 0;
 	}
 	amrwb_receiver_configure(hub->receiver, source->settings.format.octet_aligned);
 	amrwb_receiver_put(hub->receiver, packet, true);

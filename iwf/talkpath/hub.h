@@ -21,14 +21,14 @@ typedef void hub_radios_fn(void *user);
 struct hub;
 
 /*
- * Makes a hub on the worker of the talkpath `near`, or for NULL on any. A missing packet is waited
- * for during `reorder_wait_ms`. `radios_began` may be NULL.
+ * Makes a hub on the worker of the talkpath `near`, or on any worker if that is NULL. A missing
+ * packet is waited for during `reorder_wait_ms`. `radios_began` may be NULL.
  */
 struct hub *hub_new(struct workers *workers, const struct talkpath *near, enum hub_kind kind,
 		    uint32_t reorder_wait_ms, hub_radios_fn *radios_began, void *user);
 
 /*
- * Joins the hub to a talkpath, or for NULL takes it from the one that it has. It waits for the
+ * Joins the hub to a talkpath, or with NULL takes it off the one that it has. It waits for the
  * hub's worker if the talkpath is on another, which only a reload brings about.
  */
 void hub_join(struct hub *hub, struct talkpath *talkpath);

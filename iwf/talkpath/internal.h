@@ -190,7 +190,7 @@ void uplink_put(struct talkpath *talkpath, const struct audio_frame *frame);
 /* Ends the over that is being received, if there is one. */
 void uplink_stop_receiving(struct talkpath *talkpath);
 
-/* Starts to send this over, or for NULL stops sending. */
+/* Starts to send this over, or stops sending if `over` is NULL. */
 void uplink_send(struct talkpath *talkpath, struct over *over);
 
 /* Sends the frames that are due, and reports and frees the overs that are done. */
@@ -205,7 +205,7 @@ void downlink_init(struct talkpath *talkpath, struct talk_limits limits);
 /* Sends the main thread news of an over. */
 void downlink_report(struct talkpath *talkpath, enum talkpath_news news, const struct over *over);
 
-/* Notes whoever talks now or next, or for NULL forgets them. */
+/* Notes whoever talks now or next, or forgets them if that is NULL. */
 void downlink_name_talker(struct talkpath *talkpath, const struct talker *talker);
 
 /* Adds a frame to the over that is arriving. A frame of speech starts an over if there is none. */

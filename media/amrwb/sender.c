@@ -1,5 +1,6 @@
 #include "media/amrwb/sender.h"
 
+#include <errno.h>
 #include <osmocom/core/bits.h>
 #include <osmocom/core/utils.h>
 #include <talloc.h>
@@ -153,8 +154,8 @@ static bool may_relay(const struct amrwb_sender *sender, const struct amrwb_payl
 	return !sender->most_relayed || payload->count <= sender->most_relayed;
 }
 
-bool amrwb_sender_relay(struct amrwb_sender *sender, const struct rtp_packet *packet,
-			const struct amrwb_payload *payload)
+int amrwb_sender_relay(struct amrwb_sender *sender, const struct rtp_packet *packet,
+		       const struct amrwb_payload *payload)
 {
 	uint8_t out[RTP_HEADER_SIZE + AMRWB_MAX_PAYLOAD];
 	struct rtp_source *source = &sender->source, own;
@@ -162,7 +163,7 @@ bool amrwb_sender_relay(struct amrwb_sender *sender, const struct rtp_packet *pa
 	struct amrwb_payload ours;
 
 	if (!may_relay(sender, payload))
-		return false;
+		return -ENOTSUP;
 	if (!sender->relaying || packet->ssrc != sender->relayed_ssrc) {
 		rtp_source_next(source, out, sender->format.payload_type, ticks);
 		sender->relaying = true;
@@ -183,7 +184,7 @@ bool amrwb_sender_relay(struct amrwb_sender *sender, const struct rtp_packet *pa
 	sender->send(sender->user, out,
 		     RTP_HEADER_SIZE + amrwb_payload_encode(out + RTP_HEADER_SIZE, &ours,
 							    sender->format.octet_aligned));
-	return true;
+	return 0;
 }
 
 void amrwb_sender_finish(struct amrwb_sender *sender, bool send_rest)

@@ -21,7 +21,10 @@ void amrwb_sender_configure(struct amrwb_sender *sender, const struct amrwb_form
 /* Follows the far end's codec mode request (RFC 4867 4.3.1). */
 void amrwb_sender_follow(struct amrwb_sender *sender, unsigned int mode_request);
 
+/* Returns the number that names the stream in RTP. */
 uint32_t amrwb_sender_ssrc(const struct amrwb_sender *sender);
+
+/* Gives the stream the SSRC that the floor control server has asked for. */
 void amrwb_sender_set_ssrc(struct amrwb_sender *sender, uint32_t ssrc);
 
 /* Encodes a frame, and sends the packet if that fills it. */
@@ -34,11 +37,11 @@ unsigned int amrwb_sender_next_mode(struct amrwb_sender *sender);
 void amrwb_sender_put_encoded(struct amrwb_sender *sender, const struct amrwb_frame *frame);
 
 /*
- * Passes on another stream's packet in our own packing, with its gaps and its order. Returns false,
- * and sends nothing, if the far end does not take its mode or its number of frames.
+ * Passes on another stream's packet in our own packing, with its gaps and its order. Returns 0, or
+ * -ENOTSUP with nothing sent if the far end does not take its mode or its number of frames.
  */
-bool amrwb_sender_relay(struct amrwb_sender *sender, const struct rtp_packet *packet,
-			const struct amrwb_payload *payload);
+int amrwb_sender_relay(struct amrwb_sender *sender, const struct rtp_packet *packet,
+		       const struct amrwb_payload *payload);
 
 /* Sets the most frames that a relayed packet may hold. 0 is no limit. */
 void amrwb_sender_limit_relayed(struct amrwb_sender *sender, unsigned int frames);
