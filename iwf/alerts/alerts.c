@@ -13,8 +13,7 @@ static void on_store_loaded(void *user)
 	struct alert *alert;
 
 	alerts_restore(alerts);
-	alerts_for_each(alert, alerts)
-	{
+	alerts_for_each(alert, alerts) {
 		if (alert->revision <= known && !alert->shared.cancelled)
 			alerts_call_off_old_cancels(alert);
 	}

@@ -92,8 +92,7 @@ static const struct alert *pick(const struct alerts *alerts, const struct naming
 	const struct alert *alert, *best = NULL;
 	enum fit best_fit = FIT_NONE;
 
-	alerts_for_each(alert, alerts)
-	{
+	alerts_for_each(alert, alerts) {
 		enum fit fit =
 			alerts_state_of(alert) == ALERT_OVER ? FIT_NONE : fit_of(alert, naming);
 

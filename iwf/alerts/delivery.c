@@ -48,8 +48,7 @@ struct delivery *alerts_delivery_standing_twin(const struct delivery *delivery)
 	llist_for_each_entry_reverse(alert, &delivery->alert->alerts->list, in_list) {
 		if (alert == delivery->alert || alert->shared.cancelled)
 			continue;
-		alerts_for_each_delivery(other, alert)
-		{
+		alerts_for_each_delivery(other, alert) {
 			if (alerts_same_subject(other, delivery))
 				return other;
 		}

@@ -23,8 +23,7 @@ static struct delivery *delivery_for(const struct alert *alert, const struct sub
 {
 	struct delivery *delivery;
 
-	alerts_for_each_delivery(delivery, alert)
-	{
+	alerts_for_each_delivery(delivery, alert) {
 		if (!strcmp(delivery->user_key, subject->user.key) && delivery->target->service &&
 		    delivery->route->system == subject->talkgroup->system &&
 		    !strcmp(delivery->target_key, subject->talkgroup->group_key))
@@ -52,8 +51,7 @@ static void take_alert(struct alerts *alerts, const struct subject *subject,
 				      .location = news->location };
 	struct alert *alert, *earlier = NULL;
 
-	alerts_for_each(alert, alerts)
-	{
+	alerts_for_each(alert, alerts) {
 		struct delivery *delivery = delivery_for(alert, subject);
 
 		/* What we sent comes back, even after its cancel, and must not go round. */
@@ -94,8 +92,7 @@ static bool is_cancel_echo(const struct alerts *alerts, const struct subject *su
 	const char *client = subject->talkgroup->system->user;
 	const struct alert *alert;
 
-	alerts_for_each(alert, alerts)
-	{
+	alerts_for_each(alert, alerts) {
 		const struct delivery *delivery = delivery_for(alert, subject);
 
 		if (delivery && may_echo(delivery, true) &&
@@ -176,8 +173,7 @@ bool alerts_stands_for(const struct alerts *alerts, const struct talkgroup_confi
 
 	if (mcptt_id_parse(&subject.user, user, NULL))
 		return false;
-	alerts_for_each(alert, alerts)
-	{
+	alerts_for_each(alert, alerts) {
 		if (!alert->shared.cancelled && delivery_for(alert, &subject))
 			return true;
 	}

@@ -183,8 +183,7 @@ static inline bool alerts_has_delivery_in(const struct alert *alert, enum delive
 {
 	const struct delivery *delivery;
 
-	alerts_for_each_delivery(delivery, alert)
-	{
+	alerts_for_each_delivery(delivery, alert) {
 		if (delivery->state == state)
 			return true;
 	}

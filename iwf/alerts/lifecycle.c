@@ -69,12 +69,9 @@ void alerts_call_off_old_cancels(const struct alert *alert)
 	struct delivery *delivery, *old;
 	struct alert *other;
 
-	alerts_for_each_delivery(delivery, alert)
-	{
-		alerts_for_each(other, alert->alerts)
-		{
-			alerts_for_each_delivery(old, other)
-			{
+	alerts_for_each_delivery(delivery, alert) {
+		alerts_for_each(other, alert->alerts) {
+			alerts_for_each_delivery(old, other) {
 				if (other != alert && alerts_same_subject(old, delivery))
 					succeed(delivery, old);
 			}
@@ -107,8 +104,7 @@ void alerts_begin(struct alert *alert, const char *cause)
 			   LOG_TEXT("state", alerts_state_names[ALERT_UNDELIVERED]),
 			   LOG_TEXT("reason", ALERTS_NOWHERE_TO_GO));
 	alerts_call_off_old_cancels(alert);
-	alerts_for_each_delivery(delivery, alert)
-	{
+	alerts_for_each_delivery(delivery, alert) {
 		bool own = alert->source == SOURCE_RADIO && delivery == alerts_home_delivery(alert);
 
 		/* A tone on the radio's own channel could betray someone who is hiding. */
@@ -130,8 +126,7 @@ void alerts_repeat(struct alert *alert, const char *cause)
 		store_sync(alert->alerts->store, alert, on_stored, alert);
 	if (!alerts_has_delivery_in(alert, DELIVERY_REFUSED))
 		return;
-	alerts_for_each_delivery(delivery, alert)
-	{
+	alerts_for_each_delivery(delivery, alert) {
 		if (delivery->state == DELIVERY_REFUSED)
 			alerts_delivery_enter(delivery, DELIVERY_PENDING);
 	}
@@ -189,7 +184,8 @@ void alerts_end(struct alert *alert, const struct alert_ending *ending)
 			   ending->replaced ? "alert.replaced" : "alert.cancelled",
 			   LOG_TEXT("by", ending->by), LOG_TEXT("cause", ending->cause));
 	}
-	alerts_for_each_delivery(delivery, alert) withdraw(delivery, ending->told);
+	alerts_for_each_delivery(delivery, alert)
+		withdraw(delivery, ending->told);
 	alerts_machines_follow(alert, ending->cause);
 	if (was_standing)
 		alerts_machines_end_mes(alert, ending->cause);
@@ -203,8 +199,7 @@ struct alert **alerts_select(void *ctx, const struct alerts *alerts, alerts_filt
 	struct alert **list = talloc_array(ctx, struct alert *, 0), *alert;
 	size_t count = 0;
 
-	alerts_for_each(alert, alerts)
-	{
+	alerts_for_each(alert, alerts) {
 		if (alerts_state_of(alert) == ALERT_OVER || !passes(alert, wanted))
 			continue;
 		list = talloc_realloc(ctx, list, struct alert *, count + 1);

@@ -47,8 +47,7 @@ static const struct alert *deciding_alert(const struct alert *alert)
 
 	if (!alert->shared.cancelled)
 		return alert;
-	alerts_for_each(other, alert->alerts)
-	{
+	alerts_for_each(other, alert->alerts) {
 		if (other->source != SOURCE_RADIO || other->talkgroup != alert->talkgroup ||
 		    strcmp(other->radio, alert->radio) != 0)
 			continue;
@@ -107,14 +106,12 @@ void alerts_machines_end_mes(const struct alert *ended, const char *cause)
 {
 	const struct alert *alert;
 
-	alerts_for_each(alert, ended->alerts)
-	{
+	alerts_for_each(alert, ended->alerts) {
 		if (!alert->shared.cancelled && alerts_same_person(alert, ended))
 			return;
 	}
 	/* `ended` may be a copy from elsewhere, which names no radio or group of ours. */
-	alerts_for_each(alert, ended->alerts)
-	{
+	alerts_for_each(alert, ended->alerts) {
 		if (alerts_same_person(alert, ended) && roster_on(alert, alert->talkgroup))
 			priority_roster_clear_mes(roster_on(alert, alert->talkgroup), alert->radio,
 						  cause);

@@ -58,8 +58,7 @@ static struct alert *raise_or_repeat(struct alerts *alerts, const struct alerts_
 {
 	struct alert *alert, *earlier = NULL;
 
-	alerts_for_each(alert, alerts)
-	{
+	alerts_for_each(alert, alerts) {
 		if (alert->source == SOURCE_RADIO && !alert->shared.cancelled &&
 		    !strcmp(alert->radio, radio) && was_raised_at(alert, place))
 			earlier = alert;
@@ -133,8 +132,7 @@ static struct alert *find_unbridged(const struct alerts *alerts, const char *rad
 {
 	struct alert *alert;
 
-	alerts_for_each(alert, alerts)
-	{
+	alerts_for_each(alert, alerts) {
 		if (alert->unbridged && !strcmp(alert->radio, radio) &&
 		    reaches_no_group(alert, NULL))
 			return alert;

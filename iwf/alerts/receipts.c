@@ -25,10 +25,8 @@ static struct candidates find_candidates(void *ctx, struct alerts *alerts,
 	struct delivery *delivery;
 	struct alert *alert;
 
-	alerts_for_each(alert, alerts)
-	{
-		alerts_for_each_delivery(delivery, alert)
-		{
+	alerts_for_each(alert, alerts) {
+		alerts_for_each_delivery(delivery, alert) {
 			if (delivery->route->system != system || !delivery->target->service ||
 			    (!to_client && strcmp(delivery->user_key, user) != 0) ||
 			    (group && strcmp(delivery->target_key, group) != 0) ||

@@ -56,8 +56,7 @@ struct delivery *alerts_home_delivery(const struct alert *alert)
 
 	if (!alert->talkgroup)
 		return NULL;
-	alerts_for_each_delivery(delivery, alert)
-	{
+	alerts_for_each_delivery(delivery, alert) {
 		if (delivery->target->service && !delivery->is_former &&
 		    (!home || delivery->target < home->target))
 			home = delivery;
@@ -93,8 +92,7 @@ static bool finds_room(struct alerts *alerts, enum alert_source source)
 
 	if (alerts->count < (source == SOURCE_RADIO ? ALERTS_MAX : ALERTS_MAX / 10 * 9))
 		return true;
-	alerts_for_each(alert, alerts)
-	{
+	alerts_for_each(alert, alerts) {
 		if (is_done_with(alert)) {
 			forget(alert);
 			return true;
@@ -190,7 +188,8 @@ void alerts_begin_comparison(struct alerts *alerts)
 {
 	struct alert *alert;
 
-	alerts_for_each(alert, alerts) alert->unconfirmed = true;
+	alerts_for_each(alert, alerts)
+		alert->unconfirmed = true;
 }
 
 void alerts_end_comparison(struct alerts *alerts)

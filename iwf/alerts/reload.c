@@ -14,10 +14,8 @@ bool alerts_is_pending_on(const struct alerts *alerts, const struct talkgroup_co
 	const struct delivery *delivery;
 	const struct alert *alert;
 
-	alerts_for_each(alert, alerts)
-	{
-		alerts_for_each_delivery(delivery, alert)
-		{
+	alerts_for_each(alert, alerts) {
+		alerts_for_each_delivery(delivery, alert) {
 			if (delivery->state == DELIVERY_PENDING &&
 			    alerts_goes_to(delivery, talkgroup))
 				return true;
@@ -31,10 +29,8 @@ void alerts_let_go(struct alerts *alerts, const struct config_change *change)
 	struct delivery *delivery;
 	struct alert *alert;
 
-	alerts_for_each(alert, alerts)
-	{
-		alerts_for_each_delivery(delivery, alert)
-		{
+	alerts_for_each(alert, alerts) {
+		alerts_for_each_delivery(delivery, alert) {
 			if (!change_keeps_row(change, delivery->route))
 				alerts_delivery_drop_tries(delivery);
 		}
@@ -55,13 +51,12 @@ void alerts_follow(struct alerts *alerts, const struct config_change *change)
 	size_t count = 0;
 
 	OSMO_ASSERT(moved);
-	alerts_for_each(alert, alerts)
-	{
+	alerts_for_each(alert, alerts) {
 		const struct talkgroup_config *before = kept(change, alert->talkgroup);
 		bool changed;
 
-		alerts_for_each_delivery(delivery, alert) delivery->route =
-			kept(change, delivery->route);
+		alerts_for_each_delivery(delivery, alert)
+			delivery->route = kept(change, delivery->route);
 		changed = alerts_route(alert);
 		if (changed)
 			alerts_save(alert);

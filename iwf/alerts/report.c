@@ -85,7 +85,8 @@ unsigned int alerts_count_undelivered(const struct alerts *alerts)
 	const struct alert *alert;
 	unsigned int count = 0;
 
-	alerts_for_each(alert, alerts) count += is_undelivered(alert);
+	alerts_for_each(alert, alerts)
+		count += is_undelivered(alert);
 	return count;
 }
 
@@ -104,8 +105,7 @@ static json_t *describe(const struct alert *alert)
 	json_t *deliveries = json_array();
 	const struct delivery *delivery;
 
-	alerts_for_each_delivery(delivery, alert)
-	{
+	alerts_for_each_delivery(delivery, alert) {
 		json_array_append_new(deliveries,
 				      json_pack("{ss ss}", "to", delivery->target->uri, "state",
 						alerts_delivery_state_names[delivery->state]));
@@ -131,8 +131,7 @@ json_t *alerts_status(const struct alerts *alerts)
 	json_t *list = json_array();
 	const struct alert *alert;
 
-	alerts_for_each(alert, alerts)
-	{
+	alerts_for_each(alert, alerts) {
 		if (alerts_state_of(alert) != ALERT_OVER)
 			json_array_append_new(list, describe(alert));
 	}

@@ -139,8 +139,7 @@ void alerts_restore(struct alerts *alerts)
 				  LOG_TEXT("reason", why));
 	}
 	json_decref(rows);
-	alerts_for_each(alert, alerts)
-	{
+	alerts_for_each(alert, alerts) {
 		enum alert_state state = alerts_state_of(alert);
 
 		if (alert->revision <= known || state == ALERT_OVER)

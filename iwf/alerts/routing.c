@@ -144,8 +144,7 @@ static bool has_delivery_to(const struct alert *alert, const struct state_target
 {
 	const struct delivery *delivery;
 
-	alerts_for_each_delivery(delivery, alert)
-	{
+	alerts_for_each_delivery(delivery, alert) {
 		if (!delivery->is_former && (delivery->target == target ||
 					     mcptt_id_equal(delivery->target->uri, target->uri)))
 			return true;

@@ -23,8 +23,7 @@ void alerts_save(const struct alert *alert)
 	json_t *deliveries = json_object(), *former = json_array();
 	const struct delivery *delivery;
 
-	alerts_for_each_delivery(delivery, alert)
-	{
+	alerts_for_each_delivery(delivery, alert) {
 		if (delivery->is_former)
 			json_array_append_new(former, json_pack("{so}", delivery->target->uri,
 								pack_delivery(delivery)));

@@ -324,9 +324,9 @@ static void bring_forward(void *data)
 		if (try->age == TRY_SLOW)
 			pass_over(try);
 	}
-	alerts_for_each(alert, alerts)
-	{
-		alerts_for_each_delivery(delivery, alert) alerts_delivery_schedule(delivery, 0);
+	alerts_for_each(alert, alerts) {
+		alerts_for_each_delivery(delivery, alert)
+			alerts_delivery_schedule(delivery, 0);
 	}
 }
 

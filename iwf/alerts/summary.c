@@ -61,8 +61,7 @@ json_t *alerts_summary(const struct alerts *alerts)
 	const struct alert *alert;
 	size_t count = 0;
 
-	alerts_for_each(alert, alerts)
-	{
+	alerts_for_each(alert, alerts) {
 		enum alert_state state = alerts_state_of(alert);
 
 		if (state == ALERT_OVER)

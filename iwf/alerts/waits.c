@@ -67,8 +67,7 @@ static void finish_if_settled(struct wait *wait)
 
 		if (!alert)
 			continue;
-		alerts_for_each_delivery(delivery, alert)
-		{
+		alerts_for_each_delivery(delivery, alert) {
 			if (delivery->state == DELIVERY_CANCELLING)
 				return;
 			if (delivery->state == DELIVERY_CANCEL_REFUSED)

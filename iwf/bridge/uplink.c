@@ -55,8 +55,7 @@ struct talk *bridge_uplink_next(const struct conversation *conversation)
 {
 	struct talk *talk;
 
-	for_each_talk(talk, conversation)
-	{
+	for_each_talk(talk, conversation) {
 		if (talk->state == TALK_WANTED)
 			return talk;
 	}
@@ -68,8 +67,7 @@ bool bridge_uplink_talker(const struct conversation *conversation, const char *r
 {
 	const struct talk *talk;
 
-	for_each_talk(talk, conversation)
-	{
+	for_each_talk(talk, conversation) {
 		if (talk->state == TALK_WANTED && !strcmp(talk->record.talker.radio, radio)) {
 			*talker = talker_of(conversation, talk);
 			return true;
@@ -127,8 +125,7 @@ static void advance(struct conversation *conversation)
 
 	if (uplink->state == UPLINK_SENDING && uplink->current->state != TALK_DISCARDED)
 		return;
-	for_each_talk(talk, conversation)
-	{
+	for_each_talk(talk, conversation) {
 		if (in_call && talk->state == TALK_WANTED &&
 		    is_barred_by_broadcast(conversation, talk))
 			give_up(conversation, talk,
@@ -146,8 +143,7 @@ static struct talk *talk_numbered(const struct conversation *conversation, unsig
 {
 	struct talk *talk;
 
-	for_each_talk(talk, conversation)
-	{
+	for_each_talk(talk, conversation) {
 		if (talk->number == number)
 			return talk;
 	}
@@ -363,8 +359,7 @@ static void redial(struct conversation *conversation)
 {
 	struct talk *talk;
 
-	for_each_talk(talk, conversation)
-	{
+	for_each_talk(talk, conversation) {
 		const struct talker *talker = &talk->record.talker;
 
 		if (talk->state == TALK_WANTED)
@@ -392,8 +387,7 @@ void bridge_uplink_call_failed(struct conversation *conversation, const char *ra
 {
 	struct talk *talk;
 
-	for_each_talk(talk, conversation)
-	{
+	for_each_talk(talk, conversation) {
 		if (talk->state == TALK_WANTED && !strcmp(talk->record.talker.radio, radio))
 			give_up(conversation, talk, reason, TONE_FAILURE);
 	}

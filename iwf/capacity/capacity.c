@@ -44,7 +44,8 @@ static unsigned int count_holders(const struct capacity *capacity, enum capacity
 	const struct capacity_call *call;
 	unsigned int count = 0;
 
-	for_each_call(call, capacity) count += !!(call->ops->use(call->user).holds & resource);
+	for_each_call(call, capacity)
+		count += !!(call->ops->use(call->user).holds & resource);
 	return count;
 }
 
@@ -90,8 +91,7 @@ static int preempt(struct capacity *capacity, struct capacity_claim claim,
 	struct capacity_call *call, *victim = NULL;
 	struct capacity_use least = { 0 };
 
-	for_each_call(call, capacity)
-	{
+	for_each_call(call, capacity) {
 		struct capacity_use use = call->ops->use(call->user);
 
 		if (call != claim.own && would_help(use, lacking) && must_give_way(use, claim) &&
@@ -191,8 +191,7 @@ static void shed(struct capacity *capacity)
 	struct capacity_claim most = { .urgency = URGENCY_NORMAL };
 	const struct capacity_call *call;
 
-	for_each_call(call, capacity)
-	{
+	for_each_call(call, capacity) {
 		struct capacity_use use = call->ops->use(call->user);
 
 		if (would_help(use, CAPACITY_TIME))

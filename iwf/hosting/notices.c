@@ -107,8 +107,7 @@ static bool may_end_up_in(const struct notice *notice, enum urgency level)
 {
 	const struct notice_try *try;
 
-	for_each_try(try, notice)
-	{
+	for_each_try(try, notice) {
 		if (notice->kind == NOTICE_STATE && try->word.level == level &&
 		    level != group_of(notice)->level)
 			return true;
@@ -123,8 +122,7 @@ static bool owes_cancel(const struct notice *notice)
 
 	if (!cancels_alert(notice))
 		return false;
-	for_each_try(try, notice)
-	{
+	for_each_try(try, notice) {
 		if (try->word.alert_stands)
 			return true;
 	}
@@ -144,8 +142,7 @@ static void save(struct device *device)
 	json_t *cancels = json_array();
 	const struct notice *notice;
 
-	for_each_notice(notice, device)
-	{
+	for_each_notice(notice, device) {
 		if (owes_cancel(notice))
 			json_array_append_new(cancels,
 					      json_pack("{ss ss}", "alert", notice->alert.user,
@@ -190,7 +187,8 @@ static void renew(struct notice *notice)
 {
 	struct notice_try *try;
 
-	for_each_try(try, notice) try->superseded = true;
+	for_each_try(try, notice)
+		try->superseded = true;
 	notice->state = NOTICE_OWED;
 	notice->has_left = false;
 	notice->due_ms = clock_now_ms() + retry_held_ms(&notice->retry);
@@ -394,8 +392,7 @@ static void count_tries(struct round *round, const struct notice *notice)
 {
 	const struct notice_try *try;
 
-	for_each_try(try, notice)
-	{
+	for_each_try(try, notice) {
 		if (try->sent_ms + RETRY_OVERDUE_MS <= round->now_ms)
 			continue;
 		wake_at(round, try->sent_ms + RETRY_OVERDUE_MS);
@@ -410,8 +407,7 @@ static void send_if_due(struct round *round, struct notice *notice)
 
 	if (notice->state != NOTICE_OWED)
 		return;
-	for_each_try(try, notice)
-	{
+	for_each_try(try, notice) {
 		if (try->sent_ms + RETRY_OVERDUE_MS > round->now_ms)
 			return;
 		unanswered += !try->superseded;
@@ -458,7 +454,8 @@ static void send_due(void *data)
 
 	if (device->user->group->hosting->stopping)
 		return;
-	for_each_notice(notice, device) count_tries(&round, notice);
+	for_each_notice(notice, device)
+		count_tries(&round, notice);
 	send_each(&round, device, true);
 	send_each(&round, device, false);
 	if (round.next_ms != INT64_MAX)
@@ -469,8 +466,7 @@ static struct notice *find(const struct device *device, enum notice_kind kind, c
 {
 	struct notice *notice;
 
-	for_each_notice(notice, device)
-	{
+	for_each_notice(notice, device) {
 		if (notice->kind == kind && !strcmp(notice->subject, subject))
 			return notice;
 	}
@@ -551,8 +547,7 @@ static int make_room_for(struct device *device, enum notice_kind kind, unsigned 
 	struct notice *notice, *refused = NULL;
 	unsigned int count = 0;
 
-	for_each_notice(notice, device)
-	{
+	for_each_notice(notice, device) {
 		if (notice->kind != kind || notice->stands || notice->state == NOTICE_ACCEPTED)
 			continue;
 		count++;
@@ -656,7 +651,8 @@ void hosting_notice_receipt(const struct sender *sender, const char *alert_user,
 		notice->confirmed.emergency = INDICATOR_FALSE;
 	OSMO_STRLCPY_ARRAY(notice->by, sender->user);
 	OSMO_STRLCPY_ARRAY(notice->alert.user, alert_user);
-	for_each_try(try, notice) try->superseded = true;
+	for_each_try(try, notice)
+		try->superseded = true;
 
 	talloc_free(notice->storing);
 	notice->storing = talloc_new(notice);
@@ -697,8 +693,7 @@ void hosting_notices_visit(const struct device *device, hosting_debt_fn *visit, 
 {
 	const struct notice *notice;
 
-	for_each_notice(notice, device)
-	{
+	for_each_notice(notice, device) {
 		if (notice->state != NOTICE_ACCEPTED)
 			visit(user, &(struct debt){ .device = device,
 						    .of = name_of(notice),

@@ -14,8 +14,7 @@ static void encode_shared(struct hub *hub, const struct audio_frame *frame, bool
 	unsigned int modes_done = 0;
 	struct stream *stream;
 
-	for_each_stream(stream, hub)
-	{
+	for_each_stream(stream, hub) {
 		unsigned int mode;
 
 		if (!stream->settings.sends || !(for_all || stream->transcoded))
@@ -53,8 +52,7 @@ static void on_radio_frame(void *user, const struct audio_frame *frame)
 		hub->radios_told = true;
 		return;
 	}
-	for_each_stream(stream, hub)
-	{
+	for_each_stream(stream, hub) {
 		if (stream->settings.sends)
 			amrwb_sender_put(stream->sender, frame);
 	}
@@ -76,8 +74,7 @@ void hub_take(struct stream *source, const struct rtp_packet *packet,
 	struct stream *stream;
 
 	atomic_store_explicit(&hub->received_ms, clock_now_ms(), memory_order_relaxed);
-	for_each_stream(stream, hub)
-	{
+	for_each_stream(stream, hub) {
 		if (stream != source && stream->settings.sends && !stream->transcoded)
 			stream->transcoded =
 				amrwb_sender_relay(stream->sender, packet, payload) != 0;
@@ -93,7 +90,8 @@ static void do_end_receiving(void *object, const void *args)
 
 	(void)args;
 	amrwb_receiver_finish(hub->receiver);
-	for_each_stream(stream, hub) stream->began_told = false;
+	for_each_stream(stream, hub)
+		stream->began_told = false;
 }
 
 void hub_end_receiving(struct hub *hub)
@@ -105,8 +103,7 @@ static void end_sending(struct hub *hub, bool send_rest)
 {
 	struct stream *stream;
 
-	for_each_stream(stream, hub)
-	{
+	for_each_stream(stream, hub) {
 		stream->transcoded = false;
 		amrwb_sender_finish(stream->sender, send_rest);
 	}
@@ -137,7 +134,8 @@ void hub_watch(struct hub *hub, bool watch)
 
 	if (!watch)
 		amrwb_receiver_finish(hub->receiver);
-	for_each_stream(stream, hub) stream_watch(stream, watch);
+	for_each_stream(stream, hub)
+		stream_watch(stream, watch);
 }
 
 void hub_set_worker(struct hub *hub, struct worker *worker)

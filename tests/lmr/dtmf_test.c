@@ -54,8 +54,7 @@ TEST(breaks_of_up_to_20_ms_leave_one_digit_whether_silent_or_noisy)
 {
 	random_seed(1);
 	for (const char *digit = DIGITS; *digit; digit++) {
-		for_each_start(start)
-		{
+		for_each_start(start) {
 			for (size_t ms = 5; ms <= 20; ms += 5) {
 				memset(&audio, 0, sizeof(audio));
 				press(*digit, start, 300);
@@ -69,8 +68,7 @@ TEST(breaks_of_up_to_20_ms_leave_one_digit_whether_silent_or_noisy)
 
 TEST(a_long_fade_that_only_weakens_the_tone_leaves_one_digit)
 {
-	for_each_start(start)
-	{
+	for_each_start(start) {
 		memset(&audio, 0, sizeof(audio));
 		press('9', 0, 400);
 		for (size_t i = start + 100 * MS; i < start + 200 * MS; i++)
@@ -83,8 +81,7 @@ TEST(the_shortest_digits_with_the_shortest_pauses_all_count)
 {
 	random_seed(2);
 	for (const char *digit = DIGITS; *digit; digit++) {
-		for_each_start(start)
-		{
+		for_each_start(start) {
 			for (size_t pause = 30; pause <= 40; pause += 10) {
 				fill_with_noise(0, ARRAY_SIZE(audio.samples), start % 2 ? 300 : 0);
 				for (size_t i = 0; i < 4; i++)
@@ -98,8 +95,7 @@ TEST(the_shortest_digits_with_the_shortest_pauses_all_count)
 TEST(lost_packets_inside_a_digit_leave_one_and_inside_a_pause_leave_two)
 {
 	for (const char *digit = DIGITS; *digit; digit++) {
-		for_each_start(start)
-		{
+		for_each_start(start) {
 			memset(&audio, 0, sizeof(audio));
 			press(*digit, start, 400);
 			for (unsigned int lost = 1; lost <= 6; lost++)

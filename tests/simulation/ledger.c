@@ -76,8 +76,7 @@ const char *ledger_alert_in_status(const json_t *status, int group, int person)
 	const char *state = NULL;
 	const json_t *entry;
 
-	operator_for_each(entry, status, "alerts")
-	{
+	operator_for_each(entry, status, "alerts") {
 		if (operator_number(entry, "talkgroup") == SITE_TALKGROUP(group) &&
 		    site_find_person(operator_text(entry, "user")) == person &&
 		    (!state || !strcmp(state, "delivered")))
@@ -90,8 +89,7 @@ bool ledger_mes_in_status(const json_t *status, int group, int radio)
 {
 	const json_t *entry;
 
-	operator_for_each(entry, status, "radios")
-	{
+	operator_for_each(entry, status, "radios") {
 		if (operator_number(entry, "talkgroup") == SITE_TALKGROUP(group) &&
 		    !strcmp(operator_text(entry, "radio"), site_name(radio)))
 			return operator_number(entry, "mes");

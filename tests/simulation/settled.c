@@ -24,8 +24,7 @@ static const json_t *entry_of(const json_t *status, const char *list, int group)
 {
 	const json_t *entry;
 
-	operator_for_each(entry, status, list)
-	{
+	operator_for_each(entry, status, list) {
 		if (!strcmp(operator_text(entry, "group"), site_group_id(group)))
 			break;
 	}
@@ -136,8 +135,7 @@ static const char *check_pending(const json_t *status, int group)
 {
 	const json_t *entry;
 
-	operator_for_each(entry, status, "radios")
-	{
+	operator_for_each(entry, status, "radios") {
 		int mea = operator_number(entry, "mea");
 		int radio = site_find_person(
 			textf("sip:%s@lmr.example.org", operator_text(entry, "radio")));
@@ -151,8 +149,7 @@ static const char *check_pending(const json_t *status, int group)
 			return textf("a radio's machines are not at rest: %s",
 				     json_dumps(entry, 0));
 	}
-	operator_for_each(entry, status, "alerts")
-	{
+	operator_for_each(entry, status, "alerts") {
 		if (is_on(entry, group) &&
 		    strcmp(operator_text(entry, "state"), "delivered") != 0 &&
 		    !is_denied(operator_text(entry, "state"), group))
@@ -161,8 +158,7 @@ static const char *check_pending(const json_t *status, int group)
 	}
 	/* What was denied stays listed as refused. So does a cancel that a new announcement
 	 * crossed. */
-	operator_for_each(entry, status, "requests")
-	{
+	operator_for_each(entry, status, "requests") {
 		if (is_on(entry, group) && (strcmp(operator_text(entry, "state"), "refused") != 0 ||
 					    !(strstr(operator_text(entry, "request"), "cancel") ||
 					      ledger_has_denied_state(group))))
