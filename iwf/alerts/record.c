@@ -13,7 +13,7 @@ const char *alerts_key_of(void *ctx, const char *id)
 {
 	struct mcptt_id parsed;
 
-	return talloc_strdup(ctx, mcptt_id_parse(&parsed, id, NULL) ? id : parsed.key);
+	return talloc_strdup(ctx, mcptt_id_key(&parsed, id));
 }
 
 struct alert *alerts_record_find(const struct alerts *alerts, const char *id)

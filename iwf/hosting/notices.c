@@ -493,12 +493,6 @@ static struct notice *find_or_add(struct device *device, enum notice_kind kind, 
 	return notice;
 }
 
-/* Returns the text by which a user's notices are found, however its ID is written. */
-static const char *key_of(struct mcptt_id *id, const char *user)
-{
-	return mcptt_id_parse(id, user, NULL) ? user : id->key;
-}
-
 /* Settles a notice that the device does not need. It lingers while any of its tries is open. */
 static void call_off(struct notice *notice)
 {
@@ -593,7 +587,7 @@ void hosting_notice_alert(struct device *device, const struct group_alert *alert
 {
 	struct mcptt_id id;
 	bool has_room = stands || !make_room_for(device, NOTICE_ALERT, HOSTING_MAX_CANCELS);
-	struct notice *notice = find_or_add(device, NOTICE_ALERT, key_of(&id, alert->user));
+	struct notice *notice = find_or_add(device, NOTICE_ALERT, mcptt_id_key(&id, alert->user));
 	bool was_saved = is_saved(notice);
 	bool is_owed_already = notice->state == NOTICE_OWED && notice->stands == stands &&
 			       location_equal(&notice->alert.location, &alert->location);
@@ -614,7 +608,7 @@ void hosting_notice_alert_is_known(struct device *device, const struct group_ale
 				   bool stands, const char *by)
 {
 	struct mcptt_id id;
-	struct notice *notice = find(device, NOTICE_ALERT, key_of(&id, alert->user));
+	struct notice *notice = find(device, NOTICE_ALERT, mcptt_id_key(&id, alert->user));
 
 	if (!notice)
 		return;
@@ -637,8 +631,8 @@ void hosting_notice_receipt(const struct sender *sender, const char *alert_user,
 	struct notice *notice;
 	struct notice_try *try;
 
-	snprintf(subject, sizeof(subject), "%s %s", key_of(&to, sender->user),
-		 key_of(&of, alert_user));
+	snprintf(subject, sizeof(subject), "%s %s", mcptt_id_key(&to, sender->user),
+		 mcptt_id_key(&of, alert_user));
 	if (!find(device, NOTICE_RECEIPT, subject) &&
 	    make_room_for(device, NOTICE_RECEIPT, HOSTING_MAX_ALERTS))
 		return;

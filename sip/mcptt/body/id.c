@@ -138,6 +138,11 @@ int mcptt_id_parse(struct mcptt_id *id, const char *text, const char **why)
 	return refuse(why, "it does not start with sip: or tel:");
 }
 
+const char *mcptt_id_key(struct mcptt_id *id, const char *text)
+{
+	return mcptt_id_parse(id, text, NULL) ? text : id->key;
+}
+
 bool mcptt_id_is_valid(const char *text)
 {
 	struct mcptt_id id;

@@ -28,6 +28,9 @@ struct mcptt_id {
  */
 int mcptt_id_parse(struct mcptt_id *id, const char *text, const char **why);
 
+/* Returns the key of an ID, which lies in *id. Text that is no ID is its own key. */
+const char *mcptt_id_key(struct mcptt_id *id, const char *text);
+
 /* Says whether the text is an MCPTT ID. */
 bool mcptt_id_is_valid(const char *text);
 
