@@ -25,3 +25,14 @@ void member_release(struct member *member)
 	floor_peer_send(member->media->floor, MCPT_RELEASE, "");
 	floor_peer_expect(member->media->floor, MCPT_IDLE);
 }
+
+const struct mcpt *member_expect_floor(struct member *member, int subtype)
+{
+	return floor_peer_expect(member->media->floor, subtype);
+}
+
+const struct mcpt *member_ask_floor(struct member *member, const char *fields, int answer)
+{
+	floor_peer_send(member->media->floor, MCPT_REQUEST, fields);
+	return member_expect_floor(member, answer);
+}

@@ -16,3 +16,7 @@ void hosted_start_with(struct hosted *hosted, struct member *const *members);
 void hosted_call_among(struct member *const *members);
 /* Sends a Floor Release, and waits for the Floor Idle. */
 void member_release(struct member *member);
+/* Waits for a floor message of this subtype. */
+const struct mcpt *member_expect_floor(struct member *member, int subtype);
+/* Sends a Floor Request with these fields, and waits for an answer of this subtype. */
+const struct mcpt *member_ask_floor(struct member *member, const char *fields, int answer);

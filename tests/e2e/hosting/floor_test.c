@@ -19,28 +19,17 @@ static void start_call(void)
 	hosted_call_among(MEMBERS(ann, bob, cy));
 }
 
-static const struct mcpt *expect(struct member *member, int subtype)
-{
-	return floor_peer_expect(member->media->floor, subtype);
-}
-
-static const struct mcpt *ask(struct member *member, const char *fields, int answer)
-{
-	floor_peer_send(member->media->floor, MCPT_REQUEST, fields);
-	return expect(member, answer);
-}
-
 E2E_TEST(the_queue_goes_by_the_priority_that_a_member_may_have)
 {
 	prepare(",7");
 	start_call();
-	assert_int_equal(ask(bob, "0002ff00", MCPT_QUEUE_INFO)->position, 1);
-	assert_int_equal(ask(cy, "", MCPT_QUEUE_INFO)->position, 1);
+	assert_int_equal(member_ask_floor(bob, "0002ff00", MCPT_QUEUE_INFO)->position, 1);
+	assert_int_equal(member_ask_floor(cy, "", MCPT_QUEUE_INFO)->position, 1);
 	floor_peer_send(ann->media->floor, MCPT_RELEASE | MCPT_WANTS_ACK, "");
-	assert_int_equal(expect(ann, MCPT_ACK)->source, 2);
-	assert_int_equal(expect(cy, MCPT_GRANTED)->priority, 7);
+	assert_int_equal(member_expect_floor(ann, MCPT_ACK)->source, 2);
+	assert_int_equal(member_expect_floor(cy, MCPT_GRANTED)->priority, 7);
 	dialog_ask(cy->call, "BYE", 200);
-	assert_int_equal(expect(bob, MCPT_GRANTED)->priority, 5);
+	assert_int_equal(member_expect_floor(bob, MCPT_GRANTED)->priority, 5);
 	assert_int_equal(floor_peer_count(ann->media->floor, MCPT_REVOKE), 0);
 }
 
@@ -49,19 +38,19 @@ E2E_TEST(the_sdp_limits_the_priority)
 	prepare(",12");
 	hosted_start_with(hosted, MEMBERS(cy));
 	member_final(cy, member_invite(cy, RP_NORMAL, "", FLOOR_IMPLICIT ";mc_priority=3"), 200);
-	assert_int_equal(expect(cy, MCPT_GRANTED)->priority, 3);
+	assert_int_equal(member_expect_floor(cy, MCPT_GRANTED)->priority, 3);
 }
 
 E2E_TEST(a_dispatcher_pre_empts_and_nobody_can_borrow_its_name)
 {
 	prepare(",,dispatcher");
 	start_call();
-	ask(bob, floor_peer_text_field(6, cy->user), MCPT_QUEUE_INFO);
+	member_ask_floor(bob, floor_peer_text_field(6, cy->user), MCPT_QUEUE_INFO);
 	assert_int_equal(floor_peer_count(ann->media->floor, MCPT_REVOKE), 0);
-	ask(cy, "", MCPT_QUEUE_INFO);
-	assert_int_equal(expect(ann, MCPT_REVOKE)->cause, 4);
-	expect(cy, MCPT_GRANTED);
-	assert_string_equal(expect(ann, MCPT_TAKEN)->user, cy->user);
+	member_ask_floor(cy, "", MCPT_QUEUE_INFO);
+	assert_int_equal(member_expect_floor(ann, MCPT_REVOKE)->cause, 4);
+	member_expect_floor(cy, MCPT_GRANTED);
+	assert_string_equal(member_expect_floor(ann, MCPT_TAKEN)->user, cy->user);
 }
 
 E2E_TEST(an_emergency_caller_pre_empts_a_dispatcher)
@@ -74,9 +63,9 @@ E2E_TEST(an_emergency_caller_pre_empts_a_dispatcher)
 				   FLOOR_IMPLICIT),
 		     200);
 	member_accept(cy, scripted_expect(cy->server, "INVITE"));
-	assert_int_equal(expect(cy, MCPT_REVOKE)->cause, 4);
+	assert_int_equal(member_expect_floor(cy, MCPT_REVOKE)->cause, 4);
 	floor_peer_send(cy->media->floor, MCPT_RELEASE, "");
-	assert_int_equal(expect(ann, MCPT_GRANTED)->indicator, 0x1400);
+	assert_int_equal(member_expect_floor(ann, MCPT_GRANTED)->indicator, 0x1400);
 }
 
 E2E_TEST(a_gateway_that_leaves_with_the_floor_is_invited_to_the_over_that_was_queued)
@@ -84,12 +73,12 @@ E2E_TEST(a_gateway_that_leaves_with_the_floor_is_invited_to_the_over_that_was_qu
 	prepare(",,gateway");
 	start_call();
 	member_release(ann);
-	ask(cy, "", MCPT_GRANTED);
-	ask(bob, "", MCPT_QUEUE_INFO);
+	member_ask_floor(cy, "", MCPT_GRANTED);
+	member_ask_floor(bob, "", MCPT_QUEUE_INFO);
 	dialog_ask(cy->call, "BYE", 200);
-	expect(bob, MCPT_GRANTED);
+	member_expect_floor(bob, MCPT_GRANTED);
 	member_accept(cy, scripted_expect(cy->server, "INVITE"));
-	assert_string_equal(expect(cy, MCPT_TAKEN)->user, bob->user);
+	assert_string_equal(member_expect_floor(cy, MCPT_TAKEN)->user, bob->user);
 }
 
 E2E_TEST(t2_revokes_a_long_over)
@@ -98,8 +87,8 @@ E2E_TEST(t2_revokes_a_long_over)
 	daemon_set(hosted->daemon, HOSTED_SECTION, "talk-limit = 1s\nrevoke-grace = 100ms");
 	start_call();
 	media_peer_talk(ann->media, voice_clip(1, 2000));
-	assert_int_equal(expect(ann, MCPT_REVOKE)->cause, 2);
-	expect(bob, MCPT_IDLE);
+	assert_int_equal(member_expect_floor(ann, MCPT_REVOKE)->cause, 2);
+	member_expect_floor(bob, MCPT_IDLE);
 	radio_peer_wait_unkey(hosted->radio);
 }
 
@@ -110,7 +99,7 @@ E2E_TEST(a_keyed_radio_is_pre_empted_and_is_sent_nothing_until_it_unkeys)
 	member_release(ann);
 	radio_peer_talk(hosted->radio, 1234, 101, voice_clip(3, 2000));
 	WAIT_UNTIL(bob->media->heard.count, "the radio's speech");
-	ask(cy, "", MCPT_GRANTED);
+	member_ask_floor(cy, "", MCPT_GRANTED);
 	daemon_wait(hosted->daemon, "talk.denied", "reason~pre-empted");
 	/* A decoder that was cut off in mid-word bends the next talker's first frames. */
 	world_step();

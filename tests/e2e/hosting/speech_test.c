@@ -19,17 +19,6 @@ static void start_call(void)
 	hosted_call_among(MEMBERS(ann, bob, cy));
 }
 
-static const struct mcpt *expect(struct member *member, int subtype)
-{
-	return floor_peer_expect(member->media->floor, subtype);
-}
-
-static const struct mcpt *ask(struct member *member, const char *fields, int answer)
-{
-	floor_peer_send(member->media->floor, MCPT_REQUEST, fields);
-	return expect(member, answer);
-}
-
 /* Ann sends one frame of 12.65 kbit/s, whose 253 bits are random. */
 static struct amrwb_frame send_frame(void)
 {
@@ -88,7 +77,7 @@ E2E_TEST(a_mode_request_is_followed_and_speech_without_the_floor_goes_nowhere)
 	start_call();
 	cy->media->cmr = 0;
 	media_peer_send(cy->media, &(struct amrwb_frame){ .type = 8 }, 1);
-	assert_int_equal(expect(cy, MCPT_REVOKE)->cause, 3);
+	assert_int_equal(member_expect_floor(cy, MCPT_REVOKE)->cause, 3);
 	assert_frames_pass(MEMBERS(bob));
 	WAIT_UNTIL(cy->media->heard.count, "the transcoded speech");
 	assert_int_equal(cy->media->modes_heard, 1 << 0);
@@ -105,8 +94,8 @@ E2E_TEST(the_radios_speech_reaches_everyone_in_their_own_modes)
 	for (struct member *const *each = MEMBERS(ann, bob, cy); *each; each++)
 		member_accept(*each, scripted_expect((*each)->server, "INVITE"));
 	for (struct member *const *each = MEMBERS(ann, bob, cy); *each; each++) {
-		assert_string_equal(expect(*each, MCPT_TAKEN)->user, RADIO_USER);
-		expect(*each, MCPT_IDLE);
+		assert_string_equal(member_expect_floor(*each, MCPT_TAKEN)->user, RADIO_USER);
+		member_expect_floor(*each, MCPT_IDLE);
 		world_step();
 		assert_heard(&(*each)->media->heard, said);
 	}
@@ -126,8 +115,8 @@ E2E_TEST(a_radios_emergency_speech_waits_for_a_first_listener_who_says_not_now)
 	invite = scripted_expect(ann->server, "INVITE");
 	scripted_reply(ann->server, invite, 503, .headers = "Retry-After: 1\r\n");
 	member_accept(ann, scripted_expect(ann->server, "INVITE"));
-	assert_string_equal(expect(ann, MCPT_TAKEN)->user, RADIO_USER);
-	expect(ann, MCPT_IDLE);
+	assert_string_equal(member_expect_floor(ann, MCPT_TAKEN)->user, RADIO_USER);
+	member_expect_floor(ann, MCPT_IDLE);
 	world_step();
 	assert_heard(&ann->media->heard, said);
 }
@@ -156,9 +145,9 @@ E2E_TEST(a_users_second_device_has_a_seat_of_its_own)
 			tablet.client_id));
 	hosted_call_among(MEMBERS(ann, &tablet));
 	assert_frames_pass(MEMBERS(&tablet));
-	ask(&tablet, "", MCPT_QUEUE_INFO);
+	member_ask_floor(&tablet, "", MCPT_QUEUE_INFO);
 	dialog_ask(ann->call, "BYE", 200);
-	expect(&tablet, MCPT_GRANTED);
+	member_expect_floor(&tablet, MCPT_GRANTED);
 }
 
 E2E_TEST(malformed_packets_and_strangers_do_not_disturb_a_call)
@@ -195,8 +184,8 @@ E2E_TEST(a_device_that_is_in_the_call_twice_does_not_hear_itself)
 	invite = scripted_expect(ann->server, "INVITE");
 	member_final(ann, member_invite(ann, RP_NORMAL, "", FLOOR_PLAIN), 200);
 	member_accept(ann, invite);
-	expect(bob, MCPT_IDLE);
-	ask(ann, "", MCPT_GRANTED);
+	member_expect_floor(bob, MCPT_IDLE);
+	member_ask_floor(ann, "", MCPT_GRANTED);
 	assert_frames_pass(MEMBERS(bob));
 	assert_int_equal(ann->media->heard.count, 0);
 }
